@@ -1,0 +1,37 @@
+"""Refusals. Each one names its cause."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class FracsymError(Exception):
+    """Base of every refusal."""
+
+
+class PrecisionError(FracsymError):
+    """The digits that were asked for cannot be had."""
+
+
+class UndefinedError(FracsymError):
+    """A formula has no finite real value at a point."""
+
+
+class UndecidableError(FracsymError):
+    """The structure of a formula depends on something that cannot be decided exactly."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A hint naming the known word nearest to ``word``, or nothing."""
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = get_close_matches(word.lower()[:40], by_lower_case, n=1, cutoff=0.55)
+    return f"; did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
+
+
+def choice(what: str, given: object, known: Iterable[str]) -> str:
+    """``given`` as one of the ``known`` words, whatever its case."""
+    options = list(known)
+    word = str(given).strip()
+    for option in options:
+        if option.lower() == word.lower():
+            return option
+    raise FracsymError(f"{what} is one of {', '.join(options)}, not {word[:60]!r}{suggestion(word, options)}")

@@ -1,0 +1,40 @@
+"""Limits on input, set well above real use. docs/limits.md lists them."""
+
+from numbers import Real
+
+from fracsym.errors import FracsymError
+
+FORMULA_LENGTH = 10_000
+NESTING = 50
+EXPONENT = 1000
+DEGREE = 200
+NUMBER_DIGITS = 2000
+EXPANDED_TERMS = 2000
+BREAK_POINTS = 200
+DIGITS = 2000
+DATA_SIZE = 1e100
+ELEMENTS = 2**22
+DENSE_ELEMENTS = 2**13
+STUDY_ELEMENTS = 2**20
+FILE_BYTES = 64 * 2**20
+EIGENVALUES = 200
+SWEEP_CASES = 1000
+# Solutions vary on the scale |q|^(-1/α); the cost of resolving that grows with the inverse.
+REFERENCE_STIFFNESS = 1200
+ENGINE_STIFFNESS = 100_000
+PANELS = 500
+
+
+def whole_number(what: str, value: object, least: int, most: int) -> int:
+    """``value`` as an int in [least, most]."""
+    if isinstance(value, bool) or not isinstance(value, Real) or value % 1 != 0:
+        raise FracsymError(f"{what} must be a whole number, not {str(value)[:40]!r}")
+    number = int(value // 1)
+    if not least <= number <= most:
+        shown = number if abs(number) < 10**30 else "a number that large"
+        raise FracsymError(f"{what} must be between {least} and the limit of {most}, not {shown}")
+    return number
+
+
+def digit_count(digits: object) -> int:
+    return whole_number("digits", digits, 1, DIGITS)
