@@ -1,0 +1,1 @@
+"""Numbers with known error: evaluation, polynomial fits and the Mittag-Leffler function."""

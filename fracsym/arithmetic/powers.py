@@ -1,0 +1,108 @@
+"""Sums of real powers on [0, 1], and their fractional integrals, in gmpy2's current precision."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import gmpy2
+import numpy as np
+
+from fracsym.arithmetic.polynomials import Numbers, array, horner, trimmed, zeros
+from fracsym.arithmetic.precision import Number, to_mpf, to_mpfr, working
+
+
+class PowerSum:
+    """Σ y^e P_e(y). Exponents that differ by whole numbers share one polynomial."""
+
+    def __init__(self, parts: Iterable[tuple[Fraction, Numbers]] = ()) -> None:
+        self._parts: dict[Fraction, tuple[Fraction, Numbers]] = {}
+        for exponent, coefficients in parts:
+            if len(coefficients):
+                self._include(exponent, coefficients)
+
+    def _include(self, exponent: Fraction, coefficients: Numbers) -> None:
+        key = exponent % 1
+        if key in self._parts:
+            (exponent, lower), (higher, upper) = sorted(
+                [self._parts[key], (exponent, coefficients)], key=lambda part: part[0]
+            )
+            shift = int(higher - exponent)
+            coefficients = np.concatenate([lower, zeros(max(0, shift + len(upper) - len(lower)))])
+            coefficients[shift : shift + len(upper)] += upper
+        self._parts[key] = (exponent, coefficients)
+
+    @property
+    def parts(self) -> list[tuple[Fraction, Numbers]]:
+        return list(self._parts.values())
+
+    def __add__(self, other: "PowerSum") -> "PowerSum":
+        return PowerSum(self.parts + other.parts)
+
+    def __mul__(self, other: "PowerSum") -> "PowerSum":
+        return PowerSum((e + d, np.convolve(p, r)) for e, p in self.parts for d, r in other.parts)
+
+    def scaled(self, factor: Number) -> "PowerSum":
+        return PowerSum((exponent, coefficients * factor) for exponent, coefficients in self.parts)
+
+    def trimmed(self, tolerance: Number) -> "PowerSum":
+        return PowerSum((exponent, trimmed(coefficients, tolerance)) for exponent, coefficients in self.parts)
+
+    def stretched(self, factor: Number) -> "PowerSum":
+        """p(1 + factor · y), for a polynomial p."""
+        result = zeros(0)
+        for coefficient in [c for _, polynomial in self.parts for c in polynomial][::-1]:
+            result = np.concatenate([[coefficient], result * factor]) + np.concatenate([result, [0]])
+        return PowerSum([(Fraction(0), result)])
+
+    def bound(self) -> Number:
+        """The sum of the moduli of all coefficients."""
+        return sum((abs(coefficients).sum() for _, coefficients in self.parts), gmpy2.mpfr(0))
+
+    def __call__(self, y: Number | Numbers) -> Any:
+        return sum((y ** to_mpfr(exponent) * horner(p, y) for exponent, p in self.parts), y * 0)
+
+    def moments(self, end: Number, count: int) -> Numbers:
+        """∫ g(end·s) s^k ds over [0, 1], for k < count."""
+        total = zeros(count)
+        for exponent, coefficients in self.parts:
+            start = to_mpfr(exponent)
+            scaled = coefficients * np.cumprod([end**start, *[end] * (len(coefficients) - 1)])
+            reciprocals = 1 / (start + 1 + array(range(len(coefficients) + count - 1)))
+            total += np.convolve(reciprocals, scaled[::-1], "valid")
+        return total
+
+
+class PowerRule:
+    """I^ν y^e = Γ(e+1)/Γ(e+1+ν) y^(e+ν). Gamma is called once per exponent modulo 1."""
+
+    def __init__(self, order: Fraction) -> None:
+        self.order = order
+        self._gammas: dict[Fraction, Number] = {}
+        self._ratios: dict[Fraction, tuple[Fraction, Numbers]] = {}
+
+    def __call__(self, powers: PowerSum) -> PowerSum:
+        return PowerSum((e + self.order, p * self._factors(e, len(p))) for e, p in powers.parts)
+
+    def _factors(self, exponent: Fraction, count: int) -> Numbers:
+        key = exponent % 1
+        if exponent + 1 + self.order <= 0:  # the recurrence cannot start on a pole of Γ
+            first = self.reciprocal_gamma(exponent + 1 + self.order) / self.reciprocal_gamma(exponent + 1)
+            return np.concatenate([[first], self._factors(exponent + 1, count)])[:count]
+        if key not in self._ratios or self._ratios[key][0] > exponent:
+            first = self.reciprocal_gamma(exponent + 1 + self.order) / self.reciprocal_gamma(exponent + 1)
+            self._ratios[key] = (exponent, array([first]))
+        start, known = self._ratios[key]
+        shift = int(exponent - start)
+        if shift + count > len(known):
+            steps = to_mpfr(start) + array(range(len(known), shift + count))
+            known = np.concatenate([known, known[-1] * np.cumprod(steps / (steps + to_mpfr(self.order)))])
+            self._ratios[key] = (start, known)
+        return known[shift : shift + count]
+
+    def reciprocal_gamma(self, argument: Fraction) -> Number:
+        if argument not in self._gammas:
+            precision = gmpy2.get_context().precision
+            with working(precision + 20 + math.ceil(math.log2(abs(argument) + 2))) as context:
+                self._gammas[argument] = to_mpfr(context.rgamma(to_mpf(context, to_mpfr(argument))))
+        return self._gammas[argument]
