@@ -1,0 +1,1 @@
+"""Formulas: reading them safely, and finding their pieces and local behaviour."""

@@ -1,0 +1,167 @@
+"""How a formula in the distance y from a point behaves as y tends to 0."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+
+from fracsym.arithmetic.digits import Approximator, is_costly
+from fracsym.arithmetic.precision import working
+from fracsym.errors import FracsymError, UndecidableError, UndefinedError
+from fracsym.formula.nodes import MittagLeffler
+from fracsym.formula.symbols import offset
+from fracsym.formula.terms import ONE, ZERO, Term, is_analytic, terms
+from fracsym.formula.zeros import sign_of
+
+
+class Growth(NamedTuple):
+    """The formula is of order y^power, times a logarithm if ``logarithmic``."""
+
+    power: float
+    logarithmic: bool = False
+    measured: bool = False
+
+    @property
+    def integrable(self) -> bool:
+        return self.power > (-0.99 if self.measured and self.logarithmic else -1 + 1e-12)
+
+    @property
+    def bounded(self) -> bool:
+        return self.power > 0 or (self.power == 0 and not self.logarithmic)
+
+
+@lru_cache(maxsize=1024)
+def expansion(expr: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
+    """The terms c · y^p · log(y)^m with p < ``order``, largest first.
+
+    >>> [(term.coefficient, term.power) for term in expansion(sp.cos(offset) / sp.sqrt(offset), sp.S(2))]
+    [(1, -1/2), (-1/2, 3/2)]
+    """
+    found: dict[tuple[sp.Expr, int], sp.Expr] = {}
+    for term in terms(expr):
+        for part in _cofactor_series(term.cofactor, order - term.power):
+            key = (term.power + part.power, term.logs + part.logs)
+            if sign_of(order - key[0]) > 0:
+                found[key] = found.get(key, ZERO) + term.coefficient * part.coefficient
+    kept = [Term(c, *key, ONE) for key, c in found.items() if not _is_zero(c)]
+    return tuple(sorted(kept, key=lambda term: (float(term.power), -term.logs)))
+
+
+def growth(expr: sp.Expr) -> Growth:
+    """The leading behaviour. A power of 1 stands for any from 1 up."""
+    try:
+        leading = expansion(expr, ONE)
+    except UndecidableError:
+        return _measured_growth(expr)
+    return Growth(float(leading[0].power), leading[0].logs > 0) if leading else Growth(1.0)
+
+
+def limit(expr: sp.Expr) -> sp.Expr:
+    """The limit as y tends to 0 from above."""
+    try:
+        leading = expansion(expr, sp.Rational(1, 10**6))
+    except UndecidableError:
+        direct = expr.xreplace({offset: ZERO})
+        measured = _measured_growth(expr)
+        if measured.power > 0.01:
+            return ZERO
+        if measured.bounded and not direct.has(sp.nan, sp.zoo, sp.AccumBounds):
+            return direct
+        raise UndefinedError("it has no finite limit there") from None
+    if leading and not Growth(float(leading[0].power), leading[0].logs > 0).bounded:
+        raise UndefinedError("it is infinite there")
+    return sp.Add(*(term.coefficient for term in leading if term.power == 0))
+
+
+def _is_zero(constant: sp.Expr) -> bool:
+    return bool(constant == 0 or (sp.expand(constant) == 0 if constant.free_symbols else sign_of(constant) == 0))
+
+
+def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
+    if order.free_symbols:
+        raise UndecidableError(f"the size of the exponent {order} is not known")
+    if cofactor == 1:
+        return (Term(ONE, ZERO, 0, ONE),)
+    count = math.ceil(float(order))
+    if is_analytic(cofactor):
+        series = []
+        for k in range(count):
+            series.append(Term(cofactor.xreplace({offset: ZERO}) / sp.factorial(k), sp.Integer(k), 0, ONE))
+            cofactor = cofactor.diff(offset) if k + 1 < count else cofactor
+        return tuple(series)
+    truncated = cofactor.replace(MittagLeffler, lambda a, b, z: _mittag_leffler_start(a, b, z, count))
+    if all(term.cofactor == 1 for term in terms(truncated)):
+        return terms(truncated)
+    opaque = any(hasattr(node, "_ball") or isinstance(node, sp.hyper) for node in sp.preorder_traversal(truncated))
+    if not opaque and sp.count_ops(truncated) < 20 and count < 8:
+        try:
+            parts = terms(sp.expand(sp.series(truncated, offset, 0, max(count, 1)).removeO()))
+            if all(part.cofactor == 1 and not part.coefficient.has(sp.AccumBounds, sp.zoo, sp.nan) for part in parts):
+                return parts
+        except (sp.PoleError, NotImplementedError, ValueError, TypeError):
+            pass
+    raise UndecidableError("the behaviour of the formula at a break point cannot be worked out")
+
+
+def _mittag_leffler_start(a: sp.Expr, b: sp.Expr, z: sp.Expr, order: int) -> sp.Expr:
+    inner = terms(z)
+    if len(inner) != 1 or not inner[0].is_power or not inner[0].power.is_number or inner[0].power < 0.02:
+        return MittagLeffler(a, b, z)
+    return sp.Add(*(z**k / sp.gamma(a * k + b) for k in range(int(max(order, 0) / inner[0].power) + 1)))
+
+
+def _measured_growth(expr: sp.Expr) -> Growth:
+    """Slopes of log|f| against log y very near the point; they drift if a logarithm is present."""
+    if expr.free_symbols - {offset}:
+        raise UndecidableError("the behaviour of the formula depends on its parameters")
+    depth = 60 if is_costly(expr) else 300
+    value = Approximator(expr, 30)
+    sizes = []
+    with working(80) as context:
+        for multiple in (1, 2, 3):
+            try:
+                size = abs(value({offset: context.ldexp(1, -depth * multiple)}))
+            except UndefinedError:
+                raise
+            except FracsymError:
+                raise UndecidableError("the behaviour of the formula at a break point cannot be measured") from None
+            sizes.append(context.log(size, 2) if size else None)
+        if None in sizes:
+            return Growth(1.0, measured=True)
+        first, second = (float(max(min((sizes[k] - sizes[k + 1]) / depth, 9), -9)) for k in (0, 1))
+    # A logarithm adds the same amount with each doubling of the depth; a weaker power dies out.
+    drifting = abs(first - second) > 1e-4 and second < 0.05
+    bounded_wobble = drifting and second > -0.02 and max(sizes) < 4 and not sizes[0] < sizes[1] < sizes[2]
+    if bounded_wobble:
+        return Growth(0.0, measured=True)
+    return Growth(min(round(second, 7), 1.0), drifting, measured=True)
+
+
+def roughness(left: sp.Expr | None, right: sp.Expr | None, cap: int) -> float:
+    """The lowest power of the distance at which a function fails to be smooth at a point, at most ``cap``.
+
+    ``left`` and ``right`` are its formulas in the distance on either side; None marks the end of the domain.
+    """
+    try:
+        series = [expansion(side, sp.Integer(cap)) for side in (left, right) if side is not None]
+    except UndecidableError:
+        return min(_measured_roughness(side, cap) for side in (left, right) if side is not None)
+    powers = [term.power for side in series for term in side if term.logs or not term.power.is_Integer]
+    if len(series) == 2:
+        for k in range(cap):
+            before, beyond = (sp.Add(*(t.coefficient for t in side if t.power == k and not t.logs)) for side in series)
+            if not _is_zero(beyond - (-1) ** k * before):
+                powers.append(k)
+    return float(min(powers, default=cap))
+
+
+def _measured_roughness(expr: sp.Expr, cap: int) -> float:
+    for count in range(cap):
+        try:
+            power = _measured_growth(expr.diff(offset, count)).power
+        except FracsymError:
+            return float(count)
+        if not float(power).is_integer():
+            return power + count
+    return float(cap)

@@ -1,0 +1,207 @@
+"""Builds a SymPy expression from tokens by recursive descent. Nothing in the text is executed.
+
+From loosest to tightest: or, and, comparison, sum, product, sign, power. docs/formulas.md gives the
+rules, and the forms that are refused as ambiguous.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+
+from fracsym import limits
+from fracsym.errors import FracsymError, suggestion
+from fracsym.formula import vocabulary
+from fracsym.formula.symbols import named
+from fracsym.formula.tokens import Token, located, tokenise
+from fracsym.formula.vocabulary import CONSTANTS, FUNCTIONS, TRUTHS, as_condition, as_value
+
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
+
+
+def parse(text: str, names: Mapping[str, sp.Expr], parameters: bool) -> sp.Expr:
+    """The formula in ``text``. Names beyond ``names`` are free symbols if ``parameters``, else errors."""
+    return _Parser(text, names, parameters).formula()
+
+
+class _Parser:
+    def __init__(self, text: str, names: Mapping[str, sp.Expr], parameters: bool) -> None:
+        self.text, self.parameters = text, parameters
+        self.names = {**CONSTANTS, **names}
+        self.tokens, self.index = tokenise(text), 0
+        self.depth, self.in_bars = 0, False
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.index]
+
+    def take(self) -> Token:
+        self.index += 1
+        return self.tokens[self.index - 1]
+
+    def error(self, message: str, token: Token | None = None) -> FracsymError:
+        return located(message, self.text, (token or self.next).position)
+
+    def built(self, token: Token, build: Callable[..., Any], *arguments: Any) -> Any:
+        """``build(*arguments)``, with any failure put down to the place of ``token``."""
+        try:
+            result = build(*arguments)
+        except (FracsymError, TypeError, ValueError, ArithmeticError, NotImplementedError) as error:
+            raise self.error(str(error).strip().split("\n")[0][:200], token) from None
+        if result is sp.zoo or result is sp.nan or result is sp.oo or result is -sp.oo:
+            raise self.error("this is infinite or undefined, as in a division by zero", token)
+        return result
+
+    def value(self, operand: Any) -> sp.Expr:
+        return self.built(self.tokens[self.index - 1], as_value, operand)
+
+    def formula(self) -> sp.Expr:
+        if self.next.kind == "end":
+            raise FracsymError("the formula is empty")
+        result = self.logic("|")
+        if self.next.kind != "end":
+            hint = "; decimals take a point, as in 1.5" if self.next.text == "," else ""
+            raise self.error(f"unexpected '{self.next.text}'{hint}")
+        return self.value(result)
+
+    def logic(self, operator: str) -> Any:
+        words, combine = (("|", "or"), sp.Or) if operator == "|" else (("&", "and"), sp.And)
+        operands = [self.logic("&") if operator == "|" else self.comparison()]
+        first = self.next
+        while self.next.text in words and not (self.next.text == "|" and self.in_bars):
+            self.take()
+            operands.append(self.logic("&") if operator == "|" else self.comparison())
+        if len(operands) == 1:
+            return operands[0]
+        return self.built(first, lambda: combine(*map(as_condition, operands)))
+
+    def comparison(self) -> Any:
+        sides, operators = [self.sum()], []
+        while self.next.text in _COMPARISONS:
+            operators.append(self.take())
+            sides.append(self.sum())
+        links = [
+            self.built(token, _COMPARISONS[token.text], self.value(left), self.value(right))
+            for token, (left, right) in zip(operators, pairwise(sides), strict=True)
+        ]
+        return sp.And(*links) if links else sides[0]
+
+    def sum(self) -> Any:
+        terms = [self.product()]
+        while self.next.text in ("+", "-"):
+            sign = 1 if self.take().text == "+" else -1
+            terms.append(sign * self.value(self.product()))
+        return terms[0] if len(terms) == 1 else sp.Add(*map(self.value, terms))
+
+    def product(self) -> Any:
+        factors, divided = [self.signed()], False
+        while True:
+            token = self.next
+            if token.text in ("*", "/"):
+                divided = self.take().text == "/"
+                factor = self.value(self.signed())
+                factors.append(self.built(token, sp.Pow, factor, -1) if divided else factor)
+            elif self.starts_factor():
+                if divided:
+                    raise self.error("this is ambiguous: write a/(b*c) or (a/b)*c")
+                factors.append(self.power())
+            else:
+                return factors[0] if len(factors) == 1 else sp.Mul(*map(self.value, factors))
+
+    def starts_factor(self) -> bool:
+        token = self.next
+        if token.kind == "number":
+            raise self.error("an operator is missing before this number")
+        return (token.kind == "name" and token.text not in ("and", "or")) or token.text in ("(", "[", "√")
+
+    def signed(self) -> Any:
+        negative = False
+        while self.next.text in ("+", "-"):
+            negative ^= self.take().text == "-"
+        operand = self.power()
+        return -self.value(operand) if negative else operand
+
+    def power(self) -> Any:
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise self.error(f"the formula is nested too deeply: the limit is {limits.NESTING} levels")
+        result = self.atom()
+        if self.next.text == "^":
+            caret = self.take()
+            exponent = self.value(self.signed())
+            self.check_bare_exponent(exponent)
+            result = self.built(caret, vocabulary.power, self.value(result), exponent)
+        self.depth -= 1
+        return result
+
+    def check_bare_exponent(self, exponent: sp.Expr) -> None:
+        if self.tokens[self.index - 1].kind != "number":
+            return
+        token = self.next
+        if token.text == "/" and exponent in (1, -1) and self.tokens[self.index + 1].kind == "number":
+            raise self.error("this is ambiguous: write x^(1/2) for a root, or (x^1)/2")
+        if token.kind == "name" and not token.after_space and token.text.lower() not in FUNCTIONS:
+            raise self.error("this is ambiguous: write a^(2*x) or a^2*x")
+
+    def atom(self) -> Any:
+        token = self.next
+        if token.kind == "end" or (token.kind == "operator" and token.text not in (*_CLOSERS, "√", "|")):
+            raise self.error("a number, a name or a bracket is missing here")
+        self.take()
+        if token.kind == "number":
+            return self.built(token, _number, token.text)
+        if token.kind == "name":
+            return self.name(token)
+        if token.text == "√":
+            radicand = self.value(self.power())
+            if self.tokens[self.index - 1].kind == "number" and self.next.kind == "name":
+                raise self.error("this is ambiguous: write √(2*x) or √2*x")
+            return self.built(token, vocabulary.call, "sqrt", [radicand])
+        items = self.bracketed(token)
+        if token.text == "|":
+            return self.built(token, vocabulary.call, "abs", items)
+        return items[0] if len(items) == 1 else tuple(items)
+
+    def bracketed(self, opener: Token) -> list[Any]:
+        closer = _CLOSERS.get(opener.text, "|")
+        outer, self.in_bars = self.in_bars, closer == "|"
+        items = []
+        while self.next.text != closer and self.next.kind != "end":
+            items.append(self.logic("|"))
+            if self.next.text != ",":
+                break
+            self.take()
+        if self.next.text != closer:
+            raise self.error(f"this '{opener.text}' has no matching '{closer}'", opener)
+        if not items and self.tokens[self.index + 1].text != ",":
+            raise self.error("these brackets are empty", opener)
+        self.take()
+        self.in_bars = outer
+        return items
+
+    def name(self, token: Token) -> Any:
+        word, called = token.text, self.next.text in ("(", "[")
+        if called and word.lower() in FUNCTIONS:
+            return self.built(token, vocabulary.call, word.lower(), self.bracketed(self.take()))
+        if word in self.names:
+            return self.names[word]
+        if word in TRUTHS:
+            return TRUTHS[word]
+        if word.lower() in FUNCTIONS and not (self.parameters and word.lower() in ("gamma", "chi", "zeta")):
+            raise self.error(f"{word} needs brackets, as in {word}(x)", token)
+        if self.parameters and not called:
+            return named(word)
+        known = FUNCTIONS if called else [*self.names, *FUNCTIONS]
+        hint = suggestion(word, known) or (f"; for a product write {word}*(…)" if self.parameters else "")
+        raise self.error(f"unknown {'function' if called and self.parameters else 'name'} '{word[:40]}'{hint}", token)
+
+
+def _number(text: str) -> sp.Expr:
+    mantissa, *rest = re.split("[eEdD]", text.replace("−", "-"))
+    whole, _, decimals = mantissa.partition(".")
+    if len(text) > limits.NUMBER_DIGITS or (rest and abs(int(rest[0])) > limits.NUMBER_DIGITS):
+        raise FracsymError(f"this number is too large or too small: the limit is {limits.NUMBER_DIGITS} digits")
+    return sp.Integer(int(whole + decimals)) * sp.Integer(10) ** (int(rest[0] if rest else 0) - len(decimals))

@@ -1,0 +1,42 @@
+"""The value of a formula at a point, which is its limit where it is undefined there."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from fracsym.arithmetic.balls import EXACT, UnresolvedError
+from fracsym.arithmetic.digits import Approximator, number
+from fracsym.arithmetic.precision import Number
+from fracsym.errors import FracsymError, UndefinedError
+from fracsym.formula.local import limit
+from fracsym.formula.pieces import pieces
+from fracsym.formula.symbols import x
+from fracsym.formula.zeros import sign_of
+
+_BESIDE = sp.Rational(1, 2**20)
+
+
+def value_at(
+    function: Approximator, point: Mapping[sp.Symbol, sp.Expr], floor: float = EXACT, sides: tuple[int, ...] = (1, -1)
+) -> Number:
+    """Such as x·log(x) at 0. The limits from those ``sides`` where the formula is real must agree."""
+    try:
+        return function(point, floor)
+    except (UndefinedError, UnresolvedError):
+        if x not in point:
+            raise
+        expr = function.expr.xreplace({symbol: value for symbol, value in point.items() if symbol != x})
+        limits = [found for side in sides if (found := _one_sided(expr, point[x], side)) is not None]
+        if not limits or sign_of(limits[0] - limits[-1]):
+            raise
+        return number(limits[0], function.bits, floor)
+
+
+def _one_sided(expr: sp.Expr, point: sp.Expr, side: int) -> sp.Expr | None:
+    beside = point + side * _BESIDE
+    try:
+        Approximator(expr, 8)({x: beside}, floor=-60)
+    except FracsymError:
+        return None
+    piece = pieces(expr, point, beside)[0] if side > 0 else pieces(expr, beside, point)[-1]
+    return limit(piece.local(side))

@@ -1,0 +1,21 @@
+"""The symbols of every result."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+x = sp.Symbol("x", real=True)
+alpha = sp.Symbol("alpha", positive=True)
+t = sp.Symbol("t")
+offset = sp.Dummy("y", positive=True)  # the distance from a break point
+
+Formula: TypeAlias = str | int | float | Fraction | Decimal | sp.Expr
+FormulaOrCallable: TypeAlias = Formula | Callable[[Any], Any]
+
+
+def named(name: str) -> sp.Symbol:
+    """Our x or alpha, or else the plain symbol that a user would make for that name."""
+    return {"x": x, "alpha": alpha}.get(name) or sp.Symbol(name)

@@ -1,0 +1,71 @@
+"""Splits a formula into tokens, undoing the notations that people paste."""
+
+import re
+from typing import NamedTuple
+
+from fracsym import limits
+from fracsym.errors import FracsymError
+
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵅ", "0123456789-+α")
+_GREEK = dict(
+    zip(
+        "αβγδεθκλμνπρστχωΓ",
+        "alpha beta gamma delta epsilon theta kappa lambda mu nu pi rho sigma tau chi omega Gamma".split(),
+        strict=True,
+    )
+)
+_FRACTIONS = {"½": "1/2", "⅓": "1/3", "⅔": "2/3", "¼": "1/4", "¾": "3/4"}
+_OPERATORS = {
+    **dict.fromkeys(["**", ".^"], "^"),
+    **dict.fromkeys([".*", "·", "⋅", "×", "∗"], "*"),
+    **dict.fromkeys(["./", "÷", "⁄"], "/"),
+    **dict.fromkeys("−–‐‑", "-"),
+    **{"≤": "<=", "≥": ">=", "&&": "&"},
+}
+_PATTERN = re.compile(
+    r"""(?P<space>[\s\u200b\ufeff]+)
+      | (?P<number>(?:[0-9]+(?:\.(?![*/^])[0-9]*)?|\.[0-9]+)(?:[eEdD][-+−]?[0-9]+)?)
+      | (?:(?:np|numpy|math|sp|sympy|mp|mpmath|fs|scipy|special)\.)*(?P<name>[A-Za-z][A-Za-z0-9_]*)
+      | (?P<superscript>[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵅ]+)
+      | (?P<operator>\*\*|\.[*/^]|<=|>=|&&|[-+*/^()\[\]{},<>&|√·⋅×∗÷⁄−–‐‑≤≥])
+      | (?P<other>.)""",
+    re.VERBOSE | re.DOTALL,
+)
+
+
+class Token(NamedTuple):
+    kind: str  # "number", "name", "operator" or "end"
+    text: str
+    position: int
+    after_space: bool = False
+
+
+def located(message: str, text: str, position: int) -> FracsymError:
+    """An error that shows the place in the formula."""
+    start = max(0, position - 40)
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[start : position + 40])
+    return FracsymError(f"{message}\n  {shown}\n  {' ' * (position - start)}^")
+
+
+def tokenise(text: str) -> list[Token]:
+    if len(text) > limits.FORMULA_LENGTH:
+        raise FracsymError(f"the formula is too long: the limit is {limits.FORMULA_LENGTH} characters")
+    tokens: list[Token] = []
+    after_space = False
+    for match in _PATTERN.finditer(text):
+        kind, position = str(match.lastgroup), match.start()
+        word = match[kind]
+        if kind == "superscript" or word in _FRACTIONS:
+            if word in _FRACTIONS and tokens and tokens[-1].kind == "number":
+                raise located("a mixed number is ambiguous; write it as a sum", text, position)
+            spelt = f"({_FRACTIONS[word]})" if word in _FRACTIONS else f"^({word.translate(_SUPERSCRIPTS)})"
+            tokens += [token._replace(position=position) for token in tokenise(spelt)[:-1]]
+        elif word in _GREEK:
+            tokens.append(Token("name", _GREEK[word], position, after_space))
+        elif kind == "other":
+            hint = "; give only the right-hand side" if word == "=" else ""
+            raise located(f"unexpected character {word!r} in the formula{hint}", text, position)
+        elif kind != "space":
+            tokens.append(Token(kind, _OPERATORS.get(word, word), position, after_space))
+        after_space = kind == "space"
+    return [*tokens, Token("end", "", len(text))]

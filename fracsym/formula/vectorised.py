@@ -1,0 +1,173 @@
+"""A formula in x as a NumPy function that is right to about 1e-14 of its size."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from fracsym.arithmetic.digits import Approximator, to_float
+from fracsym.arithmetic.doubles import compile_doubles, is_elementary
+from fracsym.arithmetic.precision import Floats, Number, working
+from fracsym.arithmetic.tables import Table, tabulate
+from fracsym.errors import FracsymError, PrecisionError, UndefinedError
+from fracsym.formula.local import growth
+from fracsym.formula.nodes import Call
+from fracsym.formula.pieces import Piece, pieces
+from fracsym.formula.points import value_at
+from fracsym.formula.symbols import offset, x
+from fracsym.formula.terms import terms
+
+_BITS = 56
+_CHECKED_AT = np.array([2.0**-40, 2.0**-18, 0.0031, 0.0817, 0.2173, 0.3419, 0.4721])
+
+
+class DoublePiece:
+    """One smooth piece: by its formula if that is elementary and stable, else by a table from each end."""
+
+    def __init__(self, piece: Piece, powers: dict[int, float] | None) -> None:
+        self.piece, self._powers = piece, powers
+        self.lo, self.hi = to_float(piece.lo), to_float(piece.hi)
+        self.formula: Callable[[Floats], Floats] | None = None
+        if piece.expr.has(Call):
+            self.formula = _compile_call(piece.expr)
+        elif is_elementary(piece.expr):
+            formula = compile_doubles(piece.expr, x)
+            self.formula = formula if self._is_stable(formula) else None
+
+    def power(self, direction: int) -> float:
+        """The exponent of the singularity at an end; 0 where the function is bounded."""
+        return self._powers[direction] if self._powers else min(growth(self.piece.local(direction)).power, 0)
+
+    def __call__(self, points: Floats) -> Floats:
+        if self.formula:
+            return self.formula(points)
+        values = np.full_like(points, np.nan)
+        slack = 1e-15 * max(abs(self.lo), abs(self.hi))
+        left = points <= (self.lo + self.hi) / 2
+        for direction, side, distance in ((1, left, points - self.lo), (-1, ~left, self.hi - points)):
+            side = side & (distance >= -slack)
+            if side.any():
+                with np.errstate(over="ignore"):
+                    values[side] = self.tables[direction](np.maximum(distance[side], 5e-324))
+        return values
+
+    def near(self, direction: int, distances: Floats) -> Floats:
+        """Values at distances from an end that may be far below the spacing of doubles there."""
+        if not self.formula:
+            return self.tables[direction](distances)
+        end, power = self.lo if direction > 0 else self.hi, self.power(direction)
+        if power and not self.piece.expr.has(Call):
+            local = sp.Add(*(term.expr for term in terms(self.piece.local(direction))))
+            return compile_doubles(local, offset)(distances)
+        points = end + direction * np.maximum(distances, 2 * math.ulp(end))
+        return self.formula(points) * (distances / np.abs(points - end)) ** power
+
+    @cached_property
+    def size(self) -> float:
+        value, sizes = Approximator(self.piece.local(1), 10), [0.0]
+        with working(53) as context:
+            for share in (0.0137, 0.1573, 0.4219, 0.7331, 0.9713):
+                try:
+                    sizes.append(abs(float(value({offset: context.mpf(share * (self.hi - self.lo))}))))
+                except PrecisionError:  # no digit of it is known because it is so small
+                    value = Approximator(self.piece.local(1), 10)
+                    value({offset: context.mpf(share * (self.hi - self.lo))}, floor=-100)
+        return max(sizes)
+
+    @cached_property
+    def tables(self) -> dict[int, Table]:
+        return {direction: self._table(direction) for direction in (1, -1)}
+
+    def _table(self, direction: int) -> Table:
+        size = self.size or 2.0**-44
+        value, floor = Approximator(self.piece.local(direction), _BITS), math.log2(size) - _BITS
+        # Only at 0 can a double come arbitrarily near.
+        depth = 745 if self.piece.end(direction) == 0 else 60
+        return tabulate(lambda y: value({offset: y}, floor), (self.hi - self.lo) / 2, self.power(direction), size, depth)
+
+    def _is_stable(self, formula: Callable[[Floats], Floats]) -> bool:
+        if not any(node.is_Add or node.is_Function for node in sp.preorder_traversal(self.piece.expr)):
+            return True
+        found, errors = [], []
+        for direction, end in ((1, self.lo), (-1, self.hi)):
+            points = end + direction * _CHECKED_AT * (self.hi - self.lo)
+            points = points[points != end]
+            values = formula(points)
+            if not np.isfinite(values).all():
+                return False
+            exact, floor = Approximator(self.piece.local(direction), 50), math.log2(np.median(abs(values)) or 1) - 50
+            with working(53) as context:
+                right: list[Number] = [exact({offset: context.mpf(abs(point - end))}, floor) for point in points]
+            found.append(np.array(right, dtype=float))
+            errors.append(np.abs(values - found[-1]))
+        size = max(np.abs(side[2:]).max() for side in found)
+        return all((e <= 1e-14 * np.maximum(size, np.abs(v))).all() for e, v in zip(errors, found, strict=True))
+
+
+class DoubleFunction:
+    """``expr`` on [lo, hi]. Given ``left_power``, it is of that order at lo and bounded elsewhere."""
+
+    def __init__(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, left_power: float | None = None) -> None:
+        self.expr = expr
+        self.pieces = [
+            DoublePiece(piece, None if left_power is None else {1: min(left_power, 0) * (k == 0), -1: 0})
+            for k, piece in enumerate(pieces(expr, lo, hi))
+        ]
+        self.breaks = np.array([self.pieces[0].lo, *(piece.hi for piece in self.pieces)])
+        self._at_breaks: dict[int, float] = {}
+
+    def __call__(self, points: ArrayLike) -> Floats:
+        given = np.asarray(points, dtype=float)
+        flat = given.ravel()
+        values = self.between_breaks(flat)
+        for k, point in enumerate(self.breaks):
+            if (here := flat == point).any():
+                values[here] = self.at_break(k)
+        return values.reshape(given.shape)[()]
+
+    def between_breaks(self, points: Floats) -> Floats:
+        if len(self.pieces) == 1:
+            return self.pieces[0](points)
+        values = np.empty_like(points)
+        index = np.searchsorted(self.breaks[1:-1], points)
+        for k, piece in enumerate(self.pieces):
+            if (here := index == k).any():
+                values[here] = piece(points[here])
+        return values
+
+    def near(self, point: float, direction: int, distances: Floats) -> Floats:
+        """Values at ``point + direction * distances``, which lie in one piece."""
+        for piece in self.pieces:
+            if point == (piece.lo if direction > 0 else piece.hi) and distances.max() < 0.500001 * (piece.hi - piece.lo):
+                return piece.near(direction, distances)
+        return self.between_breaks(point + direction * np.maximum(distances, 2 * math.ulp(point)))
+
+    def at_break(self, k: int) -> float:
+        """The value at the k-th break point: the formula's own, else its limit, else ±inf or NaN."""
+        if k not in self._at_breaks:
+            piece, direction = (self.pieces[k], 1) if k < len(self.pieces) else (self.pieces[-1], -1)
+            sides = (1, -1) if 0 < k < len(self.pieces) else (direction,)
+            if self.expr.has(Call) and piece.formula:
+                return float(piece.formula(self.breaks[k : k + 1])[0])
+            try:
+                floor = math.log2(piece.size or 2.0**-44) - _BITS
+                value = float(value_at(Approximator(self.expr, _BITS), {x: piece.piece.end(direction)}, floor, sides))
+            except UndefinedError:
+                beside = piece.near(direction, np.array([1e-14 * (piece.hi - piece.lo)]))[0]
+                value = math.copysign(math.inf, beside)
+            except FracsymError:
+                value = math.nan
+            self._at_breaks[k] = value
+        return self._at_breaks[k]
+
+
+def _compile_call(expr: sp.Expr) -> Callable[[Floats], Floats]:
+    """A user's function, perhaps scaled and shifted."""
+    factor, call = expr.as_independent(x, as_Add=False)
+    if not isinstance(call, Call):
+        raise FracsymError("a Python function cannot be combined with formulas here")
+    place, scale = compile_doubles(call.args[1], x), to_float(factor)
+    return lambda points: scale * call.args[0].doubles(place(points))

@@ -1,0 +1,123 @@
+"""The functions and constants of a formula, and the checks that keep building one cheap."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from fracsym import limits
+from fracsym.arithmetic.digits import Approximator
+from fracsym.arithmetic.precision import log2_size
+from fracsym.errors import FracsymError
+from fracsym.formula.nodes import MittagLeffler
+from fracsym.formula.symbols import x
+
+CONSTANTS = {"pi": sp.pi, "Pi": sp.pi, "PI": sp.pi, "e": sp.E, "E": sp.E, "EulerGamma": sp.EulerGamma}
+TRUTHS = {"True": sp.true, "true": sp.true, "False": sp.false, "false": sp.false}
+_FAST_GROWING = {"exp", "sinh", "cosh", "gamma", "factorial", "erfi", "erfc", "zeta", "besseli"}
+
+
+def is_condition(value: Any) -> bool:
+    return isinstance(value, Boolean) and not isinstance(value, sp.Expr)
+
+
+def as_value(value: Any) -> sp.Expr:
+    """A condition counts as 1 where it holds and 0 elsewhere."""
+    if isinstance(value, tuple):
+        raise FracsymError("a comma is out of place here; decimals take a point, as in 1.5")
+    return sp.Piecewise((1, value), (0, True)) if is_condition(value) else value
+
+
+def as_condition(value: Any) -> Boolean:
+    if not is_condition(value):
+        raise FracsymError("a condition such as x < 1/2 is needed here")
+    return value
+
+
+def _piecewise(*branches: Any) -> sp.Expr:
+    if not all(isinstance(branch, tuple) and len(branch) == 2 for branch in branches):
+        raise FracsymError("Piecewise takes pairs: Piecewise((1, x < 1/2), (0, True))")
+    return sp.Piecewise(*((as_value(value), as_condition(condition)) for value, condition in branches))
+
+
+def _hyper(upper: Any, lower: Any, z: Any) -> sp.Expr:
+    top, bottom = ([as_value(p) for p in (row if isinstance(row, tuple) else (row,))] for row in (upper, lower))
+    return sp.hyper(top, bottom, as_value(z))
+
+
+def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if exponent.is_number:
+        if _log2(exponent) > 11 or abs(Approximator(exponent, 20, real=False)({})) > limits.EXPONENT:
+            raise FracsymError(f"the exponent is too large: the limit is {limits.EXPONENT}")
+        digits = max((math.log10(max(abs(r.p), r.q)) for r in base.atoms(sp.Rational)), default=0)
+        if digits * abs(complex(exponent)) > limits.NUMBER_DIGITS:
+            raise FracsymError(f"this power is too large: numbers are limited to {limits.NUMBER_DIGITS} digits")
+        if base.is_Rational and exponent.is_Rational and not exponent.is_Integer and digits > 100:
+            raise FracsymError("roots are taken only of numbers with at most 100 digits")
+    return base**exponent
+
+
+def _log2(constant: sp.Expr) -> float:
+    return log2_size(Approximator(constant, 10, real=False)({}, floor=-10))
+
+
+# Names in lower case, each with its least and greatest number of arguments.
+_PLAIN: dict[str, tuple[Callable[..., sp.Expr], int, int]] = {
+    **{
+        name: (getattr(sp, name), 1, 1)
+        for name in (
+            *("exp", "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "acot", "sinh", "cosh"),
+            *("tanh", "sech", "asinh", "acosh", "atanh", "erf", "erfc", "gamma", "factorial", "sign", "zeta", "re"),
+            "im",
+        )
+    },
+    **{f"arc{name}": (getattr(sp, f"a{name}"), 1, 1) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **dict.fromkeys(["log", "ln"], (sp.log, 1, 1)),
+    **dict.fromkeys(["abs", "fabs"], (sp.Abs, 1, 1)),
+    **dict.fromkeys(["heaviside", "heavisidetheta", "step"], (sp.Heaviside, 1, 2)),
+    **dict.fromkeys(["max", "maximum"], (sp.Max, 2, 8)),
+    **dict.fromkeys(["min", "minimum"], (sp.Min, 2, 8)),
+    **dict.fromkeys(["pow", "power"], (power, 2, 2)),
+    **dict.fromkeys(["mittagleffler", "mittag_leffler"], (MittagLeffler, 3, 3)),
+    "sqrt": (lambda z: power(z, sp.S.Half), 1, 1),
+    "cbrt": (lambda z: power(z, sp.Rational(1, 3)), 1, 1),
+    "log10": (lambda z: sp.log(z) / sp.log(10), 1, 1),
+    "log2": (lambda z: sp.log(z) / sp.log(2), 1, 1),
+    "rational": (lambda p, q: p / q, 2, 2),
+    "chi": (lambda a, b: sp.Piecewise((1, (x >= a) & (x <= b)), (0, True)), 2, 2),
+}
+_STRUCTURED: dict[str, tuple[Callable[..., sp.Expr], int, int]] = {
+    "piecewise": (_piecewise, 1, limits.BREAK_POINTS),
+    "where": (lambda condition, yes, no: _piecewise((yes, condition), (no, sp.true)), 3, 3),
+    "hyper": (_hyper, 3, 3),
+}
+FUNCTIONS = _PLAIN | _STRUCTURED
+
+
+def call(name: str, arguments: list[Any]) -> sp.Expr:
+    function, least, most = FUNCTIONS[name]
+    if not least <= len(arguments) <= most:
+        wanted = str(least) if least == most else f"{least} to {most}"
+        raise FracsymError(f"{name} takes {wanted} argument{'s' * (most > 1)}, not {len(arguments)}")
+    if name in _STRUCTURED:
+        return function(*arguments)
+    values = [as_value(argument) for argument in arguments]
+    if name in _FAST_GROWING:
+        # SymPy works constants out at once, also the one in exp(c*log(2) + x).
+        parts = [term.as_coeff_Mul()[0] for term in sp.Add.make_args(values[0]) if term.has(sp.log)]
+        if any(_log2(part) > 10 for part in [*parts, *values[: values[0].is_number]]):
+            raise FracsymError(f"the argument of {name} is too large: the limit for constants is 1023")
+    return function(*values)
+
+
+def degree(expr: sp.Expr) -> float:
+    """The degree that multiplying out would reach, in the worst part of the formula."""
+    if not expr.free_symbols:
+        return 0
+    if expr.is_Mul:
+        return sum(map(degree, expr.args))
+    if expr.is_Pow and expr.exp.is_Rational:
+        return degree(expr.base) * abs(float(expr.exp))
+    return max([1, *map(degree, expr.args)])

@@ -1,0 +1,104 @@
+"""Exact zeros and signs of formulas in x."""
+
+from functools import cmp_to_key
+
+import numpy as np
+import sympy as sp
+
+from fracsym import limits
+from fracsym.arithmetic.digits import number, to_float
+from fracsym.arithmetic.doubles import compile_doubles, is_elementary
+from fracsym.arithmetic.precision import Floats
+from fracsym.errors import FracsymError, UndecidableError, UndefinedError
+from fracsym.formula.symbols import x
+
+
+def sign_of(constant: sp.Expr) -> int:
+    if constant.is_Rational:
+        return int(constant.p > 0) - int(constant.p < 0)
+    if not constant.free_symbols:
+        value = number(constant, 20)
+        return int(value > 0) - int(value < 0)
+    for sign, holds in ((1, constant.is_positive), (-1, constant.is_negative), (0, constant.is_zero)):
+        if holds:
+            return sign
+    raise UndecidableError(f"the sign of {constant} is not known")
+
+
+def in_order(points: set[sp.Expr]) -> list[sp.Expr]:
+    ordered = sorted(points, key=cmp_to_key(lambda a, b: sign_of(a - b)))
+    return [point for k, point in enumerate(ordered) if k == 0 or sign_of(point - ordered[k - 1])]
+
+
+def zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr | None) -> set[sp.Expr]:
+    """The zeros of a smooth formula strictly between ``lo`` and ``hi``; None stands for infinity."""
+    if not expr.has(x) or isinstance(expr, sp.exp):
+        return set()
+    if expr.is_Mul or expr.is_Pow:
+        return set().union(*(zeros(factor, lo, hi) for factor in (expr.args if expr.is_Mul else [expr.base])))
+    if expr.is_polynomial(x):
+        found = _polynomial_zeros(sp.Poly(expr, x))
+    elif expr.is_rational_function(x):
+        return zeros(sp.together(expr).as_numer_denom()[0], lo, hi)
+    elif hi is None or (expr.free_symbols | lo.free_symbols | hi.free_symbols) != {x}:
+        raise UndecidableError(f"the zeros of {expr} cannot be listed")
+    else:
+        found = _transcendental_zeros(expr, lo, hi)
+    return {point for point in found if sign_of(point - lo) > 0 and (hi is None or sign_of(hi - point) > 0)}
+
+
+def _polynomial_zeros(polynomial: sp.Poly) -> list[sp.Expr]:
+    if polynomial.degree() == 1:
+        return [-polynomial.nth(0) / polynomial.nth(1)]
+    if polynomial.domain.is_ZZ or polynomial.domain.is_QQ:
+        found = polynomial.real_roots() if polynomial.degree() <= 40 else _high_degree_zeros(polynomial)
+        return [root for root in found if root.has(sp.CRootOf) or root.is_real]
+    roots = sp.roots(polynomial, cubics=False, quartics=False)
+    if sum(roots.values()) < polynomial.degree() or any(root.is_real is None for root in roots):
+        raise UndecidableError(f"the zeros of {polynomial.as_expr()} cannot be located exactly")
+    return [root for root in roots if root.is_real]
+
+
+def _high_degree_zeros(polynomial: sp.Poly) -> list[sp.Expr]:
+    if polynomial.intervals():  # isolating the roots is quick; factoring is not
+        raise UndecidableError("break points are located only on polynomials up to degree 40")
+    return []
+
+
+def _transcendental_zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
+    """SymPy's solutions, held against a scan in double precision, which also spares most calls."""
+    if not is_elementary(expr):
+        raise UndecidableError(f"the zeros of {expr} cannot be located")
+    grid = np.linspace(to_float(lo), to_float(hi), 8193)
+    values = compile_doubles(expr, x)(grid)
+    if np.isnan(values[1:-1]).any():
+        raise UndefinedError(f"{expr} is not a real number everywhere between {lo} and {hi}")
+    with np.errstate(invalid="ignore"):
+        step = np.abs(np.diff(values))
+        close = np.minimum(np.abs(values[1:]), np.abs(values[:-1])) <= step
+    suspects = grid[:-1][close]
+    spacing = grid[1] - grid[0]
+    for end, value in ((lo, values[0]), (hi, values[-1])):
+        if not np.isfinite(value) or expr.xreplace({x: end}) == 0:
+            suspects = suspects[np.abs(suspects - to_float(end)) > 8 * spacing]
+    if not suspects.size:
+        return []
+    if suspects.size > 8 * limits.BREAK_POINTS:
+        raise FracsymError(f"there are too many break points: the limit is {limits.BREAK_POINTS}")
+    solutions = _solved(expr, lo, hi, suspects)
+    found = list(solutions) if isinstance(solutions, sp.FiniteSet) else []
+    places = np.array([to_float(point) for point in found] + [np.inf])
+    unexplained = np.abs(suspects[:, None] - places).min(axis=1) > 8 * spacing
+    if solutions is not sp.S.EmptySet and unexplained.any():
+        where = suspects[unexplained][0]
+        raise UndecidableError(f"the zero of {expr} near x = {where:.4g} cannot be located exactly")
+    return found
+
+
+def _solved(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, near: Floats) -> sp.Set | None:
+    if isinstance(expr, sp.sin | sp.cos) and not (slope := expr.args[0].diff(x)).has(x):
+        phase = expr.args[0].xreplace({x: 0}) + isinstance(expr, sp.cos) * sp.pi / 2
+        turns = np.unique(np.round((to_float(slope) * near + to_float(phase)) / np.pi))
+        return sp.FiniteSet(*((int(k) * sp.pi - phase) / slope for k in turns))
+    whole = sp.Interval(sp.floor(lo), sp.ceiling(hi))
+    return sp.solveset(expr, x, whole) if sp.count_ops(expr) < 12 else None
