@@ -1,0 +1,1 @@
+"""Fractional integrals and derivatives of formulas."""

@@ -1,0 +1,29 @@
+"""The Caputo derivative of order γ is the Riemann–Liouville one of f less its Taylor polynomial of degree ⌈γ⌉ − 1."""
+
+import sympy as sp
+
+from fracsym.errors import FracsymError
+from fracsym.formula.local import expansion
+from fracsym.formula.symbols import offset
+from fracsym.formula.terms import ONE, terms
+
+
+def taylor_polynomial(local: sp.Expr, count: int) -> sp.Expr:
+    """The first ``count`` Taylor terms of a formula in the distance from the end point."""
+    symbolic = [term for term in terms(local) if term.power.free_symbols]
+    plain = sp.Add(*(term.expr for term in terms(local) if term not in symbolic)) if symbolic else local
+    order = count - 1 + sp.Rational(1, 10**9)
+    parts = expansion(plain, order)
+    if rough := [part for part in parts if part.logs or not part.power.is_Integer or part.power < 0]:
+        raise FracsymError(
+            f"the Caputo derivative does not exist: it needs {count - 1} finite derivative(s) at the end point, "
+            f"and the function has a term of power {rough[0].power}{' with a logarithm' * bool(rough[0].logs)} there"
+        )
+    # A free exponent contributes only if it turns out to be a whole number.
+    chances = [
+        term.coefficient * part.expr * offset**k * sp.KroneckerDelta(term.power, k)
+        for term in symbolic
+        for k in range(count)
+        for part in expansion(term._replace(coefficient=ONE, power=sp.S.Zero).expr, order - k)
+    ]
+    return sp.Add(*(part.expr for part in parts), *chances)

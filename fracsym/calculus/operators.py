@@ -1,0 +1,145 @@
+"""Fractional integrals and derivatives, left and right, Riemann–Liouville and Caputo."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from fracsym import limits
+from fracsym.calculus.caputo import taylor_polynomial
+from fracsym.calculus.piecewise import left_operator
+from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
+from fracsym.errors import FracsymError, UndecidableError, choice
+from fracsym.formula.nodes import Call
+from fracsym.formula.pieces import SWITCHES, pieces
+from fracsym.formula.reading import Breaks, read, read_function
+from fracsym.formula.symbols import Formula, FormulaOrCallable, alpha, named, offset, x
+
+
+def integral(
+    expr: FormulaOrCallable,
+    order: Formula,
+    side: str = "left",
+    *,
+    interval: Sequence[Formula] = (0, 1),
+    variable: str | sp.Symbol = "x",
+    breaks: Breaks = (),
+) -> sp.Expr:
+    """The Riemann–Liouville integral, I^γ f(x) = 1/Γ(γ) ∫ₐˣ (x−t)^(γ−1) f(t) dt on the left side.
+
+    >>> integral("x", "alpha")
+    x**(alpha + 1)/gamma(alpha + 2)
+
+    What has no closed form comes back unevaluated, for ``evaluate`` to compute. ``breaks`` goes with a
+    Python function: its break points, or a mapping from points to the exponents of its singularities.
+    """
+    return _applied(expr, order, 1, side, interval, variable, breaks, caputo=False)
+
+
+def derivative(
+    expr: FormulaOrCallable,
+    order: Formula,
+    side: str = "left",
+    kind: str = "riemann-liouville",
+    *,
+    interval: Sequence[Formula] = (0, 1),
+    variable: str | sp.Symbol = "x",
+    breaks: Breaks = (),
+) -> sp.Expr:
+    """The Riemann–Liouville derivative (d/dx)^n I^(n−γ) f, or Caputo's. Arguments are as for ``integral``.
+
+    >>> derivative("1 + x", "1/2", kind="caputo")
+    2*sqrt(x)/sqrt(pi)
+    """
+    caputo = choice("kind", kind, ("riemann-liouville", "caputo")) == "caputo"
+    return _applied(expr, order, -1, side, interval, variable, breaks, caputo)
+
+
+def fractional(
+    expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr, *, right: bool = False, caputo: bool = False
+) -> sp.Expr:
+    """I^ν of a formula in x on (lo, hi); a negative ν gives the derivative."""
+    if right:
+        return fractional(expr.xreplace({x: -x}), nu, -hi, -lo, caputo=caputo).xreplace({x: -x})
+    if nu.is_Integer and nu <= 0 and not expr.has(Call, *SWITCHES):
+        return expr.diff(x, -nu)
+    if caputo:
+        return _caputo(expr, -nu, lo, hi)
+    factor, inner = expr.as_independent(x, as_Add=False)
+    if isinstance(inner, FractionalOperator) and inner.args[2::2] == (lo, x) and inner.args[1].is_positive:
+        return factor * fractional(inner.args[0](x), nu + inner.args[1], lo, hi)  # the semigroup law
+    return left_operator(expr, nu, lo, hi)
+
+
+def in_variable(variable: sp.Symbol, expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr, **kind: bool) -> sp.Expr:
+    """``fractional`` with respect to any variable; x may then be a parameter."""
+    if variable == x:
+        return fractional(expr, nu, lo, hi, **kind)
+    parked = sp.Dummy(real=True)
+    swapped = [part.xreplace({x: parked, variable: x}) for part in (expr, nu, lo, hi)]
+    return fractional(*swapped, **kind).xreplace({parked: x, x: variable})
+
+
+def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+    fallback = unevaluated(expr, -order, lo, hi, caputo=True)
+
+    def with_taylor_terms(count: int) -> sp.Expr:
+        polynomial = taylor_polynomial(pieces(expr, lo, hi)[0].local(1), count)
+        return left_operator(expr - polynomial.xreplace({offset: x - lo}), -order, lo, hi)
+
+    if expr.has(Call):
+        return fallback
+    try:
+        if not order.free_symbols:
+            return with_taylor_terms(int(sp.ceiling(order)))
+        # Which Taylor terms go depends on the order. A polynomial has none beyond its degree.
+        finite = expr.is_polynomial(x) and sp.degree(expr, x) < 12
+        branches = [(with_taylor_terms(1), order <= 1)]
+        for count in range(2, max(sp.degree(expr, x), 0) + 1 if finite else 3):
+            try:
+                branches.append((with_taylor_terms(count), order <= count))
+            except FracsymError:
+                break
+    except UndecidableError:
+        return fallback
+    return sp.Piecewise(*branches, (0 if finite else fallback, True))
+
+
+def _applied(
+    given: FormulaOrCallable,
+    given_order: Formula,
+    sign: int,
+    side: str,
+    interval: Sequence[Formula],
+    variable: str | sp.Symbol,
+    breaks: Breaks,
+    caputo: bool,
+) -> sp.Expr:
+    right = choice("side", side, ("left", "right")) == "right"
+    name = str(variable)
+    if not name.isidentifier():
+        raise FracsymError(f"the variable must be a name, not {name[:40]!r}")
+    # A name in a string stands for the caller's own symbol, if another argument has one of that name.
+    own = [part for part in (given, given_order, variable) if isinstance(part, sp.Basic)]
+    names = {symbol.name: symbol for part in own for symbol in part.free_symbols} | {"x": x, "alpha": alpha}
+    symbol = names.setdefault(name, named(name))
+    expr = read_function(given, "the function", names, breaks, parameters=True)
+    if expr.has(Call) and not isinstance(given, sp.Basic):
+        expr = expr.xreplace({x: symbol})
+    order = read(given_order, "the order", names, parameters=True)
+    if order.has(symbol):
+        raise FracsymError(f"the order may not depend on {symbol}")
+    if not order.free_symbols and not (order.is_extended_real and 0 <= order <= limits.DEGREE and (order > 0 or sign < 0)):
+        raise FracsymError(f"the order must be positive and at most {limits.DEGREE}, not {order}")
+    lo, hi = read_interval(interval, names)
+    return in_variable(symbol, expr, sign * order, lo, hi, right=right, caputo=caputo)
+
+
+def read_interval(interval: Any, names: dict[str, sp.Expr] | None = None) -> tuple[sp.Expr, sp.Expr]:
+    """Two ends in increasing order. With ``names``, they may hold free parameters."""
+    if isinstance(interval, str) or not hasattr(interval, "__len__") or len(interval) != 2:
+        raise FracsymError("the interval is a pair (a, b)")
+    lo, hi = (read(end, "the interval", names, parameters=names is not None) for end in interval)
+    if (hi - lo).has(sp.I, x) or (hi - lo).is_nonpositive:
+        raise FracsymError(f"the interval (a, b) needs real ends with a < b, not ({lo}, {hi})")
+    return lo, hi

@@ -1,0 +1,121 @@
+"""Applies the rules to a whole formula: each break point starts a correction in powers of the distance from it."""
+
+import contextlib
+
+import sympy as sp
+
+from fracsym.calculus.quadrature import check_integrable
+from fracsym.calculus.rules import apply_rules, past_the_end
+from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
+from fracsym.errors import FracsymError, UndecidableError
+from fracsym.formula.nodes import Call
+from fracsym.formula.pieces import SWITCHES, Piece, deciders, nodes_in_x, pieces, shifted
+from fracsym.formula.symbols import offset, x
+from fracsym.formula.terms import ZERO, Term, terms
+from fracsym.formula.zeros import in_order, sign_of, zeros
+
+
+def left_operator(expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+    """I^ν from ``lo``: a closed form as far as the rules reach, and unevaluated for the rest."""
+    if expr.has(Call):
+        return unevaluated(expr, nu, lo, hi)
+    try:
+        stop = _horizon(expr, lo, hi)
+        parts = pieces(expr, lo, stop)
+        _check_integrable(parts)
+        result = _assembled(parts, nu)
+        poles = in_order(_poles(parts[-1]))
+    except UndecidableError:
+        with contextlib.suppress(UndecidableError):
+            _check_integrable(pieces(expr, lo, hi))
+        return unevaluated(expr, nu, lo, hi)
+    # Past a pole the formula would go on as a finite part, which is not the integral.
+    return sp.Piecewise((result, x <= poles[0])) if poles else result
+
+
+def after(point: sp.Expr, expr: sp.Expr) -> sp.Expr:
+    """``expr`` for x beyond the point, and 0 up to it."""
+    return sp.Piecewise((expr, x > point), (0, True))
+
+
+def _horizon(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+    """``hi``, or beyond the last switch, so that the result also holds past the interval."""
+    if not expr.has(*SWITCHES):
+        return hi
+    tests = [test for node in nodes_in_x(expr) if isinstance(node, SWITCHES) for test in deciders(node)]
+    points = set().union(*(zeros(branch, lo, None) for test in tests for branch in _branches(test)))
+    if any(point.free_symbols for point in points) and len(points) == 1:
+        return hi + points.pop() - lo
+    last = in_order({lo, *points})[-1]
+    return last + 1 if sign_of(last - hi) >= 0 else hi
+
+
+def _branches(test: sp.Expr) -> list[sp.Expr]:
+    folded = sp.piecewise_fold(test.rewrite(sp.Piecewise)) if test.has(*SWITCHES) else test
+    return [pair.expr for pair in folded.args] if isinstance(folded, sp.Piecewise) else [folded]
+
+
+def _poles(last: Piece) -> set[sp.Expr]:
+    bases = [node.base for node in nodes_in_x(last.expr) if node.is_Pow and node.exp.is_Integer and node.exp < 0]
+    numeric = [base for base in bases if base.is_polynomial(x) and base.free_symbols == {x}]
+    return set().union(*(zeros(base, last.lo, None) for base in numeric))
+
+
+def _check_integrable(parts: tuple[Piece, ...]) -> None:
+    for piece in parts:
+        for direction in (1, -1) if piece is not parts[-1] else (1,):
+            if piece.expr.is_polynomial(x) or piece.expr.has(FractionalOperator):
+                continue
+            # A free exponent is taken to be one for which the integral converges.
+            with contextlib.suppress(UndecidableError):
+                check_integrable(piece, direction)
+
+
+def _assembled(parts: tuple[Piece, ...], nu: sp.Expr) -> sp.Expr:
+    stop, carried, result = parts[-1].hi, ZERO, []
+    for piece in parts:
+        new = terms(shifted(piece.expr - carried, piece.lo))
+        if any((term.power + 1).is_nonpositive for term in new):
+            raise UndecidableError("terms that diverge alone, and cancel, cannot be taken one by one")
+        ending = [term for term in new if piece is not parts[-1] and not _continues(term, piece.lo, stop)]
+        lasting = [term for term in new if term not in ending]
+        started = _started(lasting, nu, piece.lo, stop) + sp.Add(*(_ended(term, nu, piece, stop) for term in ending))
+        result.append(started if piece is parts[0] else after(piece.lo, started))
+        carried = carried + _in_x(lasting, piece.lo) if ending else piece.expr
+    return sp.Add(*result)
+
+
+def _in_x(local: list[Term], start: sp.Expr) -> sp.Expr:
+    return sp.Add(*(term.expr for term in local)).xreplace({offset: x - start})
+
+
+def _continues(term: Term, start: sp.Expr, stop: sp.Expr) -> bool:
+    try:
+        return term.cofactor == 1 or len(pieces(_in_x([term], start), start, stop)) == 1
+    except FracsymError:
+        return False
+
+
+def _started(local: list[Term], nu: sp.Expr, start: sp.Expr, stop: sp.Expr) -> sp.Expr:
+    closed, others = [], []
+    for term in local:
+        result = apply_rules(term, nu)
+        if result is None:
+            others.append(term)
+            continue
+        result, bottom = result.xreplace({offset: x - start}), term.power + 1 + nu
+        if nu.free_symbols and not bottom.is_positive and result.has(sp.hyper, sp.polygamma):
+            # Where 1/Γ vanishes the series has a pole, and substituting the order would give a false 0.
+            operator = unevaluated(_in_x([term], start), nu, start, stop)
+            result = sp.Piecewise((operator, sp.Eq(1 / sp.gamma(bottom), 0)), (result, True))
+        closed.append(result)
+    return sp.Add(*closed) + (unevaluated(_in_x(others, start), nu, start, stop) if others else 0)
+
+
+def _ended(term: Term, nu: sp.Expr, piece: Piece, stop: sp.Expr) -> sp.Expr:
+    """The operator on a term that cannot be continued past the end of its piece."""
+    beyond = past_the_end(term, nu, piece.hi - piece.lo)
+    if beyond is None:
+        return unevaluated(sp.Piecewise((_in_x([term], piece.lo), x < piece.hi), (0, True)), nu, piece.lo, stop)
+    inside = _started([term], nu, piece.lo, piece.hi)
+    return sp.Piecewise((inside, x <= piece.hi), (beyond.xreplace({offset: x - piece.lo}), True))

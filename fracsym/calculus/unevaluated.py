@@ -1,0 +1,95 @@
+"""A fractional integral or derivative that has no closed form. ``evaluate`` computes it."""
+
+from typing import Any
+
+import sympy as sp
+
+from fracsym.arithmetic.balls import Ball, Evaluator
+from fracsym.calculus.caputo import taylor_polynomial
+from fracsym.calculus.quadrature import check_integrable, operator_value
+from fracsym.calculus.rules import apply_rules
+from fracsym.errors import UndecidableError, UndefinedError
+from fracsym.formula.local import expansion, growth, limit
+from fracsym.formula.nodes import evalf
+from fracsym.formula.pieces import Piece, break_points, pieces
+from fracsym.formula.symbols import offset, x
+from fracsym.formula.zeros import sign_of
+
+
+def unevaluated(expr: sp.Expr, nu: sp.Expr, start: sp.Expr, stop: sp.Expr, caputo: bool = False) -> sp.Expr:
+    """The left operator I^ν from ``start``, at x."""
+    # Nested operators need different bound variables.
+    bound = sp.Symbol(f"tau{len(expr.atoms(FractionalOperator)) or ''}", real=True)
+    return FractionalOperator(sp.Lambda(bound, expr.xreplace({x: bound})), nu, start, stop, x, int(caputo))
+
+
+class FractionalOperator(sp.Function):  # type: ignore[misc]
+    """``FractionalOperator(function, ν, start, stop, point, caputo)``: I^ν, or D^−ν, from start to the point.
+
+    It is always the left operator; a right one is stored as the left one of the mirror image.
+    """
+
+    _costly = True
+    is_extended_real = True
+    is_commutative = True
+
+    def fdiff(self, argindex: int = 5) -> sp.Expr:
+        function, nu, start, stop, point, caputo = self.args
+        if argindex != 5 or caputo:
+            raise sp.core.function.ArgumentIndexError(self, argindex)
+        return FractionalOperator(function, nu - 1, start, stop, point, caputo)
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        return evalf(self, prec)
+
+    def _shown(self) -> tuple[str, sp.Expr, sp.Expr, sp.Expr, sp.Expr, bool]:
+        function, nu, start, _, point, caputo = self.args
+        right = bool(point.free_symbols) and point.could_extract_minus_sign()
+        sign = -1 if right else 1
+        is_derivative = caputo or nu.could_extract_minus_sign()
+        name = "Caputo" if caputo else "D" if is_derivative else "I"
+        body = function(sign * function.variables[0])
+        return name, -nu if is_derivative else nu, sign * start, body, sign * point, right
+
+    def _sympystr(self, printer: Any) -> str:
+        name, order, start, body, point, right = self._shown()
+        return f"{name}[{order}, {'right to' if right else 'left from'} {start}]({printer._print(body)})({point})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        name, *parts, right = self._shown()
+        order, start, body, point = map(printer._print, parts)
+        symbol = "{}^{C}D" if name == "Caputo" else name
+        text = rf"\left({symbol}^{{{order}}}_{{{start}{'-' if right else '+'}}}\left[{body}\right]\right)\left({point}\right)"
+        return f"{text}^{{{exp}}}" if exp else text
+
+    def _break_points(self) -> list[sp.Expr]:
+        function, _, start, stop, point, _ = self.args
+        return [point - place for place in break_points(pieces(function(x), start, stop))]
+
+    def _ball(self, evaluator: Evaluator) -> Ball:
+        function, nu, start, _, point, caputo = map(evaluator.exactly, self.args)
+        expr, count = function(x), int(sp.ceiling(-nu)) if caputo else 0
+        side = sign_of(point - start)
+        if side < 0:
+            raise UndefinedError("the point lies outside the operator's interval")
+        first = pieces(expr, start, point if side else start + sp.Rational(1, 2**20))[0]
+        if count:
+            try:
+                polynomial = taylor_polynomial(first.local(1), count).xreplace({offset: x - start})
+                expr, first, count = expr - polynomial, first._replace(expr=first.expr - polynomial), 0
+            except UndecidableError:
+                pass  # the quadrature finds the Taylor terms by a fit
+        if side == 0:
+            return evaluator.ball(_at_start(first, nu, count))
+        return operator_value(expr, nu, start, point, evaluator.bits - 20, count)
+
+
+def _at_start(piece: Piece, nu: sp.Expr, taylor: int) -> sp.Expr:
+    check_integrable(piece, 1)
+    try:
+        leading = expansion(piece.local(1), sp.Rational(1, 10**9) - nu)
+    except UndecidableError:
+        if taylor or growth(piece.local(1)).power + nu < 0.01:
+            raise UndefinedError("its limit at the end point cannot be found") from None
+        return sp.S.Zero
+    return limit(sp.Add(*(apply_rules(term, nu) for term in leading)))

@@ -1,0 +1,73 @@
+"""Numbers with every requested digit right."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+
+from fracsym import limits
+from fracsym.arithmetic.digits import Approximator
+from fracsym.arithmetic.precision import Number, bits_for, published
+from fracsym.errors import FracsymError
+from fracsym.formula.nodes import MittagLeffler
+from fracsym.formula.points import value_at
+from fracsym.formula.reading import read, read_real
+from fracsym.formula.symbols import Formula, alpha, x
+
+
+def evaluate(expr: Formula, at: Any = None, digits: int = 30) -> Any:
+    """The value of a formula at a point as an mpf, or a list of them at a list of points.
+
+    ``at`` may also map names to values. Where the formula is undefined, the value is its limit.
+
+    >>> import mpmath
+    >>> mpmath.nstr(evaluate("(1 - cos(x)) / x^2", "1e-20"), 30)
+    '0.5'
+    """
+    bits = bits_for(limits.digit_count(digits))
+    formula = read(expr, "the formula", {"x": x, "alpha": alpha}, parameters=True)
+    function = Approximator(formula, bits)
+
+    def one(given: Any) -> Number:
+        point = _point(formula, given)
+        try:
+            return published(value_at(function, point), bits)
+        except FracsymError as error:
+            place = ", ".join(f"{symbol} = {str(value)[:50]}" for symbol, value in point.items())
+            raise type(error)(f"no value at {place}: {error}" if place else f"no value: {error}") from None
+
+    return [one(given) for given in at] if is_list(at) else one(at)
+
+
+def mittag_leffler(a: Formula, b: Formula, z: Formula | complex, digits: int = 30) -> Number:
+    """E_{a,b}(z) = Σ z^k / Γ(ak + b): an mpf, or an mpc for complex z, right to ``digits`` of its modulus.
+
+    >>> import mpmath
+    >>> mpmath.nstr(mittag_leffler(2, 1, "-pi^2"), 20)
+    '-1.0'
+    """
+    bits = bits_for(limits.digit_count(digits))
+    first, second = read_real(a, "a"), read_real(b, "b")
+    if not first > 0:
+        raise FracsymError(f"the Mittag-Leffler function needs a > 0, not {first}")
+    argument = read(z, "z", dict.fromkeys("ijI", sp.I))
+    function = Approximator(MittagLeffler(first, second, argument), bits, real=not argument.has(sp.I))
+    return published(function({}), bits)
+
+
+def is_list(points: Any) -> bool:
+    return isinstance(points, Iterable) and not isinstance(points, str | Mapping) and getattr(points, "ndim", 1) > 0
+
+
+def _point(formula: sp.Expr, given: Any) -> dict[sp.Symbol, sp.Expr]:
+    free = {symbol.name: symbol for symbol in formula.free_symbols}
+    if isinstance(given, Mapping):
+        values = {str(name): value for name, value in given.items()}
+    else:
+        # The point is for x or, in a formula without x, for the only other variable.
+        lone = next(iter(free)) if len(free) == 1 and "alpha" not in free else "x"
+        values = {} if given is None else {lone: given.item() if hasattr(given, "ndim") else given}
+    if missing := sorted(free.keys() - values.keys()):
+        raise FracsymError(f"the formula has no value for {', '.join(missing)}; give one, or substitute it first")
+    numbers = {name: read_real(value, f"the value of {name}") for name, value in values.items()}
+    return {symbol: numbers[name] for name, symbol in free.items()}
