@@ -1,0 +1,1 @@
+"""Reference values to a requested number of digits."""

@@ -1,0 +1,130 @@
+"""Reference values of the solution, with every requested digit right."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from fracsym import limits
+from fracsym.arithmetic.digits import Approximator, to_float
+from fracsym.arithmetic.precision import Number, bits_for, published
+from fracsym.calculus.values import evaluate, is_list
+from fracsym.errors import FracsymError
+from fracsym.formula.points import value_at
+from fracsym.formula.reading import read_real
+from fracsym.formula.symbols import x
+from fracsym.formula.vectorised import DoubleFunction
+from fracsym.formula.zeros import sign_of
+from fracsym.problem.model import Problem, require_problem
+from fracsym.problem.operators import require_formulas, require_number, require_steady
+from fracsym.problem.statement import display
+from fracsym.symbolic.closed_forms import LATEX_NAMES, Exact
+from fracsym.volterra.values import check_cost, check_well_posed
+
+
+def reference(problem: Problem, digits: int = 50) -> "Reference":
+    """μ, c₀, u and its regular part, each right to ``digits`` significant digits, or refused.
+
+    >>> mpmath.nstr(reference(Problem("3/2", 1, 1000), 30).u("7/10"), 20)
+    '0.00099950802990750804521'
+    """
+    require_problem(problem)
+    digits = limits.digit_count(digits)
+    for require in (require_number, require_formulas, require_steady):
+        require(problem, "a reference")
+    if problem.u is None and problem.is_one_sided:
+        check_cost(problem)
+    check_well_posed(problem)
+    result = Reference(problem, digits)
+    result.forms.u  # noqa: B018 (refuses now what has no exact solution)
+    return result
+
+
+@dataclass(frozen=True, repr=False)
+class Reference:
+    """Numbers are mpf. A NumPy array of points gives doubles, right to 1e-14 of the function's size."""
+
+    problem: Problem
+    digits: int
+
+    @cached_property
+    def forms(self) -> Exact:
+        return Exact(self.problem, _for_numbers=True)
+
+    @cached_property
+    def mu(self) -> Number:
+        return evaluate(self.forms.mu, digits=self.digits)
+
+    @cached_property
+    def c0(self) -> Number:
+        return evaluate(self.forms.c0, digits=self.digits)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.forms.notes
+
+    def u(self, at: Any) -> Any:
+        """The solution at a point, a list of points or an array."""
+        return self._values("u", at)
+
+    def regular(self, at: Any) -> Any:
+        """u − μ u^s at a point, a list of points or an array."""
+        return self._values("regular", at)
+
+    def in_doubles(self, name: str) -> DoubleFunction:
+        """The form "u" or "regular" as a NumPy function."""
+        if name not in self._doubles:
+            power = to_float(self.problem.exponent) if name == "u" and self.problem.is_one_sided else 0.0
+            self._doubles[name] = DoubleFunction(getattr(self.forms, name), *self.problem.interval, left_power=power)
+        return self._doubles[name]
+
+    @cached_property
+    def _doubles(self) -> dict[str, DoubleFunction]:
+        return {}
+
+    def _values(self, name: str, at: Any) -> Any:
+        a, b = self.problem.interval
+        if isinstance(at, np.ndarray) and at.dtype.kind in "fiu":
+            slack = 1e-15 * max(abs(to_float(a)), abs(to_float(b)))
+            if not ((at >= to_float(a) - slack) & (at <= to_float(b) + slack)).all():
+                raise FracsymError(f"some of the points lie outside the interval [{a}, {b}]")
+            return self.in_doubles(name)(np.clip(at, to_float(a), to_float(b)))
+        function = Approximator(getattr(self.forms, name), bits_for(self.digits))
+
+        def one(given: Any) -> Number:
+            point = read_real(given, "the point")
+            if sign_of(point - a) < 0 or sign_of(b - point) < 0:
+                raise FracsymError(f"the point {point} lies outside the interval [{a}, {b}]")
+            try:
+                if point == b:
+                    return evaluate(self.problem.right, digits=self.digits)
+                return published(value_at(function, {x: point}, sides=(1,) if point == a else (1, -1)), function.bits)
+            except FracsymError as error:
+                raise type(error)(f"{name} has no value at x = {point}: {error}") from None
+
+        return [one(given) for given in at] if is_list(at) else one(at)
+
+    def _constants(self) -> dict[str, str]:
+        names = ("mu", "c0") if self.problem.has_splitting else ()
+        return {name: decimal(getattr(self, name), self.digits) for name in names}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"problem": self.problem, "digits": self.digits}
+
+    def __repr__(self) -> str:
+        listed = "".join(f", {name}={value}" for name, value in self._constants().items())
+        return f"Reference(digits={self.digits}{listed})"
+
+    def _repr_latex_(self) -> str:
+        lines = [f"{LATEX_NAMES[name]} = {sp.latex(sp.Float(v, self.digits))}" for name, v in self._constants().items()]
+        return display(lines or [f"u = {sp.latex(self.forms.u)}"])
+
+
+def decimal(value: Number, digits: int) -> str:
+    """The value in decimal, with all its digits, whatever the global precision."""
+    if not value:
+        return "0"
+    return str(mpmath.nstr(value, digits, strip_zeros=False, min_fixed=-6))

@@ -1,0 +1,1 @@
+"""Closed forms, the singular splitting and manufactured solutions."""

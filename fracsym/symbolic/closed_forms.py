@@ -1,0 +1,149 @@
+"""The exact solution and its singular splitting u = u^r + μ u^s, after Jin and Zhou (arXiv:1404.6840)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from fracsym.arithmetic.digits import number
+from fracsym.calculus.operators import fractional
+from fracsym.errors import FracsymError
+from fracsym.formula.symbols import x
+from fracsym.problem import smooth as smooth_rule
+from fracsym.problem.model import Problem, require_problem
+from fracsym.problem.operators import require_formulas, require_splitting
+from fracsym.problem.statement import display
+from fracsym.symbolic.series import Strength
+from fracsym.symbolic.solutions import Split, integral_at_end, split_solution
+from fracsym.symbolic.two_sided import jacobi_solution
+from fracsym.volterra.values import check_well_posed
+
+LATEX_NAMES = {
+    "u": "u",
+    "regular": "u^{r}",
+    "singular": "u^{s}",
+    "mu": r"\mu",
+    "c0": "c_0",
+    "c1": "c_1",
+    "Q": "Q",
+    "f_tilde": r"\tilde{f}",
+}
+
+
+def exact(problem: Problem) -> "Exact":
+    """The closed forms of a problem, whose alpha may be symbolic.
+
+    >>> exact(Problem("alpha", "x*(1-x)")).mu
+    -2/gamma(alpha + 3) + 1/gamma(alpha + 2)
+    """
+    require_problem(problem)
+    require_formulas(problem, "an exact solution")
+    check_well_posed(problem)
+    forms = Exact(problem)
+    if forms.u.has(sp.nan, sp.zoo):
+        raise FracsymError("the closed form of the solution is undefined")
+    return forms
+
+
+@dataclass(frozen=True, repr=False)
+class Exact:
+    """SymPy expressions. The regular part solves −D^α u^r + q u^r + Q · I^α(q u^r)(b) = f̃."""
+
+    problem: Problem
+    _for_numbers: bool = False
+
+    @cached_property
+    def u(self) -> sp.Expr:
+        if self.problem.u is not None:
+            return self.problem.u
+        return self._split.u if self.problem.is_one_sided else jacobi_solution(self.problem)
+
+    @property
+    def regular(self) -> sp.Expr:
+        return self._split.regular
+
+    @property
+    def mu(self) -> sp.Expr:
+        return self._split.mu
+
+    @cached_property
+    def smooth(self) -> sp.Expr:
+        """The v in the singular part x^s − v."""
+        require_splitting(self.problem, "the singular splitting")
+        if self.problem.alpha.free_symbols:
+            return smooth_rule.DEFAULT if self.problem.smooth is None else self.problem.smooth
+        return smooth_rule.choose_smooth(self.problem, lambda v: float(number(self._inverse_c0(v), 20, floor=-40)))
+
+    @property
+    def singular(self) -> sp.Expr:
+        return smooth_rule.singular_part(self.problem, self.smooth)
+
+    @cached_property
+    def c0(self) -> sp.Expr:
+        return 1 / self._inverse_c0(self.smooth)
+
+    @cached_property
+    def c1(self) -> sp.Expr:
+        """D^α u^s, to which x^s adds nothing."""
+        smooth_part = self.singular - (x - self.problem.interval[0]) ** self.problem.exponent
+        return fractional(smooth_part, -self.problem.alpha, *self.problem.interval)
+
+    @property
+    def Q(self) -> sp.Expr:
+        return self._q_from(self.c0)
+
+    @cached_property
+    def f_tilde(self) -> sp.Expr:
+        return self.problem.f + self._source_moment * self.Q
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        changed = smooth_rule.smooth_notes(self.problem, self.smooth if self.problem.has_splitting else None)
+        return self.problem.notes + changed
+
+    @cached_property
+    def _split(self) -> Split:
+        return split_solution(self.problem, self.smooth, for_numbers=self._for_numbers)
+
+    @cached_property
+    def _source_moment(self) -> sp.Expr:
+        return self.problem.right + integral_at_end(self.problem, self.problem.f)
+
+    def _q_from(self, c0: sp.Expr) -> sp.Expr:
+        return c0 * (self.c1 - self.problem.q * self.singular) / self.problem.length**self.problem.exponent
+
+    def _inverse_c0(self, smooth: sp.Expr) -> sp.Expr:
+        moment = integral_at_end(self.problem, self.problem.q * smooth_rule.singular_part(self.problem, smooth))
+        return 1 + moment / self.problem.length**self.problem.exponent
+
+    def _lines(self, latex: bool) -> dict[str, str]:
+        """Each form as a paper would give it: later ones refer to μ, c₀ and Q by name."""
+        forms = {"u": self.u}
+        if self.problem.has_splitting:
+            name = {self.mu: sp.Symbol("mu")} if self.mu.is_Add else {}
+            forms = {
+                "u": self.u.xreplace(name),
+                "regular": self.regular.xreplace(name),
+                "singular": self.singular,
+                "mu": self.mu,
+                "c0": self.c0,
+                "c1": self.c1,
+                "Q": self._q_from(self.c0 if self.c0.is_Rational else sp.Symbol("c0")),
+                "f_tilde": self.problem.f + self._source_moment * sp.Symbol("Q"),
+            }
+        lines = {key: sp.latex(form) if latex else str(form) for key, form in forms.items()}
+        if self.problem.has_splitting and self.mu.has(Strength):
+            lines["mu"] = r"-u_p(b)/u_h(b)" if latex else "-u_p(b)/u_h(b), a ratio of two series"
+        return lines
+
+    def latex_lines(self) -> list[str]:
+        return [f"{LATEX_NAMES[name]} = {line}" for name, line in self._lines(latex=True).items()]
+
+    def text_lines(self) -> list[str]:
+        return [f"{name} = {line}" for name, line in self._lines(latex=False).items()]
+
+    def __repr__(self) -> str:
+        return "\n".join([*self.text_lines(), *(f"note: {note}" for note in self.notes)])
+
+    def _repr_latex_(self) -> str:
+        return display(self.latex_lines())

@@ -1,0 +1,56 @@
+"""Green's function and the adjoint problem."""
+
+import sympy as sp
+
+from fracsym.calculus.operators import fractional
+from fracsym.errors import FracsymError
+from fracsym.formula.symbols import x
+from fracsym.formula.terms import ONE, ZERO
+from fracsym.problem.model import Problem, require_problem
+from fracsym.problem.operators import DIRICHLET, RIEMANN_LIOUVILLE, require_formulas, require_splitting
+from fracsym.symbolic.closed_forms import exact
+from fracsym.symbolic.series import Series, bound, packed
+from fracsym.volterra.values import check_cost, check_well_posed, equation_of
+
+y = sp.Symbol("y")
+
+
+def green(problem: Problem) -> sp.Expr:
+    """G(x, y), with u(x) = ∫ G(x, y) f(y) dy for a zero boundary value: closed for q = 0, else a series.
+
+    >>> from fracsym import evaluate
+    >>> round(float(evaluate(green(Problem("3/2", 1)), {"x": "1/4", "y": "3/4"})), 6)
+    0.282095
+    """
+    require_problem(problem)
+    require_splitting(problem, "Green's function")
+    require_formulas(problem, "Green's function")
+    alpha, s, (_, b) = problem.alpha, problem.exponent, problem.interval
+    if problem.q == 0:
+        behind = sp.Piecewise(((x - y) ** (alpha - 1), x > y), (0, True))
+        return (problem.share**s * (b - y) ** (alpha - 1) - behind) / sp.gamma(alpha)
+    if not alpha.free_symbols:
+        check_cost(problem)
+        check_well_posed(problem)
+    equation = equation_of(problem)._replace(f=ZERO, right=ZERO, impulses=(problem.share.xreplace({x: y}),))
+    return problem.length ** (alpha - 1) * Series(packed(equation), bound(x**s), problem.share)
+
+
+def adjoint(problem: Problem, *, split: bool = False) -> sp.Expr:
+    """The w with −D_right^α w + q w = f and w = 0 at both ends.
+
+    With ``split`` it is the adjoint of the regular part's problem, which has the further term
+    (1−x)^(α−1) q (Q, w) / Γ(α). Since Q = −c₀ (−D^α + q) u^s, the factor (Q, w) equals −(u^s, f).
+    """
+    require_problem(problem)
+    require_splitting(problem, "the adjoint problem")
+    require_formulas(problem, "the adjoint problem")
+    if (problem.operator, problem.bc) != (RIEMANN_LIOUVILLE, DIRICHLET):
+        raise FracsymError("the adjoint problem is available for the Riemann-Liouville Dirichlet problem only")
+    (a, b), alpha, f = problem.interval, problem.alpha, problem.f
+    if split and problem.q != 0:
+        moment = fractional(exact(problem).singular * f, ONE, a, b).xreplace({x: b}) / problem.length**problem.exponent
+        f += moment * problem.q * (b - x) ** (alpha - 1) / sp.gamma(alpha)
+    mirror = {x: a + b - x}
+    mirrored = problem._with(f=f.xreplace(mirror), q=problem.q.xreplace(mirror), right=ZERO, u=None, smooth=None)
+    return exact(mirrored).u.xreplace(mirror)

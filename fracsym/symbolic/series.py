@@ -1,0 +1,164 @@
+"""The solution as a SymPy object where it is an infinite series. It is never shown truncated."""
+
+from typing import Any
+
+import sympy as sp
+
+from fracsym.arithmetic.balls import EXACT, Ball, Evaluator
+from fracsym.arithmetic.digits import fraction
+from fracsym.arithmetic.precision import log2_size
+from fracsym.calculus.rules import apply_rules
+from fracsym.errors import UndecidableError, UndefinedError
+from fracsym.formula.local import expansion
+from fracsym.formula.nodes import evalf
+from fracsym.formula.pieces import break_points, pieces
+from fracsym.formula.symbols import offset, x
+from fracsym.formula.terms import ONE, ZERO, Term, terms
+from fracsym.formula.zeros import sign_of
+from fracsym.problem.checks import TYPICAL
+from fracsym.volterra.equation import Equation
+from fracsym.volterra.values import checked
+
+_BOUND = sp.Symbol("xi", real=True)
+
+
+def bound(expr: sp.Expr) -> sp.Lambda:
+    """A formula in x as a function, safe from substitutions for x."""
+    return sp.Lambda(_BOUND, expr.xreplace({x: _BOUND}))
+
+
+def packed(equation: Equation) -> sp.Tuple:
+    return sp.Tuple(equation.alpha, bound(equation.f), bound(equation.q), equation.s, equation.right, *equation.impulses)
+
+
+def _unpacked(data: sp.Tuple) -> Equation:
+    alpha, f, q, s, right, *impulses = data
+    return Equation(alpha, f(x), q(x), s, right, tuple(impulses))
+
+
+class _OfEquation(sp.Function):  # type: ignore[misc]
+    """A node whose first argument is a packed equation."""
+
+    is_extended_real = True
+    is_commutative = True
+
+    @property
+    def _costly(self) -> bool:
+        _, f, q, _, _, *impulses = self.args[0]
+        parts = [term for data in (f, q) for term in terms(data(offset))]
+        return bool(impulses) or not all(term.is_power for term in parts)
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        return evalf(self, prec)
+
+    def _equation(self, evaluator: Evaluator) -> Equation:
+        equation = _unpacked(evaluator.exactly(self.args[0]))
+        if sign_of(equation.alpha - 1) <= 0 or sign_of(2 - equation.alpha) <= 0:
+            raise UndefinedError("alpha must lie strictly between 1 and 2")
+        if any(sign_of(place) < 0 or sign_of(1 - place) < 0 for place in equation.impulses):
+            raise UndefinedError("the point source lies outside the interval")
+        return equation
+
+
+class Strength(_OfEquation):
+    """μ = −u_p(1) / u_h(1), a ratio of two series. It prints as mu."""
+
+    def _ball(self, evaluator: Evaluator) -> Ball:
+        return checked(self._equation(evaluator), evaluator.context, lambda run: run.mu)
+
+    def _sympystr(self, printer: Any) -> str:
+        return "mu"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return rf"\mu^{{{exp}}}" if exp else r"\mu"
+
+
+class Series(_OfEquation):
+    """``Series(equation, g, point)`` is μ·g + I^α(q u − f): the solution for g = x^s, its regular part for g = v."""
+
+    def leading_terms(self, count: int = 4) -> sp.Expr:
+        """The ``count`` lowest powers at the left end, exactly. They hold up to the first break point."""
+        return sp.Add(*self._leading(count))
+
+    def _leading(self, count: int) -> list[sp.Expr]:
+        data, start, point = self.args
+        equation, mu = _unpacked(data), Strength(data)
+        for reach in range(3, 4 * count + 20, 3):
+            extra = [part._replace(coefficient=mu * part.coefficient) for part in _lowest(start(x), reach)]
+            found = _collected([*_remainder_terms(equation, mu, reach), *extra])
+            if len(found) >= count:
+                break
+        return [term.expr.xreplace({offset: point}) for term in found[:count]]
+
+    def _shown(self, printer: Any, dots: str) -> str | None:
+        try:
+            if len(self.args[0]) > 5 or not self.args[2].free_symbols:
+                return None
+            return " + ".join([*map(printer._print, self._leading(4)), dots]).replace("+ -", "- ").replace("-  ", "- ")
+        except UndecidableError:
+            return None
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"Series({self._shown(printer, '...') or f'at {printer._print(self.args[2])}'})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        shown = self._shown(printer, r"\cdots")
+        text = rf"\left({shown}\right)" if shown else rf"\operatorname{{Series}}\left({printer._print(self.args[2])}\right)"
+        return f"{text}^{{{exp}}}" if exp else text
+
+    def _break_points(self) -> list[sp.Expr]:
+        equation = _unpacked(self.args[0])
+        places = break_points(pieces(equation.f, ZERO, ONE), pieces(equation.q, ZERO, ONE))
+        return [self.args[2] - place for place in (*places, *equation.impulses)]
+
+    def _ball(self, evaluator: Evaluator) -> Ball:
+        equation, (_, start, place) = self._equation(evaluator), self.args
+        point = fraction(evaluator.exactly(place), 3 * evaluator.bits)
+        if not 0 <= point <= 1:
+            raise UndefinedError("the point lies outside the interval")
+        if point == 1 or ONE in equation.impulses:
+            return evaluator.ball(equation.right)
+        g = evaluator.ball(start(place))
+        if not point and not g.value:
+            return Ball(g.value, EXACT)
+        mu = evaluator.ball(Strength(self.args[0]))
+        rest = checked(equation, evaluator.context, lambda run: run.remainder(point))
+        error = max(mu.error + log2_size(g.value), g.error + log2_size(mu.value), rest.error)
+        return Ball(mu.value * g.value + rest.value, max(error, log2_size(rest.value) - evaluator.bits) + 2)
+
+
+def _height(power: sp.Expr) -> float:
+    return float(power.xreplace(TYPICAL))
+
+
+def _lowest(expr: sp.Expr, reach: int) -> list[Term]:
+    local = pieces(expr, ZERO, ONE)[0].local(1)
+    if all(term.cofactor == 1 for term in terms(local)):
+        return [term for term in terms(local) if _height(term.power) < reach]
+    return list(expansion(local, sp.Integer(reach)))
+
+
+def _collected(parts: list[Term]) -> list[Term]:
+    sums: dict[tuple[sp.Expr, int], sp.Expr] = {}
+    for part in parts:
+        sums[part.power, part.logs] = sums.get((part.power, part.logs), ZERO) + part.coefficient
+    found = [Term(coefficient, *key, ONE) for key, coefficient in sums.items() if coefficient != 0]
+    return sorted(found, key=lambda term: (_height(term.power), -term.logs))
+
+
+def _remainder_terms(equation: Equation, mu: sp.Expr, reach: int) -> list[Term]:
+    """All terms of I^α(q u − f) with powers below ``reach``."""
+    q = _lowest(equation.q, reach)
+
+    def integrated(parts: list[Term]) -> list[Term]:
+        low = [part for part in _collected(parts) if _height(part.power + equation.alpha) < reach]
+        return [term for part in low for term in terms(apply_rules(part, equation.alpha))]
+
+    def times_q(parts: list[Term]) -> list[Term]:
+        return [Term(a.coefficient * b.coefficient, a.power + b.power, a.logs + b.logs, ONE) for a in parts for b in q]
+
+    source = [part._replace(coefficient=-part.coefficient) for part in _lowest(equation.f, reach)]
+    found, step = [], integrated(source + times_q([Term(mu, equation.s, 0, ONE)]))
+    while step:
+        found, step = found + step, integrated(times_q(step))
+    return found

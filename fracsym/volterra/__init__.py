@@ -1,0 +1,1 @@
+"""The Neumann series of the integral equation, summed to any precision."""
