@@ -1,0 +1,1 @@
+"""Errors, rates and verdicts."""

@@ -1,0 +1,1 @@
+"""The finite element engine. It shares no formula with the exact side."""

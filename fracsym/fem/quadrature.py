@@ -1,0 +1,135 @@
+"""Quadrature over the cells of a mesh, for integrands that are singular at known points.
+
+Far from those points a cell gets a short Gauss rule. A cell that holds or nearly touches one is
+cut into layers that shrink towards it, and is sampled by the distance from the point.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+from itertools import pairwise
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fracsym.arithmetic.precision import Floats
+from fracsym.formula.vectorised import DoubleFunction
+
+_CHUNK = 2**14  # cells at a time, so that the work stays in the cache
+_WINDOW = 2**13
+_LAYER_RATIO, _LAYER_POINTS = 3.0, 14
+# (a cell is at most this wide, or at least this many widths from a singular point) → Gauss points
+_ORDERS = ((2.0**-14, 1024, 2), (2.0**-11, 128, 3), (2.0**-8, 16, 5), (1.0, 1, 10))
+
+
+class Points(Protocol):
+    x: Floats
+    to_right: Floats  # 1 − x, without cancellation
+
+    def sample(self, function: DoubleFunction) -> Floats: ...
+
+    def integral(self, values: Floats) -> float: ...
+
+    def add_moments(self, totals: Floats, values: Floats) -> None:
+        """Adds, per cell, the integrals against the two hats (two rows) or their three products (three rows)."""
+
+
+@cache
+def gauss(count: int) -> tuple[Floats, Floats]:
+    """Points and weights on [0, 1]."""
+    points, weights = np.polynomial.legendre.leggauss(count)
+    return (1 + points) / 2, weights / 2
+
+
+def _shapes(rising: Floats, falling: Floats, count: int) -> Floats:
+    return np.array([falling, rising] if count == 2 else [falling**2, falling * rising, rising**2])
+
+
+class _Plain:
+    def __init__(self, nodes: Floats, cells: NDArray[np.intp], count: int) -> None:
+        self.cells = slice(cells[0], cells[-1] + 1) if cells[-1] - cells[0] < len(cells) else cells
+        self.shares, self.weights = gauss(count)
+        starts = nodes[:-1][self.cells]
+        self.widths = nodes[1:][self.cells] - starts
+        self.x = starts + self.shares[:, None] * self.widths
+        self.to_right = 1 - self.x
+
+    def sample(self, function: DoubleFunction) -> Floats:
+        return function.between_breaks(self.x.ravel()).reshape(self.x.shape)
+
+    def integral(self, values: Floats) -> float:
+        return float(np.einsum("k,km,m->", self.weights, values, self.widths))
+
+    def add_moments(self, totals: Floats, values: Floats) -> None:
+        totals[:, self.cells] = (_shapes(self.shares, 1 - self.shares, len(totals)) * self.weights) @ values * self.widths
+
+
+class _Layered:
+    """The rough cells on one side of one singular point, up to ``reach`` from it."""
+
+    def __init__(self, nodes: Floats, cells: NDArray[np.intp], point: float, reach: float, power: float) -> None:
+        self.point, self.direction = point, 1 if reach > 0 else -1
+        shares, weights = gauss(_LAYER_POINTS)
+        distances, masses, owners = [], [], []
+        for cell in cells:
+            near, far = np.clip(np.sort(self.direction * (nodes[cell : cell + 2] - point)), 0, abs(reach))
+            if near == far:
+                continue
+            # What lies inside the last layer is negligible, or is a pure power.
+            inner = near or max(far * (1e-250 if power < -0.6 else 1e-34 if point == 0 or power else 1e-17), 1e-290)
+            edges = np.exp(np.linspace(math.log(inner), math.log(far), math.ceil(math.log(far / inner, _LAYER_RATIO)) + 2))
+            edges[[0, -1]] = inner, far
+            distances += [np.ravel(edges[:-1] + np.outer(shares, np.diff(edges))), np.full(int(not near), inner)]
+            masses += [np.ravel(np.outer(weights, np.diff(edges))), np.full(int(not near), inner / (1 + power))]
+            owners.append(np.full(len(masses[-1]) + len(masses[-2]), cell))
+        self.distances, self.weights, self.owners = map(np.concatenate, (distances, masses, owners))
+        moved = self.direction * self.distances
+        self.x, self.to_right = point + moved, (1 - point) - moved
+        start, end = nodes[self.owners], nodes[self.owners + 1]
+        self.rising, self.falling = (point - start + moved) / (end - start), (end - point - moved) / (end - start)
+
+    def sample(self, function: DoubleFunction) -> Floats:
+        return function.near(self.point, self.direction, self.distances)
+
+    def integral(self, values: Floats) -> float:
+        return float(values @ self.weights)
+
+    def add_moments(self, totals: Floats, values: Floats) -> None:
+        for row, shape in zip(totals, _shapes(self.rising, self.falling, len(totals)), strict=True):
+            np.add.at(row, self.owners, values * self.weights * shape)
+
+
+def cover(nodes: Floats, source: DoubleFunction, potential: DoubleFunction) -> Iterator[Points]:
+    """Sets of points that together integrate over every cell."""
+    singular = np.union1d(source.breaks, potential.breaks)
+    orders = _orders(nodes, singular)
+    for *_, count in _ORDERS:
+        cells = np.flatnonzero(orders == count)
+        for start in range(0, len(cells), _CHUNK):
+            yield _Plain(nodes, cells[start : start + _CHUNK], count)
+    rough = np.flatnonzero(orders == 0)
+    powers = {(piece.lo if side > 0 else piece.hi, side): piece.power(side) for piece in source.pieces for side in (1, -1)}
+    for lo, hi in pairwise(singular):
+        for point, reach in ((lo, (hi - lo) / 2), (hi, (lo - hi) / 2)):
+            ends = sorted((point, point + reach))
+            cells = rough[(nodes[rough + 1] >= ends[0]) & (nodes[rough] <= ends[1])]
+            yield _Layered(nodes, cells, point, reach, powers.get((point, 1 if reach > 0 else -1), 0.0))
+
+
+def _orders(nodes: Floats, singular: Floats) -> NDArray[np.int8]:
+    """Gauss points for each cell; 0 for a rough one."""
+
+    def order(widths: Floats, distances: Floats | float) -> NDArray[np.int8]:
+        fits = [(widths <= widest) & (distances >= clearance * widths) for widest, clearance, _ in _ORDERS]
+        return np.select(fits, [count for *_, count in _ORDERS], 99).astype(np.int8)
+
+    widths = np.diff(nodes)
+    orders = np.full(len(widths), order(widths.max(keepdims=True), math.inf)[0])
+    for point in singular:
+        middle = np.searchsorted(nodes, point)
+        window = slice(max(0, middle - _WINDOW), middle + _WINDOW)
+        distances = np.maximum(nodes[:-1][window] - point, point - nodes[1:][window])
+        orders[window] = np.maximum(orders[window], order(widths[window], distances))
+    orders[orders == 99] = 0
+    return orders

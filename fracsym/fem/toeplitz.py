@@ -1,0 +1,86 @@
+"""The stiffness matrix on a uniform mesh: A[i, j] = −h^(1−α) δ⁴ k₊^(3−α) / Γ(4−α) at k = i − j.
+
+Shifted by a row it is triangular, so its inverse is a convolution with a discrete Green's kernel.
+"""
+
+import math
+
+import numpy as np
+from scipy import fft, linalg, special
+
+from fracsym.arithmetic.precision import Floats
+
+
+def second_differences(alpha: float, count: int) -> Floats:
+    """δ² k₊^(3−α) / Γ(4−α) for k < count. Away from 0 it is expanded in 1/k, since it cancels."""
+    p, k = 3 - alpha, np.arange(count, dtype=float)
+    values = np.array([1.0, 2 * math.expm1((p - 1) * math.log(2))] + [0.0] * (count - 2))[:count]
+    for start, stop, length in ((2, 32, 28), (32, count, 6)):
+        series = 2 * special.binom(p, np.arange(2, 2 * length + 1, 2))
+        values[start:stop] = k[start:stop] ** (p - 2) * np.polynomial.polynomial.polyval(k[start:stop] ** -2.0, series)
+    return values / math.gamma(4 - alpha)
+
+
+def stiffness_matrix(alpha: float, n: int) -> Floats:
+    """Over the inner nodes; for the coarse mesh of the preconditioner."""
+    entries = -np.diff(second_differences(alpha, n), 2, prepend=[0, 0]) * n ** (alpha - 1)
+    matrix: Floats = linalg.toeplitz(entries[1:], np.append(entries[1::-1], np.zeros(n))[: n - 1])
+    return matrix
+
+
+class Convolution:
+    """The first ``len(kernel)`` terms of kernel * values."""
+
+    def __init__(self, kernel: Floats) -> None:
+        self.count, self.size = len(kernel), fft.next_fast_len(2 * len(kernel), real=True)
+        self.spectrum = fft.rfft(kernel, self.size)
+
+    def __call__(self, values: Floats) -> Floats:
+        product = fft.rfft(values, self.size)
+        product *= self.spectrum
+        result: Floats = fft.irfft(product, self.size, overwrite_x=True)[: self.count]
+        return result
+
+
+class GreenOperator:
+    """Solves A u = load. It forms no residual with A itself, whose round-off grows like n^α."""
+
+    def __init__(self, alpha: float, n: int) -> None:
+        kernel = green_kernel(alpha, n)
+        self.convolve = Convolution(kernel * -(n ** (1 - alpha)))
+        self.homogeneous = np.append(0.0, kernel / kernel[-1])
+
+    def __call__(self, load: Floats, right: float = 0.0) -> Floats:
+        """Nodal values, ends included; the load at the ends is ignored."""
+        particular = self.convolve(load[1:-1])[:-1]
+        values = (right - particular[-1]) * self.homogeneous
+        values[2:] += particular
+        values[-1] = right
+        return values
+
+
+def green_kernel(alpha: float, count: int) -> Floats:
+    """G_1 … G_count, the power series of the inverse of the symbol Σ δ⁴ k₊^(3−α) z^k / Γ(4−α).
+
+    The symbol is (1−z)^α times a well-conditioned factor, which is inverted by Newton's method. Far
+    terms follow from the expansion of the symbol, a polylogarithm, at z = 1.
+    """
+    # A zero of the symbol near z = −1 adds a part that dies out like exp(−1.6 (α−1) k).
+    head = min(count, max(2048, math.ceil(25 / (alpha - 1))))
+    factor = Convolution(second_differences(alpha, head))(_binomials(2 - alpha, head))
+    inverse = 1 / factor[:1]
+    while len(inverse) < head:
+        known = min(2 * len(inverse), head)
+        times_inverse = Convolution(np.append(inverse, np.zeros(known - len(inverse))))
+        inverse = np.append(inverse, -times_inverse(times_inverse(factor[:known])[len(inverse) :])[: known - len(inverse)])
+    near = Convolution(inverse)(_binomials(-alpha, head))
+    k = np.arange(head + 1, count + 1, dtype=float)
+    power, reciprocal = k ** (alpha - 1), 1 / k
+    first, second = special.zeta([alpha - 3, alpha - 4]) * special.rgamma([2 * alpha - 4, 2 * alpha - 5]) / math.gamma(4 - alpha)
+    correction = (second * reciprocal - first) * power * reciprocal - special.rgamma(alpha - 2) / 6
+    return np.append(near, power * (special.rgamma(alpha) + correction * reciprocal * reciprocal))
+
+
+def _binomials(power: float, count: int) -> Floats:
+    """The series of (1−z)^power."""
+    return np.cumprod(np.append(1.0, 1 - (power + 1) / np.arange(1, count)))
