@@ -6,6 +6,7 @@ the precision until the digits it wants are right. No code is generated or execu
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -74,6 +75,8 @@ class Evaluator:
 
     def exactly(self, node: sp.Expr) -> sp.Expr:
         """``node`` with the point put in exactly."""
+        if not _has_symbols(node):
+            return node
         return node.xreplace({symbol: _exact(value) for symbol, value in self.point.items()})
 
     def sign(self, node: sp.Expr) -> int:
@@ -232,10 +235,16 @@ def extremum(node: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
     return best
 
 
+@lru_cache(maxsize=256)
+def _has_symbols(node: sp.Basic) -> bool:
+    return bool(node.free_symbols)
+
+
 def _exact(value: sp.Expr | Number) -> sp.Expr:
     if isinstance(value, sp.Basic):
         return value
     sign, mantissa, exponent, _ = value._mpf_
     if abs(exponent) > 100_000:
         return sp.Dummy(positive=True)  # too long to write out, and no special point
-    return (-1) ** sign * sp.Integer(int(mantissa)) * sp.Integer(2) ** int(exponent)
+    whole, shift = (-1) ** sign * int(mantissa), int(exponent)
+    return sp.Integer(whole << shift) if shift >= 0 else sp.Rational(whole, 1 << -shift)

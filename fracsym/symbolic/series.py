@@ -1,5 +1,6 @@
 """The solution as a SymPy object where it is an infinite series. It is never shown truncated."""
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -31,9 +32,20 @@ def packed(equation: Equation) -> sp.Tuple:
     return sp.Tuple(equation.alpha, bound(equation.f), bound(equation.q), equation.s, equation.right, *equation.impulses)
 
 
+@lru_cache(maxsize=32)
 def _unpacked(data: sp.Tuple) -> Equation:
     alpha, f, q, s, right, *impulses = data
     return Equation(alpha, f(x), q(x), s, right, tuple(impulses))
+
+
+@lru_cache(maxsize=32)
+def _admissible(data: sp.Tuple) -> Equation:
+    equation = _unpacked(data)
+    if sign_of(equation.alpha - 1) <= 0 or sign_of(2 - equation.alpha) <= 0:
+        raise UndefinedError("alpha must lie strictly between 1 and 2")
+    if any(sign_of(place) < 0 or sign_of(1 - place) < 0 for place in equation.impulses):
+        raise UndefinedError("the point source lies outside the interval")
+    return equation
 
 
 class _OfEquation(sp.Function):  # type: ignore[misc]
@@ -52,12 +64,7 @@ class _OfEquation(sp.Function):  # type: ignore[misc]
         return evalf(self, prec)
 
     def _equation(self, evaluator: Evaluator) -> Equation:
-        equation = _unpacked(evaluator.exactly(self.args[0]))
-        if sign_of(equation.alpha - 1) <= 0 or sign_of(2 - equation.alpha) <= 0:
-            raise UndefinedError("alpha must lie strictly between 1 and 2")
-        if any(sign_of(place) < 0 or sign_of(1 - place) < 0 for place in equation.impulses):
-            raise UndefinedError("the point source lies outside the interval")
-        return equation
+        return _admissible(evaluator.exactly(self.args[0]))
 
 
 class Strength(_OfEquation):
@@ -118,13 +125,18 @@ class Series(_OfEquation):
             raise UndefinedError("the point lies outside the interval")
         if point == 1 or ONE in equation.impulses:
             return evaluator.ball(equation.right)
-        g = evaluator.ball(start(place))
+        g = evaluator.ball(_applied(start, place))
         if not point and not g.value:
             return Ball(g.value, EXACT)
         mu = evaluator.ball(Strength(self.args[0]))
         rest = checked(equation, evaluator.context, lambda run: run.remainder(point))
         error = max(mu.error + log2_size(g.value), g.error + log2_size(mu.value), rest.error)
         return Ball(mu.value * g.value + rest.value, max(error, log2_size(rest.value) - evaluator.bits) + 2)
+
+
+@lru_cache(maxsize=32)
+def _applied(function: sp.Lambda, place: sp.Expr) -> sp.Expr:
+    return function(place)
 
 
 def _height(power: sp.Expr) -> float:

@@ -15,11 +15,12 @@ import gmpy2
 import numpy as np
 
 from fracsym.arithmetic.digits import fraction, number
-from fracsym.arithmetic.polynomials import Numbers, array, fit, horner, zeros
+from fracsym.arithmetic.polynomials import Numbers, array, fit
 from fracsym.arithmetic.powers import PowerRule, PowerSum
 from fracsym.arithmetic.precision import Number, log2_size, to_mpfr
 from fracsym.errors import FracsymError, PrecisionError
 from fracsym.volterra.equation import Equation
+from fracsym.volterra.history import History
 from fracsym.volterra.panels import Mesher, Panel
 
 RESONANCE = 1e-13
@@ -57,7 +58,7 @@ class Summed:
         with gmpy2.context(precision=self.precision):
             if not point:
                 return gmpy2.mpfr(0)
-            k = bisect_left([panel.hi for panel in self.panels], point)
+            k = bisect_left(self.panels, point, key=lambda panel: panel.hi)
             share = to_mpfr((point - self.panels[k].lo) / self.panels[k].width)
             return self.values[k](share) - self.mu * to_mpfr(point) ** to_mpfr(self.s)
 
@@ -84,7 +85,8 @@ class _March:
         self.alpha, self.s = fraction(equation.alpha, bits + 80), fraction(equation.s, bits + 80)
         self.right = to_mpfr(number(equation.right, self.precision))
         self.rule = PowerRule(self.alpha)
-        self.cells: list[tuple[Fraction, Fraction]] = []  # start and width of each half panel
+        self.history = History(self.alpha, self.rule.reciprocal_gamma(self.alpha))
+        self.points_needed = [12, 12]  # by the last fit of the past, and of the half panel behind
 
     def run(self) -> Summed:
         unit = gmpy2.exp2(-self.bits - 4)
@@ -138,52 +140,42 @@ class _March:
         if k == 0:
             return seed + PowerSum([(self.s, array([solution.strength * width ** to_mpfr(self.s)]))])
         # The polynomial behind is continued over this panel, and the continuation is taken off again.
-        half = to_mpfr(self.cells[-1][1])
+        half = to_mpfr(self.panels[k - 1].width / 2)
         excess = self.rule(solution.behind.stretched(width / half)).scaled(-scale)
         self._watch(excess.bound(), solution)
         continued = self.rule(solution.behind).scaled(half ** to_mpfr(self.alpha))
 
+        far_field = self.history.field(panel, solution.far_fields, solution.tolerance)
+
         def past(shares: Numbers) -> Numbers:
             singular = solution.strength * (to_mpfr(panel.lo) + width * shares) ** to_mpfr(self.s)
-            return singular + continued(1 + shares * (width / half)) + self._far_field(panel, solution, shares * width)
+            return singular + continued(1 + shares * (width / half)) + far_field(shares)
 
-        return seed + excess + self._polynomial(past, solution.tolerance)
+        return seed + excess + self._polynomial(past, solution.tolerance, 0)
 
-    def _far_field(self, panel: Panel, solution: _Solution, offsets: Numbers) -> Numbers:
-        total, power = zeros(len(offsets)), to_mpfr(self.alpha - 1)
-        for (start, width), coefficients in zip(self.cells[:-1], solution.far_fields, strict=False):
-            excess = log2_size(max(abs(coefficients[:3]), default=0)) - log2_size(solution.tolerance) + 12
-            if excess > 0:
-                distances = to_mpfr(panel.lo - start) + offsets
-                count = int(excess / float(gmpy2.log2(to_mpfr((panel.lo - start) / width)))) + 3
-                total += distances**power * horner(coefficients[:count], to_mpfr(width) / distances)
-        return total
-
-    def _polynomial(self, function: Callable[[Numbers], Numbers], tolerance: Number) -> PowerSum:
-        polynomial = fit(function, tolerance, most=8 * self.bits + 512, least=12, patient=True)
+    def _polynomial(self, function: Callable[[Numbers], Numbers], tolerance: Number, use: int) -> PowerSum:
+        polynomial = fit(function, tolerance, most=8 * self.bits + 512, least=self.points_needed[use], patient=True)
         if polynomial is None:
             raise PrecisionError("the reference cannot resolve the solution between two break points")
+        self.points_needed[use] = 2 * (len(polynomial) * 5 // 8) + 12
         return PowerSum([(_WHOLE, polynomial)])
 
     def _remember(self, panel: Panel, *solutions: _Solution) -> None:
         half = panel.width / 2
-        self.cells += [(panel.lo, half), (panel.lo + half, half)]
+        self.history.cells += [(panel.lo, half), (panel.lo + half, half)]
         middle = gmpy2.mpfr(0.5)
         for solution in solutions:
             density = panel.q * solution.values[-1] + panel.f.scaled(-int(solution.forced))
             tolerance = solution.tolerance / to_mpfr(panel.width)
             density = density.trimmed(tolerance / 64)
-            solution.behind = self._polynomial(lambda y, g=density: g((1 + y) / 2), tolerance)  # type: ignore[misc]
+            solution.behind = self._polynomial(lambda y, g=density: g((1 + y) / 2), tolerance, 1)  # type: ignore[misc]
             impulse = int(solution.forced and panel.impulse)
             size = max(abs(density(array([0.01, 0.2, 0.45, 0.7, 0.99])))) + impulse / to_mpfr(half)
             count = int(max(log2_size(size) - log2_size(tolerance), 0)) + 12
             first = density.moments(middle, count) * to_mpfr(half)
             first[0] += impulse
             second = solution.behind.moments(2 * middle, count) * to_mpfr(half)
-            # (x − t)^(α−1) / Γ(α), expanded about the start of the cell
-            steps = (array(range(count - 1)) + 1 - to_mpfr(self.alpha)) / array(range(1, count))
-            kernel = np.cumprod([self.rule.reciprocal_gamma(self.alpha), *steps])
-            solution.far_fields += [first * kernel, second * kernel]
+            solution.far_fields += [self.history.far_field(first), self.history.far_field(second)]
 
     def _restrain(self, particular: _Solution, homogeneous: _Solution, unit: Number) -> Number:
         """Where the homogeneous solution grows, takes it out of the particular one, which then stays small."""
