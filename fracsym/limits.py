@@ -17,6 +17,7 @@ ELEMENTS = 2**22
 DENSE_ELEMENTS = 2**13
 STUDY_ELEMENTS = 2**20
 FILE_BYTES = 64 * 2**20
+PROBLEM_FILE_LENGTH = 100_000
 EIGENVALUES = 200
 SWEEP_CASES = 1000
 # Solutions vary on the scale |q|^(-1/α); the cost of resolving that grows with the inverse.

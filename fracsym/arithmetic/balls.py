@@ -29,7 +29,14 @@ MPMATH_NAMES = {
     sp.Abs: "fabs",
     sp.polygamma: "psi",
 }
-_CONSTANTS = {sp.pi: "pi", sp.E: "e", sp.EulerGamma: "euler", sp.I: "j", sp.GoldenRatio: "phi", sp.Catalan: "catalan"}
+_CONSTANTS = {
+    sp.pi: "pi",
+    sp.E: "e",
+    sp.EulerGamma: "euler",
+    sp.I: "j",
+    sp.GoldenRatio: "phi",
+    sp.Catalan: "catalan",
+}
 _COMPARISONS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 
 

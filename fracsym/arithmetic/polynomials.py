@@ -39,7 +39,9 @@ def trimmed(coefficients: Numbers, tolerance: Number) -> Numbers:
     return coefficients[:end]
 
 
-def fit(sample: Callable[[Numbers], Numbers], tolerance: Number, most: int, least: int = 16, patient: bool = False) -> Numbers | None:
+def fit(
+    sample: Callable[[Numbers], Numbers], tolerance: Number, most: int, least: int = 16, patient: bool = False
+) -> Numbers | None:
     """A polynomial within ``tolerance`` of a function, or None if ``most`` points do not resolve it.
 
     It interpolates at Chebyshev points until the last coefficients are negligible, and is then

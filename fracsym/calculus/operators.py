@@ -14,6 +14,7 @@ from fracsym.formula.nodes import Call
 from fracsym.formula.pieces import SWITCHES, pieces
 from fracsym.formula.reading import Breaks, read, read_function
 from fracsym.formula.symbols import Formula, FormulaOrCallable, alpha, named, offset, x
+from fracsym.formula.terms import is_analytic
 
 
 def integral(
@@ -84,7 +85,10 @@ def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
     fallback = unevaluated(expr, -order, lo, hi, caputo=True)
 
     def with_taylor_terms(count: int) -> sp.Expr:
-        polynomial = taylor_polynomial(pieces(expr, lo, hi)[0].local(1), count)
+        local = pieces(expr, lo, hi)[0].local(1)
+        if not order.free_symbols and not expr.has(*SWITCHES) and len(pieces(expr, lo, hi)) == 1 and is_analytic(local):
+            return fractional(expr.diff(x, count), count - order, lo, hi)  # the same, with nothing left to cancel
+        polynomial = taylor_polynomial(local, count)
         return left_operator(expr - polynomial.xreplace({offset: x - lo}), -order, lo, hi)
 
     if expr.has(Call):
@@ -129,7 +133,9 @@ def _applied(
     order = read(given_order, "the order", names, parameters=True)
     if order.has(symbol):
         raise FracsymError(f"the order may not depend on {symbol}")
-    if not order.free_symbols and not (order.is_extended_real and 0 <= order <= limits.DEGREE and (order > 0 or sign < 0)):
+    if not order.free_symbols and not (
+        order.is_extended_real and 0 <= order <= limits.DEGREE and (order > 0 or sign < 0)
+    ):
         raise FracsymError(f"the order must be positive and at most {limits.DEGREE}, not {order}")
     lo, hi = read_interval(interval, names)
     return in_variable(symbol, expr, sign * order, lo, hi, right=right, caputo=caputo)

@@ -103,7 +103,9 @@ class _Run:
         integrated = PowerRule(self._fraction(self.nu))(PowerSum([(self._fraction(power), polynomial)]))
         with working(2 * self.bits) as context:
             scale = self._number(length ** (self.nu + power))
-            self.peak = max(self.peak, log2_size(scale) + log2_size(PowerSum([(Fraction(), polynomial)])(gmpy2.mpfr(0.6))))
+            self.peak = max(
+                self.peak, log2_size(scale) + log2_size(PowerSum([(Fraction(), polynomial)])(gmpy2.mpfr(0.6)))
+            )
             return scale * to_mpf(context, integrated(gmpy2.mpfr(1)))
 
     def _near_part(self, piece: Piece) -> tuple[sp.Expr, Number]:
@@ -132,7 +134,9 @@ class _Run:
                 stretch = to_mpfr(self._number(whole / (piece.hi - piece.lo)))
                 return self._power_rule(array(c * stretch**k for k, c in enumerate(polynomial[:count])), ZERO, whole)
             piece = piece._replace(hi=piece.lo + (piece.hi - piece.lo) * self.share)
-        raise PrecisionError("the Caputo derivative needs the function's derivatives at the end point, which cannot be had")
+        raise PrecisionError(
+            "the Caputo derivative needs the function's derivatives at the end point, which cannot be had"
+        )
 
     def _far_part(self, context: Context, piece: Piece, direction: int) -> Number:
         """The integral over the part of the piece next to one of its ends."""

@@ -69,7 +69,9 @@ def _series(p: sp.Expr, nu: sp.Expr, upper: Sequence[sp.Expr], lower: Sequence[s
     k = _monomial_degree(z)
     if k is None or not k.is_Integer or not 0 < k <= 8:
         return None
-    result = sp.hyper([*upper, *((p + 1 + j) / k for j in range(k))], [*lower, *((p + 1 + nu + j) / k for j in range(k))], z)
+    result = sp.hyper(
+        [*upper, *((p + 1 + j) / k for j in range(k))], [*lower, *((p + 1 + nu + j) / k for j in range(k))], z
+    )
     # mpmath continues ₃F₂ and beyond across |z| = 1 only by extrapolation, with no error bound.
     if isinstance(result, sp.hyper) and len(result.ap) > max(2, len(result.bq)):
         return None
@@ -80,7 +82,9 @@ def _times_power(n: sp.Expr, nu: sp.Expr, integral: Callable[[sp.Expr], sp.Expr]
     """Leibniz's rule: I^ν(y^n g) from the integrals of g."""
     if not n.is_Integer or n < 0:
         return None
-    return sp.Add(*((-1) ** j * sp.rf(nu, j) * sp.binomial(n, j) * y ** (n - j) * integral(nu + j) for j in range(n + 1)))
+    return sp.Add(
+        *((-1) ** j * sp.rf(nu, j) * sp.binomial(n, j) * y ** (n - j) * integral(nu + j) for j in range(n + 1))
+    )
 
 
 def _mittag_leffler(term: Term, nu: sp.Expr) -> sp.Expr | None:

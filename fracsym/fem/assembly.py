@@ -71,7 +71,10 @@ class Assembler:
         self.alpha, self.s = to_float(problem.alpha), to_float(problem.exponent)
         self.smooth = choose_smooth(problem, self._inverse_c0) if reconstruct else None
         if self.smooth is not None:
-            self._v, self._v_derivative = compile_doubles(self.smooth, x), _derivative(self.smooth, self.alpha)
+            self._v, self._v_derivative = (
+                compile_doubles(self.smooth, x),
+                _derivative(self.smooth, self.alpha),
+            )
 
     def _kernel(self, to_right: Floats) -> Floats:
         return to_right ** (self.alpha - 1) / math.gamma(self.alpha)

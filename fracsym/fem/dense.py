@@ -11,6 +11,7 @@ from scipy import linalg
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.fem.assembly import System
+from fracsym.fem.exponentials import decay, ramp_moments
 from fracsym.fem.quadrature import gauss
 from fracsym.fem.structured import factorised
 
@@ -76,8 +77,8 @@ class _FarField:
         self.rates = np.exp(np.arange(-37 / (1 + alpha), largest, _STEP))
         weights = -_STEP * self.rates ** (1 + alpha) / (math.gamma(1 + alpha) * math.gamma(-alpha))
         z = np.outer(self.widths, self.rates)
-        self.decays = _decay(z)
-        rising, falling = (self.widths[:, None] * moment for moment in _ramp_moments(z, self.decays))
+        self.decays = decay(z)
+        rising, falling = (self.widths[:, None] * moment for moment in ramp_moments(z, self.decays))
         # ∫ φ_i(x) e^(−s·distance) dx, with the distance from the left and from the right end of the support
         self.tests = (rising[:-1] + self.decays[:-1] * falling[1:]) * np.sqrt(-weights)
         self.trials = (rising[1:] + self.decays[1:] * falling[:-1]) * -np.sqrt(-weights)
@@ -101,23 +102,9 @@ class _FarField:
         reach = self.nodes[rows.start] - self.nodes[max(rows.start - _LEAF // 2 + 2, 0)]
         reach = min(reach, self.nodes[min(rows.start + _LEAF // 2 - 2, len(self.widths))] - self.nodes[rows.start])
         used = slice(int(np.searchsorted(self.rates, 45 / reach)))
-        tests = self.tests[rows, used] * _decay(np.outer(begins - begins[0], self.rates[used]))
-        trials = self.trials[columns, used] * _decay(np.outer(begins[0] - ends, self.rates[used]))
+        tests = self.tests[rows, used] * decay(np.outer(begins - begins[0], self.rates[used]))
+        trials = self.trials[columns, used] * decay(np.outer(begins[0] - ends, self.rates[used]))
         target = self.matrix[rows, columns]
         corner = target[:_LEAF, -_LEAF:].copy()
         np.matmul(tests, trials.T, out=target)
         np.copyto(target[:_LEAF, -_LEAF:], corner, where=corner != 0)
-
-
-def _decay(z: Floats) -> Floats:
-    """e^−z, and 0 where that is negligible, which keeps subnormal numbers out of the products."""
-    return np.exp(-z, where=z < 80, out=np.zeros_like(z))
-
-
-def _ramp_moments(z: Floats, decays: Floats) -> tuple[Floats, Floats]:
-    """∫ τ e^(−zτ) dτ and ∫ (1−τ) e^(−zτ) dτ over [0, 1]."""
-    mean = -np.expm1(-z) / z
-    rising, small = (mean - decays) / z, z < 0.25
-    series = [(-1) ** k / (math.factorial(k) * (k + 2)) for k in range(12)]
-    rising[small] = np.polynomial.polynomial.polyval(z[small], series)
-    return rising, mean - rising

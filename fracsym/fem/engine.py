@@ -14,13 +14,25 @@ from fracsym.fem.solution import Solution
 from fracsym.fem.structured import coarse_size, solve_one_sided, solve_two_sided
 from fracsym.formula.symbols import Formula
 from fracsym.problem.model import Problem, require_problem
-from fracsym.problem.operators import CAPUTO, MIXED, require_number, require_plain, require_splitting, side_weights
+from fracsym.problem.operators import (
+    CAPUTO,
+    MIXED,
+    require_number,
+    require_plain,
+    require_splitting,
+    side_weights,
+)
 
 RECONSTRUCTION, GALERKIN = METHODS = ("reconstruction", "galerkin")
 
 
 def solve(
-    problem: Problem, n: int = 1024, method: str | None = None, grading: Formula = 1, *, nodes: ArrayLike | None = None
+    problem: Problem,
+    n: int = 1024,
+    method: str | None = None,
+    grading: Formula = 1,
+    *,
+    nodes: ArrayLike | None = None,
 ) -> Solution:
     """The finite element solution on ``n`` elements, with nodes (j/n)^``grading``, or on your own ``nodes``.
 

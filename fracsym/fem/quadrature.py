@@ -62,7 +62,9 @@ class _Plain:
         return float(np.einsum("k,km,m->", self.weights, values, self.widths))
 
     def add_moments(self, totals: Floats, values: Floats) -> None:
-        totals[:, self.cells] = (_shapes(self.shares, 1 - self.shares, len(totals)) * self.weights) @ values * self.widths
+        totals[:, self.cells] = (
+            (_shapes(self.shares, 1 - self.shares, len(totals)) * self.weights) @ values * self.widths
+        )
 
 
 class _Layered:
@@ -78,16 +80,27 @@ class _Layered:
                 continue
             # What lies inside the last layer is negligible, or is a pure power.
             inner = near or max(far * (1e-250 if power < -0.6 else 1e-34 if point == 0 or power else 1e-17), 1e-290)
-            edges = np.exp(np.linspace(math.log(inner), math.log(far), math.ceil(math.log(far / inner, _LAYER_RATIO)) + 2))
+            edges = np.exp(
+                np.linspace(math.log(inner), math.log(far), math.ceil(math.log(far / inner, _LAYER_RATIO)) + 2)
+            )
             edges[[0, -1]] = inner, far
-            distances += [np.ravel(edges[:-1] + np.outer(shares, np.diff(edges))), np.full(int(not near), inner)]
-            masses += [np.ravel(np.outer(weights, np.diff(edges))), np.full(int(not near), inner / (1 + power))]
+            distances += [
+                np.ravel(edges[:-1] + np.outer(shares, np.diff(edges))),
+                np.full(int(not near), inner),
+            ]
+            masses += [
+                np.ravel(np.outer(weights, np.diff(edges))),
+                np.full(int(not near), inner / (1 + power)),
+            ]
             owners.append(np.full(len(masses[-1]) + len(masses[-2]), cell))
         self.distances, self.weights, self.owners = map(np.concatenate, (distances, masses, owners))
         moved = self.direction * self.distances
         self.x, self.to_right = point + moved, (1 - point) - moved
         start, end = nodes[self.owners], nodes[self.owners + 1]
-        self.rising, self.falling = (point - start + moved) / (end - start), (end - point - moved) / (end - start)
+        self.rising, self.falling = (
+            (point - start + moved) / (end - start),
+            (end - point - moved) / (end - start),
+        )
 
     def sample(self, function: DoubleFunction) -> Floats:
         return function.near(self.point, self.direction, self.distances)
@@ -109,7 +122,9 @@ def cover(nodes: Floats, source: DoubleFunction, potential: DoubleFunction) -> I
         for start in range(0, len(cells), _CHUNK):
             yield _Plain(nodes, cells[start : start + _CHUNK], count)
     rough = np.flatnonzero(orders == 0)
-    powers = {(piece.lo if side > 0 else piece.hi, side): piece.power(side) for piece in source.pieces for side in (1, -1)}
+    powers = {
+        (piece.lo if side > 0 else piece.hi, side): piece.power(side) for piece in source.pieces for side in (1, -1)
+    }
     for lo, hi in pairwise(singular):
         for point, reach in ((lo, (hi - lo) / 2), (hi, (lo - hi) / 2)):
             ends = sorted((point, point + reach))

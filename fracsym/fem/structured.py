@@ -68,8 +68,12 @@ def solve_two_sided(alpha: float, weights: tuple[float, float], system: System) 
     angles = np.pi * (2 * np.arange(n - 1) + 1) / (n - 1)
     twist = np.exp(-1j * np.pi * np.arange(n - 1) / (n - 1))
     # The symbol of A is that of −D^α but for a factor near 1, which is left out.
-    symbol = -((1 - np.exp(-1j * angles)) ** alpha) * (1 - alpha / 2 + alpha / 2 * np.exp(1j * angles)) * n ** (alpha - 1)
-    symbol = weights[0] * symbol + weights[1] * symbol.conj() + max(system.diagonal.mean(), 0) * (1 + np.cos(angles) / 2)
+    symbol = (
+        -((1 - np.exp(-1j * angles)) ** alpha) * (1 - alpha / 2 + alpha / 2 * np.exp(1j * angles)) * n ** (alpha - 1)
+    )
+    symbol = (
+        weights[0] * symbol + weights[1] * symbol.conj() + max(system.diagonal.mean(), 0) * (1 + np.cos(angles) / 2)
+    )
 
     def inverse(values: Floats) -> Floats:
         result: Floats = (fft.ifft(fft.fft(values * twist) / symbol) / twist).real

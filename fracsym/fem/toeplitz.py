@@ -72,11 +72,15 @@ def green_kernel(alpha: float, count: int) -> Floats:
     while len(inverse) < head:
         known = min(2 * len(inverse), head)
         times_inverse = Convolution(np.append(inverse, np.zeros(known - len(inverse))))
-        inverse = np.append(inverse, -times_inverse(times_inverse(factor[:known])[len(inverse) :])[: known - len(inverse)])
+        inverse = np.append(
+            inverse, -times_inverse(times_inverse(factor[:known])[len(inverse) :])[: known - len(inverse)]
+        )
     near = Convolution(inverse)(_binomials(-alpha, head))
     k = np.arange(head + 1, count + 1, dtype=float)
     power, reciprocal = k ** (alpha - 1), 1 / k
-    first, second = special.zeta([alpha - 3, alpha - 4]) * special.rgamma([2 * alpha - 4, 2 * alpha - 5]) / math.gamma(4 - alpha)
+    first, second = (
+        special.zeta([alpha - 3, alpha - 4]) * special.rgamma([2 * alpha - 4, 2 * alpha - 5]) / math.gamma(4 - alpha)
+    )
     correction = (second * reciprocal - first) * power * reciprocal - special.rgamma(alpha - 2) / 6
     return np.append(near, power * (special.rgamma(alpha) + correction * reciprocal * reciprocal))
 

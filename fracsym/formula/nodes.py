@@ -172,7 +172,10 @@ class Call(sp.Function):  # type: ignore[misc]
             if value is None:
                 step = float(side) * max(float(abs(distance)), 2 * math.ulp(float(centre)), 1e-100)
                 place = float(centre) + step
-                used, value = context.mpf(place) - float(centre), self.args[0].precise(context.mpf(place), bits)
+                used, value = (
+                    context.mpf(place) - float(centre),
+                    self.args[0].precise(context.mpf(place), bits),
+                )
             scaled = context.convert(value) * (distance / used) ** exponent
             if not context.isfinite(scaled):
                 raise UndefinedError(f"the function {self.args[0]} is not finite beside {point}")
@@ -182,6 +185,6 @@ class Call(sp.Function):  # type: ignore[misc]
 
 def _rounding(context: Context, value: Number | float) -> float:
     """log2 of the error in a callable's result. Short floats such as 0.0 and 1.5 are meant exactly."""
-    if not isinstance(value, float) or (value * 1024).is_integer() and abs(value) < 2**20:
+    if not isinstance(value, float) or ((value * 1024).is_integer() and abs(value) < 2**20):
         return EXACT
     return log2_size(context.convert(value)) - DOUBLE_BITS

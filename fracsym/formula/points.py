@@ -17,7 +17,10 @@ _BESIDE = sp.Rational(1, 2**20)
 
 
 def value_at(
-    function: Approximator, point: Mapping[sp.Symbol, sp.Expr], floor: float = EXACT, sides: tuple[int, ...] = (1, -1)
+    function: Approximator,
+    point: Mapping[sp.Symbol, sp.Expr],
+    floor: float = EXACT,
+    sides: tuple[int, ...] = (1, -1),
 ) -> Number:
     """Such as x·log(x) at 0. The limits from those ``sides`` where the formula is real must agree."""
     try:

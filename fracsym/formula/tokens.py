@@ -10,7 +10,25 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵅ", "012345678
 _GREEK = dict(
     zip(
         "αβγδεθκλμνπρστχωΓ",
-        "alpha beta gamma delta epsilon theta kappa lambda mu nu pi rho sigma tau chi omega Gamma".split(),
+        [
+            "alpha",
+            "beta",
+            "gamma",
+            "delta",
+            "epsilon",
+            "theta",
+            "kappa",
+            "lambda",
+            "mu",
+            "nu",
+            "pi",
+            "rho",
+            "sigma",
+            "tau",
+            "chi",
+            "omega",
+            "Gamma",
+        ],
         strict=True,
     )
 )

@@ -86,7 +86,9 @@ class DoublePiece:
         value, floor = Approximator(self.piece.local(direction), _BITS), math.log2(size) - _BITS
         # Only at 0 can a double come arbitrarily near.
         depth = 745 if self.piece.end(direction) == 0 else 60
-        return tabulate(lambda y: value({offset: y}, floor), (self.hi - self.lo) / 2, self.power(direction), size, depth)
+        return tabulate(
+            lambda y: value({offset: y}, floor), (self.hi - self.lo) / 2, self.power(direction), size, depth
+        )
 
     def _is_stable(self, formula: Callable[[Floats], Floats]) -> bool:
         if not any(node.is_Add or node.is_Function for node in sp.preorder_traversal(self.piece.expr)):
@@ -98,7 +100,10 @@ class DoublePiece:
             values = formula(points)
             if not np.isfinite(values).all():
                 return False
-            exact, floor = Approximator(self.piece.local(direction), 50), math.log2(np.median(abs(values)) or 1) - 50
+            exact, floor = (
+                Approximator(self.piece.local(direction), 50),
+                math.log2(np.median(abs(values)) or 1) - 50,
+            )
             with working(53) as context:
                 right: list[Number] = [exact({offset: context.mpf(abs(point - end))}, floor) for point in points]
             found.append(np.array(right, dtype=float))
@@ -141,7 +146,9 @@ class DoubleFunction:
     def near(self, point: float, direction: int, distances: Floats) -> Floats:
         """Values at ``point + direction * distances``, which lie in one piece."""
         for piece in self.pieces:
-            if point == (piece.lo if direction > 0 else piece.hi) and distances.max() < 0.500001 * (piece.hi - piece.lo):
+            if point == (piece.lo if direction > 0 else piece.hi) and distances.max() < 0.500001 * (
+                piece.hi - piece.lo
+            ):
                 return piece.near(direction, distances)
         return self.between_breaks(point + direction * np.maximum(distances, 2 * math.ulp(point)))
 

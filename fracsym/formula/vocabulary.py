@@ -68,12 +68,40 @@ _PLAIN: dict[str, tuple[Callable[..., sp.Expr], int, int]] = {
     **{
         name: (getattr(sp, name), 1, 1)
         for name in (
-            *("exp", "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "acot", "sinh", "cosh"),
-            *("tanh", "sech", "asinh", "acosh", "atanh", "erf", "erfc", "gamma", "factorial", "sign", "zeta", "re"),
-            "im",
+            *(
+                "exp",
+                "sin",
+                "cos",
+                "tan",
+                "cot",
+                "sec",
+                "csc",
+                "asin",
+                "acos",
+                "atan",
+                "acot",
+                "sinh",
+                "cosh",
+            ),
+            *(
+                "tanh",
+                "sech",
+                "asinh",
+                "acosh",
+                "atanh",
+                "erf",
+                "erfc",
+                "gamma",
+                "factorial",
+                "sign",
+                "zeta",
+                "re",
+            ),
+            *("im", "coth", "erfi"),
         )
     },
     **{f"arc{name}": (getattr(sp, f"a{name}"), 1, 1) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{name: (getattr(sp, name), 2, 2) for name in ("besselj", "besseli", "atan2")},
     **dict.fromkeys(["log", "ln"], (sp.log, 1, 1)),
     **dict.fromkeys(["abs", "fabs"], (sp.Abs, 1, 1)),
     **dict.fromkeys(["heaviside", "heavisidetheta", "step"], (sp.Heaviside, 1, 2)),
@@ -91,6 +119,8 @@ _PLAIN: dict[str, tuple[Callable[..., sp.Expr], int, int]] = {
 _STRUCTURED: dict[str, tuple[Callable[..., sp.Expr], int, int]] = {
     "piecewise": (_piecewise, 1, limits.BREAK_POINTS),
     "where": (lambda condition, yes, no: _piecewise((yes, condition), (no, sp.true)), 3, 3),
+    "eq": (lambda a, b: sp.Eq(as_value(a), as_value(b)), 2, 2),
+    "ne": (lambda a, b: sp.Ne(as_value(a), as_value(b)), 2, 2),
     "hyper": (_hyper, 3, 3),
 }
 FUNCTIONS = _PLAIN | _STRUCTURED

@@ -1,5 +1,6 @@
 """Reference values of the solution, with every requested digit right."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 import sympy as sp
 
 from fracsym import limits
-from fracsym.arithmetic.digits import Approximator, to_float
+from fracsym.arithmetic.digits import Approximator, number, to_float
 from fracsym.arithmetic.precision import Number, bits_for, published
 from fracsym.calculus.values import evaluate, is_list
 from fracsym.errors import FracsymError
@@ -57,6 +58,12 @@ class Reference:
     @cached_property
     def mu(self) -> Number:
         return evaluate(self.forms.mu, digits=self.digits)
+
+    @cached_property
+    def mu_in_doubles(self) -> float:
+        """μ to 1e-17 of the solution's size, which can be had even where μ vanishes."""
+        size = max(piece.size for piece in self.in_doubles("u").pieces)
+        return float(number(self.forms.mu, floor=math.log2(size or 2.0**-44) - 56))
 
     @cached_property
     def c0(self) -> Number:

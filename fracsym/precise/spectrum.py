@@ -32,7 +32,10 @@ def eigenvalues(alpha: Formula, count: int, digits: int = 30) -> list[Number]:
     """
     order = read_real(alpha, "alpha")
     check_order(order, DIRICHLET, RIEMANN_LIOUVILLE)
-    count, bits = limits.whole_number("count", count, 1, limits.EIGENVALUES), bits_for(limits.digit_count(digits))
+    count, bits = (
+        limits.whole_number("count", count, 1, limits.EIGENVALUES),
+        bits_for(limits.digit_count(digits)),
+    )
     if count * bits**2 > 3e7:
         raise FracsymError("that many eigenvalues to that many digits would take too long; ask for fewer of either")
     function = _Characteristic(order)
@@ -58,7 +61,10 @@ class _Characteristic:
 
     def newton_step(self, eigenvalue: Number, bits: int) -> tuple[Number, float]:
         """The step, and log2 of what rounding adds to it."""
-        (value, error), (lower, _) = self.precise(eigenvalue, bits), self.precise(eigenvalue, bits, slope=True)
+        (value, error), (lower, _) = (
+            self.precise(eigenvalue, bits),
+            self.precise(eigenvalue, bits, slope=True),
+        )
         with working(bits):
             slope = (lower - (number(self.order, bits) - 1) * value) / (number(self.order, bits) * eigenvalue)
             return value / slope, error - log2_size(slope) + 2

@@ -44,7 +44,9 @@ def _rough_points(function: PythonFunction, lo: float, hi: float) -> list[float]
         size = size or float(np.mean(np.minimum(peaks, np.quantile(peaks, 0.99, method="lower"))))
         # Rounding the points makes noise that grows as a cell near a singularity shrinks.
         with np.errstate(invalid="ignore"):
-            noise = 1e-10 * np.maximum(size, peaks.max(axis=0)) + np.ptp(values, axis=0) * min(1e-15 * length / width, 1e-3)
+            noise = 1e-10 * np.maximum(size, peaks.max(axis=0)) + np.ptp(values, axis=0) * min(
+                1e-15 * length / width, 1e-3
+            )
             rough = ~(np.abs(_TAIL @ values).max(axis=0) <= noise) | ~np.isfinite(values).all(axis=0)
         if width < 2e-6 * length:
             candidates.append(points[peaks.argmax(axis=0), np.arange(starts.size)][rough])

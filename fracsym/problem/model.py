@@ -68,7 +68,10 @@ class Problem:
         smooth: Formula | None = None,
         breaks: Breaks = (),
     ) -> None:
-        bc, operator = choice("bc", bc, operators.CONDITIONS), choice("operator", operator, operators.OPERATORS)
+        bc, operator = (
+            choice("bc", bc, operators.CONDITIONS),
+            choice("operator", operator, operators.OPERATORS),
+        )
         order = read_real(alpha, "alpha", {"alpha": symbols.alpha})
         check_order(order, bc, operator)
         names = {"x": x, "alpha": order}
@@ -94,7 +97,9 @@ class Problem:
 
     def _check_operator(self) -> None:
         if (self.theta is not None) != (self.operator == TWO_SIDED):
-            raise FracsymError("theta, the weight of the left derivative, goes with the two-sided operator, which needs it")
+            raise FracsymError(
+                "theta, the weight of the left derivative, goes with the two-sided operator, which needs it"
+            )
         if self.theta is not None and not 0 <= self.theta <= 1:
             raise FracsymError(f"theta must lie between 0 and 1, not {self.theta}")
         unfit = {

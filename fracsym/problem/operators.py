@@ -10,7 +10,12 @@ from fracsym.formula.nodes import Call
 if TYPE_CHECKING:
     from fracsym.problem.model import Problem
 
-RIEMANN_LIOUVILLE, CAPUTO, TWO_SIDED, LAPLACIAN = OPERATORS = ("riemann-liouville", "caputo", "two-sided", "laplacian")
+RIEMANN_LIOUVILLE, CAPUTO, TWO_SIDED, LAPLACIAN = OPERATORS = (
+    "riemann-liouville",
+    "caputo",
+    "two-sided",
+    "laplacian",
+)
 DIRICHLET, MIXED = CONDITIONS = ("dirichlet", "mixed")
 
 

@@ -43,7 +43,7 @@ def text_lines(problem: "Problem") -> list[str]:
         f"{_left_side(problem, latex=False)} = f on ({a}, {b})   [{problem.operator}]",
         f"{left}({a}) = 0, u({b}) = {problem.right}   [{problem.bc}]",
         *(f"{name} = {value}" for name, value in _data(problem).items()),
-        *([f"u at t=0 = {initial_value(problem)}"] if problem.time_order is not None else []),
+        *(f"{name}(x, 0) = {value}" for name, value in initial_values(problem).items()),
     ]
 
 
@@ -54,12 +54,21 @@ def latex_lines(problem: "Problem") -> list[str]:
         rf"{_left_side(problem, latex=True)} = f, \quad {a} < x < {b}",
         rf"{left}({a}) = 0, \quad u({b}) = {sp.latex(problem.right)}",
         *(f"{sp.latex(sp.Symbol(name))} = {sp.latex(value)}" for name, value in _data(problem).items()),
-        *([f"u(x, 0) = {sp.latex(initial_value(problem))}"] if problem.time_order is not None else []),
+        *(f"{name}(x, 0) = {sp.latex(value)}" for name, value in initial_values(problem).items()),
     ]
 
 
-def initial_value(problem: "Problem") -> sp.Expr:
-    return sp.S(problem.u).subs(t, 0)
+def initial_values(problem: "Problem") -> dict[str, sp.Expr]:
+    """u at t = 0 for a time-dependent problem, and u_t too if the order in time is above 1."""
+    if problem.time_order is None or problem.u is None:
+        return {}
+    stated = {"u": problem.u, **({"u_t": problem.u.diff(t)} if problem.time_order > 1 else {})}
+    return {name: _at_start(expr) for name, expr in stated.items()}
+
+
+def _at_start(expr: sp.Expr) -> sp.Expr:
+    value = expr.subs(t, 0)
+    return sp.limit(expr, t, 0) if value.has(sp.nan, sp.zoo) else value
 
 
 def display(lines: Iterable[str]) -> str:

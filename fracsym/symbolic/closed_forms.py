@@ -1,20 +1,22 @@
 """The exact solution and its singular splitting u = u^r + μ u^s, after Jin and Zhou (arXiv:1404.6840)."""
 
+import contextlib
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
 
 from fracsym.arithmetic.digits import number
+from fracsym.arithmetic.precision import published
 from fracsym.calculus.operators import fractional
-from fracsym.errors import FracsymError
+from fracsym.errors import FracsymError, PrecisionError
 from fracsym.formula.symbols import x
 from fracsym.problem import smooth as smooth_rule
 from fracsym.problem.model import Problem, require_problem
 from fracsym.problem.operators import require_formulas, require_splitting
 from fracsym.problem.statement import display
 from fracsym.symbolic.series import Strength
-from fracsym.symbolic.solutions import Split, integral_at_end, split_solution
+from fracsym.symbolic.solutions import MU, Split, integral_at_end, split_solution
 from fracsym.symbolic.two_sided import jacobi_solution
 from fracsym.volterra.values import check_well_posed
 
@@ -56,11 +58,11 @@ class Exact:
     def u(self) -> sp.Expr:
         if self.problem.u is not None:
             return self.problem.u
-        return self._split.u if self.problem.is_one_sided else jacobi_solution(self.problem)
+        return self._split.u.xreplace({MU: self.mu}) if self.problem.is_one_sided else jacobi_solution(self.problem)
 
     @property
     def regular(self) -> sp.Expr:
-        return self._split.regular
+        return self._split.regular.xreplace({MU: self.mu})
 
     @property
     def mu(self) -> sp.Expr:
@@ -120,10 +122,9 @@ class Exact:
         """Each form as a paper would give it: later ones refer to μ, c₀ and Q by name."""
         forms = {"u": self.u}
         if self.problem.has_splitting:
-            name = {self.mu: sp.Symbol("mu")} if self.mu.is_Add else {}
             forms = {
-                "u": self.u.xreplace(name),
-                "regular": self.regular.xreplace(name),
+                "u": self._split.u,
+                "regular": self._split.regular,
                 "singular": self.singular,
                 "mu": self.mu,
                 "c0": self.c0,
@@ -141,6 +142,16 @@ class Exact:
 
     def text_lines(self) -> list[str]:
         return [f"{name} = {line}" for name, line in self._lines(latex=False).items()]
+
+    def approximations(self, latex: bool = False) -> list[str]:
+        """μ and c₀ to 12 digits, where they have any: a μ that vanishes by cancellation has none."""
+        lines, numeric = [], Exact(self.problem, _for_numbers=True)
+        for name in ("mu", "c0") if self.problem.has_splitting else ():
+            with contextlib.suppress(PrecisionError):
+                if not (form := getattr(numeric, name)).is_Rational:
+                    value = sp.Float(published(number(form, 56), 56), 12)
+                    lines.append(rf"{LATEX_NAMES[name]} \approx {sp.latex(value)}" if latex else f"{name} ~ {value}")
+        return lines
 
     def __repr__(self) -> str:
         return "\n".join([*self.text_lines(), *(f"note: {note}" for note in self.notes)])

@@ -15,10 +15,10 @@ FAMILIES = {"smooth": None, "singular": "strength", "regularity": "power", "kink
 _FRAME = ("bc", "interval", "operator", "theta")
 
 CATALOGUE = {
-    "jin-zhou-a0": {"f": "x*(1-x)", "q": "0"},
-    "jin-zhou-a": {"f": "x*(1-x)", "q": "x*(1-x)"},
-    "jin-zhou-b": {"f": "1 - Heaviside(x - 1/2)", "q": "x*(1-x)"},
-    "jin-zhou-c": {"f": "x^(-1/4)", "q": "x*(1-x)"},
+    "jin-zhou-a0": {"alpha": "3/2", "f": "x*(1-x)", "q": "0"},
+    "jin-zhou-a": {"alpha": "3/2", "f": "x*(1-x)", "q": "x*(1-x)"},
+    "jin-zhou-b": {"alpha": "3/2", "f": "1 - Heaviside(x - 1/2)", "q": "x*(1-x)"},
+    "jin-zhou-c": {"alpha": "3/2", "f": "x^(-1/4)", "q": "x*(1-x)"},
     "jin-zhou-c-mixed": {"f": "x^(-1/4)", "q": "x*(1-x)", "bc": "mixed", "alpha": "7/4"},
 }
 
@@ -29,7 +29,7 @@ def catalogue(name: str, alpha: Formula | None = None) -> Problem:
     >>> catalogue("jin-zhou-c", "5/4").f
     x**(-1/4)
     """
-    stated: dict[str, Any] = {"alpha": "3/2", **CATALOGUE[choice("the example", name, CATALOGUE)]}
+    stated: dict[str, Any] = CATALOGUE[choice("the example", name, CATALOGUE)]
     return Problem(**stated if alpha is None else stated | {"alpha": alpha})
 
 

@@ -145,7 +145,9 @@ def _check_continuity(problem: Problem, u: sp.Expr) -> None:
     """The rules would drop the point sources that a rougher u needs."""
     for before, beyond in pairwise(pieces(u.xreplace(TYPICAL), *problem.interval)):
         if roughness(before.local(-1), beyond.local(1), 1) <= float(problem.alpha.xreplace(TYPICAL)) - 1 + 1e-12:
-            raise FracsymError(f"u is too rough at x = {before.hi}: the f that it implies is not an integrable function")
+            raise FracsymError(
+                f"u is too rough at x = {before.hi}: the f that it implies is not an integrable function"
+            )
 
 
 def _right_value(problem: Problem, u: sp.Expr) -> sp.Expr:

@@ -29,7 +29,9 @@ def bound(expr: sp.Expr) -> sp.Lambda:
 
 
 def packed(equation: Equation) -> sp.Tuple:
-    return sp.Tuple(equation.alpha, bound(equation.f), bound(equation.q), equation.s, equation.right, *equation.impulses)
+    return sp.Tuple(
+        equation.alpha, bound(equation.f), bound(equation.q), equation.s, equation.right, *equation.impulses
+    )
 
 
 @lru_cache(maxsize=32)
@@ -110,7 +112,11 @@ class Series(_OfEquation):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         shown = self._shown(printer, r"\cdots")
-        text = rf"\left({shown}\right)" if shown else rf"\operatorname{{Series}}\left({printer._print(self.args[2])}\right)"
+        text = (
+            rf"\left({shown}\right)"
+            if shown
+            else rf"\operatorname{{Series}}\left({printer._print(self.args[2])}\right)"
+        )
         return f"{text}^{{{exp}}}" if exp else text
 
     def _break_points(self) -> list[sp.Expr]:

@@ -17,8 +17,12 @@ from fracsym.problem.model import Problem
 from fracsym.symbolic.series import Series, Strength, bound, packed
 from fracsym.volterra.values import equation_of
 
+MU = sp.Symbol("mu")
+
 
 class Split(NamedTuple):
+    """u and its regular part may refer to μ by the symbol MU."""
+
     u: sp.Expr
     mu: sp.Expr
     regular: sp.Expr
@@ -47,9 +51,11 @@ def split_solution(problem: Problem, smooth: sp.Expr, *, for_numbers: bool = Fal
         return Split(u, Strength(data) / problem.length**s, regular)
     mu = (problem.right - _at_end(problem, particular)) / _at_end(problem, homogeneous)
     if problem.q != 0:  # E_{α,b}(z) = 1/Γ(b) + z E_{α,b+α}(z) takes x^s out without cancellation
-        beyond = problem.q * sp.gamma(s + 1) / sp.gamma(s + problem.alpha + 1) * _resolvent(problem, s + problem.alpha, a)
-        return Split(particular + mu * homogeneous, mu, particular + mu * (v + beyond))
-    return Split(particular + mu * homogeneous, mu, particular + mu * v)
+        beyond = (
+            problem.q * sp.gamma(s + 1) / sp.gamma(s + problem.alpha + 1) * _resolvent(problem, s + problem.alpha, a)
+        )
+        return Split(particular + MU * homogeneous, mu, particular + MU * (v + beyond))
+    return Split(particular + MU * homogeneous, mu, particular + MU * v)
 
 
 def strength_in(problem: Problem, u: sp.Expr) -> sp.Expr:
@@ -83,7 +89,9 @@ def _mittag_leffler_particular(problem: Problem) -> sp.Expr | None:
             return None
         started = sp.Add(
             *(
-                -term.coefficient * sp.gamma(term.power + 1) / sp.gamma(term.power + alpha + 1)
+                -term.coefficient
+                * sp.gamma(term.power + 1)
+                / sp.gamma(term.power + alpha + 1)
                 * _resolvent(problem, term.power + alpha, piece.lo)
                 for term in new
             )

@@ -107,7 +107,9 @@ class Mesher:
             and (part.logs == 0 or (lowest < 0 and part.logs <= 3))
             for part in parts
         )
-        if not exact or (all(part.power.is_Integer and not part.logs for part in parts) and not local.is_polynomial(offset)):
+        if not exact or (
+            all(part.power.is_Integer and not part.logs for part in parts) and not local.is_polynomial(offset)
+        ):
             parts = (Term(ONE, ZERO, 0, local),)
         total = []
         for part in parts:

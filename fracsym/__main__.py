@@ -1,0 +1,6 @@
+"""``python -m fracsym``."""
+
+from fracsym.cli.main import main
+
+if __name__ == "__main__":
+    main()

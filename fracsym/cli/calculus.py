@@ -1,0 +1,157 @@
+"""The commands that need no problem: integral, derivative and eigenvalues."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import fracsym as fs
+from fracsym.cli import options, printing
+from fracsym.cli.options import At, Digits, Json, Latex
+from fracsym.errors import FracsymError
+
+if TYPE_CHECKING:
+    import sympy as sp
+
+_Formula = Annotated[str | None, typer.Argument(metavar="FORMULA", help="The function.", show_default=False)]
+_Function = Annotated[str | None, typer.Option("--f", metavar="FORMULA", help="The function, as an option.")]
+_Order = Annotated[str, typer.Option("--order", "--alpha", metavar="ORDER", help="A positive number, or a name.")]
+_Side = Annotated[str, typer.Option(metavar="NAME", help="left or right.")]
+_Interval = Annotated[str, typer.Option(metavar="A:B", help="The left operator starts at A, the right one at B.")]
+_Variable = Annotated[str, typer.Option(metavar="NAME", help="The variable.")]
+
+
+def integral(
+    formula: _Formula = None,
+    f: _Function = None,
+    order: _Order = "alpha",
+    side: _Side = "left",
+    interval: _Interval = "0:1",
+    variable: _Variable = "x",
+    at: At = None,
+    digits: Digits = "30",
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """Give a Riemann-Liouville integral.
+
+    \b
+    Example:
+      fracsym integral "log(x)" --order 3/2 --at 7/10
+    """
+    function, ends = _function(formula, f), options.interval_ends(interval)
+    result = fs.integral(function, order, side, interval=ends, variable=variable)
+    _show("integral", f"{side} integral", [function, order, *ends], result, variable, at, digits, json, latex)
+
+
+def derivative(
+    formula: _Formula = None,
+    f: _Function = None,
+    order: _Order = "alpha",
+    side: _Side = "left",
+    kind: Annotated[str, typer.Option(metavar="NAME", help="riemann-liouville or caputo.")] = "riemann-liouville",
+    interval: _Interval = "0:1",
+    variable: _Variable = "x",
+    at: At = None,
+    digits: Digits = "30",
+    json: Json = False,
+    latex: Latex = False,
+) -> None:
+    """Give a Riemann-Liouville or Caputo derivative.
+
+    \b
+    Example:
+      fracsym derivative "exp(x)" --order 1/2 --kind caputo --at 0.25,0.5
+    """
+    function, ends = _function(formula, f), options.interval_ends(interval)
+    result = fs.derivative(function, order, side, kind, interval=ends, variable=variable)
+    _show(
+        "derivative",
+        f"{side} {kind} derivative",
+        [function, order, *ends],
+        result,
+        variable,
+        at,
+        digits,
+        json,
+        latex,
+    )
+
+
+def eigenvalues(
+    alpha: Annotated[str, typer.Option(metavar="NUMBER", help="The order, between 1 and 2.")],
+    count: Annotated[str, typer.Option("--count", "--n", metavar="N", help="How many, by modulus.")] = "5",
+    digits: Digits = "30",
+    json: Json = False,
+) -> None:
+    """List the first Dirichlet eigenvalues of -D^alpha.
+
+    \b
+    Example:
+      fracsym eigenvalues --alpha 7/4 --count 3 --digits 20
+    """
+    from fracsym.formula.reading import read_real
+    from fracsym.precise.references import decimal
+
+    order, figures = read_real(alpha, "alpha"), options.whole(digits, "digits")
+    with printing.progress("finding and counting the zeros"):
+        found = fs.eigenvalues(order, options.whole(count, "count"), figures)
+    parts = [{"real": decimal(value.real, figures), "imag": decimal(value.imag, figures)} for value in found]
+    if json:
+        printing.show_json("eigenvalues", None, {"alpha": str(order), "digits": figures, "eigenvalues": parts})
+        return
+    print(f"eigenvalues of -D^alpha on (0, 1), u(0) = u(1) = 0, alpha = {order}")
+    for part in parts:
+        print(part["real"] if part["imag"] == "0" else f"{part['real']} + {part['imag']}i".replace("+ -", "- "))
+
+
+def _function(formula: str | None, f: str | None) -> str:
+    if (formula or "").startswith("--"):
+        raise FracsymError(f"there is no option {formula}")
+    if (formula is None) == (f is None):
+        raise FracsymError("give the function once, as an argument or with --f")
+    return formula or f or ""
+
+
+def _show(
+    kind: str,
+    operator: str,
+    given: list[str],
+    result: "sp.Expr",
+    variable: str,
+    at: At,
+    digits: str,
+    json: bool,
+    latex: bool,
+) -> None:
+    import sympy as sp
+
+    from fracsym import limits
+    from fracsym.formula.reading import read, read_real
+    from fracsym.precise.references import decimal
+
+    count = limits.digit_count(options.whole(digits, "digits"))
+    function, order, lo, hi = (read(text, kind, {"x": fs.x}, parameters=True) for text in given)
+    points = [read_real(point, "the point") for point in options.listed(at)]
+    if outside := [point for point in points if (point - lo).is_negative or (point - hi).is_positive]:
+        raise FracsymError(f"the point {outside[0]} lies outside the interval [{lo}, {hi}]; --interval sets it")
+    with printing.progress("evaluating"):
+        values = [decimal(fs.evaluate(result, {variable: point}, count), count) for point in points]
+    if json:
+        stated = {
+            "operator": operator,
+            "function": str(function),
+            "order": str(order),
+            "interval": [str(lo), str(hi)],
+        }
+        found = {
+            "result": str(result),
+            "latex": sp.latex(result),
+            "at": list(map(str, points)),
+            "values": values,
+        }
+        printing.show_json(kind, None, {**stated, "digits": count, **found})
+        return
+    print(f"{operator} of order {order} of {function}, for {variable} in ({lo}, {hi})")
+    print(f"= {sp.latex(result) if latex else result}")
+    for point, value in zip(points, values, strict=True):
+        print(f"at {variable} = {point}: {value}")

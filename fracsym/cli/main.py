@@ -1,0 +1,84 @@
+"""The ``fracsym`` command. The library is imported only once a command runs."""
+
+import contextlib
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from fracsym import __version__
+from fracsym.cli import calculus, solutions, studies
+from fracsym.cli.options import REFUSED, with_problem_options
+from fracsym.errors import FracsymError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fracsym {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Tells you whether your solver for -D^alpha u + q u = f is right.
+
+    Exit status: 0 done or pass, 1 fail, 2 refused, 3 inconclusive.
+
+    \b
+    Example:
+      fracsym verify --alpha 3/2 --f "x*(1-x)" --q "x*(1-x)"
+    """
+
+
+for _command in (
+    studies.verify,
+    solutions.exact,
+    solutions.reference,
+    solutions.solve,
+    solutions.manufacture,
+):
+    # The shell turns `--data run*.csv` into further arguments.
+    app.command(context_settings={"allow_extra_args": _command is studies.verify})(with_problem_options(_command))
+for _operator in (calculus.integral, calculus.derivative):
+    app.command(context_settings={"ignore_unknown_options": True})(_operator)  # a formula may start with a minus
+app.command()(calculus.eigenvalues)
+app.command()(studies.report)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="fracsym")
+    except FracsymError as error:
+        _refuse(str(error))
+    except (RecursionError, MemoryError):
+        _refuse("the input is too large or too deeply nested to work with")
+    except OSError as error:
+        _refuse(f"input or output failed: {error.strerror}")
+    except Exception as error:
+        # Python's own status, 1, would read as the verdict "fail".
+        if os.environ.get("FRACSYM_TRACEBACK"):
+            raise
+        _refuse(f"a fault in fracsym stopped it ({type(error).__name__}: {error}); FRACSYM_TRACEBACK=1 shows where")
+
+
+def _refuse(message: str) -> None:
+    with contextlib.suppress(OSError):
+        print(f"error: {message}", file=sys.stderr)
+    sys.exit(REFUSED)

@@ -1,0 +1,119 @@
+"""The options that commands share, and the reading of their text."""
+
+import functools
+import inspect
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+
+import typer
+
+from fracsym.errors import FracsymError, choice
+
+if TYPE_CHECKING:
+    from fracsym.problem.model import Problem
+
+Stated: TypeAlias = dict[str, Any]
+REFUSED = 2
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Latex = Annotated[bool, typer.Option("--latex", help="Print LaTeX.")]
+Digits = Annotated[str, typer.Option(metavar="N", help="Significant digits.")]
+At = Annotated[list[str] | None, typer.Option(metavar="X", help="A point, or several with commas; may be repeated.")]
+Method = Annotated[str | None, typer.Option(metavar="NAME", help="reconstruction (default) or galerkin.")]
+Grading = Annotated[str | None, typer.Option(metavar="DELTA", help="Nodes at (j/n)^DELTA.")]
+To = Annotated[str | None, typer.Option(metavar="LANGUAGE", help="Print code: numpy, c, fortran, matlab or latex.")]
+Output = Annotated[str | None, typer.Option("--output", "-o", metavar="FILE", help="Write that to a file instead.")]
+
+_PROBLEM_OPTIONS = {
+    "alpha": ("NUMBER", "The order, between 1 and 2."),
+    "f": ("FORMULA", "The source."),
+    "q": ("FORMULA", "The potential; 0 by default."),
+    "bc": ("NAME", "dirichlet (default) or mixed."),
+    "u": ("FORMULA", "A solution to manufacture f from, instead of --f."),
+    "problem": ("FILE", "A TOML problem file; flags override its keys."),
+    "example": ("NAME", "An example of the paper: jin-zhou-a0, -a, -b, -c or -c-mixed."),
+    "right": ("NUMBER", "The value of u at the right end; 0 by default."),
+    "interval": ("A:B", "The interval; 0:1 by default."),
+    "operator": ("NAME", "riemann-liouville (default), caputo, two-sided or laplacian."),
+    "theta": ("NUMBER", "The weight of the left derivative in the two-sided operator."),
+    "smooth": ("FORMULA", "What replaces x^2 in the singular part."),
+    "convection": ("FORMULA", "With --u: b in a term b u'."),
+    "diffusion": ("FORMULA", "With --u: a coefficient before the fractional derivative."),
+    "time_order": ("NUMBER", "With --u in x and t: the order in time; Caputo's unless whole."),
+    "duration": ("NUMBER", "With --u in x and t: the last time; 1 by default."),
+}
+
+
+def with_problem_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the problem's flags. It receives them as its first argument."""
+    added = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[str | None, typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)],
+        )
+        for name, (metavar, text) in _PROBLEM_OPTIONS.items()
+    ]
+    own = [part.replace(kind=part.KEYWORD_ONLY) for part in list(inspect.signature(command).parameters.values())[1:]]
+
+    @functools.wraps(command)
+    def wrapped(**given: Any) -> None:
+        flags = {name: value for name in _PROBLEM_OPTIONS if (value := given.pop(name)) is not None}
+        command(_stated(flags), **given)
+
+    wrapped.__signature__ = inspect.Signature([*added, *own])  # type: ignore[attr-defined]
+    wrapped.__annotations__ = {part.name: part.annotation for part in (*added, *own)}
+    return wrapped
+
+
+def _stated(flags: Stated) -> Stated:
+    base: Stated = {}
+    if "problem" in flags and "example" in flags:
+        raise FracsymError("give either --problem or --example")
+    if "problem" in flags:
+        from fracsym.output.problem_file import read_arguments
+
+        base = read_arguments(flags.pop("problem"))
+    if "example" in flags:
+        from fracsym.symbolic.families import CATALOGUE
+
+        base = dict(CATALOGUE[choice("the example", flags.pop("example"), CATALOGUE)])
+    if "interval" in flags:
+        flags["interval"] = interval_ends(flags["interval"])
+    return base | flags
+
+
+def problem_of(stated: Stated) -> "Problem":
+    from fracsym.output.problem_file import problem_from
+
+    return problem_from(stated)
+
+
+def interval_ends(text: str) -> list[str]:
+    ends = text.split(":") if ":" in text else listed([re.sub(r"^[(\[](.*)[)\]]$", r"\1", text.strip())])
+    if len(ends) != 2:
+        raise FracsymError(f"the interval is written A:B, as in --interval -1:1, not {text[:40]!r}")
+    return ends
+
+
+def listed(texts: list[str] | None) -> list[str]:
+    """The items of options that were repeated, or that hold commas outside brackets."""
+    items: list[str] = []
+    for text in texts or []:
+        depth = 0
+        for part in text.split(","):
+            items.append(f"{items.pop()},{part}" if depth else part.strip())
+            depth += sum(map(part.count, "([")) - sum(map(part.count, ")]"))
+    return items
+
+
+def whole(text: str, what: str) -> int:
+    """Also 1e3 and 2^10."""
+    from fracsym.formula.reading import read_real
+
+    number = read_real(text, what)
+    if not number.is_Integer:
+        raise FracsymError(f"{what} must be a whole number, not {text[:40]}")
+    return int(number)

@@ -1,0 +1,181 @@
+"""The commands that give a problem's solution: exact, to many digits, by finite elements, or manufactured."""
+
+from typing import Annotated
+
+import typer
+
+import fracsym as fs
+from fracsym.cli import options, printing
+from fracsym.cli.options import At, Digits, Grading, Json, Latex, Method, Output, Stated, To
+from fracsym.errors import FracsymError
+from fracsym.files import as_path
+
+
+def exact(stated: Stated, json: Json = False, latex: Latex = False, to: To = None, output: Output = None) -> None:
+    """Show the exact solution and its singular splitting. Without --alpha, the order stays symbolic.
+
+    \b
+    Examples:
+      fracsym exact --alpha alpha --f "x*(1-x)" --latex
+      fracsym exact --alpha 3/2 --f "exp(x)" --q x --to fortran
+    """
+    problem = options.problem_of({"alpha": "alpha"} | stated)
+    if _exported(problem, to, output, json):
+        return
+    with printing.progress("deriving the closed forms"):
+        forms = fs.exact(problem)
+        if json:
+            content = {**forms._lines(latex=False), "latex": forms._lines(latex=True), "notes": forms.notes}
+        else:
+            lines = forms.latex_lines() if latex else forms.text_lines()
+    if json:
+        printing.show_json("exact", problem, content)
+    else:
+        printing.show(problem, lines, forms.notes)
+
+
+def reference(stated: Stated, at: At = None, digits: Digits = "50", json: Json = False) -> None:
+    """Give mu, c0, u and its regular part with every digit right.
+
+    \b
+    Example:
+      fracsym reference --alpha 3/2 --f 1 --q -20 --at 7/10 --digits 40
+    """
+    from fracsym.formula.reading import read_real
+    from fracsym.precise.references import decimal
+
+    count, problem = options.whole(digits, "digits"), options.problem_of(stated)
+    points = [read_real(point, "the point") for point in options.listed(at)]
+    if not (points or problem.has_splitting):
+        raise FracsymError("this problem has no mu or c0; give points with --at")
+    with printing.progress("summing the series"):
+        result = fs.reference(problem, count)
+        functions = {"u": result.u, **({"regular": result.regular} if problem.has_splitting else {})}
+        values = {name: [decimal(value, count) for value in function(points)] for name, function in functions.items()}
+        constants = result._constants()
+    if json:
+        content = {
+            "digits": count,
+            **constants,
+            "at": list(map(str, points)),
+            **values,
+            "notes": result.notes,
+        }
+        printing.show_json("reference", problem, content)
+        return
+    lines = [f"{name}({point}) = {column[k]}" for k, point in enumerate(points) for name, column in values.items()]
+    printing.show(problem, [*(f"{name} = {value}" for name, value in constants.items()), *lines], result.notes)
+
+
+def solve(
+    stated: Stated,
+    n: Annotated[str, typer.Option("--n", metavar="N", help="The number of elements.")] = "1024",
+    method: Method = None,
+    grading: Grading = None,
+    at: At = None,
+    csv: Annotated[str | None, typer.Option(metavar="FILE", help="Write the nodal values.")] = None,
+    plot: Annotated[str | None, typer.Option(metavar="FILE", help="Write a plot: .pdf, .png or .svg.")] = None,
+    json: Json = False,
+) -> None:
+    """Solve by linear finite elements.
+
+    \b
+    Example:
+      fracsym solve --alpha 3/2 --f "x*(1-x)" --n 256 --csv u.csv --plot u.pdf
+    """
+    from fracsym.arithmetic.digits import to_float
+    from fracsym.formula.reading import read_real
+    from fracsym.output.study_file import nullable
+    from fracsym.output.tables import solution_csv
+
+    size, problem = options.whole(n, "n"), options.problem_of(stated)
+    with printing.progress(f"solving on {size} elements"):
+        solution = fs.solve(problem, size, method, grading or 1)
+    asked = [read_real(point, "the point") for point in options.listed(at)]
+    points = [to_float(point) for point in asked or [problem.interval[0] + problem.length * k / 10 for k in range(11)]]
+    values = solution(points)
+    files: dict[str, str | bytes] = {} if csv is None else {csv: solution_csv(solution)}
+    if plot is not None:
+        from fracsym.output.figures import rendered, solution_figure
+
+        files[plot] = rendered(solution_figure(solution), as_path(plot).suffix[1:])
+    printing.save(files)
+    if json:
+        nodal = {"nodes": solution.nodes.tolist(), "regular": solution.regular.tolist()}
+        content = {
+            "n": size,
+            "mu": solution.mu,
+            "at": points,
+            "u": nullable(values),
+            **nodal,
+            "notes": solution.notes,
+        }
+        printing.show_json("solution", problem, content)
+        return
+    lines = [f"finite element values on {size} elements; `fracsym verify` measures their error"]
+    lines += [] if solution.mu is None else [f"mu_h = {solution.mu:.10g}"]
+    lines += [f"u_h({point:.12g}) = {value:.10g}" for point, value in zip(points, values, strict=True)]
+    printing.show(problem, lines, solution.notes)
+
+
+def manufacture(
+    stated: Stated,
+    family: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A ready u: smooth, singular, regularity or kink.")
+    ] = None,
+    strength: Annotated[str | None, typer.Option(metavar="NUMBER", help="mu, for the singular family.")] = None,
+    power: Annotated[
+        str | None, typer.Option(metavar="NUMBER", help="The power at 0, for the regularity family.")
+    ] = None,
+    at: Annotated[str | None, typer.Option(metavar="X", help="The corner, for the kink family.")] = None,
+    save: Annotated[str | None, typer.Option(metavar="FILE", help="Write a TOML problem file.")] = None,
+    json: Json = False,
+    latex: Latex = False,
+    to: To = None,
+    output: Output = None,
+) -> None:
+    """Derive f from a chosen solution u, and export both.
+
+    \b
+    Examples:
+      fracsym manufacture --u "x^(alpha-1) - x^2" --alpha 3/2 --q "exp(x)" --to c
+      fracsym manufacture --family singular --alpha 5/4 --save problem.toml
+    """
+    from fracsym.output.problem_file import problem_text
+    from fracsym.problem.statement import initial_values, latex_lines
+
+    if (family is None) == ("u" not in stated) or "f" in stated or "right" in stated:
+        raise FracsymError("give either --u or --family; f and the right boundary value follow from it")
+    stated = {"alpha": "alpha"} | stated
+    if family is None and (strength, power, at) != (None, None, None):
+        raise FracsymError("--strength, --power and --at go with --family")
+    with printing.progress("deriving f"):
+        problem = (
+            fs.family(family, strength=strength, power=power, at=at, **stated) if family else options.problem_of(stated)
+        )
+    exported = _exported(problem, to, output, json)
+    printing.save({} if save is None else {save: problem_text(problem)})
+    if json:
+        initial = {name: str(value) for name, value in initial_values(problem).items()}
+        content = {
+            "f": str(problem.f),
+            "right": str(problem.right),
+            "initial": initial,
+            "notes": problem.notes,
+        }
+        printing.show_json("manufactured", problem, content)
+    elif not exported:
+        printing.show(problem, latex_lines(problem) if latex else [], problem.notes)
+
+
+def _exported(problem: "fs.Problem", to: str | None, output: str | None, json: bool) -> bool:
+    if to is None:
+        if output is not None:
+            raise FracsymError("--output goes with --to")
+        return False
+    if json:
+        raise FracsymError("give either --to or --json")
+    with printing.progress("tabulating the solution"):
+        text = fs.export(problem, to)
+    printing.deliver(problem, text, output)
+    return True

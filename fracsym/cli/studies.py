@@ -1,0 +1,185 @@
+"""The commands that give a verdict, and report one again."""
+
+import contextlib
+import functools
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import fracsym as fs
+from fracsym import limits
+from fracsym.cli import options, printing
+from fracsym.cli.options import Grading, Json, Method, Stated
+from fracsym.errors import FracsymError
+
+if TYPE_CHECKING:
+    from fracsym.convergence.study import Study
+    from fracsym.convergence.verification import Solver
+
+# A sweep exits with the first of these that one of its cases has.
+_STATUS = {"fail": 1, "refused": options.REFUSED, "inconclusive": 3, "pass": 0}
+
+
+def verify(
+    stated: Stated,
+    context: typer.Context,
+    levels: Annotated[
+        str | None, typer.Option(metavar="A:B", help="Meshes of 2^A to 2^B elements; 5:10 by default.")
+    ] = None,
+    method: Method = None,
+    grading: Grading = None,
+    solver: Annotated[str | None, typer.Option(metavar="FILE.py:NAME", help="Your function of (problem, n).")] = None,
+    command: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Your program; it prints x and u for {n}.")
+    ] = None,
+    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="The time limit for each run of it.")] = 60,
+    data: Annotated[
+        list[str] | None, typer.Option(metavar="FILES", help="Your saved x and u, a file per mesh.")
+    ] = None,
+    order: Annotated[str | None, typer.Option(metavar="RATE", help="The rate that you claim.")] = None,
+    norm: Annotated[str | None, typer.Option(metavar="NAME", help="Claim it only in L2, Linf or energy.")] = None,
+    report: Annotated[str | None, typer.Option(metavar="DIR", help="Write a page, data and figures there.")] = None,
+    jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Processes for a sweep, --alpha FROM:TO:STEP.")] = 1,
+    json: Json = False,
+) -> None:
+    """Measure a solver's true errors, and give a verdict.
+
+    \b
+    Examples:
+      fracsym verify --alpha 3/2 --f "x*(1-x)" --q "x*(1-x)"
+      fracsym verify --problem problem.toml --command "./solver {n}" --order 2
+      fracsym verify --alpha 1.1:1.9:0.1 --f 1 --jobs 2
+    """
+    if context.args and not data:
+        raise FracsymError(f"unexpected argument {context.args[0]!r}; a formula with spaces needs quotes")
+    chosen = {
+        "--solver": solver,
+        "--command": command,
+        "--data": data,
+        "--method or --grading": method or grading,
+    }
+    if len(given := [name for name, value in chosen.items() if value is not None]) > 1:
+        raise FracsymError(f"{given[0]} and {given[1]} do not go together")
+    is_sweep = ":" in str(stated.get("alpha"))
+    if data and (levels or is_sweep):
+        raise FracsymError("--data brings its own meshes, for one alpha; leave out --levels and sweeps")
+    function, settings = _solver(solver, command, timeout, method, grading), {"order": order, "norm": norm}
+    # What a user's solver prints must not mix with the result.
+    with printing.progress("computing the reference") as progress, contextlib.redirect_stdout(sys.stderr):
+        if is_sweep:
+            from fracsym.cli.sweeps import swept
+
+            cases = swept(stated, jobs, progress, {"solver": function, "levels": _levels(levels), **settings})
+        elif data:
+            study = fs.verify_files(options.problem_of(stated), [*data, *context.args], order, norm=norm)
+        else:
+            study = fs.verify(
+                options.problem_of(stated), _Watched(function, progress), _levels(levels), order, norm=norm
+            )
+    if is_sweep:
+        _show_sweep(cases, json)
+    else:
+        _show_study(study, json)
+    results = list(cases.values()) if is_sweep else [study]
+    if report is not None:
+        _write_reports([result for result in results if not isinstance(result, FracsymError)], report, is_sweep)
+    outcomes = {getattr(result, "verdict", "refused") for result in results}
+    raise typer.Exit(next(status for outcome, status in _STATUS.items() if outcome in outcomes))
+
+
+def report(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="What `verify --json` printed, or a report's study.json.")
+    ],
+    directory: Annotated[str | None, typer.Argument(metavar="[DIR]", help="Where to write the report.")] = None,
+) -> None:
+    """Show a saved study again, and write its report.
+
+    \b
+    Example:
+      fracsym report study.json report
+    """
+    from fracsym.output.study_file import load_studies
+
+    studies = load_studies(file)
+    for study in studies:
+        printing.show(study.problem, [str(study)])
+    if directory is not None:
+        _write_reports(studies, directory, len(studies) > 1)
+
+
+class _Watched:
+    """A solver that tells how far the study has come."""
+
+    def __init__(self, solver: "Solver", progress: printing.Progress) -> None:
+        from fracsym.convergence.repeat import solver_flags
+
+        self.solver, self.progress, self.flags = solver, progress, solver_flags(solver)
+
+    def __call__(self, problem: "fs.Problem", n: int) -> Any:
+        self.progress.stage = f"solving on {n} elements"
+        answer = self.solver(problem, n)
+        self.progress.stage = "measuring the errors against the reference"
+        return answer
+
+
+def _solver(
+    place: str | None, command: str | None, timeout: float, method: str | None, grading: str | None
+) -> Callable[..., Any]:
+    if place is None and command is None:
+        settings = {name: value for name, value in (("method", method), ("grading", grading)) if value is not None}
+        return functools.partial(fs.solve, **settings)
+    from fracsym.convergence.outside import FileFunction, Program
+
+    return Program(command or "", timeout) if place is None else FileFunction(place)
+
+
+def _levels(text: str | None) -> range | list[int]:
+    if text is None or ":" not in text:
+        return range(5, 11) if text is None else [options.whole(level, "a level") for level in text.split(",")]
+    first, last = (options.whole(level, "a level") for level in text.split(":", 1))
+    limits.whole_number("the last level (n = 2^level)", last, first, max(first, limits.STUDY_ELEMENTS.bit_length() - 1))
+    return range(first, last + 1)
+
+
+def _show_study(study: "Study", json: bool) -> None:
+    if json:
+        from fracsym.output.study_file import study_content
+
+        printing.show_json("study", None, study_content(study))
+        return
+    lines = []
+    if study.problem.has_splitting:
+        with printing.progress("deriving the closed forms"):
+            forms = fs.exact(study.problem)
+            lines = ["u = regular + mu*singular", *forms.text_lines()[1:], *forms.approximations(), ""]
+    printing.show(study.problem, [*lines, str(study)])
+
+
+def _show_sweep(cases: dict[str, "Study | FracsymError"], json: bool) -> None:
+    from fracsym.output.study_file import study_content
+
+    if json:
+        listed = [
+            {"alpha": alpha, "refused": str(case)} if isinstance(case, FracsymError) else study_content(case)
+            for alpha, case in cases.items()
+        ]
+        printing.show_json("sweep", None, {"cases": listed})
+        return
+    for case in cases.values():
+        if not isinstance(case, FracsymError):
+            printing.show(case.problem, [str(case)])
+            print()
+    for alpha, case in cases.items():
+        print(f"alpha = {alpha}: {f'refused: {case}' if isinstance(case, FracsymError) else case.verdict}")
+
+
+def _write_reports(studies: list["Study"], directory: str, several: bool) -> None:
+    for study in studies:
+        folder = Path(directory, f"alpha-{float(study.problem.alpha):.12g}") if several else directory
+        with printing.progress("drawing the report"):
+            page = fs.report(study, folder)
+        print(f"wrote {page}", file=sys.stderr)

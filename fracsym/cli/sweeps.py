@@ -1,0 +1,61 @@
+"""``verify --alpha FROM:TO:STEP``."""
+
+import multiprocessing
+import sys
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from typing import Any
+
+from fracsym import limits
+from fracsym.cli.options import Stated, problem_of
+from fracsym.cli.printing import Progress
+from fracsym.convergence.study import Study
+from fracsym.convergence.sweeps import sweep
+from fracsym.errors import FracsymError
+from fracsym.formula.reading import read_real
+from fracsym.problem.model import Problem
+
+
+def swept(stated: Stated, jobs: int, progress: Progress, settings: dict[str, Any]) -> dict[str, Study | FracsymError]:
+    """The result for each order, by its text."""
+    problems: dict[str, Problem] = {}
+    results: dict[str, Study | FracsymError] = {}
+    orders = _orders(stated["alpha"])
+    for order in orders:
+        try:
+            problems[order] = problem_of(stated | {"alpha": order})
+        except FracsymError as error:
+            results[order] = error
+    if not problems:
+        raise FracsymError(str(results[orders[0]]))
+    progress.stage = f"verifying {len(problems)} orders"
+    if jobs == 1:
+        results |= zip(problems, sweep(problems.values(), **settings), strict=True)
+    else:
+        results |= _in_processes(problems, jobs, settings)
+        for order, problem in problems.items():
+            # A solver that kills its process takes the whole pool along, so those cases get one each.
+            if isinstance(getattr(results[order], "__cause__", None), BrokenExecutor):
+                results |= _in_processes({order: problem}, 1, settings)
+    return {order: results[order] for order in orders}
+
+
+def _orders(text: str) -> list[str]:
+    if text.count(":") != 2:
+        raise FracsymError("a sweep is written FROM:TO:STEP, as in --alpha 1.1:1.9:0.1")
+    first, last, step = (read_real(part, "alpha") for part in text.split(":"))
+    if not (step > 0 and last >= first):
+        raise FracsymError("a sweep FROM:TO:STEP needs FROM <= TO and a positive STEP")
+    count = limits.whole_number("the number of cases in a sweep", int((last - first) / step) + 1, 1, limits.SWEEP_CASES)
+    return [str(first + k * step) for k in range(count)]
+
+
+def _in_processes(problems: dict[str, Problem], jobs: int, settings: dict[str, Any]) -> dict[str, Study | FracsymError]:
+    pool = ProcessPoolExecutor(min(jobs, len(problems), 61), multiprocessing.get_context("spawn"), _print_to_errors)
+    try:
+        return dict(zip(problems, sweep(problems.values(), executor=pool, **settings), strict=True))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _print_to_errors() -> None:
+    sys.stdout = sys.stderr

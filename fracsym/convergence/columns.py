@@ -1,0 +1,138 @@
+"""Reads two columns, x and u, as MATLAB, Fortran, NumPy and spreadsheets save them."""
+
+import csv
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fracsym import limits
+from fracsym.arithmetic.precision import Floats
+from fracsym.errors import FracsymError
+
+_COMMENT = re.compile(r"^\"?\s*(?:[#%!]|//)|\s(?:[#%!]\s|//)|#\s")
+_NUMBER = re.compile(
+    r"([-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+))(?:[edq]([-+]?[0-9]{1,5})|([-+][0-9]{3}))?|([-+]?(?:nan|inf))(?:inity|\(\w*\))?",
+    re.IGNORECASE,
+)
+_TIDY = str.maketrans({"−": "-", "–": "-", "\u200b": "", "[": " ", "]": " ", "|": ";"})
+_LONGEST_LINE = 2**25
+_VALUE_NAMES = {"u", "uh", "u_h", "u(x)", "y", "value", "values", "solution"}
+
+
+class _Row(NamedTuple):
+    line: int
+    fields: list[str]
+
+
+def read_columns(text: str, name: str) -> tuple[Floats, Floats]:
+    """Nodes and values. ``name`` is for messages.
+
+    >>> [column.tolist() for column in read_columns("x;u\\n0,5;1,0D-03\\n1;0", "run.csv")]
+    [[0.5, 1.0], [0.001, 0.0]]
+    """
+    header, rows = _header_and_rows(text, name)
+    if len(rows) == 2 and len(rows[0].fields) == len(rows[1].fields) > 3:  # x in one row, u in the next
+        rows = [_Row(rows[0].line, list(pair)) for pair in zip(rows[0].fields, rows[1].fields, strict=True)]
+    width = len(rows[0].fields)
+    for row in rows:
+        if len(row.fields) != width:
+            raise FracsymError(
+                f"{name}, line {row.line}: {len(row.fields)} column(s), but line {rows[0].line} has {width}"
+            )
+    columns = _chosen(header, width, f"{name}, line {rows[0].line}")
+    _check_decimal_marks(rows, name)
+    nodes, values = (np.array([_value(row.fields[k]) for row in rows]) for k in columns)
+    first_seen: dict[float, _Row] = {}
+    for node, row in zip(nodes.tolist(), rows, strict=True):
+        if not np.isfinite(node):
+            raise FracsymError(f"{name}, line {row.line}: the node is not a finite number")
+        if first_seen.setdefault(node, row) is not row:
+            raise FracsymError(
+                f"{name}, line {row.line}: x = {node:g} repeats line {first_seen[node].line}; "
+                "give one mesh, with x in the first column and enough digits to tell its nodes apart"
+            )
+    return nodes, values
+
+
+def _header_and_rows(text: str, name: str) -> tuple[list[str], list[_Row]]:
+    if text.count("\n") > 4 * limits.STUDY_ELEMENTS:
+        raise FracsymError(f"{name}: too many lines: the limit is {4 * limits.STUDY_ELEMENTS}")
+    header: list[str] = []
+    rows: list[_Row] = []
+    for row, is_comment in _lines(text, name):
+        strays = [field for field in row.fields if not _NUMBER.fullmatch(field)]
+        if is_comment or (strays and not rows and not _looks_like_data(row.fields)):
+            header = header if rows else [field.lower() for field in row.fields]
+        elif strays:
+            hint = "; Fortran prints stars when a field is too narrow" * ("**" in strays[0])
+            shown = repr(strays[0][:40]) if strays[0] else "an empty cell"
+            raise FracsymError(f"{name}, line {row.line}: {shown} is not a number{hint}")
+        else:
+            rows.append(row)
+    if len(rows) > 2 and rows[0].fields in ([str(len(rows) + shift)] for shift in (-2, -1, 0)):
+        rows = rows[1:]  # the count of the nodes or the elements
+    if not rows:
+        raise FracsymError(f"{name}: there are no rows of numbers; two columns, x and u, are needed")
+    return header, rows
+
+
+def _lines(text: str, name: str) -> Iterator[tuple[_Row, bool]]:
+    for number, whole in enumerate(text.translate(_TIDY).split("\n"), 1):
+        if len(whole) > _LONGEST_LINE:
+            raise FracsymError(f"{name}, line {number}: the line is too long")
+        line = whole.strip()
+        comment = _COMMENT.search(line)
+        is_comment = bool(comment and comment.start() == 0)
+        if comment:
+            line = line[comment.end() :] if is_comment else line[: comment.start()]
+        fields = _fields(" ".join(line.split()))
+        filled = [k for k, field in enumerate(fields) if field]
+        if filled:
+            yield _Row(number, fields[filled[0] : filled[-1] + 1]), is_comment
+
+
+def _fields(line: str) -> list[str]:
+    if '"' in line or "'" in line:
+        line = line.replace("'", '"')
+        bare = "".join(line.split('"')[::2])
+        separator = next((mark for mark in ";," if mark in bare), " ")
+        try:
+            return [field.strip() for field in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+        except csv.Error:
+            return [line]
+    if ";" in line.rstrip(";"):
+        return [field.strip() for field in line.split(";")]
+    line = line.rstrip("; ")
+    # With spaces between the columns, a comma that touches none of them is a decimal comma.
+    by_commas = " " not in line or ", " in line or " ," in line
+    return [field.strip() for field in line.split(",")] if by_commas else line.split(" ")
+
+
+def _looks_like_data(fields: list[str]) -> bool:
+    """A damaged first row must not pass for a title. "64 elements" is a title."""
+    return bool(_NUMBER.fullmatch(fields[0])) and not (fields[0].isdigit() and fields[0].lstrip("0") not in ("", "1"))
+
+
+def _chosen(header: list[str], width: int, place: str) -> tuple[int, int]:
+    names = [""] * (width - len(header)) + header  # a column of row numbers may have no name
+    if len(names) == width and "x" in names:
+        first = names.index("x")
+        others = [k for k, name in enumerate(names) if k != first and (width == 2 or name in _VALUE_NAMES)]
+        if len(others) == 1:
+            return first, others[0]
+    if width != 2:
+        raise FracsymError(f"{place}: {width} column(s); give two, x and u, or a header that names one x and one u")
+    return 0, 1
+
+
+def _check_decimal_marks(rows: list[_Row], name: str) -> None:
+    lines = [next((row.line for row in rows if any(mark in field for field in row.fields)), None) for mark in ".,"]
+    if None not in lines:
+        raise FracsymError(f"{name}, line {lines[1]}: a decimal comma, but line {lines[0]} has a decimal point")
+
+
+def _value(field: str) -> float:
+    mantissa, exponent, bare_exponent, special = next(_NUMBER.finditer(field)).groups()
+    return float(special or f"{mantissa.replace(',', '.')}e{exponent or bare_exponent or 0}")

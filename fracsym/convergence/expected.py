@@ -1,0 +1,97 @@
+"""The rates that Jin and Zhou's theorems prove, and the higher ones that an empirical rule predicts."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import sympy as sp
+
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
+from fracsym.convergence.truth import Truth
+from fracsym.errors import UndecidableError
+from fracsym.formula.local import expansion, growth, roughness
+from fracsym.formula.pieces import pieces
+from fracsym.formula.terms import ONE, ZERO
+from fracsym.problem.model import Problem
+from fracsym.problem.operators import MIXED, RIEMANN_LIOUVILLE, end_exponents
+
+EMPIRICAL = "predicted rates follow an empirical rule; proven ones are Jin and Zhou's theorems"
+
+
+def roughest_powers(truth: Truth) -> tuple[float, float]:
+    """The lowest power p, at most 2, of a non-smooth term of the exact function: at the left end, and elsewhere."""
+    problem = truth.problem.unit
+    if problem.u is not None:
+        left, *others = _roughness_at_breaks(truth.function.expr, 2)
+        return left, min(others)
+    if not problem.is_one_sided:
+        left, right = (to_float(power) % 1 or 2.0 for power in end_exponents(problem))
+        return left, right
+    alpha, s, singular = truth.alpha, truth.s, abs(truth.mu) > 1e-14 * truth.size
+    source = [power + alpha for power in _powers_at_left(problem.f)]
+    starts = source + [s] * singular
+    powers = source + [start + power + alpha for start in starts for power in _powers_at_left(problem.q)]
+    if singular:
+        powers.append(_roughness_at_breaks(truth.reference.forms.smooth, 2)[0] if truth.split else s)
+    elsewhere = min(min(_roughness_at_breaks(data, 1)[1:]) for data in (problem.f, problem.q))
+    return min([2.0, *(power for power in powers if abs(power - round(power)) > 1e-12)]), min(2, alpha + elsewhere)
+
+
+def predicted_rates(truth: Truth, grading: float) -> dict[str, float]:
+    left, elsewhere = roughest_powers(truth)
+
+    def rate(best: float, gain: float) -> float:
+        return min(best, grading * (left + gain), elsewhere + gain)
+
+    half = truth.alpha / 2
+    rates = {"L2": rate(2, 0.5), "energy": rate(2 - half, 0.5 - half), "Linf": rate(2, 0)}
+    if not truth.problem.is_one_sided and truth.problem.theta not in (0, 1):
+        # The adjoint solution is singular at both ends, and spreads the error made there.
+        ends = zip((left, elsewhere), end_exponents(truth.problem), (grading, 1), strict=True)
+        spread = min(factor * (power + 1 - to_float(natural)) for power, natural, factor in ends)
+        rates |= {name: min(rates[name], spread) for name in ("L2", "Linf")}
+    return rates | ({"mu": 2.0} if truth.split else {})
+
+
+def proven_rates(problem: Problem, split: bool) -> dict[str, float]:
+    """On uniform meshes; each holds up to an arbitrarily small loss. Empty where no theorem applies."""
+    if problem.operator != RIEMANN_LIOUVILLE or not problem.is_plain or problem.right != 0:
+        return {}
+    alpha = to_float(problem.alpha)
+    gamma = min(1, *(_sobolev_order(data) for data in (problem.unit.f, problem.unit.q)))
+    if gamma <= 0:  # f is not square integrable
+        return {}
+    if not split:
+        return {"L2": alpha - 1, "energy": (alpha - 1) / 2, "Linf": alpha - 1}
+    order = min(2, alpha + min(alpha - (1.5 if problem.bc == MIXED else 0.5), gamma))
+    return {"L2": order - 0.5, "energy": order - alpha / 2, "Linf": order - 0.5, "mu": order - 0.5}
+
+
+def grading_of(nodes: Floats) -> float | None:
+    """δ if the nodes are (j/n)^δ."""
+    n = len(nodes) - 1
+    grading = round(math.log(nodes[1]) / math.log(1 / n), 9) if n > 1 else 1.0
+    return grading if np.allclose(nodes, (np.arange(n + 1) / n) ** grading, rtol=0, atol=1e-8) else None
+
+
+def _sobolev_order(data: sp.Expr) -> float:
+    """The γ below which the function, extended by zero, lies in H^γ."""
+    parts = pieces(data, ZERO, ONE)
+    ends = [growth(parts[0].local(1)).power, growth(parts[-1].local(-1)).power]
+    return min(*ends, *_roughness_at_breaks(data, 1)) + 0.5
+
+
+def _roughness_at_breaks(expr: sp.Expr, cap: int) -> list[float]:
+    parts = pieces(expr, ZERO, ONE)
+    inner = [roughness(before.local(-1), beyond.local(1), cap) for before, beyond in pairwise(parts)]
+    return [roughness(None, parts[0].local(1), cap), *inner, roughness(parts[-1].local(-1), None, cap)]
+
+
+def _powers_at_left(data: sp.Expr) -> list[float]:
+    """Those below 1. A logarithm lowers its power by a hair, so that it never counts as whole."""
+    local = pieces(data, ZERO, ONE)[0].local(1)
+    try:
+        return [float(term.power) - 1e-9 * term.logs for term in expansion(local, ONE)]
+    except UndecidableError:
+        return [growth(local).power]

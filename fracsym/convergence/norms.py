@@ -1,0 +1,124 @@
+"""The true errors of one answer: over the whole interval for finite elements, else at the solver's own nodes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
+from fracsym.convergence.answers import Answer
+from fracsym.convergence.energy import energies
+from fracsym.convergence.rounding import Printing, is_single_precision, restored_nodes
+from fracsym.convergence.truth import Truth
+from fracsym.fem.quadrature import gauss
+from fracsym.problem.operators import side_weights
+
+_LEAST_CELLS = 256
+_RATIO = 1.15  # of the cells that shrink towards a singular point
+_UNSEEN = 1e-5  # the share of the energy that may lie inside the last of them
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """Each norm has its error, and the part of it that may be due to double precision or to printed digits."""
+
+    n: int
+    errors: dict[str, float]
+    noise: dict[str, float]  # per unit of relative round-off
+    printed: dict[str, float]
+    best: dict[str, float]  # the errors of the exact function's own interpolant
+    whole: float | None
+    points: Floats
+    pointwise: Floats
+    single_precision: bool
+
+
+def nodal_level(truth: Truth, answer: Answer, x_format: Printing, u_format: Printing) -> Level:
+    nodes, blur = restored_nodes(answer.nodes, x_format.uncertainty(answer.places) / truth.length)
+    exact = truth.function(nodes)
+    kept = np.isfinite(exact)  # under the mixed condition u is infinite at the left end
+    nodes, blur, exact, values = nodes[kept], blur[kept], exact[kept], answer.values[kept]
+    doubt = u_format.uncertainty(values)
+    if blur.any():
+        inside = (nodes > 0) & (nodes < 1)
+        shifted = [truth.function(np.clip(nodes + side * blur, nodes / 2, 1)[inside]) for side in (1, -1)]
+        doubt[inside] += np.abs(shifted - exact[inside]).max(axis=0)
+    weights = np.diff(np.concatenate([[0], (nodes[1:] + nodes[:-1]) / 2, [1]])) * truth.length
+
+    def norms(error: Floats) -> dict[str, float]:
+        return {"L2": _root_mean(error, weights), "Linf": float(np.abs(error).max())}
+
+    error, noise = values - exact, norms(np.maximum(np.abs(exact), truth.size))
+    return Level(answer.n, norms(error), noise, norms(doubt), {}, None, nodes, error, is_single_precision(values))
+
+
+def element_level(truth: Truth, answer: Answer, powers: tuple[float, float]) -> Level:
+    """``powers`` are the roughest ones of the exact function, at the left end and elsewhere."""
+    edges, resolved = _partition(truth, answer.nodes, powers)
+    (shares, weights), widths = gauss(3), np.diff(edges)
+    points = np.append((edges[:-1, None] + widths[:, None] * np.append(0, shares)).ravel(), 1.0)
+    masses = np.append(np.outer(widths, np.append(0, weights)).ravel(), 0.0) * truth.length
+    exact = truth.function(points)
+    rows = np.array([answer.values, truth.function(answer.nodes)])
+    errors = np.array([np.interp(points, answer.nodes, row) - exact for row in rows])
+    norms = {"L2": [_root_mean(error, masses) for error in errors]}
+    if resolved:
+        norms["energy"] = _energy_norms(truth, widths, errors)
+    norms["Linf"] = [_peak(truth, answer.nodes, row, points, error) for row, error in zip(rows, errors, strict=True)]
+    found, best = ({name: pair[k] for name, pair in norms.items()} for k in (0, 1))
+    energy_scale = answer.n ** (truth.alpha / 2) * truth.length ** (0.5 - truth.alpha / 2)
+    scales = {"L2": truth.length**0.5, "energy": 4 * energy_scale, "Linf": 1.0, "mu": truth.length**-truth.s}
+    whole = None
+    if answer.mu is not None:
+        excess = answer.mu * truth.length**truth.s - truth.mu
+        found["mu"] = abs(excess) * scales["mu"]
+        # x^s is integrated exactly on the first cell, where it may be unbounded.
+        first = abs(excess) * math.sqrt(truth.length * edges[1] ** (2 * truth.s + 1) / (2 * truth.s + 1))
+        whole = math.hypot(first, _root_mean(errors[0, 4:] + excess * truth.singular(points[4:]), masses[4:]))
+    noise = {name: truth.size * scales[name] for name in found}
+    printed, single = dict.fromkeys(found, 0.0), is_single_precision(answer.values)
+    return Level(answer.n, found, noise, printed, best, whole, points, errors[0], single)
+
+
+def _root_mean(error: Floats, weights: Floats) -> float:
+    largest = float(np.abs(error).max())
+    return largest * math.sqrt(weights @ (error / largest) ** 2) if 0 < largest < math.inf else largest
+
+
+def _partition(truth: Truth, nodes: Floats, powers: tuple[float, float]) -> tuple[Floats, bool]:
+    """Cells on which the error is nearly quadratic, and whether doubles let them reach nearly all its energy."""
+    n = len(nodes) - 1
+    parts = max(math.ceil(max(_LEAST_CELLS, 8 * min(truth.least_elements, 2**13)) / n), 2 if n <= 2**14 else 1)
+    even = np.interp(np.arange(n * parts + 1) / parts, np.arange(n + 1), nodes)
+    layers, resolved = [even, truth.function.breaks], True
+    for point in truth.function.breaks:
+        exponent = 2 * powers[bool(point)] + 1 - truth.alpha
+        if point == 1 and powers[1] == 2:
+            continue
+        width = np.diff(nodes)[min(np.searchsorted(nodes, point), n - 1)]
+        wanted = width * min(_UNSEEN ** (1 / exponent), 1e-2) if exponent > 0.02 else 0
+        nearest = max(wanted, 1e-13 * point, 1e-140)
+        resolved &= exponent > 0 and (nearest / width) ** exponent < 50 * _UNSEEN
+        # On a graded mesh even distant cells are wide beside their distance.
+        farthest = 8 * np.diff(even).max()
+        distances = nearest * _RATIO ** np.arange(math.log(farthest / nearest, _RATIO))
+        layers += [point - distances[distances < point], point + distances[distances < 1 - point]]
+    edges = np.unique(np.concatenate(layers))
+    return edges[np.append(np.diff(edges) > 1e-14 * edges[1:], True)], bool(resolved)
+
+
+def _energy_norms(truth: Truth, widths: Floats, errors: Floats) -> list[float]:
+    scale = np.abs(errors).max(axis=1, keepdims=True)
+    scaled = errors / np.where(scale > 0, scale, 1)
+    ends, means = scaled[:, ::4], scaled[:, :-1].reshape(2, -1, 4)[..., 1:] @ gauss(3)[1]
+    slopes, tilts = np.diff(ends) / widths, (3 * (ends[:, 1:] + ends[:, :-1]) - 6 * means) / widths
+    factor = to_float(sum(side_weights(truth.problem))) * truth.length ** (1 - truth.alpha)
+    return [float(norm) for norm in scale[:, 0] * np.sqrt(factor * energies(truth.alpha, widths, slopes, tilts))]
+
+
+def _peak(truth: Truth, nodes: Floats, values: Floats, points: Floats, error: Floats) -> float:
+    """The largest error: the highest samples are looked at more closely."""
+    highest = np.argpartition(np.abs(error), -48)[-48:]
+    closer = np.linspace(points[np.maximum(highest - 1, 0)], points[np.minimum(highest + 1, len(points) - 1)], 33)
+    return float(max(np.abs(error).max(), np.abs(np.interp(closer, nodes, values) - truth.function(closer)).max()))

@@ -1,0 +1,51 @@
+"""Many studies at once."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from functools import partial
+from typing import TypeVar
+
+from fracsym.convergence.study import Study
+from fracsym.convergence.verification import LEVELS, Solver, mesh_sizes, verify
+from fracsym.errors import FracsymError
+from fracsym.fem.engine import solve
+from fracsym.formula.symbols import Formula
+from fracsym.problem.model import Problem
+
+_Result = TypeVar("_Result")
+
+
+def sweep(
+    problems: Iterable[Problem],
+    solver: Solver = solve,
+    levels: Iterable[int] = LEVELS,
+    order: Formula | None = None,
+    *,
+    norm: str | None = None,
+    executor: Executor | None = None,
+) -> list[Study | FracsymError]:
+    """``verify`` for each problem, in order. A case that is refused, or breaks, gives its error instead.
+
+    >>> [study.verdict for study in sweep([Problem(a, "x") for a in ("5/4", "7/4")], levels=range(4, 8))]
+    ['pass', 'pass']
+    """
+    task = partial(
+        verify, solver=solver, levels=[n.bit_length() - 1 for n in mesh_sizes(levels)], order=order, norm=norm
+    )
+
+    def started(problem: Problem) -> Callable[[], Study]:
+        return partial(task, problem) if executor is None else executor.submit(task, problem).result
+
+    pending = [_caught(partial(started, problem)) for problem in problems]
+    return [case if isinstance(case, FracsymError) else _caught(case) for case in pending]
+
+
+def _caught(step: Callable[[], _Result]) -> _Result | FracsymError:
+    try:
+        return step()
+    except FracsymError as error:
+        return error
+    except Exception as error:
+        refusal = FracsymError(f"the case broke off: {type(error).__name__}: {error}")
+        refusal.__cause__ = error
+        return refusal

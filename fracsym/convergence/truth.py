@@ -1,0 +1,50 @@
+"""The exact function that a solver's values are compared with, in double precision on the unit interval."""
+
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubles import compile_doubles
+from fracsym.arithmetic.precision import Floats
+from fracsym.formula.symbols import x
+from fracsym.precise.references import reference
+from fracsym.problem.model import Problem
+from fracsym.problem.smooth import singular_part
+
+_SHARES = (np.arange(2048) + 0.5) / 2048
+
+
+class Truth:
+    """u, or its regular part if ``split``. Norms on the problem's own interval follow by scaling."""
+
+    def __init__(self, problem: Problem, split: bool, smooth: sp.Expr | None) -> None:
+        self.problem, self.split = problem, split
+        self.alpha, self.s, self.length = map(to_float, (problem.alpha, problem.exponent, problem.length))
+        self.reference = reference(problem.unit if smooth is None else problem.unit._with(smooth=smooth), 17)
+        self.function = self.reference.in_doubles("regular" if split else "u")
+
+    @cached_property
+    def mu(self) -> float:
+        """On the unit interval."""
+        return self.reference.mu_in_doubles if self.problem.has_splitting else 0.0
+
+    def singular(self, points: Floats) -> Floats:
+        return compile_doubles(singular_part(self.problem.unit, self.reference.forms.smooth), x)(points)
+
+    @cached_property
+    def size(self) -> float:
+        return float(max(np.abs(self._samples).max(), abs(self.mu) if self.split else 0))
+
+    @cached_property
+    def least_elements(self) -> int:
+        """A uniform mesh with fewer elements misses the scale of q, a piece of the data, or the solution's waves."""
+        steps = np.diff(self._samples)
+        turns = np.count_nonzero(np.diff(np.sign(steps[np.abs(steps) > 1e-12 * self.size])))
+        shortest = np.diff(self.function.breaks).min()
+        return int(4 * max(self.problem.stiffness, 2 * turns + 2, min(1 / shortest, 1e9)))
+
+    @cached_property
+    def _samples(self) -> Floats:
+        return self.function(_SHARES)

@@ -1,0 +1,194 @@
+"""From the errors of all levels to a verdict and its reason. docs/verdicts.md explains the rules."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fracsym.arithmetic.precision import Floats
+from fracsym.convergence import symptoms
+from fracsym.convergence.norms import Level
+from fracsym.convergence.rates import (
+    FAIL,
+    INCONCLUSIVE,
+    LEAST_LEVELS,
+    PASS,
+    Finding,
+    judge_rate,
+    observed_rate,
+    step_rates,
+    tolerance,
+)
+from fracsym.convergence.truth import Truth
+
+_OUR_ROUND_OFF = 2e-14
+
+
+@dataclass(frozen=True)
+class Demand:
+    """A norm passes at the ``wanted`` rate, and fails only below the ``least`` one."""
+
+    wanted: float
+    least: float
+
+
+class Evidence:
+    def __init__(self, truth: Truth, levels: Sequence[Level], spacings: Floats, meshes: Sequence[Floats]) -> None:
+        self.truth, self.levels, self.spacings, self.meshes = truth, levels, spacings, meshes
+        # A sound solver in double precision loses up to the condition number, n^α.
+        self.round_off = np.clip(1e-15 * spacings**-truth.alpha, 1e-12, 1e-9)
+
+    def column(self, field: str, norm: str) -> Floats:
+        return np.array([getattr(level, field)[norm] for level in self.levels])
+
+    def rate(self, norm: str) -> float:
+        """Over the levels that are clear of round-off and of printed digits; NaN if fewer than two are."""
+        count = self._clear(norm, _OUR_ROUND_OFF)
+        if self._clear(norm, self.round_off) < count and self._judged(norm, count, 0.5).verdict != PASS:
+            count = self._clear(norm, self.round_off)
+        return observed_rate(self.spacings[:count], self.column("errors", norm)[:count]) if count > 1 else np.nan
+
+    def verdict(self, demands: Mapping[str, Demand]) -> Finding:
+        findings = {norm: self._norm_finding(norm, demand) for norm, demand in demands.items()}
+        if "mu" in findings and findings["mu"].verdict != PASS and self._mu_follows_regular_part():
+            findings["mu"] = Finding(PASS, "stays within the bound that the L2 error sets")
+        worst = next(v for v in (FAIL, INCONCLUSIVE, PASS) if any(f.verdict == v for f in findings.values()))
+        reason = _sentence({norm: found.reason for norm, found in findings.items() if found.verdict == worst})
+        if len(self.levels) < LEAST_LEVELS:
+            return Finding(worst, reason)
+        failure = self._failure(min(demand.wanted for demand in demands.values()), demands)
+        if failure:
+            worst, reason = FAIL, failure
+        if worst == FAIL and (excuse := self._excuse()):
+            return Finding(INCONCLUSIVE, f"{reason}; but {excuse}")
+        if worst == PASS and np.diff(self.meshes[-1], prepend=0, append=1).max() > 0.2:
+            return Finding(INCONCLUSIVE, "even the finest mesh leaves more than a fifth of the interval without a node")
+        return Finding(worst, "; ".join([reason, *self._remarks(passed=worst == PASS)]))
+
+    def _clear(self, norm: str, round_off: float | Floats) -> int:
+        """The number of levels before the errors sink, for good, to where rounding would bend their rate."""
+        floor = 10 * (self.column("noise", norm) * round_off + self.column("printed", norm))
+        return int(np.flatnonzero(self.column("errors", norm) > floor).max(initial=-1)) + 1
+
+    def _judged(self, norm: str, count: int, target: float) -> Finding:
+        spacings, errors = self.spacings[:count], np.maximum(self.column("errors", norm)[:count], 1e-300)
+        if count < LEAST_LEVELS or spacings[0] < 2.5 * spacings[-1]:
+            return Finding(INCONCLUSIVE, "needs at least three meshes, the finest 2.5 times as fine as the coarsest")
+        return judge_rate(spacings, errors, target)
+
+    def _norm_finding(self, norm: str, demand: Demand) -> Finding:
+        errors, printed = self.column("errors", norm), self.column("printed", norm)
+        noise, total = self.column("noise", norm) * self.round_off, len(self.levels)
+        if total > 1 and (errors[-3:] <= noise[-3:]).all():
+            return Finding(PASS, "is at round-off level")
+        # Levels near round-off count if they help; a sound solver need not be that accurate.
+        found = self._against(norm, self._clear(norm, _OUR_ROUND_OFF), demand)
+        count = self._clear(norm, self.round_off)
+        if found.verdict == PASS or count == total:
+            return found
+        if count >= LEAST_LEVELS:
+            return self._against(norm, count, demand)
+        if printed[-1] > noise[-1]:
+            return Finding(
+                INCONCLUSIVE,
+                "reaches the floor of the printed digits too soon to show a rate: print more digits",
+            )
+        if total >= LEAST_LEVELS and errors[-1] <= noise[-1]:
+            reached = errors[0] * (self.spacings / self.spacings[0]) ** (0.9 * demand.wanted) + noise
+            if (errors <= reached).all():
+                return Finding(PASS, "falls to round-off level")
+        return Finding(INCONCLUSIVE, "is too near round-off to show a rate: use coarser meshes")
+
+    def _against(self, norm: str, count: int, demand: Demand) -> Finding:
+        found = self._judged(norm, count, demand.wanted)
+        if found.verdict == PASS or demand.least == demand.wanted:
+            return found
+        if self._is_quasi_optimal(norm, count, demand):
+            return Finding(PASS, "keeps pace with that of the exact solution's interpolant")
+        if found.verdict == FAIL and self._judged(norm, count, demand.least).verdict != FAIL:
+            return Finding(INCONCLUSIVE, found.reason)
+        return found
+
+    def _is_quasi_optimal(self, norm: str, count: int, demand: Demand) -> bool:
+        """The interpolant shares the slow approach to the predicted rate, and its swings."""
+        if count < LEAST_LEVELS or norm not in self.levels[0].best or self.spacings[0] < 2.5 * self.spacings[count - 1]:
+            return False
+        spacings, errors, best = (
+            row[:count] for row in (self.spacings, self.column("errors", norm), self.column("best", norm))
+        )
+        if not (best.all() and errors.all()) or observed_rate(spacings, errors) < max(
+            demand.least, 0.6 * demand.wanted
+        ):
+            return False
+        excess = errors / best
+        if judge_rate(spacings, excess * spacings**demand.wanted, demand.wanted).verdict == PASS:
+            return True
+        # The ratio may still be levelling off, at a constant near 1.
+        drift = step_rates(spacings, excess)
+        return bool(excess[-3:].max() < 2 and drift[-1] > max(drift[-2] - 0.005, -2 * tolerance(demand.wanted)))
+
+    def _mu_follows_regular_part(self) -> bool:
+        """μ − μ_h = c₀ I^α(q e)(1). Its sign may change from level to level, which spoils its own rate."""
+        truth = self.truth
+        factor = abs(float(truth.reference.c0)) * max(map(abs, truth.problem.potential_range))
+        bound = factor * self.column("errors", "L2") * truth.length ** (-0.5 - truth.s)
+        return bool((self.column("errors", "mu") <= bound + self.column("noise", "mu") * self.round_off)[-3:].all())
+
+    @cached_property
+    def _common(self) -> Floats:
+        return symptoms.common_errors(self.levels[-5:], self.meshes[-5:][0])
+
+    def _failure(self, slowest: float, demands: Mapping[str, Demand]) -> str | None:
+        """What is wrong whatever the rates: a wrong limit, growth, or a floor that double precision does not explain."""
+        errors, last = self.column("errors", "L2"), self.levels[-1]
+        if self._clear("L2", self.round_off) < len(errors) or self.spacings[0] < 2.5 * self.spacings[-1]:
+            return None
+        floor = 10 * (last.noise["Linf"] * self.round_off[-1] + last.printed["Linf"])
+        distance = symptoms.wrong_limit(self.spacings[-5:], self._common, slowest)
+        if distance and distance > floor:
+            return f"the error stalls: the values converge to a wrong limit, which is {distance:.1e} away from the solution"
+        steps = step_rates(self.spacings, np.maximum(errors, 1e-300))
+        if "L2" in demands and steps[-2:].max() > demands["L2"].least / 4:
+            return None
+        if steps[-2:].max() > 0.1:
+            return None
+        if not symptoms.keeps_moving(self._common):
+            return f"the error stalls at {errors[-1]:.1e} in L2: the values converge to a wrong limit"
+        if errors.min() < 1e-3 * last.noise["L2"] and errors[-1] < last.noise["L2"]:
+            return f"the error meets a round-off floor at {errors.min():.1e} in L2, far above that of double precision"
+        return f"the values do not converge: the L2 error goes from {errors[0]:.1e} to {errors[-1]:.1e}"
+
+    def _excuse(self) -> str | None:
+        """Why a sound solver could look like this."""
+        last = self.levels[-1]
+        if 1 / self.spacings[-1] < self.truth.least_elements:
+            return f"these meshes are too coarse for this problem, which needs n well above {self.truth.least_elements}"
+        if 0.3 < last.errors["L2"] / (last.noise["L2"] or 1) < 3 and symptoms.keeps_moving(self._common):
+            if self.truth.problem.potential_range[0] < 0:
+                return "q may be too near an eigenvalue for these meshes"
+        return None
+
+    def _remarks(self, passed: bool) -> list[str]:
+        truth, last, remarks = self.truth, self.levels[-1], []
+        rate, end = self.rate("Linf"), symptoms.crowded_end(last)
+        if not truth.split and 0 < truth.s < 1 and abs(rate - truth.s) < 0.08 and end != "right":
+            power = "alpha-1" if truth.problem.is_one_sided else "s"
+            remarks.append(
+                f"its Linf rate is {power} = {truth.s:.3g}, the mark of an unresolved x^({power}) singularity"
+            )
+        if passed:
+            return remarks
+        if end:
+            remarks.append(f"the error is concentrated at the {end} end")
+        if last.single_precision:
+            remarks.append("the values are single-precision numbers, whose round-off sets a floor on the error")
+        return remarks
+
+
+def _sentence(reasons: Mapping[str, str]) -> str:
+    """Norms with the same reason are named together."""
+    grouped: dict[str, list[str]] = {}
+    for norm, reason in reasons.items():
+        grouped.setdefault(reason, []).append(norm)
+    return "; ".join(f"the error in {', '.join(norms)} {reason}" for reason, norms in grouped.items())

@@ -1,0 +1,74 @@
+"""Prints planned formulas in each language. Every constant becomes a double-precision literal first."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.printing.c import C99CodePrinter
+from sympy.printing.fortran import FCodePrinter
+from sympy.printing.numpy import NumPyPrinter
+from sympy.printing.octave import OctaveCodePrinter
+
+from fracsym.arithmetic.digits import to_float
+from fracsym.errors import FracsymError
+from fracsym.output.routines import TABLE
+
+
+@dataclass(frozen=True)
+class Language:
+    template: str
+    printer: Callable[[], Any]
+    infinity: str
+    nan: str
+    prefix: str  # of the routines that are not public
+    exponent: str = "e"
+
+    def literal(self, value: float) -> str:
+        if not abs(value) < float("inf"):
+            raise FracsymError("a constant of this problem is too large for double precision")
+        text = repr(float(value) if abs(value) > 1e-307 else 0.0)
+        return text if self.exponent == "e" else (text if "e" in text else f"{text}e0").replace("e", self.exponent)
+
+    def code(self, expr: sp.Expr) -> str:
+        specials = {sp.oo: self.infinity, -sp.oo: f"-{self.infinity}", sp.nan: self.nan}
+        return specials.get(expr) or str(self.printer()._print(self._safe(expr)))
+
+    def _safe(self, expr: sp.Expr) -> sp.Expr:
+        """Literals and calls are symbols named by their text, which SymPy neither rounds nor rearranges."""
+        if not expr.free_symbols:
+            value = to_float(expr)
+            return sp.Symbol(self.literal(abs(value))) * (-1 if value < 0 else 1)
+        if isinstance(expr, AppliedUndef):
+            rows = [str(row) for row in expr.args[:2]] if expr.func == TABLE else []
+            listed = ", ".join([*rows, *map(self.code, expr.args[len(rows) :])])
+            return sp.Symbol(f"{self.prefix}{expr.func}({listed})")
+        if expr.is_Pow and expr.exp.is_Integer:
+            return sp.Pow(self._safe(expr.base), expr.exp, evaluate=False)
+        parts = [self._safe(part) for part in expr.args]
+        if expr.is_Mul and expr.args[0] == -1:
+            parts[0] = sp.S.NegativeOne
+        # Beside its zero, a base that is positive may round to a negative number.
+        if (expr.is_Pow or isinstance(expr, sp.log)) and expr.args[0].free_symbols:
+            parts[0] = sp.Abs(parts[0], evaluate=False)
+        return expr.func(*parts) if parts else expr
+
+
+def _fortran_printer() -> FCodePrinter:
+    return FCodePrinter({"source_format": "free", "standard": 2008, "name_mangling": False})
+
+
+LANGUAGES = {
+    "numpy": Language("export.py", NumPyPrinter, "numpy.inf", "numpy.nan", "_"),
+    "c": Language("export.c", C99CodePrinter, "INFINITY", "NAN", "fracsym_"),
+    "fortran": Language(
+        "export.f90",
+        _fortran_printer,
+        "ieee_value(x, ieee_positive_inf)",
+        "ieee_value(x, ieee_quiet_nan)",
+        "",
+        "d",
+    ),
+    "matlab": Language("export.m", OctaveCodePrinter, "Inf", "NaN", "fracsym_"),
+}

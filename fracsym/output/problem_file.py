@@ -1,0 +1,93 @@
+"""Problem files in TOML, and the stated arguments that they share with JSON results and flags."""
+
+import json
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from fracsym import limits
+from fracsym.errors import FracsymError, suggestion
+from fracsym.files import PathLike, as_path, read_text, write_files
+from fracsym.output.versions import FORMAT_VERSION, check_version
+from fracsym.problem.model import Problem, require_problem
+from fracsym.problem.operators import require_formulas
+from fracsym.problem.statement import arguments
+from fracsym.symbolic.manufactured import manufactured
+
+_SHARED = ("alpha", "q", "bc", "interval", "operator", "theta", "smooth")
+_WITH_F = ("f", "right")
+_WITH_U = ("u", "convection", "diffusion", "time_order", "duration")
+KEYS = _SHARED + _WITH_F + _WITH_U
+
+
+def load_problem(path: PathLike) -> Problem:
+    """The problem in a TOML file, whose keys are the arguments of ``Problem`` or of ``manufacture``."""
+    stated = read_arguments(path)
+    try:
+        return problem_from(stated)
+    except FracsymError as error:
+        raise FracsymError(f"{path}: {error}") from None
+
+
+def save_problem(problem: Problem, path: PathLike) -> None:
+    """Writes a TOML file that ``load_problem`` and ``--problem`` read."""
+    write_files({as_path(path): problem_text(problem)})
+
+
+def problem_text(problem: Problem) -> str:
+    lines = [f"{name} = {json.dumps(value)}" for name, value in storable_arguments(problem).items()]
+    return "\n".join([f"format_version = {FORMAT_VERSION}", *lines, ""])
+
+
+def storable_arguments(problem: Problem) -> dict[str, Any]:
+    """Refuses now what could not be read again later."""
+    require_problem(problem)
+    require_formulas(problem, "a file")
+    stated = arguments(problem)
+    try:
+        problem_from(stated)
+    except FracsymError as error:
+        raise FracsymError(f"this problem cannot be written as text that reads back: {error}") from None
+    return stated
+
+
+def read_arguments(path: PathLike) -> dict[str, Any]:
+    text = read_text(path)
+    if len(text) > limits.PROBLEM_FILE_LENGTH:
+        raise FracsymError(f"{path}: too long for a problem file: the limit is {limits.PROBLEM_FILE_LENGTH} characters")
+    try:
+        stated = tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise FracsymError(
+            f'{path}: not valid TOML: {str(error)[:200]}; formulas go in quotes, as in f = "x*(1-x)"'
+        ) from None
+    try:
+        _check_keys(stated, (*KEYS, "format_version"))
+        check_version(stated.pop("format_version", None))
+    except FracsymError as error:
+        raise FracsymError(f"{path}: {error}") from None
+    return stated
+
+
+def problem_from(stated: Mapping[str, Any]) -> Problem:
+    _check_keys(stated, KEYS)
+    if "alpha" not in stated:
+        raise FracsymError("alpha is missing")
+    if "u" in stated:
+        if stray := [name for name in _WITH_F if name in stated]:
+            raise FracsymError(f"{stray[0]} follows from u; give only one of the two")
+        return manufactured(**stated)
+    if stray := [name for name in _WITH_U if name in stated]:
+        raise FracsymError(f"{stray[0]} is available only for a manufactured problem, which states u instead of f")
+    if "f" not in stated:
+        raise FracsymError("f is missing: give the source f, or a solution u to manufacture it from")
+    return Problem(**stated)
+
+
+def _check_keys(stated: Mapping[str, Any], known: tuple[str, ...]) -> None:
+    for key in stated:
+        if key not in known:
+            raise FracsymError(
+                f"unknown key {key[:40]!r}{suggestion(key, known) or '; the keys are ' + ', '.join(known)}"
+            )

@@ -1,0 +1,53 @@
+"""A study as a folder: one self-contained page, with its data and figures beside it."""
+
+import base64
+import re
+from pathlib import Path
+
+from latex2mathml.converter import convert
+
+from fracsym.convergence.study import Study
+from fracsym.errors import FracsymError
+from fracsym.files import PathLike, as_path, write_files
+from fracsym.output import figures
+from fracsym.output.study_file import study_content
+from fracsym.output.tables import study_csv, study_latex
+from fracsym.output.templating import filled
+from fracsym.output.versions import json_text
+from fracsym.problem.statement import latex_lines
+from fracsym.symbolic.closed_forms import exact
+
+
+def report(study: Study, directory: PathLike) -> Path:
+    """Writes index.html, study.json, errors.csv, errors.tex and three PDF figures. Returns the page's path."""
+    if not isinstance(study, Study):
+        raise FracsymError(f"a study is needed here, not {type(study).__name__}")
+    folder = as_path(directory)
+    drawn = {
+        "convergence": figures.convergence_figure(study),
+        "solution": figures.exact_figure(study.problem),
+        "error": figures.error_figure(study),
+    }
+    forms = exact(study.problem)
+    page = filled(
+        "report.html",
+        study=study,
+        table=study._table(),
+        problem=map(_mathml, latex_lines(study.problem)),
+        forms=map(_mathml, [*forms.latex_lines(), *forms.approximations(latex=True)]),
+        pictures={name: base64.b64encode(figures.rendered(figure, "svg")).decode() for name, figure in drawn.items()},
+    )
+    contents: dict[str, str | bytes] = {
+        **{f"{name}.pdf": figures.rendered(figure, "pdf") for name, figure in drawn.items()},
+        "errors.csv": study_csv(study),
+        "errors.tex": study_latex(study),
+        "study.json": json_text("study", study_content(study)),
+        "index.html": page,
+    }
+    write_files({folder / name: content for name, content in contents.items()})
+    return folder / "index.html"
+
+
+def _mathml(latex: str) -> str:
+    """The LaTeX comes from SymPy's printer, so it holds only names of our vocabulary."""
+    return re.sub(r' xmlns="[^"]*"', "", convert(latex, display="block"))

@@ -1,0 +1,18 @@
+"""Fills the templates of pages and of source files."""
+
+from typing import Any
+
+import jinja2
+
+_ENVIRONMENT = jinja2.Environment(
+    loader=jinja2.PackageLoader("fracsym.output"),
+    autoescape=jinja2.select_autoescape(["html.jinja"]),
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+
+
+def filled(template: str, **values: Any) -> str:
+    return _ENVIRONMENT.get_template(f"{template}.jinja").render(values)

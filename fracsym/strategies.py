@@ -1,0 +1,122 @@
+"""Hypothesis strategies for testing a solver. Examples shrink towards α = 3/2, f = 1, q = 0.
+
+>>> from hypothesis import given, settings
+>>> from fracsym import solve
+>>> @settings(deadline=None, max_examples=3, derandomize=True)
+... @given(problems())
+... def test_solver(problem):
+...     assert_converges(problem, solve)
+>>> test_solver()
+"""
+
+from collections.abc import Iterable
+
+import hypothesis
+import sympy as sp
+from hypothesis import strategies as st
+
+from fracsym.convergence.rates import INCONCLUSIVE, PASS
+from fracsym.convergence.study import Study
+from fracsym.convergence.verification import LEVELS, Solver, verify
+from fracsym.errors import FracsymError, choice
+from fracsym.formula.reading import read_real
+from fracsym.formula.symbols import Formula, x
+from fracsym.problem.model import Problem
+from fracsym.problem.operators import CONDITIONS, DIRICHLET, MIXED
+from fracsym.symbolic.manufactured import manufactured
+
+__all__ = ["assert_converges", "manufactured_problems", "orders", "potentials", "problems", "sources"]
+
+_WEIGHTS = st.sampled_from([1, 2, 3, 5, sp.S.Half])
+_SIGNS = st.sampled_from([1, -1])
+_PLACES = st.sampled_from([sp.Rational(place) for place in ("1/2", "1/4", "1/3", "2/3", "3/4", "2/5", "7/10", "1/7")])
+_SMOOTH = st.sampled_from([sp.S.One, x, x * (1 - x), x**2, 1 - x, x**3, sp.exp(x), sp.sin(sp.pi * x)])
+
+
+def orders(low: Formula = "1.05", high: Formula = "1.95") -> st.SearchStrategy[sp.Expr]:
+    """Rational orders from ``low`` to ``high``: the two, and the hundredths between them."""
+    least, most = read_real(low, "low"), read_real(high, "high")
+    if not 1 < least <= most < 2:
+        raise FracsymError(f"orders need 1 < low <= high < 2, not {least} and {most}")
+    between = [order for k in range(101, 200) if least <= (order := sp.Rational(k, 100)) <= most]
+    return st.sampled_from(sorted({least, most, *between}, key=lambda order: (getattr(order, "q", 1000), order)))
+
+
+def sources(*, smooth: bool = False) -> st.SearchStrategy[sp.Expr]:
+    """Integrable f that are not zero. Unless ``smooth``, they may have jumps, kinks and a singularity at 0."""
+    powers = st.sampled_from([x ** sp.Rational(power) for power in ("1/2", "-1/4", "1/3", "3/2", "-2/5")])
+    shapes = _SMOOTH if smooth else st.one_of(_SMOOTH, _rough(), powers)
+    return _sums(st.builds(sp.Mul, _SIGNS, _WEIGHTS, shapes), 3).filter(lambda f: sp.expand(f) != 0)
+
+
+def potentials(*, smooth: bool = False) -> st.SearchStrategy[sp.Expr]:
+    """Bounded q ≥ −1/2, for which the problem is well posed at any order and under either condition."""
+    shapes = _SMOOTH if smooth else st.one_of(_SMOOTH, _rough(), st.just(sp.sqrt(x)))
+    positive = _sums(st.builds(sp.Mul, _WEIGHTS, shapes), 2)
+    return st.one_of(st.just(sp.S.Zero), positive, positive.map(lambda q: q - sp.S.Half))
+
+
+@st.composite
+def problems(
+    draw: st.DrawFn,
+    *,
+    bc: str | None = None,
+    alpha: st.SearchStrategy[sp.Expr] | None = None,
+    smooth: bool = False,
+) -> Problem:
+    """Well-posed problems, under either boundary condition unless ``bc`` names one. ``alpha`` is a strategy."""
+    order, condition = _frame(draw, bc, alpha)
+    return Problem(order, draw(sources(smooth=smooth)), draw(potentials(smooth=smooth)), condition)
+
+
+@st.composite
+def manufactured_problems(
+    draw: st.DrawFn,
+    *,
+    bc: str | None = DIRICHLET,
+    alpha: st.SearchStrategy[sp.Expr] | None = None,
+    smooth: bool = False,
+) -> Problem:
+    """Problems that know their u, which vanishes at 1. Unless ``smooth``, it has the singular term x^s."""
+    order, condition = _frame(draw, bc, alpha)
+    u = draw(_WEIGHTS) * x ** draw(st.integers(4, 6)) * (1 - x) ** draw(st.integers(1, 3))
+    if not smooth:
+        u += draw(_SIGNS) * draw(_WEIGHTS) * (x ** (order - 1 - int(condition == MIXED)) - x**2)
+    return manufactured(u, alpha=order, q=draw(potentials(smooth=True)), bc=condition)
+
+
+def assert_converges(
+    problem: Problem,
+    solver: Solver,
+    order: Formula | None = None,
+    levels: Iterable[int] = LEVELS,
+    *,
+    norm: str | None = None,
+) -> Study:
+    """Raises AssertionError, with the study, unless the verdict is "pass".
+
+    Inside a Hypothesis test an inconclusive example is discarded: it counts neither way.
+    """
+    __tracebackhide__ = True
+    study = verify(problem, solver, levels, order, norm=norm)
+    if study.verdict == INCONCLUSIVE and hypothesis.currently_in_test_context():
+        hypothesis.reject()
+    if study.verdict != PASS:
+        raise AssertionError(f"{study.verdict}: {study.reason}\n\n{problem!r}\n{study}")
+    return study
+
+
+def _rough() -> st.SearchStrategy[sp.Expr]:
+    return st.one_of(_PLACES.map(lambda place: sp.Heaviside(x - place)), _PLACES.map(lambda place: sp.Abs(x - place)))
+
+
+def _sums(terms: st.SearchStrategy[sp.Expr], most: int) -> st.SearchStrategy[sp.Expr]:
+    return st.lists(terms, min_size=1, max_size=most).map(lambda parts: sp.Add(*parts))
+
+
+def _frame(draw: st.DrawFn, bc: str | None, alpha: st.SearchStrategy[sp.Expr] | None) -> tuple[sp.Expr, str]:
+    condition = None if bc is None else choice("bc", bc, CONDITIONS)
+    order = read_real(draw(orders("1.55" if condition == MIXED else "1.05") if alpha is None else alpha), "alpha")
+    if condition == MIXED:
+        hypothesis.assume(order > 1.5)
+    return order, condition or (draw(st.sampled_from(CONDITIONS)) if order >= sp.Rational(31, 20) else DIRICHLET)
