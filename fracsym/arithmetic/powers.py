@@ -11,6 +11,8 @@ import numpy as np
 from fracsym.arithmetic.polynomials import Numbers, array, horner, trimmed, zeros
 from fracsym.arithmetic.precision import Number, to_mpf, to_mpfr, working
 
+_LOG, _EXP = np.frompyfunc(gmpy2.log, 1, 1), np.frompyfunc(gmpy2.exp, 1, 1)
+
 
 class PowerSum:
     """Σ y^e P_e(y). Exponents that differ by whole numbers share one polynomial."""
@@ -60,7 +62,12 @@ class PowerSum:
         return sum((abs(coefficients).sum() for _, coefficients in self.parts), gmpy2.mpfr(0))
 
     def __call__(self, y: Number | Numbers) -> Any:
-        return sum((y ** to_mpfr(exponent) * horner(p, y) for exponent, p in self.parts), y * 0)
+        """For y > 0. One logarithm serves all the powers, and a single point one row of whole powers."""
+        logarithm = _LOG(y)
+        if isinstance(y, np.ndarray):
+            return sum((_EXP(logarithm * to_mpfr(exponent)) * horner(p, y) for exponent, p in self.parts), y * 0)
+        whole = np.cumprod([y**0, *[y] * max((len(p) for _, p in self.parts), default=0)])
+        return sum((gmpy2.exp(logarithm * to_mpfr(e)) * p.dot(whole[: len(p)]) for e, p in self.parts), y * 0)
 
     def moments(self, end: Number, count: int) -> Numbers:
         """∫ g(end·s) s^k ds over [0, 1], for k < count."""

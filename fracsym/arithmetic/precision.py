@@ -74,6 +74,8 @@ def log2_size(value: Number) -> float:
     """An upper bound on log2 |value| that is at most two too high; −inf for zero."""
     if not value:
         return -math.inf
+    if hasattr(value, "_mpf_") and hasattr(value, "context") and abs(value._mpf_[2]) < 10**15:
+        return float(value._mpf_[2] + value._mpf_[3])  # the usual case, without mpmath's overhead
     if hasattr(value, "context"):
         return float(max(min(value.context.mag(value), 10**300), -(10**300)))
     return float(gmpy2.get_exp(value))

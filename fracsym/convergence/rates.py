@@ -52,10 +52,11 @@ def judge_rate(spacings: Floats, errors: Floats, target: float) -> Finding:
         if heading >= target - slack / 2:
             return Finding(PASS, "falls as fast as it should")
         return Finding(INCONCLUSIVE, f"has rates {shown}, which may settle below {target:.3g}")
-    if last + 8 * max(change, 0) >= target - slack / 2:
+    if last < target - slack and last + 8 * max(change, 0) >= target - slack / 2:
         return Finding(INCONCLUSIVE, f"has rates {shown}, which are still rising towards {target:.3g}")
     # Two error terms that cancel make one rate too high, and the next too low.
-    if steps[-2] >= target - slack and steps[-3:].max() > max(target, steps[0]) + 2 * slack:
+    overshot = steps[-2] >= target - slack and steps[-3:].max() > max(target, steps[0]) + 2 * slack
+    if overshot or last >= target - slack:
         return Finding(INCONCLUSIVE, f"has rates {shown}, which have not settled")
     return Finding(FAIL, f"falls at rate {last:.2f}, not {target:.3g} (the last rates are {shown})")
 

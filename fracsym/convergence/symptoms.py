@@ -56,6 +56,11 @@ def keeps_moving(errors: Floats) -> bool:
     return bool(changes[-1] > 0.9 * changes[:-1].min() and changes[-1] > 1e-3 * np.abs(errors[-1]).max())
 
 
+def running_integral(level: Level) -> float:
+    """The largest |∫₀ˣ e|."""
+    return float(np.abs(np.cumsum(np.diff(level.points) * (level.pointwise[1:] + level.pointwise[:-1]) / 2)).max())
+
+
 def crowded_end(level: Level) -> str | None:
     """The end, "left" or "right", at which the error is three times as large as in the middle."""
     sizes = np.abs(level.pointwise)

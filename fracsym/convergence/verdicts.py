@@ -23,6 +23,8 @@ from fracsym.convergence.rates import (
 from fracsym.convergence.truth import Truth
 
 _OUR_ROUND_OFF = 2e-14
+_NEAR_BEST, _FAR_FROM_BEST = 2.5, 5
+_MEAN_SLACK = 0.2
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,9 @@ class Evidence:
             findings["mu"] = Finding(PASS, "stays within the bound that the L2 error sets")
         worst = next(v for v in (FAIL, INCONCLUSIVE, PASS) if any(f.verdict == v for f in findings.values()))
         reason = _sentence({norm: found.reason for norm, found in findings.items() if found.verdict == worst})
-        if len(self.levels) < LEAST_LEVELS:
+        if not self._spans(len(self.levels)):
             return Finding(worst, reason)
-        failure = self._failure(min(demand.wanted for demand in demands.values()), demands)
-        if failure:
+        if failure := self._failure(min(demand.wanted for demand in demands.values()), worst):
             worst, reason = FAIL, failure
         if worst == FAIL and (excuse := self._excuse()):
             return Finding(INCONCLUSIVE, f"{reason}; but {excuse}")
@@ -72,10 +73,12 @@ class Evidence:
         return int(np.flatnonzero(self.column("errors", norm) > floor).max(initial=-1)) + 1
 
     def _judged(self, norm: str, count: int, target: float) -> Finding:
-        spacings, errors = self.spacings[:count], np.maximum(self.column("errors", norm)[:count], 1e-300)
-        if count < LEAST_LEVELS or spacings[0] < 2.5 * spacings[-1]:
+        if not self._spans(count):
             return Finding(INCONCLUSIVE, "needs at least three meshes, the finest 2.5 times as fine as the coarsest")
-        return judge_rate(spacings, errors, target)
+        return judge_rate(self.spacings[:count], np.maximum(self.column("errors", norm)[:count], 1e-300), target)
+
+    def _spans(self, count: int) -> bool:
+        return count >= LEAST_LEVELS and self.spacings[0] >= 2.5 * self.spacings[count - 1]
 
     def _norm_finding(self, norm: str, demand: Demand) -> Finding:
         errors, printed = self.column("errors", norm), self.column("printed", norm)
@@ -102,31 +105,26 @@ class Evidence:
 
     def _against(self, norm: str, count: int, demand: Demand) -> Finding:
         found = self._judged(norm, count, demand.wanted)
-        if found.verdict == PASS or demand.least == demand.wanted:
+        if found.verdict == PASS or demand.least == demand.wanted or not self._spans(count):
             return found
-        if self._is_quasi_optimal(norm, count, demand):
-            return Finding(PASS, "keeps pace with that of the exact solution's interpolant")
-        if found.verdict == FAIL and self._judged(norm, count, demand.least).verdict != FAIL:
+        # Sound finite elements can swing, or near their rate slowly; but they stay close to the best possible.
+        excess = self._over_best(norm, count)
+        if excess.max() < _NEAR_BEST and self._mean_error_falls(count):
+            return Finding(PASS, f"stays within {_NEAR_BEST:g} times that of the exact solution's interpolant")
+        if found.verdict == FAIL and (excess[-1] < _FAR_FROM_BEST or self._judged(norm, count, demand.least).verdict != FAIL):
             return Finding(INCONCLUSIVE, found.reason)
         return found
 
-    def _is_quasi_optimal(self, norm: str, count: int, demand: Demand) -> bool:
-        """The interpolant shares the slow approach to the predicted rate, and its swings."""
-        if count < LEAST_LEVELS or norm not in self.levels[0].best or self.spacings[0] < 2.5 * self.spacings[count - 1]:
-            return False
-        spacings, errors, best = (
-            row[:count] for row in (self.spacings, self.column("errors", norm), self.column("best", norm))
-        )
-        if not (best.all() and errors.all()) or observed_rate(spacings, errors) < max(
-            demand.least, 0.6 * demand.wanted
-        ):
-            return False
-        excess = errors / best
-        if judge_rate(spacings, excess * spacings**demand.wanted, demand.wanted).verdict == PASS:
-            return True
-        # The ratio may still be levelling off, at a constant near 1.
-        drift = step_rates(spacings, excess)
-        return bool(excess[-3:].max() < 2 and drift[-1] > max(drift[-2] - 0.005, -2 * tolerance(demand.wanted)))
+    def _over_best(self, norm: str, count: int) -> Floats:
+        if norm not in self.levels[0].best:
+            return np.array([np.inf])
+        return np.divide(self.column("errors", norm), self.column("best", norm))[:count][-3:]
+
+    def _mean_error_falls(self, count: int) -> bool:
+        """The error's running integral hardly feels jumps and singular points, but shows any fault that spreads."""
+        sizes = np.array([symptoms.running_integral(level) for level in self.levels[:count]])
+        wanted = min(2, observed_rate(self.spacings[:count], self.column("best", "L2")[:count], count))
+        return bool(step_rates(self.spacings[:count], sizes)[-2:].min() > wanted - _MEAN_SLACK)
 
     def _mu_follows_regular_part(self) -> bool:
         """μ − μ_h = c₀ I^α(q e)(1). Its sign may change from level to level, which spoils its own rate."""
@@ -139,34 +137,34 @@ class Evidence:
     def _common(self) -> Floats:
         return symptoms.common_errors(self.levels[-5:], self.meshes[-5:][0])
 
-    def _failure(self, slowest: float, demands: Mapping[str, Demand]) -> str | None:
-        """What is wrong whatever the rates: a wrong limit, growth, or a floor that double precision does not explain."""
+    def _failure(self, slowest: float, by_rates: str) -> str | None:
+        """What is wrong whatever the rates: a wrong limit, growth, or a floor that doubles do not explain."""
         errors, last = self.column("errors", "L2"), self.levels[-1]
-        if self._clear("L2", self.round_off) < len(errors) or self.spacings[0] < 2.5 * self.spacings[-1]:
+        if self._clear("L2", self.round_off) < len(errors):
             return None
         floor = 10 * (last.noise["Linf"] * self.round_off[-1] + last.printed["Linf"])
         distance = symptoms.wrong_limit(self.spacings[-5:], self._common, slowest)
         if distance and distance > floor:
-            return f"the error stalls: the values converge to a wrong limit, which is {distance:.1e} away from the solution"
-        steps = step_rates(self.spacings, np.maximum(errors, 1e-300))
-        if "L2" in demands and steps[-2:].max() > demands["L2"].least / 4:
-            return None
-        if steps[-2:].max() > 0.1:
+            return f"the error stalls: the values converge to a wrong limit, {distance:.1e} away from the solution"
+        steps, is_small = step_rates(self.spacings, np.maximum(errors, 1e-300)), errors[-1] < 1e-3 * last.noise["L2"]
+        if last.single_precision and is_small and by_rates != PASS and np.ptp(steps[-3:]) > 0.3:
+            return f"the error meets a round-off floor near {errors.min():.0e} in L2"
+        if steps[-2:].max() > min(0.1, slowest / 4) or self._over_best("L2", len(errors))[-1] < _FAR_FROM_BEST:
             return None
         if not symptoms.keeps_moving(self._common):
             return f"the error stalls at {errors[-1]:.1e} in L2: the values converge to a wrong limit"
-        if errors.min() < 1e-3 * last.noise["L2"] and errors[-1] < last.noise["L2"]:
-            return f"the error meets a round-off floor at {errors.min():.1e} in L2, far above that of double precision"
+        if is_small:
+            return f"the error stops falling near {errors.min():.0e} in L2, as at a round-off floor"
         return f"the values do not converge: the L2 error goes from {errors[0]:.1e} to {errors[-1]:.1e}"
 
     def _excuse(self) -> str | None:
         """Why a sound solver could look like this."""
-        last = self.levels[-1]
-        if 1 / self.spacings[-1] < self.truth.least_elements:
-            return f"these meshes are too coarse for this problem, which needs n well above {self.truth.least_elements}"
-        if 0.3 < last.errors["L2"] / (last.noise["L2"] or 1) < 3 and symptoms.keeps_moving(self._common):
-            if self.truth.problem.potential_range[0] < 0:
-                return "q may be too near an eigenvalue for these meshes"
+        last, needed = self.levels[-1], self.truth.least_elements
+        if 1 / self.spacings[-1] < needed:
+            return f"these meshes are too coarse for this problem, which needs n well above {needed}"
+        as_large_as_u = 0.3 * last.noise["L2"] < last.errors["L2"] < 3 * last.noise["L2"]
+        if as_large_as_u and self.truth.problem.potential_range[0] < 0 and symptoms.keeps_moving(self._common):
+            return "q may be too near an eigenvalue for these meshes"
         return None
 
     def _remarks(self, passed: bool) -> list[str]:

@@ -12,7 +12,7 @@ from fracsym.problem.model import Problem
 from fracsym.volterra.equation import Equation
 from fracsym.volterra.marching import Summed, summed
 
-_APART = 12
+_APART = 10
 
 
 @lru_cache(maxsize=8)
@@ -22,7 +22,7 @@ def _runs(equation: Equation) -> dict[int, tuple[Summed, Summed]]:
 
 
 def checked(equation: Equation, context: Context, quantity: Callable[[Summed], Number]) -> Ball:
-    runs, wanted = _runs(equation), context.prec - 8
+    runs, wanted = _runs(equation), context.prec - 16
     bits = min((known for known in runs if wanted <= known <= 2 * wanted), default=wanted)
     if bits not in runs:
         runs[bits] = summed(equation, bits), summed(equation, bits + _APART)
