@@ -11,12 +11,13 @@ def random_problem(seed: int) -> fs.Problem:
     mixed = draw.random() < 0.35
     alpha = draw.randint(152 if mixed else 105, 195) / 100
 
-    def term(powers: list[str], lowest: float, highest: float) -> str:
+    def term(powers: list[str], lowest: float, highest: float, kinds: int = 7) -> str:
         place = draw.randint(3, 97) / 101
         shapes = ["1", f"x^{draw.randint(1, 4)}", "x*(1-x)", f"(x > {place:.3f})", f"(x < {place:.3f})"]
-        shape = draw.choice([*shapes, f"x^({draw.choice(powers)})", f"abs(x - {place:.2f})"])
+        shape = draw.choice([*shapes, f"x^({draw.choice(powers)})", f"abs(x - {place:.2f})"][:kinds])
         return f"{draw.uniform(lowest, highest):.2f}*{shape}"
 
-    f = " + ".join(term(["-2/5", "-1/4", "1/3", "1/2"], -3, 3) for _ in range(draw.randint(1, 3)))
-    q = " + ".join(term(["1/2", "3/2"], -0.25 if mixed else -1.5, 10) for _ in range(draw.randint(0, 2)))
-    return fs.Problem(alpha, f, q or 0, "mixed" if mixed else "dirichlet")
+    f = " + ".join(term(["-2/5", "-1/4", "1/3", "1/2"], -3, 3) for _ in range(draw.randint(1, 2)))
+    # The first eigenvalue is above 1/2 under the mixed condition, and above 4 under Dirichlet's.
+    q = term(["1/2", "3/2"], -0.5 if mixed else -3, 6, draw.choice([3, 7])) if draw.random() < 0.6 else 0
+    return fs.Problem(alpha, f, q, "mixed" if mixed else "dirichlet")

@@ -53,7 +53,9 @@ class Approximator:
                 if last_try or stalled:
                     raise PrecisionError(_shortfall(ball))
                 previous = ball.error
-                missing = precision if ball.holds_zero else min(ball.error - goal + 8, 4 * precision)
+                missing = min(ball.error - goal + 8, 4 * precision)
+                if ball.holds_zero:  # its size is unknown, so only a floor tells how much is missing
+                    missing = min(precision, ball.error - floor + 8)
                 precision += 32 * math.ceil(missing / 32)
 
     @staticmethod

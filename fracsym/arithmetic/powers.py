@@ -19,6 +19,7 @@ class PowerSum:
 
     def __init__(self, parts: Iterable[tuple[Fraction, Numbers]] = ()) -> None:
         self._parts: dict[Fraction, tuple[Fraction, Numbers]] = {}
+        self._rounded: dict[int, list[tuple[Number, Numbers]]] = {}
         for exponent, coefficients in parts:
             if len(coefficients):
                 self._include(exponent, coefficients)
@@ -63,11 +64,14 @@ class PowerSum:
 
     def __call__(self, y: Number | Numbers) -> Any:
         """For y > 0. One logarithm serves all the powers, and a single point one row of whole powers."""
-        logarithm = _LOG(y)
+        logarithm, precision = _LOG(y), gmpy2.get_context().precision
+        if precision not in self._rounded:
+            self._rounded[precision] = [(to_mpfr(exponent), p) for exponent, p in self.parts]
+        parts = self._rounded[precision]
         if isinstance(y, np.ndarray):
-            return sum((_EXP(logarithm * to_mpfr(exponent)) * horner(p, y) for exponent, p in self.parts), y * 0)
-        whole = np.cumprod([y**0, *[y] * max((len(p) for _, p in self.parts), default=0)])
-        return sum((gmpy2.exp(logarithm * to_mpfr(e)) * p.dot(whole[: len(p)]) for e, p in self.parts), y * 0)
+            return sum((_EXP(logarithm * exponent) * horner(p, y) for exponent, p in parts), y * 0)
+        whole = np.cumprod(np.full(max((len(p) for _, p in parts), default=0), y, dtype=object))
+        return sum((gmpy2.exp(logarithm * (e - 1)) * p.dot(whole[: len(p)]) for e, p in parts), y * 0)
 
     def moments(self, end: Number, count: int) -> Numbers:
         """∫ g(end·s) s^k ds over [0, 1], for k < count."""

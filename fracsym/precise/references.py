@@ -63,7 +63,7 @@ class Reference:
     def mu_in_doubles(self) -> float:
         """μ to 1e-17 of the solution's size, which can be had even where μ vanishes."""
         size = max(piece.size for piece in self.in_doubles("u").pieces)
-        return float(number(self.forms.mu, floor=math.log2(size or 2.0**-44) - 56))
+        return float(number(self.forms.mu, 56, floor=math.log2(size or 2.0**-44) - 56))
 
     @cached_property
     def c0(self) -> Number:

@@ -51,7 +51,7 @@ class Summed:
     precision: int
     s: Fraction
     panels: list[Panel]
-    values: list[PowerSum]
+    values: list[PowerSum]  # of u; on the first panel without μ x^s, which would cancel near 0
 
     def remainder(self, point: Fraction) -> Number:
         """u − μ x^s, which is I^α(q u − f)."""
@@ -60,7 +60,7 @@ class Summed:
                 return gmpy2.mpfr(0)
             k = bisect_left(self.panels, point, key=lambda panel: panel.hi)
             share = to_mpfr((point - self.panels[k].lo) / self.panels[k].width)
-            return self.values[k](share) - self.mu * to_mpfr(point) ** to_mpfr(self.s)
+            return self.values[k](share) - (self.mu * to_mpfr(point) ** to_mpfr(self.s) if k else 0)
 
 
 def summed(equation: Equation, bits: int) -> Summed:
@@ -108,6 +108,8 @@ class _March:
         multiples.append((self.right - particular.values[-1](one)) / last(one))
         totals = np.cumsum(multiples[::-1])[::-1]
         values = [p + h.scaled(c) for p, h, c in zip(particular.values, homogeneous.values, totals, strict=True)]
+        leading = to_mpfr(self.panels[0].width) ** to_mpfr(self.s) * totals[0]
+        values[0] += PowerSum([(self.s, array([-leading]))])
         return Summed(totals[0], self.size, self.precision, self.s, self.panels, values)
 
     def _watch(self, magnitude: Number, solution: _Solution) -> None:

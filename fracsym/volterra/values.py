@@ -12,7 +12,8 @@ from fracsym.problem.model import Problem
 from fracsym.volterra.equation import Equation
 from fracsym.volterra.marching import Summed, summed
 
-_APART = 10
+_APART = 8
+_LEAST_BITS = 64  # rough looks at a solution come before its double values, and share their runs
 
 
 @lru_cache(maxsize=8)
@@ -22,7 +23,7 @@ def _runs(equation: Equation) -> dict[int, tuple[Summed, Summed]]:
 
 
 def checked(equation: Equation, context: Context, quantity: Callable[[Summed], Number]) -> Ball:
-    runs, wanted = _runs(equation), context.prec - 16
+    runs, wanted = _runs(equation), max(context.prec - 16, _LEAST_BITS)
     bits = min((known for known in runs if wanted <= known <= 2 * wanted), default=wanted)
     if bits not in runs:
         runs[bits] = summed(equation, bits), summed(equation, bits + _APART)
@@ -47,4 +48,9 @@ def check_well_posed(problem: Problem) -> None:
     """Refuses a q at which u_h(1) = 0. For q ≥ 0 every term of u_h is positive, so it cannot be."""
     if problem.has_splitting and not problem.alpha.free_symbols and problem.potential_range[0] < 0:
         check_cost(problem)
-        summed(equation_of(problem)._replace(f=ZERO, right=ONE), 80)
+        _check_homogeneous(equation_of(problem)._replace(f=ZERO, right=ONE))
+
+
+@lru_cache(maxsize=8)
+def _check_homogeneous(equation: Equation) -> None:
+    summed(equation, _LEAST_BITS)
