@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Work is spread over processes, and threads on top of that only get in the way.
+ONE_THREAD := OPENBLAS_NUM_THREADS=1
+
+.PHONY: demo test lint reports bench
+
+demo: .venv/installed
+	$(BIN)/fracsym verify --alpha 3/2 --f "x*(1-x)" --q "x*(1-x)"
+
+test: .venv/installed-test
+	$(ONE_THREAD) $(BIN)/pytest -q -n auto
+
+lint: .venv/installed-test .venv/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+reports: .venv/installed-test
+	$(ONE_THREAD) $(BIN)/python -m verification
+
+bench: .venv/installed
+	$(BIN)/python -m verification.benchmark
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/installed-%: .venv/installed
+	$(BIN)/pip install -q -e ".[$*]"
+	touch $@

@@ -1,0 +1,21 @@
+"""``make reports``: rebuilds reports/, and exits with 1 if something that should hold does not."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+from verification import crosschecks, digits_page, method_page, paper_page, residuals, tester_page
+from verification.markdown import publish
+
+
+def main() -> None:
+    pages = [method_page.page()]  # it times solvers, so nothing runs beside it
+    with ProcessPoolExecutor() as pool:
+        paper = pool.submit(paper_page.page)
+        left_over = pool.map(residuals.residual, residuals.CASES)
+        compared = pool.map(crosschecks.comparisons, range(len(crosschecks.KINDS)))
+        verdicts = pool.map(tester_page.engine_verdict, tester_page.SEEDS)
+        pages += [paper.result(), digits_page.page(list(compared), list(left_over)), tester_page.page(list(verdicts))]
+    publish(pages)
+
+
+if __name__ == "__main__":
+    main()

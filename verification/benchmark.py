@@ -1,0 +1,199 @@
+"""``make bench``: each piece of work beside its baseline, in one run. It writes reports/benchmark.md."""
+
+import functools
+import gc
+import os
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy as np
+import scipy
+import sympy as sp
+from scipy import fft, linalg
+
+import fracsym as fs
+from verification.markdown import Page, publish, table
+
+_VERIFY = ["-m", "fracsym", "verify", "--alpha", "3/2", "--f", "x*(1-x)", "--q", "x*(1-x)"]
+_PEAK_MEMORY = """
+import fracsym as fs, pathlib
+fs.solve(fs.catalogue("jin-zhou-a"), 2**20)
+print(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+"""
+
+
+class Row(NamedTuple):
+    """``must`` and ``aim`` bound the ratio of the times from above, or the speed-up from below if ``faster``."""
+
+    work: str
+    baseline: str
+    ours: float
+    theirs: float
+    must: float
+    aim: float | None
+    faster: bool = False
+
+    @property
+    def figure(self) -> float:
+        return self.theirs / self.ours if self.faster else self.ours / self.theirs
+
+    @property
+    def holds(self) -> bool:
+        return self.figure >= self.must if self.faster else self.figure <= self.must
+
+    def cells(self) -> list[str]:
+        reached = f"{self.figure:.0f}× faster" if self.faster else f"{self.figure:.2g}×"
+        bounds = ["" if bound is None else f"{'≥' if self.faster else '≤'} {bound:g}×" for bound in (self.must, self.aim)]
+        times = [f"{seconds:.3g}" for seconds in (self.ours, self.theirs)]
+        return [self.work, self.baseline, *times, f"**{reached}**" + " (missed)" * (not self.holds), *bounds]
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The best of several runs, each with every cache of ours and of SymPy's emptied."""
+    times = []
+    for _ in range(repeats):
+        sp.core.cache.clear_cache()
+        for held in gc.get_objects():
+            if isinstance(held, functools._lru_cache_wrapper) and held.__module__.startswith("fracsym"):
+                held.cache_clear()
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def _example(alpha: str = "3/2", q: str = "x*(1-x)") -> fs.Problem:
+    return fs.Problem(alpha, "x*(1-x)", q)
+
+
+def _python(*arguments: str) -> str:
+    return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True).stdout
+
+
+def _dense_solve(n: int) -> float:
+    matrix = np.random.default_rng(0).random((n - 1, n - 1))
+    return seconds(lambda: linalg.solve(matrix, matrix[0]), 2)
+
+
+def _engine_rows() -> Iterator[Row]:
+    def solve(n: int, *data: str, **options: Any) -> float:
+        return seconds(lambda: fs.solve(_example(*data), n, **options), 3 if n > 2**16 or options else 9)
+
+    values, large = np.random.default_rng(0).random(2**20), solve(2**20)
+    transform = seconds(lambda: fft.irfft(fft.rfft(values, 2**21)), 9)
+    yield Row("`fs.solve`, n = 2²⁰", "`irfft(rfft(v, 2**21))`", large, transform, 25, 10)
+    yield Row("`fs.solve`, n = 2¹³", "dense `scipy.linalg.solve`", solve(2**13), _dense_solve(2**13), 250, 1000, True)
+    yield Row("Growth to n = 2²⁰", "n = 2¹⁶", large, solve(2**16), 25, None)
+    yield Row("The same, α = 1.05, q = 1000", "n = 2¹⁶", solve(2**20, "1.05", "1000"), solve(2**16, "1.05", "1000"), 25, None)
+    graded = solve(2**12, method="galerkin", grading=5)
+    yield Row("Graded mesh, δ = 5, n = 2¹²", "dense `scipy.linalg.solve`", graded, _dense_solve(2**12), 5, 1)
+
+
+def _calculus_rows() -> Iterator[Row]:
+    x, t, alpha = sp.symbols("x t alpha", positive=True)
+    points = [sp.Rational(k, 100) for k in range(1, 101)]
+    functions: dict[str, Callable[[Any], Any]] = {"x*(1-x)": lambda z: z * (1 - z), "x**(1/3)": lambda z: z ** (z**0 / 3)}
+
+    def theirs_at_points(function: Callable[[Any], Any]) -> None:
+        with mpmath.workdps(50):
+            for point in points:
+                mpmath.differint(function, mpmath.mpf(point.p) / point.q, mpmath.mpf(-3) / 2)
+
+    def rows(formula: str, function: Callable[[Any], Any]) -> Iterator[Row]:
+        ours = seconds(lambda: fs.integral(formula, "alpha"), 9)
+        theirs = seconds(lambda: sp.integrate((x - t) ** (alpha - 1) * function(t), (t, 0, x)) / sp.gamma(alpha), 2)
+        yield Row(f"I^α of `{formula}`, symbolic α", "`sympy.integrate`", ours, theirs, 100, 1000, True)
+        ours = seconds(lambda: fs.evaluate(fs.integral(formula, "3/2"), points, 50), 9)
+        theirs = seconds(lambda: theirs_at_points(function), 1)
+        yield Row(f"I^α of `{formula}` at 100 points, 50 digits", "`mpmath.differint`", ours, theirs, 200, 1000, True)
+
+    for formula, function in functions.items():
+        yield from rows(formula, function)
+
+
+def plain_series(digits: int) -> Any:
+    """μ of the example, from the Neumann series with the power rule applied afresh to each term."""
+    with mpmath.workdps(digits + 15):
+        alpha = mpmath.mpf(3) / 2
+
+        def integrated(powers: dict[Any, Any]) -> dict[Any, Any]:
+            return {p + alpha: c * mpmath.gamma(p + 1) / mpmath.gamma(p + 1 + alpha) for p, c in powers.items()}
+
+        def at_one(term: dict[Any, Any]) -> Any:
+            total = mpmath.mpf(0)
+            while sum(map(abs, term.values())) > mpmath.eps:
+                total += sum(term.values())
+                exponents = {p + k for p in term for k in (1, 2)}
+                term = integrated({p: term.get(p - 1, 0) - term.get(p - 2, 0) for p in exponents})
+            return total
+
+        return at_one(integrated({mpmath.mpf(1): 1, mpmath.mpf(2): -1})) / at_one({alpha - 1: mpmath.mpf(1)})
+
+
+def _reference_and_process_rows() -> Iterator[Row]:
+    ours, theirs = seconds(lambda: fs.reference(_example(), 500).mu), seconds(lambda: plain_series(500), 2)
+    yield Row("Reference μ, 500 digits", "a plain series, gamma for each term", ours, theirs, 10, 50, True)
+    imports = seconds(lambda: _python("-c", "import sympy, scipy.linalg"), 7)
+    baseline = "`import sympy, scipy.linalg`"
+    yield Row("`fracsym verify`, whole process", baseline, seconds(lambda: _python(*_VERIFY), 7), imports, 3, 1.5)
+    yield Row("`fracsym --help`, whole process", baseline, seconds(lambda: _python("-m", "fracsym", "--help"), 7), imports, 0.4, 0.2)
+
+
+def _bounds() -> list[tuple[str, str, bool]]:
+    solution = fs.solve(_example(), 2**20)
+    error = np.abs(solution.regular - fs.reference(_example()).regular(solution.nodes)).max()
+    found = [("Nodal error at n = 2²⁰, at most 1e-12", f"{error:.1e}", bool(error <= 1e-12))]
+    if sys.platform == "linux":
+        megabytes = int(_python("-c", _PEAK_MEMORY)) * 1024 / 1e6
+        found.append(("Peak memory of that whole process, at most 600 MB", f"{megabytes:.0f} MB", megabytes <= 600))
+    for data in (("3/2", "x*(1-x)"), ("3/2", "1000"), ("1.05", "x*(1-x)"), ("1.05", "1000")):
+        few, many = (fs.solve(_example(*data), n).iterations for n in (2**16, 2**20))
+        found.append(("Iterations at n = 2¹⁶ and 2²⁰, α = {}, q = `{}`".format(*data), f"{few}, {many}", many <= few))
+    return found
+
+
+def _other_times() -> list[tuple[str, str]]:
+    points, tenth = np.linspace(0, 1, 10**6), "+".join(f"(x^{k})/{k + 1}" for k in range(11))
+    work: dict[str, Callable[[], object]] = {
+        "Reference μ, 50 digits": lambda: fs.reference(_example()).mu,
+        "The same, α = √2": lambda: fs.reference(_example("sqrt(2)")).mu,
+        "The same, q of degree 10": lambda: fs.reference(_example(q=tenth)).mu,
+        "The same, both": lambda: fs.reference(_example("sqrt(2)", tenth)).mu,
+        "The same, q = `1/(1+25*x^2)`": lambda: fs.reference(_example(q="1/(1+25*x^2)")).mu,
+        "The same, q = `10000*(x > 1/2)`": lambda: fs.reference(_example(q="10000*(x > 1/2)")).mu,
+        "Reference u on 10⁶ points, in doubles": lambda: fs.reference(_example()).u(points),
+    }
+    return [(name, f"{seconds(task, 2):.2g}") for name, task in work.items()]
+
+
+def _hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    names = [line.split(": ")[1] for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
+    libraries = ", ".join(f"{module.__name__} {module.__version__}" for module in (np, scipy, sp, mpmath))
+    return f"{names[0] if names else platform.machine()}, {os.cpu_count()} cores; Python {platform.python_version()}, {libraries}"
+
+
+def page() -> Page:
+    rows, bounds = [*_engine_rows(), *_calculus_rows(), *_reference_and_process_rows()], _bounds()
+    parts = [
+        "# Benchmark",
+        "`make bench` measures each piece of work and its baseline in the same run. A time is the best of up to nine, in "
+        "seconds. Before each, the caches of fracsym and SymPy are emptied, and the problem is stated anew inside the "
+        "timing. Unless stated, α = 3/2 and f = q = x(1−x). mpmath runs on gmpy2 in the baselines too.",
+        f"Hardware: {_hardware()}.",
+        table(["Work", "Baseline", "Ours", "Baseline's", "Reached", "Must reach", "Aim"], [row.cells() for row in rows]),
+        table(["Bound", "Measured"], [(name, figure + " (missed)" * (not holds)) for name, figure, holds in bounds]),
+        table(["Other work", "Seconds"], _other_times()),
+    ]
+    missed = [f"{row.work}: missed" for row in rows if not row.holds] + [name for name, _, holds in bounds if not holds]
+    return Page("benchmark", parts, {}, missed)
+
+
+if __name__ == "__main__":
+    publish([page()])
