@@ -49,7 +49,9 @@ class Row(NamedTuple):
 
     def cells(self) -> list[str]:
         reached = f"{self.figure:.0f}× faster" if self.faster else f"{self.figure:.2g}×"
-        bounds = ["" if bound is None else f"{'≥' if self.faster else '≤'} {bound:g}×" for bound in (self.must, self.aim)]
+        bounds = [
+            "" if bound is None else f"{'≥' if self.faster else '≤'} {bound:g}×" for bound in (self.must, self.aim)
+        ]
         times = [f"{seconds:.3g}" for seconds in (self.ours, self.theirs)]
         return [self.work, self.baseline, *times, f"**{reached}**" + " (missed)" * (not self.holds), *bounds]
 
@@ -90,7 +92,9 @@ def _engine_rows() -> Iterator[Row]:
     yield Row("`fs.solve`, n = 2²⁰", "`irfft(rfft(v, 2**21))`", large, transform, 25, 10)
     yield Row("`fs.solve`, n = 2¹³", "dense `scipy.linalg.solve`", solve(2**13), _dense_solve(2**13), 250, 1000, True)
     yield Row("Growth to n = 2²⁰", "n = 2¹⁶", large, solve(2**16), 25, None)
-    yield Row("The same, α = 1.05, q = 1000", "n = 2¹⁶", solve(2**20, "1.05", "1000"), solve(2**16, "1.05", "1000"), 25, None)
+    yield Row(
+        "The same, α = 1.05, q = 1000", "n = 2¹⁶", solve(2**20, "1.05", "1000"), solve(2**16, "1.05", "1000"), 25, None
+    )
     graded = solve(2**12, method="galerkin", grading=5)
     yield Row("Graded mesh, δ = 5, n = 2¹²", "dense `scipy.linalg.solve`", graded, _dense_solve(2**12), 5, 1)
 
@@ -98,7 +102,10 @@ def _engine_rows() -> Iterator[Row]:
 def _calculus_rows() -> Iterator[Row]:
     x, t, alpha = sp.symbols("x t alpha", positive=True)
     points = [sp.Rational(k, 100) for k in range(1, 101)]
-    functions: dict[str, Callable[[Any], Any]] = {"x*(1-x)": lambda z: z * (1 - z), "x**(1/3)": lambda z: z ** (z**0 / 3)}
+    functions: dict[str, Callable[[Any], Any]] = {
+        "x*(1-x)": lambda z: z * (1 - z),
+        "x**(1/3)": lambda z: z ** (z**0 / 3),
+    }
 
     def theirs_at_points(function: Callable[[Any], Any]) -> None:
         with mpmath.workdps(50):
@@ -142,7 +149,14 @@ def _reference_and_process_rows() -> Iterator[Row]:
     imports = seconds(lambda: _python("-c", "import sympy, scipy.linalg"), 7)
     baseline = "`import sympy, scipy.linalg`"
     yield Row("`fracsym verify`, whole process", baseline, seconds(lambda: _python(*_VERIFY), 7), imports, 3, 1.5)
-    yield Row("`fracsym --help`, whole process", baseline, seconds(lambda: _python("-m", "fracsym", "--help"), 7), imports, 0.4, 0.2)
+    yield Row(
+        "`fracsym --help`, whole process",
+        baseline,
+        seconds(lambda: _python("-m", "fracsym", "--help"), 7),
+        imports,
+        0.4,
+        0.2,
+    )
 
 
 def _bounds() -> list[tuple[str, str, bool]]:
@@ -174,7 +188,9 @@ def _other_times() -> list[tuple[str, str]]:
 
 def _hardware() -> str:
     info = Path("/proc/cpuinfo")
-    names = [line.split(": ")[1] for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
+    names = (
+        [line.split(": ")[1] for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
+    )
     libraries = ", ".join(f"{module.__name__} {module.__version__}" for module in (np, scipy, sp, mpmath))
     return f"{names[0] if names else platform.machine()}, {os.cpu_count()} cores; Python {platform.python_version()}, {libraries}"
 
@@ -187,7 +203,9 @@ def page() -> Page:
         "seconds. Before each, the caches of fracsym and SymPy are emptied, and the problem is stated anew inside the "
         "timing. Unless stated, α = 3/2 and f = q = x(1−x). mpmath runs on gmpy2 in the baselines too.",
         f"Hardware: {_hardware()}.",
-        table(["Work", "Baseline", "Ours", "Baseline's", "Reached", "Must reach", "Aim"], [row.cells() for row in rows]),
+        table(
+            ["Work", "Baseline", "Ours", "Baseline's", "Reached", "Must reach", "Aim"], [row.cells() for row in rows]
+        ),
         table(["Bound", "Measured"], [(name, figure + " (missed)" * (not holds)) for name, figure, holds in bounds]),
         table(["Other work", "Seconds"], _other_times()),
     ]

@@ -65,7 +65,9 @@ def _ball(number: Fraction) -> Any:
 
 def _against_ball(case: str, ours: Any, theirs: Any) -> Comparison:
     """The upper end of the relative difference, so that a wide ball cannot hide an error."""
-    parts = [arb((-1) ** sign * int(digits)) * arb(2) ** int(e) for sign, digits, e, _ in (ours.real._mpf_, ours.imag._mpf_)]
+    parts = [
+        arb((-1) ** sign * int(digits)) * arb(2) ** int(e) for sign, digits, e, _ in (ours.real._mpf_, ours.imag._mpf_)
+    ]
     return Comparison(case, float((abs(acb(*parts) - theirs) / abs(theirs)).upper()))
 
 
@@ -95,7 +97,12 @@ def _by_quadrature(draw: random.Random) -> Comparison:
     def integrand(s: Any, _: bool) -> Any:
         return derivative(_ball(point) - sign * length * s**nu.denominator, count) * s ** (nu.numerator - 1)
 
-    value = acb.integral(integrand, 0, 1, rel_tol=1e-45, abs_tol=1e-45) * nu.denominator * length ** _ball(nu) * _ball(nu).rgamma()
+    value = (
+        acb.integral(integrand, 0, 1, rel_tol=1e-45, abs_tol=1e-45)
+        * nu.denominator
+        * length ** _ball(nu)
+        * _ball(nu).rgamma()
+    )
     for k in range(count if kind == "riemann-liouville" else 0):
         value += derivative(acb(end), k) * length ** _ball(k - order) * _ball(k + 1 - order).rgamma()
     ours = fs.evaluate(_operator(kind, formula, order, side, interval=(lo, hi)), point, DIGITS)
@@ -109,7 +116,12 @@ def _signed_order(draw: random.Random) -> tuple[str, Fraction, Any]:
 
 def _logarithms(draw: random.Random) -> Comparison:
     """A Taylor coefficient of the power rule in its exponent."""
-    (kind, order, nu), p, m, point = _signed_order(draw), _fraction(draw, -1, 3), draw.randint(0, 3), _fraction(draw, 0, 1)
+    (kind, order, nu), p, m, point = (
+        _signed_order(draw),
+        _fraction(draw, -1, 3),
+        draw.randint(0, 3),
+        _fraction(draw, 0, 1),
+    )
     exponent = arb_series([_ball(p), 1], prec=m + 1)
     rule = (exponent + 1).gamma() * (exponent + 1 + nu).rgamma() * ((exponent + nu) * _ball(point).log()).exp()
     formula = f"x^({p})*log(x)^{m}"
@@ -118,7 +130,12 @@ def _logarithms(draw: random.Random) -> Comparison:
 
 
 def _two_powers(draw: random.Random) -> Comparison:
-    (kind, order, nu), a, b, point = _signed_order(draw), _fraction(draw, -1, 3), _fraction(draw, -1, 3), _fraction(draw, 0, 1)
+    (kind, order, nu), a, b, point = (
+        _signed_order(draw),
+        _fraction(draw, -1, 3),
+        _fraction(draw, -1, 3),
+        _fraction(draw, 0, 1),
+    )
     p, z = _ball(a), _ball(point)
     value = (p + 1).gamma() * z ** (p + nu) * z.hypgeom_2f1(-_ball(b), p + 1, p + 1 + nu, regularized=True)
     formula = f"x^({a})*(1-x)^({b})"
@@ -128,11 +145,20 @@ def _two_powers(draw: random.Random) -> Comparison:
 
 def _pieces(draw: random.Random) -> Comparison:
     """The incomplete beta function gives the integral of a power that starts at a jump."""
-    order, p, jump, point = _fraction(draw, 0, 3), _fraction(draw, -1, 3), _fraction(draw, 0, 0.5), _fraction(draw, 0.5, 1)
+    order, p, jump, point = (
+        _fraction(draw, 0, 3),
+        _fraction(draw, -1, 3),
+        _fraction(draw, 0, 0.5),
+        _fraction(draw, 0.5, 1),
+    )
     nu, z = _ball(order), _ball(point)
     value = z ** (_ball(p) + nu) * (1 - _ball(jump) / z).beta_lower(nu, _ball(p) + 1) * nu.rgamma()
     formula = f"x^({p})*Heaviside(x - {jump})"
-    return _against_ball(f"integral of order {order} of {formula} at {point}", fs.evaluate(fs.integral(formula, order), point, DIGITS), value)
+    return _against_ball(
+        f"integral of order {order} of {formula} at {point}",
+        fs.evaluate(fs.integral(formula, order), point, DIGITS),
+        value,
+    )
 
 
 def _mittag_leffler_series(draw: random.Random) -> Comparison:
@@ -166,7 +192,13 @@ def _on_a_grid(draw: random.Random) -> Comparison:
 
 _OURS = 10.0**-DIGITS
 KINDS = [
-    Kind("Analytic functions: both sides, all operators, three intervals", "Arb, rigorous quadrature", 150, _OURS, _by_quadrature),
+    Kind(
+        "Analytic functions: both sides, all operators, three intervals",
+        "Arb, rigorous quadrature",
+        150,
+        _OURS,
+        _by_quadrature,
+    ),
     Kind("Powers times powers of log", "Arb, series of Γ", 100, _OURS, _logarithms),
     Kind("x^a (1−x)^b", "Arb, ₂F₁", 80, _OURS, _two_powers),
     Kind("Powers behind a jump", "Arb, incomplete beta function", 40, _OURS, _pieces),

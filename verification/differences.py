@@ -96,7 +96,10 @@ CAUSES = [
         "A reference mesh of 2⁻¹²",
         "The printed figure is the distance from our μ_h on that mesh, whose own error is a sixteenth of the one "
         "measured. The paper names a mesh of 2⁻¹³, which would take off only 1.6 %.",
-        _among(*((4, alpha, 1, "mu", (10,)) for alpha in ("5/4", "3/2", "7/4")), *((9, a, 1, "mu", (10,)) for a in ("5/4", "3/2"))),
+        _among(
+            *((4, alpha, 1, "mu", (10,)) for alpha in ("5/4", "3/2", "7/4")),
+            *((9, a, 1, "mu", (10,)) for a in ("5/4", "3/2")),
+        ),
         _against_fine_mesh,
     ),
     Cause(
@@ -105,7 +108,12 @@ CAUSES = [
         "Taking our error only at those points gives the printed figures. Such a grid steps over the first elements "
         "of a graded mesh, where the largest error and most of its energy lie. So the printed energy rates for "
         "α = 5/4 (0.42 and 1.52) are too high: the true ones are δ(α−1)/2, which is 0.25 and 0.63.",
-        _among((5, "5/4", 2, "energy", ()), (5, "5/4", 5, "energy", ()), (5, "5/4", 5, "Linf", (7, 8)), (5, "5/4", 2, "L2", (7,))),
+        _among(
+            (5, "5/4", 2, "energy", ()),
+            (5, "5/4", 5, "energy", ()),
+            (5, "5/4", 5, "Linf", (7, 8)),
+            (5, "5/4", 2, "L2", (7,)),
+        ),
         _sampled,
     ),
     Cause(
@@ -113,7 +121,10 @@ CAUSES = [
         "Example (b): cause unknown",
         "The rates are like ours, and the L∞ errors approach ours as the mesh is refined, as they would for a jump of "
         "the same height. The rest we cannot explain. The mirrored step does not give the printed figures either.",
-        lambda cell: cell.row.table in (6, 7) and (cell.row.setting.alpha, cell.row.quantity, cell.k > 8) != ("5/4", "Linf", True),
+        lambda cell: (
+            cell.row.table in (6, 7)
+            and (cell.row.setting.alpha, cell.row.quantity, cell.k > 8) != ("5/4", "Linf", True)
+        ),
     ),
     Cause(
         "G",

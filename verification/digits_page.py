@@ -8,7 +8,10 @@ from verification.markdown import Page, table
 
 def page(compared: Sequence[list[crosschecks.Comparison]], left_over: Sequence[float]) -> Page:
     """The comparisons of each kind, and the residual of each case."""
-    kinds, cases = list(zip(crosschecks.KINDS, compared, strict=True)), list(zip(residuals.CASES, left_over, strict=True))
+    kinds, cases = (
+        list(zip(crosschecks.KINDS, compared, strict=True)),
+        list(zip(residuals.CASES, left_over, strict=True)),
+    )
     wrong = [str(found) for kind, row in kinds for found in row if not found.difference <= kind.tolerance]
     parts = [
         "# Digits against independent code",

@@ -46,7 +46,9 @@ def page() -> Page:
         "assembly included. [The benchmark](benchmark.md) names the hardware.",
         picture("cost", "Error against time for reconstruction, graded Galerkin and uniform Galerkin"),
     ]
-    faults = [f"{study.problem!r}: {study.reason}" for row in studies.values() for study in row if study.verdict != "pass"]
+    faults = [
+        f"{study.problem!r}: {study.reason}" for row in studies.values() for study in row if study.verdict != "pass"
+    ]
     return Page("method", parts, figures, faults)
 
 

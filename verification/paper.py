@@ -36,7 +36,9 @@ class Row(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"α = {self.setting.alpha}, {f'δ = {self.setting.grading}, ' * (self.setting.grading > 1)}{self.quantity}"
+        return (
+            f"α = {self.setting.alpha}, {f'δ = {self.setting.grading}, ' * (self.setting.grading > 1)}{self.quantity}"
+        )
 
 
 class Cell(NamedTuple):

@@ -37,16 +37,24 @@ def _cause(cause: differences.Cause) -> list[str]:
     covered = [cell for cell in cells() if cause.covers(cell)]
     if cause.evidence is None:
         ratios = [cell.ours / cell.printed for cell in covered]
-        shown = f"Ours are {min(ratios):.2f} to {max(ratios):.2f} times the printed figures; the tables below list them."
+        shown = (
+            f"Ours are {min(ratios):.2f} to {max(ratios):.2f} times the printed figures; the tables below list them."
+        )
     else:
-        listed = [(cell, cell.text, f"{cell.ours:.2e}", "{:.2e} and {:.2e}".format(*cause.evidence(cell))) for cell in covered]
+        listed = [
+            (cell, cell.text, f"{cell.ours:.2e}", "{:.2e} and {:.2e}".format(*cause.evidence(cell))) for cell in covered
+        ]
         shown = table(["Cell", "Printed", "Ours", "The two figures that agree"], listed)
     return [f"### {cause.key}. {cause.title} ({len(covered)})", cause.text, shown]
 
 
 def _theory() -> list[str]:
     stated = [(row, study(row.setting).proven[row.quantity]) for row in rows() if row.theory]
-    wrong = [(row.table, row.label, row.theory, f"{ours:.2f}") for row, ours in stated if abs(float(row.theory) - ours) > 0.006]
+    wrong = [
+        (row.table, row.label, row.theory, f"{ours:.2f}")
+        for row, ours in stated
+        if abs(float(row.theory) - ours) > 0.006
+    ]
     return [
         f"{len(stated) - len(wrong)} of the {len(stated)} follow from the paper's theorems for the regularity of f and q "
         "([the formulas](../docs/verdicts.md#proven-and-predicted-rates)). These do not:",

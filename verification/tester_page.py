@@ -35,7 +35,10 @@ def page(verdicts: Sequence[tuple[str, str]]) -> Page:
         "At α = 3/2, the weighted-shifted scheme is of second order on a smooth u, and loses that on a real solution.",
         table(
             ["Scheme", "Problem", "Claimed", "L² rate", "L∞ rate", "Verdict", "Reason"],
-            [(*names, s.order, f"{s.rates['L2']:.2f}", f"{s.rates['Linf']:.2f}", s.verdict, s.reason) for *names, s, _ in sound],
+            [
+                (*names, s.order, f"{s.rates['L2']:.2f}", f"{s.rates['Linf']:.2f}", s.verdict, s.reason)
+                for *names, s, _ in sound
+            ],
         ),
         "## Seeded faults",
         f"Of {len(seeded)} faults, {caught['fail']} fail, {caught['inconclusive']} are inconclusive and "

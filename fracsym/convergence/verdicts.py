@@ -18,7 +18,6 @@ from fracsym.convergence.rates import (
     judge_rate,
     observed_rate,
     step_rates,
-    tolerance,
 )
 from fracsym.convergence.truth import Truth
 
@@ -111,7 +110,9 @@ class Evidence:
         excess = self._over_best(norm, count)
         if excess.max() < _NEAR_BEST and self._mean_error_falls(count):
             return Finding(PASS, f"stays within {_NEAR_BEST:g} times that of the exact solution's interpolant")
-        if found.verdict == FAIL and (excess[-1] < _FAR_FROM_BEST or self._judged(norm, count, demand.least).verdict != FAIL):
+        if found.verdict == FAIL and (
+            excess[-1] < _FAR_FROM_BEST or self._judged(norm, count, demand.least).verdict != FAIL
+        ):
             return Finding(INCONCLUSIVE, found.reason)
         return found
 
