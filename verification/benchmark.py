@@ -192,16 +192,17 @@ def _hardware() -> str:
         [line.split(": ")[1] for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
     )
     libraries = ", ".join(f"{module.__name__} {module.__version__}" for module in (np, scipy, sp, mpmath))
-    return f"{names[0] if names else platform.machine()}, {os.cpu_count()} cores; Python {platform.python_version()}, {libraries}"
+    processor = names[0] if names else platform.machine()
+    return f"{processor}, {os.cpu_count()} cores; Python {platform.python_version()}, {libraries}"
 
 
 def page() -> Page:
     rows, bounds = [*_engine_rows(), *_calculus_rows(), *_reference_and_process_rows()], _bounds()
     parts = [
         "# Benchmark",
-        "`make bench` measures each piece of work and its baseline in the same run. A time is the best of up to nine, in "
-        "seconds. Before each, the caches of fracsym and SymPy are emptied, and the problem is stated anew inside the "
-        "timing. Unless stated, α = 3/2 and f = q = x(1−x). mpmath runs on gmpy2 in the baselines too.",
+        "`make bench` measures each piece of work and its baseline in the same run. A time is the best of up to "
+        "nine, in seconds. Before each, the caches of fracsym and SymPy are emptied, and the problem is stated anew "
+        "inside the timing. Unless stated, α = 3/2 and f = q = x(1−x). mpmath runs on gmpy2 in the baselines too.",
         f"Hardware: {_hardware()}.",
         table(
             ["Work", "Baseline", "Ours", "Baseline's", "Reached", "Must reach", "Aim"], [row.cells() for row in rows]

@@ -41,7 +41,7 @@ class Comparison(NamedTuple):
 class Kind(NamedTuple):
     name: str
     source: str
-    count: int
+    cases: int
     tolerance: float
     compare: Callable[[random.Random], Comparison]
 
@@ -50,7 +50,7 @@ def comparisons(index: int, count: int | None = None) -> list[Comparison]:
     """The cases of the kind ``KINDS[index]``."""
     kind = KINDS[index]
     with ctx.workprec(_BITS):
-        return [kind.compare(random.Random(f"{kind.name} {seed}")) for seed in range(count or kind.count)]
+        return [kind.compare(random.Random(f"{kind.name} {seed}")) for seed in range(count or kind.cases)]
 
 
 def _fraction(draw: random.Random, lo: float, hi: float, denominator: int = 100) -> Fraction:

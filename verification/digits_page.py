@@ -16,8 +16,8 @@ def page(compared: Sequence[list[crosschecks.Comparison]], left_over: Sequence[f
     parts = [
         "# Digits against independent code",
         f"{sum(map(len, compared))} seeded random cases, each asked for {crosschecks.DIGITS} digits; "
-        f"**{len(wrong)} differ** by more than the other code's accuracy. Against Arb (python-flint), the difference is "
-        "relative and includes the radius of its ball.",
+        f"**{len(wrong)} differ** by more than the other code's accuracy. Against Arb (python-flint), the difference "
+        "is relative and includes the radius of its ball.",
         table(
             ["Kind", "Checked against", "Cases", "Allowed", "Largest difference"],
             [

@@ -17,8 +17,8 @@ def page() -> Page:
         "The printed figures are from B. Jin and Z. Zhou, *A Finite Element Method with Singularity Reconstruction for "
         "Fractional Boundary Value Problems*, arXiv:1404.6840. It measures against a fine mesh; we measure against "
         "references. The mesh size is h = 2⁻ᵏ.",
-        f"Of {len(every)} cells, **{agreeing} agree within 2 %**. For {explained} of the others a cause is shown below; "
-        f"for {len(every) - agreeing - explained} it is unknown.",
+        f"Of {len(every)} cells, **{agreeing} agree within 2 %**. For {explained} of the others a cause is shown "
+        f"below; for {len(every) - agreeing - explained} it is unknown.",
         picture("convergence", "The errors of Table 3 and Table 4 for α = 3/2"),
         "## The cells that differ",
         *(part for cause in differences.CAUSES for part in _cause(cause)),
@@ -56,8 +56,8 @@ def _theory() -> list[str]:
         if abs(float(row.theory) - ours) > 0.006
     ]
     return [
-        f"{len(stated) - len(wrong)} of the {len(stated)} follow from the paper's theorems for the regularity of f and q "
-        "([the formulas](../docs/verdicts.md#proven-and-predicted-rates)). These do not:",
+        f"{len(stated) - len(wrong)} of the {len(stated)} follow from the paper's theorems for the regularity of "
+        "f and q ([the formulas](../docs/verdicts.md#proven-and-predicted-rates)). These do not:",
         table(["Table", "Row", "In brackets", "By the theorem"], wrong),
     ]
 

@@ -18,8 +18,7 @@ def grunwald_weights(alpha: float, count: int) -> Floats:
 
 def weighted_shifted_weights(alpha: float, count: int) -> Floats:
     """α/2 of the shifted formula and the rest of the unshifted one, which cancels their first-order errors."""
-    plain = grunwald_weights(alpha, count)
-    return alpha / 2 * plain + (1 - alpha / 2) * np.append(0, plain[:-1])
+    return np.convolve(grunwald_weights(alpha, count), [alpha / 2, 1 - alpha / 2])[:count]
 
 
 def unchanged(values: Floats, *_: Any) -> Floats:

@@ -77,7 +77,8 @@ def _chebyshev_series(sample: Callable[[Numbers], Numbers], count: int) -> Numbe
     folded = (front + back, front - back)
     series = array(cosines[k * odd[: count // 2] % (4 * count)].dot(folded[k % 2]) for k in range(count))
     series[0] /= 2
-    return series * 2 / count
+    coefficients: Numbers = series * 2 / count
+    return coefficients
 
 
 def _monomials(series: Numbers) -> Numbers:

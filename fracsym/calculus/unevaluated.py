@@ -59,7 +59,8 @@ class FractionalOperator(sp.Function):  # type: ignore[misc]
         name, *parts, right = self._shown()
         order, start, body, point = map(printer._print, parts)
         symbol = "{}^{C}D" if name == "Caputo" else name
-        text = rf"\left({symbol}^{{{order}}}_{{{start}{'-' if right else '+'}}}\left[{body}\right]\right)\left({point}\right)"
+        operator = f"{symbol}^{{{order}}}_{{{start}{'-' if right else '+'}}}"
+        text = rf"\left({operator}\left[{body}\right]\right)\left({point}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 
     def _break_points(self) -> list[sp.Expr]:

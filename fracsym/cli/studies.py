@@ -130,8 +130,8 @@ def _solver(
     place: str | None, command: str | None, timeout: float, method: str | None, grading: str | None
 ) -> Callable[..., Any]:
     if place is None and command is None:
-        settings = {name: value for name, value in (("method", method), ("grading", grading)) if value is not None}
-        return functools.partial(fs.solve, **settings)
+        settings: dict[str, Any] = {"method": method, "grading": grading}
+        return functools.partial(fs.solve, **{name: value for name, value in settings.items() if value is not None})
     from fracsym.convergence.outside import FileFunction, Program
 
     return Program(command or "", timeout) if place is None else FileFunction(place)

@@ -96,7 +96,7 @@ def _partition(truth: Truth, nodes: Floats, powers: tuple[float, float]) -> tupl
         exponent = 2 * powers[bool(point)] + 1 - truth.alpha
         if point == 1 and powers[1] == 2:
             continue
-        width = np.diff(nodes)[min(np.searchsorted(nodes, point), n - 1)]
+        width = np.diff(nodes)[min(int(np.searchsorted(nodes, point)), n - 1)]
         wanted = width * min(_UNSEEN ** (1 / exponent), 1e-2) if exponent > 0.02 else 0
         nearest = max(wanted, 1e-13 * point, 1e-140)
         resolved &= exponent > 0 and (nearest / width) ** exponent < 50 * _UNSEEN

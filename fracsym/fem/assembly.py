@@ -132,13 +132,8 @@ def _derivative(smooth: sp.Expr, alpha: float) -> Callable[[Floats], Floats]:
             mass = math.exp(math.lgamma(power + 1) - math.lgamma(power + 3 - alpha))
             parts.append((power + 2 - alpha, to_float(second) * mass))
             continue
-        roots, weights = roots_jacobi(64, 1 - alpha, power)
-        weights /= 2 ** (power + 2 - alpha) * math.gamma(2 - alpha)
         cofactor = DoubleFunction(second.xreplace({offset: x}), sp.S.Zero, sp.S.One)
-        mean = np.polynomial.Chebyshev.interpolate(
-            lambda at, g=cofactor, r=roots, w=weights: g(np.outer(at, (1 + r) / 2)) @ w, 96, domain=[0, 1]
-        )
-        parts.append((power + 2 - alpha, mean.trim(1e-15 * np.abs(mean.coef).max())))
+        parts.append((power + 2 - alpha, _weighted_mean(cofactor, power, alpha)))
 
     def derivative(points: Floats) -> Floats:
         first, *others = (points**power * (mean(points) if callable(mean) else mean) for power, mean in parts)
@@ -146,3 +141,13 @@ def _derivative(smooth: sp.Expr, alpha: float) -> Callable[[Floats], Floats]:
         return total
 
     return derivative
+
+
+def _weighted_mean(function: DoubleFunction, power: float, alpha: float) -> np.polynomial.Chebyshev:
+    """I^(2−α)(x^power g) / x^(power+2−α), which is as smooth as g."""
+    roots, weights = roots_jacobi(64, 1 - alpha, power)
+    weights /= 2 ** (power + 2 - alpha) * math.gamma(2 - alpha)
+    mean = np.polynomial.Chebyshev.interpolate(
+        lambda at: function(np.outer(at, (1 + roots) / 2)) @ weights, 96, domain=[0, 1]
+    )
+    return mean.trim(1e-15 * np.abs(mean.coef).max())

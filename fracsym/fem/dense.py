@@ -60,7 +60,7 @@ def _cell_means(alpha: float, first: Floats, gap: Floats, second: Floats) -> Flo
         with np.errstate(divide="ignore"):
             return -((start + short) ** p) * np.expm1(-p * np.log1p(short / start))
 
-    means = (rise(gap + long) - rise(gap)) / (short * long * math.gamma(4 - alpha))
+    means: Floats = (rise(gap + long) - rise(gap)) / (short * long * math.gamma(4 - alpha))
     far = long < gap / 2  # there the difference cancels, and the kernel is smooth
     shares, weights = gauss(8)
     distances = gap[far] + shares[:, None, None] * short[far] + shares[:, None] * long[far]

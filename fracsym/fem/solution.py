@@ -35,7 +35,7 @@ class Solution:
         slack = 1e-15 * max(abs(lo), abs(hi))
         if not ((at >= lo - slack) & (at <= hi + slack)).all():
             raise FracsymError(f"some of the points lie outside the interval [{lo:g}, {hi:g}]")
-        values = np.interp(at, self.nodes, self.regular)
+        values: Floats = np.interp(at, self.nodes, self.regular)
         if not self.mu:
             return values
         part = singular_part(self.problem, self.smooth)

@@ -136,4 +136,5 @@ class _Transfer:
             falling, rising = self.hats @ load[:-1].reshape(self.coarse, -1).T
         else:
             falling, rising = (np.bincount(self.cells, load[:-1] * hat, self.coarse) for hat in self.hats)
-        return np.append(falling, 0) + np.append(0, rising)
+        coarse_load: Floats = np.append(falling, 0) + np.append(0, rising)
+        return coarse_load

@@ -14,7 +14,7 @@ from fracsym.arithmetic.precision import Floats
 def second_differences(alpha: float, count: int) -> Floats:
     """δ² k₊^(3−α) / Γ(4−α) for k < count. Away from 0 it is expanded in 1/k, since it cancels."""
     p, k = 3 - alpha, np.arange(count, dtype=float)
-    values = np.array([1.0, 2 * math.expm1((p - 1) * math.log(2))] + [0.0] * (count - 2))[:count]
+    values: Floats = np.array([1.0, 2 * math.expm1((p - 1) * math.log(2))] + [0.0] * (count - 2))[:count]
     for start, stop, length in ((2, 32, 28), (32, count, 6)):
         series = 2 * special.binom(p, np.arange(2, 2 * length + 1, 2))
         values[start:stop] = k[start:stop] ** (p - 2) * np.polynomial.polynomial.polyval(k[start:stop] ** -2.0, series)
@@ -53,7 +53,7 @@ class GreenOperator:
     def __call__(self, load: Floats, right: float = 0.0) -> Floats:
         """Nodal values, ends included; the load at the ends is ignored."""
         particular = self.convolve(load[1:-1])[:-1]
-        values = (right - particular[-1]) * self.homogeneous
+        values: Floats = (right - particular[-1]) * self.homogeneous
         values[2:] += particular
         values[-1] = right
         return values

@@ -126,9 +126,9 @@ def _measured_growth(expr: sp.Expr) -> Growth:
                 raise
             except FracsymError:
                 raise UndecidableError("the behaviour of the formula at a break point cannot be measured") from None
-            sizes.append(context.log(size, 2) if size else None)
-        if None in sizes:
-            return Growth(1.0, measured=True)
+            if not size:
+                return Growth(1.0, measured=True)
+            sizes.append(context.log(size, 2))
         first, second = (float(max(min((sizes[k] - sizes[k + 1]) / depth, 9), -9)) for k in (0, 1))
     # A logarithm adds the same amount with each doubling of the depth; a weaker power dies out.
     drifting = abs(first - second) > 1e-4 and second < 0.05

@@ -1,37 +1,17 @@
 """Splits a formula into tokens, undoing the notations that people paste."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from fracsym import limits
 from fracsym.errors import FracsymError
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵅ", "0123456789-+α")
-_GREEK = dict(
-    zip(
-        "αβγδεθκλμνπρστχωΓ",
-        [
-            "alpha",
-            "beta",
-            "gamma",
-            "delta",
-            "epsilon",
-            "theta",
-            "kappa",
-            "lambda",
-            "mu",
-            "nu",
-            "pi",
-            "rho",
-            "sigma",
-            "tau",
-            "chi",
-            "omega",
-            "Gamma",
-        ],
-        strict=True,
-    )
-)
+_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεθκμνπρστχω"} | {
+    "λ": "lambda",  # Unicode spells it without the b
+    "Γ": "Gamma",
+}
 _FRACTIONS = {"½": "1/2", "⅓": "1/3", "⅔": "2/3", "¼": "1/4", "¾": "3/4"}
 _OPERATORS = {
     **dict.fromkeys(["**", ".^"], "^"),

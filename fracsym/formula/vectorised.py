@@ -63,7 +63,8 @@ class DoublePiece:
             local = sp.Add(*(term.expr for term in terms(self.piece.local(direction))))
             return compile_doubles(local, offset)(distances)
         points = end + direction * np.maximum(distances, 2 * math.ulp(end))
-        return self.formula(points) * (distances / np.abs(points - end)) ** power
+        values: Floats = self.formula(points) * (distances / np.abs(points - end)) ** power
+        return values
 
     @cached_property
     def size(self) -> float:

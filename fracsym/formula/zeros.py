@@ -26,8 +26,11 @@ def sign_of(constant: sp.Expr) -> int:
 
 
 def in_order(points: set[sp.Expr]) -> list[sp.Expr]:
-    ordered = sorted(points, key=cmp_to_key(lambda a, b: sign_of(a - b)))
-    return [point for k, point in enumerate(ordered) if k == 0 or sign_of(point - ordered[k - 1])]
+    def compare(a: sp.Expr, b: sp.Expr) -> int:
+        return sign_of(a - b)
+
+    ordered = sorted(points, key=cmp_to_key(compare))
+    return [point for k, point in enumerate(ordered) if k == 0 or compare(point, ordered[k - 1])]
 
 
 def zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr | None) -> set[sp.Expr]:

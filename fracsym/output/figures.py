@@ -53,7 +53,8 @@ def solution_figure(solution: Solution) -> Figure:
 def _points(problem: Problem) -> Floats:
     lo, hi = map(to_float, problem.interval)
     start = 0.07 if problem.exponent.is_negative else 0  # an unbounded u would flatten the rest
-    return lo + (hi - lo) * np.sin(np.linspace(start, np.pi / 2, 500)) ** 2
+    points: Floats = lo + (hi - lo) * np.sin(np.linspace(start, np.pi / 2, 500)) ** 2
+    return points
 
 
 def _parts_figure(points: Floats, u: Floats, regular: Floats | None, index: str) -> Figure:

@@ -82,7 +82,7 @@ def _left_side(problem: "Problem", latex: bool) -> str:
     space = r"\," if latex else " "
     operator = f"{f'd{space}' * (problem.diffusion != 1)}{spellings[latex]}"
     start = f"{sign.strip('+')}{operator}" if problem.time_order is None else f"{in_time} {sign} {operator}"
-    return start + f" + b{space}u'" * (problem.convection != 0) + f" + q{space}u"
+    return start + f" + b{space}u'" * bool(problem.convection != 0) + f" + q{space}u"
 
 
 def _data(problem: "Problem") -> dict[str, sp.Expr]:

@@ -176,7 +176,8 @@ def _remainder_terms(equation: Equation, mu: sp.Expr, reach: int) -> list[Term]:
         return [Term(a.coefficient * b.coefficient, a.power + b.power, a.logs + b.logs, ONE) for a in parts for b in q]
 
     source = [part._replace(coefficient=-part.coefficient) for part in _lowest(equation.f, reach)]
-    found, step = [], integrated(source + times_q([Term(mu, equation.s, 0, ONE)]))
+    found: list[Term] = []
+    step = integrated(source + times_q([Term(mu, equation.s, 0, ONE)]))
     while step:
         found, step = found + step, integrated(times_q(step))
     return found

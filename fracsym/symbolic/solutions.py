@@ -82,7 +82,8 @@ def _resolvent(problem: Problem, power: sp.Expr, start: sp.Expr) -> sp.Expr:
 
 def _mittag_leffler_particular(problem: Problem) -> sp.Expr | None:
     """For constant q, if f is a sum of truncated powers."""
-    alpha, previous, total = problem.alpha, ZERO, []
+    alpha, previous = problem.alpha, ZERO
+    total: list[sp.Expr] = []
     for piece in pieces(problem.f, *problem.interval):
         new = terms(shifted(piece.expr - previous, piece.lo))
         if not all(term.is_power for term in new):

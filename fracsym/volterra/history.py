@@ -22,7 +22,8 @@ class History:
     def far_field(self, moments: Numbers) -> Numbers:
         """The c_k, from the expansion of (x − t)^(α−1) / Γ(α) about the start of the cell."""
         count = self._extended(len(moments))
-        return moments * self._rising[:count] / self._factorials[:count] * self.reciprocal_gamma
+        coefficients: Numbers = moments * self._rising[:count] / self._factorials[:count] * self.reciprocal_gamma
+        return coefficients
 
     def field(self, panel: Panel, far_fields: list[Numbers], tolerance: Number) -> Callable[[Numbers], Numbers]:
         """The sum over all cells but the last, as a function of the share of the panel."""

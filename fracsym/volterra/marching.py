@@ -151,7 +151,8 @@ class _March:
 
         def past(shares: Numbers) -> Numbers:
             singular = solution.strength * (to_mpfr(panel.lo) + width * shares) ** to_mpfr(self.s)
-            return singular + continued(1 + shares * (width / half)) + far_field(shares)
+            values: Numbers = singular + continued(1 + shares * (width / half)) + far_field(shares)
+            return values
 
         return seed + excess + self._polynomial(past, solution.tolerance, 0)
 
