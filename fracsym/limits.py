@@ -1,6 +1,7 @@
 """Limits on input, set well above real use. docs/limits.md lists them."""
 
 import math
+import operator
 from numbers import Real
 
 from fracsym.errors import FracsymError
@@ -31,7 +32,7 @@ def whole_number(what: str, value: object, least: int, most: int) -> int:
     """``value`` as an int in [least, most]."""
     if isinstance(value, bool) or not isinstance(value, Real) or value % 1 != 0:
         raise FracsymError(f"{what} must be a whole number, not {str(value)[:40]!r}")
-    number: int = math.floor(value)
+    number = operator.index(math.floor(value))
     if not least <= number <= most:
         shown = number if abs(number) < 10**30 else "a number that large"
         raise FracsymError(f"{what} must be between {least} and the limit of {most}, not {shown}")

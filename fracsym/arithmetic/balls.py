@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
-from mpmath.libmp import NoConvergence
+from mpmath.libmp import NoConvergence, from_rational
 
 from fracsym.arithmetic.precision import Context, Number, log2_size
 from fracsym.errors import FracsymError, PrecisionError, UndefinedError
@@ -37,6 +37,7 @@ _CONSTANTS = {
     sp.GoldenRatio: "phi",
     sp.Catalan: "catalan",
 }
+_STEPS = (sp.Heaviside, sp.Piecewise)
 _COMPARISONS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 
 
@@ -64,10 +65,12 @@ class Evaluator:
         self.bits: int = context.prec
         self.point: Mapping[sp.Symbol, sp.Expr | Number] = {}
         self.extreme = False  # met numbers that could hide a tiny true value behind cancellation
-        self._constants: dict[sp.Expr, Ball | None] = {}
+        self._constants: dict[sp.Expr, Ball] = {}
+        self._at_point: dict[sp.Expr, Ball] = {}
+        self._varying: set[sp.Expr] = set()
 
     def at(self, expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr | Number]) -> Ball:
-        self.point = point
+        self.point, self._at_point = point, {}
         try:
             return self.ball(expr)
         except (ZeroDivisionError, ValueError) as error:
@@ -76,9 +79,14 @@ class Evaluator:
             raise PrecisionError("a function in it does not converge, or its value is too large") from None
 
     def ball(self, node: sp.Expr) -> Ball:
-        if node not in self._constants:
-            self._constants[node] = None if node.free_symbols else self._sharpened(node)
-        return self._constants[node] or self._sharpened(node)
+        ball = self._constants.get(node) or self._at_point.get(node)
+        if ball is None:
+            if node in self._varying or node.free_symbols:
+                self._varying.add(node)
+                ball = self._at_point[node] = self._sharpened(node)
+            else:
+                ball = self._constants[node] = self._sharpened(node)
+        return ball
 
     def exactly(self, node: sp.Expr) -> sp.Expr:
         """``node`` with the point put in exactly."""
@@ -124,10 +132,10 @@ class Evaluator:
             if node not in self.point:
                 raise FracsymError(f"'{node}' has no value")
             given = self.point[node]
-            return self._computed(given) if isinstance(given, sp.Basic) else Ball(given, EXACT)
+            return self._computed(given) if isinstance(given, sp.Basic) else Ball(context.convert(given), EXACT)
         if node.is_Rational:
             self.extreme |= max(abs(node.p), node.q).bit_length() > 400
-            value = context.fdiv(node.p, node.q)
+            value = context.make_mpf(from_rational(node.p, node.q, self.bits, "n"))
             dyadic = node.q & (node.q - 1) == 0 and abs(node.p).bit_length() <= self.bits
             return Ball(value, EXACT if dyadic else log2_size(value) - self.bits)
         if node.is_Add:
@@ -162,14 +170,16 @@ class Evaluator:
     def _product(self, node: sp.Expr) -> Ball:
         # A step that is off hides its factors, which need not be defined there.
         for factor in node.args:
-            if isinstance(factor, sp.Heaviside | sp.Piecewise) and self.ball(factor) == (0, EXACT):
+            if isinstance(factor, _STEPS) and self.ball(factor) == (0, EXACT):
                 return Ball(self.context.zero, EXACT)
         value, error = self.ball(node.args[0])
+        size = log2_size(value)
         for factor in node.args[1:]:
             other, other_error = self.ball(factor)
-            crossed = max(error + log2_size(other), other_error + log2_size(value), error + other_error)
+            crossed = max(error + log2_size(other), other_error + size, error + other_error)
             value *= other
-            error = max(crossed, log2_size(value) - self.bits) + 1
+            size = log2_size(value)
+            error = max(crossed, size - self.bits) + 1
         return Ball(value, error)
 
     def _power(self, node: sp.Expr) -> Ball:
@@ -184,7 +194,7 @@ class Evaluator:
             return Ball(self.context.zero, (base.error + 3) * float(self.context.re(exponent.value)))
         if log2_size(exponent.value) > 20_000:
             raise PrecisionError("an exponent in it is too large")
-        value = self.context.power(base.value, exponent.value)
+        value = base.value**exponent.value
         size = log2_size(base.value)
         from_base = log2_size(exponent.value) + base.error - size + 2
         from_exponent = exponent.error + math.log2(abs(size) + 4)

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from fractions import Fraction
 
 import sympy as sp
+from gmpy2 import mpq
 
 from fracsym.arithmetic.balls import EXACT, Ball, Evaluator, UnresolvedError
 from fracsym.arithmetic.precision import SPARE_BITS, Number, log2_size, to_fraction, working
@@ -82,6 +82,6 @@ def to_float(expr: sp.Expr) -> float:
     return float(expr) if expr.is_Rational else float(number(expr))
 
 
-def fraction(expr: sp.Expr, bits: int) -> Fraction:
+def fraction(expr: sp.Expr, bits: int) -> mpq:
     """Exact for a rational; otherwise right to ``bits``."""
-    return Fraction(int(expr.p), int(expr.q)) if expr.is_Rational else to_fraction(number(expr, bits))
+    return mpq(int(expr.p), int(expr.q)) if expr.is_Rational else to_fraction(number(expr, bits))

@@ -15,13 +15,15 @@ from fracsym.arithmetic.precision import Number, log2_size
 
 Numbers: TypeAlias = NDArray[Any]
 
+_ZERO = np.array([gmpy2.mpfr(0)], dtype=object)
+
 
 def array(values: Any) -> Numbers:
     return np.array([gmpy2.mpfr(value) for value in values], dtype=object)
 
 
 def zeros(count: int) -> Numbers:
-    return np.full(count, gmpy2.mpfr(0), dtype=object)
+    return _ZERO.repeat(count)
 
 
 def horner(coefficients: Numbers, points: Number | Numbers) -> Any:

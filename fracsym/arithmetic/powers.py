@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import Any
 
 import gmpy2
 import numpy as np
+from gmpy2 import mpq
 
 from fracsym.arithmetic.polynomials import Numbers, array, horner, trimmed, zeros
 from fracsym.arithmetic.precision import Number, to_mpf, to_mpfr, working
@@ -17,27 +17,14 @@ _LOG, _EXP = np.frompyfunc(gmpy2.log, 1, 1), np.frompyfunc(gmpy2.exp, 1, 1)
 class PowerSum:
     """Σ y^e P_e(y). Exponents that differ by whole numbers share one polynomial."""
 
-    def __init__(self, parts: Iterable[tuple[Fraction, Numbers]] = ()) -> None:
-        self._parts: dict[Fraction, tuple[Fraction, Numbers]] = {}
+    def __init__(self, parts: Iterable[tuple[mpq, Numbers]] = ()) -> None:
+        self.parts = [part for part in parts if len(part[1])]
+        if len(self.parts) > 1:
+            groups: dict[mpq, list[tuple[mpq, Numbers]]] = {}
+            for part in self.parts:
+                groups.setdefault(part[0] % 1, []).append(part)
+            self.parts = [_merged(group) if len(group) > 1 else group[0] for group in groups.values()]
         self._rounded: dict[int, list[tuple[Number, Numbers]]] = {}
-        for exponent, coefficients in parts:
-            if len(coefficients):
-                self._include(exponent, coefficients)
-
-    def _include(self, exponent: Fraction, coefficients: Numbers) -> None:
-        key = exponent % 1
-        if key in self._parts:
-            (exponent, lower), (higher, upper) = sorted(
-                [self._parts[key], (exponent, coefficients)], key=lambda part: part[0]
-            )
-            shift = int(higher - exponent)
-            coefficients = np.concatenate([lower, zeros(max(0, shift + len(upper) - len(lower)))])
-            coefficients[shift : shift + len(upper)] += upper
-        self._parts[key] = (exponent, coefficients)
-
-    @property
-    def parts(self) -> list[tuple[Fraction, Numbers]]:
-        return list(self._parts.values())
 
     def __add__(self, other: "PowerSum") -> "PowerSum":
         return PowerSum(self.parts + other.parts)
@@ -56,7 +43,7 @@ class PowerSum:
         result = zeros(0)
         for coefficient in [c for _, polynomial in self.parts for c in polynomial][::-1]:
             result = np.concatenate([[coefficient], result * factor]) + np.concatenate([result, [0]])
-        return PowerSum([(Fraction(0), result)])
+        return PowerSum([(mpq(0), result)])
 
     def bound(self) -> Number:
         """The sum of the moduli of all coefficients."""
@@ -84,18 +71,28 @@ class PowerSum:
         return total
 
 
+def _merged(group: list[tuple[mpq, Numbers]]) -> tuple[mpq, Numbers]:
+    lowest = min(exponent for exponent, _ in group)
+    first, *others = placed = [(int(exponent - lowest), coefficients) for exponent, coefficients in group]
+    total = zeros(max(shift + len(coefficients) for shift, coefficients in placed))
+    total[first[0] : first[0] + len(first[1])] = first[1]
+    for shift, coefficients in others:
+        total[shift : shift + len(coefficients)] += coefficients
+    return lowest, total
+
+
 class PowerRule:
     """I^ν y^e = Γ(e+1)/Γ(e+1+ν) y^(e+ν). Gamma is called once per exponent modulo 1."""
 
-    def __init__(self, order: Fraction) -> None:
+    def __init__(self, order: mpq) -> None:
         self.order = order
-        self._gammas: dict[Fraction, Number] = {}
-        self._ratios: dict[Fraction, tuple[Fraction, Numbers]] = {}
+        self._gammas: dict[mpq, Number] = {}
+        self._ratios: dict[mpq, tuple[mpq, Numbers]] = {}
 
     def __call__(self, powers: PowerSum) -> PowerSum:
         return PowerSum((e + self.order, p * self._factors(e, len(p))) for e, p in powers.parts)
 
-    def _factors(self, exponent: Fraction, count: int) -> Numbers:
+    def _factors(self, exponent: mpq, count: int) -> Numbers:
         key = exponent % 1
         if exponent + 1 + self.order <= 0:  # the recurrence cannot start on a pole of Γ
             first = self.reciprocal_gamma(exponent + 1 + self.order) / self.reciprocal_gamma(exponent + 1)
@@ -106,12 +103,14 @@ class PowerRule:
         start, known = self._ratios[key]
         shift = int(exponent - start)
         if shift + count > len(known):
-            steps = to_mpfr(start) + array(range(len(known), shift + count))
-            known = np.concatenate([known, known[-1] * np.cumprod(steps / (steps + to_mpfr(self.order)))])
+            steps = [start + k for k in range(len(known), shift + count + len(known) // 8)]
+            if max(start.denominator, self.order.denominator) > 2**64:  # long fractions are slower than floats
+                steps = list(array(steps))
+            known = np.concatenate([known[:-1], np.cumprod([known[-1], *(k / (k + self.order) for k in steps)])])
             self._ratios[key] = (start, known)
         return known[shift : shift + count]
 
-    def reciprocal_gamma(self, argument: Fraction) -> Number:
+    def reciprocal_gamma(self, argument: mpq) -> Number:
         if argument not in self._gammas:
             precision = gmpy2.get_context().precision
             with working(precision + 20 + math.ceil(math.log2(abs(argument) + 2))) as context:

@@ -4,13 +4,14 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from fractions import Fraction
 from typing import Any, TypeAlias
 
 import gmpy2
 import mpmath
 import numpy as np
+from gmpy2 import mpq
 from mpmath import libmp
+from mpmath.ctx_mp_python import _mpf
 from numpy.typing import NDArray
 
 Number: TypeAlias = Any  # an mpmath mpf or mpc, or a gmpy2 mpfr
@@ -48,9 +49,9 @@ def published(value: Number, bits: int) -> Number:
 
 
 def to_mpfr(value: Number) -> Number:
-    """A Fraction or an mpf in gmpy2's current precision."""
-    if isinstance(value, Fraction):
-        return gmpy2.mpfr(gmpy2.mpq(value.numerator, value.denominator))
+    """A fraction or an mpf in gmpy2's current precision."""
+    if isinstance(value, mpq):
+        return gmpy2.mpfr(value)
     sign, mantissa, exponent, _ = value._mpf_
     if exponent < -(2**29):  # below MPFR's range
         return gmpy2.mpfr(0)
@@ -64,18 +65,20 @@ def to_mpf(context: Context, value: Number) -> Number:
     return context.make_mpf(libmp.from_man_exp(mantissa, int(exponent)))
 
 
-def to_fraction(value: Number) -> Fraction:
+def to_fraction(value: Number) -> mpq:
     """An mpf as the fraction that it is exactly."""
     numerator, denominator = libmp.to_rational(value._mpf_)
-    return Fraction(int(numerator), int(denominator))
+    return mpq(int(numerator), int(denominator))
 
 
 def log2_size(value: Number) -> float:
     """An upper bound on log2 |value| that is at most two too high; −inf for zero."""
+    if isinstance(value, _mpf):  # the usual case, without mpmath's overhead
+        _, mantissa, exponent, length = value._mpf_
+        if mantissa and -(10**15) < exponent < 10**15:
+            return float(exponent + length)
     if not value:
         return -math.inf
-    if hasattr(value, "_mpf_") and hasattr(value, "context") and abs(value._mpf_[2]) < 10**15:
-        return float(value._mpf_[2] + value._mpf_[3])  # the usual case, without mpmath's overhead
     if hasattr(value, "context"):
         return float(max(min(value.context.mag(value), 10**300), -(10**300)))
     return float(gmpy2.get_exp(value))

@@ -99,12 +99,12 @@ def _continues(term: Term, start: sp.Expr, stop: sp.Expr) -> bool:
 def _started(local: list[Term], nu: sp.Expr, start: sp.Expr, stop: sp.Expr) -> sp.Expr:
     closed, others = [], []
     for term in local:
-        result = apply_rules(term, nu)
+        result = apply_rules(term, nu, x - start)
         if result is None:
             others.append(term)
             continue
-        result, bottom = result.xreplace({offset: x - start}), term.power + 1 + nu
-        if nu.free_symbols and not bottom.is_positive and result.has(sp.hyper, sp.polygamma):
+        bottom = term.power + 1 + nu
+        if nu.free_symbols and result.has(sp.hyper, sp.polygamma) and not bottom.is_positive:
             # Where 1/Γ vanishes the series has a pole, and substituting the order would give a false 0.
             operator = unevaluated(_in_x([term], start), nu, start, stop)
             result = sp.Piecewise((operator, sp.Eq(1 / sp.gamma(bottom), 0)), (result, True))

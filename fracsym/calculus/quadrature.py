@@ -7,10 +7,10 @@ distance from each break point.
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 
 import gmpy2
 import sympy as sp
+from gmpy2 import mpq
 
 from fracsym.arithmetic.balls import Ball
 from fracsym.arithmetic.digits import Approximator, fraction, number, to_float
@@ -78,7 +78,7 @@ class _Run:
     def _number(self, constant: sp.Expr) -> Number:
         return number(constant, 2 * self.bits)
 
-    def _fraction(self, constant: sp.Expr) -> Fraction:
+    def _fraction(self, constant: sp.Expr) -> mpq:
         return fraction(constant, 2 * self.bits)
 
     def _sampler(self, local: sp.Expr, length: Number) -> tuple[Callable[[Number], Number], Number]:
@@ -103,9 +103,7 @@ class _Run:
         integrated = PowerRule(self._fraction(self.nu))(PowerSum([(self._fraction(power), polynomial)]))
         with working(2 * self.bits) as context:
             scale = self._number(length ** (self.nu + power))
-            self.peak = max(
-                self.peak, log2_size(scale) + log2_size(PowerSum([(Fraction(), polynomial)])(gmpy2.mpfr(0.6)))
-            )
+            self.peak = max(self.peak, log2_size(scale) + log2_size(PowerSum([(mpq(), polynomial)])(gmpy2.mpfr(0.6))))
             return scale * to_mpf(context, integrated(gmpy2.mpfr(1)))
 
     def _near_part(self, piece: Piece) -> tuple[sp.Expr, Number]:

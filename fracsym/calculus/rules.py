@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import sympy as sp
+from sympy.core.mul import _unevaluated_Mul
 
 from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.symbols import offset as y
@@ -16,19 +17,22 @@ from fracsym.formula.terms import ONE, ZERO, Term, terms
 _Waves: TypeAlias = dict[tuple[sp.Expr, sp.Expr, bool], sp.Expr]  # (rate, frequency, is a sine) → amplitude
 
 
-def apply_rules(term: Term, nu: sp.Expr) -> sp.Expr | None:
-    """
+def apply_rules(term: Term, nu: sp.Expr, distance: sp.Expr = y) -> sp.Expr | None:
+    """The result with ``distance`` for y.
+
     >>> apply_rules(Term(ONE, ONE, 0, ONE), sp.S.Half).subs(y, 1)
     4/(3*sqrt(pi))
     """
+    if term.is_power:
+        return _power_rule(term.power, nu, term.coefficient, distance)
     bottom = term.power + 1 + nu
-    if not term.is_power and bottom.is_Integer and bottom <= 0:
+    if bottom.is_Integer and bottom <= 0:
         # A zero of 1/Γ meets a pole of the series: integrate further, then differentiate.
         further = apply_rules(term, nu + 1 - bottom)
-        return None if further is None else further.diff(y, 1 - bottom)
+        return None if further is None else further.diff(y, 1 - bottom).xreplace({y: distance})
     for rule in _RULES if term.logs == 0 else (_logarithm,):
         if (result := rule(term, nu)) is not None:
-            return sp.Add(*(term.coefficient * part for part in sp.Add.make_args(result)))
+            return sp.Add(*(term.coefficient * part for part in sp.Add.make_args(result))).xreplace({y: distance})
     return None
 
 
@@ -42,12 +46,15 @@ def past_the_end(term: Term, nu: sp.Expr, length: sp.Expr) -> sp.Expr | None:
     return term.coefficient * mass * y ** (nu - 1) / sp.gamma(nu) * sp.hyper([1 - nu, p + 1], [p + r + 2], length / y)
 
 
-def _power_rule(p: sp.Expr, nu: sp.Expr) -> sp.Expr:
-    return sp.gamma(p + 1) / sp.gamma(p + 1 + nu) * y ** (p + nu)
-
-
-def _power(term: Term, nu: sp.Expr) -> sp.Expr | None:
-    return _power_rule(term.power, nu) if term.cofactor == 1 else None
+def _power_rule(p: sp.Expr, nu: sp.Expr, coefficient: sp.Expr = ONE, distance: sp.Expr = y) -> sp.Expr:
+    exponent = p + nu
+    factor = sp.Mul(coefficient, sp.gamma(p + 1), sp.Pow(sp.gamma(exponent + 1), -1))
+    if exponent.is_number or factor.is_Add or factor == 0:
+        return factor * distance**exponent
+    # This product cannot be simplified, and SymPy takes longer to find that out than all the rest takes.
+    return _unevaluated_Mul(
+        *(part for part in sp.Mul.make_args(factor) if part != 1), sp.Pow(distance, exponent, False)
+    )
 
 
 def _logarithm(term: Term, nu: sp.Expr) -> sp.Expr | None:
@@ -203,4 +210,4 @@ def _monomial_degree(expr: sp.Expr) -> sp.Expr | None:
     return parts[0].power if len(parts) == 1 and parts[0].is_power else None
 
 
-_RULES = (_power, _exponentials, _mittag_leffler, _hypergeometric)
+_RULES = (_exponentials, _mittag_leffler, _hypergeometric)

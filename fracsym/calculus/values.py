@@ -26,10 +26,10 @@ def evaluate(expr: Formula, at: Any = None, digits: int = 30) -> Any:
     """
     bits = bits_for(limits.digit_count(digits))
     formula = read(expr, "the formula", {"x": x, "alpha": alpha}, parameters=True)
-    function = Approximator(formula, bits)
+    function, free = Approximator(formula, bits), {symbol.name: symbol for symbol in formula.free_symbols}
 
     def one(given: Any) -> Number:
-        point = _point(formula, given)
+        point = _point(free, given)
         try:
             return published(value_at(function, point), bits)
         except FracsymError as error:
@@ -59,8 +59,7 @@ def is_list(points: Any) -> bool:
     return isinstance(points, Iterable) and not isinstance(points, str | Mapping) and getattr(points, "ndim", 1) > 0
 
 
-def _point(formula: sp.Expr, given: Any) -> dict[sp.Symbol, sp.Expr]:
-    free = {symbol.name: symbol for symbol in formula.free_symbols}
+def _point(free: Mapping[str, sp.Symbol], given: Any) -> dict[sp.Symbol, sp.Expr]:
     if isinstance(given, Mapping):
         values = {str(name): value for name, value in given.items()}
     else:

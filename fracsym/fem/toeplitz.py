@@ -4,6 +4,7 @@ Shifted by a row it is triangular, so its inverse is a convolution with a discre
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy import fft, linalg, special
@@ -29,16 +30,37 @@ def stiffness_matrix(alpha: float, n: int) -> Floats:
 
 
 class Convolution:
-    """The first ``len(kernel)`` terms of kernel * values."""
+    """The first ``len(kernel)`` terms of kernel * values.
+
+    A long transform is taken as rows and columns of short ones, which stay in the cache.
+    """
 
     def __init__(self, kernel: Floats) -> None:
-        self.count, self.size = len(kernel), fft.next_fast_len(2 * len(kernel), real=True)
-        self.spectrum = fft.rfft(kernel, self.size)
+        self.count = len(kernel)
+        self.columns = 2**10 if self.count > 2**14 else 1
+        self.rows = fft.next_fast_len(-(-2 * self.count // self.columns), real=True)
+        if self.columns > 1:
+            angles = -2j * np.pi / (self.rows * self.columns) * np.arange(self.rows // 2 + 1)[:, None, None]
+            coarse, fine = np.exp(angles * np.arange(0, 2**10, 2**5)[:, None]), np.exp(angles * np.arange(2**5))
+            self.twiddles = (coarse * fine).reshape(-1, self.columns)
+            self.untwiddles = self.twiddles.conj()
+        self.spectrum = self._transformed(kernel)
+
+    def _transformed(self, values: Floats) -> Any:
+        grid = np.pad(values, (0, -len(values) % self.columns)).reshape(-1, self.columns)
+        spectrum = fft.rfft(grid, self.rows, axis=0)
+        if self.columns == 1:
+            return spectrum
+        spectrum *= self.twiddles
+        return fft.fft(spectrum, overwrite_x=True)
 
     def __call__(self, values: Floats) -> Floats:
-        product = fft.rfft(values, self.size)
+        product = self._transformed(values)
         product *= self.spectrum
-        result: Floats = fft.irfft(product, self.size, overwrite_x=True)[: self.count]
+        if self.columns > 1:
+            product = fft.ifft(product, overwrite_x=True)
+            product *= self.untwiddles
+        result: Floats = fft.irfft(product, self.rows, axis=0, overwrite_x=True).ravel()[: self.count]
         return result
 
 

@@ -29,6 +29,8 @@ def read(given: Any, what: str, names: Mapping[str, sp.Expr] | None = None, *, p
     >>> read(1.6, "alpha")
     8/5
     """
+    if isinstance(given, sp.Rational) and max(abs(given.p), given.q) < 2**64:  # as in long lists of points
+        return given
     names = names or {}
     try:
         if isinstance(given, str):

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 
 import numpy as np
+from gmpy2 import mpq
 
 from fracsym.arithmetic.polynomials import Numbers, array, horner, zeros
 from fracsym.arithmetic.precision import Number, log2_size, to_mpfr
@@ -14,9 +14,9 @@ from fracsym.volterra.panels import Panel
 class History:
     """At a distance d from its start, a cell of width w adds d^(α−1) Σ c_k (w/d)^k: its far field."""
 
-    def __init__(self, alpha: Fraction, reciprocal_gamma: Number) -> None:
+    def __init__(self, alpha: mpq, reciprocal_gamma: Number) -> None:
         self.alpha, self.reciprocal_gamma = to_mpfr(alpha), reciprocal_gamma
-        self.cells: list[tuple[Fraction, Fraction]] = []  # start and width
+        self.cells: list[tuple[mpq, mpq]] = []  # start and width
         self._rising, self._factorials = array([1]), array([1])  # (1−α)_k and k!
 
     def far_field(self, moments: Numbers) -> Numbers:
@@ -50,7 +50,7 @@ class History:
 
         return total
 
-    def _taylor(self, kept: Numbers, distance: Fraction, size: Fraction, width: Fraction, count: int) -> Numbers:
+    def _taylor(self, kept: Numbers, distance: mpq, size: mpq, width: mpq, count: int) -> Numbers:
         """A distant cell's far field in powers of the share, which takes fewer terms than sampling takes points."""
         length = self._extended(len(kept) + count - 1)
         weighted = kept * _powers(size / distance, len(kept)) / self._rising[: len(kept)]
@@ -66,9 +66,9 @@ class History:
         return count
 
 
-def _powers(ratio: Fraction, count: int) -> Numbers:
+def _powers(ratio: mpq, count: int) -> Numbers:
     return np.cumprod([*array([1]), *[to_mpfr(ratio)] * (count - 1)])
 
 
-def _log2(ratio: Fraction) -> float:
-    return math.log2(ratio.numerator) - math.log2(ratio.denominator)
+def _log2(ratio: mpq) -> float:
+    return math.log2(int(ratio.numerator)) - math.log2(int(ratio.denominator))

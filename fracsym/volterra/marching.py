@@ -9,13 +9,13 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from fractions import Fraction
 
 import gmpy2
 import numpy as np
+from gmpy2 import mpq
 
 from fracsym.arithmetic.digits import fraction, number
-from fracsym.arithmetic.polynomials import Numbers, array, fit
+from fracsym.arithmetic.polynomials import Numbers, array, fit, trimmed
 from fracsym.arithmetic.powers import PowerRule, PowerSum
 from fracsym.arithmetic.precision import Number, log2_size, to_mpfr
 from fracsym.errors import FracsymError, PrecisionError
@@ -24,7 +24,7 @@ from fracsym.volterra.history import History
 from fracsym.volterra.panels import Mesher, Panel
 
 RESONANCE = 1e-13
-_WHOLE = Fraction(0)
+_WHOLE = mpq(0)
 
 
 class _CancellationError(Exception):
@@ -49,11 +49,11 @@ class Summed:
     mu: Number
     size: Number
     precision: int
-    s: Fraction
+    s: mpq
     panels: list[Panel]
     values: list[PowerSum]  # of u; on the first panel without μ x^s, which would cancel near 0
 
-    def remainder(self, point: Fraction) -> Number:
+    def remainder(self, point: mpq) -> Number:
         """u − μ x^s, which is I^α(q u − f)."""
         with gmpy2.context(precision=self.precision):
             if not point:
@@ -124,14 +124,20 @@ class _March:
         """
         panel = self.panels[k]
         scale = to_mpfr(panel.width) ** to_mpfr(self.alpha)
-        q, pending, done = panel.q.scaled(scale), self._seed(k, solution, scale), []
-        small = solution.tolerance / 64
-        while parts := sorted(pending.parts, key=lambda part: part[0]):
-            term, pending = PowerSum(parts[:1]).trimmed(small), PowerSum(parts[1:])
-            if term.parts:
+        q, pending = panel.q.scaled(scale), self._seed(k, solution, scale).parts
+        small, done = solution.tolerance / 64, []
+        # Later terms come back to the same powers after this many, so higher ones wait and are taken together.
+        period = int((self.alpha + min((power for power, _ in q.parts), default=0)).numerator)
+        while pending:
+            (lowest, coefficients), *pending = sorted(pending, key=lambda part: part[0])
+            coefficients = trimmed(coefficients, small)
+            if len(coefficients):
+                term = PowerSum([(lowest, coefficients[:period])])
                 self._watch(term.bound(), solution)
                 done += term.parts
-                pending += self.rule(q * term)
+                pending = PowerSum(
+                    [*pending, (lowest + period, coefficients[period:]), *self.rule(q * term).parts]
+                ).parts
         return PowerSum(done)
 
     def _seed(self, k: int, solution: _Solution, scale: Number) -> PowerSum:

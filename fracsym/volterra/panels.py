@@ -6,11 +6,11 @@ not a power at a panel's left end, and where q is so large that the series would
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import pairwise
 
 import gmpy2
 import sympy as sp
+from gmpy2 import mpq
 
 from fracsym import limits
 from fracsym.arithmetic.digits import Approximator, fraction, number
@@ -32,14 +32,14 @@ _LONE_PANEL_WORK = 2e7
 class Panel:
     """f and q are in terms of y = (x − lo) / (hi − lo)."""
 
-    lo: Fraction
-    hi: Fraction
+    lo: mpq
+    hi: mpq
     f: PowerSum
     q: PowerSum
     impulse: bool
 
     @property
-    def width(self) -> Fraction:
+    def width(self) -> mpq:
         return self.hi - self.lo
 
 
@@ -122,9 +122,9 @@ class Mesher:
             total += [(power + shift, polynomial * scale * w) for shift, w in self._logarithm(part.logs, width)]
         return PowerSum(total)
 
-    def _logarithm(self, count: int, width: Number) -> list[tuple[Fraction, Number]]:
+    def _logarithm(self, count: int, width: Number) -> list[tuple[mpq, Number]]:
         """log^count of the distance as a central difference of its powers, exact to the tolerance."""
-        step = Fraction(1, 2 ** (self.bits // 2 + 24))
+        step = mpq(1, 2 ** (self.bits // 2 + 24))
         shifts = [(count - 2 * k) * step for k in range(count + 1)]
         return [
             (shift, (-1) ** k * math.comb(count, k) * width ** to_mpfr(shift) / to_mpfr(2 * step) ** count)
