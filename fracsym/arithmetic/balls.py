@@ -204,8 +204,11 @@ class Evaluator:
         parameters = [self.exactly(parameter) for parameter in (*node.ap, *node.bq)]
         loose = [self.ball(parameter) for parameter in parameters if not parameter.is_Rational]
         argument = self.ball(node.argument)
-        if len(node.ap) > len(node.bq) and self.sign(node.argument - 1) == 0:
-            argument = Ball(self.context.one, EXACT)  # a nudge would cross the branch point
+        if len(node.ap) > len(node.bq):  # a nudge must not cross the branch point at 1
+            if self.sign(node.argument - 1) == 0:
+                argument = Ball(self.context.one, EXACT)
+            elif log2_size(self.ball(node.argument - 1).value) < argument.error + 16:
+                raise UnresolvedError("a hypergeometric function in it is too near its branch point")
         self.extreme |= log2_size(argument.value) > 5
 
         def function(z: Number, *values: Number) -> Number:

@@ -100,7 +100,7 @@ def _transcendental_zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Ex
 
 def _solved(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, near: Floats) -> sp.Set | None:
     if isinstance(expr, sp.sin | sp.cos) and not (slope := expr.args[0].diff(x)).has(x):
-        phase = expr.args[0].xreplace({x: 0}) + isinstance(expr, sp.cos) * sp.pi / 2
+        phase = expr.args[0].xreplace({x: 0}) + (sp.pi / 2 if isinstance(expr, sp.cos) else 0)
         turns = np.unique(np.round((to_float(slope) * near + to_float(phase)) / np.pi))
         return sp.FiniteSet(*((int(k) * sp.pi - phase) / slope for k in turns))
     whole = sp.Interval(sp.floor(lo), sp.ceiling(hi))

@@ -182,7 +182,7 @@ class _March:
             size = max(abs(density(array([0.01, 0.2, 0.45, 0.7, 0.99])))) + impulse / to_mpfr(half)
             count = int(max(log2_size(size) - log2_size(tolerance), 0)) + 12
             first = density.moments(middle, count) * to_mpfr(half)
-            first[0] += impulse
+            first[0] -= impulse
             second = solution.behind.moments(2 * middle, count) * to_mpfr(half)
             solution.far_fields += [self.history.far_field(first), self.history.far_field(second)]
 
