@@ -31,6 +31,16 @@ def step_rates(spacings: Floats, errors: Floats) -> Floats:
     return np.diff(np.log(errors)) / np.diff(np.log(spacings))
 
 
+def unrounded(spacings: Floats, errors: Floats, doubts: Floats) -> Floats:
+    """Each error is moved, within its doubt, towards the trend before it. So printed digits bend no rate."""
+    moved = errors.copy()
+    for k in range(2, len(errors)):
+        rate = step_rates(spacings[k - 2 : k], moved[k - 2 : k])[0]
+        trend = moved[k - 1] * (spacings[k] / spacings[k - 1]) ** rate
+        moved[k] = np.clip(trend, max(errors[k] - doubts[k], errors[k] / 2), errors[k] + doubts[k])
+    return moved
+
+
 def tolerance(target: float) -> float:
     """It shrinks with the rate, since α − 1 can itself be 0.05."""
     return min(0.1, 0.2 * abs(target))

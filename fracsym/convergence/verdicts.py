@@ -18,6 +18,7 @@ from fracsym.convergence.rates import (
     judge_rate,
     observed_rate,
     step_rates,
+    unrounded,
 )
 from fracsym.convergence.truth import Truth
 
@@ -74,7 +75,8 @@ class Evidence:
     def _judged(self, norm: str, count: int, target: float) -> Finding:
         if not self._spans(count):
             return Finding(INCONCLUSIVE, "needs at least three meshes, the finest 2.5 times as fine as the coarsest")
-        return judge_rate(self.spacings[:count], np.maximum(self.column("errors", norm)[:count], 1e-300), target)
+        errors, printed = (self.column(field, norm)[:count] for field in ("errors", "printed"))
+        return judge_rate(self.spacings[:count], unrounded(self.spacings, np.maximum(errors, 1e-300), printed), target)
 
     def _spans(self, count: int) -> bool:
         return count >= LEAST_LEVELS and self.spacings[0] >= 2.5 * self.spacings[count - 1]
@@ -182,7 +184,15 @@ class Evidence:
             remarks.append(f"the error is concentrated at the {end} end")
         if last.single_precision:
             remarks.append("the values are single-precision numbers, whose round-off sets a floor on the error")
+        elif self._has_turned():
+            remarks.append("it falls at first and turns on the finest mesh, as at a round-off floor")
         return remarks
+
+    def _has_turned(self) -> bool:
+        errors = self.column("errors", "L2")
+        steps = step_rates(self.spacings, np.maximum(errors, 1e-300))
+        is_small = errors[-1] < 1e-5 * self.levels[-1].noise["L2"]
+        return bool(is_small and steps[-1] < 0.1 < steps[-2] and symptoms.keeps_moving(self._common))
 
 
 def _sentence(reasons: Mapping[str, str]) -> str:

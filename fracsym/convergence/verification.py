@@ -184,7 +184,7 @@ def _notes(
         notes.append(
             "the energy error is left out: too much of it lies nearer to a singular point than doubles resolve"
         )
-    if level.errors["L2"] < 10 * level.printed["L2"]:
+    if any(level.errors[name] < 10 * level.printed[name] for name in norms):
         notes.append(
             f"the printed digits ({digits} in u) put a floor of about {level.printed['Linf']:.0e} under the error; "
             "levels near it are not judged"

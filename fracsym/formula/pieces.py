@@ -149,7 +149,7 @@ def critical_formulas(node: sp.Expr) -> list[sp.Expr]:
     if isinstance(node, sp.cot | sp.csc):
         return [sp.sin(inner)]
     if isinstance(node, sp.gamma | sp.factorial):
-        return [inner + k + isinstance(node, sp.factorial) for k in range(20)]
+        return [inner + k + int(isinstance(node, sp.factorial)) for k in range(20)]
     return [inner - 1, inner + 1] if isinstance(node, sp.asin | sp.acos | sp.atanh | sp.acosh | sp.zeta) else []
 
 

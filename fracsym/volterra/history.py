@@ -25,6 +25,26 @@ class History:
         coefficients: Numbers = moments * self._rising[:count] / self._factorials[:count] * self.reciprocal_gamma
         return coefficients
 
+    def coarsen(self, position: mpq, *solutions: list[Numbers]) -> None:
+        """Joins neighbouring cells that are small beside their distance from ``position``, and their far fields."""
+        for k in reversed(range(len(self.cells) - 2)):
+            (start, first), (_, second) = self.cells[k : k + 2]
+            width = first + second
+            if 3 * width <= position - start:
+                self.cells[k : k + 2] = [(start, width)]
+                for fields in solutions:
+                    count = max(len(fields[k]), len(fields[k + 1])) + 1
+                    joined = self._moved(fields[k], mpq(0), first / width, count)
+                    fields[k : k + 2] = [joined + self._moved(fields[k + 1], first / width, second / width, count)]
+
+    def _moved(self, coefficients: Numbers, start: mpq, width: mpq, count: int) -> Numbers:
+        """The far field of a cell as that of a larger one, in which it has this share of start and width."""
+        self._extended(count)
+        scaled = coefficients * _powers(width, len(coefficients)) / self._rising[: len(coefficients)]
+        shift = _powers(start, count) / self._factorials[:count] if start else array([1])
+        moved: Numbers = np.append(np.convolve(scaled, shift), zeros(count))[:count] * self._rising[:count]
+        return moved
+
     def field(self, panel: Panel, far_fields: list[Numbers], tolerance: Number) -> Callable[[Numbers], Numbers]:
         """The sum over all cells but the last, as a function of the share of the panel."""
         near, taylor, width = [], zeros(0), to_mpfr(panel.width)

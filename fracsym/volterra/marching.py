@@ -99,6 +99,7 @@ class _March:
             if k + 1 < len(self.panels):
                 self._remember(panel, particular, homogeneous)
                 multiples.append(self._restrain(particular, homogeneous, unit))
+                self.history.coarsen(panel.hi, particular.far_fields, homogeneous.far_fields)
         last = homogeneous.values[-1]
         if abs(last(one)) < RESONANCE * max(abs(last(array([0.3, 0.55, 0.8])))):
             raise FracsymError(

@@ -75,8 +75,16 @@ def test_it_converges_to_the_reference(problem):
     ],
 )
 def test_python_functions_serve_as_formulas_do(text, function):
-    expected = fs.reference(fs.Problem("7/4", text, "x"), 15).mu
-    assert fs.solve(fs.Problem("7/4", function, lambda x: x), 4096).mu == pytest.approx(float(expected), rel=1e-7)
+    expected, solution = fs.reference(fs.Problem("7/4", text), 15), fs.solve(fs.Problem("7/4", function), 4096)
+    assert solution.mu == pytest.approx(float(expected.mu), rel=1e-9)
+    assert solution(0.7) == pytest.approx(float(expected.u(0.7)), rel=1e-6)
+
+
+def test_a_python_function_for_q():
+    expected = fs.reference(fs.Problem("7/4", 1, "3*(x > 0.4)"), 15).mu
+    assert fs.solve(fs.Problem("7/4", 1, lambda x: 3.0 * (x > 0.4)), 4096).mu == pytest.approx(
+        float(expected), rel=1e-7
+    )
 
 
 def test_iterations_do_not_grow():

@@ -66,6 +66,19 @@ def test_ways_to_write_a_step(step):
     assert fs.Problem("3/2", step).source([0.1, 0.49, 0.51, 0.9]).tolist() == [1, 1, 0, 0]
 
 
+@pytest.mark.parametrize(
+    ("text", "breaks"),
+    [
+        ("abs(sin(3*pi*x))", [1 / 3, 2 / 3]),
+        ("cos(2*pi*x) > 0", [1 / 4, 3 / 4]),
+        ("max(x, 1-2*x)", [1 / 3]),
+        ("abs(exp(x) - 2)", [np.log(2)]),
+    ],
+)
+def test_break_points_are_found(text, breaks):
+    assert fs.Problem("3/2", text).source.breaks[1:-1] == pytest.approx(breaks)
+
+
 @pytest.mark.parametrize("order", [1.6, "1.6", "8/5", Fraction(8, 5), Decimal("1.6"), np.float64(1.6), sp.Float(1.6)])
 def test_numbers_are_exact(order):
     assert fs.Problem(order, 1).alpha == sp.Rational(8, 5)

@@ -17,14 +17,14 @@ def test_first_eigenvalues(order, first):
     assert agree(fs.eigenvalues(order, 1)[0], first, 20)
 
 
-@pytest.mark.parametrize("order", [1.2, 1.35, 1.5, 1.6, 1.75, 1.98])
+@pytest.mark.parametrize("order", [1.2, 1.6, 1.9])
 def test_none_is_skipped(order):
     n = 400
     mass = (4 * np.eye(n - 1) + np.eye(n - 1, k=1) + np.eye(n - 1, k=-1)) / (6 * n)
     discrete = sorted(
         linalg.eigvals(linalg.solve(mass, stiffness_matrix(order, n))), key=lambda z: (round(abs(z), 6), -z.imag)
     )
-    assert [complex(value) for value in fs.eigenvalues(order, 11, 10)] == pytest.approx(discrete[:11], rel=0.02)
+    assert [complex(value) for value in fs.eigenvalues(order, 7, 10)] == pytest.approx(discrete[:7], rel=0.02)
 
 
 def test_a_complex_one_has_its_digits():

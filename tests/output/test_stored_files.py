@@ -1,0 +1,63 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fracsym as fs
+
+STORED = Path(__file__).with_name("format_1")
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        lambda: fs.Problem(
+            "sqrt(3)", "abs(x - 1/3) + chi(0, 1/2)", "max(x, 1/2)", "mixed", right="pi", interval=(0, 2), smooth="x^3"
+        ),
+        lambda: fs.Problem("alpha", "x^alpha*MittagLeffler(alpha, 1, -x)", operator="two-sided", theta=0.3),
+        lambda: fs.manufacture("t^2*(sqrt(x) - x)", "3/2", convection="x", diffusion=2, time_order="1/2", duration=3),
+    ],
+)
+def test_a_problem_reads_back(problem, folder):
+    fs.save_problem(problem(), "problem.toml")
+    assert fs.load_problem("problem.toml") == problem()
+
+
+def test_files_of_format_1_open_whole():
+    problem = fs.Problem("8/5", "x^(-1/4)", "x*(1-x)", "mixed", right=1)
+    assert fs.load_problem(STORED / "problem.toml") == problem
+    stored, fresh = fs.load_study(STORED / "study.json"), fs.verify(problem, levels=range(5, 9))
+    assert (stored.problem, stored.verdict, stored.n) == (problem, "pass", fresh.n)
+    assert all(stored.errors[norm] == pytest.approx(column, rel=1e-3) for norm, column in fresh.errors.items())
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('format_version = 1\nalpha = 1.5\nf = 1\nqq = "x"', "unknown key 'qq'; did you mean 'q'"),
+        ("alpha = 1.5\nf = 1", "format_version is missing"),
+        ("format_version = 2\nalpha = 1.5\nf = 1", "format_version is '2'"),
+        ("format_version = 1\nalpha = 3/2\nf = 1", "not valid TOML.*line 2"),
+        ('format_version = 1\nalpha = 1.5\nf = 1\nu = "x"', "only one"),
+        ("format_version = 1\nalpha = 1.5\nf = [1]", "a formula is"),
+    ],
+)
+def test_a_bad_problem_file(text, cause, folder):
+    Path("bad.toml").write_text(text)
+    with pytest.raises(fs.FracsymError, match=f"bad.toml: .*{cause}"):
+        fs.load_problem("bad.toml")
+
+
+@pytest.mark.parametrize(
+    "change", [{"verdict": "great"}, {"n": [32]}, {"errors": []}, {"extra": 1}, {"problem": {"alpha": 3}}]
+)
+def test_a_damaged_study(change, folder):
+    Path("bad.json").write_text(json.dumps(json.loads((STORED / "study.json").read_text()) | change))
+    with pytest.raises(fs.FracsymError, match=r"bad\.json"):
+        fs.load_study("bad.json")
+
+
+def test_a_python_function_cannot_be_stored(folder):
+    with pytest.raises(fs.FracsymError, match="as formulas"):
+        fs.save_problem(fs.Problem("3/2", np.exp), "problem.toml")

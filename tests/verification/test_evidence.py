@@ -1,0 +1,34 @@
+"""What reports/ shows: the paper's cells and the seeded faults in full, and a sample of the random cases."""
+
+import pytest
+
+import fracsym as fs
+from verification import crosschecks, differences, faults, paper, residuals
+from verification.random_problems import random_problem
+
+
+def test_each_cell_of_the_paper_agrees_or_has_its_listed_cause():
+    assert len(paper.cells()) == 432
+    assert differences.faults() == []
+
+
+@pytest.mark.parametrize("fault", faults.FAULTS, ids=lambda fault: fault.name)
+def test_no_seeded_fault_passes(fault):
+    sound, faulty = faults.studies(fault)
+    assert sound.verdict == "pass"
+    assert faulty.verdict != "pass"
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_engine_is_never_failed(seed):
+    assert fs.verify(random_problem(seed)).verdict != "fail"
+
+
+@pytest.mark.parametrize("index", range(len(crosschecks.KINDS)))
+def test_digits_against_independent_code(index):
+    assert max(found.difference for found in crosschecks.comparisons(index, 10)) <= crosschecks.KINDS[index].tolerance
+
+
+@pytest.mark.parametrize("case", [residuals.CASES[k] for k in (0, 4, 7)], ids=str)
+def test_references_leave_no_residual(case):
+    assert residuals.residual(case) < residuals.TOLERANCE
