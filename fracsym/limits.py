@@ -26,6 +26,7 @@ SWEEP_CASES = 1000
 REFERENCE_STIFFNESS = 1200
 ENGINE_STIFFNESS = 100_000
 PANELS = 500
+REFERENCE_WORK = 3e10
 
 
 def whole_number(what: str, value: object, least: int, most: int) -> int:

@@ -24,9 +24,13 @@ MPMATH_NAMES = {
             *("exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "sinh", "cosh"),
             *("tanh", "coth", "sech", "asinh", "acosh", "atanh", "erf", "erfc", "erfi", "gamma", "factorial"),
             *("re", "im", "zeta", "besselj", "besseli", "beta", "binomial", "atan2", "acot"),
+            *("sinc", "airyai", "airybi", "fresnels", "fresnelc", "bessely", "besselk"),
         )
     },
     sp.Abs: "fabs",
+    sp.Si: "si",
+    sp.Ei: "ei",
+    sp.uppergamma: "gammainc",
     sp.polygamma: "psi",
 }
 _CONSTANTS = {
@@ -110,6 +114,9 @@ class Evaluator:
                 raise UnresolvedError("an argument in it cancels beyond the precision tried")
         value = function(*values)
         if not self.context.isfinite(value):
+            sampled = any(not isinstance(place, sp.Basic) for place in self.point.values())
+            if sampled and any(ball.error != EXACT for ball in arguments):
+                raise UnresolvedError("an argument in it rounds to a singular point")
             raise UndefinedError("it is infinite there")
         error = log2_size(value) + 2 - self.bits
         if any(ball.error != EXACT for ball in arguments):
@@ -122,9 +129,18 @@ class Evaluator:
 
     def _sharpened(self, node: sp.Expr) -> Ball:
         ball = self._computed(node)
-        if ball.error != EXACT and ball.holds_zero and self.point and self.exactly(node) == 0:
+        if ball.error != EXACT and ball.holds_zero and self.point and self._is_zero(node):
             return Ball(self.context.zero, EXACT)
         return ball
+
+    def _is_zero(self, node: sp.Expr) -> bool:
+        """Exactly. SymPy would multiply out any power or factorial, so that is tried only with short fractions."""
+        for part in sp.postorder_traversal(node):
+            if isinstance(part, sp.Pow | sp.gamma | sp.factorial | sp.zeta) and _has_symbols(part.args[-1]):
+                growing = self.exactly(part.args[-1])
+                if any(max(abs(ratio.p), ratio.q) > 10**4 for ratio in growing.atoms(sp.Rational)):
+                    return False
+        return bool(self.exactly(node) == 0)
 
     def _computed(self, node: sp.Expr) -> Ball:
         context = self.context

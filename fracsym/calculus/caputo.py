@@ -4,12 +4,24 @@ import sympy as sp
 
 from fracsym.errors import FracsymError
 from fracsym.formula.local import expansion
+from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.symbols import offset
 from fracsym.formula.terms import ONE, terms
 
 
-def taylor_polynomial(local: sp.Expr, count: int) -> sp.Expr:
-    """The first ``count`` Taylor terms of a formula in the distance from the end point."""
+def with_first_terms_out(expr: sp.Expr) -> sp.Expr:
+    """E_{a,b}(z) = 1/Γ(b) + z E_{a,a+b}(z) shows the Taylor terms of a function whose a is symbolic."""
+    return expr.replace(
+        MittagLeffler,
+        lambda a, b, z: 1 / sp.gamma(b) + z * MittagLeffler(a, a + b, z) if a.free_symbols else MittagLeffler(a, b, z),
+    )
+
+
+def taylor_polynomial(local: sp.Expr, count: int, past: sp.Expr = sp.oo) -> sp.Expr:
+    """The first ``count`` Taylor terms of a formula in the distance from the end point.
+
+    ``past`` is a power that is known to lie beyond all of them.
+    """
     symbolic = [term for term in terms(local) if term.power.free_symbols]
     plain = sp.Add(*(term.expr for term in terms(local) if term not in symbolic)) if symbolic else local
     order = count - 1 + sp.Rational(1, 10**9)
@@ -23,6 +35,7 @@ def taylor_polynomial(local: sp.Expr, count: int) -> sp.Expr:
     chances = [
         term.coefficient * part.expr * offset**k * sp.KroneckerDelta(term.power, k)
         for term in symbolic
+        if not (term.power - past).is_nonnegative
         for k in range(count)
         for part in expansion(term._replace(coefficient=ONE, power=sp.S.Zero).expr, order - k)
     ]

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from fracsym import limits
-from fracsym.calculus.caputo import taylor_polynomial
+from fracsym.calculus.caputo import taylor_polynomial, with_first_terms_out
 from fracsym.calculus.piecewise import left_operator
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
 from fracsym.errors import FracsymError, UndecidableError, choice
@@ -83,12 +83,13 @@ def in_variable(variable: sp.Symbol, expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi
 
 def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
     fallback = unevaluated(expr, -order, lo, hi, caputo=True)
+    expr = with_first_terms_out(expr)
 
     def with_taylor_terms(count: int) -> sp.Expr:
         local = pieces(expr, lo, hi)[0].local(1)
         if not order.free_symbols and not expr.has(*SWITCHES) and len(pieces(expr, lo, hi)) == 1 and is_analytic(local):
             return fractional(expr.diff(x, count), count - order, lo, hi)  # the same, with nothing left to cancel
-        polynomial = taylor_polynomial(local, count)
+        polynomial = taylor_polynomial(local, count, past=order)
         return left_operator(expr - polynomial.xreplace({offset: x - lo}), -order, lo, hi)
 
     if expr.has(Call):
@@ -98,15 +99,15 @@ def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
             return with_taylor_terms(int(sp.ceiling(order)))
         # Which Taylor terms go depends on the order. A polynomial has none beyond its degree.
         finite = expr.is_polynomial(x) and sp.degree(expr, x) < 12
-        branches = [(with_taylor_terms(1), order <= 1)]
+        branches = {with_taylor_terms(1): order <= 1}
         for count in range(2, max(sp.degree(expr, x), 0) + 1 if finite else 3):
             try:
-                branches.append((with_taylor_terms(count), order <= count))
+                branches[with_taylor_terms(count)] = order <= count
             except FracsymError:
                 break
     except UndecidableError:
         return fallback
-    return sp.Piecewise(*branches, (0 if finite else fallback, True))
+    return sp.Piecewise(*branches.items(), (0 if finite else fallback, True))
 
 
 def _applied(

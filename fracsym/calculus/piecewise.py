@@ -28,9 +28,30 @@ def left_operator(expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Ex
     except UndecidableError:
         with contextlib.suppress(UndecidableError):
             _check_integrable(pieces(expr, lo, hi))
-        return unevaluated(expr, nu, lo, hi)
+        return _with_free_break(expr, nu, lo, hi)
     # Past a pole the formula would go on as a finite part, which is not the integral.
     return sp.Piecewise((result, x <= poles[0])) if poles else result
+
+
+def _with_free_break(expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+    """A step at a free parameter has a closed form wherever that lies beyond ``lo``."""
+    operator, beyond = unevaluated(expr, nu, lo, hi), sp.Dummy(positive=True)
+    tests = [test for test in _tests(expr) if test.free_symbols - {x} - lo.free_symbols]
+    if len(tests) != 1 or len(names := tests[0].free_symbols - {x} - lo.free_symbols) != 1:
+        return operator
+    test, name = tests[0], names.pop()
+    if name.is_Dummy or not all((slope := test.diff(symbol)).is_number and slope != 0 for symbol in (x, name)):
+        return operator
+    place = sp.expand(x - test / test.diff(x))
+    value = sp.expand(name - test.xreplace({x: lo + beyond}) / test.diff(name))
+    closed = left_operator(expr.xreplace({name: value}), nu, lo, hi)
+    if closed.has(FractionalOperator):
+        return operator
+    return sp.Piecewise((closed.xreplace({beyond: place - lo}), place > lo), (operator, True))
+
+
+def _tests(expr: sp.Expr) -> list[sp.Expr]:
+    return [test for node in nodes_in_x(expr) if isinstance(node, SWITCHES) for test in deciders(node)]
 
 
 def after(point: sp.Expr, expr: sp.Expr) -> sp.Expr:
@@ -42,8 +63,7 @@ def _horizon(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
     """``hi``, or beyond the last switch, so that the result also holds past the interval."""
     if not expr.has(*SWITCHES):
         return hi
-    tests = [test for node in nodes_in_x(expr) if isinstance(node, SWITCHES) for test in deciders(node)]
-    points = set().union(*(zeros(branch, lo, None) for test in tests for branch in _branches(test)))
+    points = set().union(*(zeros(branch, lo, None) for test in _tests(expr) for branch in _branches(test)))
     if any(point.free_symbols for point in points) and len(points) == 1:
         return hi + points.pop() - lo
     last = in_order({lo, *points})[-1]
@@ -104,7 +124,8 @@ def _started(local: list[Term], nu: sp.Expr, start: sp.Expr, stop: sp.Expr) -> s
             others.append(term)
             continue
         bottom = term.power + 1 + nu
-        if nu.free_symbols and result.has(sp.hyper, sp.polygamma) and not bottom.is_positive:
+        may_differentiate = nu.free_symbols and not (nu.is_Symbol or nu.is_positive)
+        if may_differentiate and result.has(sp.hyper, sp.polygamma) and not bottom.is_positive:
             # Where 1/Γ vanishes the series has a pole, and substituting the order would give a false 0.
             operator = unevaluated(_in_x([term], start), nu, start, stop)
             result = sp.Piecewise((operator, sp.Eq(1 / sp.gamma(bottom), 0)), (result, True))

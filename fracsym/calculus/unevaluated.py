@@ -10,7 +10,7 @@ from fracsym.calculus.quadrature import check_integrable, operator_value
 from fracsym.calculus.rules import apply_rules
 from fracsym.errors import UndecidableError, UndefinedError
 from fracsym.formula.local import expansion, growth, limit
-from fracsym.formula.nodes import evalf
+from fracsym.formula.nodes import Computed
 from fracsym.formula.pieces import Piece, break_points, pieces
 from fracsym.formula.symbols import offset, x
 from fracsym.formula.zeros import sign_of
@@ -23,24 +23,19 @@ def unevaluated(expr: sp.Expr, nu: sp.Expr, start: sp.Expr, stop: sp.Expr, caput
     return FractionalOperator(sp.Lambda(bound, expr.xreplace({x: bound})), nu, start, stop, x, int(caputo))
 
 
-class FractionalOperator(sp.Function):  # type: ignore[misc]
+class FractionalOperator(Computed):
     """``FractionalOperator(function, ν, start, stop, point, caputo)``: I^ν, or D^−ν, from start to the point.
 
     It is always the left operator; a right one is stored as the left one of the mirror image.
     """
 
     _costly = True
-    is_extended_real = True
-    is_commutative = True
 
     def fdiff(self, argindex: int = 5) -> sp.Expr:
         function, nu, start, stop, point, caputo = self.args
         if argindex != 5 or caputo:
             raise sp.core.function.ArgumentIndexError(self, argindex)
         return FractionalOperator(function, nu - 1, start, stop, point, caputo)
-
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        return evalf(self, prec)
 
     def _shown(self) -> tuple[str, sp.Expr, sp.Expr, sp.Expr, sp.Expr, bool]:
         function, nu, start, _, point, caputo = self.args

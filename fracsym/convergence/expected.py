@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -19,39 +20,51 @@ from fracsym.problem.operators import MIXED, RIEMANN_LIOUVILLE, end_exponents
 EMPIRICAL = "predicted rates follow an empirical rule; proven ones are Jin and Zhou's theorems"
 
 
-def roughest_powers(truth: Truth) -> tuple[float, float]:
-    """The lowest power p, at most 2, of a non-smooth term of the exact function: at the left end, and elsewhere."""
+class Powers(NamedTuple):
+    """The lowest power p, at most 2, of a non-smooth term of the exact function."""
+
+    left: float
+    inside: float
+    right: float
+
+
+def roughest_powers(truth: Truth) -> Powers:
     problem = truth.problem.unit
     if problem.u is not None:
-        left, *others = _roughness_at_breaks(truth.function.expr, 2)
-        return left, min(others)
+        left, *inside, right = _roughness_at_breaks(truth.function.expr, 2)
+        return Powers(left, min(inside, default=2), right)
     if not problem.is_one_sided:
         left, right = (to_float(power) % 1 or 2.0 for power in end_exponents(problem))
-        return left, right
+        return Powers(left, 2, right)
     alpha, s, singular = truth.alpha, truth.s, abs(truth.mu) > 1e-14 * truth.size
     source = [power + alpha for power in _powers_at_left(problem.f)]
     starts = source + [s] * singular
     powers = source + [start + power + alpha for start in starts for power in _powers_at_left(problem.q)]
     if singular:
         powers.append(_roughness_at_breaks(truth.reference.forms.smooth, 2)[0] if truth.split else s)
-    elsewhere = min(min(_roughness_at_breaks(data, 1)[1:]) for data in (problem.f, problem.q))
-    return min([2.0, *(power for power in powers if abs(power - round(power)) > 1e-12)]), min(2, alpha + elsewhere)
+    left = min([2.0, *(power for power in powers if abs(power - round(power)) > 1e-12)])
+    of_data = [_roughness_at_breaks(data, 1) for data in (problem.f, problem.q)]
+    inside, right = min(min(row[1:-1], default=1) for row in of_data), min(row[-1] for row in of_data)
+    return Powers(left, min(2, alpha + inside), min(2, alpha + right))
 
 
 def predicted_rates(truth: Truth, grading: float) -> dict[str, float]:
-    left, elsewhere = roughest_powers(truth)
+    left, inside, right = roughest_powers(truth)
 
     def rate(best: float, gain: float) -> float:
-        return min(best, grading * (left + gain), elsewhere + gain)
+        return min(best, grading * (left + gain), inside + gain, right + gain)
 
+    # Where the adjoint solution is singular, it spreads the error made at that end over the whole interval.
+    natural_left, natural_right = map(to_float, end_exponents(truth.problem))
+    two_sided = not truth.problem.is_one_sided
+    spread = min(
+        2,
+        grading * (left + 1 - natural_left) if two_sided and truth.problem.theta != 1 else 2,
+        right + 1 - natural_right if truth.problem.theta != 0 else 2,
+    )
     half = truth.alpha / 2
-    rates = {"L2": rate(2, 0.5), "energy": rate(2 - half, 0.5 - half), "Linf": rate(2, 0)}
-    if not truth.problem.is_one_sided and truth.problem.theta not in (0, 1):
-        # The adjoint solution is singular at both ends, and spreads the error made there.
-        ends = zip((left, elsewhere), end_exponents(truth.problem), (grading, 1), strict=True)
-        spread = min(factor * (power + 1 - to_float(natural)) for power, natural, factor in ends)
-        rates |= {name: min(rates[name], spread) for name in ("L2", "Linf")}
-    return rates | ({"mu": 2.0} if truth.split else {})
+    rates = {"L2": rate(spread, 0.5), "energy": rate(2 - half, 0.5 - half), "Linf": rate(spread, 0)}
+    return rates | ({"mu": spread} if truth.split else {})
 
 
 def proven_rates(problem: Problem, split: bool) -> dict[str, float]:

@@ -9,6 +9,7 @@ from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.answers import Answer
 from fracsym.convergence.energy import energies
+from fracsym.convergence.expected import Powers
 from fracsym.convergence.rounding import Printing, is_single_precision, restored_nodes
 from fracsym.convergence.truth import Truth
 from fracsym.fem.quadrature import gauss
@@ -53,8 +54,7 @@ def nodal_level(truth: Truth, answer: Answer, x_format: Printing, u_format: Prin
     return Level(answer.n, norms(error), noise, norms(doubt), {}, None, nodes, error, is_single_precision(values))
 
 
-def element_level(truth: Truth, answer: Answer, powers: tuple[float, float]) -> Level:
-    """``powers`` are the roughest ones of the exact function, at the left end and elsewhere."""
+def element_level(truth: Truth, answer: Answer, powers: Powers) -> Level:
     edges, resolved = _partition(truth, answer.nodes, powers)
     (shares, weights), widths = gauss(3), np.diff(edges)
     points = np.append((edges[:-1, None] + widths[:, None] * np.append(0, shares)).ravel(), 1.0)
@@ -86,15 +86,15 @@ def _root_mean(error: Floats, weights: Floats) -> float:
     return largest * math.sqrt(weights @ (error / largest) ** 2) if 0 < largest < math.inf else largest
 
 
-def _partition(truth: Truth, nodes: Floats, powers: tuple[float, float]) -> tuple[Floats, bool]:
+def _partition(truth: Truth, nodes: Floats, powers: Powers) -> tuple[Floats, bool]:
     """Cells on which the error is nearly quadratic, and whether doubles let them reach nearly all its energy."""
     n = len(nodes) - 1
     parts = max(math.ceil(max(_LEAST_CELLS, 8 * min(truth.least_elements, 2**13)) / n), 2 if n <= 2**14 else 1)
     even = np.interp(np.arange(n * parts + 1) / parts, np.arange(n + 1), nodes)
     layers, resolved = [even, truth.function.breaks], True
     for point in truth.function.breaks:
-        exponent = 2 * powers[bool(point)] + 1 - truth.alpha
-        if point == 1 and powers[1] == 2:
+        exponent = 2 * {0: powers.left, 1: powers.right}.get(point, powers.inside) + 1 - truth.alpha
+        if point == 1 and powers.right == 2:
             continue
         width = np.diff(nodes)[min(int(np.searchsorted(nodes, point)), n - 1)]
         wanted = width * min(_UNSEEN ** (1 / exponent), 1e-2) if exponent > 0.02 else 0

@@ -52,8 +52,19 @@ def _extrapolated(spacings: Floats, errors: Floats) -> Floats | None:
 
 def keeps_moving(errors: Floats) -> bool:
     """Whether the values change as much between the finest meshes as before."""
-    changes = np.abs(np.diff(errors, axis=0)).max(axis=1)
+    changes = _changes(errors)
     return bool(changes[-1] > 0.9 * changes[:-1].min() and changes[-1] > 1e-3 * np.abs(errors[-1]).max())
+
+
+def leaves_trend(errors: Floats) -> bool:
+    """Whether the last change of the values is well above what the changes before it promised."""
+    changes = _changes(errors)
+    return len(changes) > 2 and bool(changes[-1] * changes[-3] > 2 * changes[-2] ** 2)
+
+
+def _changes(errors: Floats) -> Floats:
+    changes: Floats = np.abs(np.diff(errors, axis=0)).max(axis=1)
+    return changes
 
 
 def running_integral(level: Level) -> float:

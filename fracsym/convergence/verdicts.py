@@ -61,8 +61,8 @@ class Evidence:
             return Finding(worst, reason)
         if failure := self._failure(min(demand.wanted for demand in demands.values()), worst):
             worst, reason = FAIL, failure
-        if worst == FAIL and (excuse := self._excuse()):
-            return Finding(INCONCLUSIVE, f"{reason}; but {excuse}")
+        if worst != PASS and (excuse := self._excuse()):
+            return Finding(INCONCLUSIVE, f"{reason}; {'but ' * (worst == FAIL)}{excuse}")
         if worst == PASS and np.diff(self.meshes[-1], prepend=0, append=1).max() > 0.2:
             return Finding(INCONCLUSIVE, "even the finest mesh leaves more than a fifth of the interval without a node")
         return Finding(worst, "; ".join([reason, *self._remarks(passed=worst == PASS)]))
@@ -136,6 +136,14 @@ class Evidence:
         bound = factor * self.column("errors", "L2") * truth.length ** (-0.5 - truth.s)
         return bool((self.column("errors", "mu") <= bound + self.column("noise", "mu") * self.round_off)[-3:].all())
 
+    @property
+    def _steps(self) -> Floats:
+        return step_rates(self.spacings, np.maximum(self.column("errors", "L2"), 1e-300))
+
+    @property
+    def _is_small(self) -> bool:
+        return self.levels[-1].errors["L2"] < 1e-3 * self.levels[-1].noise["L2"]
+
     @cached_property
     def _common(self) -> Floats:
         return symptoms.common_errors(self.levels[-5:], self.meshes[-5:][0])
@@ -149,7 +157,7 @@ class Evidence:
         distance = symptoms.wrong_limit(self.spacings[-5:], self._common, slowest)
         if distance and distance > floor:
             return f"the error stalls: the values converge to a wrong limit, {distance:.1e} away from the solution"
-        steps, is_small = step_rates(self.spacings, np.maximum(errors, 1e-300)), errors[-1] < 1e-3 * last.noise["L2"]
+        steps, is_small = self._steps, self._is_small
         if last.single_precision and is_small and by_rates != PASS and np.ptp(steps[-3:]) > 0.3:
             return f"the error meets a round-off floor near {errors.min():.0e} in L2"
         if steps[-2:].max() > min(0.1, slowest / 4) or self._over_best("L2", len(errors))[-1] < _FAR_FROM_BEST:
@@ -189,10 +197,7 @@ class Evidence:
         return remarks
 
     def _has_turned(self) -> bool:
-        errors = self.column("errors", "L2")
-        steps = step_rates(self.spacings, np.maximum(errors, 1e-300))
-        is_small = errors[-1] < 1e-5 * self.levels[-1].noise["L2"]
-        return bool(is_small and steps[-1] < 0.1 < steps[-2] and symptoms.keeps_moving(self._common))
+        return bool(self._is_small and self._steps[-1] < 0.1 < self._steps[-2] and symptoms.leaves_trend(self._common))
 
 
 def _sentence(reasons: Mapping[str, str]) -> str:

@@ -93,15 +93,27 @@ def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
     truncated = cofactor.replace(MittagLeffler, lambda a, b, z: _mittag_leffler_start(a, b, z, count))
     if all(term.cofactor == 1 for term in terms(truncated)):
         return terms(truncated)
-    opaque = any(hasattr(node, "_ball") or isinstance(node, sp.hyper) for node in sp.preorder_traversal(truncated))
-    if not opaque and sp.count_ops(truncated) < 20 and count < 8:
+    if count < 8 and sp.count_ops(truncated) < 14 and all(map(_is_tame, sp.preorder_traversal(truncated))):
         try:
             parts = terms(sp.expand(sp.series(truncated, offset, 0, max(count, 1)).removeO()))
             if all(part.cofactor == 1 and not part.coefficient.has(sp.AccumBounds, sp.zoo, sp.nan) for part in parts):
                 return parts
-        except (sp.PoleError, NotImplementedError, ValueError, TypeError):
+        except (sp.PoleError, NotImplementedError, ValueError, TypeError, AttributeError):
             pass
     raise UndecidableError("the behaviour of the formula at a break point cannot be worked out")
+
+
+def _is_tame(node: sp.Expr) -> bool:
+    """SymPy's series can run without end on essential singularities, and on long or irrational exponents."""
+    if hasattr(node, "_ball") or isinstance(node, sp.hyper):
+        return False
+    if node.is_Rational:
+        return bool(max(abs(node.p), node.q) < 10**6)
+    if node.is_Pow and node.has(offset):
+        return bool(node.exp.is_Rational and node.exp.q <= 12 and abs(node.exp) <= 12)
+    if node.is_Function and node.has(offset):
+        return isinstance(node, sp.log) or all(part.xreplace({offset: ZERO}).is_finite for part in node.args)
+    return True
 
 
 def _mittag_leffler_start(a: sp.Expr, b: sp.Expr, z: sp.Expr, order: int) -> sp.Expr:

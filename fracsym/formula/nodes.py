@@ -25,6 +25,21 @@ def evalf(node: sp.Expr, bits: int) -> sp.Expr | None:
     return sp.Expr._from_mpmath(published(Approximator(exact, bits, real=False)({}), bits), bits)
 
 
+class Computed(sp.Function):  # type: ignore[misc]
+    """A real value that only our own arithmetic can compute, through ``_ball``."""
+
+    is_extended_real = True
+    is_commutative = True
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        return evalf(self, prec)
+
+    def _pythoncode(self, printer: Any) -> str:
+        raise FracsymError("lambdify cannot compute this; use fs.evaluate, or pass an array to fs.reference(problem).u")
+
+    _numpycode = _mpmathcode = _pythoncode
+
+
 class MittagLeffler(sp.Function):  # type: ignore[misc]
     """E_{a,b}(z) = Σ z^k / Γ(ak + b), as a SymPy function.
 

@@ -141,8 +141,10 @@ def critical_formulas(node: sp.Expr) -> list[sp.Expr]:
         return [node.argument - 1] if len(node.ap) > len(node.bq) else []
     if hasattr(node, "_break_points"):
         return list(node._break_points())
-    inner = node.args[0]
-    if isinstance(node, sp.log | sp.coth | sp.acot):
+    inner = node.args[-1]
+    if isinstance(node, sp.besselj | sp.besseli):
+        return [] if node.args[0].is_Integer else [inner]
+    if isinstance(node, sp.log | sp.coth | sp.acot | sp.Ei | sp.bessely | sp.besselk | sp.uppergamma):
         return [inner]
     if isinstance(node, sp.tan | sp.sec):
         return [sp.cos(inner)]

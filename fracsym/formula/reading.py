@@ -92,6 +92,10 @@ def _from_number(given: Any) -> sp.Expr:
 def _adopted(expr: sp.Expr, names: Mapping[str, sp.Expr], parameters: bool) -> sp.Expr:
     if undefined := expr.atoms(AppliedUndef):
         raise FracsymError(f"unknown function '{undefined.pop().func}'")
+    if pending := expr.atoms(sp.Derivative, sp.Integral, sp.Sum, sp.Product, sp.Limit):
+        raise FracsymError(f"it holds an unevaluated {type(pending.pop()).__name__}; work that out first, with .doit()")
+    expr = expr.replace(sp.SingularityFunction, lambda *parts: sp.SingularityFunction(*parts).rewrite(sp.Heaviside))
+    expr = expr.replace(sp.lowergamma, lambda a, z: sp.gamma(a) - sp.uppergamma(a, z))
     changes = {}
     for value in expr.atoms(sp.Float):
         is_double = value._prec <= 53 and 1e-300 < abs(value) < 1e300

@@ -16,6 +16,7 @@ from fracsym.formula.symbols import x
 
 CONSTANTS = {"pi": sp.pi, "Pi": sp.pi, "PI": sp.pi, "e": sp.E, "E": sp.E, "EulerGamma": sp.EulerGamma}
 TRUTHS = {"True": sp.true, "true": sp.true, "False": sp.false, "false": sp.false}
+_COMBINATORIAL = {"gamma", "factorial", "zeta", "besselj", "besseli"}
 _FAST_GROWING = {"exp", "sinh", "cosh", "gamma", "factorial", "erfi", "erfc", "zeta", "besseli"}
 
 
@@ -112,6 +113,9 @@ def call(name: str, arguments: list[Any]) -> sp.Expr:
         parts = [term.as_coeff_Mul()[0] for term in sp.Add.make_args(values[0]) if term.has(sp.log)]
         if any(_log2(part) > 10 for part in [*parts, *values[: values[0].is_number]]):
             raise FracsymError(f"the argument of {name} is too large: the limit for constants is 1023")
+    # SymPy would multiply out the factorial of any whole number that an argument comes to.
+    if name in _COMBINATORIAL and any(abs(part) > 10**4 for value in values for part in value.atoms(sp.Rational)):
+        raise FracsymError(f"a number inside {name} is too large: the limit is 10000")
     return function(*values)
 
 

@@ -1,5 +1,6 @@
 """Exact zeros and signs of formulas in x."""
 
+from collections.abc import Callable
 from functools import cmp_to_key
 
 import numpy as np
@@ -10,6 +11,7 @@ from fracsym.arithmetic.digits import number, to_float
 from fracsym.arithmetic.doubles import compile_doubles, is_elementary
 from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError
+from fracsym.formula.roots import root
 from fracsym.formula.symbols import x
 
 
@@ -55,11 +57,16 @@ def _polynomial_zeros(polynomial: sp.Poly) -> list[sp.Expr]:
         return [-polynomial.nth(0) / polynomial.nth(1)]
     if polynomial.domain.is_ZZ or polynomial.domain.is_QQ:
         found = polynomial.real_roots() if polynomial.degree() <= 40 else _high_degree_zeros(polynomial)
-        return [root for root in found if root.has(sp.CRootOf) or root.is_real]
+        return [zero.replace(lambda part: isinstance(part, sp.CRootOf), _bracketed) for zero in found]
     roots = sp.roots(polynomial, cubics=False, quartics=False)
-    if sum(roots.values()) < polynomial.degree() or any(root.is_real is None for root in roots):
+    if sum(roots.values()) < polynomial.degree() or any(zero.is_real is None for zero in roots):
         raise UndecidableError(f"the zeros of {polynomial.as_expr()} cannot be located exactly")
-    return [root for root in roots if root.is_real]
+    return [zero for zero in roots if zero.is_real]
+
+
+def _bracketed(zero: sp.Expr) -> sp.Expr:
+    lo, hi = zero.poly.intervals(eps=sp.Rational(1, 2**20), sqf=True)[zero.index]
+    return root(zero.poly.as_expr(x), lo, hi)
 
 
 def _high_degree_zeros(polynomial: sp.Poly) -> list[sp.Expr]:
@@ -73,7 +80,8 @@ def _transcendental_zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Ex
     if not is_elementary(expr):
         raise UndecidableError(f"the zeros of {expr} cannot be located")
     grid = np.linspace(to_float(lo), to_float(hi), 8193)
-    values = compile_doubles(expr, x)(grid)
+    function = compile_doubles(expr, x)
+    values = function(grid)
     if np.isnan(values[1:-1]).any():
         raise UndefinedError(f"{expr} is not a real number everywhere between {lo} and {hi}")
     with np.errstate(invalid="ignore"):
@@ -82,7 +90,7 @@ def _transcendental_zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Ex
     suspects = grid[:-1][close]
     spacing = grid[1] - grid[0]
     for end, value in ((lo, values[0]), (hi, values[-1])):
-        if not np.isfinite(value) or expr.xreplace({x: end}) == 0:
+        if not np.isfinite(value) or (abs(value) < 1e-9 and sign_of(expr.xreplace({x: end})) == 0):
             suspects = suspects[np.abs(suspects - to_float(end)) > 8 * spacing]
     if not suspects.size:
         return []
@@ -92,16 +100,41 @@ def _transcendental_zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Ex
     found = list(solutions) if isinstance(solutions, sp.FiniteSet) else []
     places = np.array([to_float(point) for point in found] + [np.inf])
     unexplained = np.abs(suspects[:, None] - places).min(axis=1) > 8 * spacing
-    if solutions is not sp.S.EmptySet and unexplained.any():
-        where = suspects[unexplained][0]
-        raise UndecidableError(f"the zero of {expr} near x = {where:.4g} cannot be located exactly")
+    suspects = suspects[unexplained]
+    for k in np.flatnonzero(np.isin(grid[:-1], suspects) & (np.sign(values[:-1]) * np.sign(values[1:]) < 0)):
+        found.append(root(expr, sp.Rational(grid[k]), sp.Rational(grid[k + 1])))
+        suspects = suspects[np.abs(suspects - grid[k]) > 1.5 * spacing]
+    for place in suspects:  # it may touch zero there
+        if not _stays_clear(function, place - spacing, place + 2 * spacing, grid):
+            raise UndecidableError(f"the zero of {expr} near x = {place:.4g} cannot be located exactly")
     return found
 
 
-def _solved(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, near: Floats) -> sp.Set | None:
+def _stays_clear(function: Callable[[Floats], Floats], lo: float, hi: float, grid: Floats) -> bool:
+    """Looks ever closer at the least modulus, until the function is flat beside it."""
+    lo, hi = max(lo, grid[0]), min(hi, grid[-1])
+    for _ in range(7):
+        points = np.linspace(lo, hi, 129)
+        values = function(points)
+        k = int(np.abs(values).argmin())
+        around = slice(max(k - 1, 0), k + 2)
+        if not (np.sign(values) == np.sign(values[k])).all():
+            return False
+        if np.ptp(values[around]) < abs(values[k]) / 4:
+            return True
+        lo, hi = points[around][[0, -1]]
+    return False
+
+
+def _solved(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, near: Floats) -> sp.Set:
     if isinstance(expr, sp.sin | sp.cos) and not (slope := expr.args[0].diff(x)).has(x):
         phase = expr.args[0].xreplace({x: 0}) + (sp.pi / 2 if isinstance(expr, sp.cos) else 0)
         turns = np.unique(np.round((to_float(slope) * near + to_float(phase)) / np.pi))
         return sp.FiniteSet(*((int(k) * sp.pi - phase) / slope for k in turns))
-    whole = sp.Interval(sp.floor(lo), sp.ceiling(hi))
-    return sp.solveset(expr, x, whole) if sp.count_ops(expr) < 12 else None
+    # With x in several places there is seldom a closed form, and the search for one can take minutes.
+    simple = expr.count(x) == 1 and sp.count_ops(expr) < 8
+    if simple and all(max(abs(part.p), part.q) < 10**6 for part in expr.atoms(sp.Rational)):
+        return sp.solveset(expr, x, sp.Interval(sp.floor(lo), sp.ceiling(hi)))
+    # Else only simple fractions are tried, which also finds zeros that merely touch the axis.
+    guesses = {sp.Rational(point).limit_denominator(64) for point in near}
+    return sp.FiniteSet(*(point for point in guesses if lo < point < hi and expr.xreplace({x: point}) == 0))

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
+import gmpy2
 import numpy as np
 import sympy as sp
 from scipy.optimize import brentq
@@ -16,7 +17,8 @@ from scipy.optimize import brentq
 from fracsym import limits
 from fracsym.arithmetic.digits import number, to_float
 from fracsym.arithmetic.mittag_leffler import mittag_leffler_value
-from fracsym.arithmetic.precision import Number, bits_for, log2_size, published, working
+from fracsym.arithmetic.polynomials import array, horner
+from fracsym.arithmetic.precision import Number, bits_for, log2_size, published, to_mpfr, working
 from fracsym.errors import FracsymError, PrecisionError
 from fracsym.formula.reading import read_real
 from fracsym.formula.symbols import Formula
@@ -53,26 +55,35 @@ class _Characteristic:
     def __init__(self, order: sp.Expr) -> None:
         self.order, self.alpha = order, to_float(order)
 
-    def precise(self, eigenvalue: Number, bits: int, slope: bool = False) -> tuple[Number, float]:
-        """E_{α,α}(−λ) with its error; or, for the slope, E_{α,α−1}(−λ)."""
-        a = number(self.order, bits + 20)
-        with working(bits) as context:
-            return mittag_leffler_value(context, a, a - int(slope), -context.convert(eigenvalue))
+    def rough(self, eigenvalue: complex, slope: bool = False) -> Number:
+        """E_{α,α}(−λ) or its slope, from the power series that ``_prepare`` has set up."""
+        coefficients = self._slope if slope else self._series
+        # Smaller arguments need fewer terms.
+        count = int((math.e * abs(eigenvalue) ** (1 / self.alpha) + 60) / self.alpha)
+        with gmpy2.context(precision=self._precision):
+            return horner(coefficients[:count], gmpy2.mpc(-eigenvalue))
+
+    def _prepare(self, reach: float) -> None:
+        """For |λ|^(1/α) up to ``reach``, where the series cancels by up to e^(2·reach)."""
+        self._precision = 100 + int(3 * reach)
+        a, count = number(self.order, self._precision), int((math.e * reach + 60) / self.alpha)
+        with working(self._precision) as context, gmpy2.context(precision=self._precision):
+            self._series = array(to_mpfr(context.rgamma(a * (k + 1))) for k in range(count))
+            self._slope = -self._series[1:] * array(range(1, count))
 
     def newton_step(self, eigenvalue: Number, bits: int) -> tuple[Number, float]:
         """The step, and log2 of what rounding adds to it."""
-        (value, error), (lower, _) = (
-            self.precise(eigenvalue, bits),
-            self.precise(eigenvalue, bits, slope=True),
-        )
-        with working(bits):
-            slope = (lower - (number(self.order, bits) - 1) * value) / (number(self.order, bits) * eigenvalue)
+        a = number(self.order, bits + 20)
+        with working(bits) as context:
+            (value, error), (lower, _) = (mittag_leffler_value(context, a, b, -eigenvalue) for b in (a, a - 1))
+            slope = (lower - (a - 1) * value) / (a * eigenvalue)
             return value / slope, error - log2_size(slope) + 2
 
     def zeros(self, count: int) -> list[complex]:
         """At least ``count`` zeros, by modulus; of a pair, the upper one."""
         reach = math.pi * (count + 6)  # in λ^(1/α)
         for step in (0.5, 0.1, 0.02):
+            self._prepare(1.2 * reach)
             found = sorted(self._distinct(self._search(reach, step)), key=abs)
             totals = np.cumsum([2 if zero.imag else 1 for zero in found])
             last = int(np.searchsorted(totals, count))
@@ -86,7 +97,7 @@ class _Characteristic:
         alpha = self.alpha
 
         def on_axis(w: float) -> float:
-            return float(self.precise(w**alpha, 64)[0].real)
+            return float(self.rough(w**alpha).real)
 
         # Once the oscillating part has died away, the algebraic part has no more real zeros.
         decay = -math.cos(math.pi / alpha)
@@ -113,7 +124,7 @@ class _Characteristic:
 
     def _converged(self, guess: complex) -> complex | None:
         for _ in range(25):
-            step = complex(self.newton_step(guess, 64)[0])
+            step = complex(self.rough(guess) / self.rough(guess, slope=True))
             guess -= step * min(1, abs(guess) ** (1 - 1 / self.alpha) * 2 / (abs(step) or 1))
             if abs(step) < 1e-12 * abs(guess):
                 return guess
@@ -131,8 +142,7 @@ class _Characteristic:
         """The number of zeros with |λ| < radius, from the turning of E along half the circle."""
 
         def phase(angle: float) -> float:
-            with working(64) as context:
-                return float(context.arg(self.precise(cmath.rect(radius, angle), 64)[0]))
+            return float(gmpy2.phase(self.rough(cmath.rect(radius, angle))))
 
         def turning(a: float, left: float, b: float, right: float) -> float:
             change = math.remainder(right - left, 2 * math.pi)

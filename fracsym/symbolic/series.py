@@ -11,7 +11,7 @@ from fracsym.arithmetic.precision import log2_size
 from fracsym.calculus.rules import apply_rules
 from fracsym.errors import UndecidableError, UndefinedError
 from fracsym.formula.local import expansion
-from fracsym.formula.nodes import evalf
+from fracsym.formula.nodes import Computed
 from fracsym.formula.pieces import break_points, pieces
 from fracsym.formula.symbols import offset, x
 from fracsym.formula.terms import ONE, ZERO, Term, terms
@@ -50,11 +50,8 @@ def _admissible(data: sp.Tuple) -> Equation:
     return equation
 
 
-class _OfEquation(sp.Function):  # type: ignore[misc]
+class _OfEquation(Computed):
     """A node whose first argument is a packed equation."""
-
-    is_extended_real = True
-    is_commutative = True
 
     @property
     def _costly(self) -> bool:
@@ -62,8 +59,8 @@ class _OfEquation(sp.Function):  # type: ignore[misc]
         parts = [term for data in (f, q) for term in terms(data(offset))]
         return bool(impulses) or not all(term.is_power for term in parts)
 
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        return evalf(self, prec)
+    def _eval_derivative(self, symbol: sp.Symbol) -> None:
+        """It stays an unevaluated derivative."""
 
     def _equation(self, evaluator: Evaluator) -> Equation:
         return _admissible(evaluator.exactly(self.args[0]))

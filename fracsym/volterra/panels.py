@@ -55,8 +55,10 @@ class Mesher:
     def panels(self) -> list[Panel]:
         cuts = in_order({*break_points(self.f, self.q), *self.equation.impulses})
         spans: list[tuple[sp.Expr, sp.Expr, Panel | None]] = [(lo, hi, None) for lo, hi in pairwise(cuts)]
-        k = 0
+        k, fitted = 0, not all(term.is_power for piece in (*self.f, *self.q) for term in terms(piece.local(1)))
         while k < len(spans):
+            if fitted or len(spans) > 1:
+                self._check_work(len(spans))
             lo, hi, panel = spans[k]
             panel = panel or self._panel(lo, hi, alone=len(spans) == 1)
             spans[k] = (lo, hi, panel)
@@ -69,12 +71,15 @@ class Mesher:
                 continue
             lo, hi, _ = spans[k]
             spans[k : k + 1] = [(lo, (lo + hi) / 2, None), ((lo + hi) / 2, hi, None)]
-            if len(spans) > limits.PANELS:
-                raise PrecisionError(
-                    f"the reference would take too long: f or q needs more than {limits.PANELS} panels "
-                    f"near x = {float(lo):.6g}; ask for fewer digits"
-                )
         return [panel for _, _, panel in spans if panel]
+
+    def _check_work(self, panels: int) -> None:
+        """The time grows about as panels^1.3 · bits³; the bound stands for some minutes."""
+        if panels > limits.PANELS or panels**1.3 * self.bits**3 > limits.REFERENCE_WORK:
+            raise PrecisionError(
+                f"the reference would take too long: {panels} panel(s) or more for this f and q, "
+                f"at {self.bits} bits, are over the limit; ask for fewer digits"
+            )
 
     def _panel(self, lo: sp.Expr, hi: sp.Expr, alone: bool) -> Panel | None:
         start, end = fraction(lo, 4 * self.bits + 600), fraction(hi, 4 * self.bits + 600)

@@ -110,6 +110,27 @@ def test_caputo_is_the_integral_of_the_derivative(text, order):
     assert agree(fs.evaluate(fs.derivative(text, "nu", kind="caputo"), {"x": POINT, "nu": order}), expected, 20)
 
 
+@pytest.mark.parametrize("order", ["1/2", "3/2"])
+def test_mittag_leffler_is_the_eigenfunction_of_caputo(order):
+    result = fs.derivative("MittagLeffler(alpha, 1, -2*x^alpha)", "alpha", kind="caputo").subs(fs.alpha, sp.S(order))
+    assert result == -2 * fs.MittagLeffler(sp.S(order), 1, -2 * x ** sp.S(order))
+
+
+@pytest.mark.parametrize(("place", "expected"), [("1/4", "9/64"), (-1, "7/3")])
+def test_a_step_at_a_free_parameter(place, expected):
+    result = fs.integral("Heaviside(x - c)*(x - c)^2", "alpha")
+    assert not result.subs(sp.Symbol("c"), sp.S.Half).has(FractionalOperator)
+    assert agree(fs.evaluate(result, {"x": 1, "c": place, "alpha": 1}), oracles.mpf(expected), 30)
+
+
+@pytest.mark.parametrize(
+    "f", [sp.sinc(x), sp.Ei(x), sp.lowergamma(sp.Rational(1, 3), x), sp.besselj(sp.Rational(1, 4), x)]
+)
+def test_sympy_s_special_functions(f):
+    with mpmath.workdps(20):
+        assert agree(fs.evaluate(fs.integral(f, "1/2"), 1, 12), oracles.integral(as_function(f), "1/2", 1), 12)
+
+
 def test_caputo_needs_the_derivatives_at_the_end():
     with pytest.raises(fs.FracsymError, match="does not exist"):
         fs.derivative("sqrt(x)", "3/2", kind="caputo")
@@ -145,6 +166,14 @@ def test_the_rest_is_unevaluated_and_has_its_digits(text):
         assert agree(
             fs.evaluate(result, POINT), oracles.integral(as_function(formula(text)), "2/3", POINT, ["1/2"]), 30
         )
+
+
+@pytest.mark.parametrize("inner", ["cos(x) - x", "x^3 + x - 1"])
+def test_a_break_point_without_a_closed_form(inner):
+    smooth = as_function(formula(inner))
+    with mpmath.workdps(40):
+        expected = oracles.integral(lambda at: abs(smooth(at)), "1/2", 1, [mpmath.findroot(smooth, 0.7)])
+    assert agree(fs.evaluate(fs.integral(f"abs({inner})", "1/2"), 1), expected, 30)
 
 
 def test_python_functions():

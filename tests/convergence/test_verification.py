@@ -142,6 +142,11 @@ def test_the_engine_passes_for_each_kind_of_problem(options, solver):
     assert study.rates["L2"] == pytest.approx(study.predicted["L2"], abs=0.15)
 
 
+def test_a_singularity_at_the_right_end_spreads():
+    study = fs.verify(fs.Problem("3/2", "(1-x)^(-1/4)"))
+    assert (study.verdict, study.predicted["L2"]) == ("pass", 1.25)
+
+
 @pytest.mark.parametrize(
     ("solver", "cause"),
     [

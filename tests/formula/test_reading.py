@@ -126,6 +126,12 @@ def test_limits_are_named(text):
         fs.Problem("3/2", text)
 
 
+@pytest.mark.parametrize("text", ["2^(1/x)", "(3/2)^(1/(x-1/2))", "gamma(1/x)", "factorial((10^40)^(x<1/3))"])
+def test_formulas_that_sympy_would_multiply_out_without_end(text):
+    with pytest.raises(fs.FracsymError):
+        fs.Problem("3/2", text)
+
+
 @settings(max_examples=600)
 @given(st.one_of(st.text(max_size=30), st.lists(st.sampled_from(TOKENS), max_size=12).map("".join)), st.booleans())
 def test_only_refusals_come_out_of_the_parser(text, parameters):

@@ -77,6 +77,7 @@ def test_a_reference_pickles():
     [
         (lambda: fs.reference(fs.Problem("1.01", 1, 10**4)), "q is too large"),
         (lambda: fs.reference(fs.Problem("3/2", 1), 10**9), "limit"),
+        (lambda: fs.reference(fs.Problem("3/2", 1, "1/(1+25*x^2)"), 2000).mu, "too long"),
         (lambda: fs.reference(fs.Problem("alpha", 1)), "needs a number"),
         (lambda: fs.reference(fs.Problem("3/2", np.exp)), "as formulas"),
         (lambda: fs.reference(fs.Problem("3/2", 1)).u(2), "outside the interval"),
