@@ -41,7 +41,7 @@ def page(verdicts: Sequence[tuple[str, str]]) -> Page:
             ],
         ),
         "## Seeded faults",
-        f"Of {len(seeded)} faults, {caught['fail']} fail, {caught['inconclusive']} are inconclusive and "
+        f"Of {len(seeded)} faults, {caught['fail']} fail, {caught['inconclusive']} inconclusive and "
         f"**{caught['pass']} pass**. Each is a change to a solver that passes on the same problem "
         "(`verification/faults.py`).",
         table(

@@ -44,7 +44,7 @@ def roughest_powers(truth: Truth) -> Powers:
         powers.append(_roughness_at_breaks(truth.reference.forms.smooth, 2)[0] if truth.split else s)
     left = min([2.0, *(power for power in powers if abs(power - round(power)) > 1e-12)])
     of_data = [_roughness_at_breaks(data, 1) for data in (problem.f, problem.q)]
-    inside, right = min(min(row[1:-1], default=1) for row in of_data), min(row[-1] for row in of_data)
+    inside, right = min([1.0, *(power for row in of_data for power in row[1:-1])]), min(row[-1] for row in of_data)
     return Powers(left, min(2, alpha + inside), min(2, alpha + right))
 
 

@@ -10,13 +10,14 @@ from fracsym.arithmetic.digits import number
 from fracsym.arithmetic.precision import published
 from fracsym.calculus.operators import fractional
 from fracsym.errors import FracsymError, PrecisionError
+from fracsym.formula.pieces import break_points, pieces
 from fracsym.formula.symbols import x
 from fracsym.problem import smooth as smooth_rule
 from fracsym.problem.model import Problem, require_problem
 from fracsym.problem.operators import require_formulas, require_splitting
 from fracsym.problem.statement import display
-from fracsym.symbolic.series import Strength
-from fracsym.symbolic.solutions import MU, Split, integral_at_end, split_solution
+from fracsym.symbolic.series import MU, Series, Strength
+from fracsym.symbolic.solutions import Split, integral_at_end, split_solution
 from fracsym.symbolic.two_sided import jacobi_solution
 from fracsym.volterra.values import check_well_posed
 
@@ -135,6 +136,12 @@ class Exact:
         lines = {key: sp.latex(form) if latex else str(form) for key, form in forms.items()}
         if self.problem.has_splitting and self.mu.has(Strength):
             lines["mu"] = r"-u_p(b)/u_h(b)" if latex else "-u_p(b)/u_h(b), a ratio of two series"
+        for name in (name for name, form in forms.items() if isinstance(form, Series)):
+            first = break_points(*(pieces(data, *self.problem.interval) for data in (self.problem.f, self.problem.q)))[
+                1
+            ]
+            if first != self.problem.interval[1]:
+                lines[name] += rf", \quad x < {sp.latex(first)}" if latex else f"   [these terms hold for x < {first}]"
         return lines
 
     def latex_lines(self) -> list[str]:

@@ -20,6 +20,7 @@ from fracsym.problem.checks import TYPICAL
 from fracsym.volterra.equation import Equation
 from fracsym.volterra.values import checked
 
+MU = sp.Symbol("mu")
 _BOUND = sp.Symbol("xi", real=True)
 
 
@@ -100,7 +101,8 @@ class Series(_OfEquation):
         try:
             if len(self.args[0]) > 5 or not self.args[2].free_symbols:
                 return None
-            return " + ".join([*map(printer._print, self._leading(4)), dots]).replace("+ -", "- ").replace("-  ", "- ")
+            named = [term.xreplace({Strength(self.args[0]): MU}) for term in self._leading(4)]
+            return " + ".join([*map(printer._print, named), dots]).replace("+ -", "- ").replace("-  ", "- ")
         except UndecidableError:
             return None
 

@@ -14,10 +14,8 @@ from fracsym.formula.pieces import pieces, shifted
 from fracsym.formula.symbols import x
 from fracsym.formula.terms import ZERO, terms
 from fracsym.problem.model import Problem
-from fracsym.symbolic.series import Series, Strength, bound, packed
+from fracsym.symbolic.series import MU, Series, Strength, bound, packed
 from fracsym.volterra.values import equation_of
-
-MU = sp.Symbol("mu")
 
 
 class Split(NamedTuple):

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import fracsym as fs
 from fracsym import x
 from fracsym.formula.reading import read
+from fracsym.formula.vocabulary import FUNCTIONS
 
 HALF = sp.S.Half
 SAME = {
@@ -38,10 +39,8 @@ SAME = {
     sp.sqrt(x) * 3 / 2: ["α x^(α-1)", "alpha*x^(alpha-1)", sp.Symbol("alpha") * x ** (sp.Symbol("alpha") - 1)],
     sp.Abs(x - HALF): ["|x - 1/2|", "abs(x-0.5)"],
 }
-TOKENS = [
-    *"x 2 0 1 1/2 9 1e-3 1e300 . + - * / ^ ** ( ) ( ) [ ] , < >= & | ² √ π α e ' _ = ! ; \\ \n".split(" "),
-    *"sin( exp( log( gamma( sqrt( abs( chi( Piecewise( Heaviside( max( hyper( zeta( tan( MittagLeffler( True".split(),
-]
+SIGNS = "x 2 0 1 1/2 9 1e-3 1e300 . + - * / ^ ** ( ) ( ) [ ] , < >= & | ² √ π α e ' _ = ! ; \\ \n True"
+TOKENS = [*SIGNS.split(" "), *(f"{name}(" for name in list(FUNCTIONS)[::3])]
 
 
 @pytest.mark.parametrize(

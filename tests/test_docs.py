@@ -1,0 +1,68 @@
+"""Runs the examples of the manual, page by page, in an empty folder.
+
+A block is saved if the text before it ends with a file name and a colon. Otherwise python blocks are executed, pycon
+blocks are doctests, and each command of a console block must print the lines under it, in order, among others.
+"""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fracsym as fs
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"(?:`([\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def check_console(text, tool):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    for example in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
+        command, *lines = example.splitlines()
+        if command.startswith("gcc"):
+            tool("gcc")
+        done = subprocess.run(command, shell=True, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+        output = done.stdout + done.stderr
+        assert (done.returncode != 0) == any(line.startswith(("fail:", "error:")) for line in lines), output
+        printed = iter(output.splitlines())
+        for line in lines:
+            pattern = ".*".join(map(re.escape, line.split("...")))
+            assert any(re.fullmatch(pattern, found) for found in printed), f"{line}\nis not in\n{output}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
+def test_examples(page, folder, tool):
+    names = {}
+    for file, language, text in BLOCK.findall(page.read_text()):
+        if file:
+            Path(file).write_text(text)
+        elif language == "python":
+            exec(text, names)
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
+            assert doctest.DocTestRunner().run(example, clear_globs=False).failed == 0
+            names = example.globs
+        elif language == "console":
+            check_console(text, tool)
+        else:
+            assert text.startswith("make ")  # the commands that run these tests
+
+
+@pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("reports/*.md"))], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([\w./-]+\.(?:md|png))#?([\w-]*)\)", page.read_text()):
+        assert (page.parent / file).exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / file).read_text().lower()
+
+
+def test_the_api_page_has_every_public_name():
+    text = (ROOT / "docs/api.md").read_text()
+    for module in (fs, fs.strategies):
+        assert [
+            name for name in module.__all__ if not (hasattr(module, name) and re.search(rf"[`.]{name}\b", text))
+        ] == []
