@@ -11,7 +11,8 @@ from fracsym import limits
 from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 
-_COMMENT = re.compile(r"^\"?\s*(?:[#%!]|//)|\s(?:[#%!]\s|//)|#\s")
+_CELL_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)"
+_COMMENT = re.compile(rf"^\"?\s*(?!{_CELL_ERROR})(?:[#%!]|//)|\s(?:[#%!]\s|//)|#\s")
 _NUMBER = re.compile(
     r"([-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+))(?:[edq]([-+]?[0-9]{1,5})|([-+][0-9]{3}))?|([-+]?(?:nan|inf))(?:inity|\(\w*\))?",
     re.IGNORECASE,
@@ -32,7 +33,7 @@ def read_columns(text: str, name: str) -> tuple[Floats, Floats]:
     >>> [column.tolist() for column in read_columns("x;u\\n0,5;1,0D-03\\n1;0", "run.csv")]
     [[0.5, 1.0], [0.001, 0.0]]
     """
-    header, rows = _header_and_rows(text, name)
+    rows = _rows(text, name)
     if len(rows) == 2 and len(rows[0].fields) == len(rows[1].fields) > 3:  # x in one row, u in the next
         rows = [_Row(rows[0].line, list(pair)) for pair in zip(rows[0].fields, rows[1].fields, strict=True)]
     width = len(rows[0].fields)
@@ -41,9 +42,12 @@ def read_columns(text: str, name: str) -> tuple[Floats, Floats]:
             raise FracsymError(
                 f"{name}, line {row.line}: {len(row.fields)} column(s), but line {rows[0].line} has {width}"
             )
-    columns = _chosen(header, width, f"{name}, line {rows[0].line}")
+    if width != 2:
+        raise FracsymError(
+            f"{name}, line {rows[0].line}: {width} column(s); give two, x and u, or a header that names one x and one u"
+        )
     _check_decimal_marks(rows, name)
-    nodes, values = (np.array([_value(row.fields[k]) for row in rows]) for k in columns)
+    nodes, values = (np.array([_value(row.fields[k]) for row in rows]) for k in (0, 1))
     first_seen: dict[float, _Row] = {}
     for node, row in zip(nodes.tolist(), rows, strict=True):
         if not np.isfinite(node):
@@ -56,26 +60,31 @@ def read_columns(text: str, name: str) -> tuple[Floats, Floats]:
     return nodes, values
 
 
-def _header_and_rows(text: str, name: str) -> tuple[list[str], list[_Row]]:
+def _rows(text: str, name: str) -> list[_Row]:
+    """Where a header names the columns, the rows hold only x and u."""
     if text.count("\n") > 4 * limits.STUDY_ELEMENTS:
         raise FracsymError(f"{name}: too many lines: the limit is {4 * limits.STUDY_ELEMENTS}")
     header: list[str] = []
     rows: list[_Row] = []
     for row, is_comment in _lines(text, name):
-        strays = [field for field in row.fields if not _NUMBER.fullmatch(field)]
-        if is_comment or (strays and not rows and not _looks_like_data(row.fields)):
-            header = header if rows else [field.lower() for field in row.fields]
+        named = None if is_comment else _named(header, row.fields)
+        fields = named or row.fields
+        strays = [field for field in fields if not _NUMBER.fullmatch(field)]
+        is_data = rows or _looks_like_data(fields) or (named and len(strays) < 2)
+        if is_comment or (strays and not is_data):
+            if not rows and not (is_comment and "x" in header):
+                header = [field.lower() for field in row.fields]
         elif strays:
             hint = "; Fortran prints stars when a field is too narrow" * ("**" in strays[0])
             shown = repr(strays[0][:40]) if strays[0] else "an empty cell"
             raise FracsymError(f"{name}, line {row.line}: {shown} is not a number{hint}")
         else:
-            rows.append(row)
+            rows.append(row._replace(fields=fields))
     if len(rows) > 2 and rows[0].fields in ([str(len(rows) + shift)] for shift in (-2, -1, 0)):
         rows = rows[1:]  # the count of the nodes or the elements
     if not rows:
         raise FracsymError(f"{name}: there are no rows of numbers; two columns, x and u, are needed")
-    return header, rows
+    return rows
 
 
 def _lines(text: str, name: str) -> Iterator[tuple[_Row, bool]]:
@@ -112,19 +121,23 @@ def _fields(line: str) -> list[str]:
 
 def _looks_like_data(fields: list[str]) -> bool:
     """A damaged first row must not pass for a title. "64 elements" is a title."""
+    if re.fullmatch(_CELL_ERROR, fields[0]):
+        return True
     return bool(_NUMBER.fullmatch(fields[0])) and not (fields[0].isdigit() and fields[0].lstrip("0") not in ("", "1"))
 
 
-def _chosen(header: list[str], width: int, place: str) -> tuple[int, int]:
-    names = [""] * (width - len(header)) + header  # a column of row numbers may have no name
-    if len(names) == width and "x" in names:
-        first = names.index("x")
-        others = [k for k, name in enumerate(names) if k != first and (width == 2 or name in _VALUE_NAMES)]
-        if len(others) == 1:
-            return first, others[0]
-    if width != 2:
-        raise FracsymError(f"{place}: {width} column(s); give two, x and u, or a header that names one x and one u")
-    return 0, 1
+def _named(header: list[str], fields: list[str]) -> list[str] | None:
+    """x and u, if the header tells which they are."""
+    if "x" not in header or not 0 <= len(fields) - len(header) <= 1:
+        return None
+    if len(fields) > len(header) and not fields[0].isdigit():  # only a column of row numbers may have no name
+        return None
+    cells = dict(enumerate(fields[-len(header) :]))
+    node = cells.pop(header.index("x"))
+    values = [cell for k, cell in cells.items() if header[k] in _VALUE_NAMES]
+    if len(header) == 2 and (header[0] == "x" or header[0].startswith(("u", "sol"))):
+        values = list(cells.values())
+    return [node, *values] if len(values) == 1 else None
 
 
 def _check_decimal_marks(rows: list[_Row], name: str) -> None:

@@ -31,8 +31,8 @@ class Powers(NamedTuple):
 def roughest_powers(truth: Truth) -> Powers:
     problem = truth.problem.unit
     if problem.u is not None:
-        left, *inside, right = _roughness_at_breaks(truth.function.expr, 2)
-        return Powers(left, min(inside, default=2), right)
+        left, *at_breaks, right = _roughness_at_breaks(truth.function.expr, 2)
+        return Powers(left, min(at_breaks, default=2), right)
     if not problem.is_one_sided:
         left, right = (to_float(power) % 1 or 2.0 for power in end_exponents(problem))
         return Powers(left, 2, right)
@@ -44,7 +44,7 @@ def roughest_powers(truth: Truth) -> Powers:
         powers.append(_roughness_at_breaks(truth.reference.forms.smooth, 2)[0] if truth.split else s)
     left = min([2.0, *(power for power in powers if abs(power - round(power)) > 1e-12)])
     of_data = [_roughness_at_breaks(data, 1) for data in (problem.f, problem.q)]
-    inside, right = min([1.0, *(power for row in of_data for power in row[1:-1])]), min(row[-1] for row in of_data)
+    inside, right = min(min(row[1:-1], default=1) for row in of_data), min(row[-1] for row in of_data)
     return Powers(left, min(2, alpha + inside), min(2, alpha + right))
 
 

@@ -26,8 +26,11 @@ def load_study(path: PathLike) -> Study:
 
 def load_studies(path: PathLike) -> list[Study]:
     """One study, or those of a sweep."""
+    text = read_text(path)
+    if "\ufffd" in text:
+        raise FracsymError(f"{path}: it holds bytes that are not UTF-8; save it in that encoding")
     try:
-        document = json.loads(read_text(path))
+        document = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise FracsymError(f"{path}: not valid JSON: {str(error)[:200]}") from None
     try:
@@ -118,7 +121,8 @@ def _figures(values: Any) -> tuple[float, ...]:
 
 
 def _by_norm(values: Any, read: Callable[[Any], _Item]) -> Frozen[_Item]:
-    return Frozen({choice("a norm", name, NORMS): read(value) for name, value in _typed(values, dict).items()})
+    found = {choice("a norm", name, NORMS): read(value) for name, value in _typed(values, dict).items()}
+    return Frozen({name: found[name] for name in NORMS if name in found})
 
 
 def _profile(stated: Any) -> Profile:

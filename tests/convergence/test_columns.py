@@ -25,6 +25,9 @@ SAVED = [
     ",x,u\n0,0,0\n1,0.25,0.001\n2,0.5,-1.5\n3,1,0",
     "0 0.25 0.5 1\n0 0.001 -1.5 0",
     "4\n" + CLEAN,
+    "# against x\n" + CLEAN,
+    "x,u,status\n" + CLEAN.replace("\n", ",checked\n"),
+    "u,x\n# in metres\n0,0\n0.001,0.25\n-1.5,0.5\n0,1",
 ]
 
 
@@ -48,6 +51,9 @@ def test_saved_forms_equal_the_clean_one(text, encoding):
         ("0;0\n0,5;1.5\n1;0", "decimal comma"),
         ("0,0\n0.5,1\n0.5,2", "line 3: x = 0.5 repeats line 2"),
         ("x,u\n", "no rows"),
+        ("x,u\nn/a,0\n0.5,1\n1,0", "line 2: 'n/a' is not a number"),
+        ("#DIV/0!,0\n0.5,1\n1,0", "line 1: '#DIV/0!' is not a number"),
+        ("x,u\n0,0\n0,5,1,5\n1,0", "line 3: 4 column"),
         ("PK\x03\x04\x00\x00", "not a text file"),
     ],
 )

@@ -58,6 +58,11 @@ def test_a_damaged_study(change, folder):
         fs.load_study("bad.json")
 
 
+def test_the_order_of_keys_does_not_matter(folder):
+    Path("sorted.json").write_text(json.dumps(json.loads((STORED / "study.json").read_text()), sort_keys=True))
+    assert repr(fs.load_study("sorted.json")) == repr(fs.load_study(STORED / "study.json"))
+
+
 def test_a_python_function_cannot_be_stored(folder):
     with pytest.raises(fs.FracsymError, match="as formulas"):
         fs.save_problem(fs.Problem("3/2", np.exp), "problem.toml")
