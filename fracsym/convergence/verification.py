@@ -16,7 +16,7 @@ from fracsym.convergence import repeat
 from fracsym.convergence.answers import Answer, answer_from
 from fracsym.convergence.expected import grading_of, predicted_rates, proven_rates, roughest_powers
 from fracsym.convergence.norms import Level, element_level, nodal_level
-from fracsym.convergence.rates import FAIL, INCONCLUSIVE, Finding
+from fracsym.convergence.rates import FAIL, INCONCLUSIVE, PASS, Finding
 from fracsym.convergence.rounding import printing_of
 from fracsym.convergence.study import Frozen, Profile, Study
 from fracsym.convergence.truth import Truth
@@ -32,6 +32,7 @@ from fracsym.problem.smooth import smooth_notes
 Solver: TypeAlias = Callable[[Problem, int], Any]
 LEVELS = range(5, 11)
 _PROFILE_POINTS = 160
+_SHARP = 1e-4  # a pass at a larger relative error comes with a warning
 _RESOLUTION = 1e-15  # of the reference in doubles, relative to the solution's size
 
 
@@ -128,7 +129,7 @@ def study_of(
         order=order,
         predicted=Frozen(predicted),
         proven=Frozen(proven),
-        notes=_notes(truth, finest, levels[-1], norms, formats[1].digits, order),
+        notes=_notes(truth, finest, levels[-1], norms, formats[1].digits, order, finding.verdict),
         _demanded=Frozen({name: demand.wanted for name, demand in demands.items()}),
         _profiles=tuple(_profile(truth, level) for level in dict.fromkeys([levels[0], levels[-1]])),
         _resolution=Frozen({name: _RESOLUTION * levels[-1].noise[name] for name in norms}),
@@ -172,7 +173,7 @@ def _broken(truth: Truth, levels: Sequence[Level], spacings: Floats) -> Finding 
 
 
 def _notes(
-    truth: Truth, finest: Answer, level: Level, norms: list[str], digits: int, order: float | None
+    truth: Truth, finest: Answer, level: Level, norms: list[str], digits: int, order: float | None, verdict: str
 ) -> tuple[str, ...]:
     notes = [
         *truth.problem.notes,
@@ -189,6 +190,9 @@ def _notes(
             f"the printed digits ({digits} in u) put a floor of about {level.printed['Linf']:.0e} under the error; "
             "levels near it are not judged"
         )
+    if verdict == PASS and level.errors["L2"] > _SHARP * level.noise["L2"]:
+        share = level.errors["L2"] / level.noise["L2"]
+        notes.append(f"the finest L2 error is still {share:.0e} of u, and a smaller fault can hide beneath it")
     if order is None and not finest.linear:
         notes.append("no order was claimed, so only convergence to the exact solution is judged")
     return tuple(notes)

@@ -100,6 +100,11 @@ def test_a_second_order_scheme_loses_its_order_to_the_singularity():
     assert "unresolved x^(alpha-1) singularity" in study.reason
 
 
+def test_a_pass_says_what_it_could_hide():
+    blunt, sharp = (fs.verify(SMOOTH, of_order(order), order=order) for order in (0.5, 2))
+    assert ["can hide" in str(study) for study in (blunt, sharp)] == [True, False]
+
+
 def test_round_off_passes():
     assert "round-off" in (study := fs.verify(SMOOTH, with_error(lambda x, h: 0), order=2)).reason
     assert study.verdict == "pass"
