@@ -10,7 +10,7 @@ from fracsym.arithmetic.precision import Number
 from fracsym.errors import FracsymError, UndefinedError
 from fracsym.formula.local import limit
 from fracsym.formula.pieces import pieces
-from fracsym.formula.symbols import x
+from fracsym.formula.symbols import alpha, x
 from fracsym.formula.zeros import sign_of
 
 _BESIDE = sp.Rational(1, 2**20)
@@ -26,13 +26,15 @@ def value_at(
     try:
         return function(point, floor)
     except (UndefinedError, UnresolvedError):
-        if x not in point:
-            raise
-        expr = function.expr.xreplace({symbol: value for symbol, value in point.items() if symbol != x})
-        limits = [found for side in sides if (found := _one_sided(expr, point[x], side)) is not None]
-        if not limits or sign_of(limits[0] - limits[-1]):
-            raise
-        return number(limits[0], function.bits, floor)
+        for variable in sorted(point.keys() - {alpha}, key=lambda symbol: (symbol != x, symbol.name)):
+            others = {symbol: value for symbol, value in point.items() if symbol != variable}
+            expr = function.expr.xreplace(others | {variable: x})
+            if expr.has(sp.nan, sp.zoo):  # the trouble lies with another variable
+                continue
+            limits = [found for side in sides if (found := _one_sided(expr, point[variable], side)) is not None]
+            if limits and not sign_of(limits[0] - limits[-1]):
+                return number(limits[0], function.bits, floor)
+        raise
 
 
 def _one_sided(expr: sp.Expr, point: sp.Expr, side: int) -> sp.Expr | None:

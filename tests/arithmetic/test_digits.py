@@ -15,6 +15,8 @@ pytestmark = pytest.mark.usefixtures("precise")
         ("sqrt(x + 1) - sqrt(x)", "1e90", "5e-46"),
         ("x*log(x) + 1", 0, "1"),
         ("sin(x)/x", 0, "1"),
+        ("sin(t)/t", 0, "1"),
+        ("x*(exp(t) - 1)/t", {"x": 3, "t": 0}, "3"),
         # Rump's polynomial, which is −54767/66192 and loses 36 digits.
         (
             "333.75*x^6 + 77617^2*(11*77617^2*x^2 - x^6 - 121*x^4 - 2) + 5.5*x^8 + 77617/(2*x)",
