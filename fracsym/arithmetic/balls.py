@@ -247,8 +247,6 @@ class Evaluator:
             return sp.Integer(self.sign(node.args[0]))
         elif isinstance(node, sp.Max | sp.Min):
             return extremum(node, self.sign)
-        elif isinstance(node, sp.KroneckerDelta):
-            return sp.Integer(int(self.sign(node.args[0] - node.args[1]) == 0))
         elif node not in (sp.nan, sp.zoo, sp.oo, -sp.oo):
             raise FracsymError(f"fracsym cannot evaluate {node.func.__name__}")
         raise UndefinedError("it is infinite or undefined there")

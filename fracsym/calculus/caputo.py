@@ -5,8 +5,7 @@ import sympy as sp
 from fracsym.errors import FracsymError
 from fracsym.formula.local import expansion
 from fracsym.formula.nodes import MittagLeffler
-from fracsym.formula.symbols import offset
-from fracsym.formula.terms import ONE, terms
+from fracsym.formula.terms import terms
 
 
 def with_first_terms_out(expr: sp.Expr) -> sp.Expr:
@@ -17,11 +16,14 @@ def with_first_terms_out(expr: sp.Expr) -> sp.Expr:
     )
 
 
-def taylor_polynomial(local: sp.Expr, count: int, past: sp.Expr = sp.oo) -> sp.Expr:
-    """The first ``count`` Taylor terms of a formula in the distance from the end point.
+def exponent_condition(local: sp.Expr, count: int, order: sp.Expr) -> sp.Basic:
+    """Where the terms with a free exponent add nothing to the first ``count`` Taylor terms."""
+    powers = {term.power for term in terms(local) if term.power.free_symbols}
+    return sp.And(*(power > count - 1 for power in powers if not (power - order).is_nonnegative))
 
-    ``past`` is a power that is known to lie beyond all of them.
-    """
+
+def taylor_polynomial(local: sp.Expr, count: int) -> sp.Expr:
+    """The first ``count`` Taylor terms of a formula in the distance from the end point, free exponents aside."""
     symbolic = [term for term in terms(local) if term.power.free_symbols]
     plain = sp.Add(*(term.expr for term in terms(local) if term not in symbolic)) if symbolic else local
     order = count - 1 + sp.Rational(1, 10**9)
@@ -31,12 +33,4 @@ def taylor_polynomial(local: sp.Expr, count: int, past: sp.Expr = sp.oo) -> sp.E
             f"the Caputo derivative does not exist: it needs {count - 1} finite derivative(s) at the end point, "
             f"and the function has a term of power {rough[0].power}{' with a logarithm' * bool(rough[0].logs)} there"
         )
-    # A free exponent contributes only if it turns out to be a whole number.
-    chances = [
-        term.coefficient * part.expr * offset**k * sp.KroneckerDelta(term.power, k)
-        for term in symbolic
-        if not (term.power - past).is_nonnegative
-        for k in range(count)
-        for part in expansion(term._replace(coefficient=ONE, power=sp.S.Zero).expr, order - k)
-    ]
-    return sp.Add(*(part.expr for part in parts), *chances)
+    return sp.Add(*(part.expr for part in parts))

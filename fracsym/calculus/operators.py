@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from fracsym import limits
-from fracsym.calculus.caputo import taylor_polynomial, with_first_terms_out
+from fracsym.calculus.caputo import exponent_condition, taylor_polynomial, with_first_terms_out
 from fracsym.calculus.piecewise import left_operator
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
 from fracsym.errors import FracsymError, UndecidableError, choice
@@ -89,8 +89,9 @@ def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
         local = pieces(expr, lo, hi)[0].local(1)
         if not order.free_symbols and not expr.has(*SWITCHES) and len(pieces(expr, lo, hi)) == 1 and is_analytic(local):
             return fractional(expr.diff(x, count), count - order, lo, hi)  # the same, with nothing left to cancel
-        polynomial = taylor_polynomial(local, count, past=order)
-        return left_operator(expr - polynomial.xreplace({offset: x - lo}), -order, lo, hi)
+        polynomial = taylor_polynomial(local, count)
+        closed = left_operator(expr - polynomial.xreplace({offset: x - lo}), -order, lo, hi)
+        return sp.Piecewise((closed, exponent_condition(local, count, order)), (fallback, True))
 
     if expr.has(Call):
         return fallback

@@ -20,9 +20,10 @@ from fracsym.arithmetic.precision import Context, Number, log2_size, to_mpf, to_
 from fracsym.errors import FracsymError, PrecisionError, UndecidableError, UndefinedError
 from fracsym.formula.local import expansion, growth
 from fracsym.formula.nodes import DOUBLE_BITS, Call
-from fracsym.formula.pieces import Piece, pieces
+from fracsym.formula.pieces import Piece, critical_formulas, pieces
 from fracsym.formula.symbols import offset
 from fracsym.formula.terms import ONE, ZERO, is_analytic
+from fracsym.formula.zeros import sign_of
 
 
 def check_integrable(piece: Piece, direction: int, what: str = "the integral diverges: the function") -> None:
@@ -109,6 +110,8 @@ class _Run:
     def _near_part(self, piece: Piece) -> tuple[sp.Expr, Number]:
         """A cut, and the operator applied to the part of f beyond it."""
         local, power = piece.local(-1), _leading_power(piece.local(1))
+        if (room := _room(local)) is not None and piece.hi - room > piece.lo:
+            piece, power = piece._replace(lo=piece.hi - room * self.share), ZERO
         for attempt in range(60):
             polynomial = self._fitted(piece, power)
             if polynomial is not None:
@@ -118,9 +121,11 @@ class _Run:
             piece, power = piece._replace(lo=piece.lo + (piece.hi - piece.lo) * self.share), ZERO
         if _exponent(local, 1 - self.nu) + to_float(self.nu) > 0:
             return self.point, 0
-        if local.has(Call):
-            raise PrecisionError("the function is not smooth enough beside the point; state its breaks")
-        raise UndefinedError("the function is too rough there for the operator to have a finite value")
+        if local.has(Call) or is_analytic(local):
+            raise PrecisionError(
+                "the function varies too fast beside the point" + "; state its breaks" * local.has(Call)
+            )
+        raise UndefinedError(f"the function is too rough at {self.point} for the operator to have a finite value")
 
     def _taylor_part(self, count: int) -> Number:
         piece = self.parts[0]
@@ -147,9 +152,17 @@ class _Run:
         k = math.ceil(1 / min(excess, 1))
         scale = (size or 1) * max(gap, length) ** (nu - 1)
 
+        # Where the kernel nearly blows up at this end, the integrand is smooth in the logarithm of the distance.
+        folds = context.log1p(length / gap) if direction < 0 and 0 < gap < length / 1000 else 0
+
         def integrand(w: Number) -> Number:
-            y = length * w**k
-            return function(y) * (gap - direction * y) ** (nu - 1) * k * w ** (k - 1) / scale if w else 0
+            if not w:
+                return 0
+            y, slope = length * w**k, k * w ** (k - 1)
+            if folds:
+                y = gap * context.expm1(folds * w**k)
+                slope *= folds * (gap + y) / length
+            return function(y) * (gap - direction * y) ** (nu - 1) * slope / scale
 
         factor = scale * length * context.rgamma(nu)
         self.peak = max(self.peak, log2_size(factor) - 2)
@@ -171,6 +184,19 @@ def _adaptive(context: Context, integrand: Callable[[Number], Number], k: int, b
             if hi - lo < 2.0**-30:
                 break
     raise PrecisionError("the quadrature does not converge: the function oscillates, or has a break that is not stated")
+
+
+def _room(local: sp.Expr) -> sp.Expr | None:
+    """The distance to a singular point just past the end of the integral, if the formula shows one."""
+    tests = {
+        sp.expand(test)
+        for node in sp.preorder_traversal(local)
+        if node.args and node.has(offset)
+        for test in critical_formulas(node)
+    }
+    lines = [test for test in tests if test.has(offset) and test.diff(offset).is_Rational]
+    distances = [test.xreplace({offset: ZERO}) / test.diff(offset) for test in lines]
+    return min((distance for distance in distances if sign_of(distance) > 0), key=to_float, default=None)
 
 
 def _leading_power(local: sp.Expr) -> sp.Expr:

@@ -1,5 +1,6 @@
 """The commands that need no problem: integral, derivative and eigenvalues."""
 
+import sys
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -131,6 +132,8 @@ def _show(
 
     count = limits.digit_count(options.whole(digits, "digits"))
     function, order, lo, hi = (read(text, kind, {"x": fs.x}, parameters=True) for text in given)
+    if function.free_symbols and variable not in map(str, function.free_symbols):
+        print(f"note: the function does not depend on {variable}; --variable names another", file=sys.stderr)
     points = [read_real(point, "the point") for point in options.listed(at)]
     if outside := [point for point in points if (point - lo).is_negative or (point - hi).is_positive]:
         raise FracsymError(f"the point {outside[0]} lies outside the interval [{lo}, {hi}]; --interval sets it")

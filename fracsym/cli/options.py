@@ -31,6 +31,7 @@ _PROBLEM_OPTIONS = {
     "q": ("FORMULA", "The potential; 0 by default."),
     "bc": ("NAME", "dirichlet (default) or mixed."),
     "u": ("FORMULA", "A solution to manufacture f from, instead of --f."),
+    "family": ("NAME", "A ready u: smooth, singular, regularity or kink."),
     "problem": ("FILE", "A TOML problem file; flags override its keys."),
     "example": ("NAME", "An example of the paper: jin-zhou-a0, -a, -b, -c or -c-mixed."),
     "right": ("NUMBER", "The value of u at the right end; 0 by default."),
@@ -85,10 +86,18 @@ def _stated(flags: Stated) -> Stated:
     return base | flags
 
 
-def problem_of(stated: Stated) -> "Problem":
+def problem_of(stated: Stated, **family_options: str | None) -> "Problem":
     from fracsym.output.problem_file import problem_from
+    from fracsym.symbolic.families import family
 
-    return problem_from(stated)
+    if "family" not in stated:
+        if any(value is not None for value in family_options.values()):
+            raise FracsymError("--strength, --power and --at go with --family")
+        return problem_from(stated)
+    if stated.keys() & {"u", "f", "right"} or "alpha" not in stated:
+        raise FracsymError("--family needs --alpha, and sets u, f and the right boundary value itself")
+    others = {name: value for name, value in stated.items() if name != "family"}
+    return family(stated["family"], **others, **family_options)
 
 
 def interval_ends(text: str) -> list[str]:

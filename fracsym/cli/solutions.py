@@ -120,9 +120,6 @@ def solve(
 
 def manufacture(
     stated: Stated,
-    family: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A ready u: smooth, singular, regularity or kink.")
-    ] = None,
     strength: Annotated[str | None, typer.Option(metavar="NUMBER", help="mu, for the singular family.")] = None,
     power: Annotated[
         str | None, typer.Option(metavar="NUMBER", help="The power at 0, for the regularity family.")
@@ -144,15 +141,10 @@ def manufacture(
     from fracsym.output.problem_file import problem_text
     from fracsym.problem.statement import initial_values, latex_lines
 
-    if (family is None) == ("u" not in stated) or "f" in stated or "right" in stated:
-        raise FracsymError("give either --u or --family; f and the right boundary value follow from it")
-    stated = {"alpha": "alpha"} | stated
-    if family is None and (strength, power, at) != (None, None, None):
-        raise FracsymError("--strength, --power and --at go with --family")
+    if not stated.keys() & {"u", "family"}:
+        raise FracsymError("give --u or --family; f and the right boundary value follow from it")
     with printing.progress("deriving f"):
-        problem = (
-            fs.family(family, strength=strength, power=power, at=at, **stated) if family else options.problem_of(stated)
-        )
+        problem = options.problem_of({"alpha": "alpha"} | stated, strength=strength, power=power, at=at)
     exported = _exported(problem, to, output, json)
     printing.save({} if save is None else {save: problem_text(problem)})
     if json:

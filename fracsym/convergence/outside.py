@@ -135,7 +135,8 @@ class Program:
                 words, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, start_new_session=True
             )
         except (OSError, ValueError) as error:
-            return f"cannot be started: {getattr(error, 'strerror', error)}"
+            is_here = isinstance(error, FileNotFoundError) and os.sep not in words[0] and Path(words[0]).exists()
+            return f"cannot be started: {getattr(error, 'strerror', error)}" + f"; write ./{words[0]}" * is_here
         deadline = time.monotonic() + self.timeout
         try:
             while True:

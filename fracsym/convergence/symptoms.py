@@ -34,6 +34,12 @@ def wrong_limit(spacings: Floats, errors: Floats, slowest: float) -> float | Non
     return distance if settled and distance > 0.01 * np.abs(errors[-1]).max() else None
 
 
+def limit_doubt(spacings: Floats, errors: Floats) -> float:
+    """How far from u the limit may be: the last error, or what extrapolation leaves of it."""
+    limit = _extrapolated(spacings[-3:], errors[-3:])
+    return float(min(np.abs(found).max() for found in (errors[-1], limit) if found is not None))
+
+
 def _extrapolated(spacings: Floats, errors: Floats) -> Floats | None:
     """L, if the errors are L + C·h^ρ with one rate ρ at all points."""
     older, newer = np.diff(errors, axis=0) / (np.abs(errors).max() or 1)

@@ -25,6 +25,7 @@ from fracsym.convergence.truth import Truth
 _OUR_ROUND_OFF = 2e-14
 _NEAR_BEST, _FAR_FROM_BEST = 2.5, 5
 _MEAN_SLACK = 0.2
+_CONFIRMED = 5e-3  # of the size of u
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,8 @@ class Evidence:
             worst, reason = FAIL, failure
         if worst != PASS and (excuse := self._excuse()):
             return Finding(INCONCLUSIVE, f"{reason}; {'but ' * (worst == FAIL)}{excuse}")
-        if worst == PASS and np.diff(self.meshes[-1], prepend=0, append=1).max() > 0.2:
-            return Finding(INCONCLUSIVE, "even the finest mesh leaves more than a fifth of the interval without a node")
+        if worst == PASS and (doubt := self._gap() or self._unconfirmed()):
+            return Finding(INCONCLUSIVE, doubt)
         return Finding(worst, "; ".join([reason, *self._remarks(passed=worst == PASS)]))
 
     def _clear(self, norm: str, round_off: float | Floats) -> int:
@@ -168,6 +169,18 @@ class Evidence:
             return f"the error stops falling near {errors.min():.0e} in L2, as at a round-off floor"
         return f"the values do not converge: the L2 error goes from {errors[0]:.1e} to {errors[-1]:.1e}"
 
+    def _gap(self) -> str | None:
+        if np.diff(self.meshes[-1], prepend=0, append=1).max() > 0.2:
+            return "even the finest mesh leaves more than a fifth of the interval without a node"
+        return None
+
+    def _unconfirmed(self) -> str | None:
+        """A large error that falls slowly looks the same whether it tends to 0 or not."""
+        doubt = symptoms.limit_doubt(self.spacings, self._common) / (self.truth.size or np.inf)
+        if doubt > _CONFIRMED and self.levels[-1].errors["L2"] > _CONFIRMED * self.levels[-1].noise["L2"]:
+            return f"the error falls, but its limit may still be {doubt:.0e} of u: use finer meshes or a smoother u"
+        return None
+
     def _excuse(self) -> str | None:
         """Why a sound solver could look like this."""
         last, needed = self.levels[-1], self.truth.least_elements
@@ -188,6 +201,8 @@ class Evidence:
             )
         if passed:
             return remarks
+        if gap := self._gap():
+            remarks.append(gap)
         if end:
             remarks.append(f"the error is concentrated at the {end} end")
         if last.single_precision:

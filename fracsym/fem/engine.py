@@ -45,7 +45,7 @@ def solve(
     require_number(problem, "the engine")
     require_plain(problem, "the engine")
     reconstruct = chosen_method(problem, method) == RECONSTRUCTION
-    (lo, hi), exponent = map(to_float, problem.interval), meshes.read_grading(grading)
+    (lo, hi), exponent = map(to_float, problem.interval), meshes.read_grading(grading, problem.alpha)
     if nodes is not None and exponent != 1:
         raise FracsymError("give either a grading or your own nodes, not both")
     mesh = meshes.graded(n, exponent) if nodes is None else meshes.from_nodes(nodes, lo, hi)

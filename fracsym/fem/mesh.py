@@ -28,8 +28,8 @@ def uniform(n: int) -> Mesh:
     return Mesh(np.arange(n + 1) / n, is_uniform=True)
 
 
-def read_grading(grading: Any) -> float:
-    exponent = to_float(read_real(grading, "grading"))
+def read_grading(grading: Any, alpha: Any) -> float:
+    exponent = to_float(read_real(grading, "grading", {"alpha": alpha}))
     if not 1 <= exponent <= LARGEST_GRADING:
         raise FracsymError(f"grading must lie between 1 and {LARGEST_GRADING}, not {exponent:g}")
     return exponent

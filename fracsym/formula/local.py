@@ -136,8 +136,8 @@ def _measured_growth(expr: sp.Expr) -> Growth:
                 size = abs(value({offset: context.ldexp(1, -depth * multiple)}))
             except UndefinedError:
                 raise
-            except FracsymError:
-                raise UndecidableError("the behaviour of the formula at a break point cannot be measured") from None
+            except FracsymError as error:
+                raise UndecidableError(f"its behaviour beside an end or a break point is not known: {error}") from None
             if not size:
                 return Growth(1.0, measured=True)
             sizes.append(context.log(size, 2))

@@ -15,7 +15,7 @@ from fracsym import limits
 from fracsym.errors import FracsymError, suggestion
 from fracsym.formula import vocabulary
 from fracsym.formula.symbols import named
-from fracsym.formula.tokens import Token, located, tokenise
+from fracsym.formula.tokens import GREEK, Token, located, tokenise
 from fracsym.formula.vocabulary import CONSTANTS, FUNCTIONS, TRUTHS, as_condition, as_value
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -192,10 +192,16 @@ class _Parser:
             return TRUTHS[word]
         if word.lower() in FUNCTIONS and not (self.parameters and word.lower() in ("gamma", "chi", "zeta")):
             raise self.error(f"{word} needs brackets, as in {word}(x)", token)
+        if word.lower() in ("oo", "inf", "infinity", "nan"):
+            raise self.error("only finite numbers are allowed", token)
         if self.parameters and not called:
             return named(word)
         known = FUNCTIONS if called else [*self.names, *FUNCTIONS]
-        hint = suggestion(word, known) or (f"; for a product write {word}*(…)" if self.parameters else "")
+        hint = suggestion(word, known)
+        if self.parameters and (len(word) < 3 or word in GREEK.values()):
+            hint = f"; for a product write {word}*(…)"
+        elif word == "t":
+            hint = "; only a manufactured u may depend on t"
         raise self.error(f"unknown {'function' if called and self.parameters else 'name'} '{word[:40]}'{hint}", token)
 
 

@@ -8,7 +8,7 @@ from fracsym import limits
 from fracsym.errors import FracsymError
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵅ", "0123456789-+α")
-_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεθκμνπρστχω"} | {
+GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεθκμνπρστχω"} | {
     "λ": "lambda",  # Unicode spells it without the b
     "Γ": "Gamma",
 }
@@ -58,8 +58,8 @@ def tokenise(text: str) -> list[Token]:
                 raise located("a mixed number is ambiguous; write it as a sum", text, position)
             spelt = f"({_FRACTIONS[word]})" if word in _FRACTIONS else f"^({word.translate(_SUPERSCRIPTS)})"
             tokens += [token._replace(position=position) for token in tokenise(spelt)[:-1]]
-        elif word in _GREEK:
-            tokens.append(Token("name", _GREEK[word], position, after_space))
+        elif word in GREEK:
+            tokens.append(Token("name", GREEK[word], position, after_space))
         elif kind == "other":
             hint = "; give only the right-hand side" if word == "=" else ""
             raise located(f"unexpected character {word!r} in the formula{hint}", text, position)

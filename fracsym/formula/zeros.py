@@ -128,7 +128,7 @@ def _stays_clear(function: Callable[[Floats], Floats], lo: float, hi: float, gri
 
 def _solved(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, near: Floats) -> sp.Set:
     if isinstance(expr, sp.sin | sp.cos) and not (slope := expr.args[0].diff(x)).has(x):
-        phase = expr.args[0].xreplace({x: 0}) + (sp.pi / 2 if isinstance(expr, sp.cos) else 0)
+        phase = expr.args[0].xreplace({x: sp.S.Zero}) + (sp.pi / 2 if isinstance(expr, sp.cos) else 0)
         turns = np.unique(np.round((to_float(slope) * near + to_float(phase)) / np.pi))
         return sp.FiniteSet(*((int(k) * sp.pi - phase) / slope for k in turns))
     # With x in several places there is seldom a closed form, and the search for one can take minutes.

@@ -107,6 +107,8 @@ class Series(_OfEquation):
             return None
 
     def _sympystr(self, printer: Any) -> str:
+        if sources := self.args[0][5:]:
+            return f"Series(Green's function at {printer._print(self.args[2])}, for a source at {sources[0]})"
         return f"Series({self._shown(printer, '...') or f'at {printer._print(self.args[2])}'})"
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:

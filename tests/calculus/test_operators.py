@@ -134,6 +134,16 @@ def test_sympy_s_special_functions(f):
 def test_caputo_needs_the_derivatives_at_the_end():
     with pytest.raises(fs.FracsymError, match="does not exist"):
         fs.derivative("sqrt(x)", "3/2", kind="caputo")
+    for text in ("x^(alpha - 1)", "x^p"):
+        with pytest.raises(fs.FracsymError, match="does not exist"):
+            fs.evaluate(fs.derivative(text, "alpha", kind="caputo"), {"x": "1/2", "alpha": "3/2", "p": "1/4"})
+
+
+@pytest.mark.parametrize(("power", "expected"), [(1, 0), (2, "4/sqrt(pi)")])
+def test_caputo_of_a_free_power(power, expected):
+    assert agree(
+        fs.evaluate(fs.derivative("x^p", "3/2", kind="caputo"), {"x": 1, "p": power}), oracles.mpf(expected), 30
+    )
 
 
 @pytest.mark.parametrize("text", ["x^2", "exp(x)*x", "abs(x - 1)", "sqrt(3 - x)", "log(2 + x)", "1/(1+x^2)"])
@@ -174,6 +184,19 @@ def test_a_break_point_without_a_closed_form(inner):
     with mpmath.workdps(40):
         expected = oracles.integral(lambda at: abs(smooth(at)), "1/2", 1, [mpmath.findroot(smooth, 0.7)])
     assert agree(fs.evaluate(fs.integral(f"abs({inner})", "1/2"), 1), expected, 30)
+
+
+def test_the_zeros_of_a_plain_sine():
+    expected = oracles.integral(lambda at: abs(mpmath.sin(at)), "1/2", 4, ["pi"])
+    assert agree(fs.evaluate(fs.integral("abs(sin(x))", "1/2", interval=(0, 5)), 4), expected, 30)
+
+
+@pytest.mark.parametrize("distance", ["1e-3", "1e-40"])
+def test_an_unevaluated_derivative_beside_a_singular_end(distance):
+    """The factor is 1, but hides the closed form."""
+    hidden, closed = (fs.derivative(f"x^2*(1-x)^(1/4){factor}", "3/2") for factor in ("*(sin(x)^2 + cos(x)^2)", ""))
+    assert hidden.has(FractionalOperator)
+    assert agree(fs.evaluate(hidden, f"1 - {distance}", 15), fs.evaluate(closed, f"1 - {distance}"), 15)
 
 
 def test_python_functions():

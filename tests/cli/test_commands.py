@@ -63,6 +63,29 @@ def test_a_saved_problem_serves_for_the_flags(fracsym):
     assert "double solution(" in fracsym("exact", "--problem", "p.toml", "--to", "c").out
 
 
+def test_a_family_serves_for_the_flags(fracsym):
+    assert (
+        fracsym(
+            "verify", "--family", "singular", "--alpha", 1.5, "--method", "galerkin", "--grading", "2/(alpha-1)"
+        ).status
+        == 0
+    )
+    assert "u = x**3*(1 - x)" in fracsym("manufacture", "--family", "regularity", "--power", 3).out
+
+
+@pytest.mark.parametrize(
+    ("words", "hint"),
+    [
+        ("derivative sin(t) --order 0.5", "--variable"),
+        ("integral x --interval -oo:1", "finite"),
+        ("manufacture --u t*x --q t", "only a manufactured u may depend on t"),
+        ("exact --f 1 --family smooth", "sets u, f"),
+    ],
+)
+def test_common_slips_get_a_hint(fracsym, words, hint):
+    assert hint in fracsym(*words.split()).err
+
+
 def test_a_study_can_be_repeated_and_reported_again(fracsym):
     first = fracsym("verify", "--alpha", 1.75, "--f", "-(x<1/2)", "--interval", "-1:1", "--levels", "4:8", "--json").out
     assert fracsym(*shlex.split(json.loads(first)["command"])[1:], "--json").out == first

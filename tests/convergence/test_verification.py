@@ -105,6 +105,13 @@ def test_a_pass_says_what_it_could_hide():
     assert ["can hide" in str(study) for study in (blunt, sharp)] == [True, False]
 
 
+def test_a_fault_beneath_a_large_slow_error_does_not_pass():
+    def without_q(problem, n):
+        return shifted_grunwald(fs.Problem(problem.alpha, problem.f), n)
+
+    assert fs.verify(fs.Problem("1.05", 1, "x/10"), without_q).verdict != "pass"
+
+
 def test_round_off_passes():
     assert "round-off" in (study := fs.verify(SMOOTH, with_error(lambda x, h: 0), order=2)).reason
     assert study.verdict == "pass"
