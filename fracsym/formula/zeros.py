@@ -7,9 +7,9 @@ import numpy as np
 import sympy as sp
 
 from fracsym import limits
-from fracsym.arithmetic.digits import number, to_float
+from fracsym.arithmetic.digits import Approximator, is_costly, number, to_float
 from fracsym.arithmetic.doubles import compile_doubles, is_elementary
-from fracsym.arithmetic.precision import Floats
+from fracsym.arithmetic.precision import Floats, working
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError
 from fracsym.formula.roots import root
 from fracsym.formula.symbols import x
@@ -77,10 +77,10 @@ def _high_degree_zeros(polynomial: sp.Poly) -> list[sp.Expr]:
 
 def _transcendental_zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
     """SymPy's solutions, held against a scan in double precision, which also spares most calls."""
-    if not is_elementary(expr):
+    if is_costly(expr):
         raise UndecidableError(f"the zeros of {expr} cannot be located")
-    grid = np.linspace(to_float(lo), to_float(hi), 8193)
-    function = compile_doubles(expr, x)
+    function, count = (compile_doubles(expr, x), 8193) if is_elementary(expr) else (_pointwise(expr), 513)
+    grid = np.linspace(to_float(lo), to_float(hi), count)
     values = function(grid)
     if np.isnan(values[1:-1]).any():
         raise UndefinedError(f"{expr} is not a real number everywhere between {lo} and {hi}")
@@ -110,6 +110,20 @@ def _transcendental_zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Ex
     return found
 
 
+def _pointwise(expr: sp.Expr) -> Callable[[Floats], Floats]:
+    """For special functions, which NumPy lacks."""
+    value = Approximator(expr, 24)
+
+    def at(point: float) -> float:
+        try:
+            with working(53) as context:
+                return float(value({x: context.mpf(point)}, floor=-200))
+        except UndefinedError:
+            return np.nan
+
+    return np.vectorize(at, otypes=[float])
+
+
 def _stays_clear(function: Callable[[Floats], Floats], lo: float, hi: float, grid: Floats) -> bool:
     """Looks ever closer at the least modulus, until the function is flat beside it."""
     lo, hi = max(lo, grid[0]), min(hi, grid[-1])
@@ -132,7 +146,7 @@ def _solved(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, near: Floats) -> sp.Set:
         turns = np.unique(np.round((to_float(slope) * near + to_float(phase)) / np.pi))
         return sp.FiniteSet(*((int(k) * sp.pi - phase) / slope for k in turns))
     # With x in several places there is seldom a closed form, and the search for one can take minutes.
-    simple = expr.count(x) == 1 and sp.count_ops(expr) < 8
+    simple = is_elementary(expr) and expr.count(x) == 1 and sp.count_ops(expr) < 8
     if simple and all(max(abs(part.p), part.q) < 10**6 for part in expr.atoms(sp.Rational)):
         return sp.solveset(expr, x, sp.Interval(sp.floor(lo), sp.ceiling(hi)))
     # Else only simple fractions are tried, which also finds zeros that merely touch the axis.

@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import special
 
 import fracsym as fs
 from fracsym import x
@@ -72,6 +73,8 @@ def test_ways_to_write_a_step(step):
         ("cos(2*pi*x) > 0", [1 / 4, 3 / 4]),
         ("max(x, 1-2*x)", [1 / 3]),
         ("abs(exp(x) - 2)", [np.log(2)]),
+        ("max(1/2, erf(x))", [special.erfinv(0.5)]),
+        ("1/gamma(1 + x)", []),
     ],
 )
 def test_break_points_are_found(text, breaks):
