@@ -41,7 +41,6 @@ _CONSTANTS = {
     sp.GoldenRatio: "phi",
     sp.Catalan: "catalan",
 }
-_STEPS = (sp.Heaviside, sp.Piecewise)
 _COMPARISONS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 
 
@@ -72,6 +71,10 @@ class Evaluator:
         self._constants: dict[sp.Expr, Ball] = {}
         self._at_point: dict[sp.Expr, Ball] = {}
         self._varying: set[sp.Expr] = set()
+        self._factors: dict[
+            sp.Expr, tuple[list[sp.Expr], list[sp.Expr]]
+        ] = {}  # a product's steps, and its varying ones
+        self._scales: dict[sp.Expr, Ball] = {}  # the product of its constant ones
 
     def at(self, expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr | Number]) -> Ball:
         self.point, self._at_point = point, {}
@@ -145,9 +148,8 @@ class Evaluator:
     def _computed(self, node: sp.Expr) -> Ball:
         context = self.context
         if node.is_Symbol:
-            if node not in self.point:
+            if (given := self.point.get(node)) is None:
                 raise FracsymError(f"'{node}' has no value")
-            given = self.point[node]
             return self._computed(given) if isinstance(given, sp.Basic) else Ball(context.convert(given), EXACT)
         if node.is_Rational:
             self.extreme |= max(abs(node.p), node.q).bit_length() > 400
@@ -178,20 +180,27 @@ class Evaluator:
     def _sum(self, terms: Sequence[Ball]) -> Ball:
         value = self.context.fsum(term.value for term in terms)
         # fsum is exact, but for terms that are too far below the others to be added.
-        sizes = [log2_size(term.value) for term in terms if term.value]
+        sizes = [size for term in terms if (size := log2_size(term.value)) > EXACT]
         dropped = max(sizes) - 2 * self.bits if sizes and max(sizes) - min(sizes) > self.bits else EXACT
         inherited = max(term.error for term in terms) + math.log2(len(terms))
         return Ball(value, max(inherited, dropped, log2_size(value) - self.bits) + 1)
 
     def _product(self, node: sp.Expr) -> Ball:
+        if node not in self._factors:
+            steps = [factor for factor in node.args if isinstance(factor, sp.Heaviside | sp.Piecewise)]
+            self._factors[node] = steps, [factor for factor in node.args if factor.free_symbols]
+        steps, varying = self._factors[node]
         # A step that is off hides its factors, which need not be defined there.
-        for factor in node.args:
-            if isinstance(factor, _STEPS) and self.ball(factor) == (0, EXACT):
-                return Ball(self.context.zero, EXACT)
-        value, error = self.ball(node.args[0])
+        if steps and any(self.ball(step) == (0, EXACT) for step in steps):
+            return Ball(self.context.zero, EXACT)
+        if node not in self._scales:
+            self._scales[node] = self._multiplied([self.ball(part) for part in node.args if part not in varying])
+        return self._multiplied([self._scales[node], *map(self.ball, varying)])
+
+    def _multiplied(self, factors: Sequence[Ball]) -> Ball:
+        value, error = factors[0] if factors else (self.context.one, EXACT)
         size = log2_size(value)
-        for factor in node.args[1:]:
-            other, other_error = self.ball(factor)
+        for other, other_error in factors[1:]:
             crossed = max(error + log2_size(other), other_error + size, error + other_error)
             value *= other
             size = log2_size(value)
@@ -199,8 +208,9 @@ class Evaluator:
         return Ball(value, error)
 
     def _power(self, node: sp.Expr) -> Ball:
-        base, exponent = self.ball(node.base), self.ball(node.exp)
-        if base.holds_zero:
+        base, exponent = map(self.ball, node.args)
+        size, exponent_size = log2_size(base.value), log2_size(exponent.value)
+        if size <= base.error + 2:
             if base.error == EXACT and self.sign(node.exp) <= 0:
                 if self.sign(node.exp) < 0:
                     raise UndefinedError("it is infinite there")
@@ -208,11 +218,10 @@ class Evaluator:
             if not self.context.re(exponent.value) > 0:
                 raise UnresolvedError("a denominator in it cancels beyond the precision tried")
             return Ball(self.context.zero, (base.error + 3) * float(self.context.re(exponent.value)))
-        if log2_size(exponent.value) > 20_000:
+        if exponent_size > 20_000:
             raise PrecisionError("an exponent in it is too large")
         value = base.value**exponent.value
-        size = log2_size(base.value)
-        from_base = log2_size(exponent.value) + base.error - size + 2
+        from_base = exponent_size + base.error - size + 2
         from_exponent = exponent.error + math.log2(abs(size) + 4)
         return Ball(value, log2_size(value) + max(from_base, from_exponent, 1 - self.bits) + 1)
 

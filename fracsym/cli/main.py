@@ -1,6 +1,7 @@
 """The ``fracsym`` command. The library is imported only once a command runs."""
 
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -60,6 +61,7 @@ app.command()(studies.report)
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # importing SymPy and SciPy makes many objects, and little garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
