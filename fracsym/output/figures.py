@@ -80,6 +80,7 @@ def convergence_figure(study: Study) -> Figure:
     sizes = np.array(study.n, dtype=float)
     for (name, column), marker in zip(study.errors.items(), "os^d", strict=False):
         errors, rate, slope = _positive(column), study.rates.get(name, math.nan), study._demanded.get(name)
+        errors[errors < 10 * study._resolution.get(name, 0)] = np.nan  # as in the table, where it has no digits
         if np.isnan(errors).all():
             continue
         (line,) = axes.plot(
@@ -106,4 +107,4 @@ def _finish(axes: Axes) -> None:
         axes.set_yscale("log")
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     else:
-        axes.text(0.5, 0.5, "no error that is finite and not zero", ha="center", transform=axes.transAxes)
+        axes.text(0.5, 0.5, "no error that is finite and above round-off", ha="center", transform=axes.transAxes)
