@@ -25,6 +25,7 @@ _VALUE_NAMES = {"u", "uh", "u_h", "u(x)", "y", "value", "values", "solution"}
 class _Row(NamedTuple):
     line: int
     fields: list[str]
+    width: int  # as written, before x and u are picked out
 
 
 def read_columns(text: str, name: str) -> tuple[Floats, Floats]:
@@ -35,17 +36,17 @@ def read_columns(text: str, name: str) -> tuple[Floats, Floats]:
     """
     rows = _rows(text, name)
     if len(rows) == 2 and len(rows[0].fields) == len(rows[1].fields) > 3:  # x in one row, u in the next
-        rows = [_Row(rows[0].line, list(pair)) for pair in zip(rows[0].fields, rows[1].fields, strict=True)]
-    width = len(rows[0].fields)
+        rows = [_Row(rows[0].line, list(pair), 2) for pair in zip(rows[0].fields, rows[1].fields, strict=True)]
     for row in rows:
-        if len(row.fields) != width:
+        if row.width != rows[0].width:
             raise FracsymError(
-                f"{name}, line {row.line}: {len(row.fields)} column(s), but line {rows[0].line} has {width}"
+                f"{name}, line {row.line}: {row.width} column(s), but line {rows[0].line} has {rows[0].width}"
             )
-    if width != 2:
-        raise FracsymError(
-            f"{name}, line {rows[0].line}: {width} column(s); give two, x and u, or a header that names one x and one u"
-        )
+        if len(row.fields) != 2:
+            raise FracsymError(
+                f"{name}, line {row.line}: {row.width} column(s); "
+                "give two, x and u, or a header that names one x and one u"
+            )
     _check_decimal_marks(rows, name)
     nodes, values = (np.array([_value(row.fields[k]) for row in rows]) for k in (0, 1))
     first_seen: dict[float, _Row] = {}
@@ -99,7 +100,8 @@ def _lines(text: str, name: str) -> Iterator[tuple[_Row, bool]]:
         fields = _fields(" ".join(line.split()))
         filled = [k for k, field in enumerate(fields) if field]
         if filled:
-            yield _Row(number, fields[filled[0] : filled[-1] + 1]), is_comment
+            kept = fields[filled[0] : filled[-1] + 1]
+            yield _Row(number, kept, len(kept)), is_comment
 
 
 def _fields(line: str) -> list[str]:

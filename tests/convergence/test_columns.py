@@ -51,6 +51,7 @@ def test_saved_forms_equal_the_clean_one(text, encoding):
         ("0;0\n0,5;1.5\n1;0", "decimal comma"),
         ("0,0\n0.5,1\n0.5,2", "line 3: x = 0.5 repeats line 2"),
         ("x,u\n", "no rows"),
+        ("x,u\n0,0\n0,5,1\n10,0", "line 3: 3 column"),
         ("x,u\nn/a,0\n0.5,1\n1,0", "line 2: 'n/a' is not a number"),
         ("#DIV/0!,0\n0.5,1\n1,0", "line 1: '#DIV/0!' is not a number"),
         ("x,u\n0,0\n0,5,1,5\n1,0", "line 3: 4 column"),
