@@ -16,6 +16,7 @@ from fracsym.arithmetic.precision import Context, Number, log2_size
 from fracsym.errors import FracsymError, PrecisionError, UndefinedError
 
 EXACT = -math.inf
+SWITCHES = (sp.Piecewise, sp.Heaviside, sp.Abs, sp.sign, sp.Max, sp.Min)
 
 MPMATH_NAMES = {
     **{
@@ -70,11 +71,7 @@ class Evaluator:
         self.extreme = False  # met numbers that could hide a tiny true value behind cancellation
         self._constants: dict[sp.Expr, Ball] = {}
         self._at_point: dict[sp.Expr, Ball] = {}
-        self._varying: set[sp.Expr] = set()
-        self._factors: dict[
-            sp.Expr, tuple[list[sp.Expr], list[sp.Expr]]
-        ] = {}  # a product's steps, and its varying ones
-        self._scales: dict[sp.Expr, Ball] = {}  # the product of its constant ones
+        self._scales: dict[sp.Expr, Ball] = {}  # of each product, its constant factors multiplied
 
     def at(self, expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr | Number]) -> Ball:
         self.point, self._at_point = point, {}
@@ -88,11 +85,8 @@ class Evaluator:
     def ball(self, node: sp.Expr) -> Ball:
         ball = self._constants.get(node) or self._at_point.get(node)
         if ball is None:
-            if node in self._varying or node.free_symbols:
-                self._varying.add(node)
-                ball = self._at_point[node] = self._sharpened(node)
-            else:
-                ball = self._constants[node] = self._sharpened(node)
+            known = self._at_point if _has_symbols(node) else self._constants
+            ball = known[node] = self._sharpened(node)
         return ball
 
     def exactly(self, node: sp.Expr) -> sp.Expr:
@@ -175,7 +169,11 @@ class Evaluator:
         if hasattr(node, "_ball"):
             own: Ball = node._ball(self)
             return own
-        return self.ball(self._branch(node))
+        if isinstance(node, SWITCHES):
+            return self.ball(branch(node, self.sign))
+        if node in (sp.nan, sp.zoo, sp.oo, -sp.oo):
+            raise UndefinedError("it is infinite or undefined there")
+        raise FracsymError(f"fracsym cannot evaluate {node.func.__name__}")
 
     def _sum(self, terms: Sequence[Ball]) -> Ball:
         value = self.context.fsum(term.value for term in terms)
@@ -186,15 +184,12 @@ class Evaluator:
         return Ball(value, max(inherited, dropped, log2_size(value) - self.bits) + 1)
 
     def _product(self, node: sp.Expr) -> Ball:
-        if node not in self._factors:
-            steps = [factor for factor in node.args if isinstance(factor, sp.Heaviside | sp.Piecewise)]
-            self._factors[node] = steps, [factor for factor in node.args if factor.free_symbols]
-        steps, varying = self._factors[node]
+        steps, constant, varying = _factors(node)
         # A step that is off hides its factors, which need not be defined there.
         if steps and any(self.ball(step) == (0, EXACT) for step in steps):
             return Ball(self.context.zero, EXACT)
         if node not in self._scales:
-            self._scales[node] = self._multiplied([self.ball(part) for part in node.args if part not in varying])
+            self._scales[node] = self._multiplied(list(map(self.ball, constant)))
         return self._multiplied([self._scales[node], *map(self.ball, varying)])
 
     def _multiplied(self, factors: Sequence[Ball]) -> Ball:
@@ -244,43 +239,41 @@ class Evaluator:
 
         return self.apply(function, [argument, *loose])
 
-    def _branch(self, node: sp.Expr) -> sp.Expr:
-        """The branch of a switching function that holds at the point."""
-        if isinstance(node, sp.Piecewise):
-            for value, condition in node.args:
-                if holds(condition, self.sign):
-                    return value
-        elif isinstance(node, sp.Heaviside):
-            return (sp.S.Zero, node.args[1], sp.S.One)[self.sign(node.args[0]) + 1]
-        elif isinstance(node, sp.sign):
-            return sp.Integer(self.sign(node.args[0]))
-        elif isinstance(node, sp.Max | sp.Min):
-            return extremum(node, self.sign)
-        elif node not in (sp.nan, sp.zoo, sp.oo, -sp.oo):
-            raise FracsymError(f"fracsym cannot evaluate {node.func.__name__}")
-        raise UndefinedError("it is infinite or undefined there")
+
+def branch(switch: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
+    """The formula that a switch picks, given the signs of differences; NaN if it picks none."""
+    if isinstance(switch, sp.Piecewise):
+        return next((value for value, condition in switch.args if _holds(condition, sign)), sp.nan)
+    if isinstance(switch, sp.Max | sp.Min):
+        best, wanted = switch.args[0], 1 if isinstance(switch, sp.Max) else -1
+        for other in switch.args[1:]:
+            if sign(other - best) == wanted:
+                best = other
+        return best
+    side = sign(switch.args[0])
+    if isinstance(switch, sp.Heaviside):
+        return (sp.S.Zero, switch.args[1], sp.S.One)[side + 1]
+    return side * switch.args[0] if isinstance(switch, sp.Abs) else sp.Integer(side)
 
 
-def holds(condition: sp.Basic, sign: Callable[[sp.Expr], int]) -> bool:
-    """Whether a condition is true, given the signs of differences."""
+def _holds(condition: sp.Basic, sign: Callable[[sp.Expr], int]) -> bool:
     if condition.is_Relational:
         return sign(condition.lhs - condition.rhs) in _COMPARISONS[condition.rel_op]
-    truths = [sp.true if holds(part, sign) else sp.false for part in condition.args]
+    truths = [sp.true if _holds(part, sign) else sp.false for part in condition.args]
     return bool(condition.func(*truths) if truths else condition)
 
 
-def extremum(node: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
-    """The argument that a Max or a Min picks, given the signs of differences."""
-    best = node.args[0]
-    for other in node.args[1:]:
-        if sign(other - best) == (1 if isinstance(node, sp.Max) else -1):
-            best = other
-    return best
-
-
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4096)
 def _has_symbols(node: sp.Basic) -> bool:
     return bool(node.free_symbols)
+
+
+@lru_cache(maxsize=4096)
+def _factors(product: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr], list[sp.Expr]]:
+    """Its steps, its constant factors and its varying ones."""
+    steps = [factor for factor in product.args if isinstance(factor, sp.Heaviside | sp.Piecewise)]
+    varying, constant = sp.sift(product.args, _has_symbols, binary=True)
+    return steps, constant, varying
 
 
 def _exact(value: sp.Expr | Number) -> sp.Expr:

@@ -95,11 +95,9 @@ class PowerRule:
     def _factors(self, exponent: mpq, count: int) -> Numbers:
         key = exponent % 1
         if exponent + 1 + self.order <= 0:  # the recurrence cannot start on a pole of Γ
-            first = self.reciprocal_gamma(exponent + 1 + self.order) / self.reciprocal_gamma(exponent + 1)
-            return np.concatenate([[first], self._factors(exponent + 1, count)])[:count]
+            return np.concatenate([[self._ratio(exponent)], self._factors(exponent + 1, count)])[:count]
         if key not in self._ratios or self._ratios[key][0] > exponent:
-            first = self.reciprocal_gamma(exponent + 1 + self.order) / self.reciprocal_gamma(exponent + 1)
-            self._ratios[key] = (exponent, array([first]))
+            self._ratios[key] = (exponent, array([self._ratio(exponent)]))
         start, known = self._ratios[key]
         shift = int(exponent - start)
         if shift + count > len(known):
@@ -109,6 +107,9 @@ class PowerRule:
             known = np.concatenate([known[:-1], np.cumprod([known[-1], *(k / (k + self.order) for k in steps)])])
             self._ratios[key] = (start, known)
         return known[shift : shift + count]
+
+    def _ratio(self, exponent: mpq) -> Number:
+        return self.reciprocal_gamma(exponent + 1 + self.order) / self.reciprocal_gamma(exponent + 1)
 
     def reciprocal_gamma(self, argument: mpq) -> Number:
         if argument not in self._gammas:

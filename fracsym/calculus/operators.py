@@ -6,12 +6,13 @@ from typing import Any
 import sympy as sp
 
 from fracsym import limits
+from fracsym.arithmetic.balls import SWITCHES
 from fracsym.calculus.caputo import exponent_condition, taylor_polynomial, with_first_terms_out
 from fracsym.calculus.piecewise import left_operator
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
 from fracsym.errors import FracsymError, UndecidableError, choice
 from fracsym.formula.nodes import Call
-from fracsym.formula.pieces import SWITCHES, pieces
+from fracsym.formula.pieces import pieces
 from fracsym.formula.reading import Breaks, read, read_function
 from fracsym.formula.symbols import Formula, FormulaOrCallable, alpha, named, offset, x
 from fracsym.formula.terms import is_analytic

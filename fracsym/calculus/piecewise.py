@@ -4,12 +4,13 @@ import contextlib
 
 import sympy as sp
 
+from fracsym.arithmetic.balls import SWITCHES
 from fracsym.calculus.quadrature import check_integrable
 from fracsym.calculus.rules import apply_rules, past_the_end
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
 from fracsym.errors import FracsymError, UndecidableError
 from fracsym.formula.nodes import Call
-from fracsym.formula.pieces import SWITCHES, Piece, deciders, nodes_in_x, pieces, shifted
+from fracsym.formula.pieces import Piece, deciders, nodes_in_x, pieces, shifted
 from fracsym.formula.symbols import offset, x
 from fracsym.formula.terms import ZERO, Term, terms
 from fracsym.formula.zeros import in_order, sign_of, zeros

@@ -1,6 +1,8 @@
 """What the engine returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -8,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
-from fracsym.errors import FracsymError
 from fracsym.formula.vectorised import DoubleFunction
 from fracsym.problem.model import Problem
 from fracsym.problem.smooth import singular_part, smooth_notes
@@ -31,16 +32,17 @@ class Solution:
         return smooth_notes(self.problem, self.smooth)
 
     def __call__(self, points: ArrayLike) -> Floats:
-        at, (lo, hi) = np.asarray(points, dtype=float), self.nodes[[0, -1]]
-        slack = 1e-15 * max(abs(lo), abs(hi))
-        if not ((at >= lo - slack) & (at <= hi + slack)).all():
-            raise FracsymError(f"some of the points lie outside the interval [{lo:g}, {hi:g}]")
+        at = self.problem._inside(points)
         values: Floats = np.interp(at, self.nodes, self.regular)
-        if not self.mu:
-            return values
+        return values + self.mu * self._singular(at) if self.mu else values
+
+    @cached_property
+    def _singular(self) -> DoubleFunction:
         part = singular_part(self.problem, self.smooth)
-        singular = DoubleFunction(part, *self.problem.interval, left_power=to_float(self.problem.exponent))
-        return values + self.mu * singular(np.clip(at, lo, hi))
+        return DoubleFunction(part, *self.problem.interval, left_power=to_float(self.problem.exponent))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # not the cached function
 
     def __repr__(self) -> str:
         strength = "" if self.mu is None else f", mu={self.mu:.10g}"

@@ -1,19 +1,17 @@
 """Cuts a formula at its jumps, kinks and singular points into pieces that are smooth inside."""
 
-from collections.abc import Callable, Iterator
-from functools import lru_cache
+from collections.abc import Iterator
+from functools import lru_cache, partial
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import sympy as sp
 
 from fracsym import limits
-from fracsym.arithmetic.balls import extremum, holds
+from fracsym.arithmetic.balls import SWITCHES, branch
 from fracsym.errors import FracsymError, UndecidableError
 from fracsym.formula.symbols import offset, x
 from fracsym.formula.zeros import in_order, sign_of, zeros
-
-SWITCHES = (sp.Piecewise, sp.Heaviside, sp.Abs, sp.sign, sp.Max, sp.Min)
 
 
 class Piece(NamedTuple):
@@ -111,26 +109,19 @@ def _without_switches(piece: Piece) -> Iterator[Piece]:
         points |= zeros(test, piece.lo, piece.hi) | _singular_points(piece._replace(expr=test))
     _check_count(len(points))
     for part in _cut(piece, points):
-        middle = (part.lo + part.hi) / 2
-        branches = {node: _branch(node, lambda test, at=middle: sign_of(test.xreplace({x: at}))) for node in ready}
+        sign = partial(_sign_at, (part.lo + part.hi) / 2)
+        branches = {node: branch(node, sign) for node in ready}
         yield from _without_switches(part._replace(expr=_replaced(piece.expr, branches)))
+
+
+def _sign_at(point: sp.Expr, test: sp.Expr) -> int:
+    return sign_of(test.xreplace({x: point}))
 
 
 def _replaced(expr: sp.Expr, branches: dict[sp.Expr, sp.Expr]) -> sp.Expr:
     while (changed := expr.xreplace(branches)) != expr:
         expr = changed
     return expr
-
-
-def _branch(switch: sp.Expr, sign: Callable[..., int]) -> sp.Expr:
-    if isinstance(switch, sp.Piecewise):
-        return next((value for value, condition in switch.args if holds(condition, sign)), sp.nan)
-    if isinstance(switch, sp.Max | sp.Min):
-        return extremum(switch, sign)
-    side = sign(switch.args[0])
-    if isinstance(switch, sp.Heaviside):
-        return (sp.S.Zero, switch.args[1], sp.S.One)[side + 1]
-    return side * switch.args[0] if isinstance(switch, sp.Abs) else sp.Integer(side)
 
 
 def critical_formulas(node: sp.Expr) -> list[sp.Expr]:

@@ -6,8 +6,9 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 
 from fracsym import limits
+from fracsym.arithmetic.balls import SWITCHES
 from fracsym.errors import UndecidableError
-from fracsym.formula.pieces import SWITCHES, critical_formulas
+from fracsym.formula.pieces import critical_formulas
 from fracsym.formula.symbols import offset
 from fracsym.formula.zeros import sign_of
 

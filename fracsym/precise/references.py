@@ -95,10 +95,7 @@ class Reference:
     def _values(self, name: str, at: Any) -> Any:
         a, b = self.problem.interval
         if isinstance(at, np.ndarray) and at.dtype.kind in "fiu":
-            slack = 1e-15 * max(abs(to_float(a)), abs(to_float(b)))
-            if not ((at >= to_float(a) - slack) & (at <= to_float(b) + slack)).all():
-                raise FracsymError(f"some of the points lie outside the interval [{a}, {b}]")
-            return self.in_doubles(name)(np.clip(at, to_float(a), to_float(b)))
+            return self.in_doubles(name)(self.problem._inside(at))
         function = Approximator(getattr(self.forms, name), bits_for(self.digits))
 
         def one(given: Any) -> Number:

@@ -8,8 +8,10 @@ from typing import Any, Self
 
 import numpy as np
 import sympy as sp
+from numpy.typing import ArrayLike
 
 from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.operators import read_interval
 from fracsym.errors import FracsymError, choice
 from fracsym.formula import symbols
@@ -177,6 +179,15 @@ class Problem:
     def stiffness(self) -> float:
         """max |q|^(1/α) on the unit interval: how many lengths of the solution's finest scale fit into it."""
         return float(max(map(abs, self.potential_range)) ** (1 / to_float(self.alpha)))
+
+    def _inside(self, points: ArrayLike) -> Floats:
+        """The points as doubles. Any that overshoot an end by round-off are put on it; others are refused."""
+        at, (lo, hi) = np.asarray(points, dtype=float), map(to_float, self.interval)
+        slack = 1e-15 * max(abs(lo), abs(hi))
+        if not ((at >= lo - slack) & (at <= hi + slack)).all():
+            raise FracsymError("some of the points lie outside the interval [{}, {}]".format(*self.interval))
+        inside: Floats = np.clip(at, lo, hi)
+        return inside
 
     def _with(self, **changes: Any) -> Self:
         """A copy with other fields, unchecked."""

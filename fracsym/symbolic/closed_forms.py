@@ -136,11 +136,11 @@ class Exact:
         lines = {key: sp.latex(form) if latex else str(form) for key, form in forms.items()}
         if self.problem.has_splitting and self.mu.has(Strength):
             lines["mu"] = r"-u_p(b)/u_h(b)" if latex else "-u_p(b)/u_h(b), a ratio of two series"
-        for name in (name for name, form in forms.items() if isinstance(form, Series)):
-            first = break_points(*(pieces(data, *self.problem.interval) for data in (self.problem.f, self.problem.q)))[
-                1
-            ]
-            if first != self.problem.interval[1]:
+        if isinstance(forms["u"], Series):
+            _, first, *later = break_points(
+                *(pieces(data, *self.problem.interval) for data in (self.problem.f, self.problem.q))
+            )
+            for name in ("u", "regular") if later else ():
                 lines[name] += rf", \quad x < {sp.latex(first)}" if latex else f"   [these terms hold for x < {first}]"
         return lines
 

@@ -100,7 +100,8 @@ def test_a_vanishing_singularity():
 
 def test_a_solution_pickles():
     solution = fs.solve(fs.catalogue("jin-zhou-b"), 16)
-    assert pickle.loads(pickle.dumps(solution))(0.3) == solution(0.3)
+    value = solution(0.3)
+    assert pickle.loads(pickle.dumps(solution))(0.3) == value
 
 
 @pytest.mark.parametrize(
