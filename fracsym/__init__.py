@@ -13,6 +13,7 @@ _HOMES = {
     "FracsymError": "errors",
     "MittagLeffler": "formula.nodes",
     "Problem": "problem.model",
+    "UnprovenWarning": "errors",
     "adjoint": "symbolic.green",
     "alpha": "formula.symbols",
     "catalogue": "symbolic.families",
@@ -41,6 +42,7 @@ __all__ = [
     "FracsymError",
     "MittagLeffler",
     "Problem",
+    "UnprovenWarning",
     "adjoint",
     "alpha",
     "catalogue",
@@ -72,7 +74,7 @@ if TYPE_CHECKING:
     from fracsym.convergence.outside import verify_files
     from fracsym.convergence.sweeps import sweep
     from fracsym.convergence.verification import verify
-    from fracsym.errors import FracsymError
+    from fracsym.errors import FracsymError, UnprovenWarning
     from fracsym.fem.engine import solve
     from fracsym.formula.nodes import MittagLeffler
     from fracsym.formula.symbols import alpha, x

@@ -1,4 +1,4 @@
-"""Refusals. Each one names its cause."""
+"""Refusals, and the warning for estimates. Each one names its cause."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -12,12 +12,20 @@ class PrecisionError(FracsymError):
     """The digits that were asked for cannot be had."""
 
 
+class WorkError(PrecisionError):
+    """The limit on work has been reached."""
+
+
 class UndefinedError(FracsymError):
     """A formula has no finite real value at a point."""
 
 
 class UndecidableError(FracsymError):
     """The structure of a formula depends on something that cannot be decided exactly."""
+
+
+class UnprovenWarning(UserWarning):
+    """The digits of a value are estimated, not proven. The message says why."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

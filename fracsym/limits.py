@@ -21,12 +21,19 @@ STUDY_ELEMENTS = 2**20
 FILE_BYTES = 64 * 2**20
 PROBLEM_FILE_LENGTH = 100_000
 EIGENVALUES = 200
+EIGENVALUE_WORK = 3e7  # their number times the square of the bits
 SWEEP_CASES = 1000
 # Solutions vary on the scale |q|^(-1/α); the cost of resolving that grows with the inverse.
 REFERENCE_STIFFNESS = 1200
 ENGINE_STIFFNESS = 100_000
 PANELS = 500
-REFERENCE_WORK = 3e10
+REFERENCE_WORK = 3e11
+WORK = 1e7
+
+
+def work(bits: int) -> float:
+    """The steps that one value may take. Beyond 60 digits the work was asked for, and the limit grows with it."""
+    return WORK * min(max(1, bits / 210) ** 3, 100)
 
 
 def whole_number(what: str, value: object, least: int, most: int) -> int:

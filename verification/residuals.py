@@ -8,7 +8,8 @@ import mpmath
 import sympy as sp
 
 import fracsym as fs
-from fracsym.arithmetic.digits import Approximator
+from fracsym.enclosure.digits import Approximator
+from fracsym.enclosure.precision import from_mpmath, published
 
 DIGITS = 30
 TOLERANCE = 10.0**-DIGITS
@@ -46,7 +47,7 @@ def residual(case: Case) -> float:
     reference = fs.reference(problem, DIGITS + 5)
     # The quadrature needs u to a fixed absolute error, also where it vanishes.
     values = Approximator(reference.forms.u, 126)
-    u = cache(lambda at: context.convert(values({fs.x: at}, floor=-126)))
+    u = cache(lambda at: context.convert(published(values({fs.x: from_mpmath(at).real}, floor=-126), 140)))
     f, q = (_with_mpmath(expr, context) for expr in (problem.f, problem.q))
     alpha, s, right = (context.mpf(sp.N(value, 50)) for value in (problem.alpha, problem.exponent, problem.right))
     found = []

@@ -10,10 +10,7 @@ from fracsym.formula.terms import terms
 
 def with_first_terms_out(expr: sp.Expr) -> sp.Expr:
     """E_{a,b}(z) = 1/Γ(b) + z E_{a,a+b}(z) shows the Taylor terms of a function whose a is symbolic."""
-    return expr.replace(
-        MittagLeffler,
-        lambda a, b, z: 1 / sp.gamma(b) + z * MittagLeffler(a, a + b, z) if a.free_symbols else MittagLeffler(a, b, z),
-    )
+    return expr.xreplace({node: node._stepped() for node in expr.atoms(MittagLeffler) if node.args[0].free_symbols})
 
 
 def exponent_condition(local: sp.Expr, count: int, order: sp.Expr) -> sp.Basic:

@@ -1,23 +1,30 @@
 """Fractional integrals and derivatives, left and right, Riemann–Liouville and Caputo."""
 
+import contextlib
 from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 
 from fracsym import limits
-from fracsym.arithmetic.balls import SWITCHES
 from fracsym.calculus.caputo import exponent_condition, taylor_polynomial, with_first_terms_out
-from fracsym.calculus.piecewise import left_operator
+from fracsym.calculus.piecewise import check_pieces, left_operator
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
-from fracsym.errors import FracsymError, UndecidableError, choice
+from fracsym.enclosure.doubts import collecting, doubt, guarded
+from fracsym.enclosure.switches import SWITCHES
+from fracsym.errors import FracsymError, UndecidableError, UndefinedError, choice
+from fracsym.formula.analytic import is_analytic
 from fracsym.formula.nodes import Call
 from fracsym.formula.pieces import pieces
+from fracsym.formula.ranges import Condition, assuming, conditions_of, restricted
 from fracsym.formula.reading import Breaks, read, read_function
+from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import Formula, FormulaOrCallable, alpha, named, offset, x
-from fracsym.formula.terms import is_analytic
+
+_BESIDE = sp.Rational(1, 2**20)
 
 
+@guarded
 def integral(
     expr: FormulaOrCallable,
     order: Formula,
@@ -38,6 +45,7 @@ def integral(
     return _applied(expr, order, 1, side, interval, variable, breaks, caputo=False)
 
 
+@guarded
 def derivative(
     expr: FormulaOrCallable,
     order: Formula,
@@ -141,7 +149,37 @@ def _applied(
     ):
         raise FracsymError(f"the order must be positive and at most {limits.DEGREE}, not {order}")
     lo, hi = read_interval(interval, names)
-    return in_variable(symbol, expr, sign * order, lo, hi, right=right, caputo=caputo)
+    with collecting() as reasons:
+        result = in_variable(symbol, expr, sign * order, lo, hi, right=right, caputo=caputo)
+    doubt(*reasons)
+    conditions = [*conditions_of(given, given_order), *assuming(reasons)]
+    if order.free_symbols:
+        conditions.append(Condition(_check_order, sp.Tuple(order)))
+    if (hi - lo).free_symbols:
+        conditions.append(Condition(_check_length, sp.Tuple(hi - lo)))
+    if (expr.free_symbols | lo.free_symbols | hi.free_symbols) - {symbol}:
+        direction, bound = -1 if right else 1, sp.Dummy(real=True)
+        function = sp.Lambda(bound, expr.xreplace({symbol: direction * bound}))
+        place = direction * (hi if right else lo), direction * symbol
+        conditions.append(Condition(_check_converges, sp.Tuple(function, sign * order, *place)))
+    return restricted(result, conditions)
+
+
+def _check_order(order: sp.Expr) -> None:
+    if sign_of(order) < 0:
+        raise UndefinedError(f"the order must be positive, not {order}")
+
+
+def _check_length(length: sp.Expr) -> None:
+    if sign_of(length) <= 0:
+        raise UndefinedError("the interval (a, b) needs a < b")
+
+
+def _check_converges(function: sp.Lambda, nu: sp.Expr, start: sp.Expr, point: sp.Expr) -> None:
+    """A derivative of whole order is no integral, and needs nothing of the function far from the point."""
+    if not (nu.is_Integer and nu <= 0):
+        with contextlib.suppress(UndecidableError):
+            check_pieces(pieces(function(x), start, point if sign_of(point - start) > 0 else start + _BESIDE))
 
 
 def read_interval(interval: Any, names: dict[str, sp.Expr] | None = None) -> tuple[sp.Expr, sp.Expr]:

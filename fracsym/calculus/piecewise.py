@@ -4,16 +4,17 @@ import contextlib
 
 import sympy as sp
 
-from fracsym.arithmetic.balls import SWITCHES
 from fracsym.calculus.quadrature import check_integrable
 from fracsym.calculus.rules import apply_rules, past_the_end
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
+from fracsym.enclosure.switches import SWITCHES, deciders
 from fracsym.errors import FracsymError, UndecidableError
 from fracsym.formula.nodes import Call
-from fracsym.formula.pieces import Piece, deciders, nodes_in_x, pieces, shifted
-from fracsym.formula.symbols import offset, x
+from fracsym.formula.pieces import Piece, pieces
+from fracsym.formula.signs import in_order, sign_of
+from fracsym.formula.symbols import offset, shifted, x
 from fracsym.formula.terms import ZERO, Term, terms
-from fracsym.formula.zeros import in_order, sign_of, zeros
+from fracsym.formula.zeros import nodes_in_x, zeros
 
 
 def left_operator(expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
@@ -23,12 +24,12 @@ def left_operator(expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Ex
     try:
         stop = _horizon(expr, lo, hi)
         parts = pieces(expr, lo, stop)
-        _check_integrable(parts)
+        check_pieces(parts)
         result = _assembled(parts, nu)
         poles = in_order(_poles(parts[-1]))
     except UndecidableError:
         with contextlib.suppress(UndecidableError):
-            _check_integrable(pieces(expr, lo, hi))
+            check_pieces(pieces(expr, lo, hi))
         return _with_free_break(expr, nu, lo, hi)
     # Past a pole the formula would go on as a finite part, which is not the integral.
     return sp.Piecewise((result, x <= poles[0])) if poles else result
@@ -82,7 +83,7 @@ def _poles(last: Piece) -> set[sp.Expr]:
     return set().union(*(zeros(base, last.lo, None) for base in numeric))
 
 
-def _check_integrable(parts: tuple[Piece, ...]) -> None:
+def check_pieces(parts: tuple[Piece, ...]) -> None:
     for piece in parts:
         for direction in (1, -1) if piece is not parts[-1] else (1,):
             if piece.expr.is_polynomial(x) or piece.expr.has(FractionalOperator):
@@ -124,14 +125,21 @@ def _started(local: list[Term], nu: sp.Expr, start: sp.Expr, stop: sp.Expr) -> s
         if result is None:
             others.append(term)
             continue
-        bottom = term.power + 1 + nu
-        may_differentiate = nu.free_symbols and not (nu.is_Symbol or nu.is_positive)
-        if may_differentiate and result.has(sp.hyper, sp.polygamma) and not bottom.is_positive:
-            # Where 1/Γ vanishes the series has a pole, and substituting the order would give a false 0.
+        if (pole := _possible_pole(result, term, nu)) is not None:
+            # There a zero of 1/Γ meets a pole, and substituting the numbers would give a false 0.
             operator = unevaluated(_in_x([term], start), nu, start, stop)
-            result = sp.Piecewise((operator, sp.Eq(1 / sp.gamma(bottom), 0)), (result, True))
+            result = sp.Piecewise((operator, sp.Eq(1 / sp.gamma(pole), 0)), (result, True))
         closed.append(result)
     return sp.Add(*closed) + (unevaluated(_in_x(others, start), nu, start, stop) if others else 0)
+
+
+def _possible_pole(result: sp.Expr, term: Term, nu: sp.Expr) -> sp.Expr | None:
+    """A formula in the free parameters at whose values 0, −1, −2, … a series or a digamma function has a pole."""
+    if nu.is_Symbol or nu.is_positive or not result.has(sp.hyper, sp.polygamma):
+        return None  # an integral converges, so none of them is reached
+    # A power that Leibniz's rule has taken out leaves the series of the plain function.
+    bottom = 2 + nu if isinstance(term.cofactor, sp.log) else term.power + 1 + nu
+    return bottom if bottom.free_symbols and not bottom.is_positive else None
 
 
 def _ended(term: Term, nu: sp.Expr, piece: Piece, stop: sp.Expr) -> sp.Expr:

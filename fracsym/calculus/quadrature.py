@@ -1,29 +1,31 @@
-"""I^ν f(x) as a number, for any integrable f; a negative ν gives the derivative.
+"""I^ν f(x) as a ball, for any integrable f; a negative ν gives the derivative.
 
-Beside x, f is replaced by a power times a polynomial, and the power rule applies; so no derivative
-is taken by differences. The rest is an ordinary integral, done by tanh-sinh quadrature in the
-distance from each break point.
+On the cell that holds x, f is a power times a polynomial, and the power rule applies; so no derivative is
+taken by differences. Every cell further back acts through its moments. All points share the cells.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 
-import gmpy2
 import sympy as sp
-from gmpy2 import mpq
+from flint import arb, arb_poly, fmpq
 
-from fracsym.arithmetic.balls import Ball
-from fracsym.arithmetic.digits import Approximator, fraction, number, to_float
-from fracsym.arithmetic.polynomials import Numbers, array, fit
-from fracsym.arithmetic.powers import PowerRule, PowerSum
-from fracsym.arithmetic.precision import Context, Number, log2_size, to_mpf, to_mpfr, working
-from fracsym.errors import FracsymError, PrecisionError, UndecidableError, UndefinedError
-from fracsym.formula.local import expansion, growth
-from fracsym.formula.nodes import DOUBLE_BITS, Call
-from fracsym.formula.pieces import Piece, critical_formulas, pieces
+from fracsym.enclosure.balls import takes_regions
+from fracsym.enclosure.digits import constant, to_float
+from fracsym.enclosure.doubts import collecting, doubt, remembered
+from fracsym.enclosure.far_field import FarField, moments
+from fracsym.enclosure.powers import Exponent, PowerRule, PowerSum
+from fracsym.enclosure.precision import UNIT, log2_size, to_fraction, to_rational, working
+from fracsym.enclosure.work import part_of_the_budget
+from fracsym.errors import FracsymError, PrecisionError, UndefinedError
+from fracsym.formula.cells import Cell, Part, Stretch, Weights, refined
+from fracsym.formula.local import growth
+from fracsym.formula.nodes import Call
+from fracsym.formula.pieces import Piece, pieces
+from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset
-from fracsym.formula.terms import ONE, ZERO, is_analytic
-from fracsym.formula.zeros import sign_of
+
+_MOST_HALVINGS = 400  # of the cell that holds x, beyond those that its distance from the ends calls for
 
 
 def check_integrable(piece: Piece, direction: int, what: str = "the integral diverges: the function") -> None:
@@ -35,185 +37,211 @@ def check_integrable(piece: Piece, direction: int, what: str = "the integral div
         )
 
 
-def operator_value(expr: sp.Expr, nu: sp.Expr, start: sp.Expr, point: sp.Expr, bits: int, taylor: int = 0) -> Ball:
-    """The value and its error: the difference between two runs that share no node.
-
-    The first ``taylor`` terms of f at the start are left out, as Caputo's derivative does.
-    """
-    parts = pieces(expr, start, point)
-    for piece in parts:
-        check_integrable(piece, 1)
-        if piece is not parts[-1]:
-            check_integrable(piece, -1)
-    margin = 10 + 12 * math.ceil(max(0, -to_float(nu)))
-    try:
-        runs = [_Run(parts, nu, bits + margin + extra, share) for extra, share in ((0, 4), (8, 3))]
-        values = [run.value(taylor) for run in runs]
-    except PrecisionError:
+def operator_value(
+    expr: sp.Expr, nu: sp.Expr, interval: tuple[sp.Expr, sp.Expr], point: sp.Expr, bits: int, taylor: int = 0
+) -> arb:
+    """Proven if that can be done, else estimated. Caputo's derivative leaves out ``taylor`` terms of f at the start."""
+    if not takes_regions(expr):
         if not expr.has(Call):
-            raise
-        runs = [_Run(parts, nu, DOUBLE_BITS - 6, share) for share in (4, 3)]
-        values = [run.value(taylor) for run in runs]
-    with working(runs[1].bits + 20):
-        return Ball(values[1], max(log2_size(values[1] - values[0]) + 1, runs[1].peak - runs[1].bits))
+            doubt("an integral or a series inside an integral is known only by its values")
+        return _operator(expr, nu, interval[0], point, bits, False).value(point, taylor)
+    try:
+        with part_of_the_budget(0.7):
+            return _shared(expr, nu, interval, point, bits).value(point, taylor)
+    except PrecisionError:
+        doubt("the function cannot be bounded off the real line within the limit on work, and is sampled instead")
+        return _operator(expr, nu, interval[0], point, bits, False).value(point, taylor)
 
 
-class _Run:
-    def __init__(self, parts: tuple[Piece, ...], nu: sp.Expr, bits: int, sevenths: int) -> None:
-        self.parts, self.nu, self.bits = parts, nu, bits
-        self.share = sp.Rational(sevenths, 7)  # where an interval is cut
-        self.point = parts[-1].hi
-        self.peak = -math.inf
+def _shared(expr: sp.Expr, nu: sp.Expr, interval: tuple[sp.Expr, sp.Expr], point: sp.Expr, bits: int) -> "_Operator":
+    """The operator on the whole interval, unless something beyond the point stands in the way."""
+    start, stop = interval
+    is_clear = sign_of(stop - point) >= 0 and _has_pieces(expr, start, stop)
+    return _operator(expr, nu, start, stop if is_clear else point, bits, True)
 
-    def value(self, taylor: int) -> Number:
-        with working(self.bits + 10) as context, gmpy2.context(precision=4 * self.bits + 800):
-            last = self.parts[-1]
-            cut, near = self._near_part(last)
-            far = [*self.parts[:-1], *([last._replace(hi=cut)] if cut != last.lo else [])]
-            terms = [near, *(self._far_part(context, piece, side) for piece in far for side in (1, -1))]
-            if taylor:
-                terms.append(-self._taylor_part(taylor))
-            self.peak = max(self.peak, *map(log2_size, terms))
-            return context.fsum(terms)
 
-    def _number(self, constant: sp.Expr) -> Number:
-        return number(constant, 2 * self.bits)
+@remembered(64)
+def _has_pieces(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> bool:
+    try:
+        with collecting() as reasons:
+            pieces(expr, start, stop)
+    except FracsymError:
+        return False
+    return not reasons
 
-    def _fraction(self, constant: sp.Expr) -> mpq:
-        return fraction(constant, 2 * self.bits)
 
-    def _sampler(self, local: sp.Expr, length: Number) -> tuple[Callable[[Number], Number], Number]:
-        """The function of the distance, and its typical size."""
-        value = Approximator(local, self.bits)
-        size = max(abs(value({offset: length * share})) for share in (0.0113, 0.2371, 0.6133, 0.9871))
-        return lambda y: value({offset: y}, log2_size(size) - self.bits - 2), size
+@remembered(32)
+def _operator(expr: sp.Expr, nu: sp.Expr, start: sp.Expr, stop: sp.Expr, bits: int, proven: bool) -> "_Operator":
+    return _Operator(pieces(expr, start, stop), nu, bits, proven)
 
-    def _fitted(self, piece: Piece, power: sp.Expr) -> Numbers | None:
-        """f / distance^power on the piece, as a polynomial in the share of its length."""
-        length = self._number(piece.hi - piece.lo)
-        function, size = self._sampler(piece.local(1) / offset**power, length)
 
-        def sample(shares: Numbers) -> Numbers:
-            with working(2 * self.bits) as context:
-                return array(to_mpfr(function(length * to_mpf(context, share))) for share in shares)
+class _Operator:
+    def __init__(self, parts: tuple[Piece, ...], nu: sp.Expr, bits: int, proven: bool) -> None:
+        self.nu, self.order, self.bits, self.proven = nu, Exponent.of(nu), bits, proven
+        self.count = max(int(sp.ceiling(-nu)), 0)  # of the derivatives that the value depends on
+        self.derivatives = self.count if proven else max(-to_float(nu), 0)
+        self.stretches = [Stretch(piece, bits, proven, self.derivatives) for piece in parts]
+        self.is_local = bool(nu.is_Integer and nu <= 0)
+        self._reasons: set[str] = set()
+        self._checked = 0
+        self._near: dict[tuple[int, int, int], tuple[Cell, PowerSum] | None] = {}
+        self._fields: dict[Cell, tuple[list[Part], FarField]] = {}
 
-        tolerance = to_mpfr(size) * gmpy2.exp2(2 - self.bits)
-        return fit(sample, tolerance, most=max(64, self.bits), least=20 if self.share < 0.5 else 16)
+    def value(self, point: sp.Expr, taylor: int) -> arb:
+        with collecting() as reasons:
+            try:
+                value = self._value(point, taylor)
+            finally:
+                self._reasons |= reasons  # a cell that is kept keeps its doubts
+        doubt(*self._reasons)
+        return value
 
-    def _power_rule(self, polynomial: Numbers, power: sp.Expr, length: sp.Expr) -> Number:
-        integrated = PowerRule(self._fraction(self.nu))(PowerSum([(self._fraction(power), polynomial)]))
-        with working(2 * self.bits) as context:
-            scale = self._number(length ** (self.nu + power))
-            self.peak = max(self.peak, log2_size(scale) + log2_size(PowerSum([(mpq(), polynomial)])(gmpy2.mpfr(0.6))))
-            return scale * to_mpf(context, integrated(gmpy2.mpfr(1)))
+    def _value(self, point: sp.Expr, taylor: int) -> arb:
+        last = next(k for k, stretch in enumerate(self.stretches) if sign_of(stretch.piece.hi - point) >= 0)
+        self._check_up_to(last)
+        own = self.stretches[last]
+        at_end = sign_of(own.piece.hi - point) == 0
+        gaps = [point - own.piece.lo] if at_end else [point - own.piece.lo, own.piece.hi - point]
+        depth = max(-log2_size(constant(gap / own.length)) for gap in gaps)
+        with working(own.whole.precision + 64 * math.ceil(depth / 64)):
+            shares = {s: constant((point - s.piece.lo) / s.length) for s in self.stretches[:last]}
+            shares[own] = arb(1) if at_end else constant(gaps[0] / own.length)
+            near, behind = (arb(0), [own.whole]) if at_end else self._near_part(last, shares[own], int(depth))
+            cells = behind + [stretch.whole for stretch in self.stretches[:last]]
+            total = near + self._far_part(cells, shares, own if at_end else None, log2_size(near.abs_lower()))
+            return total - self._taylor_part(taylor, point) if taylor else total
 
-    def _near_part(self, piece: Piece) -> tuple[sp.Expr, Number]:
-        """A cut, and the operator applied to the part of f beyond it."""
-        local, power = piece.local(-1), _leading_power(piece.local(1))
-        if (room := _room(local)) is not None and piece.hi - room > piece.lo:
-            piece, power = piece._replace(lo=piece.hi - room * self.share), ZERO
-        for attempt in range(60):
-            polynomial = self._fitted(piece, power)
-            if polynomial is not None:
-                return piece.lo, self._power_rule(polynomial, power, piece.hi - piece.lo)
-            if to_float(self.nu) > 0 or (attempt > 5 and not is_analytic(local)):
-                break
-            piece, power = piece._replace(lo=piece.lo + (piece.hi - piece.lo) * self.share), ZERO
-        if _exponent(local, 1 - self.nu) + to_float(self.nu) > 0:
-            return self.point, 0
-        if local.has(Call) or is_analytic(local):
-            raise PrecisionError(
-                "the function varies too fast beside the point" + "; state its breaks" * local.has(Call)
-            )
-        raise UndefinedError(f"the function is too rough at {self.point} for the operator to have a finite value")
+    def _check_up_to(self, last: int) -> None:
+        while self._checked <= 2 * last:  # the ends of the pieces, in order
+            check_integrable(self.stretches[self._checked // 2].piece, -1 if self._checked % 2 else 1)
+            self._checked += 1
 
-    def _taylor_part(self, count: int) -> Number:
-        piece = self.parts[0]
-        if _exponent(piece.local(1), sp.Integer(count)) > count - 1 + 1e-6:
-            return 0
-        for _ in range(8):
-            if (polynomial := self._fitted(piece, ZERO)) is not None:
-                whole = self.point - piece.lo
-                stretch = to_mpfr(self._number(whole / (piece.hi - piece.lo)))
-                return self._power_rule(array(c * stretch**k for k, c in enumerate(polynomial[:count])), ZERO, whole)
-            piece = piece._replace(hi=piece.lo + (piece.hi - piece.lo) * self.share)
+    def _near_part(self, index: int, share: arb, depth: int) -> tuple[arb, list[Cell]]:
+        """The operator on a cell that has x in its second half, and the cells before it."""
+        exact = to_fraction(to_rational(share))
+        first = max(1, int(-log2_size(share)) + 1)
+        for level in range(first, depth + _MOST_HALVINGS):
+            position = max(int((exact * 2**level).ceil()) - 2, 0)
+            if (key := (index, level, position)) not in self._near:
+                self._near[key] = self._fitted(self.stretches[index], level, position)
+            if found := self._near[key]:
+                cell, integrated = found
+                y = (share - cell.lo) / (cell.hi - cell.lo)
+                value = integrated(y) + sum(self._near_error(part, y) for part in cell.parts)
+                return value * cell.width**self.order.ball, list(_before(cell.stretch.whole, level, position))
+        raise PrecisionError(f"the function varies too fast beside the point{self._hint}")
+
+    def _fitted(self, stretch: Stretch, level: int, position: int) -> tuple[Cell, PowerSum] | None:
+        cell = Cell(stretch, fmpq(position, 2**level), fmpq(position + 2, 2**level), derivatives=self.derivatives)
+        cell.improve()
+        if not (cell.is_fitted and cell.error().is_finite()) or any(part.logs for part in cell.parts):
+            return None
+        with working(cell.precision):
+            return cell, PowerRule(self.order)(PowerSum((part.power, part.fit.polynomial) for part in cell.parts))
+
+    def _near_error(self, part: Part, y: arb) -> arb:
+        """I^ν is m derivatives of an integral, in which each falls on y^(p+ν+m) or on the error of the fit."""
+        m, power = self.count, (part.power + self.order).ball
+        of_power = (part.power.ball + 1).gamma() * (power + m + 1).rgamma() * y**power
+        return UNIT * part.fit.error * of_power * (1 + m + abs(power + m)) ** (m if self.proven else 0)
+
+    def _far_part(self, cells: list[Cell], shares: dict[Stretch, arb], ending: Stretch | None, scale: float) -> arb:
+        """If x is the end of the stretch ``ending``, the cell that touches it is among these."""
+        nu, kernels = self.order.ball, {}
+
+        def weigh(cell: Cell) -> Weights | None:
+            if cell.mirrored and cell.stretch is ending:
+                return self._tip_weights(cell)
+            if self.is_local:
+                return arb(0), arb(0)
+            gap = (shares[cell.stretch] - cell.hi) / (cell.hi - cell.lo)  # in widths
+            if not gap > (1.99 if cell.mirrored else 0.99):
+                return None
+            largest = (gap ** (nu - 1)).max((gap + 1) ** (nu - 1))
+            kernels[cell] = gap, (kernel := abs(reciprocal) * largest * cell.width**nu)
+            return cell.mass() * kernel, cell.error() * kernel
+
+        total, reciprocal = arb(0), nu.rgamma()
+        for cell in refined(cells, weigh, self.bits, scale):
+            if cell.mirrored and cell.stretch is ending:
+                total += self._tip(cell)
+            elif not self.is_local:
+                gap, kernel = kernels[cell]
+                total += UNIT * cell.error() * kernel
+                if cell.is_fitted or cell.mass() > 64 * cell.error():
+                    width = -cell.width if cell.mirrored else cell.width
+                    total += self._field(cell)(width, (gap if cell.mirrored else gap + 1) * cell.width)
+                else:
+                    total += UNIT * cell.mass() * kernel
+        return total
+
+    def _field(self, cell: Cell) -> FarField:
+        if self._fields.get(cell, (None,))[0] is not cell.parts:
+            count = self.bits + 8 + 8 * math.ceil(abs(float(self.order)))
+            with working(cell.precision):
+                known = sum((moments(p.power, p.logs, p.fit.polynomial, count) for p in cell.parts), arb_poly())
+                self._fields[cell] = cell.parts, FarField.of(self.order, known, count, cell.mass())
+        return self._fields[cell][1]
+
+    def _tip_weights(self, cell: Cell) -> Weights:
+        """Of the cell that ends at x, whose y is the distance back from x."""
+        mass = error = arb(0)
+        for part in cell.parts:
+            weight = arb(1) if _is_polynomial(part) else part.mean(self.order - 1)
+            if part.is_fitted and not weight.is_finite():
+                place = cell.stretch.piece.hi
+                raise UndefinedError(f"the function is too rough at {place} for the operator to have a finite value")
+            mass, error = mass + part.fit.size * weight, error + part.fit.error * weight
+        scale = cell.width**self.order.ball * (abs(self.order.ball.rgamma()) or 1)
+        return mass * scale, error * scale
+
+    def _tip(self, cell: Cell) -> arb:
+        total, shift = arb(0), self.order - 1
+        for part in cell.parts:
+            if _is_polynomial(part):
+                forwards = part.fit.polynomial.left_shift(int(part.power.fraction.p))(arb_poly([1, -1]))
+                error = part.fit.error * (1 + part.power.ball) ** self.count
+                seen = Part(Exponent(fmpq(0)), 0, part.fit._replace(polynomial=forwards, error=error))
+                total += PowerRule(self.order)(PowerSum([(seen.power, forwards)]))(arb(1))
+                total += self._near_error(seen, arb(1))
+            else:
+                integral = moments(part.power + shift, part.logs, part.fit.polynomial, 1)[0]
+                total += (integral + UNIT * part.fit.error * part.mean(shift)) * self.order.ball.rgamma()
+        return total * cell.width**self.order.ball
+
+    def _taylor_part(self, count: int, point: sp.Expr) -> arb:
+        """The operator on the first Taylor terms, where only a fit can find them."""
+        first = self.stretches[0]
+        if growth(first.sides[1].local / offset ** (count - 1)).power > 1e-6:
+            doubt("the function's derivatives at the end point are read from values beside it")
+            return arb(0)
+        for level in range(12):
+            cell = Cell(first, fmpq(0), fmpq(1, 2**level), derivatives=max(count - 1, self.derivatives))
+            cell.improve()
+            if cell.is_fitted and all(_is_polynomial(part) for part in cell.parts):
+                taylor = PowerSum(
+                    (part.power, part.fit.polynomial + arb_poly([UNIT * part.fit.error] * count)) for part in cell.parts
+                )
+                ((power, polynomial),) = taylor.parts
+                kept = PowerSum([(power, polynomial.truncate(max(count - int(power.fraction.p), 0)))])
+                y = constant(point - first.piece.lo) / cell.width
+                return PowerRule(self.order)(kept)(y) * cell.width**self.order.ball
         raise PrecisionError(
             "the Caputo derivative needs the function's derivatives at the end point, which cannot be had"
         )
 
-    def _far_part(self, context: Context, piece: Piece, direction: int) -> Number:
-        """The integral over the part of the piece next to one of its ends."""
-        length = self._number((piece.hi - piece.lo) * (self.share if direction > 0 else 1 - self.share))
-        local, nu = piece.local(direction), self._number(self.nu)
-        gap = self._number(self.point - piece.end(direction))
-        function, size = self._sampler(local, length)
-        # The substitution y = length · w^k leaves a bounded integrand.
-        excess = _exponent(local, 1 - self.nu) + to_float(self.nu) if gap == 0 else growth(local).power + 1
-        k = math.ceil(1 / min(excess, 1))
-        scale = (size or 1) * max(gap, length) ** (nu - 1)
-
-        # Where the kernel nearly blows up at this end, the integrand is smooth in the logarithm of the distance.
-        folds = context.log1p(length / gap) if direction < 0 and 0 < gap < length / 1000 else 0
-
-        def integrand(w: Number) -> Number:
-            if not w:
-                return 0
-            y, slope = length * w**k, k * w ** (k - 1)
-            if folds:
-                y = gap * context.expm1(folds * w**k)
-                slope *= folds * (gap + y) / length
-            return function(y) * (gap - direction * y) ** (nu - 1) * slope / scale
-
-        factor = scale * length * context.rgamma(nu)
-        self.peak = max(self.peak, log2_size(factor) - 2)
-        return factor * _adaptive(context, integrand, k, self.bits) if factor else 0
+    @property
+    def _hint(self) -> str:
+        return "; state its breaks" * any(stretch.piece.expr.has(Call) for stretch in self.stretches)
 
 
-def _adaptive(context: Context, integrand: Callable[[Number], Number], k: int, bits: int) -> Number:
-    total, cuts = context.zero, [1 - context.ldexp(1, -3 * j) for j in range(k.bit_length() // 3 + 1)]
-    pending = list(zip(cuts, [*cuts[1:], context.one], strict=True))
-    for _ in range(200):
-        lo, hi = pending.pop()
-        value, error = context.quad(integrand, [lo, hi], error=True, maxdegree=max(5, bits.bit_length() - 1))
-        if error <= context.ldexp(max(1, abs(value)), -bits):
-            total += value
-            if not pending:
-                return total
-        else:
-            pending += [(lo, (lo + hi) / 2), ((lo + hi) / 2, hi)]
-            if hi - lo < 2.0**-30:
-                break
-    raise PrecisionError("the quadrature does not converge: the function oscillates, or has a break that is not stated")
+def _is_polynomial(part: Part) -> bool:
+    return part.is_fitted and part.power.is_whole and not part.logs and bool(part.power.fraction >= 0)
 
 
-def _room(local: sp.Expr) -> sp.Expr | None:
-    """The distance to a singular point just past the end of the integral, if the formula shows one."""
-    tests = {
-        sp.expand(test)
-        for node in sp.preorder_traversal(local)
-        if node.args and node.has(offset)
-        for test in critical_formulas(node)
-    }
-    lines = [test for test in tests if test.has(offset) and test.diff(offset).is_Rational]
-    distances = [test.xreplace({offset: ZERO}) / test.diff(offset) for test in lines]
-    return min((distance for distance in distances if sign_of(distance) > 0), key=to_float, default=None)
-
-
-def _leading_power(local: sp.Expr) -> sp.Expr:
-    """The power to take out so that the rest may be analytic."""
-    try:
-        leading = expansion(local, sp.Integer(4))
-        power = leading[0].power if leading else ZERO
-    except FracsymError:
-        power = sp.Rational(str(growth(local).power)).limit_denominator(10_000)
-    return ZERO if power.is_Integer else power
-
-
-def _exponent(local: sp.Expr, up_to: sp.Expr) -> float:
-    """The leading power of the distance, as far as it is below ``up_to``."""
-    bound = max(ONE, sp.ceiling(up_to))
-    try:
-        leading = expansion(local, bound)
-        return float(leading[0].power if leading else bound)
-    except UndecidableError:
-        return float(growth(local / offset ** (bound - 1)).power + bound - 1)
+def _before(whole: Cell, level: int, position: int) -> Iterator[Cell]:
+    """The fewest cells that make up the first ``position`` of its 2^level parts."""
+    for bit in reversed(range(level)):
+        if position >> bit & 1:
+            yield whole.halves[0]
+        whole = whole.halves[position >> bit & 1]

@@ -25,6 +25,8 @@ def apply_rules(term: Term, nu: sp.Expr, distance: sp.Expr = y) -> sp.Expr | Non
     """
     if term.is_power:
         return _power_rule(term.power, nu, term.coefficient, distance)
+    if nu.is_Integer and nu <= 0:
+        return term.expr.diff(y, -nu).xreplace({y: distance})
     bottom = term.power + 1 + nu
     if bottom.is_Integer and bottom <= 0:
         # A zero of 1/Γ meets a pole of the series: integrate further, then differentiate.

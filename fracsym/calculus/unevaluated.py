@@ -3,17 +3,20 @@
 from typing import Any
 
 import sympy as sp
+from flint import acb
 
-from fracsym.arithmetic.balls import Ball, Evaluator
 from fracsym.calculus.caputo import taylor_polynomial
 from fracsym.calculus.quadrature import check_integrable, operator_value
 from fracsym.calculus.rules import apply_rules
+from fracsym.enclosure.balls import Compiled, Evaluator
+from fracsym.enclosure.doubts import doubt, remembered
 from fracsym.errors import UndecidableError, UndefinedError
+from fracsym.formula.features import features
 from fracsym.formula.local import expansion, growth, limit
 from fracsym.formula.nodes import Computed
 from fracsym.formula.pieces import Piece, break_points, pieces
+from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset, x
-from fracsym.formula.zeros import sign_of
 
 
 def unevaluated(expr: sp.Expr, nu: sp.Expr, start: sp.Expr, stop: sp.Expr, caputo: bool = False) -> sp.Expr:
@@ -29,7 +32,8 @@ class FractionalOperator(Computed):
     It is always the left operator; a right one is stored as the left one of the mirror image.
     """
 
-    _costly = True
+    _costly = _pointwise = True
+    _cost = 1000
 
     def fdiff(self, argindex: int = 5) -> sp.Expr:
         function, nu, start, stop, point, caputo = self.args
@@ -62,22 +66,42 @@ class FractionalOperator(Computed):
         function, _, start, stop, point, _ = self.args
         return [point - place for place in break_points(pieces(function(x), start, stop))]
 
-    def _ball(self, evaluator: Evaluator) -> Ball:
-        function, nu, start, _, point, caputo = map(evaluator.exactly, self.args)
-        expr, count = function(x), int(sp.ceiling(-nu)) if caputo else 0
-        side = sign_of(point - start)
-        if side < 0:
-            raise UndefinedError("the point lies outside the operator's interval")
-        first = pieces(expr, start, point if side else start + sp.Rational(1, 2**20))[0]
-        if count:
-            try:
-                polynomial = taylor_polynomial(first.local(1), count).xreplace({offset: x - start})
-                expr, first, count = expr - polynomial, first._replace(expr=first.expr - polynomial), 0
-            except UndecidableError:
-                pass  # the quadrature finds the Taylor terms by a fit
-        if side == 0:
-            return evaluator.ball(_at_start(first, nu, count))
-        return operator_value(expr, nu, start, point, evaluator.bits - 20, count)
+    def _features(self) -> list[sp.Expr]:
+        function, _, start, stop, point, _ = self.args
+        return [point - place for place in features(function(x), start, stop)]
+
+    def _compiled(self, evaluator: Evaluator) -> Compiled:
+        def value() -> acb:
+            function, nu, start, stop, point, caputo = map(evaluator.exactly, self.args)
+            side = sign_of(point - start)
+            if side < 0:
+                raise UndefinedError("the point lies outside the operator's interval")
+            if caputo or not side:
+                first = pieces(function(x), start, point if side else start + sp.Rational(1, 2**20))[0]
+                taylor, count = _taylor_terms(first.local(1), int(sp.ceiling(-nu)) if caputo else 0)
+                polynomial = taylor.xreplace({offset: x - start})
+            else:
+                polynomial, count = sp.S.Zero, 0
+            if not side:
+                return evaluator.compiled(_at_start(first._replace(expr=first.expr - polynomial), nu, count))()
+            expr = _in_x(function) - polynomial
+            return acb(operator_value(expr, nu, (start, stop), point, evaluator.bits - 12, count))
+
+        return value
+
+
+@remembered(64)
+def _in_x(function: sp.Lambda) -> sp.Expr:
+    return function(x)
+
+
+@remembered(64)
+def _taylor_terms(local: sp.Expr, count: int) -> tuple[sp.Expr, int]:
+    """The polynomial that Caputo's derivative leaves out; or none, and how many terms a fit has to find."""
+    try:
+        return (taylor_polynomial(local, count) if count > 0 else sp.S.Zero), 0
+    except UndecidableError:
+        return sp.S.Zero, count
 
 
 def _at_start(piece: Piece, nu: sp.Expr, taylor: int) -> sp.Expr:
@@ -87,5 +111,6 @@ def _at_start(piece: Piece, nu: sp.Expr, taylor: int) -> sp.Expr:
     except UndecidableError:
         if taylor or growth(piece.local(1)).power + nu < 0.01:
             raise UndefinedError("its limit at the end point cannot be found") from None
+        doubt("a limit is read from values beside the point")
         return sp.S.Zero
     return limit(sp.Add(*(apply_rules(term, nu) for term in leading)))

@@ -6,15 +6,18 @@ from typing import Any
 import sympy as sp
 
 from fracsym import limits
-from fracsym.arithmetic.digits import Approximator
-from fracsym.arithmetic.precision import Number, bits_for, published
+from fracsym.enclosure.digits import Approximator
+from fracsym.enclosure.doubts import guarded
+from fracsym.enclosure.precision import Number, bits_for, published
 from fracsym.errors import FracsymError
 from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.points import value_at
+from fracsym.formula.ranges import conditions_of
 from fracsym.formula.reading import read, read_real
 from fracsym.formula.symbols import Formula, alpha, x
 
 
+@guarded
 def evaluate(expr: Formula, at: Any = None, digits: int = 30) -> Any:
     """The value of a formula at a point as an mpf, or a list of them at a list of points.
 
@@ -27,10 +30,14 @@ def evaluate(expr: Formula, at: Any = None, digits: int = 30) -> Any:
     bits = bits_for(limits.digit_count(digits))
     formula = read(expr, "the formula", {"x": x, "alpha": alpha}, parameters=True)
     function, free = Approximator(formula, bits), {symbol.name: symbol for symbol in formula.free_symbols}
+    conditions = conditions_of(expr)
 
     def one(given: Any) -> Number:
-        point = _point(free, given)
+        numbers = _numbers(free, given)
+        point = {symbol: numbers[name] for name, symbol in free.items()}
         try:
+            for condition in conditions:
+                condition.hold(numbers)
             return published(value_at(function, point), bits)
         except FracsymError as error:
             place = ", ".join(f"{symbol} = {str(value)[:50]}" for symbol, value in point.items())
@@ -39,6 +46,7 @@ def evaluate(expr: Formula, at: Any = None, digits: int = 30) -> Any:
     return [one(given) for given in at] if is_list(at) else one(at)
 
 
+@guarded
 def mittag_leffler(a: Formula, b: Formula, z: Formula | complex, digits: int = 30) -> Number:
     """E_{a,b}(z) = Σ z^k / Γ(ak + b): an mpf, or an mpc for complex z, right to ``digits`` of its modulus.
 
@@ -51,15 +59,15 @@ def mittag_leffler(a: Formula, b: Formula, z: Formula | complex, digits: int = 3
     if not first > 0:
         raise FracsymError(f"the Mittag-Leffler function needs a > 0, not {first}")
     argument = read(z, "z", dict.fromkeys("ijI", sp.I))
-    function = Approximator(MittagLeffler(first, second, argument), bits, real=not argument.has(sp.I))
-    return published(function({}), bits)
+    function = Approximator(MittagLeffler(first, second, argument), bits)
+    return published(function.complex({}) if argument.has(sp.I) else function({}), bits)
 
 
 def is_list(points: Any) -> bool:
     return isinstance(points, Iterable) and not isinstance(points, str | Mapping) and getattr(points, "ndim", 1) > 0
 
 
-def _point(free: Mapping[str, sp.Symbol], given: Any) -> dict[sp.Symbol, sp.Expr]:
+def _numbers(free: Mapping[str, sp.Symbol], given: Any) -> dict[str, sp.Expr]:
     if isinstance(given, Mapping):
         values = {str(name): value for name, value in given.items()}
     else:
@@ -68,5 +76,4 @@ def _point(free: Mapping[str, sp.Symbol], given: Any) -> dict[sp.Symbol, sp.Expr
         values = {} if given is None else {lone: given.item() if hasattr(given, "ndim") else given}
     if missing := sorted(free.keys() - values.keys()):
         raise FracsymError(f"the formula has no value for {', '.join(missing)}; give one, or substitute it first")
-    numbers = {name: read_real(value, f"the value of {name}") for name, value in values.items()}
-    return {symbol: numbers[name] for name, symbol in free.items()}
+    return {name: read_real(value, f"the value of {name}") for name, value in values.items()}

@@ -7,8 +7,9 @@ import numpy as np
 import sympy as sp
 
 from fracsym import limits
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.precision import Floats
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.doubts import guarded_quietly
+from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.problem.model import Problem
 
@@ -32,6 +33,7 @@ class Answer:
         return float(np.ptp(self.nodes) / np.count_nonzero(np.diff(self.nodes)))
 
 
+@guarded_quietly
 def answer_from(problem: Problem, returned: Any, n: int | None, origin: str) -> Answer:
     """From a solution or a pair (nodes, values). Without ``n``, the nodes tell it."""
     linear = hasattr(returned, "nodes") and hasattr(returned, "regular")

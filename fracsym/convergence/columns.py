@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fracsym import limits
-from fracsym.arithmetic.precision import Floats
+from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
 
 _CELL_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)"

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.truth import Truth
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.precision import Floats
 from fracsym.errors import UndecidableError
 from fracsym.formula.local import expansion, growth, roughness
 from fracsym.formula.pieces import pieces

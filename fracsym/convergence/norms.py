@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.answers import Answer
 from fracsym.convergence.energy import energies
 from fracsym.convergence.expected import Powers
 from fracsym.convergence.rounding import Printing, is_single_precision, restored_nodes
 from fracsym.convergence.truth import Truth
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.precision import Floats
 from fracsym.fem.quadrature import gauss
 from fracsym.problem.operators import side_weights
 

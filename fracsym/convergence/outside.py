@@ -18,11 +18,11 @@ from pathlib import Path
 from typing import IO, Any
 
 from fracsym import limits
-from fracsym.arithmetic.digits import to_float
 from fracsym.convergence.answers import answer_from
 from fracsym.convergence.columns import read_columns
 from fracsym.convergence.study import Study
 from fracsym.convergence.verification import Solver, read_claim, study_of
+from fracsym.enclosure.digits import to_float
 from fracsym.errors import FracsymError, suggestion
 from fracsym.files import PathLike, as_path, decoded, read_text
 from fracsym.formula.symbols import Formula

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.norms import Level
+from fracsym.enclosure.precision import Floats
 
 
 def common_errors(levels: Sequence[Level], nodes: Floats) -> Floats:

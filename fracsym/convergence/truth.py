@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.doubles import compile_doubles
-from fracsym.arithmetic.precision import Floats
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.doubles import compile_doubles
+from fracsym.enclosure.precision import Floats
 from fracsym.formula.symbols import x
 from fracsym.precise.references import reference
 from fracsym.problem.model import Problem

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from fracsym.arithmetic.precision import Floats
 from fracsym.convergence import symptoms
 from fracsym.convergence.norms import Level
 from fracsym.convergence.rates import (
@@ -21,6 +20,7 @@ from fracsym.convergence.rates import (
     unrounded,
 )
 from fracsym.convergence.truth import Truth
+from fracsym.enclosure.precision import Floats
 
 _OUR_ROUND_OFF = 2e-14
 _NEAR_BEST, _FAR_FROM_BEST = 2.5, 5

@@ -2,16 +2,16 @@
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
+import flint
 import mpmath
 import numpy as np
 import scipy
 import sympy as sp
 
 from fracsym import __version__, limits
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.precision import Floats
 from fracsym.convergence import repeat
 from fracsym.convergence.answers import Answer, answer_from
 from fracsym.convergence.expected import grading_of, predicted_rates, proven_rates, roughest_powers
@@ -21,6 +21,9 @@ from fracsym.convergence.rounding import printing_of
 from fracsym.convergence.study import Frozen, Profile, Study
 from fracsym.convergence.truth import Truth
 from fracsym.convergence.verdicts import Demand, Evidence
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.doubts import collecting, doubt, explanation, guarded, guarded_quietly
+from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError, choice
 from fracsym.fem.engine import solve
 from fracsym.formula.reading import read_real
@@ -69,6 +72,7 @@ def mesh_sizes(levels: Iterable[int]) -> list[int]:
     return sizes
 
 
+@guarded_quietly
 def read_claim(problem: Problem, order: Formula | None, norm: str | None) -> tuple[float | None, str | None]:
     rate = None if order is None else to_float(read_real(order, "order", {"alpha": getattr(problem, "alpha", 0)}))
     if rate is not None and not 0 < rate <= 50:
@@ -87,10 +91,20 @@ def _run(solver: Solver, problem: Problem, n: int) -> Any:
         raise FracsymError(f"the solver failed at n = {n}: {type(error).__name__}: {error}") from error
 
 
+@guarded
 def study_of(
     problem: Problem, answers: Sequence[Answer], flags: list[str], order: float | None, norm: str | None
 ) -> Study:
     """``answers`` run from the coarsest mesh to the finest."""
+    with collecting() as reasons:
+        study = _study(problem, answers, flags, order, norm)
+    doubt(*reasons)
+    return replace(study, notes=(*study.notes, f"in the reference, {explanation(reasons)}")) if reasons else study
+
+
+def _study(
+    problem: Problem, answers: Sequence[Answer], flags: list[str], order: float | None, norm: str | None
+) -> Study:
     finest = answers[-1]
     if len({(answer.linear, answer.mu is None, answer.smooth) for answer in answers}) > 1:
         raise FracsymError("the solver returns different kinds of result on different meshes")
@@ -212,5 +226,5 @@ def _profile(truth: Truth, level: Level) -> Profile:
 
 
 def _versions() -> dict[str, str]:
-    libraries = {module.__name__: module.__version__ for module in (sp, mpmath, np, scipy)}
+    libraries = {module.__name__: module.__version__ for module in (sp, mpmath, flint, np, scipy)}
     return {"fracsym": __version__, "python": sys.version.split()[0], **libraries}

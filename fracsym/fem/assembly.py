@@ -12,9 +12,9 @@ import numpy as np
 import sympy as sp
 from scipy.special import roots_jacobi
 
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.doubles import compile_doubles
-from fracsym.arithmetic.precision import Floats
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.doubles import compile_doubles
+from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.fem.mesh import Mesh, uniform
 from fracsym.fem.quadrature import cover

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fracsym import limits
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.precision import Floats
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.doubts import guarded_quietly
+from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError, choice
 from fracsym.fem import mesh as meshes
 from fracsym.fem.assembly import Assembler, System
@@ -26,6 +27,7 @@ from fracsym.problem.operators import (
 RECONSTRUCTION, GALERKIN = METHODS = ("reconstruction", "galerkin")
 
 
+@guarded_quietly
 def solve(
     problem: Problem,
     n: int = 1024,

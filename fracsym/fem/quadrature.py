@@ -13,7 +13,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from fracsym.arithmetic.precision import Floats
+from fracsym.enclosure.precision import Floats
 from fracsym.formula.vectorised import DoubleFunction
 
 _CHUNK = 2**14  # cells at a time, so that the work stays in the cache

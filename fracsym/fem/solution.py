@@ -8,8 +8,9 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.precision import Floats
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.doubts import guarded_quietly
+from fracsym.enclosure.precision import Floats
 from fracsym.formula.vectorised import DoubleFunction
 from fracsym.problem.model import Problem
 from fracsym.problem.smooth import singular_part, smooth_notes
@@ -31,6 +32,7 @@ class Solution:
     def notes(self) -> tuple[str, ...]:
         return smooth_notes(self.problem, self.smooth)
 
+    @guarded_quietly
     def __call__(self, points: ArrayLike) -> Floats:
         at = self.problem._inside(points)
         values: Floats = np.interp(at, self.nodes, self.regular)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft, linalg
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from fracsym.arithmetic.precision import Floats
+from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.fem.assembly import System
 from fracsym.fem.toeplitz import Convolution, GreenOperator, second_differences, stiffness_matrix

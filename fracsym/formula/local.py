@@ -1,18 +1,21 @@
 """How a formula in the distance y from a point behaves as y tends to 0."""
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 
-from fracsym.arithmetic.digits import Approximator, is_costly
-from fracsym.arithmetic.precision import working
+from fracsym.enclosure.digits import Approximator, is_costly
+from fracsym.enclosure.doubts import collecting, doubt, remembered
+from fracsym.enclosure.precision import two_to, working
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError
+from fracsym.formula.analytic import is_analytic
+from fracsym.formula.ends import End, Leading
 from fracsym.formula.nodes import MittagLeffler
+from fracsym.formula.quotients import regularised
+from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset
-from fracsym.formula.terms import ONE, ZERO, Term, is_analytic, terms
-from fracsym.formula.zeros import sign_of
+from fracsym.formula.terms import ONE, ZERO, Term, terms
 
 
 class Growth(NamedTuple):
@@ -31,7 +34,7 @@ class Growth(NamedTuple):
         return self.power > 0 or (self.power == 0 and not self.logarithmic)
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def expansion(expr: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
     """The terms c · y^p · log(y)^m with p < ``order``, largest first.
 
@@ -39,7 +42,7 @@ def expansion(expr: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
     [(1, -1/2), (-1/2, 3/2)]
     """
     found: dict[tuple[sp.Expr, int], sp.Expr] = {}
-    for term in terms(expr):
+    for term in _plain_terms(expr):
         for part in _cofactor_series(term.cofactor, order - term.power):
             key = (term.power + part.power, term.logs + part.logs)
             if sign_of(order - key[0]) > 0:
@@ -49,10 +52,14 @@ def expansion(expr: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
 
 
 def growth(expr: sp.Expr) -> Growth:
-    """The leading behaviour. A power of 1 stands for any from 1 up."""
+    """The leading behaviour, which may be measured and so proves nothing. A power of 1 stands for any from 1 up."""
     try:
-        leading = expansion(expr, ONE)
+        with collecting():
+            leading = expansion(expr, ONE)
     except UndecidableError:
+        bound = _bound(expr)
+        if bound and (not bound.ball.contains(0) or bound.power > 1):
+            return Growth(min(float(bound.power), 1.0), bool(bound.logs > 0))
         return _measured_growth(expr)
     return Growth(float(leading[0].power), leading[0].logs > 0) if leading else Growth(1.0)
 
@@ -63,15 +70,43 @@ def limit(expr: sp.Expr) -> sp.Expr:
         leading = expansion(expr, sp.Rational(1, 10**6))
     except UndecidableError:
         direct = expr.xreplace({offset: ZERO})
-        measured = _measured_growth(expr)
-        if measured.power > 0.01:
+        if (bound := _bound(expr)) and bound.trend > 0:
             return ZERO
-        if measured.bounded and not direct.has(sp.nan, sp.zoo, sp.AccumBounds):
-            return direct
-        raise UndefinedError("it has no finite limit there") from None
+        measured = _measured_growth(expr)
+        if measured.power <= 0.01 and (not measured.bounded or direct.has(sp.nan, sp.zoo, sp.AccumBounds)):
+            raise UndefinedError("it has no finite limit there") from None
+        doubt("a limit is read from values beside the point")
+        return ZERO if measured.power > 0.01 else direct
     if leading and not Growth(float(leading[0].power), leading[0].logs > 0).bounded:
         raise UndefinedError("it is infinite there")
     return sp.Add(*(term.coefficient for term in leading if term.power == 0))
+
+
+def leading_power(expr: sp.Expr) -> sp.Expr:
+    """The power to take out so that the rest may be analytic. Where it has to be measured, it is a guess."""
+    try:
+        leading = expansion(expr, sp.Integer(4))
+        power = leading[0].power if leading else ZERO
+    except FracsymError:
+        power = sp.Rational(str(growth(expr).power)).limit_denominator(10_000)
+    return ZERO if power.is_Integer else power
+
+
+def _plain_terms(expr: sp.Expr) -> tuple[Term, ...]:
+    """With analytic cofactors, where that can be had."""
+    found: list[Term] = []
+    for term in terms(expr):
+        parts = () if is_analytic(term.cofactor) else terms(regularised(term.expr))
+        found += parts if parts and all(is_analytic(part.cofactor) for part in parts) else [term]
+    return tuple(found)
+
+
+def _bound(expr: sp.Expr) -> Leading | None:
+    if expr.free_symbols - {offset}:
+        return None
+    with working(1024):
+        found = End(two_to(-400))(regularised(expr))
+    return found if found.ball.is_finite() else None
 
 
 def _is_zero(constant: sp.Expr) -> bool:
@@ -105,7 +140,7 @@ def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
 
 def _is_tame(node: sp.Expr) -> bool:
     """SymPy's series can run without end on essential singularities, and on long or irrational exponents."""
-    if hasattr(node, "_ball") or isinstance(node, sp.hyper):
+    if hasattr(node, "_compiled") or isinstance(node, sp.hyper):
         return False
     if node.is_Rational:
         return bool(max(abs(node.p), node.q) < 10**6)
@@ -130,18 +165,18 @@ def _measured_growth(expr: sp.Expr) -> Growth:
     depth = 60 if is_costly(expr) else 300
     value = Approximator(expr, 30)
     sizes = []
-    with working(80) as context:
-        for multiple in (1, 2, 3):
-            try:
-                size = abs(value({offset: context.ldexp(1, -depth * multiple)}))
-            except UndefinedError:
-                raise
-            except FracsymError as error:
-                raise UndecidableError(f"its behaviour beside an end or a break point is not known: {error}") from None
-            if not size:
-                return Growth(1.0, measured=True)
-            sizes.append(context.log(size, 2))
-        first, second = (float(max(min((sizes[k] - sizes[k + 1]) / depth, 9), -9)) for k in (0, 1))
+    for multiple in (1, 2, 3):
+        try:
+            with collecting():  # it is a guess in any case, and callers know that
+                size = abs(value({offset: two_to(-depth * multiple)}))
+        except UndefinedError:
+            raise
+        except FracsymError as error:
+            raise UndecidableError(f"its behaviour beside an end or a break point is not known: {error}") from None
+        if size.is_zero():
+            return Growth(1.0, measured=True)
+        sizes.append(max(min(float(size.log()) / math.log(2), 1e300), -1e300))
+    first, second = (max(min((sizes[k] - sizes[k + 1]) / depth, 9.0), -9.0) for k in (0, 1))
     # A logarithm adds the same amount with each doubling of the depth; a weaker power dies out.
     drifting = abs(first - second) > 1e-4 and second < 0.05
     bounded_wobble = drifting and second > -0.02 and max(sizes) < 4 and not sizes[0] < sizes[1] < sizes[2]

@@ -7,26 +7,32 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy as sp
+from flint import acb, arb
 
-from fracsym.arithmetic.balls import EXACT, Ball, Evaluator
-from fracsym.arithmetic.digits import Approximator
-from fracsym.arithmetic.mittag_leffler import mittag_leffler_value
-from fracsym.arithmetic.precision import Context, Floats, Number, log2_size, published, working
+from fracsym.enclosure.balls import Compiled, Evaluator
+from fracsym.enclosure.digits import CANCELS, Approximator, constant
+from fracsym.enclosure.doubts import collecting, doubt, guarded
+from fracsym.enclosure.mittag_leffler import Parameter, mittag_leffler
+from fracsym.enclosure.precision import UNIT, Floats, from_mpmath, published, to_fraction, two_to, working
 from fracsym.errors import FracsymError, UndefinedError
 
 DOUBLE_BITS = 52  # what a function computed in double precision is trusted to
 
 
+@guarded
 def evalf(node: sp.Expr, bits: int) -> sp.Expr | None:
-    """SymPy's ``evalf`` for a node that has ``_ball``."""
+    """SymPy's ``evalf`` for a node that has ``_compiled``."""
     if node.free_symbols:
         return None
     exact = node.xreplace({value: sp.Rational(value) for value in node.atoms(sp.Float)})
-    return sp.Expr._from_mpmath(published(Approximator(exact, bits, real=False)({}), bits), bits)
+    with collecting() as reasons:
+        ball = Approximator(exact, bits).complex({})
+    doubt(*reasons - {CANCELS})  # SymPy also calls this to sort the terms that it prints
+    return sp.Expr._from_mpmath(published(ball.real if ball.imag.contains(0) else ball, bits), bits)
 
 
 class Computed(sp.Function):  # type: ignore[misc]
-    """A real value that only our own arithmetic can compute, through ``_ball``."""
+    """A real value that only our own arithmetic can compute, through ``_compiled``."""
 
     is_extended_real = True
     is_commutative = True
@@ -48,6 +54,7 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
     """
 
     nargs = 3
+    _cost = 100
 
     @classmethod
     def eval(cls, a: sp.Expr, b: sp.Expr, z: sp.Expr) -> sp.Expr | None:
@@ -63,6 +70,7 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
         return (MittagLeffler(a, a + b - 1, z) + (1 - b) * MittagLeffler(a, a + b, z)) / a
 
     @staticmethod
+    @guarded
     def _imp_(a: Any, b: Any, z: Any) -> Any:
         """What ``sympy.lambdify`` calls: mpmath numbers keep their type, arrays give doubles."""
         if isinstance(z, np.ndarray):
@@ -72,24 +80,27 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
         value = MittagLeffler(*map(sp.sympify, (a, b, z)), evaluate=False)._eval_evalf(bits)._to_mpmath(bits)
         return value if precise else complex(value) if isinstance(value, mpmath.mpc) else float(value)
 
+    def _stepped(self) -> sp.Expr:
+        """With the first term of its series taken out."""
+        a, b, z = self.args
+        return 1 / sp.gamma(b) + z * MittagLeffler(a, a + b, z)
+
     def _eval_is_extended_real(self) -> bool | None:
         return all(argument.is_extended_real for argument in self.args) or None
 
     def _eval_evalf(self, prec: int) -> Any:
         return evalf(self, prec)
 
-    def _ball(self, evaluator: Evaluator) -> Ball:
-        errors = []
+    def _compiled(self, evaluator: Evaluator) -> Compiled:
+        argument = evaluator.compiled(self.args[2])
 
-        def function(a: Number, b: Number, z: Number) -> Number:
-            value, error = mittag_leffler_value(evaluator.context, a, b, z)
-            errors.append(error)
-            return value
+        def parameter(part: sp.Expr) -> Parameter:
+            if (exact := evaluator.exactly(part)).is_Rational:
+                return to_fraction(exact)
+            ball = evaluator.compiled(part)()
+            return ball.real if ball.imag.is_zero() else arb.nan()
 
-        arguments = [evaluator.ball(argument) for argument in self.args]
-        evaluator.extreme |= log2_size(arguments[2].value) > 5
-        value, error = evaluator.apply(function, arguments)
-        return Ball(value, max(error, *errors))
+        return lambda: mittag_leffler(parameter(self.args[0]), parameter(self.args[1]), argument())
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         a, b, z = (printer._print(argument) for argument in self.args)
@@ -128,23 +139,28 @@ class PythonFunction(sp.Atom):  # type: ignore[misc]
         except Exception as error:
             raise FracsymError(f"the function {self} failed: {type(error).__name__}: {error}") from error
 
-    def precise(self, point: Number, bits: int, doubles: bool = True) -> Any:
-        """An mpf if the function computes with mpmath; else a float, or None if ``doubles`` won't do."""
+    def ball(self, point: arb, bits: int, doubles: bool = True) -> arb | None:
+        """Trusted to ``bits`` if the function computes with mpmath; else as a double, or None if that won't do."""
         try:
             # The function reads mpmath's global precision, so that is set for the call and put back.
             with mpmath.workprec(bits):
                 value = self.function(published(point, 4 * bits))
             if isinstance(value, mpmath.mpf | int):
-                return mpmath.mp.convert(value)
+                return from_mpmath(mpmath.mp.convert(value)).real * (1 + UNIT * two_to(2 - bits))
         except Exception:  # it may take only doubles; if not, the next call reports its error
             pass
-        return float(self.doubles(np.array([float(point)]))[0]) if doubles else None
+        if not doubles:
+            return None
+        rounded = float(self.doubles(np.array([float(point)]))[0])
+        is_short = (rounded * 1024).is_integer() and abs(rounded) < 2**20  # such as 0.0 and 1.5, meant exactly
+        return arb(rounded) * (1 if is_short else 1 + UNIT * two_to(-DOUBLE_BITS))
 
 
 class Call(sp.Function):  # type: ignore[misc]
     """A user's callable at a point: ``Call(PythonFunction, point)``."""
 
-    _costly = True
+    _costly = _pointwise = True
+    _cost = 40
     is_extended_real = True
     is_commutative = True
 
@@ -162,44 +178,28 @@ class Call(sp.Function):  # type: ignore[misc]
         """Formulas that vanish where this node is not smooth."""
         return [self.args[1] - point for point, _ in self.args[0].breaks]
 
-    def _ball(self, evaluator: Evaluator) -> Ball:
-        context, (function, place) = evaluator.context, self.args
-        for point, power in function.breaks:
-            distance = evaluator.ball(place - point)
-            if not distance.holds_zero and abs(distance.value) < 1e-4:
-                return self._beside(evaluator, point, power, distance.value)
-        values = []
+    def _compiled(self, evaluator: Evaluator) -> Compiled:
+        function, place = self.args
 
-        def value_at(at: Number) -> Number:
-            values.append(function.precise(at, evaluator.bits))
-            return context.convert(values[-1])
+        def value() -> acb:
+            doubt("a Python function is known only by its values, and is trusted as given")
+            for point, power in function.breaks:
+                distance = evaluator.compiled(place - point)().real
+                if 0 < abs(distance) < 1e-4:
+                    return acb(self._beside(point, constant(power), distance, evaluator.bits))
+            return acb(function.ball(evaluator.compiled(place)().real, evaluator.bits))
 
-        value, error = evaluator.apply(value_at, [evaluator.ball(place)])
-        return Ball(value, max(error, _rounding(context, values[0])))
+        return value
 
-    def _beside(self, evaluator: Evaluator, point: sp.Expr, power: sp.Expr, distance: Number) -> Ball:
+    def _beside(self, point: sp.Expr, power: arb, distance: arb, bits: int) -> arb:
         """Calls at the nearest place that the function can tell from the break, and scales by the stated power."""
-        bits, exponent = evaluator.bits, evaluator.ball(power).value
-        with working(4 * bits) as context:
-            centre, side = Evaluator(context).at(point, {}).value, context.sign(distance)
-            used = side * max(abs(distance), context.ldexp(1, -2 * bits))
-            value = self.args[0].precise(centre + used, 4 * bits, doubles=False)
+        function, side = self.args[0], 1 if distance > 0 else -1
+        with working(4 * bits):
+            centre, used = constant(point), side * max(abs(distance.mid()), two_to(-2 * bits))
+            value = function.ball(centre + used, 4 * bits, doubles=False)
             if value is None:
-                step = float(side) * max(float(abs(distance)), 2 * math.ulp(float(centre)), 1e-100)
-                place = float(centre) + step
-                used, value = (
-                    context.mpf(place) - float(centre),
-                    self.args[0].precise(context.mpf(place), bits),
-                )
-            scaled = context.convert(value) * (distance / used) ** exponent
-            if not context.isfinite(scaled):
-                raise UndefinedError(f"the function {self.args[0]} is not finite beside {point}")
-            relative = max(_rounding(context, value) - log2_size(context.convert(value)), 4 - bits) if value else EXACT
-            return Ball(scaled, log2_size(scaled) + relative)
-
-
-def _rounding(context: Context, value: Number | float) -> float:
-    """log2 of the error in a callable's result. Short floats such as 0.0 and 1.5 are meant exactly."""
-    if not isinstance(value, float) or ((value * 1024).is_integer() and abs(value) < 2**20):
-        return EXACT
-    return log2_size(context.convert(value)) - DOUBLE_BITS
+                place = arb(float(centre) + side * max(float(abs(distance)), 2 * math.ulp(float(centre)), 1e-100))
+                used, value = place - float(centre), function.ball(place, bits)
+            if not (scaled := value * (distance / used) ** power).is_finite():
+                raise UndefinedError(f"the function {function} is not finite beside {point}")
+            return scaled

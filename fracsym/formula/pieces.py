@@ -1,17 +1,18 @@
 """Cuts a formula at its jumps, kinks and singular points into pieces that are smooth inside."""
 
 from collections.abc import Iterator
-from functools import lru_cache, partial
-from itertools import combinations, pairwise
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import sympy as sp
 
-from fracsym import limits
-from fracsym.arithmetic.balls import SWITCHES, branch
-from fracsym.errors import FracsymError, UndecidableError
-from fracsym.formula.symbols import offset, x
-from fracsym.formula.zeros import in_order, sign_of, zeros
+from fracsym.enclosure.doubts import remembered
+from fracsym.enclosure.switches import SWITCHES, branch, deciders
+from fracsym.errors import FracsymError
+from fracsym.formula.signs import in_order, sign_of
+from fracsym.formula.symbols import shifted, x
+from fracsym.formula.zeros import check_count, nodes_in_x, singular_points, zeros
 
 
 class Piece(NamedTuple):
@@ -28,11 +29,7 @@ class Piece(NamedTuple):
         return shifted(self.expr, self.end(direction), direction)
 
 
-def shifted(expr: sp.Expr, point: sp.Expr, direction: int = 1) -> sp.Expr:
-    return expr.xreplace({x: point + direction * offset})
-
-
-@lru_cache(maxsize=256)
+@remembered(256)
 def pieces(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> tuple[Piece, ...]:
     """The pieces of ``expr`` on (lo, hi), in order.
 
@@ -46,13 +43,13 @@ def pieces(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> tuple[Piece, ...]:
         if merged and merged[-1].expr == piece.expr:
             piece = piece._replace(lo=merged.pop().lo)
         merged.append(piece)
-        _check_count(len(merged))
+        check_count(len(merged))
     result = []
     for piece in merged:
         if piece.expr.has(sp.nan):
             raise FracsymError(f"the formula has no value between {piece.lo} and {piece.hi}")
-        result += _cut(piece, {*_singular_points(piece), *_steep_points(piece)})
-    _check_count(len(result))
+        result += cut(piece, singular_points(piece.expr, piece.lo, piece.hi))
+    check_count(len(result))
     return tuple(result)
 
 
@@ -68,27 +65,7 @@ def piece_at(function: tuple[Piece, ...], point: sp.Expr, direction: int) -> Pie
     return next(piece for piece in function if sign_of(piece.hi - point) >= 0)._replace(hi=point)
 
 
-def deciders(switch: sp.Expr) -> list[sp.Expr]:
-    """The formulas whose signs pick the branch of a switch."""
-    if isinstance(switch, sp.Piecewise):
-        tests = set().union(*(pair.cond.atoms(sp.core.relational.Relational) for pair in switch.args))
-        return [test.lhs - test.rhs for test in tests]
-    if isinstance(switch, sp.Max | sp.Min):
-        return [a - b for a, b in combinations(switch.args, 2)]
-    return [switch.args[0]]
-
-
-def nodes_in_x(expr: sp.Expr) -> list[sp.Expr]:
-    """The parts of a formula that depend on x, inner ones first."""
-    return [node for node in dict.fromkeys(sp.postorder_traversal(expr)) if node.args and node.has(x)]
-
-
-def _check_count(count: int) -> None:
-    if count > limits.BREAK_POINTS:
-        raise FracsymError(f"there are too many break points: the limit is {limits.BREAK_POINTS}")
-
-
-def _cut(piece: Piece, points: set[sp.Expr]) -> list[Piece]:
+def cut(piece: Piece, points: set[sp.Expr]) -> list[Piece]:
     return [Piece(a, b, piece.expr) for a, b in pairwise([piece.lo, *in_order(points), piece.hi])]
 
 
@@ -106,9 +83,9 @@ def _without_switches(piece: Piece) -> Iterator[Piece]:
     ready = plain or ready[-1:]
     points: set[sp.Expr] = set()
     for test in {test for node in ready for test in deciders(node)}:
-        points |= zeros(test, piece.lo, piece.hi) | _singular_points(piece._replace(expr=test))
-    _check_count(len(points))
-    for part in _cut(piece, points):
+        points |= zeros(test, piece.lo, piece.hi) | singular_points(test, piece.lo, piece.hi)
+    check_count(len(points))
+    for part in cut(piece, points):
         sign = partial(_sign_at, (part.lo + part.hi) / 2)
         branches = {node: branch(node, sign) for node in ready}
         yield from _without_switches(part._replace(expr=_replaced(piece.expr, branches)))
@@ -122,45 +99,3 @@ def _replaced(expr: sp.Expr, branches: dict[sp.Expr, sp.Expr]) -> sp.Expr:
     while (changed := expr.xreplace(branches)) != expr:
         expr = changed
     return expr
-
-
-def critical_formulas(node: sp.Expr) -> list[sp.Expr]:
-    """Formulas that vanish where this node, taken alone, is not analytic."""
-    if node.is_Pow:
-        return [] if node.exp.is_Integer and node.exp >= 0 else [node.base]
-    if isinstance(node, sp.hyper):
-        return [node.argument - 1] if len(node.ap) > len(node.bq) else []
-    if hasattr(node, "_break_points"):
-        return list(node._break_points())
-    inner = node.args[-1]
-    if isinstance(node, sp.besselj | sp.besseli):
-        return [] if node.args[0].is_Integer else [inner]
-    if isinstance(node, sp.log | sp.coth | sp.acot | sp.Ei | sp.bessely | sp.besselk | sp.uppergamma):
-        return [inner]
-    if isinstance(node, sp.tan | sp.sec):
-        return [sp.cos(inner)]
-    if isinstance(node, sp.cot | sp.csc):
-        return [sp.sin(inner)]
-    if isinstance(node, sp.gamma | sp.factorial):
-        return [inner + k + int(isinstance(node, sp.factorial)) for k in range(20)]
-    return [inner - 1, inner + 1] if isinstance(node, sp.asin | sp.acos | sp.atanh | sp.acosh | sp.zeta) else []
-
-
-def _singular_points(piece: Piece) -> set[sp.Expr]:
-    tests = {test for node in nodes_in_x(piece.expr) for test in critical_formulas(node)}
-    return set().union(*(zeros(test, piece.lo, piece.hi) for test in tests))
-
-
-def _steep_points(piece: Piece) -> set[sp.Expr]:
-    """The centres of narrow peaks and fronts, which sampling would step over."""
-    points: set[sp.Expr] = set()
-    for node in nodes_in_x(piece.expr):
-        if not isinstance(node, sp.exp | sp.tanh | sp.erf | sp.erfc | sp.atan | sp.cosh | sp.sech):
-            continue
-        inner = node.args[0]
-        if inner.free_symbols == {x} and inner.is_polynomial(x) and max(map(abs, sp.Poly(inner, x).coeffs())) > 50:
-            try:
-                points |= zeros(inner, piece.lo, piece.hi) | zeros(inner.diff(x), piece.lo, piece.hi)
-            except UndecidableError:
-                continue
-    return points

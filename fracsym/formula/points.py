@@ -1,17 +1,18 @@
 """The value of a formula at a point, which is its limit where it is undefined there."""
 
+import math
 from collections.abc import Mapping
 
 import sympy as sp
+from flint import arb
 
-from fracsym.arithmetic.balls import EXACT, UnresolvedError
-from fracsym.arithmetic.digits import Approximator, number
-from fracsym.arithmetic.precision import Number
+from fracsym.enclosure.balls import UnresolvedError
+from fracsym.enclosure.digits import Approximator, number
 from fracsym.errors import FracsymError, UndefinedError
 from fracsym.formula.local import limit
 from fracsym.formula.pieces import pieces
+from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import alpha, x
-from fracsym.formula.zeros import sign_of
 
 _BESIDE = sp.Rational(1, 2**20)
 
@@ -19,9 +20,9 @@ _BESIDE = sp.Rational(1, 2**20)
 def value_at(
     function: Approximator,
     point: Mapping[sp.Symbol, sp.Expr],
-    floor: float = EXACT,
+    floor: float = -math.inf,
     sides: tuple[int, ...] = (1, -1),
-) -> Number:
+) -> arb:
     """Such as x·log(x) at 0. The limits from those ``sides`` where the formula is real must agree."""
     try:
         return function(point, floor)

@@ -10,11 +10,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from fracsym import limits
-from fracsym.arithmetic.digits import number
-from fracsym.arithmetic.precision import to_fraction
+from fracsym.enclosure.digits import number
+from fracsym.enclosure.precision import from_mpmath, to_rational
 from fracsym.errors import FracsymError, UndefinedError, suggestion
 from fracsym.formula.nodes import Call, PythonFunction
 from fracsym.formula.parser import parse
+from fracsym.formula.ranges import plain
 from fracsym.formula.symbols import Formula, named, x
 from fracsym.formula.vocabulary import as_value, degree, is_condition
 
@@ -36,7 +37,7 @@ def read(given: Any, what: str, names: Mapping[str, sp.Expr] | None = None, *, p
         if isinstance(given, str):
             expr = parse(given, names, parameters)
         elif isinstance(given, sp.Expr) or is_condition(given):
-            expr = _adopted(as_value(given), names, parameters)
+            expr = _adopted(plain(as_value(given)), names, parameters)
         else:
             expr = _from_number(given)
         _check_size(expr)
@@ -85,7 +86,7 @@ def _from_number(given: Any) -> sp.Expr:
     if hasattr(given, "_mpf_"):
         if abs(given._mpf_[2]) > 10 * limits.NUMBER_DIGITS:
             raise FracsymError("the number is too large or too small")
-        return _from_number(to_fraction(given))
+        return to_rational(from_mpmath(given).real)
     return parse(str(given), {}, parameters=False)  # a float means the decimal that it prints as
 
 

@@ -3,19 +3,22 @@
 from typing import Any
 
 import sympy as sp
+from flint import acb, arb
 
-from fracsym.arithmetic.balls import Ball, Evaluator
-from fracsym.arithmetic.digits import Approximator
-from fracsym.arithmetic.precision import Number, log2_size, working
-from fracsym.errors import PrecisionError
+from fracsym.enclosure.balls import Compiled, Evaluator
+from fracsym.enclosure.digits import constant
+from fracsym.enclosure.doubts import remembered
+from fracsym.enclosure.isolation import narrowed
+from fracsym.enclosure.precision import working
+from fracsym.enclosure.smooth import Smooth
 from fracsym.formula.nodes import Computed
 from fracsym.formula.symbols import x
 
 _BOUND = sp.Symbol("z", real=True)
 
 
-def root(expr: sp.Expr, lo: sp.Rational, hi: sp.Rational) -> sp.Expr:
-    """The simple zero of a formula in x that changes sign between the two."""
+def root(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+    """The only zero of a formula in x between the two, across which it changes sign."""
     return Root(sp.Lambda(_BOUND, expr.xreplace({x: _BOUND})), lo, hi)
 
 
@@ -30,21 +33,16 @@ class Root(Computed):
         text = rf"\operatorname{{Root}}\left({printer._print(self.args[0].expr)}; {float(self):.6g}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 
-    def _ball(self, evaluator: Evaluator) -> Ball:
-        function, lo, hi = self.args
-        value, bits = Approximator(function.expr, evaluator.bits), evaluator.bits
-        with working(bits + 20) as context:
+    def _vanishing(self) -> sp.Expr:
+        """A number that is zero by this one's definition."""
+        return self.args[0](self)
 
-            def at(point: Number) -> Number:
-                return value({_BOUND: point}, floor=-3 * bits)
+    def _compiled(self, evaluator: Evaluator) -> Compiled:
+        return lambda: acb(_located(self, 1 << evaluator.bits.bit_length()))
 
-            bracket = [context.fdiv(end.p, end.q) for end in (lo, hi)]
-            found = context.findroot(
-                at, bracket, solver="anderson", tol=context.ldexp(1, -2 * bits), verify=False, maxsteps=200
-            )
-            # A change of sign on either side proves the digits.
-            error = log2_size(found) - bits
-            step = context.ldexp(1, int(error))
-            if not (bracket[0] <= found <= bracket[1] and at(found - step) * at(found + step) < 0):
-                raise PrecisionError(f"the zero of {function.expr} cannot be located")
-        return Ball(found, error)
+
+@remembered(1024)
+def _located(zero: Root, bits: int) -> arb:
+    function, lo, hi = zero.args
+    with working(bits + 64):
+        return narrowed(Smooth(function.expr, _BOUND), constant(lo), constant(hi), bits)

@@ -19,3 +19,8 @@ FormulaOrCallable: TypeAlias = Formula | Callable[[Any], Any]
 def named(name: str) -> sp.Symbol:
     """Our x or alpha, or else the plain symbol that a user would make for that name."""
     return {"x": x, "alpha": alpha}.get(name) or sp.Symbol(name)
+
+
+def shifted(expr: sp.Expr, point: sp.Expr, direction: int = 1) -> sp.Expr:
+    """A formula in x, in terms of the distance from a point."""
+    return expr.xreplace({x: point + direction * offset})

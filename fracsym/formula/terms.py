@@ -6,11 +6,7 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 
 from fracsym import limits
-from fracsym.arithmetic.balls import SWITCHES
-from fracsym.errors import UndecidableError
-from fracsym.formula.pieces import critical_formulas
 from fracsym.formula.symbols import offset
-from fracsym.formula.zeros import sign_of
 
 ONE, ZERO = sp.S.One, sp.S.Zero
 _Sum: TypeAlias = dict[tuple[sp.Expr, int, sp.Expr], sp.Expr]
@@ -41,18 +37,6 @@ def terms(expr: sp.Expr) -> tuple[Term, ...]:
     return tuple(Term(c, *key) for key, c in _terms(expr).items() if c != 0)
 
 
-def is_analytic(expr: sp.Expr) -> bool:
-    """Whether the formula is, for certain, a power series in y."""
-    if not expr.has(offset) or expr == offset:
-        return True
-    if isinstance(expr, SWITCHES) or hasattr(expr, "_break_points") or not all(map(is_analytic, expr.args)):
-        return False
-    try:
-        return all(sign_of(test.xreplace({offset: ZERO})) != 0 for test in critical_formulas(expr))
-    except UndecidableError:
-        return False
-
-
 def _terms(expr: sp.Expr) -> _Sum:
     if not expr.has(offset):
         return {(ZERO, 0, ONE): expr}
@@ -67,7 +51,7 @@ def _terms(expr: sp.Expr) -> _Sum:
     if expr.is_Mul:
         return _product([_terms(factor) for factor in expr.args]) or {(ZERO, 0, expr): ONE}
     if expr.is_Pow and not expr.exp.has(offset):
-        if expr.exp.is_Integer and expr.exp > 0:
+        if expr.exp.is_Integer and 0 < expr.exp <= limits.EXPONENT and expr.base != offset:
             return _product([_terms(expr.base)] * int(expr.exp)) or {(ZERO, 0, expr): ONE}
         power, rest = _factored(expr.base)
         coefficient, cofactor = (rest**expr.exp).as_independent(offset, as_Add=False)

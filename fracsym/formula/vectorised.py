@@ -6,16 +6,19 @@ from functools import cached_property
 
 import numpy as np
 import sympy as sp
+from flint import arb
 from numpy.typing import ArrayLike
 
-from fracsym.arithmetic.digits import Approximator, to_float
-from fracsym.arithmetic.doubles import compile_doubles, is_elementary
-from fracsym.arithmetic.precision import Floats, Number, working
-from fracsym.arithmetic.tables import Table, tabulate
+from fracsym.enclosure.digits import Approximator, to_float
+from fracsym.enclosure.doubles import compile_doubles, is_elementary
+from fracsym.enclosure.doubts import collecting, guarded_quietly
+from fracsym.enclosure.precision import Floats
+from fracsym.enclosure.tables import Table, tabulate
 from fracsym.errors import FracsymError, PrecisionError, UndefinedError
+from fracsym.formula.features import with_features
 from fracsym.formula.local import growth
 from fracsym.formula.nodes import Call
-from fracsym.formula.pieces import Piece, pieces
+from fracsym.formula.pieces import Piece
 from fracsym.formula.points import value_at
 from fracsym.formula.symbols import offset, x
 from fracsym.formula.terms import terms
@@ -69,13 +72,13 @@ class DoublePiece:
     @cached_property
     def size(self) -> float:
         value, sizes = Approximator(self.piece.local(1), 10), [0.0]
-        with working(53) as context:
-            for share in (0.0137, 0.1573, 0.4219, 0.7331, 0.9713):
-                try:
-                    sizes.append(abs(float(value({offset: context.mpf(share * (self.hi - self.lo))}))))
-                except PrecisionError:  # no digit of it is known because it is so small
-                    value = Approximator(self.piece.local(1), 10)
-                    value({offset: context.mpf(share * (self.hi - self.lo))}, floor=-100)
+        for share in (0.0137, 0.1573, 0.4219, 0.7331, 0.9713):
+            point = {offset: arb(share * (self.hi - self.lo))}
+            try:
+                with collecting():  # only a scale is wanted
+                    sizes.append(abs(float(value(point))))
+            except PrecisionError:  # no digit of it is known because it is so small
+                value(point, floor=-100)
         return max(sizes)
 
     @cached_property
@@ -105,9 +108,7 @@ class DoublePiece:
                 Approximator(self.piece.local(direction), 50),
                 math.log2(np.median(abs(values)) or 1) - 50,
             )
-            with working(53) as context:
-                right: list[Number] = [exact({offset: context.mpf(abs(point - end))}, floor) for point in points]
-            found.append(np.array(right, dtype=float))
+            found.append(np.array([float(exact({offset: arb(abs(point - end))}, floor)) for point in points]))
             errors.append(np.abs(values - found[-1]))
         size = max(np.abs(side[2:]).max() for side in found)
         return all((e <= 1e-14 * np.maximum(size, np.abs(v))).all() for e, v in zip(errors, found, strict=True))
@@ -120,11 +121,12 @@ class DoubleFunction:
         self.expr = expr
         self.pieces = [
             DoublePiece(piece, None if left_power is None else {1: min(left_power, 0) * (k == 0), -1: 0})
-            for k, piece in enumerate(pieces(expr, lo, hi))
+            for k, piece in enumerate(with_features(expr, lo, hi))
         ]
         self.breaks = np.array([self.pieces[0].lo, *(piece.hi for piece in self.pieces)])
         self._at_breaks: dict[int, float] = {}
 
+    @guarded_quietly
     def __call__(self, points: ArrayLike) -> Floats:
         given = np.asarray(points, dtype=float)
         flat = given.ravel()

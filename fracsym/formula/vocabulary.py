@@ -8,8 +8,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from fracsym import limits
-from fracsym.arithmetic.digits import Approximator
-from fracsym.arithmetic.precision import log2_size
+from fracsym.enclosure.digits import Approximator
+from fracsym.enclosure.precision import log2_size
 from fracsym.errors import FracsymError
 from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.symbols import x
@@ -50,7 +50,7 @@ def _hyper(upper: Any, lower: Any, z: Any) -> sp.Expr:
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if exponent.is_number:
-        if _log2(exponent) > 11 or abs(Approximator(exponent, 20, real=False)({})) > limits.EXPONENT:
+        if _log2(exponent) > 11 or abs(Approximator(exponent, 20).complex({})) > limits.EXPONENT:
             raise FracsymError(f"the exponent is too large: the limit is {limits.EXPONENT}")
         digits = max((math.log10(max(abs(r.p), r.q)) for r in base.atoms(sp.Rational)), default=0)
         if digits * abs(complex(exponent)) > limits.NUMBER_DIGITS:
@@ -61,7 +61,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 
 
 def _log2(constant: sp.Expr) -> float:
-    return log2_size(Approximator(constant, 10, real=False)({}, floor=-10))
+    return log2_size(Approximator(constant, 10).complex({}, floor=-10).mid())
 
 
 # Names in lower case, each with its least and greatest number of arguments.

@@ -1,66 +1,94 @@
-"""Exact zeros and signs of formulas in x."""
+"""The zeros and singular points of formulas in x. All are found, and named exactly where they have a name."""
 
-from collections.abc import Callable
-from functools import cmp_to_key
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import islice, pairwise
 
-import numpy as np
 import sympy as sp
+from flint import arb
 
 from fracsym import limits
-from fracsym.arithmetic.digits import Approximator, is_costly, number, to_float
-from fracsym.arithmetic.doubles import compile_doubles, is_elementary
-from fracsym.arithmetic.precision import Floats, working
+from fracsym.enclosure.balls import takes_regions
+from fracsym.enclosure.digits import constant, number, to_float
+from fracsym.enclosure.doubles import is_elementary
+from fracsym.enclosure.doubts import doubt, remembered
+from fracsym.enclosure.identities import is_cheap, vanishes
+from fracsym.enclosure.isolation import SHARES, brackets
+from fracsym.enclosure.precision import UNIT, to_rational, two_to, working
+from fracsym.enclosure.smooth import Smooth
+from fracsym.enclosure.work import bounded
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError
+from fracsym.formula.analytic import GammaPoles, critical_formulas
+from fracsym.formula.ends import End
+from fracsym.formula.quotients import regularised
 from fracsym.formula.roots import root
-from fracsym.formula.symbols import x
+from fracsym.formula.signs import in_order, sign_of
+from fracsym.formula.symbols import offset, shifted, x
+
+_END_DEPTHS = [4 << k for k in range(12)]
+_UNPROVEN_DEPTH = 200
 
 
-def sign_of(constant: sp.Expr) -> int:
-    if constant.is_Rational:
-        return int(constant.p > 0) - int(constant.p < 0)
-    if not constant.free_symbols:
-        value = number(constant, 20)
-        return int(value > 0) - int(value < 0)
-    for sign, holds in ((1, constant.is_positive), (-1, constant.is_negative), (0, constant.is_zero)):
-        if holds:
-            return sign
-    raise UndecidableError(f"the sign of {constant} is not known")
+def nodes_in_x(expr: sp.Expr) -> list[sp.Expr]:
+    """The parts of a formula that depend on x, inner ones first."""
+    return [node for node in dict.fromkeys(sp.postorder_traversal(expr)) if node.args and node.has(x)]
 
 
-def in_order(points: set[sp.Expr]) -> list[sp.Expr]:
-    def compare(a: sp.Expr, b: sp.Expr) -> int:
-        return sign_of(a - b)
-
-    ordered = sorted(points, key=cmp_to_key(compare))
-    return [point for k, point in enumerate(ordered) if k == 0 or compare(point, ordered[k - 1])]
+def check_count(count: int) -> None:
+    if count > limits.BREAK_POINTS:
+        raise FracsymError(f"there are too many break points: the limit is {limits.BREAK_POINTS}")
 
 
-def zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr | None) -> set[sp.Expr]:
-    """The zeros of a smooth formula strictly between ``lo`` and ``hi``; None stands for infinity."""
-    if not expr.has(x) or isinstance(expr, sp.exp):
-        return set()
+def singular_points(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> set[sp.Expr]:
+    """Where a formula without switches is not analytic, strictly between the two."""
+    tests = dict.fromkeys(test for node in nodes_in_x(expr) for test in critical_formulas(node))
+    return set().union(*(zeros(test, lo, hi) for test in tests))
+
+
+@remembered(1024)
+def zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr | None) -> frozenset[sp.Expr]:
+    """Those of a formula without switches, strictly between ``lo`` and ``hi``; None stands for infinity.
+
+    Its own singular points may be among them.
+    """
+    if not expr.has(x) or isinstance(expr, sp.exp | sp.gamma):
+        return frozenset()
     if expr.is_Mul or expr.is_Pow:
-        return set().union(*(zeros(factor, lo, hi) for factor in (expr.args if expr.is_Mul else [expr.base])))
-    if expr.is_polynomial(x):
-        found = _polynomial_zeros(sp.Poly(expr, x))
-    elif expr.is_rational_function(x):
+        return frozenset().union(*(zeros(factor, lo, hi) for factor in (expr.args if expr.is_Mul else [expr.base])))
+    if expr.is_rational_function(x) and not expr.is_polynomial(x):
         return zeros(sp.together(expr).as_numer_denom()[0], lo, hi)
-    elif hi is None or (expr.free_symbols | lo.free_symbols | hi.free_symbols) != {x}:
+    found = _polynomial_zeros(expr) if expr.is_polynomial(x) else None
+    if found is not None:
+        return frozenset(z for z in found if sign_of(z - lo) > 0 and (hi is None or sign_of(hi - z) > 0))
+    if hi is None or (expr.free_symbols | lo.free_symbols | hi.free_symbols) != {x} or not takes_regions(expr):
         raise UndecidableError(f"the zeros of {expr} cannot be listed")
-    else:
-        found = _transcendental_zeros(expr, lo, hi)
-    return {point for point in found if sign_of(point - lo) > 0 and (hi is None or sign_of(hi - point) > 0)}
+    if isinstance(expr, GammaPoles):
+        return _poles_of_gamma(expr.args[0], lo, hi)
+    singular, found = in_order(singular_points(expr, lo, hi)), []
+    for a, b in pairwise([lo, *singular, hi]):
+        with bounded(64), working(128):
+            found += _smooth_zeros(expr, a, b)
+        check_count(len(found))
+    return frozenset([*singular, *found])
 
 
-def _polynomial_zeros(polynomial: sp.Poly) -> list[sp.Expr]:
-    if polynomial.degree() == 1:
-        return [-polynomial.nth(0) / polynomial.nth(1)]
+def _polynomial_zeros(expr: sp.Expr) -> list[sp.Expr] | None:
+    """None leaves them to bisection."""
+    if len(expr.free_symbols) > 1 and (expr.diff(x, 3) != 0 or sp.count_ops(expr) > 40):
+        return None
+    polynomial = sp.Poly(expr, x)
+    if polynomial.degree() < 2:
+        return [-polynomial.nth(0) / polynomial.nth(1)] if polynomial.degree() == 1 else []
     if polynomial.domain.is_ZZ or polynomial.domain.is_QQ:
-        found = polynomial.real_roots() if polynomial.degree() <= 40 else _high_degree_zeros(polynomial)
-        return [zero.replace(lambda part: isinstance(part, sp.CRootOf), _bracketed) for zero in found]
+        if polynomial.degree() > 40:  # isolating the roots is quick; factoring is not
+            return None if polynomial.intervals() else []
+        return [zero.replace(lambda part: isinstance(part, sp.CRootOf), _bracketed) for zero in polynomial.real_roots()]
+    if polynomial.degree() > 4:
+        return None
     roots = sp.roots(polynomial, cubics=False, quartics=False)
     if sum(roots.values()) < polynomial.degree() or any(zero.is_real is None for zero in roots):
-        raise UndecidableError(f"the zeros of {polynomial.as_expr()} cannot be located exactly")
+        return None
     return [zero for zero in roots if zero.is_real]
 
 
@@ -69,86 +97,84 @@ def _bracketed(zero: sp.Expr) -> sp.Expr:
     return root(zero.poly.as_expr(x), lo, hi)
 
 
-def _high_degree_zeros(polynomial: sp.Poly) -> list[sp.Expr]:
-    if polynomial.intervals():  # isolating the roots is quick; factoring is not
-        raise UndecidableError("break points are located only on polynomials up to degree 40")
-    return []
+def _poles_of_gamma(inner: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> frozenset[sp.Expr]:
+    """The argument passes 0, −1, −2, … only where it is not positive."""
+    cuts = [lo, *in_order({*zeros(inner, lo, hi)}), hi]
+    negative = [(a, b) for a, b in pairwise(cuts) if sign_of(inner.xreplace({x: (a + b) / 2})) < 0]
+    return frozenset(cuts[1:-1]).union(*(zeros(sp.sin(sp.pi * inner), a, b) for a, b in negative))
 
 
-def _transcendental_zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
-    """SymPy's solutions, held against a scan in double precision, which also spares most calls."""
-    if is_costly(expr):
-        raise UndecidableError(f"the zeros of {expr} cannot be located")
-    function, count = (compile_doubles(expr, x), 8193) if is_elementary(expr) else (_pointwise(expr), 513)
-    grid = np.linspace(to_float(lo), to_float(hi), count)
-    values = function(grid)
-    if np.isnan(values[1:-1]).any():
-        raise UndefinedError(f"{expr} is not a real number everywhere between {lo} and {hi}")
-    with np.errstate(invalid="ignore"):
-        step = np.abs(np.diff(values))
-        close = np.minimum(np.abs(values[1:]), np.abs(values[:-1])) <= step
-    suspects = grid[:-1][close]
-    spacing = grid[1] - grid[0]
-    for end, value in ((lo, values[0]), (hi, values[-1])):
-        if not np.isfinite(value) or (abs(value) < 1e-9 and sign_of(expr.xreplace({x: end})) == 0):
-            suspects = suspects[np.abs(suspects - to_float(end)) > 8 * spacing]
-    if not suspects.size:
-        return []
-    if suspects.size > 8 * limits.BREAK_POINTS:
-        raise FracsymError(f"there are too many break points: the limit is {limits.BREAK_POINTS}")
-    solutions = _solved(expr, lo, hi, suspects)
-    found = list(solutions) if isinstance(solutions, sp.FiniteSet) else []
-    places = np.array([to_float(point) for point in found] + [np.inf])
-    unexplained = np.abs(suspects[:, None] - places).min(axis=1) > 8 * spacing
-    suspects = suspects[unexplained]
-    for k in np.flatnonzero(np.isin(grid[:-1], suspects) & (np.sign(values[:-1]) * np.sign(values[1:]) < 0)):
-        found.append(root(expr, sp.Rational(grid[k]), sp.Rational(grid[k + 1])))
-        suspects = suspects[np.abs(suspects - grid[k]) > 1.5 * spacing]
-    for place in suspects:  # it may touch zero there
-        if not _stays_clear(function, place - spacing, place + 2 * spacing, grid):
-            raise UndecidableError(f"the zero of {expr} near x = {place:.4g} cannot be located exactly")
+def _smooth_zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
+    """Each half is searched in the distance from its end."""
+    try:
+        isolated = list(islice(_isolated(expr, lo, hi), limits.BREAK_POINTS + 1))
+    except UndecidableError as error:
+        raise UndecidableError(f"the zeros of {expr} cannot be located: {error}") from None
+    except UndefinedError:
+        raise UndefinedError(f"{expr} is not a real number everywhere between {lo} and {hi}") from None
+    check_count(len(isolated))
+    return [zero for a, b, order in isolated for zero in _between(expr, order, a, b)]
+
+
+def _isolated(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, int]]:
+    length, whole = constant(hi - lo), Smooth(shifted(expr, lo), offset)
+    meeting = next((share for share in SHARES if not whole(length * (share + UNIT * two_to(-100))).contains(0)), None)
+    if meeting is None:
+        raise UndecidableError("it cannot be told from zero")
+    for end, direction, share in ((lo, 1, arb(meeting)), (hi, -1, 1 - arb(meeting))):
+        local, reach = regularised(shifted(expr, end, direction)), (length * share).upper()
+        for bracket in brackets(Smooth(local, offset), _clear_of_zeros(local, reach), reach):
+            a, b = (end + direction * to_rational(distance) for distance in bracket[:2][::direction])
+            yield a, b, bracket.order
+
+
+def _clear_of_zeros(local: sp.Expr, reach: arb) -> arb:
+    """A distance from the end within which there is no zero."""
+    for depth in _END_DEPTHS:
+        with working(128 + depth):
+            near = (reach * two_to(-depth)).mid()
+            if not End(near)(local).ball.contains(0):
+                return near
+    doubt(f"a formula is taken to have no zero within 2^-{_UNPROVEN_DEPTH} of an end, where it cannot be bounded")
+    return (reach * two_to(-_UNPROVEN_DEPTH)).mid()
+
+
+def _between(expr: sp.Expr, order: int, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
+    """If the derivative of this order has no zero there. Between the zeros of the first, the formula is monotone."""
+    points = [lo, *(_between(expr.diff(x), order - 1, lo, hi) if order > 1 else []), hi]
+    signs, found = [sign_of(expr.xreplace({x: point})) for point in points], []
+    for k, (a, b) in enumerate(pairwise(points)):
+        if k and not signs[k]:
+            found.append(a)
+        elif signs[k] * signs[k + 1] < 0:
+            found.append(_named(expr, a, b))
     return found
 
 
-def _pointwise(expr: sp.Expr) -> Callable[[Floats], Floats]:
-    """For special functions, which NumPy lacks."""
-    value = Approximator(expr, 24)
+def _named(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+    """The only zero between the two. A guess at its closed form counts once algebra confirms it."""
 
-    def at(point: float) -> float:
-        try:
-            with working(53) as context:
-                return float(value({x: context.mpf(point)}, floor=-200))
-        except UndefinedError:
-            return np.nan
+    def is_the_zero(guess: sp.Expr) -> bool:
+        inside = not guess.has(sp.I) and sign_of(guess - lo) > 0 and sign_of(hi - guess) > 0
+        return inside and is_cheap(expr, {x: guess}) and vanishes(expr.xreplace({x: guess}))
 
-    return np.vectorize(at, otypes=[float])
-
-
-def _stays_clear(function: Callable[[Floats], Floats], lo: float, hi: float, grid: Floats) -> bool:
-    """Looks ever closer at the least modulus, until the function is flat beside it."""
-    lo, hi = max(lo, grid[0]), min(hi, grid[-1])
-    for _ in range(7):
-        points = np.linspace(lo, hi, 129)
-        values = function(points)
-        k = int(np.abs(values).argmin())
-        around = slice(max(k - 1, 0), k + 2)
-        if not (np.sign(values) == np.sign(values[k])).all():
-            return False
-        if np.ptp(values[around]) < abs(values[k]) / 4:
-            return True
-        lo, hi = points[around][[0, -1]]
-    return False
+    if is_the_zero(sp.S.Zero):
+        return sp.S.Zero
+    zero = root(expr, lo, hi)
+    return next(filter(is_the_zero, _guesses(expr, number(zero, 120, -4000), lo, hi)), zero)
 
 
-def _solved(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, near: Floats) -> sp.Set:
+def _guesses(expr: sp.Expr, place: arb, lo: sp.Expr, hi: sp.Expr) -> Iterator[sp.Expr]:
     if isinstance(expr, sp.sin | sp.cos) and not (slope := expr.args[0].diff(x)).has(x):
         phase = expr.args[0].xreplace({x: sp.S.Zero}) + (sp.pi / 2 if isinstance(expr, sp.cos) else 0)
-        turns = np.unique(np.round((to_float(slope) * near + to_float(phase)) / np.pi))
-        return sp.FiniteSet(*((int(k) * sp.pi - phase) / slope for k in turns))
+        yield (round((to_float(slope) * float(place) + to_float(phase)) / math.pi) * sp.pi - phase) / slope
+    if 1e-30 < abs(place) < 1e30:
+        middle = to_rational(place)
+        simple = sp.Rational(Fraction(middle.p, middle.q).limit_denominator(round(2**48 / min(abs(float(place)), 1))))
+        if abs(simple - middle) < abs(middle) / 2**116:
+            yield simple
     # With x in several places there is seldom a closed form, and the search for one can take minutes.
-    simple = is_elementary(expr) and expr.count(x) == 1 and sp.count_ops(expr) < 8
-    if simple and all(max(abs(part.p), part.q) < 10**6 for part in expr.atoms(sp.Rational)):
-        return sp.solveset(expr, x, sp.Interval(sp.floor(lo), sp.ceiling(hi)))
-    # Else only simple fractions are tried, which also finds zeros that merely touch the axis.
-    guesses = {sp.Rational(point).limit_denominator(64) for point in near}
-    return sp.FiniteSet(*(point for point in guesses if lo < point < hi and expr.xreplace({x: point}) == 0))
+    is_simple = is_elementary(expr) and expr.count(x) == 1 and sp.count_ops(expr) < 8
+    if is_simple and all(max(abs(part.p), part.q) < 10**6 for part in expr.atoms(sp.Rational)):
+        solutions = sp.solveset(expr, x, sp.Interval(math.floor(to_float(lo)), math.ceil(to_float(hi))))
+        yield from solutions if isinstance(solutions, sp.FiniteSet) else ()

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.study import Study
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.precision import Floats
 from fracsym.errors import choice
 from fracsym.fem.solution import Solution
 from fracsym.precise.references import reference

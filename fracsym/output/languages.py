@@ -11,7 +11,7 @@ from sympy.printing.fortran import FCodePrinter
 from sympy.printing.numpy import NumPyPrinter
 from sympy.printing.octave import OctaveCodePrinter
 
-from fracsym.arithmetic.digits import to_float
+from fracsym.enclosure.digits import to_float
 from fracsym.errors import FracsymError
 from fracsym.output.routines import TABLE
 

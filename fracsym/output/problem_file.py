@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from fracsym import limits
+from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.errors import FracsymError, suggestion
 from fracsym.files import PathLike, as_path, read_text, write_files
 from fracsym.output.versions import FORMAT_VERSION, check_version
@@ -40,6 +41,7 @@ def problem_text(problem: Problem) -> str:
     return "\n".join([f"format_version = {FORMAT_VERSION}", *lines, ""])
 
 
+@guarded_quietly
 def storable_arguments(problem: Problem) -> dict[str, Any]:
     """Refuses now what could not be read again later."""
     require_problem(problem)

@@ -7,6 +7,7 @@ from pathlib import Path
 from latex2mathml.converter import convert
 
 from fracsym.convergence.study import Study
+from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.errors import FracsymError
 from fracsym.files import PathLike, as_path, write_files
 from fracsym.output import figures
@@ -18,6 +19,7 @@ from fracsym.problem.statement import latex_lines
 from fracsym.symbolic.closed_forms import exact
 
 
+@guarded_quietly
 def report(study: Study, directory: PathLike) -> Path:
     """Writes index.html, study.json, errors.csv, errors.tex and three PDF figures. Returns the page's path."""
     if not isinstance(study, Study):

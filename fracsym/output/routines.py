@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.doubles import UFUNCS, compile_doubles, is_elementary
-from fracsym.arithmetic.tables import POINTS, Table
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.doubles import UFUNCS, compile_doubles, is_elementary
+from fracsym.enclosure.tables import POINTS, Table
 from fracsym.errors import FracsymError
 from fracsym.formula.pieces import pieces
 from fracsym.formula.symbols import t, x

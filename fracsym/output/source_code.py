@@ -4,6 +4,7 @@ import re
 import textwrap
 
 from fracsym import __version__
+from fracsym.enclosure.doubts import guarded
 from fracsym.errors import choice
 from fracsym.formula.vectorised import DoubleFunction
 from fracsym.output.languages import LANGUAGES
@@ -25,6 +26,7 @@ _OTHER_NAMES = {
 }
 
 
+@guarded
 def export(problem: Problem, to: str) -> str:
     """Source text that defines source, potential and solution; also regular and mu, where u has a splitting.
 

@@ -10,15 +10,17 @@ import numpy as np
 import sympy as sp
 
 from fracsym import limits
-from fracsym.arithmetic.digits import Approximator, number, to_float
-from fracsym.arithmetic.precision import Number, bits_for, published
 from fracsym.calculus.values import evaluate, is_list
+from fracsym.enclosure.digits import Approximator, number, to_float
+from fracsym.enclosure.doubts import collecting, doubt, guarded, remembered
+from fracsym.enclosure.precision import Number, bits_for, published
 from fracsym.errors import FracsymError
 from fracsym.formula.points import value_at
+from fracsym.formula.ranges import conditions_of, plain
 from fracsym.formula.reading import read_real
+from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import x
 from fracsym.formula.vectorised import DoubleFunction
-from fracsym.formula.zeros import sign_of
 from fracsym.problem.model import Problem, require_problem
 from fracsym.problem.operators import require_formulas, require_number, require_steady
 from fracsym.problem.statement import display
@@ -26,6 +28,7 @@ from fracsym.symbolic.closed_forms import LATEX_NAMES, Exact
 from fracsym.volterra.values import check_cost, check_well_posed
 
 
+@guarded
 def reference(problem: Problem, digits: int = 50) -> "Reference":
     """μ, c₀, u and its regular part, each right to ``digits`` significant digits, or refused.
 
@@ -55,19 +58,21 @@ class Reference:
     def forms(self) -> Exact:
         return Exact(self.problem, _for_numbers=True)
 
-    @cached_property
+    @property
+    @guarded
     def mu(self) -> Number:
-        return evaluate(self.forms.mu, digits=self.digits)
+        return _value(self._form("mu"), self.digits)
 
     @cached_property
     def mu_in_doubles(self) -> float:
         """μ to 1e-17 of the solution's size, which can be had even where μ vanishes."""
         size = max(piece.size for piece in self.in_doubles("u").pieces)
-        return float(number(self.forms.mu, 56, floor=math.log2(size or 2.0**-44) - 56))
+        return float(number(self._form("mu"), 56, floor=math.log2(size or 2.0**-44) - 56))
 
-    @cached_property
+    @property
+    @guarded
     def c0(self) -> Number:
-        return evaluate(self.forms.c0, digits=self.digits)
+        return _value(self._form("c0"), self.digits)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -85,18 +90,33 @@ class Reference:
         """The form "u" or "regular" as a NumPy function."""
         if name not in self._doubles:
             power = to_float(self.problem.exponent) if name == "u" and self.problem.is_one_sided else 0.0
-            self._doubles[name] = DoubleFunction(getattr(self.forms, name), *self.problem.interval, left_power=power)
+            self._doubles[name] = DoubleFunction(self._form(name), *self.problem.interval, left_power=power)
         return self._doubles[name]
 
     @cached_property
     def _doubles(self) -> dict[str, DoubleFunction]:
         return {}
 
+    @cached_property
+    def _doubts_of_tables(self) -> set[str]:
+        return set()
+
+    def _form(self, name: str) -> sp.Expr:
+        form = getattr(self.forms, name)
+        for condition in conditions_of(form):
+            condition.hold({})
+        return plain(form)
+
+    @guarded
     def _values(self, name: str, at: Any) -> Any:
         a, b = self.problem.interval
         if isinstance(at, np.ndarray) and at.dtype.kind in "fiu":
-            return self.in_doubles(name)(self.problem._inside(at))
-        function = Approximator(getattr(self.forms, name), bits_for(self.digits))
+            with collecting() as reasons:
+                values = self.in_doubles(name)(self.problem._inside(at))
+            self._doubts_of_tables.update(reasons)
+            doubt(*self._doubts_of_tables)
+            return values
+        function = Approximator(self._form(name), bits_for(self.digits))
 
         def one(given: Any) -> Number:
             point = read_real(given, "the point")
@@ -118,13 +138,20 @@ class Reference:
     def __getstate__(self) -> dict[str, Any]:
         return {"problem": self.problem, "digits": self.digits}
 
+    @guarded
     def __repr__(self) -> str:
         listed = "".join(f", {name}={value}" for name, value in self._constants().items())
         return f"Reference(digits={self.digits}{listed})"
 
+    @guarded
     def _repr_latex_(self) -> str:
         lines = [f"{LATEX_NAMES[name]} = {sp.latex(sp.Float(v, self.digits))}" for name, v in self._constants().items()]
         return display(lines or [f"u = {sp.latex(self.forms.u)}"])
+
+
+@remembered(32)
+def _value(constant: sp.Expr, digits: int) -> Number:
+    return evaluate(constant, digits=digits)
 
 
 def decimal(value: Number, digits: int) -> str:

@@ -1,7 +1,7 @@
 """The eigenvalues of −D^α with Dirichlet conditions: the zeros of E_{α,α}(−λ).
 
-Newton's method finds them from sign changes and from the asymptotic law. The argument principle
-then counts the zeros inside a circle, so that none is skipped.
+Newton's method finds them from sign changes and from the asymptotic law, and its interval form proves each.
+The argument principle then counts the zeros inside a circle, so that none is skipped.
 """
 
 import cmath
@@ -9,23 +9,28 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-import gmpy2
 import numpy as np
 import sympy as sp
+from flint import acb, arb
 from scipy.optimize import brentq
 
 from fracsym import limits
-from fracsym.arithmetic.digits import number, to_float
-from fracsym.arithmetic.mittag_leffler import mittag_leffler_value
-from fracsym.arithmetic.polynomials import array, horner
-from fracsym.arithmetic.precision import Number, bits_for, log2_size, published, to_mpfr, working
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.doubts import guarded
+from fracsym.enclosure.mittag_leffler import mittag_leffler
+from fracsym.enclosure.powers import Exponent
+from fracsym.enclosure.precision import UNIT, Number, bits_for, log2_size, published, two_to, working
+from fracsym.enclosure.work import bounded, tell
 from fracsym.errors import FracsymError, PrecisionError
 from fracsym.formula.reading import read_real
 from fracsym.formula.symbols import Formula
 from fracsym.problem.checks import check_order
 from fracsym.problem.operators import DIRICHLET, RIEMANN_LIOUVILLE
 
+_TOO_CLOSE = "two eigenvalues nearly coincide at this alpha, and cannot be told apart"
 
+
+@guarded
 def eigenvalues(alpha: Formula, count: int, digits: int = 30) -> list[Number]:
     """The first ``count`` eigenvalues by modulus: mpf if real, else mpc with the upper one of a pair first.
 
@@ -38,66 +43,56 @@ def eigenvalues(alpha: Formula, count: int, digits: int = 30) -> list[Number]:
         limits.whole_number("count", count, 1, limits.EIGENVALUES),
         bits_for(limits.digit_count(digits)),
     )
-    if count * bits**2 > 3e7:
-        raise FracsymError("that many eigenvalues to that many digits would take too long; ask for fewer of either")
-    function = _Characteristic(order)
-    found = []
-    for zero in function.zeros(count):
-        value = function.polished(zero, bits)
-        with working(bits + 20) as context:
-            found += [value, context.conj(value)] if zero.imag else [value]
-        if len(found) >= count:
-            break
-    return [published(value, bits) for value in found[:count]]
+    if count * bits**2 > limits.EIGENVALUE_WORK:
+        raise FracsymError(
+            "that many eigenvalues to that many digits would take too long: "
+            f"the limit on count · digits² is about {limits.EIGENVALUE_WORK / 11:.1g}"
+        )
+    function, found = _Characteristic(order), list[Number]()
+    with bounded(bits):
+        zeros = function.zeros(count)
+    for zero in zeros:
+        tell(f"eigenvalue {len(found) + 1} of {count}")
+        with bounded(bits):
+            value = function.enclosed(zero, bits)
+        parts = [value, value.conjugate(exact=True)] if zero.imag else [value.real]
+        found += [published(part, bits) for part in parts]
+    return found[:count]
 
 
 class _Characteristic:
     def __init__(self, order: sp.Expr) -> None:
-        self.order, self.alpha = order, to_float(order)
+        self.order, self.alpha = Exponent.of(order), to_float(order)
+        # Near α = 1 and α = 2 the part of E that decays like a power is faint.
+        self.rough_bits = 64 + max(0, -int(min(log2_size((self.order - k).ball) for k in (1, 2))))
 
-    def rough(self, eigenvalue: complex, slope: bool = False) -> Number:
-        """E_{α,α}(−λ) or its slope, from the power series that ``_prepare`` has set up."""
-        coefficients = self._slope if slope else self._series
-        # Smaller arguments need fewer terms.
-        count = int((math.e * abs(eigenvalue) ** (1 / self.alpha) + 60) / self.alpha)
-        with gmpy2.context(precision=self._precision):
-            return horner(coefficients[:count], gmpy2.mpc(-eigenvalue))
+    def __call__(self, eigenvalue: acb) -> acb:
+        a = self.order.value
+        return mittag_leffler(a, a, -eigenvalue)
 
-    def _prepare(self, reach: float) -> None:
-        """For |λ|^(1/α) up to ``reach``, where the series cancels by up to e^(2·reach)."""
-        self._precision = 100 + int(3 * reach)
-        a, count = number(self.order, self._precision), int((math.e * reach + 60) / self.alpha)
-        with working(self._precision) as context, gmpy2.context(precision=self._precision):
-            self._series = array(to_mpfr(context.rgamma(a * (k + 1))) for k in range(count))
-            self._slope = -self._series[1:] * array(range(1, count))
-
-    def newton_step(self, eigenvalue: Number, bits: int) -> tuple[Number, float]:
-        """The step, and log2 of what rounding adds to it."""
-        a = number(self.order, bits + 20)
-        with working(bits) as context:
-            (value, error), (lower, _) = (mittag_leffler_value(context, a, b, -eigenvalue) for b in (a, a - 1))
-            slope = (lower - (a - 1) * value) / (a * eigenvalue)
-            return value / slope, error - log2_size(slope) + 2
+    def slope(self, eigenvalue: acb) -> acb:
+        a = self.order.value
+        return (mittag_leffler(a, a - 1, -eigenvalue) - (a - 1) * self(eigenvalue)) / (a * eigenvalue)
 
     def zeros(self, count: int) -> list[complex]:
-        """At least ``count`` zeros, by modulus; of a pair, the upper one."""
+        """At least ``count`` zeros, by modulus; of a pair, the upper one. No other is as small."""
         reach = math.pi * (count + 6)  # in λ^(1/α)
         for step in (0.5, 0.1, 0.02):
-            self._prepare(1.2 * reach)
-            found = sorted(self._distinct(self._search(reach, step)), key=abs)
-            totals = np.cumsum([2 if zero.imag else 1 for zero in found])
-            last = int(np.searchsorted(totals, count))
-            if last + 1 >= len(found):
-                reach *= 1.5
-            elif self._inside((abs(found[last]) + abs(found[last + 1])) / 2) == totals[last]:
-                return found[: last + 1]
-        raise PrecisionError("two eigenvalues nearly coincide at this alpha, and cannot be told apart")
+            with working(self.rough_bits):
+                found = sorted(self._distinct(self._search(reach, step)), key=abs)
+                totals = np.cumsum([2 if zero.imag else 1 for zero in found])
+                last = int(np.searchsorted(totals, count))
+                if last + 1 >= len(found):
+                    reach *= 1.5
+                elif self._inside((abs(found[last]) + abs(found[last + 1])) / 2) == totals[last]:
+                    return found[: last + 1]
+        raise PrecisionError(_TOO_CLOSE)
 
     def _search(self, reach: float, step: float) -> Iterator[complex]:
         alpha = self.alpha
 
         def on_axis(w: float) -> float:
-            return float(self.rough(w**alpha).real)
+            return float(self(acb(w**alpha)).real)
 
         # Once the oscillating part has died away, the algebraic part has no more real zeros.
         decay = -math.cos(math.pi / alpha)
@@ -124,10 +119,10 @@ class _Characteristic:
 
     def _converged(self, guess: complex) -> complex | None:
         for _ in range(25):
-            step = complex(self.rough(guess) / self.rough(guess, slope=True))
+            step = complex(self(acb(guess)) / self.slope(acb(guess)))
             guess -= step * min(1, abs(guess) ** (1 - 1 / self.alpha) * 2 / (abs(step) or 1))
-            if abs(step) < 1e-12 * abs(guess):
-                return guess
+            if not abs(step) >= 1e-12 * abs(guess):
+                return guess if cmath.isfinite(guess) else None
         return None
 
     @staticmethod
@@ -138,35 +133,43 @@ class _Characteristic:
                 kept.append(complex(zero))
         return kept
 
-    def _inside(self, radius: float) -> int:
-        """The number of zeros with |λ| < radius, from the turning of E along half the circle."""
+    def _inside(self, radius: float) -> int | None:
+        """The number of zeros with |λ| < radius, from the turning of E along half the circle.
 
-        def phase(angle: float) -> float:
-            return float(gmpy2.phase(self.rough(cmath.rect(radius, angle))))
+        An arc counts once E keeps to a box without 0 on all of it: then E turns by less than π there.
+        """
 
-        def turning(a: float, left: float, b: float, right: float) -> float:
-            change = math.remainder(right - left, 2 * math.pi)
-            if abs(change) < 1.2 or b - a < 1e-12:
-                return change
-            middle = phase((a + b) / 2)
-            return turning(a, left, (a + b) / 2, middle) + turning((a + b) / 2, middle, b, right)
+        def on_circle(turn: arb) -> acb:
+            return self(radius * acb(turn).exp_pi_i())
 
-        # Away from zeros the phase turns by at most radius^(1/α) per radian.
-        angles = np.linspace(0, math.pi, int(3 * radius ** (1 / self.alpha)) + 16)
-        marks = [(float(angle), phase(angle)) for angle in angles]
-        return round(sum(turning(*first, *second) for first, second in pairwise(marks)) / math.pi)
+        total, pending, before = arb(0), [(0.0, 1.0)], on_circle(arb(0))
+        while pending:
+            a, b = pending.pop()
+            if not on_circle(arb(a).union(b)).contains(0):
+                after = on_circle(arb(b))
+                total, before = total + (after / before).arg(), after
+            elif b - a < 2.0**-40:
+                return None
+            else:
+                pending += [((a + b) / 2, b), (a, (a + b) / 2)]
+        turns = (total / arb.pi()).unique_fmpz()
+        return None if turns is None else int(turns)
 
-    def polished(self, zero: complex, bits: int) -> Number:
-        with working(bits + 20) as context:
-            value = context.mpc(zero) if zero.imag else context.mpf(zero.real)
-        precision = 100
+    def enclosed(self, zero: complex, bits: int) -> acb:
+        """A box that Newton's step maps into itself holds one zero. Both parts of a complex one get their bits."""
+        centre, precision = acb(zero), self.rough_bits + 40
         for _ in range(40):
-            step, noise = self.newton_step(value, precision)
             with working(precision):
-                value = value - step
-            # Both parts of a complex eigenvalue are to have their digits.
-            goal = min(log2_size(part) for part in (value.real, value.imag) if part) - bits - 4
-            if max(log2_size(step), noise) < goal:
-                return value
-            precision = min(2 * precision, bits + 60) if precision < bits + 60 else precision + 32 * (noise >= goal)
-        raise PrecisionError("an eigenvalue is too nearly double for its digits to be had")
+                value = self(centre)
+                reach = 4 * abs(value / self.slope(centre)).upper() + abs(centre) * two_to(8 - precision)
+                box = centre + acb(UNIT, UNIT if zero.imag else 0) * reach
+                image = centre - value / self.slope(box)
+                parts = [(box.real, image.real), (box.imag, image.imag)][: 2 if zero.imag else 1]
+                is_proven = all(outer.contains_interior(inner) for outer, inner in parts)
+                if is_proven and all(inner.rel_accuracy_bits() > bits for _, inner in parts):
+                    if not abs(image - zero) < 1e-9 * abs(zero):  # it might be one that has been counted already
+                        break
+                    return image
+                centre = image.mid() if image.is_finite() else centre
+            precision = min(2 * precision, bits + self.rough_bits) if precision < bits else precision + 32
+        raise PrecisionError(_TOO_CLOSE)

@@ -3,14 +3,16 @@
 import sympy as sp
 
 from fracsym import limits
-from fracsym.arithmetic.digits import Approximator
 from fracsym.calculus.quadrature import check_integrable
+from fracsym.enclosure.digits import Approximator
+from fracsym.enclosure.doubts import collecting
 from fracsym.errors import FracsymError, PrecisionError, UndecidableError, UndefinedError
+from fracsym.formula.analytic import is_analytic
 from fracsym.formula.local import expansion, growth
 from fracsym.formula.pieces import Piece, pieces
+from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import alpha, offset, t, x
-from fracsym.formula.terms import ONE, ZERO, is_analytic, terms
-from fracsym.formula.zeros import sign_of
+from fracsym.formula.terms import ONE, ZERO, terms
 from fracsym.problem.operators import MIXED, RIEMANN_LIOUVILLE
 
 # Where a check needs numbers for a symbolic order or for time, it uses these.
@@ -50,7 +52,8 @@ def _check_values(piece: Piece) -> None:
     for share in (sp.Rational(11, 97), sp.Rational(89, 101)):
         point = piece.lo + share * (piece.hi - piece.lo)
         try:
-            size = abs(value({x: point}, floor=-20))
+            with collecting():  # no digit of it is kept
+                size = abs(value({x: point}, floor=-20))
         except (UndefinedError, PrecisionError) as error:
             raise FracsymError(f"between x = {piece.lo} and {piece.hi}, {error}") from None
         if size > limits.DATA_SIZE:

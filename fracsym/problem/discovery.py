@@ -5,8 +5,8 @@ import math
 import numpy as np
 import sympy as sp
 
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.precision import Floats
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.precision import Floats
 from fracsym.formula.nodes import Call, PythonFunction
 from fracsym.formula.symbols import x
 

@@ -10,9 +10,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.operators import read_interval
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.doubts import guarded_quietly
+from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError, choice
 from fracsym.formula import symbols
 from fracsym.formula.reading import Breaks, read, read_function, read_real
@@ -56,6 +57,7 @@ class Problem:
     duration: sp.Expr = ONE
     notes: tuple[str, ...] = ()
 
+    @guarded_quietly
     def __init__(
         self,
         alpha: Formula,
@@ -123,6 +125,7 @@ class Problem:
         """q as a NumPy function."""
         return self._in_doubles(self.q, "potential(x)")
 
+    @guarded_quietly
     def _in_doubles(self, expr: sp.Expr, task: str) -> DoubleFunction:
         if expr.free_symbols - {x}:
             operators.require_number(self, task)
@@ -142,6 +145,7 @@ class Problem:
         return self.is_one_sided and self.is_plain
 
     @property
+    @guarded_quietly
     def exponent(self) -> sp.Expr:
         """s: solutions behave like (x−a)^s at the left end."""
         return operators.end_exponents(self)[0]
@@ -198,14 +202,17 @@ class Problem:
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # not the cached functions
 
+    @guarded_quietly
     def __str__(self) -> str:
         return "\n".join(statement.text_lines(self))
 
+    @guarded_quietly
     def __repr__(self) -> str:
         stated = statement.arguments(self)
         listed = ", ".join(f"{name}={value!r}" for name, value in stated.items())
         return f"{'manufacture' if 'u' in stated else 'Problem'}({listed})"
 
+    @guarded_quietly
     def _repr_latex_(self) -> str:
         return statement.display(statement.latex_lines(self))
 

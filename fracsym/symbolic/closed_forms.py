@@ -1,18 +1,22 @@
 """The exact solution and its singular splitting u = u^r + μ u^s, after Jin and Zhou (arXiv:1404.6840)."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial, wraps
 
 import sympy as sp
 
-from fracsym.arithmetic.digits import number
-from fracsym.arithmetic.precision import published
 from fracsym.calculus.operators import fractional
+from fracsym.enclosure.digits import number
+from fracsym.enclosure.doubts import collecting, doubt, guarded, guarded_quietly, remembered
+from fracsym.enclosure.precision import published
 from fracsym.errors import FracsymError, PrecisionError
 from fracsym.formula.pieces import break_points, pieces
+from fracsym.formula.ranges import Condition, assuming, restricted
 from fracsym.formula.symbols import x
 from fracsym.problem import smooth as smooth_rule
+from fracsym.problem.checks import check_data, check_order
 from fracsym.problem.model import Problem, require_problem
 from fracsym.problem.operators import require_formulas, require_splitting
 from fracsym.problem.statement import display
@@ -33,6 +37,7 @@ LATEX_NAMES = {
 }
 
 
+@guarded
 def exact(problem: Problem) -> "Exact":
     """The closed forms of a problem, whose alpha may be symbolic.
 
@@ -48,6 +53,32 @@ def exact(problem: Problem) -> "Exact":
     return forms
 
 
+def admissible(problem: Problem) -> list[Condition]:
+    """What a number for a symbolic α has to meet."""
+    return [Condition(partial(_check_alpha, problem), sp.Tuple(problem.alpha))] if problem.alpha.free_symbols else []
+
+
+@remembered(64)
+def _check_alpha(problem: Problem, order: sp.Expr) -> None:
+    check_order(order, problem.bc, problem.operator)
+    for name, data in (("f", problem.f), ("q", problem.q)):
+        if data.has(problem.alpha) and problem.u is None:
+            check_data(data.xreplace({problem.alpha: order}), name, problem.interval, bounded=name == "q")
+
+
+def _form(derive: Callable[["Exact"], sp.Expr]) -> "cached_property[sp.Expr]":
+    """A formula that is derived once, and remembers its range and its doubts."""
+
+    @wraps(derive)
+    def form(self: "Exact") -> sp.Expr:
+        with collecting() as reasons:
+            expr = derive(self)
+        doubt(*reasons)
+        return restricted(expr, [*self._conditions, *assuming(reasons)])
+
+    return cached_property(guarded(form))
+
+
 @dataclass(frozen=True, repr=False)
 class Exact:
     """SymPy expressions. The regular part solves −D^α u^r + q u^r + Q · I^α(q u^r)(b) = f̃."""
@@ -55,47 +86,49 @@ class Exact:
     problem: Problem
     _for_numbers: bool = False
 
-    @cached_property
+    @_form
     def u(self) -> sp.Expr:
         if self.problem.u is not None:
             return self.problem.u
         return self._split.u.xreplace({MU: self.mu}) if self.problem.is_one_sided else jacobi_solution(self.problem)
 
-    @property
+    @_form
     def regular(self) -> sp.Expr:
         return self._split.regular.xreplace({MU: self.mu})
 
-    @property
+    @_form
     def mu(self) -> sp.Expr:
         return self._split.mu
 
     @cached_property
+    @guarded_quietly
     def smooth(self) -> sp.Expr:
         """The v in the singular part x^s − v."""
         require_splitting(self.problem, "the singular splitting")
         if self.problem.alpha.free_symbols:
             return smooth_rule.DEFAULT if self.problem.smooth is None else self.problem.smooth
-        return smooth_rule.choose_smooth(self.problem, lambda v: float(number(self._inverse_c0(v), 20, floor=-40)))
+        with collecting():  # any smooth function is right, however it was chosen
+            return smooth_rule.choose_smooth(self.problem, lambda v: float(number(self._inverse_c0(v), 20, floor=-40)))
 
-    @property
+    @_form
     def singular(self) -> sp.Expr:
         return smooth_rule.singular_part(self.problem, self.smooth)
 
-    @cached_property
+    @_form
     def c0(self) -> sp.Expr:
         return 1 / self._inverse_c0(self.smooth)
 
-    @cached_property
+    @_form
     def c1(self) -> sp.Expr:
         """D^α u^s, to which x^s adds nothing."""
         smooth_part = self.singular - (x - self.problem.interval[0]) ** self.problem.exponent
         return fractional(smooth_part, -self.problem.alpha, *self.problem.interval)
 
-    @property
+    @_form
     def Q(self) -> sp.Expr:
         return self._q_from(self.c0)
 
-    @cached_property
+    @_form
     def f_tilde(self) -> sp.Expr:
         return self.problem.f + self._source_moment * self.Q
 
@@ -105,10 +138,14 @@ class Exact:
         return self.problem.notes + changed
 
     @cached_property
+    def _conditions(self) -> list[Condition]:
+        return admissible(self.problem)
+
+    @property
     def _split(self) -> Split:
         return split_solution(self.problem, self.smooth, for_numbers=self._for_numbers)
 
-    @cached_property
+    @property
     def _source_moment(self) -> sp.Expr:
         return self.problem.right + integral_at_end(self.problem, self.problem.f)
 
@@ -119,6 +156,7 @@ class Exact:
         moment = integral_at_end(self.problem, self.problem.q * smooth_rule.singular_part(self.problem, smooth))
         return 1 + moment / self.problem.length**self.problem.exponent
 
+    @guarded
     def _lines(self, latex: bool) -> dict[str, str]:
         """Each form as a paper would give it: later ones refer to μ, c₀ and Q by name."""
         forms = {"u": self.u}
@@ -150,6 +188,7 @@ class Exact:
     def text_lines(self) -> list[str]:
         return [f"{name} = {line}" for name, line in self._lines(latex=False).items()]
 
+    @guarded
     def approximations(self, latex: bool = False) -> list[str]:
         """μ and c₀ to 12 digits, where they have any: a μ that vanishes by cancellation has none."""
         lines, numeric = [], Exact(self.problem, _for_numbers=True)

@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy as sp
 
+from fracsym.enclosure.doubts import guarded
 from fracsym.errors import FracsymError, choice
 from fracsym.formula.reading import read_real
 from fracsym.formula.symbols import Formula
@@ -33,6 +34,7 @@ def catalogue(name: str, alpha: Formula | None = None) -> Problem:
     return Problem(**stated if alpha is None else stated | {"alpha": alpha})
 
 
+@guarded
 def family(
     name: str,
     alpha: Formula,

@@ -3,18 +3,22 @@
 import sympy as sp
 
 from fracsym.calculus.operators import fractional
-from fracsym.errors import FracsymError
+from fracsym.enclosure.doubts import guarded
+from fracsym.errors import FracsymError, UndefinedError
+from fracsym.formula.ranges import Condition, restricted
+from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import x
 from fracsym.formula.terms import ONE, ZERO
 from fracsym.problem.model import Problem, require_problem
 from fracsym.problem.operators import DIRICHLET, RIEMANN_LIOUVILLE, require_formulas, require_splitting
-from fracsym.symbolic.closed_forms import exact
+from fracsym.symbolic.closed_forms import admissible, exact
 from fracsym.symbolic.series import Series, bound, packed
 from fracsym.volterra.values import check_cost, check_well_posed, equation_of
 
 y = sp.Symbol("y")
 
 
+@guarded
 def green(problem: Problem) -> sp.Expr:
     """G(x, y), with u(x) = ∫ G(x, y) f(y) dy for a zero boundary value: closed for q = 0, else a series.
 
@@ -25,6 +29,17 @@ def green(problem: Problem) -> sp.Expr:
     require_problem(problem)
     require_splitting(problem, "Green's function")
     require_formulas(problem, "Green's function")
+    inside = Condition(_check_inside, sp.Tuple(x, y, *problem.interval))
+    return restricted(_green(problem), [inside, *admissible(problem._with(f=ZERO))])
+
+
+def _check_inside(point: sp.Expr, source: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> None:
+    for name, place in (("the point", point), ("the point source", source)):
+        if sign_of(place - lo) < 0 or sign_of(hi - place) < 0:
+            raise UndefinedError(f"{name} lies outside the interval [{lo}, {hi}]")
+
+
+def _green(problem: Problem) -> sp.Expr:
     alpha, s, (_, b) = problem.alpha, problem.exponent, problem.interval
     if problem.q == 0:
         behind = sp.Piecewise(((x - y) ** (alpha - 1), x > y), (0, True))
@@ -36,6 +51,7 @@ def green(problem: Problem) -> sp.Expr:
     return problem.length ** (alpha - 1) * Series(packed(equation), bound(x**s), problem.share)
 
 
+@guarded
 def adjoint(problem: Problem, *, split: bool = False) -> sp.Expr:
     """The w with −D_right^α w + q w = f and w = 0 at both ends.
 

@@ -9,13 +9,14 @@ import sympy as sp
 
 from fracsym.calculus.operators import fractional, in_variable
 from fracsym.calculus.unevaluated import FractionalOperator
+from fracsym.enclosure.doubts import guarded
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError
 from fracsym.formula.local import expansion, growth, limit, roughness
 from fracsym.formula.pieces import pieces
 from fracsym.formula.reading import read, read_real
+from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import Formula, t, x
 from fracsym.formula.terms import ZERO
-from fracsym.formula.zeros import sign_of
 from fracsym.problem.checks import TYPICAL, check_data
 from fracsym.problem.model import Problem
 from fracsym.problem.operators import CAPUTO, MIXED, RIEMANN_LIOUVILLE, require_formulas, side_weights
@@ -64,6 +65,7 @@ def manufacture(
     return problem
 
 
+@guarded
 def manufactured(
     u: Formula,
     convection: Formula = 0,

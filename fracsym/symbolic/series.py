@@ -4,21 +4,22 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
+from flint import acb
 
-from fracsym.arithmetic.balls import EXACT, Ball, Evaluator
-from fracsym.arithmetic.digits import fraction
-from fracsym.arithmetic.precision import log2_size
 from fracsym.calculus.rules import apply_rules
+from fracsym.enclosure.balls import Compiled, Evaluator
+from fracsym.enclosure.doubts import guarded, remembered
 from fracsym.errors import UndecidableError, UndefinedError
+from fracsym.formula.features import features
 from fracsym.formula.local import expansion
 from fracsym.formula.nodes import Computed
 from fracsym.formula.pieces import break_points, pieces
+from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset, x
 from fracsym.formula.terms import ONE, ZERO, Term, terms
-from fracsym.formula.zeros import sign_of
 from fracsym.problem.checks import TYPICAL
 from fracsym.volterra.equation import Equation
-from fracsym.volterra.values import checked
+from fracsym.volterra.values import Summed, summed
 
 MU = sp.Symbol("mu")
 _BOUND = sp.Symbol("xi", real=True)
@@ -41,7 +42,7 @@ def _unpacked(data: sp.Tuple) -> Equation:
     return Equation(alpha, f(x), q(x), s, right, tuple(impulses))
 
 
-@lru_cache(maxsize=32)
+@remembered(32)
 def _admissible(data: sp.Tuple) -> Equation:
     equation = _unpacked(data)
     if sign_of(equation.alpha - 1) <= 0 or sign_of(2 - equation.alpha) <= 0:
@@ -53,6 +54,8 @@ def _admissible(data: sp.Tuple) -> Equation:
 
 class _OfEquation(Computed):
     """A node whose first argument is a packed equation."""
+
+    _pointwise = True
 
     @property
     def _costly(self) -> bool:
@@ -66,12 +69,15 @@ class _OfEquation(Computed):
     def _equation(self, evaluator: Evaluator) -> Equation:
         return _admissible(evaluator.exactly(self.args[0]))
 
+    def _summed(self, evaluator: Evaluator) -> Summed:
+        return summed(self._equation(evaluator), evaluator.bits - 8)
+
 
 class Strength(_OfEquation):
     """μ = −u_p(1) / u_h(1), a ratio of two series. It prints as mu."""
 
-    def _ball(self, evaluator: Evaluator) -> Ball:
-        return checked(self._equation(evaluator), evaluator.context, lambda run: run.mu)
+    def _compiled(self, evaluator: Evaluator) -> Compiled:
+        return lambda: acb(self._summed(evaluator).mu)
 
     def _sympystr(self, printer: Any) -> str:
         return "mu"
@@ -83,6 +89,7 @@ class Strength(_OfEquation):
 class Series(_OfEquation):
     """``Series(equation, g, point)`` is μ·g + I^α(q u − f): the solution for g = x^s, its regular part for g = v."""
 
+    @guarded
     def leading_terms(self, count: int = 4) -> sp.Expr:
         """The ``count`` lowest powers at the left end, exactly. They hold up to the first break point."""
         return sp.Add(*self._leading(count))
@@ -125,25 +132,26 @@ class Series(_OfEquation):
         places = break_points(pieces(equation.f, ZERO, ONE), pieces(equation.q, ZERO, ONE))
         return [self.args[2] - place for place in (*places, *equation.impulses)]
 
-    def _ball(self, evaluator: Evaluator) -> Ball:
-        equation, (_, start, place) = self._equation(evaluator), self.args
-        point = fraction(evaluator.exactly(place), 3 * evaluator.bits)
-        if not 0 <= point <= 1:
-            raise UndefinedError("the point lies outside the interval")
-        if point == 1 or ONE in equation.impulses:
-            return evaluator.ball(equation.right)
-        g = evaluator.ball(_applied(start, place))
-        if not point and not g.value:
-            return Ball(g.value, EXACT)
-        mu = evaluator.ball(Strength(self.args[0]))
-        rest = checked(equation, evaluator.context, lambda run: run.remainder(point))
-        error = max(mu.error + log2_size(g.value), g.error + log2_size(mu.value), rest.error)
-        return Ball(mu.value * g.value + rest.value, max(error, log2_size(rest.value) - evaluator.bits) + 2)
+    def _features(self) -> list[sp.Expr]:
+        equation = _unpacked(self.args[0])
+        return [self.args[2] - place for data in (equation.f, equation.q) for place in features(data, ZERO, ONE)]
 
+    def _compiled(self, evaluator: Evaluator) -> Compiled:
+        _, start, place = self.args
+        g, point = evaluator.compiled(start(place)), evaluator.compiled(place)
 
-@lru_cache(maxsize=32)
-def _applied(function: sp.Lambda, place: sp.Expr) -> sp.Expr:
-    return function(place)
+        def value() -> acb:
+            equation, before, beyond = self._equation(evaluator), evaluator.sign(place), evaluator.sign(1 - place)
+            if before < 0 or beyond < 0:
+                raise UndefinedError("the point lies outside the interval")
+            if not beyond or ONE in equation.impulses:
+                return evaluator.compiled(equation.right)()
+            if not before and g().is_zero():
+                return acb(0)
+            run = self._summed(evaluator)
+            return run.mu * g() + (run.remainder(point().real) if before else 0)
+
+        return value
 
 
 def _height(power: sp.Expr) -> float:

@@ -7,11 +7,12 @@ import sympy as sp
 from fracsym.calculus.operators import fractional
 from fracsym.calculus.piecewise import after
 from fracsym.calculus.unevaluated import FractionalOperator
+from fracsym.enclosure.doubts import remembered
 from fracsym.errors import UndecidableError
 from fracsym.formula.local import expansion
 from fracsym.formula.nodes import MittagLeffler
-from fracsym.formula.pieces import pieces, shifted
-from fracsym.formula.symbols import x
+from fracsym.formula.pieces import pieces
+from fracsym.formula.symbols import shifted, x
 from fracsym.formula.terms import ZERO, terms
 from fracsym.problem.model import Problem
 from fracsym.symbolic.series import MU, Series, Strength, bound, packed
@@ -26,11 +27,13 @@ class Split(NamedTuple):
     regular: sp.Expr
 
 
+@remembered(16)
 def integral_at_end(problem: Problem, expr: sp.Expr) -> sp.Expr:
     """(I^α expr)(b)."""
     return _at_end(problem, fractional(expr, problem.alpha, *problem.interval))
 
 
+@remembered(16)
 def split_solution(problem: Problem, smooth: sp.Expr, *, for_numbers: bool = False) -> Split:
     """``for_numbers`` prefers the series to closed forms that are slower to evaluate, or cancel more."""
     a, s = problem.interval[0], problem.exponent

@@ -1,4 +1,4 @@
-"""Cuts (0, 1) into panels on which f and q are sums of powers, to a given tolerance.
+"""Cuts (0, 1) into panels on which f and q are sums of powers, each with a bound on its error.
 
 A panel is halved where no polynomial fits, which grades the mesh towards any singularity that is
 not a power at a panel's left end, and where q is so large that the series would be long.
@@ -8,146 +8,208 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
-import gmpy2
 import sympy as sp
-from gmpy2 import mpq
+from flint import arb, arb_poly, fmpq
 
 from fracsym import limits
-from fracsym.arithmetic.digits import Approximator, fraction, number
-from fracsym.arithmetic.polynomials import Numbers, array, fit
-from fracsym.arithmetic.powers import PowerSum
-from fracsym.arithmetic.precision import Number, log2_size, to_mpf, to_mpfr, working
-from fracsym.errors import PrecisionError
-from fracsym.formula.pieces import Piece, break_points, piece_at, pieces, shifted
-from fracsym.formula.symbols import offset
-from fracsym.formula.terms import ONE, ZERO, Term, is_analytic, terms
-from fracsym.formula.zeros import in_order
+from fracsym.enclosure.balls import takes_regions
+from fracsym.enclosure.digits import constant, to_float
+from fracsym.enclosure.doubts import doubt
+from fracsym.enclosure.fits import Fit, exact_fit, modulus_sum
+from fracsym.enclosure.powers import WHOLE, Exponent, PowerSum
+from fracsym.enclosure.precision import log2_size, to_exact, two_to, working
+from fracsym.errors import WorkError
+from fracsym.formula.cells import Cell, Part, Stretch, size_of
+from fracsym.formula.pieces import Piece, break_points, piece_at, pieces
+from fracsym.formula.signs import in_order
+from fracsym.formula.symbols import x
+from fracsym.formula.terms import ONE, ZERO
 from fracsym.volterra.equation import Equation
 
-_GROWTH = 16  # a panel's series may cancel by about e^16
-_LONE_PANEL_WORK = 2e7
+_GROWTH = 16  # a panel's series may cancel by about e^16, unless it is cheap all the same
+_LONG_PANEL_WORK = 2e7
 
 
 @dataclass(frozen=True)
 class Panel:
-    """f and q are in terms of y = (x − lo) / (hi − lo)."""
+    """f, q and x^s are in terms of y = (x − lo) / width. Errors of f and q are integrals over the panel."""
 
-    lo: mpq
-    hi: mpq
+    lo: sp.Expr
+    width: sp.Expr
     f: PowerSum
     q: PowerSum
+    singular: Fit | None  # x^s, but for the first panel
     impulse: bool
+    f_error: arb
+    q_error: arb  # weighted by x^s if that is unbounded
+    q_size: arb  # bounds |q| and its fit
+    q_mass: arb  # and their integrals, weighted too
+    logs: int
+    is_fitted: bool  # its polynomials may cancel
+
+
+@dataclass
+class _Slot:
+    """A place for a panel: between two shares of a span from one break point to the next."""
+
+    span: "_Span"
+    lo: fmpq
+    hi: fmpq
+    panel: Panel | None = None
 
     @property
-    def width(self) -> mpq:
-        return self.hi - self.lo
+    def width(self) -> arb:
+        return self.span.length * (self.hi - self.lo)
+
+
+class _Span:
+    def __init__(self, f: Piece, q: Piece, singular: sp.Expr, bits: int, proven: bool) -> None:
+        self.lo, self.exact_length, self.length = f.lo, f.hi - f.lo, constant(f.hi - f.lo)
+        self.f, self.q = Stretch(f, bits, proven), Stretch(q, bits, proven)
+        self.singular = Stretch(f._replace(expr=singular), bits)
 
 
 class Mesher:
-    """Errors are weighed by their integral over the panel, which is how they reach the solution."""
+    """``size`` bounds the data: the integral of |f|, the point sources and the boundary value."""
 
-    def __init__(self, equation: Equation, bits: int) -> None:
-        self.equation, self.bits = equation, bits
-        self.alpha = float(equation.alpha)
-        self.f, self.q = pieces(equation.f, ZERO, ONE), pieces(equation.q, ZERO, ONE)
-        self.size = max(abs(number(equation.right)), len(equation.impulses), *map(_size, self.f)) or 1
+    def __init__(self, equation: Equation, proven: bool) -> None:
+        self.equation, self.proven, self.alpha = equation, proven, to_float(equation.alpha)
+        f, q = pieces(equation.f, ZERO, ONE), pieces(equation.q, ZERO, ONE)
+        if not takes_regions(equation.f + equation.q):
+            doubt("an integral or a series inside f or q is known only by its values")
+        cuts = in_order({*break_points(f, q), *equation.impulses})
+        self.pieces = [[piece_at(data, lo, 1)._replace(hi=hi) for data in (f, q)] for lo, hi in pairwise(cuts)]
+        source = size_of(Stretch(piece, 8, proven) for piece in f)
+        self.size = (source + abs(constant(equation.right)) + len(equation.impulses)).upper() or arb(1)
 
-    def panels(self) -> list[Panel]:
-        cuts = in_order({*break_points(self.f, self.q), *self.equation.impulses})
-        spans: list[tuple[sp.Expr, sp.Expr, Panel | None]] = [(lo, hi, None) for lo, hi in pairwise(cuts)]
-        k, fitted = 0, not all(term.is_power for piece in (*self.f, *self.q) for term in terms(piece.local(1)))
-        while k < len(spans):
-            if fitted or len(spans) > 1:
-                self._check_work(len(spans))
-            lo, hi, panel = spans[k]
-            panel = panel or self._panel(lo, hi, alone=len(spans) == 1)
-            spans[k] = (lo, hi, panel)
-            before = spans[k - 1][2] if k else None
+    def largest_q(self) -> arb:
+        """A bound on |q|, from a rough mesh."""
+        return max(panel.q_size for panel in self.panels(4, 4))
+
+    def panels(self, f_bits: int, q_bits: int) -> list[Panel]:
+        """Whose data is right to so many bits of ``size``, and of 1."""
+        self.f_bits, self.q_bits = f_bits, q_bits
+        spans = [_Span(f, q, x**self.equation.s, q_bits + 24, self.proven) for f, q in self.pieces]
+        slots, k = [_Slot(span, fmpq(0), fmpq(1)) for span in spans], 0
+        while k < len(slots):
+            slot = slots[k]
             # Neighbours differ by a factor of two at most, so that the expansions of the past converge.
-            if panel and before and before.width > 2 * panel.width:
-                k, panel = k - 1, None
-            elif panel and not (before and panel.width > 2 * before.width):
-                k += 1
-                continue
-            lo, hi, _ = spans[k]
-            spans[k : k + 1] = [(lo, (lo + hi) / 2, None), ((lo + hi) / 2, hi, None)]
-        return [panel for _, _, panel in spans if panel]
+            if k and slots[k - 1].width > 2.001 * slot.width:
+                k -= 1
+            elif not (k and slot.width > 2.001 * slots[k - 1].width):
+                slot.panel = slot.panel or self._panel(slot)
+                if slot.panel:
+                    k += 1
+                    continue
+            span, lo, hi = slots[k].span, slots[k].lo, slots[k].hi
+            slots[k : k + 1] = [_Slot(span, lo, (lo + hi) / 2), _Slot(span, (lo + hi) / 2, hi)]
+            self._check_work(len(slots))
+        return [slot.panel for slot in slots if slot.panel]
 
     def _check_work(self, panels: int) -> None:
-        """The time grows about as panels^1.3 · bits³; the bound stands for some minutes."""
-        if panels > limits.PANELS or panels**1.3 * self.bits**3 > limits.REFERENCE_WORK:
-            raise PrecisionError(
-                f"the reference would take too long: {panels} panel(s) or more for this f and q, "
-                f"at {self.bits} bits, are over the limit; ask for fewer digits"
+        """The time grows about as panels^1.3 · bits³."""
+        if panels > limits.PANELS or panels**1.3 * self.f_bits**3 > limits.REFERENCE_WORK:
+            raise WorkError(
+                f"the reference would take too long: {panels} panels or more for this f and q, at {self.f_bits} bits, "
+                f"are over the limit of {limits.PANELS} panels, or of fewer for many digits"
             )
 
-    def _panel(self, lo: sp.Expr, hi: sp.Expr, alone: bool) -> Panel | None:
-        start, end = fraction(lo, 4 * self.bits + 600), fraction(hi, 4 * self.bits + 600)
-        width = to_mpfr(end - start)
-        tolerance = gmpy2.exp2(-self.bits - 4)
-        local_q, local_f = (shifted(piece_at(data, lo, 1).expr, lo) for data in (self.q, self.f))
-        q = self._described(local_q, width, tolerance * to_mpfr(end) ** max(0, -float(self.equation.s)), ZERO)
-        if q is None:
+    def _panel(self, slot: _Slot) -> Panel | None:
+        span, width = slot.span, slot.width
+        lo = span.lo + span.exact_length * to_exact(slot.lo)
+        weight = self._largest_singular(lo, width)
+        q = _described(span.q, slot, two_to(-self.q_bits) / (width * weight), with_logs=False)
+        if q is None or not (q_size := _largest(q)).is_finite():
             return None
-        growth = float(width * q.bound() ** (1 / self.alpha))
-        if growth > _GROWTH and not (alone and self._is_affordable(local_q, growth)):
+        # The series sees the coefficients of q, which may be far larger than its values.
+        growth = float(width * sum((modulus_sum(part.fit.polynomial) for part in q), arb(0)) ** (1 / arb(self.alpha)))
+        if growth > _GROWTH and not self._is_affordable(q, growth):
             return None
-        f = self._described(local_f, width, tolerance * float(self.size), -ONE)
-        return None if f is None else Panel(start, end, f, q, lo in self.equation.impulses)
-
-    def _is_affordable(self, local_q: sp.Expr, growth: float) -> bool:
-        """Whether one long series for a short polynomial q is less work than many panels."""
-        parts = terms(local_q)
-        if not all(part.is_power and part.power.is_Integer for part in parts):
-            return False
-        steps = (math.e * growth + self.bits / 4) / self.alpha
-        span = int(max(part.power for part in parts) - min(part.power for part in parts))
-        return growth <= limits.REFERENCE_STIFFNESS and steps**2 * span * (span + 4) / 2 < _LONE_PANEL_WORK
-
-    def _described(self, local: sp.Expr, width: Number, tolerance: Number, lowest: sp.Expr) -> PowerSum | None:
-        parts = terms(local)
-        exact = all(
-            is_analytic(part.cofactor)
-            and (part.power > lowest or (part.power == 0 and not part.logs))
-            and (part.logs == 0 or (lowest < 0 and part.logs <= 3))
-            for part in parts
+        f = _described(span.f, slot, self.size * two_to(-self.f_bits) / width, with_logs=True)
+        singular = None if lo == 0 else _described(span.singular, slot, two_to(-self.f_bits), with_logs=False)
+        if f is None or (lo != 0 and singular is None):
+            return None
+        logs = max((part.logs for part in f), default=0)
+        with working(Cell(span.f, slot.lo, slot.hi).precision + logs * self.f_bits):
+            f_powers, f_error = _as_powers(f, self.f_bits)
+            q_powers, _ = _as_powers(q, self.q_bits)
+        q_error = sum((part.fit.error for part in q), _radii(q)) * width * weight
+        return Panel(
+            lo,
+            span.exact_length * to_exact(slot.hi - slot.lo),
+            f_powers,
+            q_powers,
+            singular[0].fit if singular else None,
+            slot.lo == 0 and span.lo in self.equation.impulses,
+            f_error * width,
+            q_error,
+            q_size,
+            q_size * width * weight,
+            logs,
+            any(polynomial.length() > 12 for _, polynomial in f_powers.parts + q_powers.parts),
         )
-        if not exact or (
-            all(part.power.is_Integer and not part.logs for part in parts) and not local.is_polynomial(offset)
-        ):
-            parts = (Term(ONE, ZERO, 0, local),)
-        total = []
-        for part in parts:
-            power = fraction(part.power, 4 * self.bits)
-            scale = to_mpfr(number(part.coefficient, gmpy2.get_context().precision)) * width ** to_mpfr(power)
-            allowed = tolerance * to_mpfr(power + 1) ** (1 + part.logs) / (width * abs(scale) * len(parts))
-            polynomial = array([1]) if part.cofactor == 1 else self._fitted(part.cofactor, width, allowed)
-            if polynomial is None:
-                return None
-            total += [(power + shift, polynomial * scale * w) for shift, w in self._logarithm(part.logs, width)]
-        return PowerSum(total)
 
-    def _logarithm(self, count: int, width: Number) -> list[tuple[mpq, Number]]:
-        """log^count of the distance as a central difference of its powers, exact to the tolerance."""
-        step = mpq(1, 2 ** (self.bits // 2 + 24))
-        shifts = [(count - 2 * k) * step for k in range(count + 1)]
-        return [
-            (shift, (-1) ** k * math.comb(count, k) * width ** to_mpfr(shift) / to_mpfr(2 * step) ** count)
-            for k, shift in enumerate(shifts)
-        ]
+    def _largest_singular(self, lo: sp.Expr, width: arb) -> arb:
+        """Bounds the mean of max(1, x^s) over the panel."""
+        s = constant(self.equation.s)
+        return arb(1) if s >= 0 else width**s / (s + 1) if lo == 0 else constant(lo) ** s
 
-    def _fitted(self, local: sp.Expr, width: Number, tolerance: Number) -> Numbers | None:
-        value, floor = Approximator(local, self.bits + 48), log2_size(tolerance) - 8
-
-        def sample(shares: Numbers) -> Numbers:
-            with working(self.bits + 64) as context:
-                return array(to_mpfr(value({offset: to_mpf(context, y)}, floor)) for y in shares * width)
-
-        return fit(sample, tolerance, most=max(64, self.bits))
+    def _is_affordable(self, q: list[Part], growth: float) -> bool:
+        """Whether one long series for a short polynomial q is less work than many panels."""
+        if len(q) > 1 or not q[0].power.is_whole:
+            return False
+        powers = [k for k, coefficient in enumerate(q[0].fit.polynomial.coeffs()) if not coefficient.is_zero()]
+        steps, spread = (
+            (math.e * growth + self.q_bits / 4) / self.alpha,
+            max(powers, default=0) - min(powers, default=0),
+        )
+        return growth <= limits.REFERENCE_STIFFNESS and steps**2 * spread * (spread + 4) / 2 < _LONG_PANEL_WORK
 
 
-def _size(piece: Piece) -> Number:
-    """Roughly the integral of |f| over the piece."""
-    value, length = Approximator(piece.local(1), 8), piece.hi - piece.lo
-    shares = [sp.Rational(k, 1009) for k in (3, 211, 499, 797, 1007)]
-    return number(length) * sum(abs(value({offset: length * share}, floor=-1000)) for share in shares) / len(shares)
+def _described(stretch: Stretch, slot: _Slot, allowed: arb, with_logs: bool) -> list[Part] | None:
+    """The function on the slot with a mean error of about ``allowed``, if that can be had."""
+    cell = Cell(stretch, slot.lo, slot.hi)
+    if not cell.error() <= allowed:
+        cell.improve(allowed)
+    has_logs = any(part.logs > 3 * with_logs for part in cell.parts)
+    if (cell.is_fitted or cell.error() <= 2 * allowed) and cell.error().is_finite() and not has_logs:
+        return cell.parts
+    # Beside a singular end it may be so small that it can be left out.
+    for cell in [cell, *[Cell(stretch, slot.lo, slot.hi, mirrored=True)] * (slot.hi == 1)]:  # noqa: B020
+        if cell.mass() + cell.error() <= allowed and with_logs:
+            return [Part(WHOLE, 0, Fit(arb_poly(), cell.mass() + cell.error(), arb(0)))]
+        if not with_logs and (largest := _largest(cell.parts)) <= allowed:
+            return [Part(WHOLE, 0, Fit(arb_poly(), largest, arb(0)))]
+    return None
+
+
+def _largest(parts: list[Part]) -> arb:
+    """Bounds the function and its fit."""
+    return sum(((part.fit.size + part.fit.error) * part.largest() for part in parts), arb(0)).upper()
+
+
+def _radii(parts: list[Part]) -> arb:
+    return sum((exact_fit(part.fit.polynomial).error for part in parts), arb(0))
+
+
+def _as_powers(parts: list[Part], bits: int) -> tuple[PowerSum, arb]:
+    """With exact coefficients, and its mean error. A logarithm becomes a central difference of powers."""
+    found, error = [], arb(0)
+    for part in parts:
+        m, exact = part.logs, exact_fit(part.fit.polynomial)
+        error += (part.fit.error + exact.error) * part.mean()
+        if not m:
+            found.append((part.power, exact.polynomial))
+            continue
+        # (sinh(hL)/h)^m is within m h² L^(m+2) e^(mhL) of L^m, for L = −log y.
+        step = fmpq(1, 2 ** (bits // 2 + 24 + (m + 3) * max(0, int(log2_size(1 / (part.power.ball + 1))))))
+        error += (
+            m
+            * step**2
+            * modulus_sum(exact.polynomial)
+            * part._replace(power=part.power + Exponent(-m * step), logs=m + 2).mean()
+        )
+        for k in range(m + 1):
+            factor = arb((-1) ** k * math.comb(m, k) / (2 * step) ** m)
+            found.append((part.power + Exponent((m - 2 * k) * step), exact.polynomial * factor))
+    return PowerSum(found), error

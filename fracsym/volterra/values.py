@@ -1,34 +1,104 @@
-"""Values of the summed series, with an error taken from two runs at different tolerances."""
+"""μ and the solution as balls: panels, a march, and the bound that fits the problem."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import lru_cache
 
+from flint import arb
+
 from fracsym import limits
-from fracsym.arithmetic.balls import Ball
-from fracsym.arithmetic.precision import Context, Number, log2_size, to_mpf
-from fracsym.errors import FracsymError
+from fracsym.enclosure.digits import constant, to_float
+from fracsym.enclosure.doubts import collecting, doubt, remembered
+from fracsym.enclosure.precision import UNIT, log2_size, two_to, working
+from fracsym.enclosure.work import bounded, part_of_the_budget
+from fracsym.errors import FracsymError, PrecisionError, WorkError
 from fracsym.formula.terms import ONE, ZERO
 from fracsym.problem.model import Problem
 from fracsym.volterra.equation import Equation
-from fracsym.volterra.marching import Summed, summed
+from fracsym.volterra.marching import Marched, marched
+from fracsym.volterra.panels import Mesher, Panel
+from fracsym.volterra.stability import Errors, Stability, growth, has_maximum_principle, is_nearly_positive
 
-_APART = 8
-_LEAST_BITS = 64  # rough looks at a solution come before its double values, and share their runs
+_LEAST_BITS = 72  # rough looks at a solution come before its double values, and share their runs
+
+
+class Summed:
+    def __init__(self, equation: Equation, panels: list[Panel], run: Marched, errors: Errors) -> None:
+        self.precision, self.error = run.precision, errors.remainder
+        with working(self.precision):
+            self._mu, self._s = run.solution.mu, constant(equation.s)
+            self.mu = self._mu + UNIT * errors.mu
+            self._places = [(constant(panel.lo), constant(panel.width)) for panel in panels]
+            self._values = run.solution.values
+            self._ends = [(lo + width).upper() for lo, width in self._places]
+
+    def remainder(self, point: arb) -> arb:
+        """u − μ x^s, which is I^α(q u − f), on the part of the ball that lies in [0, 1]."""
+        with working(self.precision):
+            found = []
+            for k in range(min(bisect_left(self._ends, point.lower()), len(self._ends) - 1), len(self._ends)):
+                lo, width = self._places[k]
+                if lo > point:
+                    break
+                found.append(self._values[k]((point - lo) / width) - (self._mu * point**self._s if k else 0))
+            return arb.union(found[0], found[-1]) + UNIT * self.error if len(found) <= 2 else arb.nan()
+
+
+def summed(equation: Equation, bits: int) -> Summed:
+    """With errors of about 2^−bits of the data's size. A run serves many points, and somewhat fewer bits."""
+    runs, wanted = _runs(equation), max(bits, _LEAST_BITS)
+    bits = min((known for known in runs if wanted <= known <= 2 * wanted), default=wanted)
+    if bits not in runs:
+        with collecting() as reasons, working(128):
+            runs[bits] = _proven_or_estimated(equation, bits), reasons
+    run, reasons = runs[bits]
+    doubt(*reasons)
+    return run
 
 
 @lru_cache(maxsize=8)
-def _runs(equation: Equation) -> dict[int, tuple[Summed, Summed]]:
-    """The pairs of runs made so far, by their bits. Each serves many points."""
+def _runs(equation: Equation) -> dict[int, tuple[Summed, set[str]]]:
     return {}
 
 
-def checked(equation: Equation, context: Context, quantity: Callable[[Summed], Number]) -> Ball:
-    runs, wanted = _runs(equation), max(context.prec - 16, _LEAST_BITS)
-    bits = min((known for known in runs if wanted <= known <= 2 * wanted), default=wanted)
-    if bits not in runs:
-        runs[bits] = summed(equation, bits), summed(equation, bits + _APART)
-    rough, fine = (to_mpf(context, quantity(run)) for run in runs[bits])
-    return Ball(fine, max(log2_size(fine - rough), log2_size(runs[bits][1].size) - bits - _APART))
+def _proven_or_estimated(equation: Equation, bits: int) -> Summed:
+    try:
+        with part_of_the_budget(0.7):
+            mesher, largest_q = _surveyed(equation, True)
+    except PrecisionError:
+        doubt("f or q cannot be bounded within the limit on work, and is sampled instead")
+        mesher, largest_q = _surveyed(equation, False)
+    bits += 10 + 2 * int(max(log2_size(largest_q), 0))
+    if has_maximum_principle(equation):
+        return _run(mesher, bits, bits, Stability.by_maximum_principle)
+    # A large u_h(1) takes one of the two factors back, and for q ≥ 0 it is large.
+    factor = int(log2_size(growth(equation, largest_q))) + 1
+    f_bits = bits + factor * (1 if is_nearly_positive(equation.q) else 2)
+    if 2 * factor < bits:
+        return _run(mesher, f_bits, f_bits + factor, Stability.by_majorant)
+    try:
+        with part_of_the_budget(0.5):
+            return _run(mesher, f_bits, f_bits + factor, Stability.by_majorant)
+    except WorkError:
+        doubt("for a q this large, a proof that small residuals mean small errors is beyond the limit on work")
+        return _run(mesher, bits + 24, bits + 24, Stability.assumed)
+
+
+@remembered(8)
+def _surveyed(equation: Equation, proven: bool) -> tuple[Mesher, arb]:
+    mesher = Mesher(equation, proven)
+    return mesher, mesher.largest_q()
+
+
+def _run(mesher: Mesher, f_bits: int, q_bits: int, bound: Callable[[Stability, Marched], Errors]) -> Summed:
+    equation, panels = mesher.equation, mesher.panels(f_bits, q_bits)
+    cancellation = 1.5 * max(to_float(p.width) * float(p.q_size) ** (1 / mesher.alpha) for p in panels)
+    fits = f_bits if len(panels) > 1 or any(panel.is_fitted for panel in panels) else 0
+    precision = f_bits + 48 + math.ceil(cancellation) + fits + max(panel.logs for panel in panels) * (f_bits // 2 + 48)
+    run = marched(equation, panels, two_to(-f_bits) / len(panels), mesher.size, precision)
+    with working(run.precision):
+        return Summed(equation, panels, run, bound(Stability(equation, panels, mesher.size), run))
 
 
 def equation_of(problem: Problem) -> Equation:
@@ -45,12 +115,8 @@ def check_cost(problem: Problem) -> None:
 
 
 def check_well_posed(problem: Problem) -> None:
-    """Refuses a q at which u_h(1) = 0. For q ≥ 0 every term of u_h is positive, so it cannot be."""
-    if problem.has_splitting and not problem.alpha.free_symbols and problem.potential_range[0] < 0:
+    """Refuses a q at which u_h(1) = 0. For q ≥ −1/4 that cannot be: the series of u_h is led by its first term."""
+    if problem.has_splitting and not problem.alpha.free_symbols and not is_nearly_positive(problem.unit.q):
         check_cost(problem)
-        _check_homogeneous(equation_of(problem)._replace(f=ZERO, right=ONE))
-
-
-@lru_cache(maxsize=8)
-def _check_homogeneous(equation: Equation) -> None:
-    summed(equation, _LEAST_BITS)
+        with bounded(_LEAST_BITS):
+            summed(equation_of(problem)._replace(f=ZERO, right=ONE), _LEAST_BITS)

@@ -5,19 +5,21 @@ So a dozen Chebyshev segments in log y reach down to the smallest double.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from flint import arb, fmpq
 
-from fracsym.arithmetic.precision import Floats, Number, working
+from fracsym.enclosure.precision import Floats, two_to, working
 from fracsym.errors import PrecisionError
 
 POINTS = 24
 _TOLERANCE = 1e-15
 _MOST_SEGMENTS = 2000
+_BESIDE_THE_END = 80  # halvings of a segment
 _LOG_STEPS = (0, 2, 6, 15, 40, 100, 250, 745)
 _ODD = 2 * np.arange(POINTS) + 1
 _TRANSFORM = np.cos(np.outer(np.arange(POINTS), _ODD) % (4 * POINTS) * (np.pi / (2 * POINTS))) * (2 / POINTS)
@@ -52,7 +54,7 @@ class Table:
         return values * distances**self.power if self.power else values
 
 
-def tabulate(function: Callable[[Number], Number], length: float, power: float, size: float, depth: float) -> Table:
+def tabulate(function: Callable[[arb], arb], length: float, power: float, size: float, depth: float) -> Table:
     """``function`` of the distance, which is of order y^power; right to 1e-15 of ``size`` down to y = e^−depth."""
     builder = _Builder(function, power, size)
     whole = builder.segment(0, length, logarithmic=False)
@@ -74,13 +76,13 @@ def tabulate(function: Callable[[Number], Number], length: float, power: float, 
 
 
 class _Builder:
-    def __init__(self, function: Callable[[Number], Number], power: float, size: float) -> None:
+    def __init__(self, function: Callable[[arb], arb], power: float, size: float) -> None:
         self.function, self.power, self.size = function, power, size
         self.count = 0
 
-    def values(self, places: list[Number], logarithmic: bool) -> Floats:
-        with working(80) as context:
-            distances = [context.exp(place) if logarithmic else context.mpf(place) for place in places]
+    def values(self, places: Sequence[arb | float], logarithmic: bool) -> Floats:
+        with working(80):
+            distances = [(arb(place).exp() if logarithmic else arb(place)).mid() for place in places]
             return np.array([float(self.function(y) / y**self.power) for y in distances])
 
     def segment(self, lo: float, hi: float, logarithmic: bool) -> Segment | None:
@@ -88,9 +90,8 @@ class _Builder:
         if self.count > _MOST_SEGMENTS:
             raise PrecisionError("the function varies too fast to be tabulated in double precision")
         centre, radius = (lo + hi) / 2, (hi - lo) / 2
-        with working(80) as context:
-            nodes = [centre + radius * context.cospi(context.mpf(int(k)) / (2 * POINTS)) for k in _ODD]
-            edge = centre - radius * (1 - context.ldexp(1, -40))
+        with working(80):
+            nodes = [centre + radius * arb.cos_pi_fmpq(fmpq(int(k), 2 * POINTS)) for k in _ODD]
         values = self.values(nodes, logarithmic)
         if not np.isfinite(values).all():
             raise PrecisionError("the function is too large for double precision")
@@ -98,9 +99,10 @@ class _Builder:
         tolerance = _TOLERANCE * max(self.size, np.abs(values).max())
         if np.abs(coefficients[-4:]).max() > tolerance / 2:
             return None
-        at_edge = np.polynomial.chebyshev.chebval(-1 + 2.0**-40, coefficients)
-        if lo == 0 and abs(self.values([edge], logarithmic)[0] - at_edge) > 20 * tolerance:
-            return None  # a layer at the end, which the nodes stepped over
+        if lo == 0 and not logarithmic:
+            at_end = np.polynomial.chebyshev.chebval(-1, coefficients)
+            if abs(self.values([hi * two_to(-_BESIDE_THE_END)], False)[0] - at_end) > 20 * tolerance:
+                return None  # a layer at the end, which the nodes stepped over
         kept = np.flatnonzero(np.abs(coefficients) > tolerance / 8).max(initial=0) + 1
         return Segment(math.exp(hi) if logarithmic else hi, logarithmic, centre, radius, coefficients[:kept])
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.precision import Floats
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.precision import Floats
 
 # The functions that NumPy, C, Fortran and MATLAB all have.
 UFUNCS = {

@@ -1,1 +1,0 @@
-"""Numbers with known error: evaluation, polynomial fits and the Mittag-Leffler function."""

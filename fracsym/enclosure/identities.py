@@ -1,0 +1,61 @@
+"""Proves by algebra that a number is zero, which no ball can."""
+
+import math
+
+import sympy as sp
+
+_MOST_TERMS = 400
+
+
+def is_cheap(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> bool:
+    """Whether the point can be put in exactly: SymPy would multiply out any power or factorial."""
+    for part in sp.postorder_traversal(expr):
+        if isinstance(part, sp.Pow | sp.gamma | sp.factorial | sp.zeta) and part.args[-1].has(*point):
+            if part.is_Pow and part.base.is_Symbol and part.base not in point:
+                continue
+            ratios = part.args[-1].xreplace(point).atoms(sp.Rational)
+            of_numbers = not part.is_Pow or part.base.free_symbols <= point.keys()
+            if any((max(abs(ratio.p), ratio.q) if of_numbers else abs(ratio)) > 10**4 for ratio in ratios):
+                return False
+    return True
+
+
+def vanishes(constant: sp.Expr) -> bool:
+    """By multiplying out, the recurrences of Γ and E, and the equations that define its roots. False proves nothing."""
+    if constant == 0:
+        return True
+    if not constant.is_Add or not _is_short(constant):
+        return False
+    if _multiplied_out(constant) == 0:
+        return True
+    for node in sp.preorder_traversal(constant):
+        if hasattr(node, "_vanishing"):
+            zero = sp.expand(node._vanishing())
+            factor, lead = max(sp.Add.make_args(zero), key=sp.count_ops).as_coeff_Mul()
+            if _multiplied_out(sp.expand(constant).subs(lead, lead - zero / factor)) == 0:
+                return True
+    return False
+
+
+def _multiplied_out(constant: sp.Expr) -> sp.Expr:
+    lowered = constant.replace(lambda part: isinstance(part, sp.gamma) and part.args[0].is_Rational, sp.expand_func)
+    for node in lowered.atoms(sp.Function):
+        if hasattr(node, "_stepped") and (stepped := node._stepped()).has(*lowered.atoms(type(node)) - {node}):
+            lowered = lowered.xreplace({node: stepped})
+    expanded = sp.expand(lowered)
+    has_fractions = any(part.exp.is_negative and part.base.is_Add for part in expanded.atoms(sp.Pow))
+    return sp.expand(sp.numer(sp.together(expanded))) if has_fractions and sp.count_ops(expanded) < 200 else expanded
+
+
+def _is_short(constant: sp.Expr) -> bool:
+    return all(_term_count(part) <= _MOST_TERMS for part in sp.preorder_traversal(constant))
+
+
+def _term_count(expr: sp.Basic) -> float:
+    if expr.is_Add:
+        return sum(map(_term_count, expr.args))
+    if expr.is_Mul:
+        return min(math.prod(map(_term_count, expr.args)), 1e9)
+    if expr.is_Pow and expr.exp.is_Rational:
+        return min(float(_term_count(expr.base) ** min(abs(float(expr.exp)), 30)), 1e9)
+    return abs(float(expr.args[0])) + 1 if isinstance(expr, sp.gamma) and expr.args[0].is_Rational else 1

@@ -1,0 +1,96 @@
+"""Finds narrow peaks and fronts, at which tables and quadrature rules in doubles have to be cut.
+
+A cell is wide enough if the formula stays near its real size on a complex box around the cell. Where
+such cells become far narrower than on either side, there is a feature.
+"""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from fracsym.enclosure.balls import cost, takes_regions
+from fracsym.enclosure.digits import constant
+from fracsym.enclosure.doubts import collecting, remembered
+from fracsym.enclosure.precision import UNIT, to_exact, working
+from fracsym.enclosure.smooth import Smooth
+from fracsym.errors import FracsymError
+from fracsym.formula.pieces import Piece, cut, pieces
+from fracsym.formula.symbols import x
+from fracsym.formula.zeros import zeros
+
+_NARROW = 6  # halvings of the piece
+_PROMINENCE = 3
+_DEEPEST = 56  # doubles resolve no more
+_MOST_STEPS = 300_000
+
+
+def with_features(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> tuple[Piece, ...]:
+    """The pieces of a formula, cut at its narrow features too."""
+    return tuple(part for piece in pieces(expr, lo, hi) for part in cut(piece, {*_within(piece)}))
+
+
+def features(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
+    return [point for piece in pieces(expr, lo, hi) for point in _within(piece)]
+
+
+@remembered(256)
+def _within(piece: Piece) -> tuple[sp.Expr, ...]:
+    """A node that is known only at points gives formulas that vanish at its features, by ``_features``."""
+    found: list[sp.Expr] = []
+    for node in dict.fromkeys(_candidates(piece.expr)):
+        if hasattr(node, "_features"):
+            found += [point for test in node._features() for point in zeros(test, piece.lo, piece.hi)]
+            continue
+        try:
+            with working(192), collecting():
+                shares = _narrowest(_cells(Smooth(node, x), constant(piece.lo), constant(piece.hi - piece.lo)))
+        except FracsymError:  # a part of a real formula need not be real
+            continue
+        found += [piece.lo + (piece.hi - piece.lo) * to_exact(share) for share in shares]
+    return tuple(found)
+
+
+def _candidates(expr: sp.Expr) -> Iterator[sp.Expr]:
+    """The outermost parts that could hold a feature, and are cheap to bound."""
+    if expr.free_symbols != {x} or expr == x:
+        return
+    if hasattr(expr, "_features"):
+        yield expr
+    elif expr.is_Add or expr.is_Mul or not takes_regions(expr) or cost(expr) > 200:
+        for part in expr.args:
+            yield from _candidates(part)
+    elif expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        yield from _candidates(expr.base)
+    elif not (expr.is_Pow and expr.exp.is_number and not expr.base.diff(x).has(x)):
+        yield expr
+
+
+def _cells(function: Smooth, start: arb, length: arb) -> list[tuple[fmpq, int]]:
+    """Their middles and depths, from left to right."""
+    found, pending, size = [], [(fmpq(1, 2), 0)], arb(0)
+    for _ in range(_MOST_STEPS // (3 * function.cost)):
+        if not pending:
+            break
+        middle, depth = pending.pop()
+        centre, reach = start + length * middle, length * fmpq(3, 4 << depth)
+        if (value := function(centre)).is_finite():
+            size = max(size, value.abs_lower())
+        if depth == _DEEPEST or function.bound(acb(centre + reach * UNIT, reach * UNIT), 0) <= 64 * size:
+            found.append((middle, depth))
+        else:
+            pending += [(middle + side * fmpq(1, 4 << depth), depth + 1) for side in (1, -1)]
+    return found
+
+
+def _narrowest(cells: list[tuple[fmpq, int]]) -> list[fmpq]:
+    """The middle of each run of deepest cells that has far shallower ones on both sides."""
+    found, shallowest, deepest = [], _DEEPEST, list[tuple[fmpq, int]]()
+    for middle, depth in cells:
+        if deepest and depth <= deepest[0][1] - _PROMINENCE:
+            found.append(deepest[len(deepest) // 2][0])
+            shallowest, deepest = depth, []
+        shallowest = min(shallowest, depth)
+        if depth >= max(shallowest + _PROMINENCE, _NARROW, *(known for _, known in deepest[:1])):
+            deepest = [*(cell for cell in deepest if cell[1] == depth), (middle, depth)]
+    return found
