@@ -12,6 +12,7 @@ EXPONENT = 1000
 DEGREE = 200
 NUMBER_DIGITS = 2000
 EXPANDED_TERMS = 2000
+DERIVATIVE_SIZE = 5000  # parts of a formula; a longer derivative stays unevaluated
 BREAK_POINTS = 200
 DIGITS = 2000
 DATA_SIZE = 1e100
@@ -28,7 +29,7 @@ REFERENCE_STIFFNESS = 1200
 ENGINE_STIFFNESS = 100_000
 PANELS = 500
 REFERENCE_WORK = 3e11
-WORK = 1e7
+WORK = 9e6
 
 
 def work(bits: int) -> float:

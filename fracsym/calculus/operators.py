@@ -19,6 +19,7 @@ from fracsym.formula.pieces import pieces
 from fracsym.formula.ranges import Condition, assuming, conditions_of, restricted
 from fracsym.formula.reading import Breaks, read, read_function
 from fracsym.formula.signs import sign_of
+from fracsym.formula.terms import differentiated
 from fracsym.formula.symbols import Formula, FormulaOrCallable, alpha, named, offset, x
 
 _BESIDE = sp.Rational(1, 2**20)
@@ -72,7 +73,8 @@ def fractional(
     if right:
         return fractional(expr.xreplace({x: -x}), nu, -hi, -lo, caputo=caputo).xreplace({x: -x})
     if nu.is_Integer and nu <= 0 and not expr.has(Call, *SWITCHES):
-        return expr.diff(x, -nu)
+        plain = differentiated(expr, x, int(-nu))
+        return unevaluated(expr, nu, lo, hi) if plain is None else plain
     if caputo:
         return _caputo(expr, -nu, lo, hi)
     factor, inner = expr.as_independent(x, as_Add=False)
@@ -97,7 +99,8 @@ def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
     def with_taylor_terms(count: int) -> sp.Expr:
         local = pieces(expr, lo, hi)[0].local(1)
         if not order.free_symbols and not expr.has(*SWITCHES) and len(pieces(expr, lo, hi)) == 1 and is_analytic(local):
-            return fractional(expr.diff(x, count), count - order, lo, hi)  # the same, with nothing left to cancel
+            inner = differentiated(expr, x, count)  # the same, with nothing left to cancel
+            return fallback if inner is None else fractional(inner, count - order, lo, hi)
         polynomial = taylor_polynomial(local, count)
         closed = left_operator(expr - polynomial.xreplace({offset: x - lo}), -order, lo, hi)
         return sp.Piecewise((closed, exponent_condition(local, count, order)), (fallback, True))

@@ -25,6 +25,7 @@ from fracsym.formula.pieces import Piece, pieces
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset
 
+_TIP_HALVINGS = 40
 _MOST_HALVINGS = 400  # of the cell that holds x, beyond those that its distance from the ends calls for
 
 
@@ -188,11 +189,13 @@ class _Operator:
         mass = error = arb(0)
         for part in cell.parts:
             weight = arb(1) if _is_polynomial(part) else part.mean(self.order - 1)
-            if part.is_fitted and not weight.is_finite():
+            if not weight.is_finite() and (part.is_fitted or cell.depth > _TIP_HALVINGS):
+                # Without a fit, it may only seem so; then an estimate gets its turn.
+                refusal = UndefinedError if part.is_fitted or not self.proven else PrecisionError
                 place = cell.stretch.piece.hi
-                raise UndefinedError(f"the function is too rough at {place} for the operator to have a finite value")
+                raise refusal(f"the function is too rough at {place} for the operator to have a finite value")
             mass, error = mass + part.fit.size * weight, error + part.fit.error * weight
-        scale = cell.width**self.order.ball * (abs(self.order.ball.rgamma()) or 1)
+        scale = cell.width**self.order.ball * (1 if self.is_local else abs(self.order.ball.rgamma()))
         return mass * scale, error * scale
 
     def _tip(self, cell: Cell) -> arb:

@@ -12,7 +12,7 @@ from sympy.core.mul import _unevaluated_Mul
 
 from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.symbols import offset as y
-from fracsym.formula.terms import ONE, ZERO, Term, terms
+from fracsym.formula.terms import ONE, ZERO, Term, differentiated, terms
 
 _Waves: TypeAlias = dict[tuple[sp.Expr, sp.Expr, bool], sp.Expr]  # (rate, frequency, is a sine) → amplitude
 
@@ -26,16 +26,21 @@ def apply_rules(term: Term, nu: sp.Expr, distance: sp.Expr = y) -> sp.Expr | Non
     if term.is_power:
         return _power_rule(term.power, nu, term.coefficient, distance)
     if nu.is_Integer and nu <= 0:
-        return term.expr.diff(y, -nu).xreplace({y: distance})
+        return _derivative(term.expr, int(-nu), distance)
     bottom = term.power + 1 + nu
     if bottom.is_Integer and bottom <= 0:
         # A zero of 1/Γ meets a pole of the series: integrate further, then differentiate.
         further = apply_rules(term, nu + 1 - bottom)
-        return None if further is None else further.diff(y, 1 - bottom).xreplace({y: distance})
+        return None if further is None else _derivative(further, int(1 - bottom), distance)
     for rule in _RULES if term.logs == 0 else (_logarithm,):
         if (result := rule(term, nu)) is not None:
             return sp.Add(*(term.coefficient * part for part in sp.Add.make_args(result))).xreplace({y: distance})
     return None
+
+
+def _derivative(expr: sp.Expr, count: int, distance: sp.Expr) -> sp.Expr | None:
+    result = differentiated(expr, y, count)
+    return None if result is None else result.xreplace({y: distance})
 
 
 def past_the_end(term: Term, nu: sp.Expr, length: sp.Expr) -> sp.Expr | None:

@@ -272,7 +272,7 @@ class Evaluator:
                 return NAN
             if self.point is not None and function.has_cut and z.contains(1) and self.sign(node.argument - 1) == 0:
                 z = acb(1)
-            return function(z)
+            return function(z, may_estimate=self.point is not None)
 
         return value
 

@@ -89,6 +89,7 @@ class Approximator:
         if any(max(abs(ratio.p), ratio.q).bit_length() > 400 for ratio in exact.atoms(sp.Rational)):
             return True
         calls = [node for node in self.expr.atoms(sp.Function) if not isinstance(node, sp.Piecewise)]
+        calls = [call for call in calls if call.free_symbols <= point.keys()]  # the others have a bound variable
         with collecting():
             return any(self._is_large(call.args[-1], point) for call in calls)
 

@@ -9,12 +9,15 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from flint import acb, arb, arb_poly, fmpq, fmpz_poly
+from flint import acb, arb, arb_mat, arb_poly, fmpq, fmpz_poly
 
+from fracsym.enclosure.powers import trimmed
 from fracsym.enclosure.precision import log2_size, precision, two_to, working
 from fracsym.enclosure.work import spend
 
 Sampler: TypeAlias = Callable[[list[arb]], list[arb]]
+_DOUBLE_NOISE = 44  # bits
+_LONGEST_ECONOMISED = 512
 _LINE = fmpz_poly([-1, 2])
 
 
@@ -72,6 +75,8 @@ def estimated_fit(sample: Sampler, tolerance: arb, most: float, derivatives: flo
         series = _chebyshev_series(sample, count)
         noise = max(part.rad() for part in series)
         tail = max(part.mid().abs_upper() for part in series[-max(4, count // 8) :])
+        if previous - 4 < log2_size(tail) < max(map(log2_size, series)) - _DOUBLE_NOISE:
+            noise = 2 * tail  # the function has computed in doubles, whatever it returned
         if tail <= max(noise, (tolerance / _growth(count, derivatives)).upper()):
             while series and series[-1].mid().abs_upper() <= noise / 8:
                 series.pop()
@@ -93,6 +98,33 @@ def exact_fit(polynomial: arb_poly, derivatives: float = 0) -> Fit:
     error = sum((part.rad() for part in coefficients), arb(0)) * len(coefficients) ** math.ceil(derivatives)
     middle = arb_poly([part.mid() for part in coefficients])
     return Fit(middle, error, modulus_sum(middle(arb_poly([0.5, 0.5]))))
+
+
+def economised(polynomial: arb_poly, tolerance: arb) -> tuple[arb_poly, arb]:
+    """A shorter one, and its distance on [0, 1]. Where powers cancel, Chebyshev's terms decay much sooner."""
+    shorter, dropped = trimmed(polynomial, tolerance / 2)
+    length = shorter.length()
+    if not 12 < length <= _LONGEST_ECONOMISED:
+        return shorter, dropped
+    if log2_size(modulus_sum(shorter)) < max(log2_size(shorter(arb(y))) for y in (0.61, 1)) + length / 8:
+        return shorter, dropped
+    size = 32 * math.ceil(length / 32)
+    spend(size**2 / 20)
+    series = _to_chebyshev(size) * arb_mat(size, 1, shorter.coeffs() + [0] * (size - length))
+    found = _shortened(series.entries()[:length], dropped, tolerance, 0)
+    return (found.polynomial, found.error) if found.error < tolerance else (shorter, dropped)
+
+
+@lru_cache(maxsize=16)
+def _to_chebyshev(size: int) -> arb_mat:
+    """y^n = 2 · 4^−n Σ C(2n, n−k) T_k(2y − 1), with half the term for k = 0. The entries are exact."""
+    columns = [fmpz_poly([1])]
+    for _ in range(size - 1):
+        columns.append(columns[-1] * fmpz_poly([1, 2, 1]))
+    with working(2 * size + 2):
+        rows = [arb_poly(column.right_shift(n)) * two_to(1 - 2 * n) for n, column in enumerate(columns)]
+        entries = [[row[0] / 2, *row.coeffs()[1:], *[0] * (size - row.length())] for row in rows]
+        return arb_mat(entries).transpose()
 
 
 def modulus_sum(polynomial: arb_poly) -> arb:

@@ -10,6 +10,7 @@ from mpmath.libmp import NoConvergence
 from fracsym.enclosure.doubts import doubt
 from fracsym.enclosure.functions import beyond_one
 from fracsym.enclosure.precision import NAN, UNIT, from_mpmath, precision, published, two_to
+from fracsym.enclosure.work import spend
 from fracsym.errors import PrecisionError
 
 COST = 200
@@ -31,17 +32,18 @@ class Hypergeometric:
     def meets_cut(self, z: acb) -> bool:
         return self.has_cut and beyond_one(z)
 
-    def __call__(self, z: acb) -> acb:
+    def __call__(self, z: acb, may_estimate: bool) -> acb:
         if self._whole is not None:
             return z.hypgeom_2f1(*self.upper, *self.lower, **self._whole)
         value = z.hypgeom(self.upper, self.lower)
-        if value.is_finite() or not self.has_cut or z.rel_accuracy_bits() < 24:
+        if value.is_finite() or not self.has_cut or not may_estimate:
             return value
         return self._estimate(z)
 
     def _estimate(self, z: acb) -> acb:
         context, bits = mpmath.MPContext(), min(precision(), z.rel_accuracy_bits())
         context.prec = bits
+        spend(20 * bits)
         upper, lower, (at,) = (
             [context.convert(published(part.real if part.imag.is_zero() else part, bits)) for part in row]
             for row in (self.upper, self.lower, [z])

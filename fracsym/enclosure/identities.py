@@ -24,9 +24,9 @@ def vanishes(constant: sp.Expr) -> bool:
     """By multiplying out, the recurrences of Γ and E, and the equations that define its roots. False proves nothing."""
     if constant == 0:
         return True
-    if not constant.is_Add or not _is_short(constant):
+    if not _is_short(constant):
         return False
-    if _multiplied_out(constant) == 0:
+    if constant.is_Add and _multiplied_out(constant) == 0:
         return True
     for node in sp.preorder_traversal(constant):
         if hasattr(node, "_vanishing"):

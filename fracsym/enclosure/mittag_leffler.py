@@ -7,10 +7,11 @@ integral has an expansion in 1/z with a bounded remainder; else Arb integrates i
 
 import math
 from functools import lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from flint import acb, acb_poly, arb, fmpq
+from flint import acb, acb_poly, arb, arb_poly, fmpq
 
+from fracsym.enclosure.fits import majorant
 from fracsym.enclosure.precision import NAN, UNIT, log2_size, precision, two_to, working
 from fracsym.enclosure.work import spend
 from fracsym.errors import FracsymError, PrecisionError
@@ -52,22 +53,32 @@ def _series_length(a: float, b: float, log_radius: float, bits: int) -> int | No
 def _series(a: Parameter, b: Parameter, z: acb, count: int, radius: float) -> acb:
     # The terms may cancel from e^radius down to e^−radius, and each complex product widens a ball.
     extra = 30 + 3 * radius + (0 if z.imag.is_zero() else count / 2)
-    is_wide = z.rel_accuracy_bits() < precision() / 2
     with working(precision() + 64 * math.ceil(extra / 64)):
-        series, last, first_left_out = _reciprocal_gammas(a, b, count)
-        spend(count * (count / 16 if is_wide else 0.3))
+        table, middle, reach = _table(a, b, count), z.mid(), z.rad()
+        spend(count / 2)
         # Γ is log-convex, so the ratio of the terms only falls from here on: the tail is geometric.
-        ratio = z.abs_upper() * first_left_out / last
-        tail = z.abs_upper() ** count * first_left_out / (1 - ratio) if ratio < 1 else arb.nan()
-        if not is_wide:
-            return series(z) + _DISC * tail
-        centre, *slopes = series(acb_poly([z.mid(), z.rad()])).coeffs()
-        return centre + _DISC * sum(map(abs, slopes), tail)
+        ratio = z.abs_upper() * table.following / table.series[count - 1].real
+        tail = z.abs_upper() ** count * table.following / (1 - ratio) if ratio < 1 else arb.nan()
+        value = table.series(middle)
+        if reach.is_zero():
+            return value + _DISC * tail
+        # On a ball the terms would not cancel, so the series is expanded about the middle, as far as it takes.
+        linear, rest = reach * abs(table.slope(middle)), reach**2 * table.curvature(z.abs_upper()) / 2
+        if rest > linear:
+            spend(count**2 / 16)
+            rest = sum(map(abs, table.series(acb_poly([middle, reach])).coeffs()[2:]), arb(0))
+        return value + _DISC * (linear + rest + tail)
 
 
-def _reciprocal_gammas(a: Parameter, b: Parameter, count: int) -> tuple[acb_poly, arb, arb]:
-    """Σ z^k / Γ(ak + b) for k < count, its last coefficient, and the next."""
-    return _tabulated(*(_Key(part) for part in (a, b)), count, precision())
+class _Table(NamedTuple):
+    series: acb_poly  # the first terms of Σ z^k / Γ(ak + b)
+    slope: acb_poly
+    curvature: arb_poly  # bounds the second derivative
+    following: arb  # the next coefficient
+
+
+def _table(a: Parameter, b: Parameter, count: int) -> _Table:
+    return _tabulated(_Key(a), _Key(b), count, precision())
 
 
 class _Key:
@@ -85,7 +96,7 @@ class _Key:
 
 
 @lru_cache(maxsize=64)
-def _tabulated(first: _Key, second: _Key, count: int, _bits: int) -> tuple[acb_poly, arb, arb]:
+def _tabulated(first: _Key, second: _Key, count: int, _bits: int) -> _Table:
     a, b, values = first.value, second.value, list[arb]()
     step, period = (int(a.p), int(a.q)) if isinstance(a, fmpq) and 0 < a.p <= 64 else (0, count + 1)
     spend(5 * count)
@@ -94,7 +105,8 @@ def _tabulated(first: _Key, second: _Key, count: int, _bits: int) -> tuple[acb_p
             values.append(values[k - period] / earlier.rising(step))
         else:
             values.append(arb(a * k + b).rgamma())
-    return acb_poly(values[:-1]), values[-2], values[-1]
+    series = acb_poly(values[:-1])
+    return _Table(series, series.derivative(), majorant(arb_poly(values[:-1])).derivative().derivative(), values[-1])
 
 
 class _Contour:
@@ -178,8 +190,7 @@ class _Contour:
             return acb(0)
         spend(count)
         with working(precision() + 64 * (count // 128)):
-            series, _, _ = _reciprocal_gammas(-self.a, self.b - self.a, count)
-            return -series(1 / self.z) / self.z
+            return -_table(-self.a, self.b - self.a, count).series(1 / self.z) / self.z
 
     def _remainder(self, count: int) -> acb:
         """What is left is z^−count times Hankel's integral with s^(a·count) more, here taken along whole rays."""

@@ -42,7 +42,7 @@ class Exponent:
         return isinstance(other, Exponent) and self.kind == other.kind and self.fraction == other.fraction
 
     def __hash__(self) -> int:
-        return hash(self.kind)
+        return hash((self.kind, int(self.fraction.p)))
 
     def __float__(self) -> float:
         return float(self.fraction) + (0 if self.rest is _ZERO else to_float(self.rest))
@@ -142,33 +142,48 @@ def stretched(polynomial: arb_poly, factor: arb) -> arb_poly:
 
 
 class PowerRule:
-    """I^ν y^e = Γ(e+1)/Γ(e+1+ν) y^(e+ν), for e > −1. Γ is called once for each kind of exponent."""
+    """I^ν y^e = Γ(e+1)/Γ(e+1+ν) y^(e+ν), for e > −1. Exponents of a kind follow from each other."""
 
     def __init__(self, order: Exponent) -> None:
         self.order = order
-        self._ratios: dict[object, tuple[Exponent, list[arb]]] = {}
+        self._known: dict[Exponent, list[arb]] = {}
+        self._last: dict[object, tuple[Exponent, arb]] = {}  # of each kind
 
     def __call__(self, powers: PowerSum) -> PowerSum:
         return PowerSum(
-            (e + self.order, arb_poly(list(map(operator.mul, p.coeffs(), self.factors(e, p.length())))))
+            (e + self.order, arb_poly(list(map(operator.mul, p.coeffs(), self._factors(e, p.length())))))
             for e, p in powers.parts
         )
 
-    def factors(self, exponent: Exponent, count: int) -> list[arb]:
-        """For this exponent and the next ones."""
-        spend(5 + count / 2)
-        start, known = self._ratios.get(exponent.kind, (exponent, []))
-        shift = exponent.beyond(start)
-        if shift < 0:
-            start, known, shift = exponent, [], 0
-        self._ratios[exponent.kind] = start, known
-        if shift + count > len(known):
-            spend(2 * (shift + count - len(known)))
-            top, bottom = start.value, (start + self.order).value
-            clear = -float(start + self.order) + 0.5  # the recurrence cannot start on a pole of Γ
-            for k in range(len(known), shift + count):
+    def _factors(self, exponent: Exponent, count: int) -> list[arb]:
+        """At least so many: for this exponent and the next ones."""
+        known = self._known.setdefault(exponent, [])
+        spend(5 + count / 2 + 2 * max(count - len(known), 0))
+        if len(known) < count:
+            top, bottom = (exponent + 1).value, (exponent + self.order + 1).value
+            clear = -float(exponent + self.order) + 0.5  # the recurrence cannot start on a pole of Γ
+            for k in range(len(known), count):
                 if k and k > clear:
-                    known.append(known[-1] * ((top + k) / (bottom + k)))
+                    known.append(_times_ratio(known[-1], top + (k - 1), bottom + (k - 1)))
                 else:
-                    known.append(arb(top + k + 1).gamma() * arb(bottom + k + 1).rgamma())
-        return known[shift : shift + count]
+                    known.append(self._ratio(exponent + k))
+        return known
+
+    def _ratio(self, exponent: Exponent) -> arb:
+        last = self._last.get(exponent.kind)
+        if last and (steps := exponent.beyond(last[0])) > 0:
+            spend(5 + steps / 8)
+            start = last[0] + 1
+            ratio = last[1] * start.ball.rising(steps) / (start + self.order).ball.rising(steps)
+        else:
+            spend(100)
+            ratio = (exponent + 1).ball.gamma() * (exponent + self.order + 1).ball.rgamma()
+        if float(exponent + self.order) > -0.5:
+            self._last[exponent.kind] = exponent, ratio
+        return ratio
+
+
+def _times_ratio(value: arb, top: fmpq | arb, bottom: fmpq | arb) -> arb:
+    """Whole numbers cost far less than balls of many bits."""
+    ratio = top / bottom
+    return value * ratio.p / ratio.q if isinstance(ratio, fmpq) else value * ratio

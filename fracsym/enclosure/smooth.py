@@ -8,7 +8,7 @@ from flint import acb, arb, arb_poly
 from fracsym.enclosure.balls import Evaluator, cost, derivative
 from fracsym.enclosure.digits import constant
 from fracsym.enclosure.fits import Ellipse, Fit, estimated_fit, exact_fit, fit, half_axes
-from fracsym.enclosure.precision import UNIT, precision, two_to
+from fracsym.enclosure.precision import UNIT, precision, two_to, working
 from fracsym.enclosure.work import spend
 from fracsym.errors import UndefinedError
 
@@ -60,7 +60,9 @@ class Smooth:
             return exact_fit(self._polynomial()(arb_poly([start, step])), derivatives)
 
         def sample(shares: list[arb]) -> list[arb]:
-            return [self(start + step * share) for share in shares]
+            places = [start + step * share for share in shares]
+            with working(precision() if self.proven else min(precision(), bits + 64)):  # it may be costly
+                return list(map(self, places))
 
         size = max(value.abs_upper() for value in sample(list(map(arb, _SHARES))))
         if not size.is_finite():

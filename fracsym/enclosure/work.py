@@ -49,6 +49,12 @@ def part_of_the_budget(share: float) -> Iterator[None]:
         budget.left += kept
 
 
+def grant(share: float) -> None:
+    """Adds this share of the limit, for work that another limit bounds."""
+    if budget := _budget.get():
+        budget.left += share * budget.limit
+
+
 def spend(steps: float) -> None:
     if budget := _budget.get():
         budget.left -= steps * (1 + (precision() / 1000) ** 1.5)

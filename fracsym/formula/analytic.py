@@ -15,7 +15,7 @@ class GammaPoles(sp.Function):  # type: ignore[misc]
     @classmethod
     def eval(cls, z: sp.Expr) -> sp.Expr | None:
         if z.free_symbols:
-            return sp.S.One if z.is_positive else None
+            return None
         return sp.Integer(sign_of(z) > 0 or sign_of(sp.sin(sp.pi * z)) != 0)
 
 

@@ -29,6 +29,7 @@ from fracsym.formula.symbols import offset, x
 from fracsym.formula.terms import ONE, ZERO, Term, terms
 
 _DEEPEST = 1200  # halvings after which a cell must have some bound
+_UNBOUNDED = "the function cannot be bounded between two of its break points"
 _GIVE = sp.Rational(1, 2**20)
 
 
@@ -62,8 +63,9 @@ class _Group(NamedTuple):
 class Side:
     """A piece as seen from one end, in the distance from it."""
 
-    def __init__(self, piece: Piece, direction: int, proven: bool) -> None:
+    def __init__(self, piece: Piece, direction: int, proven: bool, bits: int) -> None:
         self.piece, self.direction, self.proven = piece, direction, proven and takes_regions(piece.expr)
+        self._count = min(1 + bits // 32, 16)  # of the terms taken out of a series, each of which saves cells
         self._evaluators: dict[int, Evaluator] = {}
 
     @cached_property
@@ -88,7 +90,7 @@ class Side:
         if self.function.origin or is_analytic(self.function.expr):
             return [_Group(ZERO, 0, self.function, True)]
         kinds: dict[tuple[object, int, bool], list[Term]] = {}
-        for term in _integrable_terms(self.local):
+        for term in _integrable_terms(self.local, self._count):
             kinds.setdefault((Exponent.of(term.power).kind, term.logs, is_analytic(term.cofactor)), []).append(term)
         found = []
         for (_, logs, analytic), row in kinds.items():
@@ -121,13 +123,10 @@ class Side:
         return [group for group in self.groups if not group.may_fit and not is_bounded(group)]
 
 
-def _integrable_terms(local: sp.Expr) -> tuple[Term, ...]:
-    """The plainest way to write it whose terms do not diverge one by one."""
-    plain = terms(local)
-    if all(is_analytic(term.cofactor) and sign_of(term.power + 1) > 0 for term in plain):
-        return plain
+def _integrable_terms(local: sp.Expr, count: int) -> tuple[Term, ...]:
+    """With its zeros and poles taken out, in a form whose terms do not diverge one by one."""
     for form in (lambda: local, lambda: sp.together(local)):
-        found = terms(regularised(form()))
+        found = terms(regularised(form(), count))
         if all(sign_of(term.power + 1) > 0 for term in found):
             return found
     return (Term(ONE, ZERO, 0, regularised(local)),)
@@ -138,7 +137,7 @@ class Stretch:
 
     def __init__(self, piece: Piece, bits: int, proven: bool = True, derivatives: float = 0) -> None:
         self.piece, self.bits, self.derivatives = piece, bits, derivatives
-        self.sides = {direction: Side(piece, direction, proven) for direction in (1, -1)}
+        self.sides = {direction: Side(piece, direction, proven, bits) for direction in (1, -1)}
         self.length = piece.hi - piece.lo
         self.whole = Cell(self, fmpq(0), fmpq(1), mirrored=True)
 
@@ -197,7 +196,12 @@ class Cell:
         start, step = length * (self.lo if direction > 0 else 1 - self.lo), direction * self.width
         if floor is not None and (found := function.fit(start, step, self.stretch.bits, floor, self.derivatives)):
             return [Part(WHOLE, 0, found, True)]
-        return self._parts or [Part(WHOLE, 0, _constant_fit(function.range(start, step)))]
+        if self._parts is not None:
+            return self._parts
+        values = function.range(start, step)
+        if not values.is_finite() and self.depth > 8 and not function.range(start, arb(0)).is_finite():
+            raise PrecisionError(_UNBOUNDED)
+        return [Part(WHOLE, 0, _constant_fit(values))]
 
     def _from_the_end(self, side: Side, group: _Group, floor: arb | None) -> list[Part]:
         power, found, logarithm = group.power, None, self.width.log()
@@ -251,7 +255,7 @@ def refined(
             if error < math.inf and (cell.is_fitted or error <= size - bits):
                 done.append(cell)
             elif error == math.inf and cell.depth > _DEEPEST:
-                raise PrecisionError("the function cannot be bounded between two of its break points")
+                raise PrecisionError(_UNBOUNDED)
             else:
                 heapq.heappush(pending, (-error, -next(order), cell))
         if not pending or math.log2(len(pending)) - pending[0][0] < scale - bits:

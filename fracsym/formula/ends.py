@@ -123,6 +123,8 @@ class End:
             whole = self.evaluator.over(node, {offset: acb(self.reach * (1 + UNIT) / 2)})
             return Leading(_ZERO, _ZERO, whole.real if whole.is_finite() else arb.nan())
         inner = self(node.args[-1])
+        if isinstance(node, sp.erfc) and inner.trend < 0 and inner.ball > 0:  # erfc(t) ≤ 2 exp(−t)
+            return _product(self._exponential(inner._replace(ball=-inner.ball)), Leading(_ZERO, _ZERO, 2 * UNIT))
         ball = self._applied(outer, self.values(inner))
         if not ball.is_finite() and node.func in _LIMITS:
             limits = list(map(constant, _LIMITS[node.func]))

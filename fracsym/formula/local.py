@@ -15,7 +15,7 @@ from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.quotients import regularised
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset
-from fracsym.formula.terms import ONE, ZERO, Term, terms
+from fracsym.formula.terms import ONE, ZERO, Term, differentiated, terms
 
 
 class Growth(NamedTuple):
@@ -42,11 +42,9 @@ def expansion(expr: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
     [(1, -1/2), (-1/2, 3/2)]
     """
     found: dict[tuple[sp.Expr, int], sp.Expr] = {}
-    for term in _plain_terms(expr):
-        for part in _cofactor_series(term.cofactor, order - term.power):
-            key = (term.power + part.power, term.logs + part.logs)
-            if sign_of(order - key[0]) > 0:
-                found[key] = found.get(key, ZERO) + term.coefficient * part.coefficient
+    for part in (part for term in terms(expr) for part in _term_series(term, order)):
+        if sign_of(order - part.power) > 0:
+            found[part.power, part.logs] = found.get((part.power, part.logs), ZERO) + part.coefficient
     kept = [Term(c, *key, ONE) for key, c in found.items() if not _is_zero(c)]
     return tuple(sorted(kept, key=lambda term: (float(term.power), -term.logs)))
 
@@ -58,7 +56,7 @@ def growth(expr: sp.Expr) -> Growth:
             leading = expansion(expr, ONE)
     except UndecidableError:
         bound = _bound(expr)
-        if bound and (not bound.ball.contains(0) or bound.power > 1):
+        if bound and not bound.ball.contains(0):
             return Growth(min(float(bound.power), 1.0), bool(bound.logs > 0))
         return _measured_growth(expr)
     return Growth(float(leading[0].power), leading[0].logs > 0) if leading else Growth(1.0)
@@ -92,13 +90,24 @@ def leading_power(expr: sp.Expr) -> sp.Expr:
     return ZERO if power.is_Integer else power
 
 
-def _plain_terms(expr: sp.Expr) -> tuple[Term, ...]:
-    """With analytic cofactors, where that can be had."""
-    found: list[Term] = []
-    for term in terms(expr):
-        parts = () if is_analytic(term.cofactor) else terms(regularised(term.expr))
-        found += parts if parts and all(is_analytic(part.cofactor) for part in parts) else [term]
-    return tuple(found)
+def _term_series(term: Term, order: sp.Expr) -> list[Term]:
+    """A cofactor that is not analytic may hide a power, or be too small to count; else SymPy is asked."""
+    plain = [term]
+    if not is_analytic(term.cofactor):
+        parts = terms(regularised(term.expr))
+        if all(is_analytic(part.cofactor) or _is_beyond(part.expr, order) for part in parts):
+            plain = [part for part in parts if is_analytic(part.cofactor)]
+    return [
+        Term(part.coefficient * factor.coefficient, part.power + factor.power, part.logs + factor.logs, ONE)
+        for part in plain
+        for factor in _cofactor_series(part.cofactor, order - part.power)
+    ]
+
+
+def _is_beyond(expr: sp.Expr, order: sp.Expr) -> bool:
+    """Whether it is proven to be smaller than any term of a power below ``order``."""
+    bound = None if order.free_symbols else _bound(expr)
+    return bound is not None and sign_of(bound.power - order) >= 0
 
 
 def _bound(expr: sp.Expr) -> Leading | None:
@@ -123,7 +132,8 @@ def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
         series = []
         for k in range(count):
             series.append(Term(cofactor.xreplace({offset: ZERO}) / sp.factorial(k), sp.Integer(k), 0, ONE))
-            cofactor = cofactor.diff(offset) if k + 1 < count else cofactor
+            if k + 1 < count and (cofactor := differentiated(cofactor, offset, 1)) is None:
+                raise UndecidableError("the derivatives of the formula at a break point are too long to work out")
         return tuple(series)
     truncated = cofactor.replace(MittagLeffler, lambda a, b, z: _mittag_leffler_start(a, b, z, count))
     if all(term.cofactor == 1 for term in terms(truncated)):
@@ -175,8 +185,8 @@ def _measured_growth(expr: sp.Expr) -> Growth:
             raise UndecidableError(f"its behaviour beside an end or a break point is not known: {error}") from None
         if size.is_zero():
             return Growth(1.0, measured=True)
-        sizes.append(max(min(float(size.log()) / math.log(2), 1e300), -1e300))
-    first, second = (max(min((sizes[k] - sizes[k + 1]) / depth, 9.0), -9.0) for k in (0, 1))
+        sizes.append((size.log() / math.log(2)).mid())
+    first, second = (float(((sizes[k] - sizes[k + 1]) / depth).min(9).max(-9)) for k in (0, 1))
     # A logarithm adds the same amount with each doubling of the depth; a weaker power dies out.
     drifting = abs(first - second) > 1e-4 and second < 0.05
     bounded_wobble = drifting and second > -0.02 and max(sizes) < 4 and not sizes[0] < sizes[1] < sizes[2]

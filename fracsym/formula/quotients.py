@@ -1,6 +1,7 @@
 """Takes out of a formula in y the powers that its zeros and poles at y = 0 hide, as in sin(y) = y · (sin(y)/y)."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import sympy as sp
@@ -14,9 +15,9 @@ from fracsym.errors import UndecidableError
 from fracsym.formula.analytic import is_analytic
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset
-from fracsym.formula.terms import terms
+from fracsym.formula.terms import ZERO, terms
 
-_HIGHEST_ORDER = 12
+_HIGHEST_ORDER = 24
 _BOUND = sp.Symbol("eta", positive=True)
 
 
@@ -59,8 +60,8 @@ def _forms(function: sp.Lambda, k: sp.Expr, j: sp.Expr) -> tuple[sp.Expr, sp.Exp
 
 
 @remembered(1024)
-def regularised(expr: sp.Expr) -> sp.Expr:
-    """The same function for y > 0.
+def regularised(expr: sp.Expr, count: int = 1) -> sp.Expr:
+    """The same function for y > 0. A function of √y or the like shows ``count`` terms of its series.
 
     >>> [term.power for term in terms(regularised(1 / sp.sqrt(1 - sp.cos(offset))))]
     [-1]
@@ -68,31 +69,39 @@ def regularised(expr: sp.Expr) -> sp.Expr:
     if not expr.has(offset) or expr == offset:
         return expr
     if expr.is_Mul:
-        return sp.Mul(*map(regularised, expr.args))
+        return sp.Mul(*(regularised(factor, count) for factor in expr.args))
     if expr.is_Pow and not expr.exp.has(offset):
-        return regularised(expr.base) ** expr.exp
+        if expr.exp.is_Integer and expr.exp > 0:
+            return regularised(expr.base, count) ** expr.exp
+        return _composed(lambda base: base**expr.exp, regularised(expr.base), count)
     if is_analytic(expr):
         return _with_zero_out(expr)
     if expr.is_Add:
         smooth, rough = sp.sift(expr.args, is_analytic, binary=True)
-        return regularised(sp.Add(*smooth)) + sp.Add(*map(regularised, rough))
+        return regularised(sp.Add(*smooth)) + sp.Add(*(regularised(term, count) for term in rough))
     if not takes_regions(expr):
         return expr
     if (plainer := _spelt_out(expr)) is not None:
-        return regularised(plainer)
-    if expr.func in FUNCTIONS and len(expr.args) == 1 and (composed := _about_its_limit(expr)) is not None:
-        return composed
-    return expr.func(*map(regularised, expr.args)) if expr.is_Pow or len(expr.args) == 1 else expr
+        return regularised(plainer, count)
+    if expr.is_Pow:
+        return _composed(sp.exp, regularised(expr.exp) * regularised(sp.log(expr.base)), count)
+    is_plain = expr.func in FUNCTIONS and len(expr.args) == 1
+    return _composed(expr.func, regularised(expr.args[0]), count) if is_plain else expr
 
 
-def _about_its_limit(node: sp.Expr) -> sp.Expr | None:
-    """F(c + t) as F(c) + t^k times a quotient, for a t such as √y."""
-    inner = regularised(node.args[0])
+def _composed(function: Callable[[sp.Expr], sp.Expr], inner: sp.Expr, count: int) -> sp.Expr:
+    """F(c + t) as Taylor terms in t and a power of t times a quotient, for a t that tends to 0 like √y."""
     centre, rest = inner.as_independent(offset, as_Add=True)
-    if not all(term.power.is_positive for term in terms(rest)) or not is_analytic(node.func(centre + offset)):
-        return None
-    change = _with_zero_out(node.func(centre + offset) - node.func(centre))
-    return node.func(centre) + change.xreplace({offset: rest})
+    if is_analytic(inner) or not all(term.power.is_positive for term in terms(rest)):
+        return function(inner)
+    if not is_analytic(outer := function(centre + offset)):
+        return function(inner)
+    slope, taylor = outer, ZERO
+    for k in range(count if len(terms(rest)) == 1 else 1):
+        taylor += slope.xreplace({offset: ZERO}) * offset**k / math.factorial(k)
+        if (slope := derivative(slope, offset)) is None:
+            break
+    return (taylor + _with_zero_out(outer - taylor)).xreplace({offset: rest})
 
 
 def _with_zero_out(expr: sp.Expr) -> sp.Expr:
@@ -101,7 +110,7 @@ def _with_zero_out(expr: sp.Expr) -> sp.Expr:
         try:
             if slope is None or slope == 0:
                 break
-            if sign_of(slope.xreplace({offset: sp.S.Zero})):
+            if sign_of(slope.xreplace({offset: ZERO})):
                 if not order:
                     break
                 if expr.is_polynomial(offset):
@@ -127,6 +136,9 @@ def _spelt_out(node: sp.Expr) -> sp.Expr | None:
         sp.coth: lambda: sp.cosh(z) / sp.sinh(z),
         sp.atanh: lambda: (sp.log(1 + z) - sp.log(1 - z)) / 2,
         sp.gamma: lambda: sp.pi / (sp.sin(sp.pi * z) * sp.gamma(1 - z)),
+        sp.asin: lambda: sp.pi / 2 - sp.acos(z),
+        sp.acos: lambda: _arc(1 - z, z) if sign_of(z.xreplace({offset: ZERO})) > 0 else sp.pi - _arc(1 + z, -z),
+        sp.acosh: lambda: _arc(z - 1, z),
         sp.factorial: lambda: sp.gamma(1 + z),
         sp.Ei: lambda: sp.EulerGamma + sp.log(z**2) / 2 + z * sp.hyper([1, 1], [2, 2], z),
     }
@@ -136,11 +148,20 @@ def _spelt_out(node: sp.Expr) -> sp.Expr | None:
     if isinstance(node, sp.besselj | sp.besseli):
         square = z**2 / 4 if isinstance(node, sp.besseli) else -(z**2) / 4
         return (z / 2) ** a / sp.gamma(a + 1) * sp.hyper([], [a + 1], square)
+    if isinstance(node, sp.bessely | sp.besselk) and a.is_integer is False:
+        if isinstance(node, sp.besselk):
+            return sp.pi * (sp.besseli(-a, z) - sp.besseli(a, z)) / (2 * sp.sin(sp.pi * a))
+        return (sp.besselj(a, z) * sp.cos(sp.pi * a) - sp.besselj(-a, z)) / sp.sin(sp.pi * a)
     if isinstance(node, sp.uppergamma) and not a.is_Integer:
         return sp.gamma(a) - z**a / a * sp.hyper([a], [a + 1], -z)
     if isinstance(node, sp.hyper) and (len(node.ap), len(node.bq)) == (2, 1):
         return _gauss_about_one(*node.ap, *node.bq, 1 - z)
     return None
+
+
+def _arc(gap: sp.Expr, z: sp.Expr) -> sp.Expr:
+    """acos z or acosh z, at a ``gap`` from z = 1."""
+    return sp.sqrt(2 * gap) * sp.hyper([sp.S.Half, sp.S.Half], [sp.Rational(3, 2)], (1 - z) / 2)
 
 
 def _gauss_about_one(a: sp.Expr, b: sp.Expr, c: sp.Expr, t: sp.Expr) -> sp.Expr | None:

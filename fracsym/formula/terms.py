@@ -1,6 +1,7 @@
 """Writes a formula in the distance y from a point as Σ c · y^p · log(y)^m · g(y)."""
 
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
@@ -65,21 +66,38 @@ def _terms(expr: sp.Expr) -> _Sum:
 
 def _product(factors: list[_Sum]) -> _Sum | None:
     """The product multiplied out, or None if that has too many terms."""
-    total = factors[0]
-    for factor in factors[1:]:
-        if len(total) * len(factor) > 10 * limits.EXPANDED_TERMS:
+    # A coefficient that is a sum goes in by a name, or the sums would nest ever deeper.
+    names = {c: sp.Dummy() for factor in factors for c in factor.values() if c.is_Add}
+    total, *others = [{key: names.get(c, c) for key, c in factor.items() if c != 0} for factor in factors]
+    for factor in others:
+        if _length(total) * len(factor) > 10 * limits.EXPANDED_TERMS:
             return None
-        product: _Sum = {}
+        product: dict[tuple[sp.Expr, int, sp.Expr], list[sp.Expr]] = {}
         for (p, m, g), c in total.items():
             for (q, n, h), d in factor.items():
-                if c != 0 and d != 0:
-                    constant, cofactor = (ONE, g) if h == 1 else (g * h).as_independent(offset, as_Add=False)
-                    key = (p + q, m + n, cofactor)
-                    product[key] = product.get(key, ZERO) + c * d * constant
-        total = product or {(ZERO, 0, ONE): ZERO}
-        if len(total) > limits.EXPANDED_TERMS or len({key[2] for key in total}) > 200:
+                constant, cofactor = (ONE, g) if h == 1 else (g * h).as_independent(offset, as_Add=False)
+                row = product.setdefault((p + q, m + n, cofactor), [])
+                row += [part * d * constant for part in sp.Add.make_args(c)]
+        total = {key: c for key, row in product.items() if (c := sp.Add(*row)) != 0}
+        if _length(total) > limits.EXPANDED_TERMS or len({key[2] for key in total}) > 200:
             return None
-    return total
+    sums = {name: c for c, name in names.items()}
+    return {key: c.xreplace(sums) for key, c in total.items()} or {(ZERO, 0, ONE): ZERO}
+
+
+def _length(total: _Sum) -> int:
+    return sum(len(sp.Add.make_args(coefficient)) for coefficient in total.values())
+
+
+def differentiated(expr: sp.Expr, variable: sp.Symbol, count: int) -> sp.Expr | None:
+    """None if the formula swells beyond the limit on the way."""
+    if count in (2, 3):  # SymPy tidies these
+        return expr.diff(variable, count)
+    for _ in range(count):
+        if len(list(islice(sp.preorder_traversal(expr), limits.DERIVATIVE_SIZE))) == limits.DERIVATIVE_SIZE:
+            return None
+        expr = expr.diff(variable)
+    return expr
 
 
 def _factored(base: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

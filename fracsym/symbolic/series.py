@@ -138,7 +138,7 @@ class Series(_OfEquation):
 
     def _compiled(self, evaluator: Evaluator) -> Compiled:
         _, start, place = self.args
-        g, point = evaluator.compiled(start(place)), evaluator.compiled(place)
+        g = evaluator.compiled(start(place))
 
         def value() -> acb:
             equation, before, beyond = self._equation(evaluator), evaluator.sign(place), evaluator.sign(1 - place)
@@ -149,7 +149,7 @@ class Series(_OfEquation):
             if not before and g().is_zero():
                 return acb(0)
             run = self._summed(evaluator)
-            return run.mu * g() + (run.remainder(point().real) if before else 0)
+            return run.mu * g() + (run.remainder(evaluator.exactly(place)) if before else 0)
 
         return value
 

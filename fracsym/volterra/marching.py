@@ -10,7 +10,8 @@ from typing import NamedTuple
 from flint import arb, arb_poly
 
 from fracsym.enclosure.digits import constant
-from fracsym.enclosure.powers import WHOLE, Exponent, PowerRule, PowerSum, trimmed
+from fracsym.enclosure.fits import economised
+from fracsym.enclosure.powers import WHOLE, Exponent, PowerRule, PowerSum
 from fracsym.enclosure.precision import working
 from fracsym.enclosure.work import spend, tell
 from fracsym.errors import FracsymError
@@ -20,6 +21,7 @@ from fracsym.volterra.panels import Panel
 
 RESONANCE = 1e-13
 _ONE = arb(1)
+_WHOLE_TERMS = 10**6
 
 
 @dataclass
@@ -108,7 +110,7 @@ class _March:
             given, seed = seed.split(lowest, period)
             due, density = density.split(lowest - self.alpha, period)
             for exponent, polynomial in (given + self.rule(due)).parts:
-                term, dropped = trimmed(polynomial, small)
+                term, dropped = economised(polynomial, small)
                 error += dropped
                 done.append((exponent, term))
                 density += q * PowerSum([(exponent, term)])
@@ -162,7 +164,11 @@ class _March:
 
 
 def _period(alpha: Exponent, q: PowerSum) -> int:
-    """Later terms come back to the same powers after this many, so higher ones wait and are taken together."""
-    lowest = [power + next((k for k in range(p.length()) if not p[k].is_zero()), 0) for power, p in q.parts]
-    step = alpha + min(lowest, key=float, default=WHOLE)
-    return min(int(step.fraction.p), 10**6) if step.rest == 0 else 10**6
+    """Later terms come back to the same powers after this many, so higher ones wait and are taken together.
+
+    A long q is a fit, whose products have to be taken whole so that they can be economised.
+    """
+    if any(polynomial.length() > 8 for _, polynomial in q.parts):
+        return _WHOLE_TERMS
+    step = alpha + min((power for power, _ in q.parts), key=float, default=WHOLE)
+    return min(int(step.fraction.p), _WHOLE_TERMS) if step.rest == 0 else _WHOLE_TERMS

@@ -26,6 +26,7 @@ from fracsym.formula.symbols import x
 from fracsym.formula.terms import ONE, ZERO
 from fracsym.volterra.equation import Equation
 
+_MOST_LOGS = 3  # each costs half the bits again
 _GROWTH = 16  # a panel's series may cancel by about e^16, unless it is cheap all the same
 _LONG_PANEL_WORK = 2e7
 
@@ -45,7 +46,6 @@ class Panel:
     q_size: arb  # bounds |q| and its fit
     q_mass: arb  # and their integrals, weighted too
     logs: int
-    is_fitted: bool  # its polynomials may cancel
 
 
 @dataclass
@@ -80,7 +80,8 @@ class Mesher:
         cuts = in_order({*break_points(f, q), *equation.impulses})
         self.pieces = [[piece_at(data, lo, 1)._replace(hi=hi) for data in (f, q)] for lo, hi in pairwise(cuts)]
         source = size_of(Stretch(piece, 8, proven) for piece in f)
-        self.size = (source + abs(constant(equation.right)) + len(equation.impulses)).upper() or arb(1)
+        size = (source + abs(constant(equation.right)) + len(equation.impulses)).upper()
+        self.size = size if size > 0 else arb(1)
 
     def largest_q(self) -> arb:
         """A bound on |q|, from a rough mesh."""
@@ -118,22 +119,22 @@ class Mesher:
         span, width = slot.span, slot.width
         lo = span.lo + span.exact_length * to_exact(slot.lo)
         weight = self._largest_singular(lo, width)
-        q = _described(span.q, slot, two_to(-self.q_bits) / (width * weight), with_logs=False)
+        q = _described(span.q, slot, two_to(-self.q_bits) / (width * weight), is_source=False)
         if q is None or not (q_size := _largest(q)).is_finite():
             return None
         # The series sees the coefficients of q, which may be far larger than its values.
         growth = float(width * sum((modulus_sum(part.fit.polynomial) for part in q), arb(0)) ** (1 / arb(self.alpha)))
         if growth > _GROWTH and not self._is_affordable(q, growth):
             return None
-        f = _described(span.f, slot, self.size * two_to(-self.f_bits) / width, with_logs=True)
-        singular = None if lo == 0 else _described(span.singular, slot, two_to(-self.f_bits), with_logs=False)
+        f = _described(span.f, slot, self.size * two_to(-self.f_bits) / width, is_source=True)
+        singular = None if lo == 0 else _described(span.singular, slot, two_to(-self.f_bits), is_source=False)
         if f is None or (lo != 0 and singular is None):
             return None
         logs = max((part.logs for part in f), default=0)
         with working(Cell(span.f, slot.lo, slot.hi).precision + logs * self.f_bits):
             f_powers, f_error = _as_powers(f, self.f_bits)
             q_powers, _ = _as_powers(q, self.q_bits)
-        q_error = sum((part.fit.error for part in q), _radii(q)) * width * weight
+        q_error = sum((part.fit.error * part.largest() for part in q), _radii(q)) * width * weight
         return Panel(
             lo,
             span.exact_length * to_exact(slot.hi - slot.lo),
@@ -146,7 +147,6 @@ class Mesher:
             q_size,
             q_size * width * weight,
             logs,
-            any(polynomial.length() > 12 for _, polynomial in f_powers.parts + q_powers.parts),
         )
 
     def _largest_singular(self, lo: sp.Expr, width: arb) -> arb:
@@ -166,20 +166,25 @@ class Mesher:
         return growth <= limits.REFERENCE_STIFFNESS and steps**2 * spread * (spread + 4) / 2 < _LONG_PANEL_WORK
 
 
-def _described(stretch: Stretch, slot: _Slot, allowed: arb, with_logs: bool) -> list[Part] | None:
-    """The function on the slot with a mean error of about ``allowed``, if that can be had."""
+def _described(stretch: Stretch, slot: _Slot, allowed: arb, is_source: bool) -> list[Part] | None:
+    """The function on the slot, if its error can be brought to ``allowed``: in the mean for f, else everywhere."""
+
+    def modulus(parts: list[Part]) -> arb:
+        sizes = [(part.fit.size + part.fit.error) * (part.mean() if is_source else part.largest()) for part in parts]
+        return sum(sizes, arb(0))
+
+    def left_out(parts: list[Part]) -> Part:
+        return Part(WHOLE, 0, Fit(arb_poly(), modulus(parts), arb(0)))
+
     cell = Cell(stretch, slot.lo, slot.hi)
     if not cell.error() <= allowed:
         cell.improve(allowed)
-    has_logs = any(part.logs > 3 * with_logs for part in cell.parts)
-    if (cell.is_fitted or cell.error() <= 2 * allowed) and cell.error().is_finite() and not has_logs:
-        return cell.parts
-    # Beside a singular end it may be so small that it can be left out.
-    for cell in [cell, *[Cell(stretch, slot.lo, slot.hi, mirrored=True)] * (slot.hi == 1)]:  # noqa: B020
-        if cell.mass() + cell.error() <= allowed and with_logs:
-            return [Part(WHOLE, 0, Fit(arb_poly(), cell.mass() + cell.error(), arb(0)))]
-        if not with_logs and (largest := _largest(cell.parts)) <= allowed:
-            return [Part(WHOLE, 0, Fit(arb_poly(), largest, arb(0)))]
+    too_long, kept = sp.sift(cell.parts, lambda part: part.logs > _MOST_LOGS * is_source, binary=True)
+    rough = [part._replace(fit=part.fit._replace(size=arb(0))) for part in kept if not part.is_fitted]
+    if modulus(rough + too_long) <= 2 * allowed and cell.error().is_finite():
+        return kept + [left_out(too_long)] * bool(too_long)
+    if slot.hi == 1 and modulus(whole := Cell(stretch, slot.lo, slot.hi, mirrored=True).parts) <= allowed:
+        return [left_out(whole)]  # beside a singular end
     return None
 
 
@@ -199,7 +204,8 @@ def _as_powers(parts: list[Part], bits: int) -> tuple[PowerSum, arb]:
         m, exact = part.logs, exact_fit(part.fit.polynomial)
         error += (part.fit.error + exact.error) * part.mean()
         if not m:
-            found.append((part.power, exact.polynomial))
+            zeros = next((k for k, c in enumerate(exact.polynomial.coeffs()) if not c.is_zero()), 0)
+            found.append((part.power + zeros, exact.polynomial.right_shift(zeros)))
             continue
         # (sinh(hL)/h)^m is within m h² L^(m+2) e^(mhL) of L^m, for L = −log y.
         step = fmpq(1, 2 ** (bits // 2 + 24 + (m + 3) * max(0, int(log2_size(1 / (part.power.ball + 1))))))

@@ -5,14 +5,17 @@ from bisect import bisect_left
 from collections.abc import Callable
 from functools import lru_cache
 
+import sympy as sp
 from flint import arb
 
 from fracsym import limits
 from fracsym.enclosure.digits import constant, to_float
 from fracsym.enclosure.doubts import collecting, doubt, remembered
+from fracsym.enclosure.fits import modulus_sum
 from fracsym.enclosure.precision import UNIT, log2_size, two_to, working
-from fracsym.enclosure.work import bounded, part_of_the_budget
+from fracsym.enclosure.work import bounded, grant, part_of_the_budget
 from fracsym.errors import FracsymError, PrecisionError, WorkError
+from fracsym.formula.signs import sign_of
 from fracsym.formula.terms import ONE, ZERO
 from fracsym.problem.model import Problem
 from fracsym.volterra.equation import Equation
@@ -29,20 +32,23 @@ class Summed:
         with working(self.precision):
             self._mu, self._s = run.solution.mu, constant(equation.s)
             self.mu = self._mu + UNIT * errors.mu
-            self._places = [(constant(panel.lo), constant(panel.width)) for panel in panels]
             self._values = run.solution.values
-            self._ends = [(lo + width).upper() for lo, width in self._places]
+            self._starts = [constant(panel.lo) for panel in panels]
+            self._widths = [constant(panel.width) for panel in panels]
+        self._panels = panels
 
-    def remainder(self, point: arb) -> arb:
-        """u − μ x^s, which is I^α(q u − f), on the part of the ball that lies in [0, 1]."""
+    def remainder(self, place: sp.Expr) -> arb:
+        """u − μ x^s, which is I^α(q u − f), for 0 < x < 1. Powers cancel, so x is needed to all the bits."""
         with working(self.precision):
-            found = []
-            for k in range(min(bisect_left(self._ends, point.lower()), len(self._ends) - 1), len(self._ends)):
-                lo, width = self._places[k]
-                if lo > point:
-                    break
-                found.append(self._values[k]((point - lo) / width) - (self._mu * point**self._s if k else 0))
-            return arb.union(found[0], found[-1]) + UNIT * self.error if len(found) <= 2 else arb.nan()
+            point = constant(place)
+
+            def is_not_before(k: int) -> bool:
+                start = self._starts[k]
+                return bool(start > point if not start.overlaps(point) else sign_of(self._panels[k].lo - place) >= 0)
+
+            k = bisect_left(range(len(self._panels)), True, key=is_not_before) - 1
+            value = self._values[k]((point - self._starts[k]) / self._widths[k])
+            return value - (self._mu * point**self._s if k else 0) + UNIT * self.error
 
 
 def summed(equation: Equation, bits: int) -> Summed:
@@ -63,18 +69,14 @@ def _runs(equation: Equation) -> dict[int, tuple[Summed, set[str]]]:
 
 
 def _proven_or_estimated(equation: Equation, bits: int) -> Summed:
-    try:
-        with part_of_the_budget(0.7):
-            mesher, largest_q = _surveyed(equation, True)
-    except PrecisionError:
-        doubt("f or q cannot be bounded within the limit on work, and is sampled instead")
-        mesher, largest_q = _surveyed(equation, False)
-    bits += 10 + 2 * int(max(log2_size(largest_q), 0))
+    mesher, largest_q = _survey(equation)
+    of_q = 2 * int(max(log2_size(largest_q), 0))
+    bits += 10 + of_q
     if has_maximum_principle(equation):
         return _run(mesher, bits, bits, Stability.by_maximum_principle)
     # A large u_h(1) takes one of the two factors back, and for q ≥ 0 it is large.
     factor = int(log2_size(growth(equation, largest_q))) + 1
-    f_bits = bits + factor * (1 if is_nearly_positive(equation.q) else 2)
+    f_bits = bits + of_q + factor * (1 if is_nearly_positive(equation.q) else 2)
     if 2 * factor < bits:
         return _run(mesher, f_bits, f_bits + factor, Stability.by_majorant)
     try:
@@ -86,16 +88,26 @@ def _proven_or_estimated(equation: Equation, bits: int) -> Summed:
 
 
 @remembered(8)
-def _surveyed(equation: Equation, proven: bool) -> tuple[Mesher, arb]:
-    mesher = Mesher(equation, proven)
-    return mesher, mesher.largest_q()
+def _survey(equation: Equation) -> tuple[Mesher, arb]:
+    """A rough mesh shows whether the data can be bounded, and how large q is."""
+    try:
+        with part_of_the_budget(0.7):
+            mesher = Mesher(equation, proven=True)
+            return mesher, mesher.largest_q()
+    except PrecisionError:
+        doubt("f or q cannot be bounded within the limit on work, and is sampled instead")
+        mesher = Mesher(equation, proven=False)
+        return mesher, mesher.largest_q()
 
 
 def _run(mesher: Mesher, f_bits: int, q_bits: int, bound: Callable[[Stability, Marched], Errors]) -> Summed:
     equation, panels = mesher.equation, mesher.panels(f_bits, q_bits)
     cancellation = 1.5 * max(to_float(p.width) * float(p.q_size) ** (1 / mesher.alpha) for p in panels)
-    fits = f_bits if len(panels) > 1 or any(panel.is_fitted for panel in panels) else 0
+    source = sum((modulus_sum(part) for _, part in panels[0].f.parts), mesher.size)
+    fits = f_bits if len(panels) > 1 else int(log2_size(source / mesher.size))
     precision = f_bits + 48 + math.ceil(cancellation) + fits + max(panel.logs for panel in panels) * (f_bits // 2 + 48)
+    # No wave needs panels this narrow: they close in on singular points, and the limit on panels bounds them.
+    grant(sum(to_float(panel.width) < 2**-12 for panel in panels) / 100)
     run = marched(equation, panels, two_to(-f_bits) / len(panels), mesher.size, precision)
     with working(run.precision):
         return Summed(equation, panels, run, bound(Stability(equation, panels, mesher.size), run))
@@ -118,5 +130,11 @@ def check_well_posed(problem: Problem) -> None:
     """Refuses a q at which u_h(1) = 0. For q ≥ −1/4 that cannot be: the series of u_h is led by its first term."""
     if problem.has_splitting and not problem.alpha.free_symbols and not is_nearly_positive(problem.unit.q):
         check_cost(problem)
-        with bounded(_LEAST_BITS):
-            summed(equation_of(problem)._replace(f=ZERO, right=ONE), _LEAST_BITS)
+        with collecting():  # a reference proves its own uniqueness, so this need not
+            _check_homogeneous(equation_of(problem)._replace(f=ZERO, right=ONE))
+
+
+@lru_cache(maxsize=8)
+def _check_homogeneous(equation: Equation) -> None:
+    with bounded(_LEAST_BITS), working(128):
+        _run(_survey(equation)[0], _LEAST_BITS, _LEAST_BITS, Stability.assumed)
