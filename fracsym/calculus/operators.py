@@ -14,13 +14,14 @@ from fracsym.enclosure.doubts import collecting, doubt, guarded
 from fracsym.enclosure.switches import SWITCHES
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError, choice
 from fracsym.formula.analytic import is_analytic
+from fracsym.formula.derivatives import differentiated
 from fracsym.formula.nodes import Call
 from fracsym.formula.pieces import pieces
 from fracsym.formula.ranges import Condition, assuming, conditions_of, restricted
 from fracsym.formula.reading import Breaks, read, read_function
 from fracsym.formula.signs import sign_of
-from fracsym.formula.terms import differentiated
 from fracsym.formula.symbols import Formula, FormulaOrCallable, alpha, named, offset, x
+from fracsym.formula.terms import terms
 
 _BESIDE = sp.Rational(1, 2**20)
 
@@ -111,9 +112,11 @@ def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
         if not order.free_symbols:
             return with_taylor_terms(int(sp.ceiling(order)))
         # Which Taylor terms go depends on the order. A polynomial has none beyond its degree.
-        finite = expr.is_polynomial(x) and sp.degree(expr, x) < 12
+        parts = terms(expr.xreplace({x: offset}))
+        degree = max((part.power for part in parts), default=0) if expr.is_polynomial(x) else None
+        finite = degree is not None and degree < 12 and all(part.is_power for part in parts)
         branches = {with_taylor_terms(1): order <= 1}
-        for count in range(2, max(sp.degree(expr, x), 0) + 1 if finite else 3):
+        for count in range(2, degree + 1 if finite else 3):
             try:
                 branches[with_taylor_terms(count)] = order <= count
             except FracsymError:

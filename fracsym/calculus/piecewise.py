@@ -1,6 +1,7 @@
 """Applies the rules to a whole formula: each break point starts a correction in powers of the distance from it."""
 
 import contextlib
+import math
 
 import sympy as sp
 
@@ -8,6 +9,10 @@ from fracsym.calculus.quadrature import check_integrable
 from fracsym.calculus.rules import apply_rules, past_the_end
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
 from fracsym.enclosure.switches import SWITCHES, deciders
+from fracsym.enclosure.balls import takes_regions
+from fracsym.enclosure.digits import constant
+from fracsym.enclosure.precision import log2_size
+from fracsym.enclosure.smooth import Smooth
 from fracsym.errors import FracsymError, UndecidableError
 from fracsym.formula.nodes import Call
 from fracsym.formula.pieces import Piece, pieces
@@ -15,6 +20,8 @@ from fracsym.formula.signs import in_order, sign_of
 from fracsym.formula.symbols import offset, shifted, x
 from fracsym.formula.terms import ZERO, Term, terms
 from fracsym.formula.zeros import nodes_in_x, zeros
+
+_MOST_GROWTH = 1000  # bits; all of them would cancel
 
 
 def left_operator(expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
@@ -99,7 +106,7 @@ def _assembled(parts: tuple[Piece, ...], nu: sp.Expr) -> sp.Expr:
         new = terms(shifted(piece.expr - carried, piece.lo))
         if any((term.power + 1).is_nonpositive for term in new):
             raise UndecidableError("terms that diverge alone, and cancel, cannot be taken one by one")
-        ending = [term for term in new if piece is not parts[-1] and not _continues(term, piece.lo, stop)]
+        ending = [term for term in new if piece is not parts[-1] and not _continues(term, piece, stop)]
         lasting = [term for term in new if term not in ending]
         started = _started(lasting, nu, piece.lo, stop) + sp.Add(*(_ended(term, nu, piece, stop) for term in ending))
         result.append(started if piece is parts[0] else after(piece.lo, started))
@@ -111,11 +118,23 @@ def _in_x(local: list[Term], start: sp.Expr) -> sp.Expr:
     return sp.Add(*(term.expr for term in local)).xreplace({offset: x - start})
 
 
-def _continues(term: Term, start: sp.Expr, stop: sp.Expr) -> bool:
+def _continues(term: Term, piece: Piece, stop: sp.Expr) -> bool:
+    """Whether it can go on past its piece, to be taken off again there: it stays smooth, and does not explode."""
+    if term.cofactor == 1:
+        return True
+    expr = _in_x([term], piece.lo)
     try:
-        return term.cofactor == 1 or len(pieces(_in_x([term], start), start, stop)) == 1
+        return len(pieces(expr, piece.lo, stop)) == 1 and not _explodes(expr, piece.hi, stop)
     except FracsymError:
         return False
+
+
+def _explodes(expr: sp.Expr, start: sp.Expr, stop: sp.Expr) -> bool:
+    if sp.Tuple(expr, start, stop).free_symbols - {x} or not takes_regions(expr):
+        return False
+    function = Smooth(expr, x)
+    first, last = (log2_size(function(constant(place))) for place in (start, stop))
+    return math.inf > last > max(first, 0) + _MOST_GROWTH
 
 
 def _started(local: list[Term], nu: sp.Expr, start: sp.Expr, stop: sp.Expr) -> sp.Expr:

@@ -30,6 +30,8 @@ _MOST_HALVINGS = 400  # of the cell that holds x, beyond those that its distance
 
 
 def check_integrable(piece: Piece, direction: int, what: str = "the integral diverges: the function") -> None:
+    if piece.plainly_analytic(direction):
+        return
     found = growth(piece.local(direction))
     if not found.integrable:
         raise UndefinedError(
@@ -81,6 +83,7 @@ class _Operator:
         self.nu, self.order, self.bits, self.proven = nu, Exponent.of(nu), bits, proven
         self.count = max(int(sp.ceiling(-nu)), 0)  # of the derivatives that the value depends on
         self.derivatives = self.count if proven else max(-to_float(nu), 0)
+        bits += math.ceil(self.count * math.log2(2 * self.count + 2))  # what the bound on derivatives gives away
         self.stretches = [Stretch(piece, bits, proven, self.derivatives) for piece in parts]
         self.is_local = bool(nu.is_Integer and nu <= 0)
         self._reasons: set[str] = set()

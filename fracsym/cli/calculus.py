@@ -40,7 +40,8 @@ def integral(
       fracsym integral "log(x)" --order 3/2 --at 7/10
     """
     function, ends = _function(formula, f), options.interval_ends(interval)
-    result = fs.integral(function, order, side, interval=ends, variable=variable)
+    with printing.progress("deriving the integral"):
+        result = fs.integral(function, order, side, interval=ends, variable=variable)
     _show("integral", f"{side} integral", [function, order, *ends], result, variable, at, digits, json, latex)
 
 
@@ -64,7 +65,8 @@ def derivative(
       fracsym derivative "exp(x)" --order 1/2 --kind caputo --at 0.25,0.5
     """
     function, ends = _function(formula, f), options.interval_ends(interval)
-    result = fs.derivative(function, order, side, kind, interval=ends, variable=variable)
+    with printing.progress("deriving the derivative"):
+        result = fs.derivative(function, order, side, kind, interval=ends, variable=variable)
     _show(
         "derivative",
         f"{side} {kind} derivative",
@@ -98,11 +100,13 @@ def eigenvalues(
         found = fs.eigenvalues(order, options.whole(count, "count"), figures)
     parts = [{"real": decimal(value.real, figures), "imag": decimal(value.imag, figures)} for value in found]
     if json:
-        printing.show_json("eigenvalues", None, {"alpha": str(order), "digits": figures, "eigenvalues": parts})
+        printing.show_json("eigenvalues", None, {"alpha": str(order), "digits": figures, "eigenvalues": parts, **printing.proof()})
         return
     print(f"eigenvalues of -D^alpha on (0, 1), u(0) = u(1) = 0, alpha = {order}")
     for part in parts:
         print(part["real"] if part["imag"] == "0" else f"{part['real']} + {part['imag']}i".replace("+ -", "- "))
+    for line in printing.unproven():
+        print(line)
 
 
 def _function(formula: str | None, f: str | None) -> str:
@@ -152,9 +156,11 @@ def _show(
             "at": list(map(str, points)),
             "values": values,
         }
-        printing.show_json(kind, None, {**stated, "digits": count, **found})
+        printing.show_json(kind, None, {**stated, "digits": count, **found, **printing.proof()})
         return
     print(f"{operator} of order {order} of {function}, for {variable} in ({lo}, {hi})")
     print(f"= {sp.latex(result) if latex else result}")
     for point, value in zip(points, values, strict=True):
         print(f"at {variable} = {point}: {value}")
+    for line in printing.unproven():
+        print(line)

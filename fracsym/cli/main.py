@@ -12,6 +12,7 @@ import typer
 from fracsym import __version__
 from fracsym.cli import calculus, solutions, studies
 from fracsym.cli.options import REFUSED, with_problem_options
+from fracsym.cli.printing import with_doubts
 from fracsym.errors import FracsymError
 
 app = typer.Typer(
@@ -53,10 +54,10 @@ for _command in (
     solutions.manufacture,
 ):
     # The shell turns `--data run*.csv` into further arguments.
-    app.command(context_settings={"allow_extra_args": _command is studies.verify})(with_problem_options(_command))
+    app.command(context_settings={"allow_extra_args": _command is studies.verify})(with_problem_options(with_doubts(_command)))
 for _operator in (calculus.integral, calculus.derivative):
-    app.command(context_settings={"ignore_unknown_options": True})(_operator)  # a formula may start with a minus
-app.command()(calculus.eigenvalues)
+    app.command(context_settings={"ignore_unknown_options": True})(with_doubts(_operator))  # a formula may start with a minus
+app.command()(with_doubts(calculus.eigenvalues))
 app.command()(studies.report)
 
 

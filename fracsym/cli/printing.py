@@ -1,10 +1,11 @@
 """Results go to standard output, and all else to standard error."""
 
 import contextlib
+import functools
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from fracsym.files import as_path, write_files
@@ -13,11 +14,12 @@ if TYPE_CHECKING:
     from fracsym.problem.model import Problem
 
 _PATIENCE = 2.0
+_LINE_EVERY = 5.0  # seconds, where the progress goes to a file
 
 
 def show(problem: "Problem", lines: Iterable[str], notes: Iterable[str] = ()) -> None:
     """The problem as it was understood, then the result."""
-    print("\n".join([str(problem), "", *lines, *(f"note: {note}" for note in notes)]).rstrip())
+    print("\n".join([str(problem), "", *lines, *(f"note: {note}" for note in notes), *unproven()]).rstrip())
 
 
 def show_json(kind: str, problem: "Problem | None", content: dict[str, Any]) -> None:
@@ -27,9 +29,36 @@ def show_json(kind: str, problem: "Problem | None", content: dict[str, Any]) -> 
     print(json_text(kind, content if problem is None else {"problem": arguments(problem), **content}), end="")
 
 
+def with_doubts(command: Callable[..., None]) -> Callable[..., None]:
+    """Collects what a command does not prove, in place of Python's warnings. The printers here show it."""
+
+    @functools.wraps(command)
+    def wrapped(*stated: Any, **given: Any) -> None:
+        from fracsym.enclosure.doubts import collecting
+
+        with collecting():
+            command(*stated, **given)
+
+    return wrapped
+
+
+def unproven() -> list[str]:
+    """A line to go with the results, if they are estimates."""
+    from fracsym.enclosure.doubts import explanation, so_far
+
+    return [f"unproven: {explanation(so_far())}"] if so_far() else []
+
+
+def proof() -> dict[str, Any]:
+    """The same for JSON."""
+    from fracsym.enclosure.doubts import so_far
+
+    return {"proven": not so_far(), "unproven": so_far()}
+
+
 def deliver(problem: "Problem", text: str, output: str | None) -> None:
     """Text for a file or a pipe. The problem is echoed beside it."""
-    print("\n".join([str(problem), *(f"note: {note}" for note in problem.notes)]), file=sys.stderr)
+    print("\n".join([str(problem), *(f"note: {note}" for note in problem.notes), *unproven()]), file=sys.stderr)
     if output is None:
         print(text, end="")
     else:
@@ -46,11 +75,16 @@ class Progress:
     """``stage`` says what is being done. It is shown only if the run is long."""
 
     def __init__(self, stage: str) -> None:
-        self.stage = stage
+        self.stage, self.detail = stage, ""
+
+    def hear(self, detail: str) -> None:
+        self.detail = f": {detail}"
 
 
 @contextlib.contextmanager
 def progress(stage: str) -> Iterator[Progress]:
+    from fracsym.enclosure.work import listener
+
     state, finished, start = Progress(stage), threading.Event(), time.monotonic()
 
     def watch() -> None:
@@ -59,20 +93,22 @@ def progress(stage: str) -> Iterator[Progress]:
         from rich.console import Console
         from rich.text import Text
 
-        console, shown = Console(stderr=True), None
+        console, shown, due = Console(stderr=True), None, 0.0
         with console.status("") as status:
             while not finished.is_set():
                 if console.is_terminal:
-                    status.update(Text(f"{state.stage} ({time.monotonic() - start:.0f} s)"))
-                elif state.stage != shown:
-                    shown = state.stage
-                    print(f"{shown} ...", file=sys.stderr)
+                    status.update(Text(f"{state.stage}{state.detail} ({time.monotonic() - start:.0f} s)"))
+                elif state.stage != shown or time.monotonic() > due:
+                    shown, due = state.stage, time.monotonic() + _LINE_EVERY
+                    print(f"{shown}{state.detail} ...", file=sys.stderr)
                 finished.wait(0.2)
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
+    listening = listener.set(state.hear)
     try:
         yield state
     finally:
+        listener.reset(listening)
         finished.set()
         watcher.join()

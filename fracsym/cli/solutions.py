@@ -25,7 +25,7 @@ def exact(stated: Stated, json: Json = False, latex: Latex = False, to: To = Non
     with printing.progress("deriving the closed forms"):
         forms = fs.exact(problem)
         if json:
-            content = {**forms._lines(latex=False), "latex": forms._lines(latex=True), "notes": forms.notes}
+            content = {**forms._lines(latex=False), "latex": forms._lines(latex=True), "notes": forms.notes, **printing.proof()}
         else:
             lines = forms.latex_lines() if latex else forms.text_lines()
     if json:
@@ -60,6 +60,7 @@ def reference(stated: Stated, at: At = None, digits: Digits = "50", json: Json =
             "at": list(map(str, points)),
             **values,
             "notes": result.notes,
+            **printing.proof(),
         }
         printing.show_json("reference", problem, content)
         return
@@ -154,6 +155,7 @@ def manufacture(
             "right": str(problem.right),
             "initial": initial,
             "notes": problem.notes,
+            **printing.proof(),
         }
         printing.show_json("manufactured", problem, content)
     elif not exported:

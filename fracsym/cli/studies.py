@@ -120,7 +120,7 @@ class _Watched:
         self.solver, self.progress, self.flags = solver, progress, solver_flags(solver)
 
     def __call__(self, problem: "fs.Problem", n: int) -> Any:
-        self.progress.stage = f"solving on {n} elements"
+        self.progress.stage, self.progress.detail = f"solving on {n} elements", ""
         answer = self.solver(problem, n)
         self.progress.stage = "measuring the errors against the reference"
         return answer

@@ -21,6 +21,11 @@ def doubt(*reasons: str) -> None:
         collected.update(reasons)
 
 
+def so_far() -> list[str]:
+    """The doubts of the innermost block."""
+    return sorted(_reasons.get() or ())
+
+
 class collecting:
     """A block whose doubts go into the set that it gives, and no further."""
 

@@ -1,5 +1,6 @@
 """Sums of real powers on [0, 1], and their fractional integrals, at the working precision."""
 
+import math
 import operator
 from collections.abc import Iterable
 
@@ -124,7 +125,7 @@ def _joined(first: tuple[Exponent, arb_poly], second: tuple[Exponent, arb_poly])
 
 def product_steps(first: arb_poly, second: arb_poly) -> float:
     short, long = sorted((first.length(), second.length()))
-    return float(5 + long * min(short / 12, 4))
+    return float(5 + long * min(short / 12, math.sqrt(short) / 2))
 
 
 def trimmed(polynomial: arb_poly, tolerance: arb) -> tuple[arb_poly, arb]:

@@ -64,9 +64,12 @@ class Smooth:
             with working(precision() if self.proven else min(precision(), bits + 64)):  # it may be costly
                 return list(map(self, places))
 
-        size = max(value.abs_upper() for value in sample(list(map(arb, _SHARES))))
-        if not size.is_finite():
+        values = sample(list(map(arb, _SHARES)))
+        if not all(map(arb.is_finite, values)):
             return None
+        size = max(value.abs_upper() for value in values)
+        if self.proven and all(value.contains(0) for value in values):  # it cancels, and its terms set the scale
+            size *= two_to(precision() - bits // 2)
         tolerance, most = max(floor.upper(), (size * two_to(-bits)).upper()), max(64, bits) + 12 * derivatives
         if self.proven:
             return fit(sample, self._ellipses(start, step), tolerance, most, derivatives)

@@ -17,7 +17,7 @@ from fracsym.enclosure.fits import Fit
 from fracsym.enclosure.powers import WHOLE, Exponent
 from fracsym.enclosure.precision import UNIT, log2_size, precision, two_to, working
 from fracsym.enclosure.smooth import Smooth
-from fracsym.enclosure.work import spend
+from fracsym.enclosure.work import spend, tell
 from fracsym.errors import PrecisionError
 from fracsym.formula.analytic import is_analytic
 from fracsym.formula.ends import End, Leading
@@ -25,11 +25,12 @@ from fracsym.formula.local import leading_power
 from fracsym.formula.pieces import Piece
 from fracsym.formula.quotients import regularised
 from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import offset, x
+from fracsym.formula.symbols import offset
 from fracsym.formula.terms import ONE, ZERO, Term, terms
 
 _DEEPEST = 1200  # halvings after which a cell must have some bound
 _UNBOUNDED = "the function cannot be bounded between two of its break points"
+_NOTHING = arb(0)
 _GIVE = sp.Rational(1, 2**20)
 
 
@@ -74,12 +75,9 @@ class Side:
 
     @cached_property
     def function(self) -> Smooth:
-        """In x itself where that serves, since SymPy takes longer to shift a formula than Arb to integrate it."""
         if not self.proven:
             return Smooth(self.local, offset, proven=False)
-        plain = Smooth(self.piece.expr, x, origin=(self.piece.end(self.direction), self.direction))
-        with working(256):
-            return plain if plain.is_analytic_at_origin() else Smooth(regularised(self.local), offset)
+        return self.piece.plainly_analytic(self.direction) or Smooth(regularised(self.local), offset)
 
     @cached_property
     def groups(self) -> list[_Group]:
@@ -149,7 +147,7 @@ class Cell:
         self.stretch, self.lo, self.hi, self.mirrored = stretch, lo, hi, mirrored
         self.derivatives = stretch.derivatives if mirrored else derivatives
         self.depth = int((hi - lo).q.bit_length() - (hi - lo).p.bit_length())
-        self.is_tried = False
+        self.floor: arb | None = None  # of the last attempt at a fit
         # Powers of y cancel by up to the bits of the fit, and a formula may cancel in a narrow cell.
         self.precision = 64 * ((2 * stretch.bits + 20 * math.ceil(self.derivatives) + 3 * self.depth) // 64 + 2)
         with working(self.precision):
@@ -171,12 +169,12 @@ class Cell:
 
     @property
     def is_fitted(self) -> bool:
-        return self.is_tried and all(part.is_fitted for part in self.parts)
+        return self.floor is not None and all(part.is_fitted for part in self.parts)
 
-    def improve(self, floor: arb | None = None) -> None:
+    def improve(self, floor: arb = _NOTHING) -> None:
         """Fits what can be fitted. A mean error of ``floor`` is enough."""
         with working(self.precision):
-            self._parts, self.is_tried = self._described(arb(0) if floor is None else floor), True
+            self._parts, self.floor = self._described(floor), floor
 
     def mass(self, shift: Exponent = WHOLE) -> arb:
         """Bounds the mean of y^shift times the modulus of its description."""
@@ -196,7 +194,7 @@ class Cell:
         start, step = length * (self.lo if direction > 0 else 1 - self.lo), direction * self.width
         if floor is not None and (found := function.fit(start, step, self.stretch.bits, floor, self.derivatives)):
             return [Part(WHOLE, 0, found, True)]
-        if self._parts is not None:
+        if self._parts is not None and not self.is_fitted:
             return self._parts
         values = function.range(start, step)
         if not values.is_finite() and self.depth > 8 and not function.range(start, arb(0)).is_finite():
@@ -252,7 +250,7 @@ def refined(
             size, error = map(log2_size, weights)
             if error < size - 2:
                 scale = max(scale, size)
-            if error < math.inf and (cell.is_fitted or error <= size - bits):
+            if error < math.inf and (error <= size - bits or (cell.is_fitted and cell.floor == 0)):
                 done.append(cell)
             elif error == math.inf and cell.depth > _DEEPEST:
                 raise PrecisionError(_UNBOUNDED)
@@ -260,10 +258,17 @@ def refined(
                 heapq.heappush(pending, (-error, -next(order), cell))
         if not pending or math.log2(len(pending)) - pending[0][0] < scale - bits:
             return done + [cell for _, _, cell in pending]
-        cell = heapq.heappop(pending)[2]
-        fresh += cell.halves if cell.is_tried else [cell]
-        if not cell.is_tried:
+        tell(f"{len(done)} cells done, {len(pending)} open")
+        error, _, cell = heapq.heappop(pending)
+        if cell.floor is None:  # far below what is wanted, so that the fit also serves other points
+            weight = -error - log2_size(cell.error()) if error > -math.inf else math.inf
+            cell.improve(two_to(scale - bits - 16 - weight))
+        elif cell.is_fitted and cell.floor != 0:
             cell.improve()
+        else:
+            fresh += cell.halves
+            continue
+        fresh.append(cell)
 
 
 def size_of(stretches: Iterable[Stretch]) -> arb:

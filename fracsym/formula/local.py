@@ -7,15 +7,17 @@ import sympy as sp
 
 from fracsym.enclosure.digits import Approximator, is_costly
 from fracsym.enclosure.doubts import collecting, doubt, remembered
+from fracsym.enclosure.identities import vanishes
 from fracsym.enclosure.precision import two_to, working
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError
 from fracsym.formula.analytic import is_analytic
+from fracsym.formula.derivatives import derivatives
 from fracsym.formula.ends import End, Leading
 from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.quotients import regularised
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset
-from fracsym.formula.terms import ONE, ZERO, Term, differentiated, terms
+from fracsym.formula.terms import ONE, ZERO, Term, terms
 
 
 class Growth(NamedTuple):
@@ -119,7 +121,7 @@ def _bound(expr: sp.Expr) -> Leading | None:
 
 
 def _is_zero(constant: sp.Expr) -> bool:
-    return bool(constant == 0 or (sp.expand(constant) == 0 if constant.free_symbols else sign_of(constant) == 0))
+    return any(map(vanishes, sp.Mul.make_args(constant))) if constant.free_symbols else sign_of(constant) == 0
 
 
 def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
@@ -129,12 +131,11 @@ def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
         return (Term(ONE, ZERO, 0, ONE),)
     count = math.ceil(float(order))
     if is_analytic(cofactor):
-        series = []
-        for k in range(count):
-            series.append(Term(cofactor.xreplace({offset: ZERO}) / sp.factorial(k), sp.Integer(k), 0, ONE))
-            if k + 1 < count and (cofactor := differentiated(cofactor, offset, 1)) is None:
-                raise UndecidableError("the derivatives of the formula at a break point are too long to work out")
-        return tuple(series)
+        found = derivatives(cofactor, offset, count - 1)
+        if found is None:
+            raise UndecidableError("the derivatives of the formula at a break point are too long to work out")
+        values = [slope.xreplace({offset: ZERO}) for slope in found[: max(count, 0)]]
+        return tuple(Term(value / sp.factorial(k), sp.Integer(k), 0, ONE) for k, value in enumerate(values))
     truncated = cofactor.replace(MittagLeffler, lambda a, b, z: _mittag_leffler_start(a, b, z, count))
     if all(term.cofactor == 1 for term in terms(truncated)):
         return terms(truncated)

@@ -1,5 +1,6 @@
 """Cuts a formula at its jumps, kinks and singular points into pieces that are smooth inside."""
 
+import contextlib
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
@@ -7,7 +8,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from fracsym.enclosure.balls import takes_regions
 from fracsym.enclosure.doubts import remembered
+from fracsym.enclosure.precision import working
+from fracsym.enclosure.smooth import Smooth
 from fracsym.enclosure.switches import SWITCHES, branch, deciders
 from fracsym.errors import FracsymError
 from fracsym.formula.signs import in_order, sign_of
@@ -27,6 +31,18 @@ class Piece(NamedTuple):
     def local(self, direction: int) -> sp.Expr:
         """The formula in terms of the distance from that end."""
         return shifted(self.expr, self.end(direction), direction)
+
+    def plainly_analytic(self, direction: int) -> Smooth | None:
+        """The formula as seen from that end, if a ball shows it to be analytic there.
+
+        SymPy takes longer to shift a formula than Arb to integrate it.
+        """
+        if sp.Tuple(*self).free_symbols - {x} or not takes_regions(self.expr):
+            return None
+        function = Smooth(self.expr, x, origin=(self.end(direction), direction))
+        with working(256), contextlib.suppress(FracsymError):
+            return function if function.is_analytic_at_origin() else None
+        return None
 
 
 @remembered(256)

@@ -5,14 +5,19 @@ from functools import cmp_to_key
 import sympy as sp
 
 from fracsym.enclosure.digits import number
-from fracsym.errors import UndecidableError
+from fracsym.errors import PrecisionError, UndecidableError, WorkError
 
 
 def sign_of(constant: sp.Expr) -> int:
     if constant.is_Rational:
         return int(constant.p > 0) - int(constant.p < 0)
     if not constant.free_symbols:
-        value = number(constant, 20)
+        try:
+            value = number(constant, 20)
+        except WorkError:
+            raise
+        except PrecisionError as error:
+            raise UndecidableError(f"the sign of {str(constant)[:80]} is not known: {error}") from None
         return int(value > 0) - int(value < 0)
     for sign, holds in ((1, constant.is_positive), (-1, constant.is_negative), (0, constant.is_zero)):
         if holds:

@@ -1,7 +1,6 @@
 """Writes a formula in the distance y from a point as Σ c · y^p · log(y)^m · g(y)."""
 
 from functools import lru_cache
-from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
@@ -69,9 +68,12 @@ def _product(factors: list[_Sum]) -> _Sum | None:
     # A coefficient that is a sum goes in by a name, or the sums would nest ever deeper.
     names = {c: sp.Dummy() for factor in factors for c in factor.values() if c.is_Add}
     total, *others = [{key: names.get(c, c) for key, c in factor.items() if c != 0} for factor in factors]
+    is_rational, room = all(c.is_Rational for factor in factors for c in factor.values()), 10 * limits.EXPANDED_TERMS
     for factor in others:
-        if _length(total) * len(factor) > 10 * limits.EXPANDED_TERMS:
+        products = _length(total) * len(factor)
+        if products > room:
             return None
+        room -= 0 if is_rational else products  # fractions are multiplied in no time
         product: dict[tuple[sp.Expr, int, sp.Expr], list[sp.Expr]] = {}
         for (p, m, g), c in total.items():
             for (q, n, h), d in factor.items():
@@ -87,17 +89,6 @@ def _product(factors: list[_Sum]) -> _Sum | None:
 
 def _length(total: _Sum) -> int:
     return sum(len(sp.Add.make_args(coefficient)) for coefficient in total.values())
-
-
-def differentiated(expr: sp.Expr, variable: sp.Symbol, count: int) -> sp.Expr | None:
-    """None if the formula swells beyond the limit on the way."""
-    if count in (2, 3):  # SymPy tidies these
-        return expr.diff(variable, count)
-    for _ in range(count):
-        if len(list(islice(sp.preorder_traversal(expr), limits.DERIVATIVE_SIZE))) == limits.DERIVATIVE_SIZE:
-            return None
-        expr = expr.diff(variable)
-    return expr
 
 
 def _factored(base: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

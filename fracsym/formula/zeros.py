@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from itertools import islice, pairwise
 
 import sympy as sp
 from flint import arb
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from fracsym import limits
 from fracsym.enclosure.balls import takes_regions
@@ -141,8 +143,9 @@ def _clear_of_zeros(local: sp.Expr, reach: arb) -> arb:
 
 def _between(expr: sp.Expr, order: int, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
     """If the derivative of this order has no zero there. Between the zeros of the first, the formula is monotone."""
-    points = [lo, *(_between(expr.diff(x), order - 1, lo, hi) if order > 1 else []), hi]
-    signs, found = [sign_of(expr.xreplace({x: point})) for point in points], []
+    turns = _between(expr.diff(x).as_independent(x, as_Add=False)[1], order - 1, lo, hi) if order > 1 else []
+    points, found = [lo, *turns, hi], []
+    signs = [_sign_or_touch(expr.xreplace({x: point})) for point in points]
     for k, (a, b) in enumerate(pairwise(points)):
         if k and not signs[k]:
             found.append(a)
@@ -151,11 +154,19 @@ def _between(expr: sp.Expr, order: int, lo: sp.Expr, hi: sp.Expr) -> list[sp.Exp
     return found
 
 
+def _sign_or_touch(value: sp.Expr) -> int:
+    try:
+        return sign_of(value)
+    except UndecidableError:
+        doubt("a formula is taken to touch zero where its value cannot be told from zero")
+        return 0
+
+
 def _named(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
     """The only zero between the two. A guess at its closed form counts once algebra confirms it."""
 
     def is_the_zero(guess: sp.Expr) -> bool:
-        inside = not guess.has(sp.I) and sign_of(guess - lo) > 0 and sign_of(hi - guess) > 0
+        inside = sign_of(guess - lo) > 0 and sign_of(hi - guess) > 0
         return inside and is_cheap(expr, {x: guess}) and vanishes(expr.xreplace({x: guess}))
 
     if is_the_zero(sp.S.Zero):
@@ -173,8 +184,17 @@ def _guesses(expr: sp.Expr, place: arb, lo: sp.Expr, hi: sp.Expr) -> Iterator[sp
         simple = sp.Rational(Fraction(middle.p, middle.q).limit_denominator(round(2**48 / min(abs(float(place)), 1))))
         if abs(simple - middle) < abs(middle) / 2**116:
             yield simple
-    # With x in several places there is seldom a closed form, and the search for one can take minutes.
+    solutions = _solved(expr, math.floor(to_float(lo)), math.ceil(to_float(hi)))
+    yield from (solution for solution in solutions if number(solution, 20, -4000).overlaps(place))
+
+
+@lru_cache(maxsize=64)
+def _solved(expr: sp.Expr, lo: int, hi: int) -> tuple[sp.Expr, ...]:
+    """With x in several places there is seldom a closed form, and the search for one can take minutes."""
     is_simple = is_elementary(expr) and expr.count(x) == 1 and sp.count_ops(expr) < 8
-    if is_simple and all(max(abs(part.p), part.q) < 10**6 for part in expr.atoms(sp.Rational)):
-        solutions = sp.solveset(expr, x, sp.Interval(math.floor(to_float(lo)), math.ceil(to_float(hi))))
-        yield from solutions if isinstance(solutions, sp.FiniteSet) else ()
+    if not is_simple or any(max(abs(part.p), part.q) >= 10**6 for part in expr.atoms(sp.Rational)):
+        return ()
+    if expr.has(TrigonometricFunction) and max(abs(lo), abs(hi), *map(abs, expr.atoms(sp.Rational))) > 100:
+        return ()  # SymPy would list every period
+    solutions = sp.solveset(expr, x, sp.Interval(lo, hi))
+    return tuple(part for part in solutions if not part.has(sp.I)) if isinstance(solutions, sp.FiniteSet) else ()

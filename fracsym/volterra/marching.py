@@ -69,8 +69,7 @@ class _March:
         particular = _Solution(arb(0), unit * size, True, History(self.rule))
         homogeneous = _Solution(arb(1), unit, False, History(self.rule))
         multiples = []  # of the homogeneous solution, added after each panel
-        for k, panel in enumerate(self.panels):
-            tell(f"panel {k + 1} of {len(self.panels)}")
+        for panel in self.panels:
             for solution in (particular, homogeneous):
                 self._neumann(panel, solution)
             if panel is not self.panels[-1]:
@@ -103,10 +102,11 @@ class _March:
         scale = constant(panel.width) ** self.alpha.ball
         seed, error = self._seed(panel, solution, scale)
         q, small, done = panel.q.scaled(scale), solution.tolerance / 256, []
-        period, density = _period(self.alpha, q), PowerSum()  # of which I^α is still to be taken
+        period, density = _period(self.alpha, q, len(self.panels) == 1), PowerSum()  # of which I^α is still to be taken
         while seed.parts or density.parts:
             spend(40 + 3 * len(seed.parts + density.parts))
             lowest = min([*(e for e, _ in seed.parts), *(e + self.alpha for e, _ in density.parts)], key=float)
+            tell(f"panel {len(solution.values) + 1} of {len(self.panels)}, terms in x^{float(lowest):.0f}")
             given, seed = seed.split(lowest, period)
             due, density = density.split(lowest - self.alpha, period)
             for exponent, polynomial in (given + self.rule(due)).parts:
@@ -163,12 +163,12 @@ class _March:
         particular.errors[-1] += abs(multiple) * homogeneous.errors[-1]
 
 
-def _period(alpha: Exponent, q: PowerSum) -> int:
+def _period(alpha: Exponent, q: PowerSum, is_alone: bool) -> int:
     """Later terms come back to the same powers after this many, so higher ones wait and are taken together.
 
-    A long q is a fit, whose products have to be taken whole so that they can be economised.
+    A long q is a fit. Its products are better taken whole, and economised, unless there is little that cancels.
     """
-    if any(polynomial.length() > 8 for _, polynomial in q.parts):
-        return _WHOLE_TERMS
     step = alpha + min((power for power, _ in q.parts), key=float, default=WHOLE)
-    return min(int(step.fraction.p), _WHOLE_TERMS) if step.rest == 0 else _WHOLE_TERMS
+    period = min(int(step.fraction.p), _WHOLE_TERMS) if step.rest == 0 else _WHOLE_TERMS
+    is_fit = any(polynomial.length() > 8 for _, polynomial in q.parts)
+    return _WHOLE_TERMS if is_fit and not (is_alone and period <= 16) else period

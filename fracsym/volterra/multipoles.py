@@ -75,7 +75,7 @@ class Multipole(NamedTuple):
         rising, reciprocals, factorials = _tables(self.alpha, kept + count)
         weighted = _times(stretched(self.series.truncate(kept), self.width / distance), reciprocals)
         length, reverse = weighted.length(), arb_poly(weighted.coeffs()[::-1])
-        spend(3 * (kept + count) + 6 * product_steps(reverse, reverse))
+        spend(3 * (kept + count) + 3 * product_steps(reverse, reverse))
         sums = (arb_poly(rising[: length + count]) * reverse).right_shift(max(length - 1, 0)).truncate(count)
         series = stretched(_times(sums, factorials), -reach / distance) * distance ** (self.alpha.ball - 1)
         return series, of_moments + of_powers

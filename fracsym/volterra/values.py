@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import pairwise
 
 import sympy as sp
 from flint import arb
@@ -102,12 +103,15 @@ def _survey(equation: Equation) -> tuple[Mesher, arb]:
 
 def _run(mesher: Mesher, f_bits: int, q_bits: int, bound: Callable[[Stability, Marched], Errors]) -> Summed:
     equation, panels = mesher.equation, mesher.panels(f_bits, q_bits)
-    cancellation = 1.5 * max(to_float(p.width) * float(p.q_size) ** (1 / mesher.alpha) for p in panels)
+    widths = [to_float(panel.width) for panel in panels]
+    growths = [width * float(p.q_size) ** (1 / mesher.alpha) for width, p in zip(widths, panels, strict=True)]
+    # Other limits bound a large q, and the narrow panels that close in on singular points. No wave needs those.
+    grant(sum(growths) / 150 + sum(width < 2**-12 for width in widths) / 50)
+    # Powers cancel in a long series, in a fit, and where a polynomial is continued over a wider panel.
     source = sum((modulus_sum(part) for _, part in panels[0].f.parts), mesher.size)
-    fits = f_bits if len(panels) > 1 else int(log2_size(source / mesher.size))
-    precision = f_bits + 48 + math.ceil(cancellation) + fits + max(panel.logs for panel in panels) * (f_bits // 2 + 48)
-    # No wave needs panels this narrow: they close in on singular points, and the limit on panels bounds them.
-    grant(sum(to_float(panel.width) < 2**-12 for panel in panels) / 100)
+    steps = [2 if later > 1.1 * earlier else 1 for earlier, later in pairwise(widths)]
+    cancellation = 1.5 * max(growths) + (f_bits * max(steps) if steps else log2_size(source / mesher.size))
+    precision = f_bits + 48 + math.ceil(cancellation) + max(panel.logs for panel in panels) * (f_bits // 2 + 48)
     run = marched(equation, panels, two_to(-f_bits) / len(panels), mesher.size, precision)
     with working(run.precision):
         return Summed(equation, panels, run, bound(Stability(equation, panels, mesher.size), run))
