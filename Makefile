@@ -20,7 +20,7 @@ lint: .venv/installed-test .venv/installed-lint
 reports: .venv/installed-test
 	$(ONE_THREAD) $(BIN)/python -m verification
 
-bench: .venv/installed
+bench: .venv/installed-test
 	$(BIN)/python -m verification.benchmark
 
 .venv/installed: pyproject.toml

@@ -2,7 +2,7 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
-from verification import crosschecks, digits_page, method_page, paper_page, residuals, tester_page
+from verification import crosschecks, digits_page, method_page, paper_page, planted, residuals, tester_page
 from verification.markdown import publish
 
 
@@ -13,7 +13,9 @@ def main() -> None:
         left_over = pool.map(residuals.residual, residuals.CASES)
         compared = pool.map(crosschecks.comparisons, range(len(crosschecks.KINDS)))
         verdicts = pool.map(tester_page.engine_verdict, tester_page.SEEDS)
-        pages += [paper.result(), digits_page.page(list(compared), list(left_over)), tester_page.page(list(verdicts))]
+        found = pool.map(planted.outcome, range(planted.CASES), chunksize=5)
+        digits = digits_page.page(list(compared), list(left_over), list(found))
+        pages += [paper.result(), digits, tester_page.page(list(verdicts))]
     publish(pages)
 
 

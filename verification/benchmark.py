@@ -4,6 +4,7 @@ import functools
 import gc
 import os
 import platform
+import shlex
 import subprocess
 import sys
 import time
@@ -11,6 +12,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import flint
 import mpmath
 import numpy as np
 import scipy
@@ -18,14 +20,39 @@ import sympy as sp
 from scipy import fft, linalg
 
 import fracsym as fs
+from verification import released
 from verification.markdown import Page, publish, table
 
 _VERIFY = ["-m", "fracsym", "verify", "--alpha", "3/2", "--f", "x*(1-x)", "--q", "x*(1-x)"]
-_PEAK_MEMORY = """
-import fracsym as fs, pathlib
-fs.solve(fs.catalogue("jin-zhou-a"), 2**20)
-print(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+_WITH_PEAK_MEMORY = """
+import atexit, pathlib
+atexit.register(lambda: print(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]))
 """
+_LARGE_SOLVE = _WITH_PEAK_MEMORY + 'import fracsym as fs; fs.solve(fs.catalogue("jin-zhou-a"), 2**20)'
+_COMMAND = _WITH_PEAK_MEMORY + "from fracsym.cli.main import main; main()"
+
+
+_HARD = [
+    'reference --alpha 3/2 --q x --f "tan(2/(1-x))"',
+    'reference --alpha 3/2 --q x --f "besselj(0,5000*x)"',
+    "eigenvalues --alpha 1.01 --count 200",
+    'integral "(1+x+a+b+c+d)^40" --order 1/2',
+]
+
+
+class HardInput(NamedTuple):
+    words: str
+    status: int
+    seconds: float
+    megabytes: float
+
+    @property
+    def holds(self) -> bool:
+        return self.status in (0, 2) and self.seconds <= 10 and self.megabytes <= 1000
+
+    def cells(self) -> list[object]:
+        time_taken = f"{self.seconds:.1f}" + " (missed)" * (not self.holds)
+        return [f"`{self.words}`", self.status, time_taken, f"{self.megabytes:.0f}"]
 
 
 class Row(NamedTuple):
@@ -159,17 +186,31 @@ def _reference_and_process_rows() -> Iterator[Row]:
     )
 
 
+def _released_rows() -> Iterator[Row]:
+    for work, ours, theirs in released.timings():
+        yield Row(work.name, f"commit {released.COMMIT}", ours, theirs, work.must, work.aim, True)
+
+
 def _bounds() -> list[tuple[str, str, bool]]:
     solution = fs.solve(_example(), 2**20)
     error = np.abs(solution.regular - fs.reference(_example()).regular(solution.nodes)).max()
     found = [("Nodal error at n = 2²⁰, at most 1e-12", f"{error:.1e}", bool(error <= 1e-12))]
     if sys.platform == "linux":
-        megabytes = int(_python("-c", _PEAK_MEMORY)) * 1024 / 1e6
+        megabytes = int(_python("-c", _LARGE_SOLVE)) * 1024 / 1e6
         found.append(("Peak memory of that whole process, at most 600 MB", f"{megabytes:.0f} MB", megabytes <= 600))
     for data in (("3/2", "x*(1-x)"), ("3/2", "1000"), ("1.05", "x*(1-x)"), ("1.05", "1000")):
         few, many = (fs.solve(_example(*data), n).iterations for n in (2**16, 2**20))
         found.append(("Iterations at n = 2¹⁶ and 2²⁰, α = {}, q = `{}`".format(*data), f"{few}, {many}", many <= few))
     return found
+
+
+def _hard_input(words: str) -> HardInput:
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-c", _COMMAND, *shlex.split(words)], capture_output=True, text=True, check=False
+    )
+    kilobytes = int(done.stdout.split()[-1])
+    return HardInput(words, done.returncode, time.perf_counter() - start, kilobytes * 1024 / 1e6)
 
 
 def _other_times() -> list[tuple[str, str]]:
@@ -179,8 +220,6 @@ def _other_times() -> list[tuple[str, str]]:
         "The same, α = √2": lambda: fs.reference(_example("sqrt(2)")).mu,
         "The same, q of degree 10": lambda: fs.reference(_example(q=tenth)).mu,
         "The same, both": lambda: fs.reference(_example("sqrt(2)", tenth)).mu,
-        "The same, q = `1/(1+25*x^2)`": lambda: fs.reference(_example(q="1/(1+25*x^2)")).mu,
-        "The same, q = `10000*(x > 1/2)`": lambda: fs.reference(_example(q="10000*(x > 1/2)")).mu,
         "Reference u on 10⁶ points, in doubles": lambda: fs.reference(_example()).u(points),
     }
     return [(name, f"{seconds(task, 2):.2g}") for name, task in work.items()]
@@ -191,13 +230,14 @@ def _hardware() -> str:
     names = (
         [line.split(": ")[1] for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
     )
-    libraries = ", ".join(f"{module.__name__} {module.__version__}" for module in (np, scipy, sp, mpmath))
+    libraries = ", ".join(f"{module.__name__} {module.__version__}" for module in (np, scipy, sp, mpmath, flint))
     processor = names[0] if names else platform.machine()
     return f"{processor}, {os.cpu_count()} cores; Python {platform.python_version()}, {libraries}"
 
 
 def page() -> Page:
-    rows, bounds = [*_engine_rows(), *_calculus_rows(), *_reference_and_process_rows()], _bounds()
+    rows, bounds = [*_engine_rows(), *_calculus_rows(), *_reference_and_process_rows(), *_released_rows()], _bounds()
+    hard = [_hard_input(words) for words in _HARD] if sys.platform == "linux" else []
     parts = [
         "# Benchmark",
         "`make bench` measures each piece of work and its baseline in the same run. A time is the best of up to "
@@ -208,9 +248,12 @@ def page() -> Page:
             ["Work", "Baseline", "Ours", "Baseline's", "Reached", "Must reach", "Aim"], [row.cells() for row in rows]
         ),
         table(["Bound", "Measured"], [(name, figure + " (missed)" * (not holds)) for name, figure, holds in bounds]),
+        "Input that is too hard is answered or refused within 10 s and 1 GB, for the whole process:",
+        table(["Command", "Exit status", "Seconds", "MB"], [row.cells() for row in hard]),
         table(["Other work", "Seconds"], _other_times()),
     ]
     missed = [f"{row.work}: missed" for row in rows if not row.holds] + [name for name, _, holds in bounds if not holds]
+    missed += [f"{row.words}: missed" for row in hard if not row.holds]
     return Page("benchmark", parts, {}, missed)
 
 

@@ -1,4 +1,4 @@
-"""Seeded random values of ours beside those of Arb, pymittagleffler and pycaputo."""
+"""Seeded random values of ours beside those of mpmath, pymittagleffler and pycaputo."""
 
 import math
 import random
@@ -6,9 +6,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import mpmath
 import numpy as np
 import pymittagleffler
-from flint import acb, acb_series, arb, arb_series, ctx, fmpq
 from pycaputo.differentiation import caputo, diff
 from pycaputo.grid import make_uniform_points
 from pycaputo.quadrature import quad, riemann_liouville
@@ -16,20 +16,21 @@ from pycaputo.quadrature import quad, riemann_liouville
 import fracsym as fs
 
 DIGITS = 30
-_BITS = 400
+_m = mpmath.MPContext()
+_m.dps = 45
 
-# Each formula with the same function for Arb's series and balls.
+# Each formula with the same function for mpmath.
 _FUNCTIONS: dict[str, Callable[[Any], Any]] = {
-    "exp(2*x)": lambda z: (2 * z).exp(),
-    "x^2*exp(-x)": lambda z: z * z * (-z).exp(),
-    "sin(3*x)": lambda z: (3 * z).sin(),
-    "x*cos(x)^2": lambda z: z * z.cos() * z.cos(),
-    "exp(x)*sin(2*x)": lambda z: z.exp() * (2 * z).sin(),
-    "cosh(x)": lambda z: (z.exp() + (-z).exp()) / 2,
-    "exp(-x^2)": lambda z: (-z * z).exp(),
+    "exp(2*x)": lambda z: _m.exp(2 * z),
+    "x^2*exp(-x)": lambda z: z * z * _m.exp(-z),
+    "sin(3*x)": lambda z: _m.sin(3 * z),
+    "x*cos(x)^2": lambda z: z * _m.cos(z) ** 2,
+    "exp(x)*sin(2*x)": lambda z: _m.exp(z) * _m.sin(2 * z),
+    "cosh(x)": _m.cosh,
+    "exp(-x^2)": lambda z: _m.exp(-z * z),
     "1/(2+x)": lambda z: 1 / (2 + z),
     "1/(1+25*x^2)": lambda z: 1 / (1 + 25 * z * z),
-    "exp(sin(x))": lambda z: z.sin().exp(),
+    "exp(sin(x))": lambda z: _m.exp(_m.sin(z)),
 }
 
 
@@ -49,8 +50,7 @@ class Kind(NamedTuple):
 def comparisons(index: int, count: int | None = None) -> list[Comparison]:
     """The cases of the kind ``KINDS[index]``."""
     kind = KINDS[index]
-    with ctx.workprec(_BITS):
-        return [kind.compare(random.Random(f"{kind.name} {seed}")) for seed in range(count or kind.cases)]
+    return [kind.compare(random.Random(f"{kind.name} {seed}")) for seed in range(count or kind.cases)]
 
 
 def _fraction(draw: random.Random, lo: float, hi: float, denominator: int = 100) -> Fraction:
@@ -59,16 +59,12 @@ def _fraction(draw: random.Random, lo: float, hi: float, denominator: int = 100)
     return Fraction(draw.choice([k for k in numerators if k % denominator]), denominator)
 
 
-def _ball(number: Fraction) -> Any:
-    return arb(fmpq(number.numerator, number.denominator))
+def _number(fraction: Fraction) -> Any:
+    return _m.mpf(fraction.numerator) / fraction.denominator
 
 
-def _against_ball(case: str, ours: Any, theirs: Any) -> Comparison:
-    """The upper end of the relative difference, so that a wide ball cannot hide an error."""
-    parts = [
-        arb((-1) ** sign * int(digits)) * arb(2) ** int(e) for sign, digits, e, _ in (ours.real._mpf_, ours.imag._mpf_)
-    ]
-    return Comparison(case, float((abs(acb(*parts) - theirs) / abs(theirs)).upper()))
+def _against(case: str, ours: Any, theirs: Any) -> Comparison:
+    return Comparison(case, float(abs(theirs - ours) / abs(theirs)))
 
 
 def _operator(kind: str, formula: str, order: Fraction, side: str = "left", **options: Any) -> Any:
@@ -84,49 +80,39 @@ def _by_quadrature(draw: random.Random) -> Comparison:
     lo, hi = draw.choice([(0, 1), (0, 1), (-1, 1), (1, 3)])
     point, sign, end = _fraction(draw, lo, hi), *((1, lo) if side == "left" else (-1, hi))
     count = 0 if kind == "integral" else math.ceil(order)
-    nu, length = order if kind == "integral" else count - order, _ball(abs(point - end))
+    nu, length = order if kind == "integral" else count - order, _number(abs(point - end))
 
     def derivative(at: Any, k: int) -> Any:
-        if not k:
-            return _FUNCTIONS[formula](at)
-        try:
-            return _FUNCTIONS[formula](acb_series([at, sign], prec=k + 1))[k] * math.factorial(k)
-        except (ValueError, ZeroDivisionError):  # the ball holds a pole
-            return acb("nan")
+        return sign**k * _m.diff(_FUNCTIONS[formula], at, k)
 
-    def integrand(s: Any, _: bool) -> Any:
-        return derivative(_ball(point) - sign * length * s**nu.denominator, count) * s ** (nu.numerator - 1)
+    def integrand(s: Any) -> Any:
+        return derivative(_number(point) - sign * length * s**nu.denominator, count) * s ** (nu.numerator - 1)
 
-    value = (
-        acb.integral(integrand, 0, 1, rel_tol=1e-45, abs_tol=1e-45)
-        * nu.denominator
-        * length ** _ball(nu)
-        * _ball(nu).rgamma()
-    )
+    integral = _m.quad(integrand, _m.linspace(0, 1, 5), method="gauss-legendre")
+    value = integral * nu.denominator * length ** _number(nu) * _m.rgamma(_number(nu))
     for k in range(count if kind == "riemann-liouville" else 0):
-        value += derivative(acb(end), k) * length ** _ball(k - order) * _ball(k + 1 - order).rgamma()
+        value += derivative(end, k) * length ** _number(k - order) * _m.rgamma(_number(k + 1 - order))
     ours = fs.evaluate(_operator(kind, formula, order, side, interval=(lo, hi)), point, DIGITS)
-    return _against_ball(f"{side} {kind} of order {order} of {formula} on ({lo}, {hi}) at {point}", ours, value)
+    return _against(f"{side} {kind} of order {order} of {formula} on ({lo}, {hi}) at {point}", ours, value)
 
 
 def _signed_order(draw: random.Random) -> tuple[str, Fraction, Any]:
     kind, order = draw.choice(["integral", "riemann-liouville"]), _fraction(draw, 0, 3, 97)
-    return kind, order, _ball(order if kind == "integral" else -order)
+    return kind, order, _number(order if kind == "integral" else -order)
 
 
 def _logarithms(draw: random.Random) -> Comparison:
-    """A Taylor coefficient of the power rule in its exponent."""
+    """A derivative of the power rule in its exponent, by differences."""
     (kind, order, nu), p, m, point = (
         _signed_order(draw),
         _fraction(draw, -1, 3),
         draw.randint(0, 3),
         _fraction(draw, 0, 1),
     )
-    exponent = arb_series([_ball(p), 1], prec=m + 1)
-    rule = (exponent + 1).gamma() * (exponent + 1 + nu).rgamma() * ((exponent + nu) * _ball(point).log()).exp()
+    value = _m.diff(lambda e: _m.gamma(e + 1) * _m.rgamma(e + 1 + nu) * _number(point) ** (e + nu), _number(p), m)
     formula = f"x^({p})*log(x)^{m}"
     ours = fs.evaluate(_operator(kind, formula, order), point, DIGITS)
-    return _against_ball(f"{kind} of order {order} of {formula} at {point}", ours, rule[m] * math.factorial(m))
+    return _against(f"{kind} of order {order} of {formula} at {point}", ours, value)
 
 
 def _two_powers(draw: random.Random) -> Comparison:
@@ -136,11 +122,11 @@ def _two_powers(draw: random.Random) -> Comparison:
         _fraction(draw, -1, 3),
         _fraction(draw, 0, 1),
     )
-    p, z = _ball(a), _ball(point)
-    value = (p + 1).gamma() * z ** (p + nu) * z.hypgeom_2f1(-_ball(b), p + 1, p + 1 + nu, regularized=True)
+    p, z = _number(a), _number(point)
+    value = _m.gammaprod([p + 1], [p + 1 + nu]) * z ** (p + nu) * _m.hyp2f1(-_number(b), p + 1, p + 1 + nu, z)
     formula = f"x^({a})*(1-x)^({b})"
     ours = fs.evaluate(_operator(kind, formula, order), point, DIGITS)
-    return _against_ball(f"{kind} of order {order} of {formula} at {point}", ours, value)
+    return _against(f"{kind} of order {order} of {formula} at {point}", ours, value)
 
 
 def _pieces(draw: random.Random) -> Comparison:
@@ -151,10 +137,10 @@ def _pieces(draw: random.Random) -> Comparison:
         _fraction(draw, 0, 0.5),
         _fraction(draw, 0.5, 1),
     )
-    nu, z = _ball(order), _ball(point)
-    value = z ** (_ball(p) + nu) * (1 - _ball(jump) / z).beta_lower(nu, _ball(p) + 1) * nu.rgamma()
+    nu, z = _number(order), _number(point)
+    value = z ** (_number(p) + nu) * _m.betainc(nu, _number(p) + 1, 0, 1 - _number(jump) / z) * _m.rgamma(nu)
     formula = f"x^({p})*Heaviside(x - {jump})"
-    return _against_ball(
+    return _against(
         f"integral of order {order} of {formula} at {point}",
         fs.evaluate(fs.integral(formula, order), point, DIGITS),
         value,
@@ -165,10 +151,10 @@ def _mittag_leffler_series(draw: random.Random) -> Comparison:
     a, b = _fraction(draw, 0.3, 3), _fraction(draw, -2, 4)
     radius, angle = draw.uniform(0.1, 60) ** float(a), draw.choice([0, math.pi, math.pi, draw.uniform(-3, 3)])
     re, im = (Fraction(round(1000 * radius * part(angle)), 1000) for part in (math.cos, math.sin))
-    z, total, power = acb(_ball(re), _ball(im)), acb(0), acb(1)
-    for k in range(int(420 / a)):  # the last terms are below 1e-150
-        total, power = total + power * _ball(a * k + b).rgamma(), power * z
-    return _against_ball(f"E({a}, {b}; {re} + {im}i)", fs.mittag_leffler(a, b, f"{re} + ({im})*i", DIGITS), total)
+    with _m.workdps(120):
+        z = _m.mpc(_number(re), _number(im))
+        total = _m.polyval([_m.rgamma(_number(a * k + b)) for k in reversed(range(int(300 / a)))], z)  # to 1e-70
+    return _against(f"E({a}, {b}; {re} + {im}i)", fs.mittag_leffler(a, b, f"{re} + ({im})*i", DIGITS), total)
 
 
 def _mittag_leffler_doubles(draw: random.Random) -> Comparison:
@@ -194,15 +180,15 @@ _OURS = 10.0**-DIGITS
 KINDS = [
     Kind(
         "Analytic functions: both sides, all operators, three intervals",
-        "Arb, rigorous quadrature",
+        "mpmath, quadrature",
         150,
         _OURS,
         _by_quadrature,
     ),
-    Kind("Powers times powers of log", "Arb, series of Γ", 100, _OURS, _logarithms),
-    Kind("x^a (1−x)^b", "Arb, ₂F₁", 80, _OURS, _two_powers),
-    Kind("Powers behind a jump", "Arb, incomplete beta function", 40, _OURS, _pieces),
-    Kind("Mittag-Leffler function, real and complex", "Arb, power series", 80, _OURS, _mittag_leffler_series),
+    Kind("Powers times powers of log", "mpmath, derivatives of Γ", 100, _OURS, _logarithms),
+    Kind("x^a (1−x)^b", "mpmath, ₂F₁", 80, _OURS, _two_powers),
+    Kind("Powers behind a jump", "mpmath, incomplete beta function", 40, _OURS, _pieces),
+    Kind("Mittag-Leffler function, real and complex", "mpmath, power series", 80, _OURS, _mittag_leffler_series),
     Kind("Mittag-Leffler function down to −10⁴", "pymittagleffler, absolute", 80, 1e-12, _mittag_leffler_doubles),
     Kind("Integrals and Caputo derivatives", "pycaputo on 800 cells, absolute", 30, 1e-3, _on_a_grid),
 ]

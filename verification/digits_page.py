@@ -2,22 +2,27 @@
 
 from collections.abc import Sequence
 
-from verification import crosschecks, residuals
+from verification import crosschecks, planted, residuals
 from verification.markdown import Page, table
 
 
-def page(compared: Sequence[list[crosschecks.Comparison]], left_over: Sequence[float]) -> Page:
-    """The comparisons of each kind, and the residual of each case."""
+def page(
+    compared: Sequence[list[crosschecks.Comparison]], left_over: Sequence[float], found: Sequence[planted.Outcome]
+) -> Page:
+    """The comparisons of each kind, the residual of each case, and what became of each planted feature."""
     kinds, cases = (
         list(zip(crosschecks.KINDS, compared, strict=True)),
         list(zip(residuals.CASES, left_over, strict=True)),
     )
-    wrong = [str(found) for kind, row in kinds for found in row if not found.difference <= kind.tolerance]
+    wrong = [str(case) for kind, row in kinds for case in row if not case.difference <= kind.tolerance]
     parts = [
         "# Digits against independent code",
+        "## Planted features",
+        *_planted(found),
+        "## Random values",
         f"{sum(map(len, compared))} seeded random cases, each asked for {crosschecks.DIGITS} digits; "
-        f"**{len(wrong)} differ** by more than the other code's accuracy. Against Arb (python-flint), the difference "
-        "is relative and includes the radius of its ball.",
+        f"**{len(wrong)} differ** by more than the other code's accuracy. The differences are relative unless marked. "
+        "None of the other routes uses Arb.",
         table(
             ["Kind", "Checked against", "Cases", "Allowed", "Largest difference"],
             [
@@ -37,4 +42,21 @@ def page(compared: Sequence[list[crosschecks.Comparison]], left_over: Sequence[f
         ),
     ]
     wrong += [f"{case}: residual {residual:.0e}" for case, residual in cases if not residual < residuals.TOLERANCE]
+    wrong += [str(case) for case in found if case.is_wrong]
+    wrong += ["under 98 % of the planted cases are proven"] * (sum(case.proven for case in found) < 0.98 * len(found))
     return Page("digits", parts, {}, wrong)
+
+
+def _planted(found: Sequence[planted.Outcome]) -> list[str]:
+    def row(name: str, cases: Sequence[planted.Outcome]) -> list[object]:
+        differences = [case.difference for case in cases if case.difference is not None]
+        counts = [sum(case.proven for case in cases), len(cases) - len(differences), sum(c.is_wrong for c in cases)]
+        return [name, len(cases), *counts, f"{max(differences, default=0):.0e}"]
+
+    rows = [row(kind, [case for case in found if case.kind == kind]) for kind in planted.KINDS]
+    return [
+        "Each seeded case hides one feature, 1e-2 to 1e-12 wide, in a smooth function on an interval of length 1 to "
+        f"1e4, and asks for {planted.DIGITS} digits of an integral of order 1/4 to 7/4. The other route is Gauss's rule "
+        f"in mpmath, on cells graded towards the feature. A value is wrong if it is off by over {planted.TOLERANCE:.0e}.",
+        table(["Feature", "Cases", "Proven", "Refused", "Wrong", "Largest difference"], [*rows, row("**All**", found)]),
+    ]

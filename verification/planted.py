@@ -128,7 +128,9 @@ def told(case: Case) -> Any:
 
     def gauss(integrand: Callable[[Any], Any], edges: list[Any]) -> Any:
         cells = [((a + b) / 2, (b - a) / 2) for a, b in pairwise(edges)]
-        return m.fsum(half * weight * integrand(middle + half * node) for middle, half in cells for node, weight in rule)
+        return m.fsum(
+            half * weight * integrand(middle + half * node) for middle, half in cells for node, weight in rule
+        )
 
     behind = gauss(lambda t: (case.length - t) ** (order - 1) * function(t), cuts)
     reach = m.root(case.length - last, 4)

@@ -8,11 +8,11 @@ import sympy as sp
 from fracsym.calculus.quadrature import check_integrable
 from fracsym.calculus.rules import apply_rules, past_the_end
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
-from fracsym.enclosure.switches import SWITCHES, deciders
 from fracsym.enclosure.balls import takes_regions
 from fracsym.enclosure.digits import constant
 from fracsym.enclosure.precision import log2_size
 from fracsym.enclosure.smooth import Smooth
+from fracsym.enclosure.switches import SWITCHES, deciders
 from fracsym.errors import FracsymError, UndecidableError
 from fracsym.formula.nodes import Call
 from fracsym.formula.pieces import Piece, pieces

@@ -100,7 +100,9 @@ def eigenvalues(
         found = fs.eigenvalues(order, options.whole(count, "count"), figures)
     parts = [{"real": decimal(value.real, figures), "imag": decimal(value.imag, figures)} for value in found]
     if json:
-        printing.show_json("eigenvalues", None, {"alpha": str(order), "digits": figures, "eigenvalues": parts, **printing.proof()})
+        printing.show_json(
+            "eigenvalues", None, {"alpha": str(order), "digits": figures, "eigenvalues": parts, **printing.proof()}
+        )
         return
     print(f"eigenvalues of -D^alpha on (0, 1), u(0) = u(1) = 0, alpha = {order}")
     for part in parts:

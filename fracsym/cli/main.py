@@ -54,9 +54,13 @@ for _command in (
     solutions.manufacture,
 ):
     # The shell turns `--data run*.csv` into further arguments.
-    app.command(context_settings={"allow_extra_args": _command is studies.verify})(with_problem_options(with_doubts(_command)))
+    app.command(context_settings={"allow_extra_args": _command is studies.verify})(
+        with_problem_options(with_doubts(_command))
+    )
 for _operator in (calculus.integral, calculus.derivative):
-    app.command(context_settings={"ignore_unknown_options": True})(with_doubts(_operator))  # a formula may start with a minus
+    app.command(context_settings={"ignore_unknown_options": True})(
+        with_doubts(_operator)
+    )  # a formula may start with a minus
 app.command()(with_doubts(calculus.eigenvalues))
 app.command()(studies.report)
 

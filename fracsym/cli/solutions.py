@@ -25,7 +25,12 @@ def exact(stated: Stated, json: Json = False, latex: Latex = False, to: To = Non
     with printing.progress("deriving the closed forms"):
         forms = fs.exact(problem)
         if json:
-            content = {**forms._lines(latex=False), "latex": forms._lines(latex=True), "notes": forms.notes, **printing.proof()}
+            content = {
+                **forms._lines(latex=False),
+                "latex": forms._lines(latex=True),
+                "notes": forms.notes,
+                **printing.proof(),
+            }
         else:
             lines = forms.latex_lines() if latex else forms.text_lines()
     if json:

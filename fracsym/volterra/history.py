@@ -136,7 +136,10 @@ class History:
 
         def sample(shares: list[arb]) -> list[arb]:
             places = [start + width * y for y in shares]
-            columns = [continued.values([1 + ratio * y for y in shares]), *(cell.values(places) for cell, _ in shortened)]
+            columns = [
+                continued.values([1 + ratio * y for y in shares]),
+                *(cell.values(places) for cell, _ in shortened),
+            ]
             return [sum(row) for row in zip(*columns, strict=True)]
 
         # The ellipse reaches nine tenths of the way back to the middle of the panel before.

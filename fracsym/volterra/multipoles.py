@@ -47,7 +47,9 @@ class Multipole(NamedTuple):
         second = _times(stretched(following.series.truncate(count), following.width / width), reciprocals)
         shift = stretched(arb_poly(factorials[:count]), self.width / width)
         spend(4 * count + 3 * product_steps(second, shift))
-        series = stretched(self.series.truncate(count), self.width / width) + _times((second * shift).truncate(count), rising)
+        series = stretched(self.series.truncate(count), self.width / width) + _times(
+            (second * shift).truncate(count), rising
+        )
         return Multipole(self.alpha, self.start, width, series, mass), left_out
 
     def shortened(self, nearest: arb, tolerance: arb) -> tuple["Multipole", arb]:

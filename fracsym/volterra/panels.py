@@ -83,10 +83,6 @@ class Mesher:
         size = (source + abs(constant(equation.right)) + len(equation.impulses)).upper()
         self.size = size if size > 0 else arb(1)
 
-    def largest_q(self) -> arb:
-        """A bound on |q|, from a rough mesh."""
-        return max(panel.q_size for panel in self.panels(4, 4))
-
     def panels(self, f_bits: int, q_bits: int) -> list[Panel]:
         """Whose data is right to so many bits of ``size``, and of 1."""
         self.f_bits, self.q_bits = f_bits, q_bits

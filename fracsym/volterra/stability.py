@@ -51,19 +51,24 @@ def has_maximum_principle(equation: Equation) -> bool:
     return sign_of(equation.alpha - 1 - equation.s) >= 0 and is_nearly_positive(equation.q)
 
 
-def growth(equation: Equation, largest_q: arb) -> arb:
-    """Bounds the resolvent kernel E_{α,α}(|q|), and u_h / x^s = Γ(s+1) E_{α,s+1}(|q|) at most."""
+def growth(equation: Equation, panels: list[Panel]) -> arb:
+    """Bounds the resolvent kernel, and u_h / max(1, x^s): by the largest |q| or by its integral, whichever is less."""
     with working(64):
-        alpha, start, z = Exponent.of(equation.alpha), Exponent.of(equation.s + 1), acb(largest_q.upper())
-        kernel = mittag_leffler(alpha.value, alpha.value, z).abs_upper()
-        return kernel.max(start.ball.gamma() * mittag_leffler(alpha.value, start.value, z).abs_upper()).upper()
+        alpha, start = Exponent.of(equation.alpha), Exponent.of(equation.s + 1)
+        largest, mass = acb(max(panel.q_size for panel in panels)), q_mass(panels)
+        kernel = mittag_leffler(alpha.value, alpha.value, largest).abs_upper()
+        homogeneous = start.ball.gamma() * mittag_leffler(alpha.value, start.value, largest).abs_upper()
+        by_gronwall = 1.2 * (1 + mass) * (1.2 * mass).exp()  # 1/Γ(α) < 1.2
+        return min(kernel.max(homogeneous).upper(), by_gronwall.upper())
+
+
+def q_mass(panels: list[Panel]) -> arb:
+    return sum((panel.q_mass for panel in panels), arb(0))
 
 
 class Stability:
     def __init__(self, equation: Equation, panels: list[Panel], size: arb) -> None:
-        self.equation, self.size = equation, size
-        self.largest_q = max(panel.q_size for panel in panels)
-        self.q_mass = sum((panel.q_mass for panel in panels), arb(0))
+        self.equation, self.panels, self.size, self.q_mass = equation, panels, size, q_mass(panels)
         self.q_error = sum((panel.q_error for panel in panels), arb(0))
         self.f_error = sum((panel.f_error for panel in panels), arb(0))
 
@@ -78,7 +83,7 @@ class Stability:
 
     def by_majorant(self, run: Marched) -> Errors:
         """e is a multiple of u_h, plus a solution of the Volterra equation for δ, which |q| in place of q bounds."""
-        factor, solution, homogeneous = growth(self.equation, self.largest_q), run.solution, run.homogeneous
+        factor, solution, homogeneous = growth(self.equation, self.panels), run.solution, run.homogeneous
 
         def source_error(found: Approximation, data: arb, data_error: arb) -> arb:
             own = self.q_mass * found.residual + data_error

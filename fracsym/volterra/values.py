@@ -22,7 +22,7 @@ from fracsym.problem.model import Problem
 from fracsym.volterra.equation import Equation
 from fracsym.volterra.marching import Marched, marched
 from fracsym.volterra.panels import Mesher, Panel
-from fracsym.volterra.stability import Errors, Stability, growth, has_maximum_principle, is_nearly_positive
+from fracsym.volterra.stability import Errors, Stability, growth, has_maximum_principle, is_nearly_positive, q_mass
 
 _LEAST_BITS = 72  # rough looks at a solution come before its double values, and share their runs
 
@@ -70,13 +70,13 @@ def _runs(equation: Equation) -> dict[int, tuple[Summed, set[str]]]:
 
 
 def _proven_or_estimated(equation: Equation, bits: int) -> Summed:
-    mesher, largest_q = _survey(equation)
-    of_q = 2 * int(max(log2_size(largest_q), 0))
+    mesher, rough = _survey(equation)
+    of_q = 2 * int(max(log2_size(q_mass(rough)), 0))
     bits += 10 + of_q
     if has_maximum_principle(equation):
         return _run(mesher, bits, bits, Stability.by_maximum_principle)
     # A large u_h(1) takes one of the two factors back, and for q ≥ 0 it is large.
-    factor = int(log2_size(growth(equation, largest_q))) + 1
+    factor = int(log2_size(growth(equation, rough))) + 1
     f_bits = bits + of_q + factor * (1 if is_nearly_positive(equation.q) else 2)
     if 2 * factor < bits:
         return _run(mesher, f_bits, f_bits + factor, Stability.by_majorant)
@@ -89,16 +89,16 @@ def _proven_or_estimated(equation: Equation, bits: int) -> Summed:
 
 
 @remembered(8)
-def _survey(equation: Equation) -> tuple[Mesher, arb]:
+def _survey(equation: Equation) -> tuple[Mesher, list[Panel]]:
     """A rough mesh shows whether the data can be bounded, and how large q is."""
     try:
         with part_of_the_budget(0.7):
             mesher = Mesher(equation, proven=True)
-            return mesher, mesher.largest_q()
+            return mesher, mesher.panels(4, 4)
     except PrecisionError:
         doubt("f or q cannot be bounded within the limit on work, and is sampled instead")
         mesher = Mesher(equation, proven=False)
-        return mesher, mesher.largest_q()
+        return mesher, mesher.panels(4, 4)
 
 
 def _run(mesher: Mesher, f_bits: int, q_bits: int, bound: Callable[[Stability, Marched], Errors]) -> Summed:

@@ -205,12 +205,14 @@ def test_python_functions():
 
     with mpmath.workdps(40):
         expected = oracles.integral(rough, "1/2", POINT, ["1/2"])
-    assert agree(fs.evaluate(fs.integral(rough, "1/2", breaks={0: "-1/2", "1/2": 0}), POINT, 25), expected, 25)
+    with pytest.warns(fs.UnprovenWarning):
+        assert agree(fs.evaluate(fs.integral(rough, "1/2", breaks={0: "-1/2", "1/2": 0}), POINT, 25), expected, 25)
 
 
 def test_a_function_in_doubles_gives_only_the_digits_that_it_has():
     result = fs.integral(np.exp, "1/2")
-    assert agree(fs.evaluate(result, 1, 10), mpmath.e * mpmath.erf(1), 10)
+    with pytest.warns(fs.UnprovenWarning):
+        assert agree(fs.evaluate(result, 1, 10), mpmath.e * mpmath.erf(1), 10)
     with pytest.raises(fs.FracsymError, match="digits"):
         fs.evaluate(result, 1, 30)
 

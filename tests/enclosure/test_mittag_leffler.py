@@ -51,6 +51,25 @@ def test_it_is_its_series(a, b, real, imaginary):
     assert agree(fs.mittag_leffler(a, b, z), oracles.mittag_leffler(a, b, z), 30)
 
 
+@pytest.mark.parametrize(("a", "z"), [("1e-3", -1), ("1/20", "-1.01"), ("0.99", -150)])
+def test_where_neither_series_is_short(a, z):
+    """For 0 < a < 1, E_a(−x) is the Laplace transform of a positive density."""
+    order, size = oracles.mpf(sp.Rational(a)), -oracles.mpf(sp.Rational(z))
+
+    def density(r):
+        return mpmath.exp(-(r ** (1 / order))) * size / (r**2 + 2 * r * size * mpmath.cospi(order) + size**2)
+
+    with mpmath.workdps(40):
+        cuts = [mpmath.mpf(10) ** (order * k / 2) for k in [*range(-90, -10, 8), *range(-10, 6)]]
+        expected = mpmath.quad(density, [0, *cuts]) * mpmath.sinpi(order) / (mpmath.pi * order)
+    assert agree(fs.mittag_leffler(a, 1, z, 25), expected, 25)
+
+
+def test_a_value_whose_exponent_has_700_digits():
+    with mpmath.workdps(800):
+        assert agree(fs.mittag_leffler("1e-3", 1, 5), 1000 * mpmath.exp(mpmath.mpf(5) ** 1000), 30)
+
+
 def test_it_is_a_sympy_function():
     z = sp.Symbol("z")
     function = fs.MittagLeffler(sp.Rational(3, 2), 2, z)

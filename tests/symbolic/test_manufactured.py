@@ -16,7 +16,9 @@ pytestmark = [pytest.mark.usefixtures("precise"), pytest.mark.filterwarnings("ig
         ("x^2*(1-x)", {"q": "exp(x)"}),
         ("2*x^(alpha-1) + x^3", {"q": "x"}),
         ("sin(pi*x)", {"q": 3}),
-        ("x^(alpha-2) - x^2", {"q": "1+x", "bc": "mixed"}),
+        pytest.param(  # its regular part is zero, which only cancellation shows
+            "x^(alpha-2) - x^2", {"q": "1+x", "bc": "mixed"}, marks=pytest.mark.filterwarnings("ignore:.*it cancels")
+        ),
         ("x + x^alpha", {"q": 2, "operator": "caputo"}),
         ("cos(x)", {"operator": "caputo", "bc": "mixed"}),
         ("(x+1)^(alpha-1)*(2-x)", {"q": 1, "interval": (-1, 1)}),

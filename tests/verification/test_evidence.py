@@ -3,7 +3,7 @@
 import pytest
 
 import fracsym as fs
-from verification import crosschecks, differences, faults, paper, residuals
+from verification import crosschecks, differences, faults, paper, planted, residuals
 from verification.random_problems import random_problem
 
 
@@ -32,3 +32,10 @@ def test_digits_against_independent_code(index):
 @pytest.mark.parametrize("case", [residuals.CASES[k] for k in (0, 4, 7)], ids=str)
 def test_references_leave_no_residual(case):
     assert residuals.residual(case) < residuals.TOLERANCE
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_planted_feature_is_found(seed):
+    found = planted.outcome(seed)
+    assert found.proven
+    assert found.difference <= planted.TOLERANCE
