@@ -56,7 +56,8 @@ def _planted(found: Sequence[planted.Outcome]) -> list[str]:
     rows = [row(kind, [case for case in found if case.kind == kind]) for kind in planted.KINDS]
     return [
         "Each seeded case hides one feature, 1e-2 to 1e-12 wide, in a smooth function on an interval of length 1 to "
-        f"1e4, and asks for {planted.DIGITS} digits of an integral of order 1/4 to 7/4. The other route is Gauss's rule "
-        f"in mpmath, on cells graded towards the feature. A value is wrong if it is off by over {planted.TOLERANCE:.0e}.",
+        f"1e4, and asks for {planted.DIGITS} digits of an integral of order 1/4 to 7/4. The other route is "
+        "Gauss's rule in mpmath, on cells graded towards the feature. A value is wrong if its relative difference is "
+        f"over {planted.TOLERANCE:.0e}.",
         table(["Feature", "Cases", "Proven", "Refused", "Wrong", "Largest difference"], [*rows, row("**All**", found)]),
     ]

@@ -113,8 +113,8 @@ def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
             return with_taylor_terms(int(sp.ceiling(order)))
         # Which Taylor terms go depends on the order. A polynomial has none beyond its degree.
         parts = terms(expr.xreplace({x: offset}))
-        degree = max((part.power for part in parts), default=0) if expr.is_polynomial(x) else None
-        finite = degree is not None and degree < 12 and all(part.is_power for part in parts)
+        degree = max((part.power for part in parts), default=0) if expr.is_polynomial(x) else sp.oo
+        finite = degree < 12 and all(part.is_power for part in parts)
         branches = {with_taylor_terms(1): order <= 1}
         for count in range(2, degree + 1 if finite else 3):
             try:

@@ -151,7 +151,7 @@ class _Operator:
 
     def _far_part(self, cells: list[Cell], shares: dict[Stretch, arb], ending: Stretch | None, scale: float) -> arb:
         """If x is the end of the stretch ``ending``, the cell that touches it is among these."""
-        nu, kernels = self.order.ball, {}
+        nu, kernels = self.order.ball, dict[Cell, tuple[arb, arb]]()
 
         def weigh(cell: Cell) -> Weights | None:
             if cell.mirrored and cell.stretch is ending:

@@ -156,7 +156,7 @@ class Evaluator:
                 return NAN
             if self.point is not None and function.value is not acb.log and log2_size(balls[0].mid()) > 20_000:
                 raise PrecisionError("the argument of a function in it is too large")
-            return function.value(*balls)
+            return (function.continued if self.analytic and function.continued else function.value)(*balls)
 
         return applied
 
@@ -237,6 +237,8 @@ class Evaluator:
             ball = inner()
             if not self.analytic:
                 return acb(ball.real if is_real else ball.imag)
+            if node.has(sp.Ei):  # it is continued from real arguments, and these are not
+                return NAN
             mirrored = {name: value.conjugate() for name, value in self.balls.items()}
             image = self._run(inner, None, mirrored, True).conjugate()
             return (ball + image) / 2 if is_real else (ball - image) / acb(0, 2)

@@ -58,16 +58,15 @@ def remembered(size: int) -> Callable[[Callable[_Arguments, _Result]], Callable[
     return decorate
 
 
-def guarded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+def guarded(function: Callable[_Arguments, _Result], warns: bool = True) -> Callable[_Arguments, _Result]:
     """For what users call. It leaves their precision alone, and the outermost call warns of any doubts."""
 
     @functools.wraps(function)
     def call(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
         with working(64), collecting() as reasons:
             result = function(*arguments, **options)
-        if _reasons.get() is not None:
-            doubt(*reasons)
-        elif reasons:
+        doubt(*reasons)
+        if reasons and warns and _reasons.get() is None:
             warnings.warn(explanation(reasons), UnprovenWarning, stacklevel=_users_level())
         return result
 
@@ -75,16 +74,8 @@ def guarded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
 
 
 def guarded_quietly(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """The same without the warning, for what claims no digits."""
-
-    @functools.wraps(function)
-    def call(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
-        with working(64), collecting() as reasons:
-            result = function(*arguments, **options)
-        doubt(*reasons)
-        return result
-
-    return call
+    """For what claims no digits."""
+    return guarded(function, warns=False)
 
 
 def explanation(reasons: Iterable[str]) -> str:

@@ -48,11 +48,11 @@ def binomials(order: Exponent, count: int) -> list[arb]:
 
 
 class FarField(NamedTuple):
-    """``mass`` bounds the mean modulus of the function, and so each moment beyond the ``count`` that are held."""
+    """``mass`` bounds the mean modulus of the function, and so each moment beyond the ``length`` that are held."""
 
     order: Exponent
     series: arb_poly
-    count: int
+    length: int
     mass: arb
 
     @staticmethod
@@ -61,7 +61,7 @@ class FarField(NamedTuple):
 
     def _tail(self, ratio: arb) -> arb:
         """Bounds the terms that are not held."""
-        reach, count = ratio.abs_upper(), self.count
+        reach, count = ratio.abs_upper(), self.length
         decay = reach * (1 + (-self.order.ball).max(self.order.ball - 2 * count - 2).max(0) / (count + 1))
         first = self.mass * abs(binomials(self.order, count)[count]) * reach**count
         return (first / (1 - decay)).upper() if decay < 1 else arb.pos_inf()

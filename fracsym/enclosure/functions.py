@@ -16,6 +16,7 @@ class Function(NamedTuple):
     value: Callable[..., acb]
     meets_cut: Callable[..., bool] | None = None
     cost: int = 2  # in steps of work
+    continued: Callable[..., acb] | None = None  # off the real line, if that is not the principal value
 
 
 def on_negative_axis(z: acb) -> bool:
@@ -79,8 +80,7 @@ FUNCTIONS: dict[type, Function] = {
     sp.zeta: Function(acb.zeta, lambda s, *a: bool(a) and _in_last(*a), 300),
     sp.uppergamma: Function(lambda a, z: z.gamma_upper(a), _in_last, 100),
     sp.Si: Function(acb.si, cost=100),
-    # Ei is real on the negative axis, and this is its continuation from there.
-    sp.Ei: Function(lambda z: -(-z).expint(1) if z.real < 0 else z.ei(), lambda z: z.real.contains(0), 100),
+    sp.Ei: Function(acb.ei, lambda z: z.real.contains(0), 100, lambda z: -(-z).expint(1) if z.real < 0 else z.ei()),
     sp.fresnels: Function(acb.fresnel_s, cost=100),
     sp.fresnelc: Function(acb.fresnel_c, cost=100),
     sp.airyai: Function(acb.airy_ai, cost=100),

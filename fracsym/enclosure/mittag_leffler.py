@@ -44,7 +44,7 @@ def _series_length(a: float, b: float, log_radius: float, bits: int) -> int | No
     count, goal = 8, -0.7 * bits - 20 - math.lgamma(max(b, 1) + a)
     while count < 12 * bits + 2 * max(-b, 0) / max(a, 1):
         last = a * count + b
-        if last > 2 * math.exp(log_radius) + 2 and a * (count - 1) * log_radius - math.lgamma(last) < goal:
+        if last - a > 2 * math.exp(log_radius) + 2 and a * (count - 1) * log_radius - math.lgamma(last) < goal:
             return count
         count += max(8, 1 << (count.bit_length() - 4))
     return None

@@ -1,4 +1,4 @@
-"""Bounds work by counting it, so that the same input gets the same answer on any machine.
+"""Bounds work by counting it, so that a refusal does not depend on the machine.
 
 A step is about one operation on balls of a few hundred bits.
 """

@@ -15,7 +15,7 @@ from fracsym.enclosure.digits import constant
 from fracsym.enclosure.doubts import doubt
 from fracsym.enclosure.fits import Fit
 from fracsym.enclosure.powers import WHOLE, Exponent
-from fracsym.enclosure.precision import UNIT, log2_size, precision, two_to, working
+from fracsym.enclosure.precision import log2_size, precision, two_to, working
 from fracsym.enclosure.smooth import Smooth
 from fracsym.enclosure.work import spend, tell
 from fracsym.errors import PrecisionError
@@ -123,8 +123,8 @@ class Side:
 
 def _integrable_terms(local: sp.Expr, count: int) -> tuple[Term, ...]:
     """With its zeros and poles taken out, in a form whose terms do not diverge one by one."""
-    for form in (lambda: local, lambda: sp.together(local)):
-        found = terms(regularised(form(), count))
+    for form in (sp.sympify, sp.together):
+        found = terms(regularised(form(local), count))
         if all(sign_of(term.power + 1) > 0 for term in found):
             return found
     return (Term(ONE, ZERO, 0, regularised(local)),)
@@ -278,4 +278,4 @@ def size_of(stretches: Iterable[Stretch]) -> arb:
         return cell.mass() * cell.width, cell.error() * cell.width
 
     cells = refined([stretch.whole for stretch in stretches], weigh, 2)
-    return sum((sum(weigh(cell)) for cell in cells), UNIT * 0).upper()
+    return sum((part for cell in cells for part in weigh(cell)), arb(0)).upper()

@@ -124,7 +124,7 @@ def _with_zero_out(expr: sp.Expr) -> sp.Expr:
 
 
 def _spelt_out(node: sp.Expr) -> sp.Expr | None:
-    """A function at one of its singular points, in terms of powers, logarithms and functions that are analytic there."""
+    """A function at a singular point, in terms of powers, logarithms and functions that are analytic there."""
     z = node.args[-1]
     if node.is_Pow or not is_analytic(z) or any(part.has(offset) for part in node.args[:-1]):
         return None
@@ -155,7 +155,7 @@ def _spelt_out(node: sp.Expr) -> sp.Expr | None:
     if isinstance(node, sp.uppergamma) and not a.is_Integer:
         return sp.gamma(a) - z**a / a * sp.hyper([a], [a + 1], -z)
     if isinstance(node, sp.hyper) and (len(node.ap), len(node.bq)) == (2, 1):
-        return _gauss_about_one(*node.ap, *node.bq, 1 - z)
+        return _gauss_about_one(node.ap[0], node.ap[1], node.bq[0], 1 - z)
     return None
 
 

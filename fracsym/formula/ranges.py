@@ -37,7 +37,8 @@ def restricted(expr: Any, conditions: Iterable[Condition]) -> Any:
     if not wanted or not isinstance(expr, sp.Expr) or expr.is_Atom:
         return expr
     bare = plain(expr)
-    copy = sp.Basic.__new__(_subclass(type(bare)), *bare._args)
+    base: Any = type(bare)
+    copy = sp.Basic.__new__(_subclass(base), *bare._args)
     vars(copy).update(getattr(bare, "__dict__", {}), _plain=bare)
     copy._conditions = tuple(dict.fromkeys((*getattr(expr, "_conditions", ()), *wanted)))
     if isinstance(bare, sp.Add | sp.Mul | sp.Pow):

@@ -32,13 +32,13 @@ def check_rounding(error: arb, tolerance: arb) -> None:
 
 
 class _Series(NamedTuple):
-    """What the first ``count`` cells add, in the share of the stretch from ``start`` to ``start + reach``."""
+    """What the first so many ``cells`` add, in the share of the stretch from ``start`` to ``start + reach``."""
 
     start: arb
     reach: arb
     polynomial: arb_poly
     error: arb
-    count: int
+    cells: int
 
     def moved(self, start: arb, reach: arb) -> arb_poly:
         spend(self.polynomial.length() ** 2 / 25)
@@ -97,7 +97,7 @@ class History:
 
     @property
     def _folded(self) -> int:
-        return self._distant[-1].count if self._distant else 0
+        return self._distant[-1].cells if self._distant else 0
 
     def _coarsen(self, position: arb, tolerance: arb) -> None:
         """Joins neighbouring cells that are small beside their distance."""

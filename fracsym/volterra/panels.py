@@ -21,7 +21,7 @@ from fracsym.enclosure.precision import log2_size, to_exact, two_to, working
 from fracsym.errors import WorkError
 from fracsym.formula.cells import Cell, Part, Stretch, size_of
 from fracsym.formula.pieces import Piece, break_points, piece_at, pieces
-from fracsym.formula.signs import in_order
+from fracsym.formula.signs import in_order, sign_of
 from fracsym.formula.symbols import x
 from fracsym.formula.terms import ONE, ZERO
 from fracsym.volterra.equation import Equation
@@ -85,7 +85,6 @@ class Mesher:
 
     def panels(self, f_bits: int, q_bits: int) -> list[Panel]:
         """Whose data is right to so many bits of ``size``, and of 1."""
-        self.f_bits, self.q_bits = f_bits, q_bits
         spans = [_Span(f, q, x**self.equation.s, q_bits + 24, self.proven) for f, q in self.pieces]
         slots, k = [_Slot(span, fmpq(0), fmpq(1)) for span in spans], 0
         while k < len(slots):
@@ -94,55 +93,47 @@ class Mesher:
             if k and slots[k - 1].width > 2.001 * slot.width:
                 k -= 1
             elif not (k and slot.width > 2.001 * slots[k - 1].width):
-                slot.panel = slot.panel or self._panel(slot)
+                slot.panel = slot.panel or self._panel(slot, f_bits, q_bits)
                 if slot.panel:
                     k += 1
                     continue
             span, lo, hi = slots[k].span, slots[k].lo, slots[k].hi
             slots[k : k + 1] = [_Slot(span, lo, (lo + hi) / 2), _Slot(span, (lo + hi) / 2, hi)]
-            self._check_work(len(slots))
+            _check_work(len(slots), f_bits)
         return [slot.panel for slot in slots if slot.panel]
 
-    def _check_work(self, panels: int) -> None:
-        """The time grows about as panels^1.3 · bits³."""
-        if panels > limits.PANELS or panels**1.3 * self.f_bits**3 > limits.REFERENCE_WORK:
-            raise WorkError(
-                f"the reference would take too long: {panels} panels or more for this f and q, at {self.f_bits} bits, "
-                f"are over the limit of {limits.PANELS} panels, or of fewer for many digits"
-            )
-
-    def _panel(self, slot: _Slot) -> Panel | None:
+    def _panel(self, slot: _Slot, f_bits: int, q_bits: int) -> Panel | None:
         span, width = slot.span, slot.width
         lo = span.lo + span.exact_length * to_exact(slot.lo)
         weight = self._largest_singular(lo, width)
-        q = _described(span.q, slot, two_to(-self.q_bits) / (width * weight), is_source=False)
+        q = _described(span.q, slot, two_to(-q_bits) / (width * weight), is_source=False)
         if q is None or not (q_size := _largest(q)).is_finite():
             return None
         # The series sees the coefficients of q, which may be far larger than its values.
         growth = float(width * sum((modulus_sum(part.fit.polynomial) for part in q), arb(0)) ** (1 / arb(self.alpha)))
-        if growth > _GROWTH and not self._is_affordable(q, growth):
+        if growth > _GROWTH and not self._is_affordable(q, growth, q_bits):
             return None
-        f = _described(span.f, slot, self.size * two_to(-self.f_bits) / width, is_source=True)
-        singular = None if lo == 0 else _described(span.singular, slot, two_to(-self.f_bits), is_source=False)
+        f = _described(span.f, slot, self.size * two_to(-f_bits) / width, is_source=True)
+        singular = None if lo == 0 else _described(span.singular, slot, two_to(-f_bits), is_source=False)
         if f is None or (lo != 0 and singular is None):
             return None
         logs = max((part.logs for part in f), default=0)
-        with working(Cell(span.f, slot.lo, slot.hi).precision + logs * self.f_bits):
-            f_powers, f_error = _as_powers(f, self.f_bits)
-            q_powers, _ = _as_powers(q, self.q_bits)
+        with working(Cell(span.f, slot.lo, slot.hi).precision + logs * f_bits):
+            f_powers, f_error = _as_powers(f, f_bits)
+            q_powers, _ = _as_powers(q, q_bits)
         q_error = sum((part.fit.error * part.largest() for part in q), _radii(q)) * width * weight
         return Panel(
-            lo,
-            span.exact_length * to_exact(slot.hi - slot.lo),
-            f_powers,
-            q_powers,
-            singular[0].fit if singular else None,
-            slot.lo == 0 and span.lo in self.equation.impulses,
-            f_error * width,
-            q_error,
-            q_size,
-            q_size * width * weight,
-            logs,
+            lo=lo,
+            width=span.exact_length * to_exact(slot.hi - slot.lo),
+            f=f_powers,
+            q=q_powers,
+            singular=singular[0].fit if singular else None,
+            impulse=slot.lo == 0 and any(sign_of(place - span.lo) == 0 for place in self.equation.impulses),
+            f_error=f_error * width,
+            q_error=q_error,
+            q_size=q_size,
+            q_mass=q_size * width * weight,
+            logs=logs,
         )
 
     def _largest_singular(self, lo: sp.Expr, width: arb) -> arb:
@@ -150,16 +141,23 @@ class Mesher:
         s = constant(self.equation.s)
         return arb(1) if s >= 0 else width**s / (s + 1) if lo == 0 else constant(lo) ** s
 
-    def _is_affordable(self, q: list[Part], growth: float) -> bool:
+    def _is_affordable(self, q: list[Part], growth: float, q_bits: int) -> bool:
         """Whether one long series for a short polynomial q is less work than many panels."""
         if len(q) > 1 or not q[0].power.is_whole:
             return False
         powers = [k for k, coefficient in enumerate(q[0].fit.polynomial.coeffs()) if not coefficient.is_zero()]
-        steps, spread = (
-            (math.e * growth + self.q_bits / 4) / self.alpha,
-            max(powers, default=0) - min(powers, default=0),
-        )
+        steps = (math.e * growth + q_bits / 4) / self.alpha
+        spread = max(powers, default=0) - min(powers, default=0)
         return growth <= limits.REFERENCE_STIFFNESS and steps**2 * spread * (spread + 4) / 2 < _LONG_PANEL_WORK
+
+
+def _check_work(panels: int, bits: int) -> None:
+    """The time grows about as panels^1.3 · bits³."""
+    if panels > limits.PANELS or panels**1.3 * bits**3 > limits.REFERENCE_WORK:
+        raise WorkError(
+            f"the reference would take too long: f and q need {panels} panels or more at {bits} bits, "
+            f"and the limit is {min(limits.PANELS, int((limits.REFERENCE_WORK / bits**3) ** (1 / 1.3)))}"
+        )
 
 
 def _described(stretch: Stretch, slot: _Slot, allowed: arb, is_source: bool) -> list[Part] | None:
@@ -178,7 +176,7 @@ def _described(stretch: Stretch, slot: _Slot, allowed: arb, is_source: bool) -> 
     too_long, kept = sp.sift(cell.parts, lambda part: part.logs > _MOST_LOGS * is_source, binary=True)
     rough = [part._replace(fit=part.fit._replace(size=arb(0))) for part in kept if not part.is_fitted]
     if modulus(rough + too_long) <= 2 * allowed and cell.error().is_finite():
-        return kept + [left_out(too_long)] * bool(too_long)
+        return [*kept, *[left_out(too_long)] * bool(too_long)]
     if slot.hi == 1 and modulus(whole := Cell(stretch, slot.lo, slot.hi, mirrored=True).parts) <= allowed:
         return [left_out(whole)]  # beside a singular end
     return None
@@ -205,12 +203,8 @@ def _as_powers(parts: list[Part], bits: int) -> tuple[PowerSum, arb]:
             continue
         # (sinh(hL)/h)^m is within m h² L^(m+2) e^(mhL) of L^m, for L = −log y.
         step = fmpq(1, 2 ** (bits // 2 + 24 + (m + 3) * max(0, int(log2_size(1 / (part.power.ball + 1))))))
-        error += (
-            m
-            * step**2
-            * modulus_sum(exact.polynomial)
-            * part._replace(power=part.power + Exponent(-m * step), logs=m + 2).mean()
-        )
+        difference = part._replace(power=part.power - Exponent(m * step), logs=m + 2)
+        error += m * step**2 * modulus_sum(exact.polynomial) * difference.mean()
         for k in range(m + 1):
             factor = arb((-1) ** k * math.comb(m, k) / (2 * step) ** m)
             found.append((part.power + Exponent((m - 2 * k) * step), exact.polynomial * factor))
