@@ -1,29 +1,28 @@
 """Fractional integrals and derivatives, left and right, Riemann–Liouville and Caputo."""
 
-import contextlib
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from fracsym import limits
 from fracsym.calculus.caputo import exponent_condition, taylor_polynomial, with_first_terms_out
-from fracsym.calculus.piecewise import check_pieces, left_operator
+from fracsym.calculus.integrability import mirrored
+from fracsym.calculus.parameters import operator_range
+from fracsym.calculus.piecewise import left_operator
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
 from fracsym.enclosure.doubts import collecting, doubt, guarded
 from fracsym.enclosure.switches import SWITCHES
-from fracsym.errors import FracsymError, UndecidableError, UndefinedError, choice
+from fracsym.errors import FracsymError, UndecidableError, choice
 from fracsym.formula.analytic import is_analytic
 from fracsym.formula.derivatives import differentiated
 from fracsym.formula.nodes import Call
 from fracsym.formula.pieces import pieces
-from fracsym.formula.ranges import Condition, assuming, conditions_of, restricted
+from fracsym.formula.ranges import assuming, conditions_of, restricted
 from fracsym.formula.reading import Breaks, read, read_function
-from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import Formula, FormulaOrCallable, alpha, named, offset, x
 from fracsym.formula.terms import terms
-
-_BESIDE = sp.Rational(1, 2**20)
 
 
 @guarded
@@ -72,7 +71,8 @@ def fractional(
 ) -> sp.Expr:
     """I^ν of a formula in x on (lo, hi); a negative ν gives the derivative."""
     if right:
-        return fractional(expr.xreplace({x: -x}), nu, -hi, -lo, caputo=caputo).xreplace({x: -x})
+        with mirrored(right):
+            return fractional(expr.xreplace({x: -x}), nu, -hi, -lo, caputo=caputo).xreplace({x: -x})
     if nu.is_Integer and nu <= 0 and not expr.has(Call, *SWITCHES):
         plain = differentiated(expr, x, int(-nu))
         return unevaluated(expr, nu, lo, hi) if plain is None else plain
@@ -158,34 +158,9 @@ def _applied(
     with collecting() as reasons:
         result = in_variable(symbol, expr, sign * order, lo, hi, right=right, caputo=caputo)
     doubt(*reasons)
-    conditions = [*conditions_of(given, given_order), *assuming(reasons)]
-    if order.free_symbols:
-        conditions.append(Condition(_check_order, sp.Tuple(order)))
-    if (hi - lo).free_symbols:
-        conditions.append(Condition(_check_length, sp.Tuple(hi - lo)))
-    if (expr.free_symbols | lo.free_symbols | hi.free_symbols) - {symbol}:
-        direction, bound = -1 if right else 1, sp.Dummy(real=True)
-        function = sp.Lambda(bound, expr.xreplace({symbol: direction * bound}))
-        place = direction * (hi if right else lo), direction * symbol
-        conditions.append(Condition(_check_converges, sp.Tuple(function, sign * order, *place)))
-    return restricted(result, conditions)
-
-
-def _check_order(order: sp.Expr) -> None:
-    if sign_of(order) < 0:
-        raise UndefinedError(f"the order must be positive, not {order}")
-
-
-def _check_length(length: sp.Expr) -> None:
-    if sign_of(length) <= 0:
-        raise UndefinedError("the interval (a, b) needs a < b")
-
-
-def _check_converges(function: sp.Lambda, nu: sp.Expr, start: sp.Expr, point: sp.Expr) -> None:
-    """A derivative of whole order is no integral, and needs nothing of the function far from the point."""
-    if not (nu.is_Integer and nu <= 0):
-        with contextlib.suppress(UndecidableError):
-            check_pieces(pieces(function(x), start, point if sign_of(point - start) > 0 else start + _BESIDE))
+    inherited = [condition for part in (given, given_order) for condition in conditions_of(part, derived=True)]
+    conditions = operator_range(symbol, expr, sign, order, (lo, hi), right, partial(fractional, caputo=caputo))
+    return restricted(result, [*inherited, *conditions, *assuming(reasons)])
 
 
 def read_interval(interval: Any, names: dict[str, sp.Expr] | None = None) -> tuple[sp.Expr, sp.Expr]:

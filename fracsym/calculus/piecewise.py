@@ -5,7 +5,7 @@ import math
 
 import sympy as sp
 
-from fracsym.calculus.quadrature import check_integrable
+from fracsym.calculus.integrability import check_integrable
 from fracsym.calculus.rules import apply_rules, past_the_end
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
 from fracsym.enclosure.balls import takes_regions

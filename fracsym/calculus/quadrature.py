@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import sympy as sp
 from flint import arb, arb_poly, fmpq
 
+from fracsym.calculus.integrability import check_integrable
 from fracsym.enclosure.balls import takes_regions
 from fracsym.enclosure.digits import constant, to_float
 from fracsym.enclosure.doubts import collecting, doubt, remembered
@@ -27,17 +28,6 @@ from fracsym.formula.symbols import offset
 
 _TIP_HALVINGS = 40
 _MOST_HALVINGS = 400  # of the cell that holds x, beyond those that its distance from the ends calls for
-
-
-def check_integrable(piece: Piece, direction: int, what: str = "the integral diverges: the function") -> None:
-    if piece.plainly_analytic(direction):
-        return
-    found = growth(piece.local(direction))
-    if not found.integrable:
-        raise UndefinedError(
-            f"{what} is not integrable at x = {piece.end(direction)}, "
-            f"where it grows like the power {found.power:.4g} of the distance"
-        )
 
 
 def operator_value(

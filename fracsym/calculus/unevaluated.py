@@ -6,7 +6,8 @@ import sympy as sp
 from flint import acb
 
 from fracsym.calculus.caputo import taylor_polynomial
-from fracsym.calculus.quadrature import check_integrable, operator_value
+from fracsym.calculus.integrability import check_integrable, mirrored
+from fracsym.calculus.quadrature import operator_value
 from fracsym.calculus.rules import apply_rules
 from fracsym.enclosure.balls import Compiled, Evaluator
 from fracsym.enclosure.doubts import doubt, remembered
@@ -41,9 +42,14 @@ class FractionalOperator(Computed):
             raise sp.core.function.ArgumentIndexError(self, argindex)
         return FractionalOperator(function, nu - 1, start, stop, point, caputo)
 
+    @property
+    def _is_right(self) -> bool:
+        point = self.args[4]
+        return bool(point.free_symbols and point.could_extract_minus_sign())
+
     def _shown(self) -> tuple[str, sp.Expr, sp.Expr, sp.Expr, sp.Expr, bool]:
         function, nu, start, _, point, caputo = self.args
-        right = bool(point.free_symbols) and point.could_extract_minus_sign()
+        right = self._is_right
         sign = -1 if right else 1
         is_derivative = caputo or nu.could_extract_minus_sign()
         name = "Caputo" if caputo else "D" if is_derivative else "I"
@@ -85,7 +91,8 @@ class FractionalOperator(Computed):
             if not side:
                 return evaluator.compiled(_at_start(first._replace(expr=first.expr - polynomial), nu, count))()
             expr = _in_x(function) - polynomial
-            return acb(operator_value(expr, nu, (start, stop), point, evaluator.bits - 12, count))
+            with mirrored(self._is_right):
+                return acb(operator_value(expr, nu, (start, stop), point, evaluator.bits - 12, count))
 
         return value
 

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from fracsym import limits
-from fracsym.enclosure.digits import Approximator
+from fracsym.enclosure.digits import Approximator, number
 from fracsym.enclosure.doubts import guarded
 from fracsym.enclosure.precision import Number, bits_for, published
 from fracsym.errors import FracsymError
@@ -36,9 +36,8 @@ def evaluate(expr: Formula, at: Any = None, digits: int = 30) -> Any:
         numbers = _numbers(free, given)
         point = {symbol: numbers[name] for name, symbol in free.items()}
         try:
-            for condition in conditions:
-                condition.hold(numbers)
-            return published(value_at(function, point), bits)
+            special = [value for condition in conditions if (value := condition.hold(numbers)) is not None]
+            return published(number(special[0], bits) if special else value_at(function, point), bits)
         except FracsymError as error:
             place = ", ".join(f"{symbol} = {str(value)[:50]}" for symbol, value in point.items())
             raise type(error)(f"no value at {place}: {error}" if place else f"no value: {error}") from None

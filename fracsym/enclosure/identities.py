@@ -26,6 +26,9 @@ def vanishes(constant: sp.Expr) -> bool:
         return True
     if not _is_short(constant):
         return False
+    special = [node for node in constant.atoms(sp.Function) if hasattr(node, "_elementary")]
+    if (plainer := constant.xreplace({node: node._elementary() for node in special})) != constant:
+        return vanishes(plainer) or _multiplied_out(plainer) == 0
     if constant.is_Add and _multiplied_out(constant) == 0:
         return True
     for node in sp.preorder_traversal(constant):

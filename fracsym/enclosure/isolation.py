@@ -48,10 +48,12 @@ def _first_without_zero(chain: list[Smooth | None], a: arb, b: arb, highest: int
     for order in range(highest + 1):
         if order == len(chain) and (last := chain[-1]):
             chain.append(last.derivative())
-        if (function := chain[order]) is None or not (values := function.range(a, b - a)).is_finite():
+        if (function := chain[order]) is None:
             break
-        if not values.contains(0):
+        if function.is_clear(a, b):
             return order
+        if not function.range(a, b - a).is_finite():
+            break
     return None
 
 

@@ -1,5 +1,6 @@
 """A smooth formula in one variable: its range on an interval, its bound off the real line, and its fits."""
 
+import math
 from collections.abc import Iterator
 
 import sympy as sp
@@ -7,6 +8,7 @@ from flint import acb, arb, arb_poly
 
 from fracsym.enclosure.balls import Evaluator, cost, derivative
 from fracsym.enclosure.digits import constant
+from fracsym.enclosure.exponentials import balanced, exponents
 from fracsym.enclosure.fits import Ellipse, Fit, estimated_fit, exact_fit, fit, half_axes
 from fracsym.enclosure.precision import UNIT, precision, two_to, working
 from fracsym.enclosure.work import spend
@@ -28,6 +30,7 @@ class Smooth:
         self.expr, self.variable, self.proven, self.origin = expr, variable, proven, origin
         self.cost = 2 + cost(expr)
         self._evaluators: dict[int, Evaluator] = {}
+        self._others: dict[tuple[object, ...], Smooth] = {}
         self._polynomials: dict[int, arb_poly] = {}
         self.is_polynomial = _is_polynomial(expr, variable)
 
@@ -49,9 +52,18 @@ class Smooth:
     def range(self, start: arb, step: arb) -> arb:
         start, step = self._placed(start, step)
         if self.proven:
-            return self(start + step * (1 + UNIT) / 2)
+            values = self(ball := start + step * (1 + UNIT) / 2)
+            return values if values.is_finite() else self._balanced(ball)(ball)
         first, *others = (self(start + step * share) for share in (2.0**-48, *_SHARES, 1 - 2.0**-48))
         return first + 2 * UNIT * max((other - first).abs_upper() for other in others)
+
+    def is_clear(self, lo: arb, hi: arb) -> bool:
+        """Whether it is proven to have no zero between the two."""
+        ball = lo.union(hi)
+        if not self(ball).contains(0):
+            return True
+        other = self._balanced(ball, for_zeros=True)
+        return other is not self and not other(ball).contains(0)
 
     def fit(self, start: arb, step: arb, bits: int, floor: arb, derivatives: float = 0) -> Fit | None:
         """In the share of ``step``, to ``bits`` of its size there, or to ``floor`` if that is more."""
@@ -76,15 +88,34 @@ class Smooth:
         return estimated_fit(sample, tolerance, most, derivatives)
 
     def bound(self, box: acb, halvings: int = 4) -> arb:
-        """Of its modulus. If that is finite, the formula is analytic on the box."""
+        """Of its modulus. If that is finite, the function is analytic on the box."""
+        found = self._bound(box, 0)
+        return found if found.is_finite() else self._balanced(box.real)._bound(box, halvings)
+
+    def _balanced(self, place: arb, for_zeros: bool = False) -> "Smooth":
+        """Another formula for it, or for its zeros, that may do better about this place."""
+
+        def height(exponent: sp.Expr) -> float:
+            value = self._evaluator().over(exponent, {self.variable: acb(place.mid())})
+            return float(value.real.min(1e300)) if value.is_finite() and value.imag.is_zero() else -math.inf
+
+        if len(found := exponents(self.expr, self.variable)) == 1:
+            return self
+        if (key := (for_zeros, *sorted(found, key=height))) not in self._others:
+            factors = sp.Mul.make_args(balanced(self.expr, self.variable, height))
+            kept = (factor for factor in factors if not (for_zeros and isinstance(factor, sp.exp)))
+            self._others[key] = Smooth(sp.Mul(*kept), self.variable)
+        return self._others[key]
+
+    def _bound(self, box: acb, halvings: int) -> arb:
         spend(2 * self.cost)
         value = self._evaluator().over(self.expr, {self.variable: box}, analytic=True)
         if value.is_finite() or not halvings:
             return value.abs_upper() if value.is_finite() else arb.pos_inf()
         shift = acb(box.real.rad() / 2) if box.real.rad() >= box.imag.rad() else acb(0, box.imag.rad() / 2)
         half = acb(UNIT * (box.real.rad() - shift.real), UNIT * (box.imag.rad() - shift.imag))
-        first = self.bound(box.mid() - shift + half, halvings - 1)
-        return first.max(self.bound(box.mid() + shift + half, halvings - 1)) if first.is_finite() else first
+        first = self._bound(box.mid() - shift + half, halvings - 1)
+        return first.max(self._bound(box.mid() + shift + half, halvings - 1)) if first.is_finite() else first
 
     def is_analytic_at_origin(self) -> bool:
         """False proves nothing."""

@@ -6,7 +6,7 @@ from fracsym.enclosure.doubts import remembered
 from fracsym.enclosure.switches import SWITCHES
 from fracsym.errors import UndecidableError
 from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import offset
+from fracsym.formula.symbols import offset, x
 
 
 class GammaPoles(sp.Function):  # type: ignore[misc]
@@ -24,7 +24,8 @@ def critical_formulas(node: sp.Expr) -> list[sp.Expr]:
     if node.is_Pow:
         return [] if node.exp.is_Integer and node.exp >= 0 else [node.base]
     if isinstance(node, sp.hyper):
-        return [node.argument - 1] if len(node.ap) > len(node.bq) else []
+        poles = [GammaPoles(lower) for lower in node.bq if lower.has(x, offset)]
+        return [*poles, *[node.argument - 1] * (len(node.ap) > len(node.bq))]
     if hasattr(node, "_break_points"):
         return list(node._break_points())
     inner = node.args[-1]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from fracsym.enclosure.digits import Approximator, is_costly
+from fracsym.enclosure.digits import Approximator, is_costly, number
 from fracsym.enclosure.doubts import collecting, doubt, remembered
 from fracsym.enclosure.identities import vanishes
 from fracsym.enclosure.precision import two_to, working
@@ -58,6 +58,8 @@ def growth(expr: sp.Expr) -> Growth:
             leading = expansion(expr, ONE)
     except UndecidableError:
         bound = _bound(expr)
+        if bound and bound.power == -1 and bound.logs < -1:
+            raise FracsymError("beside a singular point the integral converges too slowly for any digit") from None
         if bound and not bound.ball.contains(0):
             return Growth(min(float(bound.power), 1.0), bool(bound.logs > 0))
         return _measured_growth(expr)
@@ -73,13 +75,27 @@ def limit(expr: sp.Expr) -> sp.Expr:
         if (bound := _bound(expr)) and bound.trend > 0:
             return ZERO
         measured = _measured_growth(expr)
-        if measured.power <= 0.01 and (not measured.bounded or direct.has(sp.nan, sp.zoo, sp.AccumBounds)):
-            raise UndefinedError("it has no finite limit there") from None
+        if measured.power <= 0.01 and not (measured.bounded and _is_approached(expr, direct)):
+            raise UndefinedError("no finite limit can be found there") from None
         doubt("a limit is read from values beside the point")
         return ZERO if measured.power > 0.01 else direct
     if leading and not Growth(float(leading[0].power), leading[0].logs > 0).bounded:
         raise UndefinedError("it is infinite there")
     return sp.Add(*(term.coefficient for term in leading if term.power == 0))
+
+
+def _is_approached(expr: sp.Expr, value: sp.Expr) -> bool:
+    """SymPy takes 0 · ∞ for 0 where it does not know of the pole, so the values beside have to agree."""
+    if value.has(sp.nan, sp.zoo, sp.AccumBounds):
+        return False
+    with collecting():
+        beside = Approximator(expr, 20)({offset: two_to(-_depth(expr))})
+        return bool(abs(beside - number(value, 20)) < abs(beside) / 100)
+
+
+def _depth(expr: sp.Expr) -> int:
+    """In halvings: how near a point is looked at."""
+    return 60 if is_costly(expr) or expr.has(sp.hyper) else 300
 
 
 def leading_power(expr: sp.Expr) -> sp.Expr:
@@ -132,8 +148,8 @@ def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
     count = math.ceil(float(order))
     if is_analytic(cofactor):
         found = derivatives(cofactor, offset, count - 1)
-        if found is None:
-            raise UndecidableError("the derivatives of the formula at a break point are too long to work out")
+        if found is None or found[-1].has(sp.Derivative):
+            raise UndecidableError("the derivatives of the formula at a break point cannot be worked out")
         values = [slope.xreplace({offset: ZERO}) for slope in found[: max(count, 0)]]
         return tuple(Term(value / sp.factorial(k), sp.Integer(k), 0, ONE) for k, value in enumerate(values))
     truncated = cofactor.replace(MittagLeffler, lambda a, b, z: _mittag_leffler_start(a, b, z, count))
@@ -173,7 +189,7 @@ def _measured_growth(expr: sp.Expr) -> Growth:
     """Slopes of log|f| against log y very near the point; they drift if a logarithm is present."""
     if expr.free_symbols - {offset}:
         raise UndecidableError("the behaviour of the formula depends on its parameters")
-    depth = 60 if is_costly(expr) else 300
+    depth = _depth(expr)
     value = Approximator(expr, 30)
     sizes = []
     for multiple in (1, 2, 3):

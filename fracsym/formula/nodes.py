@@ -85,6 +85,15 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
         a, b, z = self.args
         return 1 / sp.gamma(b) + z * MittagLeffler(a, a + b, z)
 
+    def _elementary(self) -> sp.Expr:
+        """By exp, cosh or sinh, for a = 1 or 2 and a whole b; else itself."""
+        a, b, z = self.args
+        if a not in (1, 2) or not (b.is_Integer and 0 < b < 12):
+            return self
+        if b > a:
+            return (MittagLeffler(a, b - a, z, evaluate=False)._elementary() - 1 / sp.gamma(b - a)) / z
+        return sp.exp(z) if a == 1 else sp.cosh(sp.sqrt(z)) if b == 1 else sp.sinh(sp.sqrt(z)) / sp.sqrt(z)
+
     def _eval_is_extended_real(self) -> bool | None:
         return all(argument.is_extended_real for argument in self.args) or None
 

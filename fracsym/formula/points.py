@@ -30,12 +30,20 @@ def value_at(
         for variable in sorted(point.keys() - {alpha}, key=lambda symbol: (symbol != x, symbol.name)):
             others = {symbol: value for symbol, value in point.items() if symbol != variable}
             expr = function.expr.xreplace(others | {variable: x})
-            if expr.has(sp.nan, sp.zoo):  # the trouble lies with another variable
+            if expr.has(sp.nan, sp.zoo) or _has_pole(function.expr, others):  # the trouble lies with another variable
                 continue
             limits = [found for side in sides if (found := _one_sided(expr, point[variable], side)) is not None]
-            if limits and not sign_of(limits[0] - limits[-1]):
+            if limits and sign_of(limits[0] - limits[-1]):
+                raise UndefinedError(f"its limits in {variable} from the two sides differ") from None
+            if limits:
                 return number(limits[0], function.bits, floor)
         raise
+
+
+def _has_pole(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    """In a parameter of a hypergeometric function. SymPy does not know of those, and takes 0 times it for 0."""
+    lower = [part.xreplace(point) for node in expr.atoms(sp.hyper) for part in node.bq if part.has(*point)]
+    return any(part.is_Integer and part <= 0 for part in lower)
 
 
 def _one_sided(expr: sp.Expr, point: sp.Expr, side: int) -> sp.Expr | None:

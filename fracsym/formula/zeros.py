@@ -63,6 +63,8 @@ def zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr | None) -> frozenset[sp.Expr]:
     found = _polynomial_zeros(expr) if expr.is_polynomial(x) else None
     if found is not None:
         return frozenset(z for z in found if sign_of(z - lo) > 0 and (hi is None or sign_of(hi - z) > 0))
+    if expr.is_positive or expr.is_negative:
+        return frozenset()
     if hi is None or (expr.free_symbols | lo.free_symbols | hi.free_symbols) != {x} or not takes_regions(expr):
         raise UndecidableError(f"the zeros of {expr} cannot be listed")
     if isinstance(expr, GammaPoles):

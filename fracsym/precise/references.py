@@ -103,7 +103,7 @@ class Reference:
 
     def _form(self, name: str) -> sp.Expr:
         form = getattr(self.forms, name)
-        for condition in conditions_of(form):
+        for condition in conditions_of(form):  # they pass on its doubts
             condition.hold({})
         return plain(form)
 

@@ -15,7 +15,7 @@ from flint import acb, arb
 from scipy.optimize import brentq
 
 from fracsym import limits
-from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.digits import number, to_float
 from fracsym.enclosure.doubts import guarded
 from fracsym.enclosure.mittag_leffler import mittag_leffler
 from fracsym.enclosure.powers import Exponent
@@ -64,7 +64,8 @@ class _Characteristic:
     def __init__(self, order: sp.Expr) -> None:
         self.order, self.alpha = Exponent.of(order), to_float(order)
         # Near α = 1 and α = 2 the part of E that decays like a power is faint.
-        self.rough_bits = 64 + max(0, -int(min(log2_size((self.order - k).ball) for k in (1, 2))))
+        self.rough_bits = 64 - min(int(log2_size(number(order - k))) for k in (1, 2))
+        self.log_gamma = float(number(sp.log(sp.gamma(2 - order, evaluate=False) / (order * (order - 1)))))  # of −α
 
     def __call__(self, eigenvalue: acb) -> acb:
         a = self.order.value
@@ -96,7 +97,7 @@ class _Characteristic:
 
         # Once the oscillating part has died away, the algebraic part has no more real zeros.
         decay = -math.cos(math.pi / alpha)
-        grid = [w for w in np.arange(1, reach, step) if decay * w < (alpha + 1) * math.log(w) + math.lgamma(-alpha) + 4]
+        grid = [w for w in np.arange(1, reach, step) if decay * w < (alpha + 1) * math.log(w) + self.log_gamma + 4]
         values = [on_axis(w) for w in grid]
         for (a, left), (b, right) in pairwise(zip(grid, values, strict=True)):
             if left * right < 0:
@@ -111,7 +112,7 @@ class _Characteristic:
         for k in range(1, int(reach / (2 * math.pi)) + 2):
             w = complex(0, 2 * math.pi * k)
             for _ in range(30):  # e^w = α w^(−α−1) / Γ(−α), where w^α = −λ
-                w = 2j * math.pi * k + math.log(alpha) - math.lgamma(-alpha) - (alpha + 1) * cmath.log(w)
+                w = 2j * math.pi * k + math.log(alpha) - self.log_gamma - (alpha + 1) * cmath.log(w)
             seeds += [complex(-(w**alpha)), *([] if k > 1 else [complex(-(w**alpha)) * (0.7 + 0.3j)])]
         for seed in seeds:
             if (zero := self._converged(seed)) is not None and abs(zero) < reach**alpha:

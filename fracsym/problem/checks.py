@@ -3,7 +3,7 @@
 import sympy as sp
 
 from fracsym import limits
-from fracsym.calculus.quadrature import check_integrable
+from fracsym.calculus.integrability import check_integrable
 from fracsym.enclosure.digits import Approximator
 from fracsym.enclosure.doubts import collecting
 from fracsym.errors import FracsymError, PrecisionError, UndecidableError, UndefinedError

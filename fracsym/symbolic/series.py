@@ -146,6 +146,8 @@ class Series(_OfEquation):
                 raise UndefinedError("the point lies outside the interval")
             if not beyond or ONE in equation.impulses:
                 return evaluator.compiled(equation.right)()
+            if ZERO in equation.impulses and equation.s == equation.alpha - 1:  # that source only adds to μ x^s
+                return acb(0)
             if not before and g().is_zero():
                 return acb(0)
             run = self._summed(evaluator)

@@ -146,3 +146,19 @@ def test_a_free_power_at_a_pole(power, order):
     result = fs.derivative("x^p*exp(x)*(x < 1/2)", order)
     assert agree(fs.evaluate(result, {"x": "1/4", "p": power}), expected, 30)
     assert agree(fs.evaluate(result.subs("p", sp.S(power)), "1/4"), expected, 30)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("1/(1 + exp(1e9*(x - 1/3)))", "1/3"),
+        ("1/(1 + 2^(1e9*(1/3 - x)))", "2/3"),
+        ("(exp(1e9*(x - 1/3)) - 1)/(exp(1e9*(x - 1/3)) + 1)", "1/3"),
+        ("log(1 + exp(1e9*(x - 1/3)))", "2*10**9/9 + pi**2/(6*10**9)"),
+        ("1/cosh(1e9*(x - 1/3))^2", "2/10**9"),
+        ("(1 + exp(1e9*(x - 1/3)))^(-1/2)", "1/3 + log(4)/10**9"),
+        ("exp(1e9*(x - 1/3)) < 1 + x", "1/3 + log(4/3 + log(4/3 + log(4/3)/10**9)/10**9)/10**9"),
+    ],
+)
+def test_layers_made_of_exponentials(text, expected):
+    assert agree(fs.evaluate(fs.integral(text, 1), 1), oracles.mpf(expected), 30)

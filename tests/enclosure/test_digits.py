@@ -50,6 +50,9 @@ def test_a_float_means_its_decimal(point):
         ("sqrt(x)", -1, "not a real number"),
         ("a*x", 1, "no value for a"),
         ("log(x)", 0, "infinite"),
+        ("x/abs(x)", 0, "two sides differ"),
+        ("p*hyper((1,), (p,), x)", {"x": "1/2", "p": 0}, "no finite limit can be found"),
+        ("(1-x)*hyper((1/2, 3/2), (1,), x)", 1, "no finite limit can be found"),
     ],
 )
 def test_what_has_no_value_is_refused(formula, point, cause):

@@ -56,6 +56,9 @@ def test_a_reference_says_so_every_time():
         lambda: fs.evaluate("(sqrt(2) + x)*(sqrt(2) - x) - 1", 1),
         lambda: fs.evaluate("gamma(x + 2) - x*(x + 1)*gamma(x)", "1/3"),
         lambda: fs.evaluate(fs.exact(fs.Problem("3/2", 1, 1000)).regular, 1),
+        lambda: fs.evaluate(fs.integral("sin(2*pi*x)", 1), 1),
+        lambda: fs.evaluate(fs.integral("cos(pi*x)", 1), 1),
+        lambda: fs.evaluate(fs.green(fs.Problem("3/2", 1, 5)), {"x": "1/2", "y": 0}),
     ],
 )
 def test_a_zero_that_algebra_shows_is_proven(zero):
@@ -70,10 +73,10 @@ def test_a_tiny_value_is_not_taken_for_zero():
 
 def test_what_claims_no_digits_does_not_warn():
     assert fs.solve(fs.Problem("3/2", np.exp, np.cos), 64)(0.5) > 0
-    assert "MittagLeffler(2, 2, -pi**2)" in str(x + fs.MittagLeffler(2, 2, -(sp.pi**2)))
+    assert "MittagLeffler(2, 1, " in str(x + fs.MittagLeffler(2, 1, -((sp.atan(2) + sp.atan(sp.S.Half)) ** 2)))
 
 
-@pytest.mark.parametrize(("formula", "proven"), [("x", True), ("MittagLeffler(2, 2, -x^2*pi^2)", False)])
+@pytest.mark.parametrize(("formula", "proven"), [("x", True), (ZERO_IN_DISGUISE, False)])
 def test_the_command_line_says_so(fracsym, formula, proven):
     words = ("derivative", formula, "--order", 0, "--at", 1)
     status, out, err = fracsym(*words)

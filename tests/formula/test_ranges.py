@@ -18,7 +18,7 @@ OUT_OF_RANGE = [
     (lambda: fs.integral("x^p", "1/2"), {"p": "-1.0000001"}, "diverges"),
     (lambda: fs.integral("x^p", "1/2"), {"p": "-30000.5"}, "diverges"),
     (lambda: fs.integral("x^p", 1), {"p": -2}, "diverges"),
-    (lambda: fs.integral("(1-x)^p", "1/2", "right"), {"p": "-5/4"}, "diverges"),
+    (lambda: fs.integral("(1-x)^p", "1/2", "right"), {"p": "-5/4"}, "not integrable at x = 1,"),
     (lambda: fs.integral("x*t^p", "1/2", variable="t"), {"p": "-5/4", "t": 1}, "diverges"),
     (lambda: fs.integral("x^(alpha-2)*exp(x)", "alpha"), {"alpha": "1/4"}, "diverges"),
     (lambda: fs.integral(fs.integral("x^p", 2), 1), {"p": "-5/4"}, "diverges"),
@@ -57,7 +57,9 @@ def test_a_result_is_refused_outside_its_range(result, values, cause):
         lambda result: result.subs(x, sp.S.Half),
         lambda result: result.subs(p, sp.Rational(-5, 4)),
         lambda result: result.xreplace({p: 2 * p + sp.Rational(5, 4)}),
+        lambda result: result.subs(p, -1.25),
         lambda result: sp.diff(result, x),
+        abs,
         sp.simplify,
         sp.expand,
         copy.deepcopy,
@@ -87,3 +89,43 @@ def test_the_range_is_that_of_the_whole_function():
         expected = oracles.integral(lambda at: mpmath.sin(at) * at**-1.25, "1/2", "1/2")
     assert agree(fs.evaluate(fs.integral("x^p*sin(x)", "1/2"), {"x": "1/2", "p": "-5/4"}), expected, 20)
     assert fs.evaluate(fs.derivative("x^p", 1), {"x": "1/2", "p": -2}) == -16
+
+
+def power_series(coefficient, lowest, order):
+    """I^order of Σ coefficient(k) x^(lowest + k) at 1/2."""
+    powers = [(coefficient(k), oracles.mpf(lowest) + k) for k in range(60)]
+    nu = oracles.mpf(order)
+    return sum(c * mpmath.gamma(e + 1) * mpmath.rgamma(e + 1 + nu) / 2 ** (e + nu) for c, e in powers)
+
+
+@pytest.mark.parametrize(
+    ("result", "values", "expected"),
+    [
+        (
+            lambda: fs.integral("x^p*(exp(x)-1)", "1/2"),
+            {"p": "-3/2"},
+            lambda: power_series(lambda k: 1 / mpmath.fac(k + 1), "-1/2", "1/2"),
+        ),
+        (
+            lambda: fs.integral("x^p*(exp(x)-1)", "1/2"),
+            {"p": -1},
+            lambda: power_series(lambda k: 1 / mpmath.fac(k + 1), 0, "1/2"),
+        ),
+        (
+            lambda: fs.derivative("x^p*(exp(x)-1)", "1/2"),
+            {"p": "-3/2"},
+            lambda: power_series(lambda k: 1 / mpmath.fac(k + 1), "-1/2", "-1/2"),
+        ),
+        (lambda: fs.integral(fs.derivative("exp(x)", "nu"), "nu"), {"nu": 1}, lambda: mpmath.exp(0.5) - 1),
+        (lambda: fs.integral("p*x^(p-1)", 1), {"p": 0}, lambda: 0),
+        (lambda: fs.integral("p*(1-x)^(p-1)", 1, "right"), {"p": 0}, lambda: 0),
+        (lambda: fs.integral(fs.derivative("x^p", "1/2"), "1/2"), {"p": "-1/2"}, lambda: 0),
+        (lambda: fs.derivative(fs.derivative("1+x", "nu"), "1/2"), {"nu": 1}, lambda: mpmath.sqrt(2 / mpmath.pi)),
+    ],
+)
+def test_where_a_diverging_term_vanishes(result, values, expected):
+    assert agree(fs.evaluate(result(), {"x": "1/2"} | values), expected(), 30)
+    floats = {name: float(sp.S(value)) for name, value in values.items()}
+    assert agree(fs.evaluate(result().subs(floats), "1/2"), expected(), 30)
+    with pytest.raises(fs.FracsymError, match="put them in first"):
+        fs.evaluate(2 * result(), {"x": "1/2"} | values)

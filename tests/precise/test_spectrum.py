@@ -31,3 +31,7 @@ def test_a_complex_one_has_its_digits():
     found = fs.eigenvalues("5/4", 2, 40)[1]
     with mpmath.workdps(60):
         assert agree(found, mpmath.findroot(lambda z: oracles.mittag_leffler("5/4", "5/4", -z), complex(found)), 40)
+
+
+def test_an_order_that_rounds_to_two():
+    assert [float(value) for value in fs.eigenvalues("2 - 1e-17", 2)] == pytest.approx([np.pi**2, 4 * np.pi**2])
