@@ -28,7 +28,8 @@ SWEEP_CASES = 1000
 REFERENCE_STIFFNESS = 1200
 ENGINE_STIFFNESS = 100_000
 PANELS = 500
-REFERENCE_WORK = 3e11
+REFERENCE_WORK = 3e11  # panels^1.3 · bits³
+PROOF_WORK = 5e9  # the same, for the bits that a proof takes where q is large and an estimate would not
 WORK = 9e6
 
 

@@ -62,7 +62,7 @@ class Row(NamedTuple):
     baseline: str
     ours: float
     theirs: float
-    must: float
+    must: float | None
     aim: float | None
     faster: bool = False
 
@@ -72,10 +72,12 @@ class Row(NamedTuple):
 
     @property
     def holds(self) -> bool:
+        if self.must is None:
+            return True
         return self.figure >= self.must if self.faster else self.figure <= self.must
 
     def cells(self) -> list[str]:
-        reached = f"{self.figure:.0f}× faster" if self.faster else f"{self.figure:.2g}×"
+        reached = f"{self.figure:.{int(self.figure < 10)}f}× faster" if self.faster else f"{self.figure:.2g}×"
         bounds = [
             "" if bound is None else f"{'≥' if self.faster else '≤'} {bound:g}×" for bound in (self.must, self.aim)
         ]

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 
 from fracsym.errors import UndefinedError
 from fracsym.formula.local import growth
-from fracsym.formula.pieces import Piece
+from fracsym.formula.pieces import Piece, plainly_analytic
 
 _orientation = ContextVar("orientation", default=1)
 
@@ -22,7 +22,7 @@ def mirrored(right: bool) -> Iterator[None]:
 
 
 def check_integrable(piece: Piece, direction: int, what: str = "the integral diverges: the function") -> None:
-    if piece.plainly_analytic(direction):
+    if plainly_analytic(piece, direction):
         return
     found = growth(piece.local(direction))
     if not found.integrable:

@@ -17,7 +17,7 @@ from fracsym.errors import FracsymError, UndecidableError
 from fracsym.formula.nodes import Call
 from fracsym.formula.pieces import Piece, pieces
 from fracsym.formula.signs import in_order, sign_of
-from fracsym.formula.symbols import offset, shifted, x
+from fracsym.formula.symbols import offset, renamed, shifted, x
 from fracsym.formula.terms import ZERO, Term, terms
 from fracsym.formula.zeros import nodes_in_x, zeros
 
@@ -115,7 +115,8 @@ def _assembled(parts: tuple[Piece, ...], nu: sp.Expr) -> sp.Expr:
 
 
 def _in_x(local: list[Term], start: sp.Expr) -> sp.Expr:
-    return sp.Add(*(term.expr for term in local)).xreplace({offset: x - start})
+    total = sp.Add(*(term.expr for term in local))
+    return renamed(total, offset, x) if start == 0 else total.xreplace({offset: x - start})
 
 
 def _continues(term: Term, piece: Piece, stop: sp.Expr) -> bool:

@@ -17,14 +17,14 @@ from fracsym.formula.local import expansion, growth, limit
 from fracsym.formula.nodes import Computed
 from fracsym.formula.pieces import Piece, break_points, pieces
 from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import offset, x
+from fracsym.formula.symbols import offset, renamed, x
 
 
 def unevaluated(expr: sp.Expr, nu: sp.Expr, start: sp.Expr, stop: sp.Expr, caputo: bool = False) -> sp.Expr:
     """The left operator I^ν from ``start``, at x."""
     # Nested operators need different bound variables.
     bound = sp.Symbol(f"tau{len(expr.atoms(FractionalOperator)) or ''}", real=True)
-    return FractionalOperator(sp.Lambda(bound, expr.xreplace({x: bound})), nu, start, stop, x, int(caputo))
+    return FractionalOperator(sp.Lambda(bound, renamed(expr, x, bound)), nu, start, stop, x, int(caputo))
 
 
 class FractionalOperator(Computed):
@@ -99,7 +99,7 @@ class FractionalOperator(Computed):
 
 @remembered(64)
 def _in_x(function: sp.Lambda) -> sp.Expr:
-    return function(x)
+    return renamed(function.expr, function.variables[0], x)
 
 
 @remembered(64)

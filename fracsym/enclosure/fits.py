@@ -9,16 +9,14 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from flint import acb, arb, arb_mat, arb_poly, fmpq, fmpz_poly
+from flint import acb, arb, arb_poly, fmpq
 
-from fracsym.enclosure.powers import trimmed
-from fracsym.enclosure.precision import log2_size, precision, two_to, working
+from fracsym.enclosure import chebyshev
+from fracsym.enclosure.precision import log2_size, precision, two_to
 from fracsym.enclosure.work import spend
 
 Sampler: TypeAlias = Callable[[list[arb]], list[arb]]
 _DOUBLE_NOISE = 44  # bits
-_LONGEST_ECONOMISED = 512
-_LINE = fmpz_poly([-1, 2])
 
 
 class Fit(NamedTuple):
@@ -100,33 +98,6 @@ def exact_fit(polynomial: arb_poly, derivatives: float = 0) -> Fit:
     return Fit(middle, error, modulus_sum(middle(arb_poly([0.5, 0.5]))))
 
 
-def economised(polynomial: arb_poly, tolerance: arb) -> tuple[arb_poly, arb]:
-    """A shorter one, and its distance on [0, 1]. Where powers cancel, Chebyshev's terms decay much sooner."""
-    shorter, dropped = trimmed(polynomial, tolerance / 2)
-    length = shorter.length()
-    if not 12 < length <= _LONGEST_ECONOMISED:
-        return shorter, dropped
-    if log2_size(modulus_sum(shorter)) < max(log2_size(shorter(arb(y))) for y in (0.61, 1)) + length / 8:
-        return shorter, dropped
-    size = 32 * math.ceil(length / 32)
-    spend(size**2 / 20)
-    series = _to_chebyshev(size) * arb_mat(size, 1, shorter.coeffs() + [0] * (size - length))
-    found = _shortened(series.entries()[:length], dropped, tolerance, 0)
-    return (found.polynomial, found.error) if found.error < tolerance else (shorter, dropped)
-
-
-@lru_cache(maxsize=16)
-def _to_chebyshev(size: int) -> arb_mat:
-    """y^n = 2 · 4^−n Σ C(2n, n−k) T_k(2y − 1), with half the term for k = 0. The entries are exact."""
-    columns = [fmpz_poly([1])]
-    for _ in range(size - 1):
-        columns.append(columns[-1] * fmpz_poly([1, 2, 1]))
-    with working(2 * size + 2):
-        rows = [arb_poly(column.right_shift(n)) * two_to(1 - 2 * n) for n, column in enumerate(columns)]
-        entries = [[row[0] / 2, *row.coeffs()[1:], *[0] * (size - row.length())] for row in rows]
-        return arb_mat(entries).transpose()
-
-
 def modulus_sum(polynomial: arb_poly) -> arb:
     """It bounds the polynomial on [−1, 1]."""
     return sum(map(abs, polynomial.coeffs()), arb(0)).upper()
@@ -136,9 +107,9 @@ def majorant(polynomial: arb_poly) -> arb_poly:
     return arb_poly([part.abs_upper() for part in polynomial.coeffs()])
 
 
-def _growth(degree: int, derivatives: float) -> arb:
+def _growth(degree: int, derivatives: float) -> arb | int:
     """Markov's bound on the derivatives of a Chebyshev polynomial on [0, 1]."""
-    return arb(max(2 * degree**2, 1)) ** derivatives
+    return arb(max(2 * degree**2, 1)) ** derivatives if derivatives else 1
 
 
 def _round_count(needed: float) -> int:
@@ -168,18 +139,11 @@ def _shortened(series: list[arb], error: arb, tolerance: arb, derivatives: float
     """Drops the last terms, rounds the rest to whole multiples of one unit, and writes them in powers of y."""
     if not all(map(arb.is_finite, series)):
         return Fit(arb_poly(), arb.pos_inf(), arb(0))
-    dropped, allowed = arb(0), tolerance / 4
-    while series and (more := dropped + abs(series[-1]) * _growth(len(series), derivatives)) < allowed:
-        dropped, series = more, series[:-1]
-    growth = _growth(len(series), derivatives)
-    size = sum(map(abs, series), arb(0))
-    unit = two_to(max(log2_size(tolerance / growth) - 16, log2_size(size) - precision()))
-    rounding = sum((part.rad() for part in series), unit * len(series))
-    with working(precision() + 3 * len(series) + 16):  # so that the powers come out exactly
-        older, newer = fmpz_poly(), fmpz_poly()
-        wholes = [(part.mid() / unit).floor().unique_fmpz() for part in series] or [0]
-        for whole in wholes[:0:-1]:  # Clenshaw's recurrence
-            older, newer = newer, newer * _LINE * 2 - older + whole
-        polynomial = arb_poly(newer * _LINE - older + wholes[0]) * unit
-    spend(len(series) ** 2 / 20)
+    dropped, allowed, length = arb(0), tolerance / 4, len(series)
+    while length and (more := dropped + abs(series[length - 1]) * _growth(length, derivatives)) < allowed:
+        dropped, length = more, length - 1
+    growth, size = _growth(length, derivatives), sum(map(abs, series[:length]), arb(0))
+    unit = int(max(log2_size(tolerance / growth) - 16, log2_size(size) - precision(), -(10**300)))
+    wholes, rounding = chebyshev.in_units(series[:length], unit)
+    polynomial = chebyshev.in_powers(wholes, unit)
     return Fit(polynomial, (error + dropped + rounding * growth).upper(), (size + rounding).upper())

@@ -17,6 +17,7 @@ from fracsym.errors import WorkError
 class _Budget:
     limit: float
     left: float
+    granted: float = 0
 
 
 _budget: ContextVar[_Budget | None] = ContextVar("budget", default=None)
@@ -50,9 +51,10 @@ def part_of_the_budget(share: float) -> Iterator[None]:
 
 
 def grant(share: float) -> None:
-    """Adds this share of the limit, for work that another limit bounds."""
-    if budget := _budget.get():
-        budget.left += share * budget.limit
+    """Adds this share of the limit, for work that another limit bounds. A second attempt gets nothing twice."""
+    if (budget := _budget.get()) and share > budget.granted:
+        budget.left += (share - budget.granted) * budget.limit
+        budget.granted = share
 
 
 def spend(steps: float) -> None:

@@ -22,7 +22,7 @@ from fracsym.errors import PrecisionError
 from fracsym.formula.analytic import is_analytic
 from fracsym.formula.ends import End, Leading
 from fracsym.formula.local import leading_power
-from fracsym.formula.pieces import Piece
+from fracsym.formula.pieces import Piece, plainly_analytic
 from fracsym.formula.quotients import regularised
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset
@@ -77,7 +77,7 @@ class Side:
     def function(self) -> Smooth:
         if not self.proven:
             return Smooth(self.local, offset, proven=False)
-        return self.piece.plainly_analytic(self.direction) or Smooth(regularised(self.local), offset)
+        return plainly_analytic(self.piece, self.direction) or Smooth(regularised(self.local), offset)
 
     @cached_property
     def groups(self) -> list[_Group]:

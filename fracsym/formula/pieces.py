@@ -32,17 +32,19 @@ class Piece(NamedTuple):
         """The formula in terms of the distance from that end."""
         return shifted(self.expr, self.end(direction), direction)
 
-    def plainly_analytic(self, direction: int) -> Smooth | None:
-        """The formula as seen from that end, if a ball shows it to be analytic there.
 
-        SymPy takes longer to shift a formula than Arb to integrate it.
-        """
-        if sp.Tuple(*self).free_symbols - {x} or not takes_regions(self.expr):
-            return None
-        function = Smooth(self.expr, x, origin=(self.end(direction), direction))
-        with working(256), contextlib.suppress(FracsymError):
-            return function if function.is_analytic_at_origin() else None
+@remembered(256)
+def plainly_analytic(piece: Piece, direction: int) -> Smooth | None:
+    """The formula as seen from that end, if a ball shows it to be analytic there.
+
+    SymPy takes longer to shift a formula than Arb to integrate it.
+    """
+    if sp.Tuple(*piece).free_symbols - {x} or not takes_regions(piece.expr):
         return None
+    function = Smooth(piece.expr, x, origin=(piece.end(direction), direction))
+    with working(256), contextlib.suppress(FracsymError):
+        return function if function.is_analytic_at_origin() else None
+    return None
 
 
 @remembered(256)

@@ -1,6 +1,7 @@
 """Turns whatever a user gives as a formula into an exact SymPy expression in our symbols."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from numbers import Complex, Rational, Real
@@ -19,6 +20,7 @@ from fracsym.formula.ranges import plain
 from fracsym.formula.symbols import Formula, named, x
 from fracsym.formula.vocabulary import as_value, degree, is_condition
 
+_FRACTION = re.compile(r"(-?[0-9]{1,18})(?:/([1-9][0-9]{0,17}))?")
 Breaks: TypeAlias = Iterable[Formula] | Mapping[Formula, Formula]
 
 
@@ -30,8 +32,12 @@ def read(given: Any, what: str, names: Mapping[str, sp.Expr] | None = None, *, p
     >>> read(1.6, "alpha")
     8/5
     """
+    if type(given) is int and abs(given) < 2**64:
+        return sp.Integer(given)
     if isinstance(given, sp.Rational) and max(abs(given.p), given.q) < 2**64:  # as in long lists of points
         return given
+    if isinstance(given, str) and (plain_number := _FRACTION.fullmatch(given)):
+        return sp.Rational(int(plain_number[1]), int(plain_number[2] or 1))
     names = names or {}
     try:
         if isinstance(given, str):

@@ -23,4 +23,15 @@ def named(name: str) -> sp.Symbol:
 
 def shifted(expr: sp.Expr, point: sp.Expr, direction: int = 1) -> sp.Expr:
     """A formula in x, in terms of the distance from a point."""
-    return expr.xreplace({x: point + direction * offset})
+    return renamed(expr, x, offset) if (point, direction) == (0, 1) else expr.xreplace({x: point + direction * offset})
+
+
+def renamed(expr: sp.Expr, old: sp.Symbol, new: sp.Symbol) -> sp.Expr:
+    """Entire and meromorphic functions are not worked out again: that takes SymPy long, and changes nothing."""
+    if not expr.has(old) or expr == old:
+        return new if expr == old else expr
+    if isinstance(expr, sp.exp | sp.sin | sp.cos | sp.tan | sp.sinh | sp.cosh | sp.tanh | sp.erf):
+        return expr.func(renamed(expr.args[0], old, new), evaluate=False)
+    if expr.is_Add or expr.is_Mul:
+        return expr.func(*(renamed(part, old, new) for part in expr.args))
+    return expr.xreplace({old: new})

@@ -23,6 +23,7 @@ from fracsym.problem.statement import display
 from fracsym.symbolic.series import MU, Series, Strength
 from fracsym.symbolic.solutions import Split, integral_at_end, split_solution
 from fracsym.symbolic.two_sided import jacobi_solution
+from fracsym.volterra.stability import is_nearly_positive
 from fracsym.volterra.values import check_well_posed
 
 LATEX_NAMES = {
@@ -107,6 +108,8 @@ class Exact:
         require_splitting(self.problem, "the singular splitting")
         if self.problem.alpha.free_symbols:
             return smooth_rule.DEFAULT if self.problem.smooth is None else self.problem.smooth
+        if self.problem.smooth is None and is_nearly_positive(self.problem.unit.q):  # then 1/c₀ > 1/2
+            return smooth_rule.DEFAULT
         with collecting():  # any smooth function is right, however it was chosen
             return smooth_rule.choose_smooth(self.problem, lambda v: float(number(self._inverse_c0(v), 20, floor=-40)))
 

@@ -70,7 +70,7 @@ class _OfEquation(Computed):
         return _admissible(evaluator.exactly(self.args[0]))
 
     def _summed(self, evaluator: Evaluator) -> Summed:
-        return summed(self._equation(evaluator), evaluator.bits - 8)
+        return summed(self._equation(evaluator), evaluator.bits - 16)
 
 
 class Strength(_OfEquation):

@@ -138,7 +138,7 @@ class History:
             places = [start + width * y for y in shares]
             columns = [
                 continued.values([1 + ratio * y for y in shares]),
-                *(cell.values(places) for cell, _ in shortened),
+                *(cell.values(places, tolerance) for cell, _ in shortened),
             ]
             return [sum(row) for row in zip(*columns, strict=True)]
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly
 
+from fracsym.enclosure.chebyshev import economised
 from fracsym.enclosure.digits import constant
-from fracsym.enclosure.fits import economised
 from fracsym.enclosure.powers import WHOLE, Exponent, PowerRule, PowerSum
 from fracsym.enclosure.precision import working
 from fracsym.enclosure.work import spend, tell
@@ -102,7 +102,10 @@ class _March:
         scale = constant(panel.width) ** self.alpha.ball
         seed, error = self._seed(panel, solution, scale)
         q, small, done = panel.q.scaled(scale), solution.tolerance / 256, []
-        period, density = _period(self.alpha, q, len(self.panels) == 1), PowerSum()  # of which I^α is still to be taken
+        period, density = (
+            _period(self.alpha, q, len(self.panels) == 1),
+            PowerSum(),
+        )  # of which I^α is still to be taken
         while seed.parts or density.parts:
             spend(40 + 3 * len(seed.parts + density.parts))
             lowest = min([*(e for e, _ in seed.parts), *(e + self.alpha for e, _ in density.parts)], key=float)

@@ -14,7 +14,7 @@ from flint import arb, arb_poly
 from fracsym.enclosure.far_field import binomials
 from fracsym.enclosure.fits import majorant
 from fracsym.enclosure.powers import Exponent, product_steps, stretched
-from fracsym.enclosure.precision import log2_size, precision
+from fracsym.enclosure.precision import log2_size, precision, working
 from fracsym.enclosure.work import spend
 
 
@@ -56,10 +56,13 @@ class Multipole(NamedTuple):
         count, left_out = self.terms_needed(self.mass, self.width / (nearest - self.start), tolerance)
         return self._replace(series=self.series.truncate(count)), left_out
 
-    def values(self, places: list[arb]) -> list[arb]:
-        spend(len(places) * (4 + self.series.length() / 6))
+    def values(self, places: list[arb], tolerance: arb) -> list[arb]:
+        """Nothing cancels here, so few bits beyond the tolerance are needed."""
         power, distances = self.alpha.ball - 1, [place - self.start for place in places]
-        return [self.series(self.width / distance) * distance**power for distance in distances]
+        with working(min(precision(), 40 + int(max(log2_size(self.mass) - log2_size(tolerance), 0)))):
+            spend(len(places) * (4 + self.series.length() / 6))
+            series = self.series * 1
+            return [series(self.width / distance) * distance**power for distance in distances]
 
     def bound(self, nearest: arb, farthest: arb) -> arb:
         """Where the distance in the complex plane lies between those of these two places."""

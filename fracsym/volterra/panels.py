@@ -111,7 +111,8 @@ class Mesher:
             return None
         # The series sees the coefficients of q, which may be far larger than its values.
         growth = float(width * sum((modulus_sum(part.fit.polynomial) for part in q), arb(0)) ** (1 / arb(self.alpha)))
-        if growth > _GROWTH and not self._is_affordable(q, growth, q_bits):
+        is_alone = len(self.pieces) == 1 and slot.hi - slot.lo == 1
+        if growth > _GROWTH and not self._is_affordable(q, growth, q_bits, is_alone):
             return None
         f = _described(span.f, slot, self.size * two_to(-f_bits) / width, is_source=True)
         singular = None if lo == 0 else _described(span.singular, slot, two_to(-f_bits), is_source=False)
@@ -141,9 +142,12 @@ class Mesher:
         s = constant(self.equation.s)
         return arb(1) if s >= 0 else width**s / (s + 1) if lo == 0 else constant(lo) ** s
 
-    def _is_affordable(self, q: list[Part], growth: float, q_bits: int) -> bool:
-        """Whether one long series for a short polynomial q is less work than many panels."""
-        if len(q) > 1 or not q[0].power.is_whole:
+    def _is_affordable(self, q: list[Part], growth: float, q_bits: int, is_alone: bool) -> bool:
+        """Whether one long series for a short polynomial q is less work than many panels.
+
+        Beside other panels it has a long polynomial for each kind of power, and those are few only for α such as 3/2.
+        """
+        if len(q) > 1 or not q[0].power.is_whole or not (is_alone or (4 * self.equation.alpha).is_Integer):
             return False
         powers = [k for k, coefficient in enumerate(q[0].fit.polynomial.coeffs()) if not coefficient.is_zero()]
         steps = (math.e * growth + q_bits / 4) / self.alpha

@@ -1,5 +1,6 @@
 """μ and the solution as balls: panels, a march, and the bound that fits the problem."""
 
+import contextlib
 import math
 from bisect import bisect_left
 from collections.abc import Callable
@@ -80,12 +81,11 @@ def _proven_or_estimated(equation: Equation, bits: int) -> Summed:
     f_bits = bits + of_q + factor * (1 if is_nearly_positive(equation.q) else 2)
     if 2 * factor < bits:
         return _run(mesher, f_bits, f_bits + factor, Stability.by_majorant)
-    try:
-        with part_of_the_budget(0.5):
+    if len(rough) <= 4 or len(rough) ** 1.3 * f_bits**3 < limits.PROOF_WORK:
+        with contextlib.suppress(WorkError), part_of_the_budget(0.5):
             return _run(mesher, f_bits, f_bits + factor, Stability.by_majorant)
-    except WorkError:
-        doubt("for a q this large, a proof that small residuals mean small errors is beyond the limit on work")
-        return _run(mesher, bits + 24, bits + 24, Stability.assumed)
+    doubt("for a q this large, a proof that small residuals mean small errors is beyond the limit on work")
+    return _run(mesher, bits + 24, bits + 24, Stability.assumed)
 
 
 @remembered(8)
@@ -109,7 +109,7 @@ def _run(mesher: Mesher, f_bits: int, q_bits: int, bound: Callable[[Stability, M
     grant(sum(growths) / 150 + sum(width < 2**-12 for width in widths) / 50)
     # Powers cancel in a long series, in a fit, and where a polynomial is continued over a wider panel.
     source = sum((modulus_sum(part) for _, part in panels[0].f.parts), mesher.size)
-    steps = [2 if later > 1.1 * earlier else 1 for earlier, later in pairwise(widths)]
+    steps = [1.5 if later > 1.1 * earlier else 1 for earlier, later in pairwise(widths)]
     cancellation = 1.5 * max(growths) + (f_bits * max(steps) if steps else log2_size(source / mesher.size))
     precision = f_bits + 48 + math.ceil(cancellation) + max(panel.logs for panel in panels) * (f_bits // 2 + 48)
     run = marched(equation, panels, two_to(-f_bits) / len(panels), mesher.size, precision)

@@ -3,13 +3,14 @@
 import mpmath
 import pytest
 import sympy as sp
-from flint import acb, arb
+from flint import acb, arb, arb_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import agree, as_function
 
 import fracsym as fs
 from fracsym import x
+from fracsym.enclosure.chebyshev import economised
 from fracsym.enclosure.functions import FUNCTIONS
 from fracsym.enclosure.precision import UNIT, from_mpmath, working
 from fracsym.enclosure.smooth import Smooth
@@ -81,3 +82,12 @@ def test_a_fit_is_within_its_error(call, eighths, depth, bits, derivatives, shar
                 polynomial = polynomial.derivative()
             assert abs(polynomial(arb(share)) - from_mpmath(expected.real).real) < found.error + 1e-60
             assert found.error < found.size * 2.0 ** (8 - bits)
+
+
+@given(st.integers(30, 200), st.sampled_from([20, 60, 150]), st.floats(0, 1))
+def test_an_economised_polynomial_is_within_its_error(length, bits, share):
+    with working(500):
+        whole = arb_poly([arb(-9) ** k / 10**k / (k + 1) for k in range(length)])
+        shorter, error = economised(whole, arb(2) ** -bits)
+        assert abs(whole(arb(share)) - shorter(arb(share))) <= error + 1e-100 < 2.0**-bits
+        assert shorter.length() <= max(24, bits / 2.4 + 8)  # the pole at −10/9 gives 2.6 bits a term

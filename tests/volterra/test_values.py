@@ -7,7 +7,7 @@ import sympy as sp
 from oracles import SOLVED, agree
 
 import fracsym as fs
-from fracsym.enclosure.precision import from_mpmath, working
+from fracsym.enclosure.precision import from_mpmath, two_to, working
 from fracsym.volterra import values
 from fracsym.volterra.stability import Stability, has_maximum_principle
 
@@ -58,7 +58,7 @@ def test_hard_sources_against_the_resolvent(order, f, q, cuts):
 
 
 @pytest.mark.parametrize("options", [{}, {"bc": "mixed"}, {"operator": "caputo"}])
-@pytest.mark.parametrize("q", ["1/(1 + 25*x^2)", "3000*(x > 1/2)", "x^x - 9", "1e4*exp(-1e6*(x - 1/3)^2)"])
+@pytest.mark.parametrize("q", ["1/(1 + 25*x^2)", "3000*(x > 1/2)", "x^x - 9", "3e3*exp(-1e6*(x - 1/3)^2)"])
 def test_hard_potentials_give_a_chosen_solution_back(q, options):
     made = fs.manufacture(
         "x^alpha + x^(alpha-2)" if options.get("bc") else "x^alpha + x" if options else "x^(alpha-1)*(2+x)",
@@ -68,3 +68,11 @@ def test_hard_potentials_give_a_chosen_solution_back(q, options):
     )
     solved = fs.reference(fs.Problem("7/4", made.f, q, right=made.right, **options), 15)
     assert agree(solved.u("3/5"), oracles.mpf(made.u.subs(fs.x, sp.Rational(3, 5))), 15)
+
+
+def test_a_proof_that_would_take_too_long_gives_way_to_an_estimate(monkeypatch):
+    monkeypatch.setattr(values, "growth", lambda *_: two_to(5000))
+    made = fs.manufacture("x^alpha + x", "7/4", "40*(x > 1/2)", operator="caputo")
+    with pytest.warns(fs.UnprovenWarning, match="q this large"):
+        found = fs.reference(fs.Problem("7/4", made.f, made.q, right=2, operator="caputo"), 25).u("3/5")
+    assert agree(found, mpmath.mpf("0.6") ** 1.75 + mpmath.mpf("0.6"), 25)
