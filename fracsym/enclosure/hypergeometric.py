@@ -36,7 +36,9 @@ class Hypergeometric:
         if self._whole is not None:
             return z.hypgeom_2f1(*self.upper, *self.lower, **self._whole)
         value = z.hypgeom(self.upper, self.lower)
-        if value.is_finite() or not self.has_cut or not may_estimate:
+        # Near the unit circle Arb gives up on the series before it has all the bits.
+        is_summed = value.is_finite() and (abs(z) < 0.75 or value.rel_accuracy_bits() > precision() - 32)
+        if is_summed or not self.has_cut or not may_estimate:
             return value
         return self._estimate(z)
 

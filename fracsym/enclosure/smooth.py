@@ -73,7 +73,7 @@ class Smooth:
 
         def sample(shares: list[arb]) -> list[arb]:
             places = [start + step * share for share in shares]
-            with working(precision() if self.proven else min(precision(), bits + 64)):  # it may be costly
+            with working(precision() if self.proven else min(precision(), bits + 32)):  # it may be costly
                 return list(map(self, places))
 
         values = sample(list(map(arb, _SHARES)))

@@ -40,18 +40,21 @@ class bounded:
 
 @contextmanager
 def part_of_the_budget(share: float) -> Iterator[None]:
-    """Keeps the rest for another attempt."""
+    """Keeps the rest for another method, which may also be granted again what this one was."""
     budget = _budget.get() or _Budget(0, 0)
-    kept = budget.left * (1 - share)
+    kept, granted = budget.left * (1 - share), budget.granted
     budget.left -= kept
     try:
         yield
+    except WorkError:
+        budget.left, budget.granted = 0, granted
+        raise
     finally:
         budget.left += kept
 
 
 def grant(share: float) -> None:
-    """Adds this share of the limit, for work that another limit bounds. A second attempt gets nothing twice."""
+    """Adds this share of the limit, for work that another limit bounds. A run at more bits gets nothing twice."""
     if (budget := _budget.get()) and share > budget.granted:
         budget.left += (share - budget.granted) * budget.limit
         budget.granted = share

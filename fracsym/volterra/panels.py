@@ -147,7 +147,8 @@ class Mesher:
 
         Beside other panels it has a long polynomial for each kind of power, and those are few only for α such as 3/2.
         """
-        if len(q) > 1 or not q[0].power.is_whole or not (is_alone or (4 * self.equation.alpha).is_Integer):
+        has_few_kinds = self.equation.alpha.is_Rational and self.equation.alpha.q <= 10
+        if len(q) > 1 or not q[0].power.is_whole or not (is_alone or has_few_kinds):
             return False
         powers = [k for k, coefficient in enumerate(q[0].fit.polynomial.coeffs()) if not coefficient.is_zero()]
         steps = (math.e * growth + q_bits / 4) / self.alpha
