@@ -51,6 +51,7 @@ def expansion(expr: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
     return tuple(sorted(kept, key=lambda term: (float(term.power), -term.logs)))
 
 
+@remembered(1024)
 def growth(expr: sp.Expr) -> Growth:
     """The leading behaviour, which may be measured and so proves nothing. A power of 1 stands for any from 1 up."""
     try:

@@ -32,6 +32,6 @@ def renamed(expr: sp.Expr, old: sp.Symbol, new: sp.Symbol) -> sp.Expr:
         return new if expr == old else expr
     if isinstance(expr, sp.exp | sp.sin | sp.cos | sp.tan | sp.sinh | sp.cosh | sp.tanh | sp.erf):
         return expr.func(renamed(expr.args[0], old, new), evaluate=False)
-    if expr.is_Add or expr.is_Mul:
+    if (expr.is_Add or expr.is_Mul) and expr.has(sp.Function):
         return expr.func(*(renamed(part, old, new) for part in expr.args))
     return expr.xreplace({old: new})

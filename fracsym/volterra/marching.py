@@ -109,7 +109,7 @@ class _March:
         while seed.parts or density.parts:
             spend(40 + 3 * len(seed.parts + density.parts))
             lowest = min([*(e for e, _ in seed.parts), *(e + self.alpha for e, _ in density.parts)], key=float)
-            tell(f"panel {len(solution.values) + 1} of {len(self.panels)}, terms in x^{float(lowest):.0f}")
+            tell(f"panel {len(solution.values) + 1} of {len(self.panels)}, at the power {float(lowest):.0f}")
             given, seed = seed.split(lowest, period)
             due, density = density.split(lowest - self.alpha, period)
             for exponent, polynomial in (given + self.rule(due)).parts:
