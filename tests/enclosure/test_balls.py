@@ -1,5 +1,7 @@
 """Balls hold what mpmath computes: at points, on regions off the real line, and between the nodes of a fit."""
 
+import math
+
 import mpmath
 import pytest
 import sympy as sp
@@ -90,4 +92,5 @@ def test_an_economised_polynomial_is_within_its_error(length, bits, share):
         whole = arb_poly([arb(-9) ** k / 10**k / (k + 1) for k in range(length)])
         shorter, error = economised(whole, arb(2) ** -bits)
         assert abs(whole(arb(share)) - shorter(arb(share))) <= error + 1e-100 < 2.0**-bits
-        assert shorter.length() <= max(24, bits / 2.4 + 8)  # the pole at −10/9 gives 2.6 bits a term
+        # By Hoeffding's bound on the binomials, the terms of y^n beyond degree k sum to less than 2 exp(−k²/n).
+        assert shorter.length() <= max(24, math.sqrt(length * (bits + 8) * math.log(2)) + 1)
