@@ -10,14 +10,13 @@ import sympy as sp
 from fracsym.calculus.integrability import mirrored
 from fracsym.calculus.piecewise import check_pieces
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError
-from fracsym.formula.pieces import pieces
+from fracsym.formula.pieces import BESIDE, pieces
 from fracsym.formula.ranges import Clause, Condition, Proviso
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import x
 from fracsym.formula.terms import terms
 
 LeftOperator: TypeAlias = Callable[[sp.Expr, sp.Expr, sp.Expr, sp.Expr], sp.Expr]  # of a formula, ν and the interval
-_BESIDE = sp.Rational(1, 2**20)
 
 
 def operator_range(
@@ -57,7 +56,7 @@ def _check_converges(right: bool, function: sp.Lambda, nu: sp.Expr, start: sp.Ex
     """A derivative of whole order is no integral, and needs nothing of the function far from the point."""
     if not (nu.is_Integer and nu <= 0):
         with mirrored(right), contextlib.suppress(UndecidableError):
-            check_pieces(pieces(function(x), start, point if sign_of(point - start) > 0 else start + _BESIDE))
+            check_pieces(pieces(function(x), start, point if sign_of(point - start) > 0 else start + BESIDE))
 
 
 def _free_powers(function: sp.Lambda, start: sp.Expr, stop: sp.Expr) -> sp.Tuple:

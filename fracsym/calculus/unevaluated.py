@@ -15,7 +15,7 @@ from fracsym.errors import UndecidableError, UndefinedError
 from fracsym.formula.features import features
 from fracsym.formula.local import expansion, growth, limit
 from fracsym.formula.nodes import Computed
-from fracsym.formula.pieces import Piece, break_points, pieces
+from fracsym.formula.pieces import BESIDE, Piece, break_points, pieces
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset, renamed, x
 
@@ -83,7 +83,7 @@ class FractionalOperator(Computed):
             if side < 0:
                 raise UndefinedError("the point lies outside the operator's interval")
             if caputo or not side:
-                first = pieces(function(x), start, point if side else start + sp.Rational(1, 2**20))[0]
+                first = pieces(function(x), start, point if side else start + BESIDE)[0]
                 taylor, count = _taylor_terms(first.local(1), int(sp.ceiling(-nu)) if caputo else 0)
                 polynomial = taylor.xreplace({offset: x - start})
             else:

@@ -18,6 +18,8 @@ from fracsym.formula.signs import in_order, sign_of
 from fracsym.formula.symbols import shifted, x
 from fracsym.formula.zeros import check_count, nodes_in_x, singular_points, zeros
 
+BESIDE = sp.Rational(1, 2**20)  # how far a formula is followed to learn its piece at a point
+
 
 class Piece(NamedTuple):
     lo: sp.Expr

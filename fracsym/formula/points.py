@@ -10,11 +10,9 @@ from fracsym.enclosure.balls import UnresolvedError
 from fracsym.enclosure.digits import Approximator, number
 from fracsym.errors import FracsymError, UndefinedError
 from fracsym.formula.local import limit
-from fracsym.formula.pieces import pieces
+from fracsym.formula.pieces import BESIDE, pieces
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import alpha, x
-
-_BESIDE = sp.Rational(1, 2**20)
 
 
 def value_at(
@@ -26,7 +24,8 @@ def value_at(
     """Such as x·log(x) at 0. The limits from those ``sides`` where the formula is real must agree."""
     try:
         return function(point, floor)
-    except (UndefinedError, UnresolvedError):
+    except (UndefinedError, UnresolvedError) as error:
+        refusal = error
         for variable in sorted(point.keys() - {alpha}, key=lambda symbol: (symbol != x, symbol.name)):
             others = {symbol: value for symbol, value in point.items() if symbol != variable}
             expr = function.expr.xreplace(others | {variable: x})
@@ -34,10 +33,10 @@ def value_at(
                 continue
             limits = [found for side in sides if (found := _one_sided(expr, point[variable], side)) is not None]
             if limits and sign_of(limits[0] - limits[-1]):
-                raise UndefinedError(f"its limits in {variable} from the two sides differ") from None
-            if limits:
+                refusal = UndefinedError(f"its limits in {variable} from the two sides differ")
+            elif limits:
                 return number(limits[0], function.bits, floor)
-        raise
+        raise refusal from None
 
 
 def _has_pole(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
@@ -47,7 +46,7 @@ def _has_pole(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
 
 
 def _one_sided(expr: sp.Expr, point: sp.Expr, side: int) -> sp.Expr | None:
-    beside = point + side * _BESIDE
+    beside = point + side * BESIDE
     try:
         Approximator(expr, 8)({x: beside}, floor=-60)
     except FracsymError:

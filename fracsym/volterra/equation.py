@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
+KERNEL_BOUND = 1.2  # of 1/Γ(α), for 1 < α < 2
+
 
 class Equation(NamedTuple):
     alpha: sp.Expr

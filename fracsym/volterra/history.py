@@ -16,6 +16,7 @@ from fracsym.enclosure.powers import WHOLE, PowerRule, PowerSum, stretched, trim
 from fracsym.enclosure.precision import log2_size, precision
 from fracsym.enclosure.work import spend
 from fracsym.errors import PrecisionError
+from fracsym.volterra.equation import KERNEL_BOUND
 from fracsym.volterra.multipoles import Multipole
 
 _HALF = arb(0.5)
@@ -73,7 +74,7 @@ class History:
 
         second = _fitted(second_half, _about_second_half(density), allowed)
         self.behind = second.polynomial
-        self.error += 1.2 * (dropped + second.error) * width  # 1/Γ(α) < 1.2
+        self.error += KERNEL_BOUND * (dropped + second.error) * width
 
         first = [(power, stretched(part, _HALF) * _HALF**power.ball) for power, part in density.parts]
         mass = sum((modulus_sum(part) / (power.ball + 1) for power, part in first), impulse / half)

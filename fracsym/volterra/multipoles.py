@@ -16,6 +16,7 @@ from fracsym.enclosure.fits import majorant
 from fracsym.enclosure.powers import Exponent, product_steps, stretched
 from fracsym.enclosure.precision import log2_size, precision, working
 from fracsym.enclosure.work import spend
+from fracsym.volterra.equation import KERNEL_BOUND
 
 
 class Multipole(NamedTuple):
@@ -34,7 +35,7 @@ class Multipole(NamedTuple):
         """And a bound on the rest."""
         excess = max(log2_size(mass) - log2_size(tolerance) + 2, 0)
         count = 1 + int(excess * math.log(2) / -float(ratio.log()))
-        return count, 1.2 * mass * ratio**count  # 1/Γ(α) < 1.2
+        return count, KERNEL_BOUND * mass * ratio**count
 
     def plus(self, other: "Multipole", factor: arb) -> "Multipole":
         return self._replace(series=self.series + other.series * factor, mass=self.mass + other.mass * abs(factor))

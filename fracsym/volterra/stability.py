@@ -20,7 +20,7 @@ from fracsym.formula.signs import in_order, sign_of
 from fracsym.formula.symbols import x
 from fracsym.formula.terms import ONE, ZERO
 from fracsym.formula.zeros import zeros
-from fracsym.volterra.equation import Equation
+from fracsym.volterra.equation import KERNEL_BOUND, Equation
 from fracsym.volterra.marching import Approximation, Marched
 from fracsym.volterra.panels import Panel
 
@@ -58,7 +58,7 @@ def growth(equation: Equation, panels: list[Panel]) -> arb:
         largest, mass = acb(max(panel.q_size for panel in panels)), q_mass(panels)
         kernel = mittag_leffler(alpha.value, alpha.value, largest).abs_upper()
         homogeneous = start.ball.gamma() * mittag_leffler(alpha.value, start.value, largest).abs_upper()
-        by_gronwall = 1.2 * (1 + mass) * (1.2 * mass).exp()  # 1/Γ(α) < 1.2
+        by_gronwall = KERNEL_BOUND * (1 + mass) * (KERNEL_BOUND * mass).exp()
         return min(kernel.max(homogeneous).upper(), by_gronwall.upper())
 
 
@@ -106,5 +106,5 @@ class Stability:
         return (solution.end - constant(self.equation.right)).abs_upper() + solution.residual
 
     def _errors(self, solution: Approximation, mu: arb, whole: arb, delta: arb) -> Errors:
-        """Without its term in x^s, e is I^α(q e + δ); and 1/Γ(α) < 1.2."""
-        return Errors(mu.upper(), (solution.residual + 1.2 * (self.q_mass * whole + delta)).upper())
+        """Without its term in x^s, e is I^α(q e + δ)."""
+        return Errors(mu.upper(), (solution.residual + KERNEL_BOUND * (self.q_mass * whole + delta)).upper())
