@@ -21,9 +21,9 @@ from fracsym.convergence.verification import LEVELS, Solver, verify
 from fracsym.errors import FracsymError, choice
 from fracsym.formula.reading import read_real
 from fracsym.formula.symbols import Formula, x
-from fracsym.problem.model import Problem
-from fracsym.problem.operators import CONDITIONS, DIRICHLET, MIXED
-from fracsym.symbolic.manufactured import manufactured
+from fracsym.posing.problem import Problem
+from fracsym.posing.shorthand import from_shorthand
+from fracsym.problem.spatial import CONDITIONS, DIRICHLET, MIXED
 
 __all__ = ["assert_converges", "manufactured_problems", "orders", "potentials", "problems", "sources"]
 
@@ -82,7 +82,7 @@ def manufactured_problems(
     u = draw(_WEIGHTS) * x ** draw(st.integers(4, 6)) * (1 - x) ** draw(st.integers(1, 3))
     if not smooth:
         u += draw(_SIGNS) * draw(_WEIGHTS) * (x ** (order - 1 - int(condition == MIXED)) - x**2)
-    return manufactured(u, alpha=order, q=draw(potentials(smooth=True)), bc=condition)
+    return from_shorthand(u, alpha=order, q=draw(potentials(smooth=True)), bc=condition)
 
 
 def assert_converges(

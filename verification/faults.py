@@ -16,7 +16,7 @@ from fracsym.enclosure.precision import Floats
 from fracsym.fem.assembly import Assembler, System
 from fracsym.fem.mesh import uniform
 from fracsym.fem.toeplitz import stiffness_matrix
-from fracsym.symbolic.manufactured import manufactured
+from fracsym.posing.shorthand import from_shorthand
 from verification.schemes import grunwald_weights, shifted_grunwald, unchanged, weighted_shifted
 
 
@@ -47,7 +47,7 @@ class Fault(NamedTuple):
 PROBLEMS: dict[str, Callable[[], fs.Problem]] = {
     "smooth": lambda: fs.family("smooth", "3/2", q="1+x"),
     "lopsided": lambda: fs.family("regularity", "3/2", q="1+x", power=4),
-    "right end 1": lambda: manufactured("x^4", alpha="3/2"),
+    "right end 1": lambda: from_shorthand("x^4", alpha="3/2"),
     "paper (a)": lambda: fs.catalogue("jin-zhou-a"),
     "paper (c)": lambda: fs.catalogue("jin-zhou-c"),
     "paper (c), mixed": lambda: fs.catalogue("jin-zhou-c-mixed"),

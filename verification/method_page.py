@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import fracsym as fs
 from fracsym.convergence.study import Study
 from fracsym.output.figures import new_axes
-from fracsym.symbolic.manufactured import manufactured
+from fracsym.posing.shorthand import from_shorthand
 from verification.markdown import Page, picture, table
 
 _ORDERS = [k / 10 for k in range(11, 20)]
@@ -23,7 +23,7 @@ def page() -> Page:
     studies = {name: [fs.verify(fs.catalogue(f"jin-zhou-{name}", alpha)) for alpha in _ORDERS] for name in "abc"}
     gains = [study.rates["L2"] - study.proven["L2"] for row in studies.values() for study in row]
     strengths = [study.rates["mu"] for row in studies.values() for study in row]
-    vanishing = manufactured("x^2*(1-x)", alpha="3/2", q="x*(1-x)")
+    vanishing = from_shorthand("x^2*(1-x)", alpha="3/2", q="x*(1-x)")
     sizes = [2**k for k in range(4, 13, 2)]
     mu = [fs.solve(vanishing, n).mu or 0.0 for n in sizes]
     figures = {"half-an-order": _rates(studies, "L2"), "strength-rate": _rates(studies, "mu"), "cost": _cost()}

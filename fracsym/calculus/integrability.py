@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+import sympy as sp
+
 from fracsym.errors import UndefinedError
 from fracsym.formula.local import growth
 from fracsym.formula.pieces import Piece, plainly_analytic
 
 _orientation = ContextVar("orientation", default=1)
+_name = ContextVar("name", default="x")
 
 
 @contextmanager
@@ -21,12 +24,26 @@ def mirrored(right: bool) -> Iterator[None]:
         _orientation.reset(token)
 
 
+@contextmanager
+def speaking_of(variable: str) -> Iterator[None]:
+    """The rules call every variable x, but a message has to use its own name."""
+    token = _name.set(variable)
+    try:
+        yield
+    finally:
+        _name.reset(token)
+
+
+def place(point: sp.Expr) -> str:
+    return f"{_name.get()} = {_orientation.get() * point}"
+
+
 def check_integrable(piece: Piece, direction: int, what: str = "the integral diverges: the function") -> None:
     if plainly_analytic(piece, direction):
         return
     found = growth(piece.local(direction))
     if not found.integrable:
         raise UndefinedError(
-            f"{what} is not integrable at x = {_orientation.get() * piece.end(direction)}, "
+            f"{what} is not integrable at {place(piece.end(direction))}, "
             f"where it grows like the power {found.power:.4g} of the distance"
         )

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import sympy as sp
 from flint import arb, arb_poly, fmpq
 
-from fracsym.calculus.integrability import check_integrable
+from fracsym.calculus.integrability import check_integrable, place
 from fracsym.enclosure.balls import takes_regions
 from fracsym.enclosure.digits import constant, to_float
 from fracsym.enclosure.doubts import collecting, doubt, remembered
@@ -70,7 +70,7 @@ def _operator(expr: sp.Expr, nu: sp.Expr, start: sp.Expr, stop: sp.Expr, bits: i
 
 class _Operator:
     def __init__(self, parts: tuple[Piece, ...], nu: sp.Expr, bits: int, proven: bool) -> None:
-        self.nu, self.order, self.bits, self.proven = nu, Exponent.of(nu), bits, proven
+        self.order, self.bits, self.proven = Exponent.of(nu), bits, proven
         self.count = max(int(sp.ceiling(-nu)), 0)  # of the derivatives that the value depends on
         self.derivatives = self.count if proven else max(-to_float(nu), 0)
         bits += math.ceil(self.count * math.log2(2 * self.count + 2))  # what the bound on derivatives gives away
@@ -185,8 +185,8 @@ class _Operator:
             if not weight.is_finite() and (part.is_fitted or cell.depth > _TIP_HALVINGS):
                 # Without a fit, it may only seem so; then an estimate gets its turn.
                 refusal = UndefinedError if part.is_fitted or not self.proven else PrecisionError
-                place = cell.stretch.piece.hi
-                raise refusal(f"the function is too rough at {place} for the operator to have a finite value")
+                end = place(cell.stretch.piece.hi)
+                raise refusal(f"the function is too rough at {end} for the operator to have a finite value")
             mass, error = mass + part.fit.size * weight, error + part.fit.error * weight
         scale = cell.width**self.order.ball * (1 if self.is_local else abs(self.order.ball.rgamma()))
         return mass * scale, error * scale

@@ -133,7 +133,7 @@ def _shifted_log_series(nu: sp.Expr, z: sp.Expr) -> sp.Expr:
 
 
 def _exponentials(term: Term, nu: sp.Expr) -> sp.Expr | None:
-    waves = _waves(term.cofactor)
+    waves = as_waves(term.cofactor)
     if waves is None:
         return None
     return sp.Add(*(amplitude * _wave(term.power, nu, *key) for key, amplitude in waves.items()))
@@ -155,7 +155,7 @@ def _wave(p: sp.Expr, nu: sp.Expr, rate: sp.Expr, frequency: sp.Expr, sine: bool
     return (y**nu if p == 0 else _power_rule(p, nu)) * series
 
 
-def _waves(product: sp.Expr) -> _Waves | None:
+def as_waves(product: sp.Expr) -> _Waves | None:
     """A product of exp, sin, cos, sinh and cosh of linear formulas, as a sum of damped waves."""
     total: _Waves = {(ZERO, ZERO, False): ONE}
     for factor in sp.Mul.make_args(product):

@@ -1,4 +1,4 @@
-"""A fractional integral or derivative that has no closed form. ``evaluate`` computes it."""
+"""Integrals and derivatives that have no closed form. ``evaluate`` computes them."""
 
 from typing import Any
 
@@ -11,7 +11,9 @@ from fracsym.calculus.quadrature import operator_value
 from fracsym.calculus.rules import apply_rules
 from fracsym.enclosure.balls import Compiled, Evaluator
 from fracsym.enclosure.doubts import doubt, remembered
+from fracsym.enclosure.switches import SWITCHES, deciders
 from fracsym.errors import UndecidableError, UndefinedError
+from fracsym.formula.derivatives import between_breaks
 from fracsym.formula.features import features
 from fracsym.formula.local import expansion, growth, limit
 from fracsym.formula.nodes import Computed
@@ -22,9 +24,15 @@ from fracsym.formula.symbols import offset, renamed, x
 
 def unevaluated(expr: sp.Expr, nu: sp.Expr, start: sp.Expr, stop: sp.Expr, caputo: bool = False) -> sp.Expr:
     """The left operator I^ν from ``start``, at x."""
-    # Nested operators need different bound variables.
-    bound = sp.Symbol(f"tau{len(expr.atoms(FractionalOperator)) or ''}", real=True)
+    bound = bound_name(expr)
     return FractionalOperator(sp.Lambda(bound, renamed(expr, x, bound)), nu, start, stop, x, int(caputo))
+
+
+def bound_name(integrand: sp.Expr) -> sp.Symbol:
+    """Nested integrals need different ones."""
+    taken = {symbol.name for symbol in integrand.atoms(sp.Symbol)}
+    names = (f"tau{k or ''}" for k in range(len(taken) + 1))
+    return sp.Symbol(next(name for name in names if name not in taken), real=True)
 
 
 class FractionalOperator(Computed):
@@ -36,11 +44,19 @@ class FractionalOperator(Computed):
     _costly = _pointwise = True
     _cost = 1000
 
-    def fdiff(self, argindex: int = 5) -> sp.Expr:
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
+        """At the point it lowers ν. In a parameter it goes inside, unless a break could move with that."""
         function, nu, start, stop, point, caputo = self.args
-        if argindex != 5 or caputo:
-            raise sp.core.function.ArgumentIndexError(self, argindex)
-        return FractionalOperator(function, nu - 1, start, stop, point, caputo)
+        if sp.Tuple(nu, start).has(symbol) or (caputo and point.has(symbol)):
+            return None
+        total = sp.S.Zero
+        if point.has(symbol):
+            total += FractionalOperator(function, nu - 1, start, stop, point, caputo) * point.diff(symbol)
+        if symbol in function.free_symbols:
+            if (slope := _in_parameter(function, symbol)) is None:
+                return None
+            total += FractionalOperator(slope, nu, start, stop, point, caputo)
+        return total
 
     @property
     def _is_right(self) -> bool:
@@ -70,6 +86,8 @@ class FractionalOperator(Computed):
 
     def _break_points(self) -> list[sp.Expr]:
         function, _, start, stop, point, _ = self.args
+        if x in function.free_symbols:
+            return [point - start, point - stop]
         return [point - place for place in break_points(pieces(function(x), start, stop))]
 
     def _features(self) -> list[sp.Expr]:
@@ -95,6 +113,54 @@ class FractionalOperator(Computed):
                 return acb(operator_value(expr, nu, (start, stop), point, evaluator.bits - 12, count))
 
         return value
+
+
+class DefiniteIntegral(Computed):
+    """``DefiniteIntegral(function, lo, hi)``: an ordinary integral that has no closed form."""
+
+    _costly = _pointwise = True
+    _cost = 1000
+
+    @classmethod
+    def eval(cls, function: sp.Lambda, lo: sp.Expr, hi: sp.Expr) -> sp.Expr | None:
+        return sp.S.Zero if function.expr == 0 or lo == hi else None
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
+        """Limits that move are fixed first, since the integrand may be infinite at them."""
+        function, lo, hi = self.args
+        if sp.Tuple(lo, hi).has(symbol):
+            (share,) = function.variables
+            function, lo, hi = sp.Lambda(share, (hi - lo) * function(lo + (hi - lo) * share)), sp.S.Zero, sp.S.One
+        slope = _in_parameter(function, symbol)
+        return None if slope is None else DefiniteIntegral(slope, lo, hi)
+
+    def _sympystr(self, printer: Any) -> str:
+        function, lo, hi = self.args
+        return f"integrate({', '.join(map(printer._print, (function.expr, *function.variables, lo, hi)))})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        function, lo, hi = self.args
+        text = rf"\left({printer._print(sp.Integral(function.expr, (*function.variables, lo, hi)))}\right)"
+        return f"{text}^{{{exp}}}" if exp else text
+
+    def _break_points(self) -> list[sp.Expr]:
+        return [self.args[2] - self.args[1]]
+
+    def _compiled(self, evaluator: Evaluator) -> Compiled:
+        def value() -> acb:
+            function, lo, hi = map(evaluator.exactly, self.args)
+            if not (side := sign_of(hi - lo)):
+                return acb(0)
+            lo, hi = (lo, hi)[::side]
+            return side * acb(operator_value(_in_x(function), sp.S.One, (lo, hi), hi, evaluator.bits - 12))
+
+        return value
+
+
+def _in_parameter(function: sp.Lambda, symbol: sp.Symbol) -> sp.Lambda | None:
+    if any(test.has(symbol) for switch in function.atoms(*SWITCHES) for test in deciders(switch)):
+        return None
+    return sp.Lambda(function.variables, between_breaks(function.expr, symbol))
 
 
 @remembered(64)

@@ -36,7 +36,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Tells you whether your solver for -D^alpha u + q u = f is right.
+    """Tells you whether your fractional-derivative solver is right.
 
     Exit status: 0 done or pass, 1 fail, 2 refused, 3 inconclusive.
 
@@ -58,9 +58,8 @@ for _command in (
         with_problem_options(with_doubts(_command))
     )
 for _operator in (calculus.integral, calculus.derivative):
-    app.command(context_settings={"ignore_unknown_options": True})(
-        with_doubts(_operator)
-    )  # a formula may start with a minus
+    # A formula may start with a minus.
+    app.command(context_settings={"ignore_unknown_options": True})(with_doubts(_operator))
 app.command()(with_doubts(calculus.eigenvalues))
 app.command()(studies.report)
 

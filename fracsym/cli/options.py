@@ -4,14 +4,11 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import typer
 
-from fracsym.errors import FracsymError, choice
-
-if TYPE_CHECKING:
-    from fracsym.problem.model import Problem
+from fracsym.errors import FracsymError
 
 Stated: TypeAlias = dict[str, Any]
 REFUSED = 2
@@ -30,10 +27,13 @@ _PROBLEM_OPTIONS = {
     "f": ("FORMULA", "The source."),
     "q": ("FORMULA", "The potential; 0 by default."),
     "bc": ("NAME", "dirichlet (default) or mixed."),
-    "u": ("FORMULA", "A solution to manufacture f from, instead of --f."),
+    "u": ("FORMULA", "A solution to manufacture f from, instead of --f; in a system, NAME=FORMULA for each."),
+    "equation": ("TEXT", 'With --u: any equation, as in "caputo(u,t,a) = u_xx + f"; repeat it for a system.'),
+    "domain": ("V=A:B", "With --equation: the interval of a variable, 0:1 by default; or ball=RADIUS."),
+    "let": ("NAME=VALUE", "With --equation: the value of a name."),
     "family": ("NAME", "A ready u: smooth, singular, regularity or kink."),
     "problem": ("FILE", "A TOML problem file; flags override its keys."),
-    "example": ("NAME", "An example of the paper: jin-zhou-a0, -a, -b, -c or -c-mixed."),
+    "example": ("NAME", "A ready problem, such as jin-zhou-a or subdiffusion-rough."),
     "right": ("NUMBER", "The value of u at the right end; 0 by default."),
     "interval": ("A:B", "The interval; 0:1 by default."),
     "operator": ("NAME", "riemann-liouville (default), caputo, two-sided or laplacian."),
@@ -44,6 +44,7 @@ _PROBLEM_OPTIONS = {
     "time_order": ("NUMBER", "With --u in x and t: the order in time; Caputo's unless whole."),
     "duration": ("NUMBER", "With --u in x and t: the last time; 1 by default."),
 }
+_REPEATED = ("u", "equation", "domain", "let")
 
 
 def with_problem_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -53,7 +54,10 @@ def with_problem_options(command: Callable[..., None]) -> Callable[..., None]:
             name,
             inspect.Parameter.KEYWORD_ONLY,
             default=None,
-            annotation=Annotated[str | None, typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)],
+            annotation=Annotated[
+                (list[str] if name in _REPEATED else str) | None,
+                typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text),
+            ],
         )
         for name, (metavar, text) in _PROBLEM_OPTIONS.items()
     ]
@@ -61,7 +65,7 @@ def with_problem_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapped(**given: Any) -> None:
-        flags = {name: value for name in _PROBLEM_OPTIONS if (value := given.pop(name)) is not None}
+        flags = {name: value for name in _PROBLEM_OPTIONS if (value := given.pop(name)) not in (None, [], ())}
         command(_stated(flags), **given)
 
     wrapped.__signature__ = inspect.Signature([*added, *own])  # type: ignore[attr-defined]
@@ -78,22 +82,49 @@ def _stated(flags: Stated) -> Stated:
 
         base = read_arguments(flags.pop("problem"))
     if "example" in flags:
-        from fracsym.symbolic.families import CATALOGUE
+        from fracsym.posing.examples import example
 
-        base = dict(CATALOGUE[choice("the example", flags.pop("example"), CATALOGUE)])
+        base = example(flags.pop("example"))
     if "interval" in flags:
         flags["interval"] = interval_ends(flags["interval"])
+    is_general = "equation" in base | flags
+    for name in flags.keys() & {"u", "equation"}:
+        flags[name] = flags[name] if is_general and len(flags[name]) > 1 else flags[name][-1]
+    if flags.keys() & {"let", "domain"}:
+        flags |= _by_name(base, flags)
+        if "alpha" in flags.get("let", ()):
+            base.pop("alpha", None)
     return base | flags
 
 
-def problem_of(stated: Stated, **family_options: str | None) -> "Problem":
+def _by_name(base: Stated, flags: Stated) -> Stated:
+    """Names that the flags leave out keep the values that a file gave them."""
+    from fracsym.posing.equation_text import assignments
+
+    merged = {}
+    for key in flags.keys() & {"let", "domain"}:
+        texts = listed(flags[key]) if all("=" in text for text in listed(flags[key])) else flags[key]
+        given = assignments(texts, f"--{key}")
+        if key == "domain":
+            given = {name: text if name == "ball" else interval_ends(text) for name, text in given.items()}
+        merged[key] = assignments(base.get(key, {}), key) | given
+    return merged
+
+
+def with_symbolic_order(stated: Stated) -> Stated:
+    return stated if "equation" in stated else {"alpha": "alpha"} | stated
+
+
+def problem_of(stated: Stated, **family_options: str | None) -> Any:
     from fracsym.output.problem_file import problem_from
-    from fracsym.symbolic.families import family
+    from fracsym.posing.families import family
 
     if "family" not in stated:
         if any(value is not None for value in family_options.values()):
             raise FracsymError("--strength, --power and --at go with --family")
         return problem_from(stated)
+    if stated.keys() & {"equation", "domain", "let"}:
+        raise FracsymError("--family is for the boundary value problem; with --equation, give --u or an --example")
     if stated.keys() & {"u", "f", "right"} or "alpha" not in stated:
         raise FracsymError("--family needs --alpha, and sets u, f and the right boundary value itself")
     others = {name: value for name, value in stated.items() if name != "family"}

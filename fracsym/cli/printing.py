@@ -11,22 +11,21 @@ from typing import TYPE_CHECKING, Any
 from fracsym.files import as_path, write_files
 
 if TYPE_CHECKING:
-    from fracsym.problem.model import Problem
+    from fracsym.problem.base import Posed
 
 _PATIENCE = 2.0
 _LINE_EVERY = 5.0  # seconds, where the progress goes to a file
 
 
-def show(problem: "Problem", lines: Iterable[str], notes: Iterable[str] = ()) -> None:
+def show(problem: "Posed", lines: Iterable[str], notes: Iterable[str] = ()) -> None:
     """The problem as it was understood, then the result."""
     print("\n".join([str(problem), "", *lines, *(f"note: {note}" for note in notes), *unproven()]).rstrip())
 
 
-def show_json(kind: str, problem: "Problem | None", content: dict[str, Any]) -> None:
+def show_json(kind: str, problem: "Posed | None", content: dict[str, Any]) -> None:
     from fracsym.output.versions import json_text
-    from fracsym.problem.statement import arguments
 
-    print(json_text(kind, content if problem is None else {"problem": arguments(problem), **content}), end="")
+    print(json_text(kind, content if problem is None else {"problem": problem.arguments(), **content}), end="")
 
 
 def with_doubts(command: Callable[..., None]) -> Callable[..., None]:
@@ -56,7 +55,7 @@ def proof() -> dict[str, Any]:
     return {"proven": not so_far(), "unproven": so_far()}
 
 
-def deliver(problem: "Problem", text: str, output: str | None) -> None:
+def deliver(problem: "Posed", text: str, output: str | None) -> None:
     """Text for a file or a pipe. The problem is echoed beside it."""
     print("\n".join([str(problem), *(f"note: {note}" for note in problem.notes), *unproven()]), file=sys.stderr)
     if output is None:

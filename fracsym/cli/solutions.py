@@ -1,6 +1,6 @@
 """The commands that give a problem's solution: exact, to many digits, by finite elements, or manufactured."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -19,7 +19,7 @@ def exact(stated: Stated, json: Json = False, latex: Latex = False, to: To = Non
       fracsym exact --alpha alpha --f "x*(1-x)" --latex
       fracsym exact --alpha 3/2 --f "exp(x)" --q x --to fortran
     """
-    problem = options.problem_of({"alpha": "alpha"} | stated)
+    problem = options.problem_of(options.with_symbolic_order(stated))
     if _exported(problem, to, output, json):
         return
     with printing.progress("deriving the closed forms"):
@@ -48,10 +48,11 @@ def reference(stated: Stated, at: At = None, digits: Digits = "50", json: Json =
     """
     from fracsym.formula.reading import read_real
     from fracsym.precise.references import decimal
+    from fracsym.problem.boundary_value import boundary_value_problem
 
     count, problem = options.whole(digits, "digits"), options.problem_of(stated)
     points = [read_real(point, "the point") for point in options.listed(at)]
-    if not (points or problem.has_splitting):
+    if not (points or boundary_value_problem(problem, "a reference").has_splitting):
         raise FracsymError("this problem has no mu or c0; give points with --at")
     with printing.progress("summing the series"):
         result = fs.reference(problem, count)
@@ -137,34 +138,50 @@ def manufacture(
     to: To = None,
     output: Output = None,
 ) -> None:
-    """Derive f from a chosen solution u, and export both.
+    """Derive f from a chosen solution u, and export both. For an equation without f, say whether u solves it.
 
     \b
     Examples:
+      fracsym manufacture --u "(1+t^a)*sin(pi*x)" --equation "caputo(u,t,a) = u_xx + f" --let a=2/5
       fracsym manufacture --u "x^(alpha-1) - x^2" --alpha 3/2 --q "exp(x)" --to c
       fracsym manufacture --family singular --alpha 5/4 --save problem.toml
     """
     from fracsym.output.problem_file import problem_text
-    from fracsym.problem.statement import initial_values, latex_lines
+    from fracsym.posing.residuals import ResidualError
 
     if not stated.keys() & {"u", "family"}:
-        raise FracsymError("give --u or --family; f and the right boundary value follow from it")
-    with printing.progress("deriving f"):
-        problem = options.problem_of({"alpha": "alpha"} | stated, strength=strength, power=power, at=at)
+        raise FracsymError("give --u or --family; f and the boundary values follow from it")
+    try:
+        with printing.progress("deriving f"):
+            problem = options.problem_of(options.with_symbolic_order(stated), strength=strength, power=power, at=at)
+    except ResidualError as error:
+        if json:
+            printing.show_json("manufactured", error.problem, {"holds": False, **error.facts, **printing.proof()})
+        elif error.problem:
+            printing.show(error.problem, [f"fail: {error}"])
+        raise typer.Exit(1) from None
     exported = _exported(problem, to, output, json)
     printing.save({} if save is None else {save: problem_text(problem)})
+    is_question = bool(problem.equation.questions)
     if json:
-        initial = {name: str(value) for name, value in initial_values(problem).items()}
-        content = {
-            "f": str(problem.f),
-            "right": str(problem.right),
-            "initial": initial,
-            "notes": problem.notes,
-            **printing.proof(),
-        }
-        printing.show_json("manufactured", problem, content)
+        printing.show_json("manufactured", problem, _facts(problem) | ({"holds": True} if is_question else {}))
     elif not exported:
-        printing.show(problem, latex_lines(problem) if latex else [], problem.notes)
+        lines = [*(problem.latex_lines() if latex else []), *["pass: u solves the equation"] * is_question]
+        printing.show(problem, lines, problem.notes)
+
+
+def _facts(problem: Any) -> dict[str, Any]:
+    sources = list(map(str, problem.each(problem.f)))
+    boundary = {datum.label: datum.shown for datum in problem.boundary_values()}
+    return {
+        "f": sources if problem.equation.is_system else sources[0],
+        **({"right": str(problem.right)} if hasattr(problem, "right") else {}),
+        "variables": problem.variables,
+        "initial": {datum.name: datum.shown for datum in problem.initial_values()},
+        "boundary": boundary,
+        "notes": problem.notes,
+        **printing.proof(),
+    }
 
 
 def _exported(problem: "fs.Problem", to: str | None, output: str | None, json: bool) -> bool:

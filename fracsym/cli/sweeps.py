@@ -12,7 +12,7 @@ from fracsym.convergence.study import Study
 from fracsym.convergence.sweeps import sweep
 from fracsym.errors import FracsymError
 from fracsym.formula.reading import read_real
-from fracsym.problem.model import Problem
+from fracsym.posing.problem import Problem
 
 
 def swept(stated: Stated, jobs: int, progress: Progress, settings: dict[str, Any]) -> dict[str, Study | FracsymError]:

@@ -11,7 +11,7 @@ from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
-from fracsym.problem.model import Problem
+from fracsym.posing.problem import Problem
 
 _SLACK = 1e-5  # an end point may be printed with six digits
 

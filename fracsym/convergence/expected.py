@@ -14,8 +14,8 @@ from fracsym.errors import UndecidableError
 from fracsym.formula.local import expansion, growth, roughness
 from fracsym.formula.pieces import pieces
 from fracsym.formula.terms import ONE, ZERO
-from fracsym.problem.model import Problem
-from fracsym.problem.operators import MIXED, RIEMANN_LIOUVILLE, end_exponents
+from fracsym.posing.problem import Problem
+from fracsym.problem.spatial import MIXED, RiemannLiouville
 
 EMPIRICAL = "predicted rates follow an empirical rule; proven ones are Jin and Zhou's theorems"
 
@@ -34,7 +34,7 @@ def roughest_powers(truth: Truth) -> Powers:
         left, *at_breaks, right = _roughness_at_breaks(truth.function.expr, 2)
         return Powers(left, min(at_breaks, default=2), right)
     if not problem.is_one_sided:
-        left, right = (to_float(power) % 1 or 2.0 for power in end_exponents(problem))
+        left, right = (to_float(power) % 1 or 2.0 for power in problem.exponents)
         return Powers(left, 2, right)
     alpha, s, singular = truth.alpha, truth.s, abs(truth.mu) > 1e-14 * truth.size
     source = [power + alpha for power in _powers_at_left(problem.f)]
@@ -55,7 +55,7 @@ def predicted_rates(truth: Truth, grading: float) -> dict[str, float]:
         return min(best, grading * (left + gain), inside + gain, right + gain)
 
     # Where the adjoint solution is singular, it spreads the error made at that end over the whole interval.
-    natural_left, natural_right = map(to_float, end_exponents(truth.problem))
+    natural_left, natural_right = map(to_float, truth.problem.exponents)
     two_sided = not truth.problem.is_one_sided
     spread = min(
         2,
@@ -69,7 +69,7 @@ def predicted_rates(truth: Truth, grading: float) -> dict[str, float]:
 
 def proven_rates(problem: Problem, split: bool) -> dict[str, float]:
     """On uniform meshes; each holds up to an arbitrarily small loss. Empty where no theorem applies."""
-    if problem.operator != RIEMANN_LIOUVILLE or not problem.is_plain or problem.right != 0:
+    if problem.spatial != RiemannLiouville() or not problem.is_plain or problem.right != 0:
         return {}
     alpha = to_float(problem.alpha)
     gamma = min(1, *(_sobolev_order(data) for data in (problem.unit.f, problem.unit.q)))

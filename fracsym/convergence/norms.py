@@ -13,7 +13,6 @@ from fracsym.convergence.truth import Truth
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.precision import Floats
 from fracsym.fem.quadrature import gauss
-from fracsym.problem.operators import side_weights
 
 _LEAST_CELLS = 256
 _RATIO = 1.15  # of the cells that shrink towards a singular point
@@ -113,7 +112,7 @@ def _energy_norms(truth: Truth, widths: Floats, errors: Floats) -> list[float]:
     scaled = errors / np.where(scale > 0, scale, 1)
     ends, means = scaled[:, ::4], scaled[:, :-1].reshape(2, -1, 4)[..., 1:] @ gauss(3)[1]
     slopes, tilts = np.diff(ends) / widths, (3 * (ends[:, 1:] + ends[:, :-1]) - 6 * means) / widths
-    factor = to_float(sum(side_weights(truth.problem))) * truth.length ** (1 - truth.alpha)
+    factor = to_float(sum(truth.problem.side_weights)) * truth.length ** (1 - truth.alpha)
     return [float(norm) for norm in scale[:, 0] * np.sqrt(factor * energies(truth.alpha, widths, slopes, tilts))]
 
 

@@ -26,8 +26,8 @@ from fracsym.enclosure.digits import to_float
 from fracsym.errors import FracsymError, suggestion
 from fracsym.files import PathLike, as_path, decoded, read_text
 from fracsym.formula.symbols import Formula
+from fracsym.posing.problem import Problem
 from fracsym.precise.references import reference
-from fracsym.problem.model import Problem
 
 
 def verify_files(

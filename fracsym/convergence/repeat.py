@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fracsym.fem.engine import solve
-from fracsym.problem.model import Problem
-from fracsym.problem.statement import arguments
+from fracsym.posing.problem import Problem
 
 
 def solver_flags(solver: Any) -> list[str]:
@@ -33,7 +32,7 @@ def solver_name(flags: list[str]) -> str:
 
 
 def command(problem: Problem, flags: list[str], sizes: list[int], order: float | None, norm: str | None) -> str:
-    stated = {name: ":".join(value) if name == "interval" else value for name, value in arguments(problem).items()}
+    stated = {name: ":".join(value) if name == "interval" else value for name, value in problem.arguments().items()}
     if flags[:1] != ["--data"]:
         levels = [n.bit_length() - 1 for n in sizes]
         whole = len(levels) == levels[-1] - levels[0] + 1

@@ -1,35 +1,15 @@
 """The result of a convergence study."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from fracsym.convergence.expected import EMPIRICAL
-from fracsym.problem.model import Problem
+from fracsym.posing.problem import Problem
 
 NORMS = ("L2", "energy", "Linf", "mu")
-_Value = TypeVar("_Value")
 _LATEX_HEADS = {"n": "n", "L2": "L^2", "Linf": r"L^\infty", "mu": r"\mu", "whole u, L2": r"u\text{ in }L^2"}
-
-
-class Frozen(Mapping[str, _Value]):
-    """A mapping that cannot be changed, and that pickles."""
-
-    def __init__(self, items: Mapping[str, _Value]) -> None:
-        self._items = dict(items)
-
-    def __getitem__(self, key: str) -> _Value:
-        return self._items[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._items)
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    def __repr__(self) -> str:
-        return repr(self._items)
 
 
 class Profile(NamedTuple):

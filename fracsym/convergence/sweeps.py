@@ -10,7 +10,7 @@ from fracsym.convergence.verification import LEVELS, Solver, mesh_sizes, verify
 from fracsym.errors import FracsymError
 from fracsym.fem.engine import solve
 from fracsym.formula.symbols import Formula
-from fracsym.problem.model import Problem
+from fracsym.posing.problem import Problem
 
 _Result = TypeVar("_Result")
 

@@ -9,8 +9,8 @@ from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.doubles import compile_doubles
 from fracsym.enclosure.precision import Floats
 from fracsym.formula.symbols import x
+from fracsym.posing.problem import Problem
 from fracsym.precise.references import reference
-from fracsym.problem.model import Problem
 from fracsym.problem.smooth import singular_part
 
 _SHARES = (np.arange(2048) + 0.5) / 2048
@@ -22,7 +22,7 @@ class Truth:
     def __init__(self, problem: Problem, split: bool, smooth: sp.Expr | None) -> None:
         self.problem, self.split = problem, split
         self.alpha, self.s, self.length = map(to_float, (problem.alpha, problem.exponent, problem.length))
-        self.reference = reference(problem.unit if smooth is None else problem.unit._with(smooth=smooth), 17)
+        self.reference = reference(problem.unit if smooth is None else problem.unit.changed(smooth=smooth), 17)
         self.function = self.reference.in_doubles("regular" if split else "u")
 
     @cached_property

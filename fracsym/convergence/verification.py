@@ -18,7 +18,7 @@ from fracsym.convergence.expected import grading_of, predicted_rates, proven_rat
 from fracsym.convergence.norms import Level, element_level, nodal_level
 from fracsym.convergence.rates import FAIL, INCONCLUSIVE, PASS, Finding
 from fracsym.convergence.rounding import printing_of
-from fracsym.convergence.study import Frozen, Profile, Study
+from fracsym.convergence.study import Profile, Study
 from fracsym.convergence.truth import Truth
 from fracsym.convergence.verdicts import Demand, Evidence
 from fracsym.enclosure.digits import to_float
@@ -28,8 +28,9 @@ from fracsym.errors import FracsymError, choice
 from fracsym.fem.engine import solve
 from fracsym.formula.reading import read_real
 from fracsym.formula.symbols import Formula
+from fracsym.frozen import Frozen
+from fracsym.posing.problem import Problem
 from fracsym.precise.references import reference
-from fracsym.problem.model import Problem
 from fracsym.problem.smooth import smooth_notes
 
 Solver: TypeAlias = Callable[[Problem, int], Any]

@@ -40,6 +40,19 @@ def vanishes(constant: sp.Expr) -> bool:
     return False
 
 
+def is_identity(expr: sp.Expr) -> bool:
+    """The same for a formula with symbols, also through the addition theorems of its waves."""
+    if expr == 0:
+        return True
+    if not _is_short(expr):
+        return False
+    shifted = expr.replace(sp.gamma, lambda z: sp.expand_func(sp.gamma(z)))
+    if vanishes(shifted):
+        return True
+    waves = shifted.rewrite([sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.sech], sp.exp)
+    return waves != shifted and _is_short(waves) and _multiplied_out(waves) == 0
+
+
 def _multiplied_out(constant: sp.Expr) -> sp.Expr:
     lowered = constant.replace(lambda part: isinstance(part, sp.gamma) and part.args[0].is_Rational, sp.expand_func)
     for node in lowered.atoms(sp.Function):

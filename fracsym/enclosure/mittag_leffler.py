@@ -37,6 +37,23 @@ def mittag_leffler(a: Parameter, b: Parameter, z: acb) -> acb:
     return acb(value.real) if z.imag.is_zero() else value
 
 
+def over_second_parameter(a: Parameter, b: acb, z: acb) -> acb:
+    """For a b that ranges over a region, as in an integral over the order. Off the real line it is only a bound.
+
+    There |1/Γ(x + iy)| ≤ √(cosh πy) / Γ(x) for x ≥ ½ (DLMF 5.6.7), and earlier terms are bounded one by one.
+    """
+    if not (arb(a) > 0 and b.is_finite() and z.is_finite()) or abs(b) > 100 * min(float(a), 1):
+        return NAN
+    if b.imag.is_zero() and b.rad() < two_to(-precision() / 4):
+        return mittag_leffler(a, b.real, z)
+    count = max(math.ceil((2 - float(b.real.lower())) / float(a)) + 1, 0)  # from here on Γ only grows
+    spend(40 * count)
+    first = sum((z**k * (b + arb(a * k)).rgamma() for k in range(count)), acb(0))
+    rest = mittag_leffler(a, (b.real + arb(a * count)).lower(), acb(z.abs_upper())).abs_upper()
+    value = first + _DISC * z.abs_upper() ** count * rest * (arb.pi() * b.imag.abs_upper()).cosh().sqrt()
+    return acb(value.real) if b.imag.is_zero() and z.imag.is_zero() else value
+
+
 def _series_length(a: float, b: float, log_radius: float, bits: int) -> int | None:
     """How many terms bring the series below 2^−bits of its first ones, if that is few."""
     if log_radius > math.log(max(bits, b, 4 * a)):

@@ -21,7 +21,7 @@ from fracsym.fem.quadrature import cover
 from fracsym.formula.symbols import offset, x
 from fracsym.formula.terms import terms
 from fracsym.formula.vectorised import DoubleFunction
-from fracsym.problem.model import Problem
+from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.smooth import choose_smooth
 
 
@@ -66,7 +66,7 @@ class System:
 class Assembler:
     """For a problem on (0, 1)."""
 
-    def __init__(self, problem: Problem, reconstruct: bool) -> None:
+    def __init__(self, problem: BoundaryValueProblem, reconstruct: bool) -> None:
         self.problem = problem
         self.alpha, self.s = to_float(problem.alpha), to_float(problem.exponent)
         self.smooth = choose_smooth(problem, self._inverse_c0) if reconstruct else None
@@ -87,7 +87,7 @@ class Assembler:
         return 1 + sum(p.integral(p.sample(q) * (p.x**self.s - v(p.x)) * self._kernel(p.to_right)) for p in parts)
 
     def __call__(self, mesh: Mesh) -> System:
-        source, potential = self.problem.source, self.problem.potential
+        source, potential = self.problem.load, self.problem.potential
         load, mass, weights, coupling = (np.zeros((rows, mesh.n)) for rows in (2, 3, 2, 2))
         source_moment, inverse_c0 = to_float(self.problem.right), 1.0
         for points in cover(mesh.nodes, source, potential):

@@ -14,22 +14,15 @@ from fracsym.fem.dense import solve_dense
 from fracsym.fem.solution import Solution
 from fracsym.fem.structured import coarse_size, solve_one_sided, solve_two_sided
 from fracsym.formula.symbols import Formula
-from fracsym.problem.model import Problem, require_problem
-from fracsym.problem.operators import (
-    CAPUTO,
-    MIXED,
-    require_number,
-    require_plain,
-    require_splitting,
-    side_weights,
-)
+from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_problem
+from fracsym.problem.spatial import MIXED, Caputo
 
 RECONSTRUCTION, GALERKIN = METHODS = ("reconstruction", "galerkin")
 
 
 @guarded_quietly
 def solve(
-    problem: Problem,
+    problem: BoundaryValueProblem,
     n: int = 1024,
     method: str | None = None,
     grading: Formula = 1,
@@ -40,12 +33,13 @@ def solve(
 
     ``method`` is "reconstruction" or "galerkin"; by default the first, wherever the operator has it.
 
+    >>> from fracsym import Problem
     >>> round(solve(Problem("3/2", "x*(1-x)"), 64).mu, 12)
     0.128957619097
     """
-    require_problem(problem)
-    require_number(problem, "the engine")
-    require_plain(problem, "the engine")
+    problem = boundary_value_problem(problem, "the engine")
+    problem.require_number("the engine")
+    problem.require_plain("the engine")
     reconstruct = chosen_method(problem, method) == RECONSTRUCTION
     (lo, hi), exponent = map(to_float, problem.interval), meshes.read_grading(grading, problem.alpha)
     if nodes is not None and exponent != 1:
@@ -66,20 +60,20 @@ def solve(
     return Solution(problem, places, values, scaled, assembler.smooth, iterations)
 
 
-def chosen_method(problem: Problem, method: str | None) -> str:
+def chosen_method(problem: BoundaryValueProblem, method: str | None) -> str:
     if method is None:
         return RECONSTRUCTION if problem.is_one_sided else GALERKIN
     method = choice("method", method, METHODS)
     if method == RECONSTRUCTION:
-        require_splitting(problem, "singularity reconstruction")
-    elif problem.bc == MIXED or problem.operator == CAPUTO:
+        problem.require_splitting("singularity reconstruction")
+    elif problem.bc == MIXED or isinstance(problem.spatial, Caputo):
         unfit = "the mixed boundary condition" if problem.bc == MIXED else "the Caputo operator"
         raise FracsymError(f"plain Galerkin is not available for {unfit}; use reconstruction")
     return method
 
 
 def _solved(assembler: Assembler, system: System, right: float) -> tuple[Floats, int]:
-    left, right_side = map(to_float, side_weights(assembler.problem))
+    left, right_side = map(to_float, assembler.problem.side_weights)
     weights = left, right_side
     if not system.mesh.is_uniform:
         return solve_dense(assembler.alpha, weights, system, right), 0
@@ -90,11 +84,11 @@ def _solved(assembler: Assembler, system: System, right: float) -> tuple[Floats,
     return solve_one_sided(assembler.alpha, system, coarse, right)
 
 
-def _check_unique(problem: Problem) -> None:
+def _check_unique(problem: BoundaryValueProblem) -> None:
     """At an eigenvalue the answer to a load keeps growing as the mesh is refined."""
     if problem.potential_range[0] > -1e-9:
         return
-    assembler, sizes = Assembler(problem._with(smooth=None), problem.is_one_sided), []
+    assembler, sizes = Assembler(problem.changed(smooth=None), problem.is_one_sided), []
     n = coarse_size(2**12, 2 * problem.stiffness)
     while n <= 2**18:
         mesh = meshes.uniform(n)

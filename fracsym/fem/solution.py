@@ -12,16 +12,16 @@ from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
 from fracsym.formula.vectorised import DoubleFunction
-from fracsym.problem.model import Problem
+from fracsym.problem.base import display
+from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.smooth import singular_part, smooth_notes
-from fracsym.problem.statement import display
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution:
     """u_h = (linear interpolant of ``regular`` at ``nodes``) + ``mu`` · u^s. Plain Galerkin has no ``mu``."""
 
-    problem: Problem
+    problem: BoundaryValueProblem
     nodes: Floats
     regular: Floats
     mu: float | None
@@ -34,7 +34,7 @@ class Solution:
 
     @guarded_quietly
     def __call__(self, points: ArrayLike) -> Floats:
-        at = self.problem._inside(points)
+        at = self.problem.inside(points)
         values: Floats = np.interp(at, self.nodes, self.regular)
         return values + self.mu * self._singular(at) if self.mu else values
 

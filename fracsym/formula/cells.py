@@ -176,13 +176,13 @@ class Cell:
         with working(self.precision):
             self._parts, self.floor = self._described(floor), floor
 
-    def mass(self, shift: Exponent = WHOLE) -> arb:
-        """Bounds the mean of y^shift times the modulus of its description."""
-        return sum((part.fit.size * part.mean(shift) for part in self.parts), arb(0))
+    def mass(self) -> arb:
+        """Bounds the mean of the modulus of its description."""
+        return sum((part.fit.size * part.mean() for part in self.parts), arb(0))
 
-    def error(self, shift: Exponent = WHOLE) -> arb:
+    def error(self) -> arb:
         """The same for the function's distance from that."""
-        return sum((part.fit.error * part.mean(shift) for part in self.parts), arb(0))
+        return sum((part.fit.error * part.mean() for part in self.parts), arb(0))
 
     def _described(self, floor: arb | None) -> list[Part]:
         spend(40)

@@ -23,3 +23,43 @@ def differentiated(expr: sp.Expr, variable: sp.Symbol, count: int) -> sp.Expr | 
         return expr.diff(variable, count)
     found = derivatives(expr, variable, count)
     return None if found is None else found[-1]
+
+
+def between_breaks(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """The derivative of each piece of a real formula, without the point masses that its jumps would add.
+
+    >>> v = sp.Symbol("v")
+    >>> between_breaks(sp.Abs(v - 1) + sp.sign(v), v)
+    sign(v - 1)
+    """
+    if not expr.has(sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min):
+        return expr.diff(variable)
+    marked = expr.replace(lambda node: isinstance(node, sp.Max | sp.Min), lambda node: node.rewrite(sp.Piecewise))
+    for switch, stand_in in _STAND_INS.items():
+        marked = marked.replace(switch, stand_in)
+    slope = marked.diff(variable).replace(_is_power_of_sign, lambda power: power.base ** (power.exp % 2))
+    for switch, stand_in in _STAND_INS.items():
+        slope = slope.replace(stand_in, switch)
+    return slope
+
+
+class _Step(sp.Function):  # type: ignore[misc]
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.S.Zero
+
+
+class _Sign(_Step):
+    pass
+
+
+class _Modulus(sp.Function):  # type: ignore[misc]
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return _Sign(self.args[0])
+
+
+def _is_power_of_sign(node: sp.Basic) -> bool:
+    """sign(0) is 0, which its square must not inherit."""
+    return bool(node.is_Pow and isinstance(node.base, _Sign) and node.exp.is_Integer)
+
+
+_STAND_INS = {sp.Abs: _Modulus, sp.sign: _Sign, sp.Heaviside: _Step}

@@ -11,8 +11,9 @@ from flint import acb, arb
 
 from fracsym.enclosure.balls import Compiled, Evaluator
 from fracsym.enclosure.digits import CANCELS, Approximator, constant
+from fracsym.enclosure.doubles import UFUNCS
 from fracsym.enclosure.doubts import collecting, doubt, guarded
-from fracsym.enclosure.mittag_leffler import Parameter, mittag_leffler
+from fracsym.enclosure.mittag_leffler import Parameter, mittag_leffler, over_second_parameter
 from fracsym.enclosure.precision import UNIT, Floats, from_mpmath, published, to_fraction, two_to, working
 from fracsym.errors import FracsymError, UndefinedError
 
@@ -92,7 +93,8 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
             return self
         if b > a:
             return (MittagLeffler(a, b - a, z, evaluate=False)._elementary() - 1 / sp.gamma(b - a)) / z
-        return sp.exp(z) if a == 1 else sp.cosh(sp.sqrt(z)) if b == 1 else sp.sinh(sp.sqrt(z)) / sp.sqrt(z)
+        root = sp.powdenest(sp.sqrt(z), force=True)  # either sign serves
+        return sp.exp(z) if a == 1 else sp.cosh(root) if b == 1 else sp.sinh(root) / root
 
     def _eval_is_extended_real(self) -> bool | None:
         return all(argument.is_extended_real for argument in self.args) or None
@@ -109,11 +111,34 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
             ball = evaluator.compiled(part)()
             return ball.real if ball.imag.is_zero() else arb.nan()
 
-        return lambda: mittag_leffler(parameter(self.args[0]), parameter(self.args[1]), argument())
+        def value() -> acb:
+            a, b, _ = self.args
+            if evaluator.point is None and b.free_symbols:
+                return over_second_parameter(parameter(a), evaluator.compiled(b)(), argument())
+            return mittag_leffler(parameter(a), parameter(b), argument())
+
+        return value
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         a, b, z = (printer._print(argument) for argument in self.args)
         return rf"E_{{{a},{b}}}{f'^{{{exp}}}' if exp else ''}\left({z}\right)"
+
+
+def elementary(expr: sp.Expr) -> sp.Expr:
+    """With exp, cos and sin in place of the special functions that are made of them."""
+
+    def spelt_out(node: sp.Expr) -> sp.Expr:
+        if isinstance(node, MittagLeffler):
+            return node._elementary()
+        if isinstance(node, sp.hyper):
+            is_simple = len(node.ap) <= len(node.bq) and all(
+                (2 * p).is_Integer and abs(p) < 20 for p in (*node.ap, *node.bq)
+            )
+            expanded = sp.hyperexpand(node) if is_simple else node
+            return expanded if all(f.func in UFUNCS for f in expanded.atoms(sp.Function)) else node
+        return sp.expand_complex(node) if not node.has(MittagLeffler, sp.hyper) else node
+
+    return expr.replace(lambda node: isinstance(node, MittagLeffler | sp.hyper | sp.re | sp.im), spelt_out)
 
 
 class PythonFunction(sp.Atom):  # type: ignore[misc]

@@ -7,7 +7,7 @@ rules, and the forms that are refused as ambiguous.
 import re
 from collections.abc import Callable, Mapping
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -22,14 +22,20 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 
 
-def parse(text: str, names: Mapping[str, sp.Expr], parameters: bool) -> sp.Expr:
-    """The formula in ``text``. Names beyond ``names`` are free symbols if ``parameters``, else errors."""
-    return _Parser(text, names, parameters).formula()
+Calls: TypeAlias = Mapping[str, Callable[..., sp.Expr]]
+
+
+def parse(text: str, names: Mapping[str, sp.Expr], parameters: bool, calls: Calls | None = None) -> sp.Expr:
+    """The formula in ``text``. Names beyond ``names`` are free symbols if ``parameters``, else errors.
+
+    ``calls`` are further functions, such as the operators of an equation.
+    """
+    return _Parser(text, names, parameters, calls or {}).formula()
 
 
 class _Parser:
-    def __init__(self, text: str, names: Mapping[str, sp.Expr], parameters: bool) -> None:
-        self.text, self.parameters = text, parameters
+    def __init__(self, text: str, names: Mapping[str, sp.Expr], parameters: bool, calls: Calls) -> None:
+        self.text, self.parameters, self.calls = text, parameters, calls
         self.names = {**CONSTANTS, **names}
         self.tokens, self.index = tokenise(text), 0
         self.depth, self.in_bars = 0, False
@@ -184,25 +190,30 @@ class _Parser:
 
     def name(self, token: Token) -> Any:
         word, called = token.text, self.next.text in ("(", "[")
+        if called and word in self.calls:
+            return self.built(token, self.calls[word], *map(self.value, self.bracketed(self.take())))
         if called and word.lower() in FUNCTIONS:
             return self.built(token, vocabulary.call, word.lower(), self.bracketed(self.take()))
         if word in self.names:
             return self.names[word]
         if word in TRUTHS:
             return TRUTHS[word]
+        if word in self.calls:
+            raise self.error(f"{word} needs brackets, with what it acts on", token)
         if word.lower() in FUNCTIONS and not (self.parameters and word.lower() in ("gamma", "chi", "zeta")):
             raise self.error(f"{word} needs brackets, as in {word}(x)", token)
         if word.lower() in ("oo", "inf", "infinity", "nan"):
             raise self.error("only finite numbers are allowed", token)
         if self.parameters and not called:
             return named(word)
-        known = FUNCTIONS if called else [*self.names, *FUNCTIONS]
+        known = [*self.calls, *FUNCTIONS] if called else [*self.names, *FUNCTIONS]
         hint = suggestion(word, known)
-        if self.parameters and (len(word) < 3 or word in GREEK.values()):
+        if self.parameters and (len(word) < 3 or word in GREEK.values()) and not (self.calls and hint):
             hint = f"; for a product write {word}*(…)"
         elif word == "t":
             hint = "; only a manufactured u may depend on t"
-        raise self.error(f"unknown {'function' if called and self.parameters else 'name'} '{word[:40]}'{hint}", token)
+        kind = "name" if not (called and self.parameters) else "operator or function" if self.calls else "function"
+        raise self.error(f"unknown {kind} '{word[:40]}'{hint}", token)
 
 
 def _number(text: str) -> sp.Expr:

@@ -13,6 +13,7 @@ from fracsym.enclosure.functions import FUNCTIONS
 from fracsym.enclosure.precision import NAN
 from fracsym.errors import UndecidableError
 from fracsym.formula.analytic import is_analytic
+from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset
 from fracsym.formula.terms import ZERO, terms
@@ -85,6 +86,9 @@ def regularised(expr: sp.Expr, count: int = 1) -> sp.Expr:
         return regularised(plainer, count)
     if expr.is_Pow:
         return _composed(sp.exp, regularised(expr.exp) * regularised(sp.log(expr.base)), count)
+    if isinstance(expr, MittagLeffler) and all(term.power.is_positive for term in terms(expr.args[-1])):
+        a, b, z = expr.args
+        return sp.Add(*(z**k / sp.gamma(a * k + b) for k in range(count)), z**count * expr.func(a, a * count + b, z))
     is_plain = expr.func in FUNCTIONS and len(expr.args) == 1
     return _composed(expr.func, regularised(expr.args[0]), count) if is_plain else expr
 

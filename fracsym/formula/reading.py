@@ -15,7 +15,7 @@ from fracsym.enclosure.digits import number
 from fracsym.enclosure.precision import from_mpmath, to_rational
 from fracsym.errors import FracsymError, UndefinedError, suggestion
 from fracsym.formula.nodes import Call, PythonFunction
-from fracsym.formula.parser import parse
+from fracsym.formula.parser import Calls, parse
 from fracsym.formula.ranges import plain
 from fracsym.formula.symbols import Formula, named, x
 from fracsym.formula.vocabulary import as_value, degree, is_condition
@@ -24,7 +24,14 @@ _FRACTION = re.compile(r"(-?[0-9]{1,18})(?:/([1-9][0-9]{0,17}))?")
 Breaks: TypeAlias = Iterable[Formula] | Mapping[Formula, Formula]
 
 
-def read(given: Any, what: str, names: Mapping[str, sp.Expr] | None = None, *, parameters: bool = False) -> sp.Expr:
+def read(
+    given: Any,
+    what: str,
+    names: Mapping[str, sp.Expr] | None = None,
+    *,
+    parameters: bool = False,
+    calls: Calls | None = None,
+) -> sp.Expr:
     """``given`` as an expression whose names are in ``names``, or are free ``parameters``.
 
     >>> read("2x(1−x)²", "f", {"x": x})
@@ -41,7 +48,7 @@ def read(given: Any, what: str, names: Mapping[str, sp.Expr] | None = None, *, p
     names = names or {}
     try:
         if isinstance(given, str):
-            expr = parse(given, names, parameters)
+            expr = parse(given, names, parameters, calls)
         elif isinstance(given, sp.Expr) or is_condition(given):
             expr = _adopted(plain(as_value(given)), names, parameters)
         else:

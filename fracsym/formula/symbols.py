@@ -9,7 +9,8 @@ import sympy as sp
 
 x = sp.Symbol("x", real=True)
 alpha = sp.Symbol("alpha", positive=True)
-t = sp.Symbol("t")
+y, z, t = sp.symbols("y z t")
+VARIABLES = (x, y, z, t)
 offset = sp.Dummy("y", positive=True)  # the distance from a break point
 
 Formula: TypeAlias = str | int | float | Fraction | Decimal | sp.Expr

@@ -9,6 +9,7 @@ import sympy as sp
 from flint import arb
 from numpy.typing import ArrayLike
 
+from fracsym import limits
 from fracsym.enclosure.digits import Approximator, to_float
 from fracsym.enclosure.doubles import compile_doubles, is_elementary
 from fracsym.enclosure.doubts import collecting, guarded_quietly
@@ -48,7 +49,7 @@ class DoublePiece:
         if self.formula:
             return self.formula(points)
         values = np.full_like(points, np.nan)
-        slack = 1e-15 * max(abs(self.lo), abs(self.hi))
+        slack = limits.overshoot(self.lo, self.hi)
         left = points <= (self.lo + self.hi) / 2
         for direction, side, distance in ((1, left, points - self.lo), (-1, ~left, self.hi - points)):
             side = side & (distance >= -slack)
@@ -124,12 +125,33 @@ class DoubleFunction:
             for k, piece in enumerate(with_features(expr, lo, hi))
         ]
         self.breaks = np.array([self.pieces[0].lo, *(piece.hi for piece in self.pieces)])
+        self._slack = limits.overshoot(self.breaks[0], self.breaks[-1])
         self._at_breaks: dict[int, float] = {}
 
-    @guarded_quietly
     def __call__(self, points: ArrayLike) -> Floats:
         given = np.asarray(points, dtype=float)
+        if self._plain_formula:
+            values = self._plain_formula(given)
+            if math.isfinite(np.vdot(values, values)):
+                return values[()]
+        return self._by_pieces(given)
+
+    @cached_property
+    @guarded_quietly
+    def _plain_formula(self) -> Callable[[Floats], Floats] | None:
+        """One that serves wherever it is finite, the ends included."""
+        formula = self.pieces[0].formula
+        if len(self.pieces) > 1 or formula is None or self.expr != self.pieces[0].piece.expr or self.expr.has(Call):
+            return None
+        ends = [(value, self.at_break(k)) for k, value in enumerate(formula(self.breaks)) if math.isfinite(value)]
+        return formula if all(abs(value - limit) <= 1e-15 * self.pieces[0].size for value, limit in ends) else None
+
+    @guarded_quietly
+    def _by_pieces(self, given: Floats) -> Floats:
         flat = given.ravel()
+        for end, inwards in ((self.breaks[0], 1), (self.breaks[-1], -1)):
+            beyond = inwards * (end - flat)
+            flat = np.where((beyond > 0) & (beyond <= self._slack), end, flat)
         values = self.between_breaks(flat)
         for k, point in enumerate(self.breaks):
             if (here := flat == point).any():

@@ -13,8 +13,9 @@ from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.precision import Floats
 from fracsym.errors import choice
 from fracsym.fem.solution import Solution
+from fracsym.posing.problem import Problem
 from fracsym.precise.references import reference
-from fracsym.problem.model import Problem
+from fracsym.problem.boundary_value import BoundaryValueProblem
 
 LABELS = {"L2": "$L^2$", "energy": "energy", "Linf": r"$L^\infty$", "mu": r"$\mu$"}
 _UNDATED: dict[str, dict[str, None]] = {
@@ -50,7 +51,7 @@ def solution_figure(solution: Solution) -> Figure:
     return _parts_figure(points, solution(points), regular, "_h")
 
 
-def _points(problem: Problem) -> Floats:
+def _points(problem: BoundaryValueProblem) -> Floats:
     lo, hi = map(to_float, problem.interval)
     start = 0.07 if problem.exponent.is_negative else 0  # an unbounded u would flatten the rest
     points: Floats = lo + (hi - lo) * np.sin(np.linspace(start, np.pi / 2, 500)) ** 2

@@ -31,13 +31,16 @@ class Language:
         text = repr(float(value) if abs(value) > 1e-307 else 0.0)
         return text if self.exponent == "e" else (text if "e" in text else f"{text}e0").replace("e", self.exponent)
 
+    def bound(self, value: float) -> str:
+        return self.infinity if value == float("inf") else self.literal(value)
+
     def code(self, expr: sp.Expr) -> str:
         specials = {sp.oo: self.infinity, -sp.oo: f"-{self.infinity}", sp.nan: self.nan}
         return specials.get(expr) or str(self.printer()._print(self._safe(expr)))
 
     def _safe(self, expr: sp.Expr) -> sp.Expr:
         """Literals and calls are symbols named by their text, which SymPy neither rounds nor rearranges."""
-        if not expr.free_symbols:
+        if not expr.free_symbols and not expr.has(AppliedUndef):
             value = to_float(expr)
             return sp.Symbol(self.literal(abs(value))) * (-1 if value < 0 else 1)
         if isinstance(expr, AppliedUndef):
@@ -65,8 +68,8 @@ LANGUAGES = {
     "fortran": Language(
         "export.f90",
         _fortran_printer,
-        "ieee_value(x, ieee_positive_inf)",
-        "ieee_value(x, ieee_quiet_nan)",
+        "ieee_value(0d0, ieee_positive_inf)",
+        "ieee_value(0d0, ieee_quiet_nan)",
         "",
         "d",
     ),

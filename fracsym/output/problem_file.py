@@ -10,19 +10,18 @@ from fracsym import limits
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.errors import FracsymError, suggestion
 from fracsym.files import PathLike, as_path, read_text, write_files
-from fracsym.output.versions import FORMAT_VERSION, check_version
-from fracsym.problem.model import Problem, require_problem
-from fracsym.problem.operators import require_formulas
-from fracsym.problem.statement import arguments
-from fracsym.symbolic.manufactured import manufactured
+from fracsym.output.versions import check_version, version_for
+from fracsym.posing.manufacturing import manufactured
+from fracsym.posing.problem import Problem
+from fracsym.problem.base import Posed, require_problem
 
 _SHARED = ("alpha", "q", "bc", "interval", "operator", "theta", "smooth")
 _WITH_F = ("f", "right")
-_WITH_U = ("u", "convection", "diffusion", "time_order", "duration")
+_WITH_U = ("u", "convection", "diffusion", "time_order", "duration", "equation", "domain", "let")
 KEYS = _SHARED + _WITH_F + _WITH_U
 
 
-def load_problem(path: PathLike) -> Problem:
+def load_problem(path: PathLike) -> Any:
     """The problem in a TOML file, whose keys are the arguments of ``Problem`` or of ``manufacture``."""
     stated = read_arguments(path)
     try:
@@ -31,22 +30,29 @@ def load_problem(path: PathLike) -> Problem:
         raise FracsymError(f"{path}: {error}") from None
 
 
-def save_problem(problem: Problem, path: PathLike) -> None:
+def save_problem(problem: Posed, path: PathLike) -> None:
     """Writes a TOML file that ``load_problem`` and ``--problem`` read."""
     write_files({as_path(path): problem_text(problem)})
 
 
-def problem_text(problem: Problem) -> str:
-    lines = [f"{name} = {json.dumps(value)}" for name, value in storable_arguments(problem).items()]
-    return "\n".join([f"format_version = {FORMAT_VERSION}", *lines, ""])
+def problem_text(problem: Posed) -> str:
+    stated = storable_arguments(problem)
+    lines = [f"{name} = {_toml(value)}" for name, value in stated.items()]
+    return "\n".join([f"format_version = {version_for(stated)}", *lines, ""])
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{name} = {_toml(item)}" for name, item in value.items()) + " }"
+    return json.dumps(value)
 
 
 @guarded_quietly
-def storable_arguments(problem: Problem) -> dict[str, Any]:
+def storable_arguments(problem: Posed) -> dict[str, Any]:
     """Refuses now what could not be read again later."""
     require_problem(problem)
-    require_formulas(problem, "a file")
-    stated = arguments(problem)
+    problem.require_formulas("a file")
+    stated = problem.arguments()
     try:
         problem_from(stated)
     except FracsymError as error:
@@ -72,16 +78,16 @@ def read_arguments(path: PathLike) -> dict[str, Any]:
     return stated
 
 
-def problem_from(stated: Mapping[str, Any]) -> Problem:
+def problem_from(stated: Mapping[str, Any]) -> Any:
     _check_keys(stated, KEYS)
-    if "alpha" not in stated:
-        raise FracsymError("alpha is missing")
     if "u" in stated:
         if stray := [name for name in _WITH_F if name in stated]:
             raise FracsymError(f"{stray[0]} follows from u; give only one of the two")
         return manufactured(**stated)
     if stray := [name for name in _WITH_U if name in stated]:
         raise FracsymError(f"{stray[0]} is available only for a manufactured problem, which states u instead of f")
+    if "alpha" not in stated:
+        raise FracsymError("alpha is missing")
     if "f" not in stated:
         raise FracsymError("f is missing: give the source f, or a solution u to manufacture it from")
     return Problem(**stated)

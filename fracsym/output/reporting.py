@@ -15,7 +15,6 @@ from fracsym.output.study_file import study_content
 from fracsym.output.tables import study_csv, study_latex
 from fracsym.output.templating import filled
 from fracsym.output.versions import json_text
-from fracsym.problem.statement import latex_lines
 from fracsym.symbolic.closed_forms import exact
 
 
@@ -35,7 +34,7 @@ def report(study: Study, directory: PathLike) -> Path:
         "report.html",
         study=study,
         table=study._table(),
-        problem=map(_mathml, latex_lines(study.problem)),
+        problem=map(_mathml, study.problem.latex_lines()),
         forms=map(_mathml, [*forms.latex_lines(), *forms.approximations(latex=True)]),
         pictures={name: base64.b64encode(figures.rendered(figure, "svg")).decode() for name, figure in drawn.items()},
     )

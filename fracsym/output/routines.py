@@ -1,20 +1,21 @@
-"""Plans generated code: each function as branches in x, made of stable formulas and of tables."""
+"""Plans generated code: functions of x as branches of formulas and tables, and programs that call those."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubles import UFUNCS, compile_doubles, is_elementary
+from fracsym.doubles.functions import ArrayFunction
+from fracsym.doubles.program import PICK, NoProgramError, Program, Quadrature
+from fracsym.enclosure.doubles import compile_doubles
 from fracsym.enclosure.tables import POINTS, Table
 from fracsym.errors import FracsymError
-from fracsym.formula.pieces import pieces
 from fracsym.formula.symbols import t, x
-from fracsym.formula.terms import ZERO
 from fracsym.formula.vectorised import DoubleFunction, DoublePiece
-from fracsym.problem.model import Problem
+from fracsym.limits import overshoot
 
 ROW_LENGTH = 4 + POINTS
 TABLE = sp.Function("table")  # table(first row, last row, power, distance)
@@ -28,10 +29,11 @@ class Branch(NamedTuple):
     value: sp.Expr
 
 
-class Routine(NamedTuple):
+class Branched(NamedTuple):
+    """A function of x."""
+
     name: str
     public: bool
-    in_time: bool
     lo: float
     branches: list[Branch]
 
@@ -41,30 +43,92 @@ class Routine(NamedTuple):
 
     @property
     def slack(self) -> float:
-        """A mesh's last node may overshoot the end by round-off."""
-        return 1e-12 * max(abs(self.lo), abs(self.hi))
+        return overshoot(self.lo, self.hi)
+
+
+class Bound(NamedTuple):
+    """An argument outside it gives NaN, and one that overshoots it by up to ``slack`` is put on its end."""
+
+    variable: str
+    lo: float
+    hi: float
+    slack: float
+
+
+class Formula(NamedTuple):
+    name: str
+    bounds: list[Bound]
+    value: sp.Expr
+    public: bool = True
+
+    @property
+    def arguments(self) -> list[str]:
+        return [bound.variable for bound in self.bounds]
+
+
+class Sum(NamedTuple):
+    name: str
+    rule: Quadrature
+    public: bool = False
+
+    @property
+    def arguments(self) -> list[str]:
+        return list(map(str, self.rule.arguments))
+
+
+class Stack(NamedTuple):
+    """The functions of a system together."""
+
+    name: str
+    arguments: list[str]
+    members: list[str]
+    public: bool = True
 
 
 @dataclass
 class Plan:
     """Routines come after those that they call. A row is reach, 1 if in log y, centre, radius, coefficients."""
 
-    problem: Problem
-    routines: list[Routine] = field(default_factory=list)
+    routines: list[Branched | Formula | Sum | Stack] = field(default_factory=list)
     rows: list[list[float]] = field(default_factory=list)
 
     def add(self, name: str, function: DoubleFunction, public: bool = True) -> None:
         branches = [Branch(function.breaks[0], True, _constant(function.at_break(0)))]
         for k, piece in enumerate(function.pieces, 1):
             branches += [*self._inside(piece), Branch(piece.hi, True, _constant(function.at_break(k)))]
-        self.routines.append(Routine(name, public, False, function.breaks[0], _merged(branches)))
+        self.routines.append(Branched(name, public, function.breaks[0], _merged(branches)))
 
-    def add_in_time(self, name: str, expr: sp.Expr) -> None:
-        branches = [
-            Branch(to_float(piece.hi), True, self._composed(piece.expr, piece.lo, piece.hi))
-            for piece in pieces(expr, *self.problem.interval)
+    def add_program(self, function: ArrayFunction, open_ended: bool = False) -> None:
+        """With ``open_ended``, a formula without sums also serves past the last time."""
+        name, domain = function.name, function.domain
+        try:
+            program = function.program
+        except NoProgramError as error:
+            raise FracsymError(f"export is not available for this {name}: {error}") from None
+        needed = _needed(program)
+        for call, part in program.parts.items():
+            if call in needed and isinstance(part, Quadrature):
+                self.routines.append(Sum(call.name, part))
+            elif call in needed and isinstance(part, DoubleFunction):
+                self.add(call.name, part, public=False)
+        goes_on = open_ended and not any(isinstance(part, Quadrature) for part in program.parts.values())
+        bounds = [
+            Bound(variable.name, lo, math.inf if goes_on and variable == t else hi, overshoot(lo, hi))
+            for variable, (lo, hi) in zip(domain.variables, function.bounds, strict=True)
         ]
-        self.routines.append(Routine(name, True, True, to_float(self.problem.interval[0]), branches))
+        value = program.whole
+        if (gap := function.tolerant_gap) is not None:
+            value = PICK(gap, value, sp.sympify(function.outside))
+        self.routines.append(Formula(name, bounds, value))
+
+    @property
+    def picks(self) -> bool:
+        values = [r.value for r in self.routines if isinstance(r, Formula)]
+        return bool(sp.Tuple(*values, *(r.rule.body for r in self.routines if isinstance(r, Sum))).has(PICK))
+
+    @property
+    def public(self) -> list[str]:
+        return [routine.name for routine in self.routines if routine.public]
 
     def _inside(self, piece: DoublePiece) -> list[Branch]:
         if piece.formula:
@@ -80,78 +144,14 @@ class Plan:
             self.rows.append([*map(float, head), *coefficients, *[0.0] * (POINTS - len(coefficients))])
         return TABLE(len(self.rows) - len(table.segments) + 1, len(self.rows), sp.Rational(table.power), distance)
 
-    def _composed(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
-        """A formula in x and t, from routines of one variable each."""
-        if not expr.free_symbols or expr in (x, t):
-            return expr
-        if not expr.has(t):
-            return self._helper(expr, lo, hi)(x)
-        if not expr.has(x):
-            return self._in_time_alone(expr)
-        if not (expr.is_Add or expr.is_Mul):
-            if expr.is_Pow or expr.func in UFUNCS:
-                return expr.func(*(self._composed(part, lo, hi) for part in expr.args))
-            return self._through_argument(expr, lo, hi)
-        products = [(in_space, *factors) for in_space, rest in _grouped(expr).items() for factors in _products(rest)]
-        return sp.Add(*(sp.Mul(*(self._composed(part, lo, hi) for part in row)) for row in products if 0 not in row))
 
-    def _in_time_alone(self, expr: sp.Expr) -> sp.Expr:
-        """A plain formula also serves past the duration; a table ends there."""
-        in_x = expr.xreplace({t: x})
-        first, *others = DoubleFunction(in_x, ZERO, self.problem.duration).pieces
-        if first.formula and not others and first.piece.expr == in_x and not np.isnan(first.formula(np.zeros(1))[0]):
-            return expr
-        return self._helper(in_x, ZERO, self.problem.duration)(t)
-
-    def _through_argument(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
-        """A special function of one elementary argument, such as x·t, is tabulated over that argument's range."""
-        inner = expr.args[-1]
-        if not is_elementary(inner) or any(part.has(x, t) for part in expr.args[:-1]):
-            raise FracsymError(f"export is not available where x and t are tied together as in {str(expr)[:80]}")
-        points = np.linspace(to_float(lo), to_float(hi), 257)
-        times = [self.problem.duration * sp.Rational(k, 32) for k in range(33)]
-        values = np.array([compile_doubles(inner.xreplace({t: time}), x)(points) for time in times])
-        margin = np.ptp(values) / 64
-        ends = [sp.Rational(f"{end:.6g}") for end in (values.min() - margin, values.max() + margin)]
-        return self._helper(expr.func(*expr.args[:-1], x), *ends)(inner)
-
-    def _helper(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.FunctionClass:
-        name = f"part{len(self.routines) + 1}"
-        self.add(name, DoubleFunction(expr, lo, hi), public=False)
-        return sp.Function(name)
-
-
-def _grouped(expr: sp.Expr) -> dict[sp.Expr, sp.Expr]:
-    """Σ key · value, with keys in x alone. Terms that share a factor go together, so that they can cancel exactly."""
-    by_time: dict[sp.Expr, sp.Expr] = {}
-    for term in _separated(expr):
-        in_space, rest = term.as_independent(t, as_Add=False)
-        by_time[rest] = by_time.get(rest, ZERO) + in_space
-    by_space: dict[sp.Expr, list[sp.Expr]] = {}
-    for rest, in_space in by_time.items():
-        parts = [term.as_independent(x, as_Add=False) for term in sp.Add.make_args(in_space)]
-        scale = min(parts, key=lambda part: sp.default_sort_key(part[1]))[0]
-        if scale != 0:
-            key = sp.Add(*(constant / scale * shape for constant, shape in parts))
-            by_space.setdefault(key, []).append(scale * rest)
-    return {key: sp.Add(*terms) for key, terms in by_space.items()}
-
-
-def _products(rest: sp.Expr) -> list[tuple[sp.Expr, ...]]:
-    """Its terms in t alone as one factor, and each other term as its factors."""
-    in_time, tied = rest.as_independent(x, as_Add=True)
-    return [(in_time,), *(sp.Mul.make_args(term) for term in sp.Add.make_args(tied))]
-
-
-def _separated(expr: sp.Expr) -> list[sp.Expr]:
-    """The terms, with every sum that holds both x and t multiplied out."""
-    if expr.is_Add:
-        return [term for part in expr.args for term in (_separated(part) if part.has(x) else [part])]
-    for factor in sp.Mul.make_args(expr):
-        if factor.is_Add and factor.has(x) and factor.has(t):
-            rest = sp.Mul(*(other for other in expr.args if other is not factor))
-            return [term for part in factor.args for term in _separated(rest * part)]
-    return [expr]
+def _needed(program: Program) -> set[sp.FunctionClass]:
+    """The parts that it does call."""
+    needed = {call.func for call in program.whole.atoms(AppliedUndef)}
+    for call, part in reversed(list(program.parts.items())):
+        if call in needed and isinstance(part, Quadrature):
+            needed |= {inner.func for inner in part.body.atoms(AppliedUndef)}
+    return needed
 
 
 def _merged(branches: list[Branch]) -> list[Branch]:

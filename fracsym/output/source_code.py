@@ -1,19 +1,21 @@
 """A problem and its solution as one self-contained source file."""
 
+import math
 import re
 import textwrap
+from dataclasses import replace
 
 from fracsym import __version__
+from fracsym.doubles.functions import ArrayFunction
 from fracsym.enclosure.doubts import guarded
 from fracsym.errors import choice
 from fracsym.formula.vectorised import DoubleFunction
 from fracsym.output.languages import LANGUAGES
-from fracsym.output.routines import ROW_LENGTH, Plan
+from fracsym.output.routines import ROW_LENGTH, Plan, Stack
 from fracsym.output.templating import filled
 from fracsym.precise.references import reference
-from fracsym.problem import statement
-from fracsym.problem.model import Problem, require_problem
-from fracsym.problem.operators import require_formulas, require_number
+from fracsym.problem.base import Posed, require_problem
+from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.symbolic.closed_forms import exact
 
 _OTHER_NAMES = {
@@ -27,49 +29,67 @@ _OTHER_NAMES = {
 
 
 @guarded
-def export(problem: Problem, to: str) -> str:
-    """Source text that defines source, potential and solution; also regular and mu, where u has a splitting.
+def export(problem: Posed, to: str) -> str:
+    """Source text that defines source and solution, and the other functions that the problem has.
 
     ``to`` is "numpy", "c" (also valid C++), "fortran", "matlab" (also Octave) or "latex".
 
+    >>> from fracsym import Problem
     >>> "double solution(double x)" in export(Problem("3/2", "x"), "c")
     True
     """
     require_problem(problem)
     target = choice("the language", _OTHER_NAMES.get(str(to).lower(), to), [*LANGUAGES, "latex"])
-    require_formulas(problem, "export")
+    problem.require_formulas("export")
     if target == "latex":
         return _latex(problem)
-    require_number(problem, "export")
-    language, (plan, mu) = LANGUAGES[target], _planned(problem)
-    stated = [*statement.text_lines(problem), *problem.notes]
-    heading = [f"Written by fracsym {__version__}. Outside the interval each function gives NaN."]
-    if problem.time_order is not None:
-        heading.append(f"So may those of t past the duration, t = {problem.duration}, which manufacture sets.")
-    heading += [part for line in stated for part in textwrap.wrap(line, 100, subsequent_indent="    ", max_lines=12)]
-    text = filled(language.template, heading=heading, plan=plan, mu=mu, language=language, row_length=ROW_LENGTH)
+    problem.require_number("export")
+    plan, mu = Plan(), None
+    heading = [f"Written by fracsym {__version__}. Outside the domain each function gives NaN."]
+    if isinstance(problem, BoundaryValueProblem):
+        mu = _add_boundary_value_problem(plan, problem)
+    else:
+        _add_problem(plan, problem)
+    for line in (*problem.text_lines(), *problem.notes):
+        heading += textwrap.wrap(line, 100, subsequent_indent="    ", max_lines=12)
+    language = LANGUAGES[target]
+    text = filled(
+        language.template, heading=heading, plan=plan, mu=mu, language=language, row_length=ROW_LENGTH, pi=math.pi
+    )
     return _continued(text) if target == "fortran" else text
 
 
-def _planned(problem: Problem) -> tuple[Plan, float | None]:
-    plan, mu = Plan(problem), None
-    coefficients = {"potential": problem.q}
-    if (problem.convection, problem.diffusion) != (0, 1):
-        coefficients |= {"convection": problem.convection, "diffusion": problem.diffusion}
-    if problem.time_order is None:
+def _add_boundary_value_problem(plan: Plan, problem: BoundaryValueProblem) -> float | None:
+    """Returns μ, where u has a splitting."""
+    coefficients, mu, extras = {"potential": problem.q}, None, problem.extras
+    if (extras.convection, extras.diffusion) != (0, 1):
+        coefficients |= {"convection": extras.convection, "diffusion": extras.diffusion}
+    if extras.time_order is None:
         solution = reference(problem, 17)
-        plan.add("source", problem.source)
+        plan.add("source", problem.load)
         plan.add("solution", solution.in_doubles("u"))
         if problem.has_splitting:
             plan.add("regular", solution.in_doubles("regular"))
             mu = solution.mu_in_doubles
     else:
-        plan.add_in_time("source", problem.f)
-        plan.add_in_time("solution", problem.u)
-        coefficients |= dict(zip(("initial", "initial_rate"), statement.initial_values(problem).values(), strict=False))
+        _add_problem(plan, problem, open_ended=True)
     for name, expr in coefficients.items():
         plan.add(name, DoubleFunction(expr, *problem.interval))
-    return plan, mu
+    return mu
+
+
+def _add_problem(plan: Plan, problem: Posed, open_ended: bool = False) -> None:
+    for name, functions in (("source", problem.sources), ("solution", problem.solutions)):
+        for function in functions:
+            plan.add_program(function, open_ended)
+        if problem.equation.is_system:
+            plan.routines.append(Stack(name, list(problem.variables), [function.name for function in functions]))
+    if not problem.domain.space or problem.equation.is_system:
+        return  # the heading has their initial values
+    in_space = replace(problem.domain, variables=problem.domain.space, intervals=problem.domain.intervals[:-1])
+    for name, datum in zip(("initial", "initial_rate"), problem.initial_values(), strict=False):
+        if datum.value is not None:
+            plan.add_program(ArrayFunction(name, datum.value, in_space, outside=problem.solutions[0].outside))
 
 
 def _continued(fortran: str) -> str:
@@ -85,7 +105,9 @@ def _continued(fortran: str) -> str:
     return "\n".join(lines)
 
 
-def _latex(problem: Problem) -> str:
-    forms = exact(problem).latex_lines()[problem.u is not None :]  # a chosen u is in the statement already
-    body = "".join(f"\\formula{{{line}}}\n" for line in [*statement.latex_lines(problem), *forms])
+def _latex(problem: Posed) -> str:
+    forms = []
+    if isinstance(problem, BoundaryValueProblem):
+        forms = exact(problem).latex_lines()[problem.u is not None :]  # a chosen u is in the statement already
+    body = "".join(f"\\formula{{{line}}}\n" for line in [*problem.latex_lines(), *forms])
     return filled("export.tex", body=body)

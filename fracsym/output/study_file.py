@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from fracsym.convergence.rates import VERDICTS
-from fracsym.convergence.study import NORMS, Frozen, Profile, Study
+from fracsym.convergence.study import NORMS, Profile, Study
 from fracsym.errors import FracsymError, choice, suggestion
 from fracsym.files import PathLike, read_text
+from fracsym.frozen import Frozen
 from fracsym.output.problem_file import problem_from, storable_arguments
 from fracsym.output.versions import check_version
 

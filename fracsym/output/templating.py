@@ -12,6 +12,7 @@ _ENVIRONMENT = jinja2.Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
+_ENVIRONMENT.tests["kind"] = lambda value, name: type(value).__name__ == name
 
 
 def filled(template: str, **values: Any) -> str:

@@ -1,24 +1,29 @@
-"""The version of the file formats. A later one comes with a migration from each earlier one."""
+"""The versions of the file formats. Version 2 only adds keys, so a file of version 1 is read as it stands."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from fracsym.errors import FracsymError
 
-FORMAT_VERSION = 1
+VERSIONS = (1, 2)
 
 
 def check_version(version: object) -> None:
     if version is None:
-        raise FracsymError(f"format_version is missing; add format_version = {FORMAT_VERSION}")
-    if type(version) is not int or version != FORMAT_VERSION:
-        raise FracsymError(
-            f"format_version is {str(version)[:20]!r}, but this fracsym reads the number {FORMAT_VERSION}"
-        )
+        raise FracsymError(f"format_version is missing; add format_version = {VERSIONS[-1]}")
+    if type(version) is not int or version not in VERSIONS:
+        raise FracsymError(f"format_version is {str(version)[:20]!r}, but this fracsym reads the numbers 1 and 2")
+
+
+def version_for(stated: Mapping[str, Any]) -> int:
+    """The lowest that holds the problem, so that earlier releases read what they can."""
+    return 2 if "equation" in stated else 1
 
 
 def json_text(kind: str, content: dict[str, Any]) -> str:
     """A versioned JSON document, one line to each key."""
-    document = {"format_version": FORMAT_VERSION, "kind": kind, **content}
+    version = max(version_for(case.get("problem", {})) for case in (content, *content.get("cases", ())))
+    document = {"format_version": version, "kind": kind, **content}
     lines = [f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in document.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -8,6 +8,7 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy as sp
+from numpy.typing import ArrayLike
 
 from fracsym import limits
 from fracsym.calculus.values import evaluate, is_list
@@ -21,24 +22,24 @@ from fracsym.formula.reading import read_real
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import x
 from fracsym.formula.vectorised import DoubleFunction
-from fracsym.problem.model import Problem, require_problem
-from fracsym.problem.operators import require_formulas, require_number, require_steady
-from fracsym.problem.statement import display
+from fracsym.problem.base import display
+from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_problem
 from fracsym.symbolic.closed_forms import LATEX_NAMES, Exact
 from fracsym.volterra.values import check_cost, check_well_posed
 
 
 @guarded
-def reference(problem: Problem, digits: int = 50) -> "Reference":
+def reference(problem: BoundaryValueProblem, digits: int = 50) -> "Reference":
     """μ, c₀, u and its regular part, each right to ``digits`` significant digits, or refused.
 
+    >>> from fracsym import Problem
     >>> mpmath.nstr(reference(Problem("3/2", 1, 1000), 30).u("7/10"), 20)
     '0.00099950802990750804521'
     """
-    require_problem(problem)
+    problem = boundary_value_problem(problem, "a reference")
     digits = limits.digit_count(digits)
-    for require in (require_number, require_formulas, require_steady):
-        require(problem, "a reference")
+    for require in (problem.require_number, problem.require_formulas, problem.require_steady):
+        require("a reference")
     if problem.u is None and problem.is_one_sided:
         check_cost(problem)
     check_well_posed(problem)
@@ -51,7 +52,7 @@ def reference(problem: Problem, digits: int = 50) -> "Reference":
 class Reference:
     """Numbers are mpf. A NumPy array of points gives doubles, right to 1e-14 of the function's size."""
 
-    problem: Problem
+    problem: BoundaryValueProblem
     digits: int
 
     @cached_property
@@ -81,6 +82,9 @@ class Reference:
     def u(self, at: Any) -> Any:
         """The solution at a point, a list of points or an array."""
         return self._values("u", at)
+
+    def u_in_doubles(self, x: ArrayLike) -> Any:
+        return self.in_doubles("u")(self.problem.inside(x))
 
     def regular(self, at: Any) -> Any:
         """u − μ u^s at a point, a list of points or an array."""
@@ -112,7 +116,7 @@ class Reference:
         a, b = self.problem.interval
         if isinstance(at, np.ndarray) and at.dtype.kind in "fiu":
             with collecting() as reasons:
-                values = self.in_doubles(name)(self.problem._inside(at))
+                values = self.in_doubles(name)(self.problem.inside(at))
             self._doubts_of_tables.update(reasons)
             doubt(*self._doubts_of_tables)
             return values

@@ -25,7 +25,7 @@ from fracsym.errors import FracsymError, PrecisionError
 from fracsym.formula.reading import read_real
 from fracsym.formula.symbols import Formula
 from fracsym.problem.checks import check_order
-from fracsym.problem.operators import DIRICHLET, RIEMANN_LIOUVILLE
+from fracsym.problem.spatial import DIRICHLET, RiemannLiouville
 
 _TOO_CLOSE = "two eigenvalues nearly coincide at this alpha, and cannot be told apart"
 
@@ -38,7 +38,7 @@ def eigenvalues(alpha: Formula, count: int, digits: int = 30) -> list[Number]:
     5.0754300295
     """
     order = read_real(alpha, "alpha")
-    check_order(order, DIRICHLET, RIEMANN_LIOUVILLE)
+    check_order(order, DIRICHLET, RiemannLiouville())
     count, bits = (
         limits.whole_number("count", count, 1, limits.EIGENVALUES),
         bits_for(limits.digit_count(digits)),

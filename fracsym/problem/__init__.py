@@ -1,1 +1,1 @@
-"""What the user states."""
+"""An equation, its domain, its source, and what is known of u."""

@@ -13,19 +13,19 @@ from fracsym.formula.pieces import Piece, pieces
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import alpha, offset, t, x
 from fracsym.formula.terms import ONE, ZERO, terms
-from fracsym.problem.operators import MIXED, RIEMANN_LIOUVILLE
+from fracsym.problem.spatial import MIXED, RiemannLiouville, Spatial
 
 # Where a check needs numbers for a symbolic order or for time, it uses these.
 TYPICAL = {alpha: sp.Rational(1759, 1000), t: sp.Rational(37, 100)}
 
 
-def check_order(order: sp.Expr, bc: str, operator: str) -> None:
+def check_order(order: sp.Expr, bc: str, operator: Spatial) -> None:
     if order.free_symbols:
         if order != alpha:
             raise FracsymError(f"alpha is a number, or the symbol alpha itself, not {order}")
     elif sign_of(order - 1) <= 0 or sign_of(2 - order) <= 0:
         raise FracsymError(f"alpha must lie strictly between 1 and 2, not {str(order)[:40]}")
-    elif bc == MIXED and operator == RIEMANN_LIOUVILLE and sign_of(2 * order - 3) <= 0:
+    elif bc == MIXED and isinstance(operator, RiemannLiouville) and sign_of(2 * order - 3) <= 0:
         raise FracsymError(
             f"the mixed boundary condition needs alpha > 3/2, not {order}: "
             "otherwise x^(alpha-2) is not square integrable"

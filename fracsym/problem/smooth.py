@@ -1,22 +1,19 @@
 """The rule for the smooth function v in the singular part x^s − v. Each side brings its own 1/c₀."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from fracsym.errors import FracsymError
 from fracsym.formula.symbols import x
-
-if TYPE_CHECKING:
-    from fracsym.problem.model import Problem
+from fracsym.problem.boundary_value import BoundaryValueProblem
 
 LARGEST_C0 = 10
 _LARGEST_CHOSEN_C0 = 1e8
 DEFAULT = x**2
 
 
-def choose_smooth(problem: "Problem", inverse_c0: Callable[[sp.Expr], float]) -> sp.Expr:
+def choose_smooth(problem: BoundaryValueProblem, inverse_c0: Callable[[sp.Expr], float]) -> sp.Expr:
     """The user's choice, or else the first of x², x³, … with |c₀| ≤ 10, or else the best of them."""
     if problem.smooth is not None:
         if abs(inverse_c0(problem.smooth)) * _LARGEST_CHOSEN_C0 < 1:
@@ -30,13 +27,13 @@ def choose_smooth(problem: "Problem", inverse_c0: Callable[[sp.Expr], float]) ->
     return max(found, key=found.__getitem__)
 
 
-def smooth_notes(problem: "Problem", smooth: sp.Expr | None) -> tuple[str, ...]:
+def smooth_notes(problem: BoundaryValueProblem, smooth: sp.Expr | None) -> tuple[str, ...]:
     if smooth in (None, DEFAULT) or problem.smooth is not None:
         return ()
     return (f"c0 would blow up with x**2 in the singular part, so {smooth} takes its place",)
 
 
-def singular_part(problem: "Problem", smooth: sp.Expr) -> sp.Expr:
+def singular_part(problem: BoundaryValueProblem, smooth: sp.Expr) -> sp.Expr:
     """u^s = (x−a)^s − (b−a)^s v((x−a)/(b−a)), which is x^s − v on the unit interval."""
     s = problem.exponent
     return (x - problem.interval[0]) ** s - problem.length**s * smooth.xreplace({x: problem.share})

@@ -7,7 +7,7 @@ from functools import cached_property, partial, wraps
 
 import sympy as sp
 
-from fracsym.calculus.operators import fractional
+from fracsym.calculus.fractional import fractional
 from fracsym.enclosure.digits import number
 from fracsym.enclosure.doubts import collecting, doubt, guarded, guarded_quietly, remembered
 from fracsym.enclosure.precision import published
@@ -16,10 +16,9 @@ from fracsym.formula.pieces import break_points, pieces
 from fracsym.formula.ranges import Condition, assuming, restricted
 from fracsym.formula.symbols import x
 from fracsym.problem import smooth as smooth_rule
+from fracsym.problem.base import display
+from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_problem
 from fracsym.problem.checks import check_data, check_order
-from fracsym.problem.model import Problem, require_problem
-from fracsym.problem.operators import require_formulas, require_splitting
-from fracsym.problem.statement import display
 from fracsym.symbolic.series import MU, Series, Strength
 from fracsym.symbolic.solutions import Split, integral_at_end, split_solution
 from fracsym.symbolic.two_sided import jacobi_solution
@@ -39,14 +38,15 @@ LATEX_NAMES = {
 
 
 @guarded
-def exact(problem: Problem) -> "Exact":
+def exact(problem: BoundaryValueProblem) -> "Exact":
     """The closed forms of a problem, whose alpha may be symbolic.
 
+    >>> from fracsym import Problem
     >>> exact(Problem("alpha", "x*(1-x)")).mu
     -2/gamma(alpha + 3) + 1/gamma(alpha + 2)
     """
-    require_problem(problem)
-    require_formulas(problem, "an exact solution")
+    problem = boundary_value_problem(problem, "an exact solution")
+    problem.require_formulas("an exact solution")
     check_well_posed(problem)
     forms = Exact(problem)
     if forms.u.has(sp.nan, sp.zoo):
@@ -54,14 +54,14 @@ def exact(problem: Problem) -> "Exact":
     return forms
 
 
-def admissible(problem: Problem) -> list[Condition]:
+def admissible(problem: BoundaryValueProblem) -> list[Condition]:
     """What a number for a symbolic α has to meet."""
     return [Condition(partial(_check_alpha, problem), sp.Tuple(problem.alpha))] if problem.alpha.free_symbols else []
 
 
 @remembered(64)
-def _check_alpha(problem: Problem, order: sp.Expr) -> None:
-    check_order(order, problem.bc, problem.operator)
+def _check_alpha(problem: BoundaryValueProblem, order: sp.Expr) -> None:
+    check_order(order, problem.bc, problem.spatial)
     for name, data in (("f", problem.f), ("q", problem.q)):
         if data.has(problem.alpha) and problem.u is None:
             check_data(data.xreplace({problem.alpha: order}), name, problem.interval, bounded=name == "q")
@@ -84,7 +84,7 @@ def _form(derive: Callable[["Exact"], sp.Expr]) -> "cached_property[sp.Expr]":
 class Exact:
     """SymPy expressions. The regular part solves −D^α u^r + q u^r + Q · I^α(q u^r)(b) = f̃."""
 
-    problem: Problem
+    problem: BoundaryValueProblem
     _for_numbers: bool = False
 
     @_form
@@ -105,7 +105,7 @@ class Exact:
     @guarded_quietly
     def smooth(self) -> sp.Expr:
         """The v in the singular part x^s − v."""
-        require_splitting(self.problem, "the singular splitting")
+        self.problem.require_splitting("the singular splitting")
         if self.problem.alpha.free_symbols:
             return smooth_rule.DEFAULT if self.problem.smooth is None else self.problem.smooth
         if self.problem.smooth is None and is_nearly_positive(self.problem.unit.q):  # then 1/c₀ > 1/2

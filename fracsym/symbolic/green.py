@@ -2,35 +2,34 @@
 
 import sympy as sp
 
-from fracsym.calculus.operators import fractional
+from fracsym.calculus.fractional import fractional
 from fracsym.enclosure.doubts import guarded
 from fracsym.errors import FracsymError, UndefinedError
 from fracsym.formula.ranges import Condition, restricted
 from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import x
+from fracsym.formula.symbols import x, y
 from fracsym.formula.terms import ONE, ZERO
-from fracsym.problem.model import Problem, require_problem
-from fracsym.problem.operators import DIRICHLET, RIEMANN_LIOUVILLE, require_formulas, require_splitting
+from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_problem
+from fracsym.problem.spatial import DIRICHLET, RiemannLiouville
 from fracsym.symbolic.closed_forms import admissible, exact
 from fracsym.symbolic.series import Series, bound, packed
 from fracsym.volterra.values import check_cost, check_well_posed, equation_of
 
-y = sp.Symbol("y")
-
 
 @guarded
-def green(problem: Problem) -> sp.Expr:
+def green(problem: BoundaryValueProblem) -> sp.Expr:
     """G(x, y), with u(x) = ∫ G(x, y) f(y) dy for a zero boundary value: closed for q = 0, else a series.
 
     >>> from fracsym import evaluate
+    >>> from fracsym import Problem
     >>> round(float(evaluate(green(Problem("3/2", 1)), {"x": "1/4", "y": "3/4"})), 6)
     0.282095
     """
-    require_problem(problem)
-    require_splitting(problem, "Green's function")
-    require_formulas(problem, "Green's function")
+    problem = boundary_value_problem(problem, "Green's function")
+    problem.require_splitting("Green's function")
+    problem.require_formulas("Green's function")
     inside = Condition(_check_inside, sp.Tuple(x, y, *problem.interval))
-    return restricted(_green(problem), [inside, *admissible(problem._with(f=ZERO))])
+    return restricted(_green(problem), [inside, *admissible(problem.changed(f=ZERO))])
 
 
 def _check_inside(point: sp.Expr, source: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> None:
@@ -39,7 +38,7 @@ def _check_inside(point: sp.Expr, source: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> 
             raise UndefinedError(f"{name} lies outside the interval [{lo}, {hi}]")
 
 
-def _green(problem: Problem) -> sp.Expr:
+def _green(problem: BoundaryValueProblem) -> sp.Expr:
     alpha, s, (_, b) = problem.alpha, problem.exponent, problem.interval
     if problem.q == 0:
         behind = sp.Piecewise(((x - y) ** (alpha - 1), x > y), (0, True))
@@ -52,21 +51,21 @@ def _green(problem: Problem) -> sp.Expr:
 
 
 @guarded
-def adjoint(problem: Problem, *, split: bool = False) -> sp.Expr:
+def adjoint(problem: BoundaryValueProblem, *, split: bool = False) -> sp.Expr:
     """The w with −D_right^α w + q w = f and w = 0 at both ends.
 
     With ``split`` it is the adjoint of the regular part's problem, which has the further term
     (1−x)^(α−1) q (Q, w) / Γ(α). Since Q = −c₀ (−D^α + q) u^s, the factor (Q, w) equals −(u^s, f).
     """
-    require_problem(problem)
-    require_splitting(problem, "the adjoint problem")
-    require_formulas(problem, "the adjoint problem")
-    if (problem.operator, problem.bc) != (RIEMANN_LIOUVILLE, DIRICHLET):
+    problem = boundary_value_problem(problem, "the adjoint problem")
+    problem.require_splitting("the adjoint problem")
+    problem.require_formulas("the adjoint problem")
+    if (problem.spatial, problem.bc) != (RiemannLiouville(), DIRICHLET):
         raise FracsymError("the adjoint problem is available for the Riemann-Liouville Dirichlet problem only")
     (a, b), alpha, f = problem.interval, problem.alpha, problem.f
     if split and problem.q != 0:
         moment = fractional(exact(problem).singular * f, ONE, a, b).xreplace({x: b}) / problem.length**problem.exponent
         f += moment * problem.q * (b - x) ** (alpha - 1) / sp.gamma(alpha)
     mirror = {x: a + b - x}
-    mirrored = problem._with(f=f.xreplace(mirror), q=problem.q.xreplace(mirror), right=ZERO, u=None, smooth=None)
+    mirrored = problem.changed(f=f.xreplace(mirror), q=problem.q.xreplace(mirror), right=ZERO, u=None, smooth=None)
     return exact(mirrored).u.xreplace(mirror)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from fracsym.calculus.operators import fractional
+from fracsym.calculus.fractional import fractional
 from fracsym.calculus.piecewise import after
 from fracsym.calculus.unevaluated import FractionalOperator
 from fracsym.enclosure.doubts import remembered
@@ -14,7 +14,7 @@ from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.pieces import pieces
 from fracsym.formula.symbols import shifted, x
 from fracsym.formula.terms import ZERO, terms
-from fracsym.problem.model import Problem
+from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.symbolic.series import MU, Series, Strength, bound, packed
 from fracsym.volterra.values import equation_of
 
@@ -28,13 +28,13 @@ class Split(NamedTuple):
 
 
 @remembered(16)
-def integral_at_end(problem: Problem, expr: sp.Expr) -> sp.Expr:
+def integral_at_end(problem: BoundaryValueProblem, expr: sp.Expr) -> sp.Expr:
     """(I^α expr)(b)."""
     return _at_end(problem, fractional(expr, problem.alpha, *problem.interval))
 
 
 @remembered(16)
-def split_solution(problem: Problem, smooth: sp.Expr, *, for_numbers: bool = False) -> Split:
+def split_solution(problem: BoundaryValueProblem, smooth: sp.Expr, *, for_numbers: bool = False) -> Split:
     """``for_numbers`` prefers the series to closed forms that are slower to evaluate, or cancel more."""
     a, s = problem.interval[0], problem.exponent
     v = problem.length**s * smooth.xreplace({x: problem.share})
@@ -59,7 +59,7 @@ def split_solution(problem: Problem, smooth: sp.Expr, *, for_numbers: bool = Fal
     return Split(particular + MU * homogeneous, mu, particular + MU * v)
 
 
-def strength_in(problem: Problem, u: sp.Expr) -> sp.Expr:
+def strength_in(problem: BoundaryValueProblem, u: sp.Expr) -> sp.Expr:
     """The coefficient of (x−a)^s in u."""
     local, s = pieces(u, *problem.interval)[0].local(1), problem.exponent
     try:
@@ -75,13 +75,13 @@ def strength_in(problem: Problem, u: sp.Expr) -> sp.Expr:
     return sp.Add(*(part.coefficient for part in parts if part.power == s and not part.logs))
 
 
-def _resolvent(problem: Problem, power: sp.Expr, start: sp.Expr) -> sp.Expr:
+def _resolvent(problem: BoundaryValueProblem, power: sp.Expr, start: sp.Expr) -> sp.Expr:
     """The solution of v = (x − start)^power + q I^α v, for constant q."""
     alpha, y = problem.alpha, x - start
     return sp.gamma(power + 1) * y**power * MittagLeffler(alpha, power + 1, problem.q * y**alpha)
 
 
-def _mittag_leffler_particular(problem: Problem) -> sp.Expr | None:
+def _mittag_leffler_particular(problem: BoundaryValueProblem) -> sp.Expr | None:
     """For constant q, if f is a sum of truncated powers."""
     alpha, previous = problem.alpha, ZERO
     total: list[sp.Expr] = []
@@ -103,7 +103,7 @@ def _mittag_leffler_particular(problem: Problem) -> sp.Expr | None:
     return sp.Add(*total)
 
 
-def _at_end(problem: Problem, expr: sp.Expr) -> sp.Expr:
+def _at_end(problem: BoundaryValueProblem, expr: sp.Expr) -> sp.Expr:
     return expr.xreplace({x: problem.interval[1]}).replace(sp.hyper, _gauss_sum)
 
 

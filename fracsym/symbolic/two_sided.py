@@ -8,23 +8,22 @@ import sympy as sp
 
 from fracsym.errors import FracsymError
 from fracsym.formula.symbols import x
-from fracsym.problem.model import Problem
-from fracsym.problem.operators import end_exponents, side_weights
+from fracsym.problem.boundary_value import BoundaryValueProblem
 
 _LARGEST_DEGREE = 40
 
 
-def jacobi_solution(problem: Problem) -> sp.Expr:
+def jacobi_solution(problem: BoundaryValueProblem) -> sp.Expr:
     unit, alpha = problem.unit, problem.alpha
     if unit.q != 0 or not unit.f.is_polynomial(x) or sp.degree(unit.f, x) > _LARGEST_DEGREE:
         raise FracsymError(
-            f"for the {problem.operator} operator an exact solution needs q = 0 and a polynomial f "
+            f"for the {problem.spatial.name} operator an exact solution needs q = 0 and a polynomial f "
             f"of degree at most {_LARGEST_DEGREE}; for other data, manufacture one"
         )
-    left, right = end_exponents(problem)
+    left, right = problem.exponents
     monomials = sp.Poly(unit.f, x).all_coeffs()[::-1]
     # The factor in λₙ, in a form that has no 0/0 when θ is 0 or 1.
-    factor = -sum(side_weights(problem)) * sp.cos(sp.pi * alpha / 2) / sp.cos(sp.pi * (right - left) / 2)
+    factor = -sum(problem.side_weights) * sp.cos(sp.pi * alpha / 2) / sp.cos(sp.pi * (right - left) / 2)
     weights = [
         sp.Add(*(c * _jacobi_share(m, n, right, alpha) for m, c in enumerate(monomials) if m >= n))
         * sp.factorial(n)

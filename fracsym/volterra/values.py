@@ -19,7 +19,7 @@ from fracsym.enclosure.work import bounded, grant, part_of_the_budget
 from fracsym.errors import FracsymError, PrecisionError, WorkError
 from fracsym.formula.signs import sign_of
 from fracsym.formula.terms import ONE, ZERO
-from fracsym.problem.model import Problem
+from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.volterra.equation import Equation
 from fracsym.volterra.marching import Marched, marched
 from fracsym.volterra.panels import Mesher, Panel
@@ -117,12 +117,12 @@ def _run(mesher: Mesher, f_bits: int, q_bits: int, bound: Callable[[Stability, M
         return Summed(equation, panels, run, bound(Stability(equation, panels, mesher.size), run))
 
 
-def equation_of(problem: Problem) -> Equation:
+def equation_of(problem: BoundaryValueProblem) -> Equation:
     unit = problem.unit
     return Equation(unit.alpha, unit.f, unit.q, unit.exponent, unit.right)
 
 
-def check_cost(problem: Problem) -> None:
+def check_cost(problem: BoundaryValueProblem) -> None:
     if problem.stiffness > limits.REFERENCE_STIFFNESS:
         raise FracsymError(
             f"q is too large for a reference: its cost grows with max|q|^(1/alpha) = {problem.stiffness:.3g}, "
@@ -130,7 +130,7 @@ def check_cost(problem: Problem) -> None:
         )
 
 
-def check_well_posed(problem: Problem) -> None:
+def check_well_posed(problem: BoundaryValueProblem) -> None:
     """Refuses a q at which u_h(1) = 0. For q ≥ −1/4 that cannot be: the series of u_h is led by its first term."""
     if problem.has_splitting and not problem.alpha.free_symbols and not is_nearly_positive(problem.unit.q):
         check_cost(problem)

@@ -1,4 +1,4 @@
-"""Ready problems: families of manufactured solutions, and the examples of Jin and Zhou's paper."""
+"""Families of manufactured solutions of the boundary value problem."""
 
 from typing import Any
 
@@ -8,30 +8,12 @@ from fracsym.enclosure.doubts import guarded
 from fracsym.errors import FracsymError, choice
 from fracsym.formula.reading import read_real
 from fracsym.formula.symbols import Formula
-from fracsym.problem.model import Problem
-from fracsym.problem.operators import CAPUTO, end_exponents
-from fracsym.symbolic.manufactured import manufactured
+from fracsym.posing.problem import Problem
+from fracsym.posing.shorthand import from_shorthand
+from fracsym.problem.spatial import Caputo
 
 FAMILIES = {"smooth": None, "singular": "strength", "regularity": "power", "kink": "at"}
 _FRAME = ("bc", "interval", "operator", "theta")
-
-CATALOGUE = {
-    "jin-zhou-a0": {"alpha": "3/2", "f": "x*(1-x)", "q": "0"},
-    "jin-zhou-a": {"alpha": "3/2", "f": "x*(1-x)", "q": "x*(1-x)"},
-    "jin-zhou-b": {"alpha": "3/2", "f": "1 - Heaviside(x - 1/2)", "q": "x*(1-x)"},
-    "jin-zhou-c": {"alpha": "3/2", "f": "x^(-1/4)", "q": "x*(1-x)"},
-    "jin-zhou-c-mixed": {"f": "x^(-1/4)", "q": "x*(1-x)", "bc": "mixed", "alpha": "7/4"},
-}
-
-
-def catalogue(name: str, alpha: Formula | None = None) -> Problem:
-    """An example of the paper by name; alpha is 3/2, or 7/4 for the mixed one, unless given.
-
-    >>> catalogue("jin-zhou-c", "5/4").f
-    x**(-1/4)
-    """
-    stated: dict[str, Any] = CATALOGUE[choice("the example", name, CATALOGUE)]
-    return Problem(**stated if alpha is None else stated | {"alpha": alpha})
 
 
 @guarded
@@ -60,7 +42,7 @@ def family(
     frame = Problem(alpha, 0, **{key: options[key] for key in _FRAME if key in options})
     value = given.get(FAMILIES[name] or "")
     parameter = None if value is None else read_real(value, str(FAMILIES[name]), {"alpha": frame.alpha})
-    return manufactured(_solution(name, frame, parameter), alpha=alpha, q=q, **options)
+    return from_shorthand(_solution(name, frame, parameter), alpha=alpha, q=q, **options)
 
 
 def _solution(name: str, frame: Problem, parameter: sp.Expr | None) -> sp.Expr:
@@ -75,8 +57,8 @@ def _solution(name: str, frame: Problem, parameter: sp.Expr | None) -> sp.Expr:
     smooth = y**4 * (1 - y) ** 4
     if name == "smooth":
         return smooth
-    left, right = end_exponents(frame)
-    if frame.operator == CAPUTO:
+    left, right = frame.exponents
+    if isinstance(frame.spatial, Caputo):
         left = frame.alpha
     singular = y**left - y**2 if frame.is_one_sided else y**left * (1 - y) ** right
     return smooth + (1 if parameter is None else parameter) * frame.length**left * singular

@@ -1,6 +1,6 @@
 """Fractional integrals and derivatives, left and right, Riemann–Liouville and Caputo."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,7 +8,7 @@ import sympy as sp
 
 from fracsym import limits
 from fracsym.calculus.caputo import exponent_condition, taylor_polynomial, with_first_terms_out
-from fracsym.calculus.integrability import mirrored
+from fracsym.calculus.integrability import mirrored, speaking_of
 from fracsym.calculus.parameters import operator_range
 from fracsym.calculus.piecewise import left_operator
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
@@ -67,39 +67,52 @@ def derivative(
 
 
 def fractional(
-    expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr, *, right: bool = False, caputo: bool = False
+    expr: sp.Expr,
+    nu: sp.Expr,
+    lo: sp.Expr,
+    hi: sp.Expr,
+    *,
+    right: bool = False,
+    caputo: bool = False,
+    ceiling: int | None = None,
 ) -> sp.Expr:
-    """I^ν of a formula in x on (lo, hi); a negative ν gives the derivative."""
+    """I^ν of a formula in x on (lo, hi); a negative ν gives the derivative. ``ceiling`` is that of a symbolic order."""
     if right:
         with mirrored(right):
-            return fractional(expr.xreplace({x: -x}), nu, -hi, -lo, caputo=caputo).xreplace({x: -x})
+            return fractional(expr.xreplace({x: -x}), nu, -hi, -lo, caputo=caputo, ceiling=ceiling).xreplace({x: -x})
     if nu.is_Integer and nu <= 0 and not expr.has(Call, *SWITCHES):
         plain = differentiated(expr, x, int(-nu))
         return unevaluated(expr, nu, lo, hi) if plain is None else plain
     if caputo:
-        return _caputo(expr, -nu, lo, hi)
+        return _caputo(expr, -nu, lo, hi, ceiling)
     factor, inner = expr.as_independent(x, as_Add=False)
-    if isinstance(inner, FractionalOperator) and inner.args[2::2] == (lo, x) and inner.args[1].is_positive:
+    if (
+        isinstance(inner, FractionalOperator)
+        and inner.args[2::2] == (lo, x)
+        and inner.args[1].is_positive
+        and not sp.Tuple(*inner.args[:2]).has(x)
+    ):
         return factor * fractional(inner.args[0](x), nu + inner.args[1], lo, hi)  # the semigroup law
     return left_operator(expr, nu, lo, hi)
 
 
-def in_variable(variable: sp.Symbol, expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr, **kind: bool) -> sp.Expr:
-    """``fractional`` with respect to any variable; x may then be a parameter."""
+def in_variable(variable: sp.Symbol, in_x: Callable[..., sp.Expr], *formulas: sp.Expr) -> sp.Expr:
+    """A function of formulas in x, with respect to any variable; x may then be a parameter."""
     if variable == x:
-        return fractional(expr, nu, lo, hi, **kind)
+        return in_x(*formulas)
     parked = sp.Dummy(real=True)
-    swapped = [part.xreplace({x: parked, variable: x}) for part in (expr, nu, lo, hi)]
-    return fractional(*swapped, **kind).xreplace({parked: x, x: variable})
+    with speaking_of(variable.name):
+        return in_x(*(part.xreplace({x: parked, variable: x}) for part in formulas)).xreplace({parked: x, x: variable})
 
 
-def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr, ceiling: int | None) -> sp.Expr:
     fallback = unevaluated(expr, -order, lo, hi, caputo=True)
     expr = with_first_terms_out(expr)
+    ceiling = ceiling if order.free_symbols else int(sp.ceiling(order))
 
     def with_taylor_terms(count: int) -> sp.Expr:
         local = pieces(expr, lo, hi)[0].local(1)
-        if not order.free_symbols and not expr.has(*SWITCHES) and len(pieces(expr, lo, hi)) == 1 and is_analytic(local):
+        if ceiling and not expr.has(*SWITCHES) and len(pieces(expr, lo, hi)) == 1 and is_analytic(local):
             inner = differentiated(expr, x, count)  # the same, with nothing left to cancel
             return fallback if inner is None else fractional(inner, count - order, lo, hi)
         polynomial = taylor_polynomial(local, count)
@@ -109,8 +122,8 @@ def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
     if expr.has(Call):
         return fallback
     try:
-        if not order.free_symbols:
-            return with_taylor_terms(int(sp.ceiling(order)))
+        if ceiling is not None:
+            return with_taylor_terms(ceiling)
         # Which Taylor terms go depends on the order. A polynomial has none beyond its degree.
         parts = terms(expr.xreplace({x: offset}))
         degree = max((part.power for part in parts), default=0) if expr.is_polynomial(x) else sp.oo
@@ -156,7 +169,7 @@ def _applied(
         raise FracsymError(f"the order must be positive and at most {limits.DEGREE}, not {order}")
     lo, hi = read_interval(interval, names)
     with collecting() as reasons:
-        result = in_variable(symbol, expr, sign * order, lo, hi, right=right, caputo=caputo)
+        result = in_variable(symbol, partial(fractional, right=right, caputo=caputo), expr, sign * order, lo, hi)
     doubt(*reasons)
     inherited = [condition for part in (given, given_order) for condition in conditions_of(part, derived=True)]
     conditions = operator_range(symbol, expr, sign, order, (lo, hi), right, partial(fractional, caputo=caputo))

@@ -1,0 +1,30 @@
+# The public names, each with its home. __init__.py reads this file, and loads them on first use.
+from fracsym.calculus.fractional import derivative as derivative
+from fracsym.calculus.fractional import integral as integral
+from fracsym.calculus.values import evaluate as evaluate
+from fracsym.calculus.values import mittag_leffler as mittag_leffler
+from fracsym.convergence.outside import verify_files as verify_files
+from fracsym.convergence.sweeps import sweep as sweep
+from fracsym.convergence.verification import verify as verify
+from fracsym.errors import FracsymError as FracsymError
+from fracsym.errors import UnprovenWarning as UnprovenWarning
+from fracsym.fem.engine import solve as solve
+from fracsym.formula.nodes import MittagLeffler as MittagLeffler
+from fracsym.formula.symbols import alpha as alpha
+from fracsym.formula.symbols import x as x
+from fracsym.output.problem_file import load_problem as load_problem
+from fracsym.output.problem_file import save_problem as save_problem
+from fracsym.output.reporting import report as report
+from fracsym.output.source_code import export as export
+from fracsym.output.study_file import load_study as load_study
+from fracsym.posing.examples import catalogue as catalogue
+from fracsym.posing.families import family as family
+from fracsym.posing.manufacturing import manufacture as manufacture
+from fracsym.posing.problem import Problem as Problem
+from fracsym.precise.references import reference as reference
+from fracsym.precise.spectrum import eigenvalues as eigenvalues
+from fracsym.symbolic.closed_forms import exact as exact
+from fracsym.symbolic.green import adjoint as adjoint
+from fracsym.symbolic.green import green as green
+
+__version__: str

@@ -1,0 +1,158 @@
+"""Where an equation holds: a box, or a ball in space, each with or without an interval of time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy as sp
+
+from fracsym.calculus.fractional import read_interval
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.precision import Floats
+from fracsym.errors import FracsymError, suggestion
+from fracsym.formula.reading import read_real
+from fracsym.formula.signs import sign_of
+from fracsym.formula.symbols import VARIABLES, t
+
+Interval: TypeAlias = tuple[sp.Expr, sp.Expr]
+Box: TypeAlias = Mapping[sp.Symbol, Interval]
+_UNIT = (sp.S.Zero, sp.S.One)
+
+
+@dataclass(frozen=True, repr=False)
+class Domain(Mapping[str, Any]):
+    """A product of intervals. As a mapping it is the ``domain`` argument that states it."""
+
+    variables: tuple[sp.Symbol, ...]
+    intervals: tuple[Interval, ...]
+
+    @property
+    def space(self) -> tuple[sp.Symbol, ...]:
+        return tuple(variable for variable in self.variables if variable != t)
+
+    @property
+    def box(self) -> dict[sp.Symbol, Interval]:
+        """The smallest box that holds it."""
+        return dict(zip(self.variables, self.intervals, strict=True))
+
+    @property
+    def sides(self) -> dict[sp.Symbol, Interval]:
+        """The variables that have an interval of their own."""
+        return self.box
+
+    @property
+    def gap(self) -> sp.Expr | None:
+        """A formula that is positive inside a curved boundary, and 0 on it."""
+        return None
+
+    def interval(self, variable: sp.Expr) -> Interval:
+        if variable not in self.sides:
+            raise FracsymError(f"it needs an interval for {variable}, which has none on {self}")
+        return self.sides[variable]
+
+    def points(self, shares: Floats) -> Floats:
+        """Maps rows from the unit cube into the domain, and its faces to the boundary."""
+        lo, hi = np.array([list(map(to_float, interval)) for interval in self.intervals]).T
+        return placed(shares, lo, hi)
+
+    def _stated(self) -> dict[str, Any]:
+        return {variable.name: interval for variable, interval in self.sides.items()}
+
+    def conditions(self) -> list[tuple[sp.Expr, ...]]:
+        """Chains of formulas, each less than the next."""
+        return [(lo, variable, hi) for variable, (lo, hi) in self.sides.items()]
+
+    def __getitem__(self, name: str) -> Any:
+        return self._stated()[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._stated())
+
+    def __len__(self) -> int:
+        return len(self._stated())
+
+    def __repr__(self) -> str:
+        return ", ".join(" < ".join(map(str, chain)) for chain in self.conditions())
+
+
+@dataclass(frozen=True, repr=False)
+class Ball(Domain):
+    """About 0, in two or three space variables."""
+
+    radius: sp.Expr
+
+    @property
+    def sides(self) -> dict[sp.Symbol, Interval]:
+        return {t: self.box[t]} if t in self.variables else {}
+
+    @property
+    def gap(self) -> sp.Expr:
+        return self.radius**2 - sp.Add(*(variable**2 for variable in self.space))
+
+    def points(self, shares: Floats) -> Floats:
+        points = super().points(shares)
+        in_space = points[:, : len(self.space)]
+        in_space *= (np.abs(in_space).max(axis=1) / np.maximum(np.linalg.norm(in_space, axis=1), 1e-300))[:, None]
+        return points
+
+    def _stated(self) -> dict[str, Any]:
+        return {"ball": self.radius, **super()._stated()}
+
+    def conditions(self) -> list[tuple[sp.Expr, ...]]:
+        return [(self.radius**2 - self.gap, self.radius**2), *super().conditions()]
+
+
+def placed(shares: Floats, lo: Floats, hi: Floats) -> Floats:
+    """Measured from the nearer end, so that both ends are met exactly."""
+    return np.where(shares <= 0.5, lo + (hi - lo) * shares, hi - (hi - lo) * (1 - shares))
+
+
+def with_gap(expr: sp.Expr, gap: sp.Expr, name: sp.Symbol) -> sp.Expr:
+    """With ``name`` for the ball's gap R² − |x|², in each sum that depends on the place only through that."""
+    square = min(gap.free_symbols, key=str) ** 2
+
+    def named(node: sp.Add) -> sp.Expr:
+        multiple = -node.as_coefficients_dict().get(square, sp.S.Zero)
+        rest = node - multiple * gap
+        return node if rest.free_symbols & gap.free_symbols else rest + multiple * name
+
+    return expr.replace(lambda node: node.is_Add, named)
+
+
+def read_domain(given: Any, occurring: Sequence[sp.Symbol], names: Mapping[str, sp.Expr]) -> Domain:
+    """For the variables that occur, or that ``given`` names. One that it leaves out runs from 0 to 1."""
+    if not isinstance(given, Mapping):
+        raise FracsymError('the domain maps variables to intervals, as in {"t": (0, 2)}, or is {"ball": 1}')
+    stated, known = {str(name): value for name, value in given.items()}, [*map(str, VARIABLES), "ball"]
+    for name in stated.keys() - known:
+        raise FracsymError(
+            f"the domain {name[:40]!r} is not available: there are intervals for x, y, z and t, and the ball"
+            f"{suggestion(name, ['ball'])}"
+        )
+    variables = tuple(variable for variable in VARIABLES if variable in occurring or variable.name in stated)
+    if not variables:
+        raise FracsymError("neither u nor the equation has a variable; they are x, y, z and t")
+    box = {variable: _interval(variable, stated.get(variable.name, _UNIT), names) for variable in variables}
+    domain = Domain(variables, tuple(box.values()))
+    if "ball" not in stated:
+        return domain
+    radius = read_real(stated["ball"], "the radius of the ball", names)
+    if radius.free_symbols or sign_of(radius) <= 0:
+        raise FracsymError(f"the radius of the ball must be a positive number, not {radius}")
+    if not domain.space or any(variable.name in stated for variable in domain.space):
+        raise FracsymError("the ball is for space variables that have no interval of their own")
+    intervals = tuple((box | dict.fromkeys(domain.space, (-radius, radius))).values())
+    return Domain(variables, intervals) if len(domain.space) == 1 else Ball(variables, intervals, radius)
+
+
+def _interval(variable: sp.Symbol, given: Any, names: Mapping[str, sp.Expr]) -> Interval:
+    try:
+        lo, hi = read_interval(given, dict(names))
+        if free := sp.Tuple(lo, hi).free_symbols:
+            raise FracsymError(f"its ends must be numbers, and {free.pop()} has no value")
+        if not 1e-30 < to_float(hi - lo) < 1e30:
+            raise FracsymError("its length must lie between 1e-30 and 1e30")
+    except FracsymError as error:
+        raise FracsymError(f"the domain of {variable}: {error}") from None
+    return lo, hi

@@ -1,0 +1,80 @@
+"""What a formula in several variables does along one of them, with numbers for the others."""
+
+import contextlib
+from collections.abc import Iterator
+from itertools import pairwise, product
+
+import sympy as sp
+
+from fracsym.calculus.domain import Box
+from fracsym.enclosure.digits import Approximator, is_costly
+from fracsym.enclosure.doubts import collecting
+from fracsym.enclosure.switches import SWITCHES, deciders
+from fracsym.errors import FracsymError, PrecisionError, UndecidableError, UndefinedError
+from fracsym.formula.features import with_features
+from fracsym.formula.pieces import Piece, break_points, pieces
+from fracsym.formula.signs import in_order
+from fracsym.formula.symbols import x
+
+# Shares that no problem singles out.
+_SHARES = [sp.Rational(k, 97) for k in (59, 31, 79, 13, 43, 89, 5)]
+
+
+def slices(expr: sp.Expr, variable: sp.Symbol, box: Box) -> Iterator[tuple[Piece, ...]]:
+    """Its pieces, as formulas in x, on some lines across the box. More are taken where a break may move."""
+    others = [name for name in box if name != variable and name in expr.free_symbols]
+    if expr.free_symbols - box.keys() or is_costly(expr):
+        return
+    moving = any(len(test.free_symbols) > 1 for switch in expr.atoms(*SWITCHES) for test in deciders(switch))
+    for first in range(len(_SHARES) if moving else 1):
+        shares = {name: _SHARES[(first + 2 * k) % len(_SHARES)] for k, name in enumerate(others)}
+        line = {name: box[name][0] + (box[name][1] - box[name][0]) * share for name, share in shares.items()}
+        try:
+            yield pieces(expr.xreplace(line | {variable: x}), *box[variable])
+        except UndecidableError:
+            continue
+
+
+def cuts(expr: sp.Expr, variable: sp.Symbol, box: Box) -> list[sp.Expr]:
+    """The ends of the variable's interval, and the breaks and narrow features between them that depend on no other."""
+    found = set(box[variable])
+    for part in dict.fromkeys(_parts_in(expr, variable)):
+        with contextlib.suppress(FracsymError), collecting():
+            found.update(break_points(with_features(part.xreplace({variable: x}), *box[variable])))
+    return in_order(found)
+
+
+def _parts_in(expr: sp.Basic, variable: sp.Symbol) -> Iterator[sp.Expr]:
+    if variable not in expr.free_symbols:
+        return
+    if expr.is_Relational and expr.free_symbols == {variable}:
+        yield sp.sign(expr.lhs - expr.rhs, evaluate=False)
+    elif isinstance(expr, sp.Expr) and expr.free_symbols == {variable} and not is_costly(expr):
+        yield expr
+    elif not isinstance(expr, sp.Lambda):
+        for part in expr.args:
+            yield from _parts_in(part, variable)
+
+
+def check_real(expr: sp.Expr, box: Box) -> None:
+    """Refuses a formula that has no real value somewhere between its cuts. What is costly is not probed."""
+    names = [name for name in box if name in expr.free_symbols]
+    if expr.free_symbols - box.keys() or is_costly(expr) or (expr.is_polynomial(*names) and not expr.has(sp.I)):
+        return
+    axes = [
+        [lo + (hi - lo) * share for lo, hi in pairwise(cuts(expr, name, box)) for share in _near_both_ends(k)]
+        for k, name in enumerate(names)
+    ]
+    function = Approximator(expr, 8)
+    for row in list(product(*axes))[:: max(1, sp.prod(map(len, axes)) // 64) | 1]:
+        point = dict(zip(names, row, strict=True))
+        try:
+            with collecting(), contextlib.suppress(PrecisionError):  # no digit of it is kept
+                function(point, floor=-20)
+        except UndefinedError as error:
+            place = ", ".join(f"{name} = {float(value):.3g}" for name, value in point.items())
+            raise UndefinedError(f"at {place}, {error}" if place else str(error)) from None
+
+
+def _near_both_ends(k: int) -> tuple[sp.Expr, sp.Expr]:
+    return sp.Rational(3 + k, 101), sp.Rational(100 - 2 * k, 103)

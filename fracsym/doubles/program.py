@@ -1,0 +1,78 @@
+"""A program is an elementary formula that may call ``pick``, tables of one variable, and quadrature sums."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy as sp
+
+from fracsym.enclosure.doubles import Calls, compile_doubles
+from fracsym.enclosure.precision import Floats
+from fracsym.errors import FracsymError
+from fracsym.formula.vectorised import DoubleFunction
+
+PICK = sp.Function("pick", real=True)  # pick(gap, yes, no) is yes where gap > 0
+_CHUNK = 2**14  # values at a time, so that they stay in the cache
+
+
+class NoProgramError(FracsymError):
+    """A formula cannot be had in doubles in this way."""
+
+
+def tanh_sinh(step: float, first: int, last: int) -> tuple[Floats, Floats, Floats]:
+    """The nodes s on (0, 1), their distances from 1, and the weights."""
+    angles = step * np.arange(first, last + 1)
+    odds = np.exp(np.pi * np.sinh(angles))
+    nodes, rests = odds / (1 + odds), 1 / (1 + odds)
+    return nodes, rests, step * np.pi * np.cosh(angles) * nodes * rests
+
+
+@dataclass(frozen=True, eq=False)
+class Quadrature:
+    """∫₀¹ ``body`` d``node`` by the tanh-sinh rule, as a function of ``arguments``. ``rest`` is 1 − node."""
+
+    body: sp.Expr
+    node: sp.Symbol
+    rest: sp.Symbol
+    arguments: tuple[sp.Symbol, ...]
+    rule: tuple[float, int, int]
+    parts: "Parts"
+
+    @cached_property
+    def _body(self) -> Callable[..., Floats]:
+        return compile_doubles(self.body, self.node, self.rest, *self.arguments, calls=calls_of(self.parts))
+
+    def terms(self, *columns: Floats) -> Floats:
+        """A row of them for each point."""
+        nodes, rests, weights = tanh_sinh(*self.rule)
+        return self._body(nodes, rests, *(column[:, None] for column in columns)) * weights
+
+    def __call__(self, *arguments: Any) -> Any:
+        """A grid repeats the values of a variable; those are summed once."""
+        arrays = np.broadcast_arrays(*arguments)
+        columns = [array.ravel() for array in arrays]
+        repeats: Any = slice(None)
+        if len(columns) == 1:
+            columns[0], repeats = np.unique(columns[0], return_inverse=True)
+        sums, count = np.empty(columns[0].size), _CHUNK // (self.rule[2] - self.rule[1] + 1) + 1
+        for k in range(0, sums.size, count):
+            sums[k : k + count] = self.terms(*(column[k : k + count] for column in columns)).sum(axis=1)
+        return sums[repeats].reshape(arrays[0].shape)[()]
+
+
+Parts: TypeAlias = Mapping[sp.FunctionClass, DoubleFunction | Quadrature]
+
+
+def calls_of(parts: Parts) -> Calls:
+    return {PICK: lambda gap, yes, no: np.where(gap > 0, yes, no)[()], **parts}
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """``whole`` also has the limits at the edges, where ``inside`` is not finite. Parts come after those they call."""
+
+    inside: sp.Expr
+    whole: sp.Expr
+    parts: Parts

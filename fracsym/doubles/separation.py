@@ -1,0 +1,47 @@
+"""Gathers the parts of a formula that depend on one variable, so that what cancels stands in one table."""
+
+from collections.abc import Iterable
+
+import sympy as sp
+
+
+def separated(expr: sp.Expr, variables: Iterable[sp.Symbol]) -> list[tuple[sp.Expr, ...]]:
+    """A sum of products, each as its factors.
+
+    >>> v, w = sp.symbols("v w")
+    >>> separated(w * (sp.cos(v) - w) + w**2 - w, [v, w])
+    [(1 - cos(v), -w)]
+    """
+    first = next(variable for variable in variables if variable in expr.free_symbols)
+    rows = []
+    for shape, rest in _grouped(expr, first).items():
+        apart, tied = rest.as_independent(first, as_Add=True)
+        rows += [(shape, apart), *((shape, *sp.Mul.make_args(term)) for term in sp.Add.make_args(tied))]
+    return [row for row in rows if 0 not in row]
+
+
+def _grouped(expr: sp.Expr, variable: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
+    """Σ key · value, with keys in the variable alone. Terms that share a factor go together, to cancel exactly."""
+    others, by_rest = expr.free_symbols - {variable}, dict[sp.Expr, sp.Expr]()
+    for term in _terms(expr, variable):
+        shape, rest = term.as_independent(*others, as_Add=False)
+        by_rest[rest] = by_rest.get(rest, sp.S.Zero) + shape
+    by_shape: dict[sp.Expr, list[sp.Expr]] = {}
+    for rest, shape in by_rest.items():
+        parts = [term.as_independent(variable, as_Add=False) for term in sp.Add.make_args(shape)]
+        scale = min(parts, key=lambda part: sp.default_sort_key(part[1]))[0]
+        if scale != 0:
+            key = sp.Add(*(constant / scale * part for constant, part in parts))
+            by_shape.setdefault(key, []).append(scale * rest)
+    return {key: sp.Add(*terms) for key, terms in by_shape.items()}
+
+
+def _terms(expr: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
+    """With every sum multiplied out that holds the variable and another."""
+    if expr.is_Add:
+        return [term for part in expr.args for term in (_terms(part, variable) if part.has(variable) else [part])]
+    for factor in sp.Mul.make_args(expr):
+        if factor.is_Add and factor.free_symbols > {variable}:
+            rest = sp.Mul(*(other for other in expr.args if other is not factor))
+            return [term for part in factor.args for term in _terms(rest * part, variable)]
+    return [expr]

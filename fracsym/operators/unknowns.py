@@ -1,0 +1,56 @@
+"""The unknown of an equation, and the unknown at other arguments."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from fracsym.errors import FracsymError
+from fracsym.formula.symbols import VARIABLES, t
+from fracsym.operators.base import Operator, Scope
+
+
+class Unknown(sp.Symbol):  # type: ignore[misc]
+    """It may be called x, y or z and still differ from that variable."""
+
+    def __new__(cls, name: str, **_: bool) -> "Unknown":
+        symbol: Unknown = super().__new__(cls, name, real=True)
+        return symbol
+
+
+class Elsewhere(Operator):
+    """``Elsewhere(u, *arguments)``, as in u(t − 1). The formula of u is also its history."""
+
+    def moved(self, variables: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+        """Arguments stand in the order of the variables. If some are left out, each tells its own by what it holds."""
+        unknown, *arguments = self.args
+        held = [argument.free_symbols & set(VARIABLES) for argument in arguments]
+        usage = f"its arguments are ({', '.join(map(str, variables))})"
+        if len(arguments) == 1 and not held[0] and arguments[0].has(Unknown):
+            raise FracsymError(f"for a product write {unknown}*({arguments[0]})")
+        if len(arguments) == len(variables):
+            if (
+                any(own == {t} != {variable} for own, variable in zip(held, variables, strict=True))
+                and t not in held[-1]
+            ):
+                raise FracsymError(f"{usage}, in this order")
+            return dict(zip(variables, arguments, strict=True))
+        told = {next(iter(own)): argument for own, argument in zip(held, arguments, strict=True) if len(own) == 1}
+        if len(told) != len(arguments):
+            raise FracsymError(f"{usage}; give them all")
+        return told
+
+    def applied(self, scope: Scope) -> sp.Expr:
+        value = scope.worked_out(scope.solutions[self.args[0]].xreplace(self.moved(scope.domain.variables)))
+        if set(scope.symbols) == set(scope.domain.variables):  # a name of integration need not fill its box
+            scope.check_real(value)
+        return value
+
+    def meaning(self, scope: Scope) -> str:
+        moved = [f"{value} for {name}" for name, value in self.moved(scope.domain.variables).items() if value != name]
+        return f"the formula of {self.args[0]} with {' and '.join(moved)}, also outside the domain"
+
+    def _sympystr(self, printer: sp.StrPrinter) -> str:
+        return f"{self.args[0]}({', '.join(map(printer._print, self.args[1:]))})"
+
+    def typeset(self, *arguments: str) -> str:
+        return rf"{arguments[0]}\left({', '.join(arguments[1:])}\right)"

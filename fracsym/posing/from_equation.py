@@ -1,0 +1,114 @@
+"""From u and an equation to a problem."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from fracsym.calculus.domain import Domain, read_domain
+from fracsym.enclosure.doubts import collecting, doubt, guarded, remembered
+from fracsym.errors import FracsymError, UndefinedError
+from fracsym.formula.ranges import Condition, assuming, restricted
+from fracsym.formula.reading import read
+from fracsym.formula.symbols import VARIABLES, Formula
+from fracsym.formula.symbols import alpha as symbolic_alpha
+from fracsym.frozen import Frozen
+from fracsym.operators.base import Scope
+from fracsym.operators.unknowns import Elsewhere, Unknown
+from fracsym.posing.equation_text import assignments, read_equation, read_names, solution_texts
+from fracsym.posing.flattery import flattery
+from fracsym.posing.residuals import check_solves
+from fracsym.problem.equation import Equation, U
+from fracsym.problem.general import EquationProblem
+
+
+@guarded
+def from_equation(
+    u: Any, equation: Any, domain: Any = None, let: Any = None, alpha: Formula | None = None
+) -> EquationProblem:
+    """``alpha`` is short for that name in ``let``."""
+    texts, values = solution_texts(u), assignments({} if let is None else let, "let")
+    values |= {} if alpha is None else {"alpha": alpha}
+    unknowns, names = tuple(map(Unknown, texts)), read_names(values, list(texts))
+    solutions = tuple(read(text, name, names) for name, text in texts.items())
+    stated = read_equation(equation, unknowns, names)
+    occurring = sp.Tuple(stated.tree, *solutions).free_symbols
+    region = read_domain({} if domain is None else domain, list(occurring), names)
+    stated = _without_plain_calls(stated, region)
+    with collecting() as reasons:
+        sources = _sources(stated, region, solutions)
+    doubt(*reasons)
+    ranges = [Condition(partial(_check_alpha, stated, region, solutions), sp.Tuple(symbolic_alpha))]
+    clauses = [*assuming(reasons), *ranges * sp.Tuple(stated.tree, *solutions).has(symbolic_alpha)]
+    asked = stated.questions
+    kept = [sp.S.Zero if row in asked else restricted(f, clauses) for row, f in enumerate(sources)]
+    problem = EquationProblem(
+        equation=stated,
+        domain=region,
+        f=tuple(kept) if stated.is_system else kept[0],
+        u=solutions if stated.is_system else solutions[0],
+        notes=() if len(asked) == len(sources) else flattery(stated, _scope(stated, region, solutions)),
+        let=Frozen({name: names[name] for name in values if names[name] != symbolic_alpha}),
+        stated=Frozen(_as_text(texts, equation, values)),
+    )
+    for row in asked:
+        check_solves(problem, row, sources[row])
+    return problem
+
+
+def _without_plain_calls(equation: Equation, domain: Domain) -> Equation:
+    """u(x, t) is u."""
+    same = {
+        node: node.args[0]
+        for node in equation.tree.atoms(Elsewhere)
+        if set(node.args[1:]) <= set(VARIABLES) and all(k == v for k, v in node.moved(domain.variables).items())
+    }
+    return replace(equation, rows=tuple((left.xreplace(same), right.xreplace(same)) for left, right in equation.rows))
+
+
+def _scope(equation: Equation, domain: Domain, solutions: tuple[sp.Expr, ...]) -> Scope:
+    return Scope.on(domain, dict(zip(equation.unknowns, solutions, strict=True)), {}, by_definition=False)
+
+
+def _sources(equation: Equation, domain: Domain, solutions: tuple[sp.Expr, ...]) -> list[sp.Expr]:
+    scope = _scope(equation, domain, solutions)
+    for unknown in equation.unknowns:
+        _check_defined(unknown.name, scope.worked_out(unknown), scope)
+    sources = [equation.source(row, scope) for row in range(len(equation.rows))]
+    for f in sources:
+        _check_defined("the f that this u implies", scope.worked_out(f), scope)
+    return sources
+
+
+def _check_defined(what: str, expr: sp.Expr, scope: Scope) -> None:
+    try:
+        if expr.has(sp.zoo) or expr is sp.nan:
+            raise UndefinedError("it is infinite or undefined, as in a division by zero")
+        scope.check_real(expr)
+    except UndefinedError as error:
+        raise FracsymError(f"{what} is not defined in all of the domain: {error}") from None
+
+
+@remembered(64)
+def _check_alpha(equation: Equation, domain: Domain, solutions: tuple[sp.Expr, ...], value: sp.Expr) -> None:
+    """What would be refused with this number for a symbolic α has no value."""
+    number = {symbolic_alpha: value}
+    rows = tuple((left.xreplace(number), right.xreplace(number)) for left, right in equation.rows)
+    _sources(replace(equation, rows=rows), domain, tuple(u.xreplace(number) for u in solutions))
+
+
+def _as_text(texts: Mapping[str, Any], equation: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Text stays as it was typed, so that another ``let`` can go with it. A list keeps the order of the unknowns."""
+
+    def text(given: Any) -> str:
+        return " ".join(given.split()) if isinstance(given, str) else str(read(given, "it", parameters=True))
+
+    named = [f"{name} = {text(given)}" for name, given in texts.items()]
+    is_system = not isinstance(equation, str)
+    return {
+        "u": named if is_system else named[0].removeprefix(f"{U} = "),
+        "equation": list(map(text, equation)) if is_system else text(equation),
+        **({"let": {name: text(given) for name, given in values.items()}} if values else {}),
+    }

@@ -1,0 +1,114 @@
+"""Decides whether u solves an equation that has no f."""
+
+import contextlib
+import math
+from itertools import pairwise
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from fracsym.calculus.domain import Domain
+from fracsym.calculus.slices import cuts
+from fracsym.enclosure.digits import Approximator, is_costly, to_float
+from fracsym.enclosure.doubts import collecting, doubt
+from fracsym.enclosure.identities import is_identity
+from fracsym.enclosure.precision import Floats, published
+from fracsym.errors import FracsymError
+from fracsym.formula.points import value_at
+from fracsym.formula.symbols import alpha
+from fracsym.problem.general import EquationProblem
+
+_TURNS = np.sqrt([2, 3, 5, 7])  # their multiples fill the cube evenly
+
+
+class ResidualError(FracsymError):
+    """u does not solve the equation of ``problem``."""
+
+    def __init__(
+        self, message: str, problem: EquationProblem | None = None, facts: dict[str, object] | None = None
+    ) -> None:
+        super().__init__(message)
+        self.problem, self.facts = problem, facts or {}
+
+
+def check_solves(problem: EquationProblem, row: int, residual: sp.Expr) -> None:
+    """One value that is proven not to be 0 refutes it. Only algebra proves it; failing that, there is a doubt."""
+    scope = problem.scope()
+    if is_identity(scope.worked_out(residual)):
+        return
+    if residual.has(alpha):
+        raise FracsymError("algebra does not show that u solves the equation for every alpha; give a number for it")
+    search = _Search(residual, problem.domain)
+    if (shares := search.largest()) is None:
+        doubt(
+            f"the residual is 0 to {search.digits} decimals at {search.count} points, "
+            "but algebra does not show that it vanishes"
+        )
+        return
+    point, value = search.point(shares), search.value(shares)
+    place = ", ".join(f"{name} = {float(coordinate):.12g}" for name, coordinate in point.items())
+    shown = min(residual, sp.factor_terms(sp.expand_mul(residual)), key=sp.count_ops)
+    which = f"equation {row + 1}" if problem.equation.is_system else "the equation"
+    raise ResidualError(
+        f"u does not solve {which}: the left side less the right is {str(shown)[:2000]}; "
+        f"the largest value found is {value}, at {place}",
+        problem,
+        {"residual": str(shown), "largest": value, "at": {str(name): str(where) for name, where in point.items()}},
+    )
+
+
+class _Search:
+    """Over shares of the unit cube."""
+
+    def __init__(self, residual: sp.Expr, domain: Domain) -> None:
+        self.domain, self.is_costly = domain, is_costly(residual)
+        self.function, self.digits = Approximator(residual, 30), 30 if self.is_costly else 100
+        self.count = 0
+
+    def point(self, shares: Floats) -> dict[sp.Symbol, sp.Expr]:
+        """Short decimals, or the ends themselves."""
+        row = self.domain.points(shares[None])[0].tolist()
+        return {
+            name: next((end for end in ends if to_float(end) == value), sp.Rational(f"{value:.12g}"))
+            for (name, ends), value in zip(self.domain.box.items(), row, strict=True)
+        }
+
+    def value(self, shares: Floats) -> str:
+        return str(sp.Float(published(self._ball(shares), 30), 6))
+
+    def size(self, shares: Floats) -> float:
+        """The logarithm of a lower bound, since a residual may be too small for doubles."""
+        with contextlib.suppress(FracsymError), collecting():
+            least = self._ball(shares).abs_lower()
+            self.count += 1
+            return float(least.log()) if least > 0 else -math.inf
+        return -math.inf
+
+    def _ball(self, shares: Floats) -> arb:
+        point = {name: value for name, value in self.point(shares).items() if self.function.expr.has(name)}
+        return value_at(self.function, point, -self.digits * math.log2(10))
+
+    def largest(self) -> Floats | None:
+        """From the best of many points, by ever shorter steps along each variable."""
+        size, best = max(((self.size(row), row) for row in self._starts()), key=lambda pair: pair[0])
+        if not self.count:
+            raise FracsymError("the residual has no value at any point that was tried")
+        if size == -math.inf:
+            return None
+        for step in 2.0 ** -np.arange(3, 7 if self.is_costly else 13):
+            for shift in (sign * step * row for row in np.eye(len(best)) for sign in (1, -1)):
+                if (found := self.size(moved := np.clip(best + shift, 0, 1))) > size:
+                    size, best = found, moved
+        return np.array(best)
+
+    def _starts(self) -> Floats:
+        """Spread evenly, and on and between the breaks and narrow features of each variable."""
+        count = 12 if self.is_costly else 256
+        rows = [spread := np.outer(np.arange(1, count + 1), _TURNS[: len(self.domain.variables)]) % 1]
+        for k, (name, (lo, hi)) in enumerate(self.domain.box.items()):
+            places = cuts(self.function.expr, name, self.domain.box) if name in self.domain.sides else [lo, hi]
+            shares = [to_float((place - lo) / (hi - lo)) for place in places]
+            for share in (*shares, *((a + b) / 2 for a, b in pairwise(shares))):
+                rows.append(np.where(np.arange(spread.shape[1]) == k, share, spread[: 1 + count // 32]))
+        return np.unique(np.concatenate(rows), axis=0)

@@ -1,0 +1,107 @@
+"""The boundary value problem for a chosen u, whose arguments are shorthand for an equation."""
+
+from typing import Any
+
+import sympy as sp
+
+from fracsym.enclosure.digits import is_costly
+from fracsym.enclosure.doubts import guarded
+from fracsym.errors import FracsymError, UndecidableError, UndefinedError
+from fracsym.formula.local import expansion, growth, limit, roughness
+from fracsym.formula.pieces import pieces
+from fracsym.formula.reading import read, read_real
+from fracsym.formula.signs import sign_of
+from fracsym.formula.symbols import Formula, t, x
+from fracsym.posing.problem import Problem
+from fracsym.problem.boundary_value import BoundaryValueProblem, Extras
+from fracsym.problem.checks import TYPICAL, check_data
+from fracsym.problem.spatial import MIXED, Caputo
+from fracsym.symbolic.solutions import strength_in
+
+
+@guarded
+def from_shorthand(
+    u: Formula,
+    convection: Formula = 0,
+    diffusion: Formula = 1,
+    time_order: Formula | None = None,
+    duration: Formula = 1,
+    **stated: Any,
+) -> Problem:
+    """∂ₜ^γ u + d(x) L u + b(x) u′ + q(x) u = f. ``stated`` are arguments of ``Problem``."""
+    base = Problem(f=0, **stated)
+    base.require_formulas("manufacture")
+    names = {"x": x, "alpha": base.alpha}
+    solution = read(u, "u", {**names, "t": t})
+    extras = Extras(
+        read(convection, "convection", names),
+        read(diffusion, "diffusion", names),
+        _time_order(time_order, solution),
+        read_real(duration, "duration"),
+    )
+    if not extras.duration > 0:
+        raise FracsymError("the duration must be positive")
+    check_data(extras.convection, "convection", base.interval, bounded=True)
+    check_data(extras.diffusion, "diffusion", base.interval, bounded=True)
+    check_data(solution, "u", base.interval, bounded=False)
+    frame = base.changed(u=solution, extras=extras)
+    _check_left_end(frame, solution)
+    f, right = frame.equation.source(0, frame.scope()), _right_value(frame, solution)
+    if not is_costly(f):  # else the checks on u have to do: probing a quadrature is slow
+        check_data(f, "the f that this u implies", base.interval, bounded=False)
+    return Problem._of(frame.changed(f=f, right=right, notes=_flattery(frame, solution)))
+
+
+def _time_order(given: Formula | None, u: sp.Expr) -> sp.Expr | None:
+    if given is None:
+        return sp.S.One if u.has(t) else None
+    order = read_real(given, "time_order")
+    if not 0 < order <= 2:
+        raise FracsymError(f"time_order must lie in (0, 2], not {order}")
+    return order
+
+
+def _check_left_end(problem: BoundaryValueProblem, u: sp.Expr) -> None:
+    typical, a = problem.changed(alpha=problem.alpha.xreplace(TYPICAL)), problem.interval[0]
+    local = pieces(u.xreplace(TYPICAL), *problem.interval)[0].local(1)
+    # Apart from x^s, u has to be flatter than this power.
+    least = sp.S(int(problem.bc == MIXED)) if isinstance(problem.spatial, Caputo) else typical.alpha - 1
+    try:
+        found = [(term.power, term.logs) for term in expansion(local, least + sp.Rational(1, 10**9))]
+    except UndecidableError:
+        found = [(sp.Rational(str(power)), 0)] if (power := growth(local).power) <= least and power < 1 else []
+    for power, logs in found:
+        if logs or abs(power - typical.exponent) > 1e-6:
+            condition = f"{problem.left_condition('D^(alpha-1) u')}({a}) = 0"
+            condition += " with an integrable f" * bool(power > 0 and problem.bc != MIXED)
+            raise FracsymError(
+                f"u cannot meet the left boundary condition {condition}: it has a term of power {power} at x = {a}"
+            )
+
+
+def _right_value(problem: BoundaryValueProblem, u: sp.Expr) -> sp.Expr:
+    last = pieces(u, *problem.interval)[-1]
+    value = last.expr.xreplace({x: last.hi})
+    try:
+        value = limit(last.local(-1)) if value.has(sp.nan, sp.zoo) else value
+    except UndefinedError:
+        raise FracsymError(f"u must have a finite value at x = {last.hi}") from None
+    if not problem.is_one_sided and sign_of(value.xreplace(TYPICAL)):
+        raise FracsymError(f"for the {problem.spatial.name} operator u must vanish at both ends")
+    return value
+
+
+def _flattery(problem: BoundaryValueProblem, u: sp.Expr) -> tuple[str, ...]:
+    typical = problem.changed(alpha=problem.alpha.xreplace(TYPICAL))
+    if isinstance(problem.spatial, Caputo):  # its x^s is smooth; real solutions are rough through x^α
+        s, local = "alpha", pieces(u.xreplace(TYPICAL), *problem.interval)[0].local(1)
+        singular = roughness(None, local, 2) < 2
+    else:
+        s = ("(alpha-2)" if problem.bc == MIXED else "(alpha-1)") if problem.is_one_sided else f"({problem.exponent})"
+        singular = typical.exponent == 1 or strength_in(typical, u.xreplace(TYPICAL)) != 0
+    if singular:
+        return ()
+    return (
+        f"u lacks the x^{s} singularity that solutions have at the left end, so this test flatters a solver; "
+        "the 'singular' family has it",
+    )

@@ -1,0 +1,257 @@
+"""The paper's boundary value problem, which the exact side and the engine solve."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from fracsym import limits
+from fracsym.calculus.domain import Box, Domain
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.doubts import guarded_quietly
+from fracsym.enclosure.precision import Floats
+from fracsym.errors import FracsymError
+from fracsym.formula.nodes import Call
+from fracsym.formula.symbols import t, x
+from fracsym.formula.terms import ONE, ZERO
+from fracsym.formula.vectorised import DoubleFunction
+from fracsym.operators.one_sided import Caputo as CaputoDerivative
+from fracsym.operators.ordinary import Diff
+from fracsym.problem.base import Posed, require_problem
+from fracsym.problem.equation import SOURCE, Equation, U
+from fracsym.problem.spatial import DIRICHLET, Caputo, RiemannLiouville, Spatial
+
+_LETTERS = {"convection": "b", "diffusion": "d", "time_order": "gamma", "smooth": "v"}
+
+
+class Extras(NamedTuple):
+    """Shorthand for the further terms of ∂ₜ^γ u + d L u + b u′ + q u = f."""
+
+    convection: sp.Expr = ZERO
+    diffusion: sp.Expr = ONE
+    time_order: sp.Expr | None = None
+    duration: sp.Expr = ONE
+
+    def around(self, spatial_term: sp.Expr) -> sp.Expr:
+        in_time = 0 if self.time_order is None else CaputoDerivative(U, t, self.time_order)
+        return in_time + self.diffusion * spatial_term + self.convection * Diff(U, x)
+
+
+@dataclass(frozen=True, repr=False)
+class BoundaryValueProblem(Posed):
+    """L u + q u = f on (a, b) with u(b) = ``right``. Nothing here is checked: users state one through ``Problem``."""
+
+    alpha: sp.Expr
+    f: sp.Expr
+    q: sp.Expr
+    bc: str
+    right: sp.Expr
+    interval: tuple[sp.Expr, sp.Expr]
+    spatial: Spatial
+    smooth: sp.Expr | None
+    u: sp.Expr | None = None
+    extras: Extras = Extras()  # noqa: RUF009 (it is a tuple)
+    notes: tuple[str, ...] = ()
+
+    def parts(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def changed(self, **changes: Any) -> "BoundaryValueProblem":
+        return BoundaryValueProblem(**self.parts() | changes)
+
+    @cached_property
+    def equation(self) -> Equation:  # type: ignore[override]
+        return Equation(((self.extras.around(self.spatial.applied_to(U, self.alpha)) + self.q * U, SOURCE),))
+
+    @cached_property
+    def domain(self) -> Domain:  # type: ignore[override]
+        if self.extras.time_order is None:
+            return Domain((x,), (self.interval,))
+        return Domain((x, t), (self.interval, (ZERO, self.extras.duration)))
+
+    @property
+    def parameters(self) -> Box:
+        return {self.alpha: (ONE, 2 * ONE)} if self.alpha.free_symbols else {}
+
+    @cached_property
+    def source(self) -> Callable[..., Any]:
+        return self.load if self.extras.time_order is None else self.sources[0]
+
+    @cached_property
+    def load(self) -> DoubleFunction:
+        """A steady f, with the pieces that the engine integrates."""
+        return self._in_doubles(self.f, "source(x)")
+
+    @cached_property
+    def potential(self) -> DoubleFunction:
+        """q as a NumPy function."""
+        return self._in_doubles(self.q, "potential(x)")
+
+    @guarded_quietly
+    def _in_doubles(self, expr: sp.Expr, task: str) -> DoubleFunction:
+        if expr.free_symbols - {x}:
+            self.require_number(task)
+        return DoubleFunction(expr, *self.interval)
+
+    @property
+    def is_one_sided(self) -> bool:
+        return self.spatial.is_one_sided
+
+    @property
+    def is_plain(self) -> bool:
+        return self.extras._replace(duration=ONE) == Extras()
+
+    @property
+    def has_splitting(self) -> bool:
+        return self.is_one_sided and self.is_plain
+
+    @property
+    @guarded_quietly
+    def exponents(self) -> tuple[sp.Expr, sp.Expr]:
+        return self.spatial.exponents(self.alpha, self.bc)
+
+    @property
+    def exponent(self) -> sp.Expr:
+        """s: solutions behave like (x−a)^s at the left end."""
+        return self.exponents[0]
+
+    @property
+    def side_weights(self) -> tuple[sp.Expr, sp.Expr]:
+        return self.spatial.weights(self.alpha)
+
+    @property
+    def length(self) -> sp.Expr:
+        return self.interval[1] - self.interval[0]
+
+    @property
+    def share(self) -> sp.Expr:
+        """(x−a)/(b−a)."""
+        return sp.Mul(1 / self.length, x - self.interval[0])
+
+    @property
+    def unit(self) -> "BoundaryValueProblem":
+        """The same plain problem, moved to (0, 1)."""
+        return self if self.interval == (0, 1) else self._moved
+
+    @cached_property
+    def _moved(self) -> "BoundaryValueProblem":
+        place, scale = {x: self.interval[0] + self.length * x}, self.length**self.alpha
+        u = None if self.u is None else self.u.xreplace(place)
+        return self.changed(
+            f=scale * self.f.xreplace(place), q=scale * self.q.xreplace(place), u=u, interval=(ZERO, ONE)
+        )
+
+    @cached_property
+    def potential_range(self) -> tuple[float, float]:
+        """The least and the greatest q of the unit problem, by sampling."""
+        shares = (1 - np.cos(np.linspace(1e-4, np.pi - 1e-4, 513))) / 2
+        values = np.concatenate([part(part.lo + shares * (part.hi - part.lo)) for part in self.unit.potential.pieces])
+        if not np.isfinite(values).all():
+            raise FracsymError("q: it must be bounded, but has values that are infinite or undefined")
+        return float(values.min()), float(values.max())
+
+    @property
+    def stiffness(self) -> float:
+        """max |q|^(1/α) on the unit interval: how many lengths of the solution's finest scale fit into it."""
+        return float(max(map(abs, self.potential_range)) ** (1 / to_float(self.alpha)))
+
+    def inside(self, points: ArrayLike) -> Floats:
+        """The points as doubles. Any that overshoot an end by round-off are put on it; others are refused."""
+        at, (lo, hi) = np.asarray(points, dtype=float), map(to_float, self.interval)
+        slack = limits.overshoot(lo, hi)
+        if not ((at >= lo - slack) & (at <= hi + slack)).all():
+            raise FracsymError("some of the points lie outside the interval [{}, {}]".format(*self.interval))
+        inside: Floats = np.clip(at, lo, hi)
+        return inside
+
+    def require_number(self, task: str) -> None:
+        if self.alpha.free_symbols:
+            raise FracsymError(f"{task} needs a number for alpha, not a symbol")
+
+    def require_formulas(self, task: str) -> None:
+        if self.f.has(Call) or self.q.has(Call):
+            raise FracsymError(
+                f"{task} needs f and q as formulas; Python functions are for solve, integral and derivative"
+            )
+
+    def require_steady(self, task: str) -> None:
+        if self.extras.time_order is not None:
+            raise FracsymError(f"{task} is not available for a time-dependent problem; export it, or evaluate its u")
+
+    def require_plain(self, task: str) -> None:
+        self.require_steady(task)
+        if not self.is_plain:
+            raise FracsymError(f"{task} is not available with convection or a coefficient before the derivative")
+
+    def require_splitting(self, task: str) -> None:
+        self.require_plain(task)
+        if not self.is_one_sided:
+            raise FracsymError(f"{task} is not available for the {self.spatial.name} operator")
+
+    def arguments(self) -> dict[str, Any]:
+        """Those that differ from their defaults."""
+        given = {
+            "alpha": (self.alpha, None),
+            "f": (self.f if self.u is None else None, None),
+            "q": (self.q, 0),
+            "bc": (self.bc, DIRICHLET),
+            "right": (self.right if self.u is None else 0, 0),
+            "interval": (self.interval, (0, 1)),
+            "operator": (self.spatial.name, RiemannLiouville.name),
+            "theta": (self.spatial.theta, None),
+            "smooth": (self.smooth, None),
+            "u": (self.u, None),
+            **{name: (value, Extras._field_defaults[name]) for name, value in self.extras._asdict().items()},
+        }
+        stated = {name: value for name, (value, usual) in given.items() if value != usual}
+        return {name: list(map(str, value)) if name == "interval" else str(value) for name, value in stated.items()}
+
+    def text_lines(self) -> list[str]:
+        a, b = self.interval
+        return [
+            f"{self._left_side(latex=False)} = f on ({a}, {b})   [{self.spatial.name}]",
+            f"{self.left_condition('D^(alpha-1) u')}({a}) = 0, u({b}) = {self.right}   [{self.bc}]",
+            *(f"{name} = {value}" for name, value in self._data().items()),
+            *map(str, self.initial_values()),
+        ]
+
+    def latex_lines(self) -> list[str]:
+        a, b = map(sp.latex, self.interval)
+        left = self.left_condition(r"D^{\alpha-1} u")
+        return [
+            rf"{self._left_side(latex=True)} = f, \quad {a} < x < {b}",
+            rf"{left}({a}) = 0, \quad u({b}) = {sp.latex(self.right)}",
+            *(f"{sp.latex(sp.Symbol(name))} = {sp.latex(value)}" for name, value in self._data().items()),
+            *(datum.latex() for datum in self.initial_values()),
+        ]
+
+    def left_condition(self, fractional: str) -> str:
+        """What vanishes at the left end."""
+        return "u" if self.bc == DIRICHLET else "u'" if isinstance(self.spatial, Caputo) else fractional
+
+    def _left_side(self, latex: bool) -> str:
+        (convection, diffusion, order, _), sign, space = self.extras, self.spatial.sign, r"\," if latex else " "
+        in_time = "u_t" if order == 1 else r"{}^{C}\partial_t^{\gamma} u" if latex else "D_t^gamma u"
+        operator = f"d{space}" * (diffusion != 1) + (self.spatial.latex if latex else self.spatial.text)
+        start = f"{sign.strip('+')}{operator}" if order is None else f"{in_time} {sign} {operator}"
+        return start + f" + b{space}u'" * bool(convection != 0) + f" + q{space}u"
+
+    def _data(self) -> dict[str, sp.Expr]:
+        values = {**self.parts(), **self.extras._asdict(), "theta": self.spatial.theta}
+        usual = {"convection": 0, "diffusion": 1, "theta": None, "time_order": 1, "smooth": None, "u": None}
+        shown = ["alpha", "f", "q", *(name for name in usual if values[name] not in (usual[name], None))]
+        return {_LETTERS.get(name, name): values[name] for name in shown}
+
+
+def boundary_value_problem(given: object, task: str) -> BoundaryValueProblem:
+    """Refuses any other kind of problem."""
+    if not isinstance(problem := require_problem(given), BoundaryValueProblem):
+        raise FracsymError(
+            f"{task} is for the boundary value problem that alpha states, not for a general equation; "
+            "that has its u, for evaluate, and solution"
+        )
+    return problem

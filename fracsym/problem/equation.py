@@ -1,0 +1,81 @@
+"""An equation, or a system, as a value made of operators."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from fracsym.operators.base import Operator, Scope
+from fracsym.operators.unknowns import Elsewhere, Unknown
+
+SOURCE = sp.Symbol("f", real=True)
+U = Unknown("u")
+
+
+@dataclass(frozen=True, repr=False)
+class Equation:
+    """Each row is a left and a right side. It is linear in its own f, or has none."""
+
+    rows: tuple[tuple[sp.Expr, sp.Expr], ...]
+    unknowns: tuple[Unknown, ...] = (U,)
+    is_system: bool = False
+
+    @property
+    def tree(self) -> sp.Tuple:
+        return sp.Tuple(*(side for row in self.rows for side in row))
+
+    def split(self, row: int) -> tuple[sp.Expr, sp.Expr]:
+        """(A, B) for the equation A = B f."""
+        left, right = self.rows[row]
+        without = left.xreplace({SOURCE: sp.S.Zero}) - right.xreplace({SOURCE: sp.S.Zero})
+        return without, _slope(right) - _slope(left)
+
+    @property
+    def questions(self) -> list[int]:
+        """The rows that have no f, and so ask whether u solves them."""
+        return [row for row, sides in enumerate(self.rows) if not sp.Tuple(*sides).has(SOURCE)]
+
+    def source(self, row: int, scope: Scope) -> sp.Expr:
+        """The f for the solutions of the scope. Without an f in the equation it is the left side less the right."""
+        without, factor = self.split(row)
+        return scope.published(scope.worked_out(without / (factor or 1)))
+
+    def legend(self, scope: Scope) -> list[str]:
+        return list(dict.fromkeys(f"{node} is {node.meaning(own)}" for node, own in scope.operators(self.tree)))
+
+    def order(self, unknown: Unknown, variable: sp.Symbol, scope: Scope) -> sp.Expr:
+        """The most by which it differentiates the unknown."""
+        return max(sp.S.Zero, _order(self.tree, unknown, variable, scope))
+
+    def reach(self, scope: Scope) -> Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]]:
+        """The box of the domain, widened to where the unknowns are looked up: a delay needs a history."""
+        box = scope.domain.box
+        for node, own in scope.operators(self.tree):
+            for name, argument in node.moved(scope.domain.variables).items() if isinstance(node, Elsewhere) else ():
+                span, (lo, hi) = own.span(own.worked_out(argument)), box[name]
+                if span and name in scope.domain.sides and span.low.is_finite and span.high.is_finite:
+                    box[name] = span.low if span.least < lo else lo, span.high if span.most > hi else hi
+        return box
+
+    def lines(self) -> list[str]:
+        return [f"{left} = {right}" for left, right in self.rows]
+
+    def latex_lines(self) -> list[str]:
+        return [f"{sp.latex(left)} = {sp.latex(right)}" for left, right in self.rows]
+
+    def __repr__(self) -> str:
+        return "\n".join(self.lines())
+
+
+def _slope(side: sp.Expr) -> sp.Expr:
+    """In f. Operators stand in by names, since SymPy cannot differentiate them."""
+    names = {node: sp.Dummy(real=True) for node in side.atoms(Operator)}
+    return side.xreplace(names).diff(SOURCE).xreplace({name: node for node, name in names.items()})
+
+
+def _order(expr: sp.Basic, unknown: Unknown, variable: sp.Symbol, scope: Scope) -> sp.Expr:
+    if not expr.has(unknown) or expr == unknown:
+        return sp.S.Zero if expr == unknown else -sp.oo
+    if isinstance(expr, Operator):
+        return expr.order_in(variable, scope) + _order(expr.args[0], unknown, variable, expr.inner(scope))
+    return max(_order(part, unknown, variable, scope) for part in expr.args)
