@@ -7,6 +7,7 @@ blocks are doctests, and each command of a console block must print the lines un
 import doctest
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -58,6 +59,18 @@ def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\(([\w./-]+\.(?:md|png))#?([\w-]*)\)", page.read_text()):
         assert (page.parent / file).exists()
         assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / file).read_text().lower()
+
+
+def test_adding_an_operator_takes_one_file_and_one_line(folder):
+    shutil.copytree(ROOT / "fracsym", "fracsym")
+    ((file, _, text),) = BLOCK.findall((ROOT / "docs/architecture.md").read_text())
+    Path("fracsym/operators", file).write_text(text)
+    names = Path("fracsym/operators/__init__.py")
+    names.write_text(names.read_text().replace("_MODULES = [", '_MODULES = ["conformable",'))
+    words = ["manufacture", "--u", "x*t^2", "--equation", "conformable(u,t,1/2)", "--to", "c"]
+    done = subprocess.run([sys.executable, "-m", "fracsym", *words], capture_output=True, text=True, check=True)
+    assert "f = 2*t**(3/2)*x" in done.stderr
+    assert "double source(double x, double t)" in done.stdout
 
 
 def test_the_api_page_has_every_public_name():

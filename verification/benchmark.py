@@ -2,12 +2,14 @@
 
 import functools
 import gc
+import math
 import os
 import platform
 import shlex
 import subprocess
 import sys
 import time
+import timeit
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +23,7 @@ from scipy import fft, linalg
 
 import fracsym as fs
 from verification import released
+from verification.equations import CASES, Case
 from verification.markdown import Page, publish, table
 
 _VERIFY = ["-m", "fracsym", "verify", "--alpha", "3/2", "--f", "x*(1-x)", "--q", "x*(1-x)"]
@@ -188,6 +191,37 @@ def _reference_and_process_rows() -> Iterator[Row]:
     )
 
 
+def _per_call(function: Callable[..., Any], *arguments: Any) -> float:
+    return min(timeit.repeat(lambda: function(*arguments), number=1000, repeat=15)) / 1000
+
+
+def _equation_rows() -> Iterator[Row]:
+    points, gamma = np.linspace(0, 1, 256), math.gamma(1.4)
+
+    def fisher(x: Any, t: float) -> Any:
+        wave = np.sin(np.pi * x)
+        u = (1 + t**0.4) * wave
+        return gamma * wave + np.pi**2 * u - u * (1 - u)
+
+    def nonlinear(t: Any) -> Any:
+        return math.sqrt(math.pi) / 2 + 8 / (3 * math.sqrt(math.pi)) * t**1.5 + (np.sqrt(t) + t**2) ** 2
+
+    for case, by_hand, arguments in ((CASES[2], fisher, (points, 0.7)), (CASES[0], nonlinear, (points,))):
+        ours, theirs = (_per_call(function, *arguments) for function in (case.problem().source, by_hand))
+        yield Row(f"`source` on 256 points, `{case.equation}`", "the formula by hand in NumPy", ours, theirs, 3, 1.2)
+    values, grid = np.random.default_rng(0).random(2**20), np.meshgrid(points, points)
+    transform = seconds(lambda: fft.irfft(fft.rfft(values, 2**21)), 9)
+    for u in ("exp(sin(t))*sin(pi*x)", "exp(sin(x*t))"):
+        case = Case(u, "caputo(u,t,1/2) - u_xx", {}, "", "")
+        ours = seconds(lambda: case.problem().source(*grid), 3)  # noqa: B023 (it is called at once)
+        yield Row(
+            f"`source` on 256 × 256 points, u = `{u}`, from the start", "an FFT pair of 2²¹", ours, transform, 20, None
+        )
+    slowest = max(seconds(case.problem, 2) for case in CASES)
+    imports = seconds(lambda: _python("-c", "import sympy"), 7)
+    yield Row(f"Manufacturing the slowest of {len(CASES)} equations", "`import sympy`", slowest, imports, 2, None)
+
+
 def _released_rows() -> Iterator[Row]:
     for work, ours, theirs in released.timings():
         yield Row(work.name, f"commit {released.COMMIT}", ours, theirs, work.must, work.aim, True)
@@ -238,7 +272,10 @@ def _hardware() -> str:
 
 
 def page() -> Page:
-    rows, bounds = [*_engine_rows(), *_calculus_rows(), *_reference_and_process_rows(), *_released_rows()], _bounds()
+    rows, bounds = (
+        [*_engine_rows(), *_calculus_rows(), *_reference_and_process_rows(), *_equation_rows(), *_released_rows()],
+        _bounds(),
+    )
     hard = [_hard_input(words) for words in _HARD] if sys.platform == "linux" else []
     parts = [
         "# Benchmark",

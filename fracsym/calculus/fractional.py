@@ -17,6 +17,7 @@ from fracsym.enclosure.switches import SWITCHES
 from fracsym.errors import FracsymError, UndecidableError, choice
 from fracsym.formula.analytic import is_analytic
 from fracsym.formula.derivatives import differentiated
+from fracsym.formula.local import expansion
 from fracsym.formula.nodes import Call
 from fracsym.formula.pieces import pieces
 from fracsym.formula.ranges import assuming, conditions_of, restricted
@@ -83,17 +84,24 @@ def fractional(
     if nu.is_Integer and nu <= 0 and not expr.has(Call, *SWITCHES):
         plain = differentiated(expr, x, int(-nu))
         return unevaluated(expr, nu, lo, hi) if plain is None else plain
-    if caputo:
-        return _caputo(expr, -nu, lo, hi, ceiling)
     factor, inner = expr.as_independent(x, as_Add=False)
-    if (
-        isinstance(inner, FractionalOperator)
-        and inner.args[2::2] == (lo, x)
-        and inner.args[1].is_positive
-        and not sp.Tuple(*inner.args[:2]).has(x)
-    ):
+    if isinstance(inner, FractionalOperator) and _joins(inner, lo, -nu if caputo else None):
         return factor * fractional(inner.args[0](x), nu + inner.args[1], lo, hi)  # the semigroup law
-    return left_operator(expr, nu, lo, hi)
+    return _caputo(expr, -nu, lo, hi, ceiling) if caputo else left_operator(expr, nu, lo, hi)
+
+
+def _joins(inner: FractionalOperator, lo: sp.Expr, caputo_order: sp.Expr | None) -> bool:
+    """Whether it is an integral from lo, with no Taylor term there that Caputo's derivative would leave out."""
+    function, nu, start, _, point, _ = inner.args
+    if (start, point) != (lo, x) or not nu.is_positive or sp.Tuple(function, nu).has(x):
+        return False
+    if caputo_order is None:
+        return True
+    try:
+        highest = sp.ceiling(caputo_order) - 1 - nu + sp.Rational(1, 10**9)
+        return not function.has(Call, *SWITCHES) and not expansion(function(lo + offset), highest)
+    except UndecidableError:
+        return False
 
 
 def in_variable(variable: sp.Symbol, in_x: Callable[..., sp.Expr], *formulas: sp.Expr) -> sp.Expr:

@@ -35,12 +35,14 @@ def slices(expr: sp.Expr, variable: sp.Symbol, box: Box) -> Iterator[tuple[Piece
             continue
 
 
-def cuts(expr: sp.Expr, variable: sp.Symbol, box: Box) -> list[sp.Expr]:
+def cuts(expr: sp.Expr, variable: sp.Symbol, box: Box, features: bool = True) -> list[sp.Expr]:
     """The ends of the variable's interval, and the breaks and narrow features between them that depend on no other."""
     found = set(box[variable])
     for part in dict.fromkeys(_parts_in(expr, variable)):
         with contextlib.suppress(FracsymError), collecting():
-            found.update(break_points(with_features(part.xreplace({variable: x}), *box[variable])))
+            found.update(
+                break_points((with_features if features else pieces)(part.xreplace({variable: x}), *box[variable]))
+            )
     return in_order(found)
 
 
@@ -62,7 +64,11 @@ def check_real(expr: sp.Expr, box: Box) -> None:
     if expr.free_symbols - box.keys() or is_costly(expr) or (expr.is_polynomial(*names) and not expr.has(sp.I)):
         return
     axes = [
-        [lo + (hi - lo) * share for lo, hi in pairwise(cuts(expr, name, box)) for share in _near_both_ends(k)]
+        [
+            lo + (hi - lo) * share
+            for lo, hi in pairwise(cuts(expr, name, box, features=False))
+            for share in _near_both_ends(k)
+        ]
         for k, name in enumerate(names)
     ]
     function = Approximator(expr, 8)

@@ -18,7 +18,7 @@ from fracsym.formula.symbols import Formula, alpha, x
 
 
 @guarded
-def evaluate(expr: Formula, at: Any = None, digits: int = 30) -> Any:
+def evaluate(expr: Formula | tuple[Formula, ...], at: Any = None, digits: int = 30) -> Any:
     """The value of a formula at a point as an mpf, or a list of them at a list of points.
 
     ``at`` may also map names to values. Where the formula is undefined, the value is its limit.
@@ -27,6 +27,8 @@ def evaluate(expr: Formula, at: Any = None, digits: int = 30) -> Any:
     >>> mpmath.nstr(evaluate("(1 - cos(x)) / x^2", "1e-20"), 30)
     '0.5'
     """
+    if isinstance(expr, tuple):  # the sources of a system
+        return tuple(evaluate(part, at, digits) for part in expr)
     bits = bits_for(limits.digit_count(digits))
     formula = read(expr, "the formula", {"x": x, "alpha": alpha}, parameters=True)
     function, free = Approximator(formula, bits), {symbol.name: symbol for symbol in formula.free_symbols}

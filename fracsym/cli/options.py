@@ -106,7 +106,7 @@ def _by_name(base: Stated, flags: Stated) -> Stated:
         texts = listed(flags[key]) if all("=" in text for text in listed(flags[key])) else flags[key]
         given = assignments(texts, f"--{key}")
         if key == "domain":
-            given = {name: text if name == "ball" else interval_ends(text) for name, text in given.items()}
+            given = {name: interval_ends(text) if name in tuple("xyzt") else text for name, text in given.items()}
         merged[key] = assignments(base.get(key, {}), key) | given
     return merged
 
@@ -134,7 +134,7 @@ def problem_of(stated: Stated, **family_options: str | None) -> Any:
 def interval_ends(text: str) -> list[str]:
     ends = text.split(":") if ":" in text else listed([re.sub(r"^[(\[](.*)[)\]]$", r"\1", text.strip())])
     if len(ends) != 2:
-        raise FracsymError(f"the interval is written A:B, as in --interval -1:1, not {text[:40]!r}")
+        raise FracsymError(f"the interval is written A:B, as in -1:1, not {text[:40]!r}")
     return ends
 
 

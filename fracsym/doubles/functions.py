@@ -14,7 +14,7 @@ from fracsym.calculus.domain import Domain
 from fracsym.doubles.choice import Values, chosen_program
 from fracsym.doubles.program import NoProgramError, Program, calls_of
 from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubles import Steps, compile_doubles
+from fracsym.enclosure.doubles import Steps, compile_doubles, is_finite
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
@@ -36,6 +36,7 @@ class ArrayFunction:
     ) -> None:
         self.name, self.expr, self.domain, self.outside = name, expr, domain, outside
         self._by_definition = by_definition or (lambda: expr)
+        self._barren: set[tuple[float | None, ...]] = set()  # edges where Arb has refused, which takes it long
         self.bounds = [(to_float(lo), to_float(hi)) for lo, hi in domain.intervals]
 
     @cached_property
@@ -69,21 +70,18 @@ class ArrayFunction:
     def _gap(self) -> Callable[..., Floats] | None:
         return None if self.tolerant_gap is None else compile_doubles(self.tolerant_gap, *self.domain.variables)
 
+    @np.errstate(all="ignore")
     def __call__(self, *given: ArrayLike, **named: ArrayLike) -> Any:
-        arguments = self._arguments(given, named)
+        arguments, steps = self._arguments(given, named), self._inside
         try:
-            if (steps := self._inside) is not None:
-                with np.errstate(all="ignore"):
-                    values = steps(*arguments)
-                if not steps.is_whole:
-                    values = np.full(np.broadcast(*arguments).shape, values)[()]
-                if math.isfinite(np.vdot(values, values)) and self._gap is None:
-                    return values
-            else:
-                values = np.full(np.broadcast(*arguments).shape, np.nan)
+            values = steps(*arguments) if steps else np.nan
+            if not (steps and steps.is_whole):
+                values = np.full(np.broadcast(*arguments).shape, values)[()]
         except ValueError:
             shapes = ", ".join(str(np.shape(argument)) for argument in arguments)
             raise FracsymError(f"{self._signature}: the shapes {shapes} do not broadcast") from None
+        if is_finite(values) and self._gap is None:
+            return values
         return self._completed(np.array(values), np.broadcast_arrays(*arguments))[()]
 
     def _completed(self, values: Floats, arrays: Sequence[Floats]) -> Floats:
@@ -98,7 +96,10 @@ class ArrayFunction:
     def _by_arb(self, limits_found: Floats, plain: Floats, rows: Floats) -> Floats:
         exact = Values(self.expr, self.domain)
         for k in np.flatnonzero(np.isnan(limits_found)):
-            limits_found[k] = plain[k] if math.isnan(value := exact(rows[k])) else value
+            edge = tuple(v if v in ends else None for v, ends in zip(rows[k].tolist(), self.bounds, strict=True))
+            if math.isnan(value := math.nan if edge in self._barren else exact(rows[k])) and set(edge) != {None}:
+                self._barren.add(edge)
+            limits_found[k] = plain[k] if math.isnan(value) else value
         return limits_found
 
     def _arguments(self, given: Sequence[ArrayLike], named: dict[str, ArrayLike]) -> list[Any]:
@@ -107,17 +108,18 @@ class ArrayFunction:
             if len(given) > len(self.bounds) or named.keys() != set(names):
                 raise FracsymError(f"{self._signature} takes just these arguments")
             given = [*given, *(named[name] for name in names)]
-        arguments = []
+        arguments: list[Any] = []
         for k, (lo, hi) in enumerate(self.bounds):
+            if isinstance(value := given[k], float) and lo <= value <= hi:
+                arguments.append(np.float64(value))
+                continue
             try:
-                points = np.asarray(given[k], dtype=float)
+                points = np.asarray(value, dtype=float)
             except (TypeError, ValueError):
                 raise FracsymError(f"{self._signature} takes real numbers, or arrays of them") from None
-            if not points.ndim:
-                arguments.append(points[()] if lo <= points.item() <= hi else self._clipped(points, k))
-            else:  # these are far quicker than min and max
-                is_inside = not points.size or lo <= points.item(points.argmin()) <= points.item(points.argmax()) <= hi
-                arguments.append(points if is_inside else self._clipped(points, k))
+            # These are far quicker than min and max.
+            is_inside = not points.size or lo <= points.item(points.argmin()) <= points.item(points.argmax()) <= hi
+            arguments.append(points if is_inside else self._clipped(points, k))
         return arguments
 
     def _clipped(self, points: Floats, k: int) -> Floats:

@@ -52,8 +52,7 @@ class Quadrature:
     def __call__(self, *arguments: Any) -> Any:
         """A grid repeats the values of a variable; those are summed once."""
         arrays = np.broadcast_arrays(*arguments)
-        columns = [array.ravel() for array in arrays]
-        repeats: Any = slice(None)
+        columns, repeats = [array.ravel() for array in arrays], np.arange(arrays[0].size)
         if len(columns) == 1:
             columns[0], repeats = np.unique(columns[0], return_inverse=True)
         sums, count = np.empty(columns[0].size), _CHUNK // (self.rule[2] - self.rule[1] + 1) + 1
@@ -71,8 +70,12 @@ def calls_of(parts: Parts) -> Calls:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """``whole`` also has the limits at the edges, where ``inside`` is not finite. Parts come after those they call."""
+    """``whole`` also has the limits at the edges, where ``inside`` is not finite. Parts come after those they call.
+
+    Within the share ``strip`` of some edges it gives NaN, since it would lose digits there.
+    """
 
     inside: sp.Expr
     whole: sp.Expr
     parts: Parts
+    strip: float = 0

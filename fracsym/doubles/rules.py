@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fracsym.doubles.program import NoProgramError, Quadrature
 from fracsym.enclosure.precision import Floats
@@ -13,18 +14,17 @@ _REACH = 6  # there a node is 1e-275 from its end
 _TOLERANCE = 2e-14
 
 
-def sufficient_rule(draft: Quadrature, points: Floats, scales: Floats) -> tuple[float, int, int]:
+def sufficient_rule(draft: Quadrature, points: Floats) -> tuple[float, int, int]:
     """The coarsest that agrees with a finer one at the points, as far as their own rounding lets it."""
     with np.errstate(all="ignore"):
         terms = _terms(draft, _STEPS[0], points)
-        usable = np.isfinite(terms[:, terms.shape[1] // 2]) & np.isfinite(scales)
-        points, scales = points[usable], scales[usable]
+        points = points[np.isfinite(terms[:, terms.shape[1] // 2]) & ~_diverges(terms)]
         if not points.size:
             raise NoProgramError("an integrand in it is not finite")
         finer = _terms(draft, _STEPS[0], points)
         for step, next_step in pairwise(_STEPS):
             terms, finer = finer, _terms(draft, next_step, points)
-            sizes = _sum(np.abs(finer)) + scales
+            sizes = _sum(np.abs(finer))
             sizes += np.median(sizes)
             moved = _terms(draft, next_step, points * (1 - 2.0**-50))
             if (abs(_sum(terms) - _sum(finer)) <= _TOLERANCE * sizes + 4 * abs(_sum(moved) - _sum(finer))).all():
@@ -37,6 +37,15 @@ def sufficient_rule(draft: Quadrature, points: Floats, scales: Floats) -> tuple[
 def _terms(draft: Quadrature, step: float, points: Floats) -> Floats:
     count = round(_REACH / step)
     return replace(draft, rule=(step, -count, count)).terms(*points.T)
+
+
+def _diverges(terms: Floats) -> NDArray[np.bool_]:
+    """As at an edge where the function is unbounded: its terms do not die away."""
+    sizes = np.where(np.isfinite(terms), np.abs(terms), np.nan)
+    kept = ~np.isnan(sizes)
+    ends = kept.argmax(axis=1), terms.shape[1] - 1 - kept[:, ::-1].argmax(axis=1)
+    outermost = np.fmax(*(sizes[np.arange(len(terms)), end] for end in ends))
+    return np.asarray(outermost > 1e-6 * _sum(sizes))
 
 
 def _sum(terms: Floats) -> Floats:

@@ -20,6 +20,28 @@ def separated(expr: sp.Expr, variables: Iterable[sp.Symbol]) -> list[tuple[sp.Ex
     return [row for row in rows if 0 not in row]
 
 
+def by_last_variable(total: sp.Add, variable: sp.Symbol) -> sp.Expr:
+    """Terms that differ only in a factor in this variable go together. A stepper passes one time and many places."""
+    by_rest: dict[sp.Expr, list[sp.Expr]] = {}
+    for term in total.args:
+        own, rest = sp.sift(sp.Mul.make_args(term), lambda factor: factor.free_symbols <= {variable}, binary=True)
+        by_rest.setdefault(sp.Mul(*rest), []).append(sp.Mul(*own))
+    return sp.Add(*(rest * sp.Add(*factors) for rest, factors in by_rest.items()))
+
+
+def in_one_argument(expr: sp.Expr, name: sp.Symbol) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+    """(factor, outer, inner), if it is a factor times a formula in ``name``, which stands for such as x·t or x − t."""
+    for inner in {node.args[0] for node in expr.atoms(sp.Function) if len(node.args) == 1}:
+        variable = min(inner.free_symbols, key=str) if len(inner.free_symbols) > 1 else None
+        if variable is None or not inner.is_polynomial() or (slope := inner.diff(variable)).has(variable):
+            continue
+        moved = sp.factor_terms(expr.xreplace({variable: (name - inner.xreplace({variable: 0})) / slope}))
+        factor, outer = moved.as_independent(name, as_Add=False)
+        if outer.free_symbols == {name}:
+            return factor, outer, inner
+    return None
+
+
 def _grouped(expr: sp.Expr, variable: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
     """Σ key · value, with keys in the variable alone. Terms that share a factor go together, to cancel exactly."""
     others, by_rest = expr.free_symbols - {variable}, dict[sp.Expr, sp.Expr]()

@@ -1,5 +1,6 @@
 """Evaluates a smooth elementary formula on NumPy arrays. No code is generated or executed."""
 
+import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
@@ -31,12 +32,17 @@ def compile_doubles(expr: sp.Expr, *variables: sp.Symbol, calls: Calls | None = 
     """A vectorised function. It gives NaN or inf where the formula is not real or finite."""
     steps = Steps(expr, variables, calls or {})
 
+    @np.errstate(all="ignore")
     def function(*arguments: Any) -> Floats:
-        with np.errstate(all="ignore"):
-            values: Floats = steps(*arguments)
+        values: Floats = steps(*arguments)
         return values if steps.is_whole else np.full(np.broadcast_shapes(*map(np.shape, arguments)), values)
 
     return function
+
+
+def is_finite(values: Any) -> bool:
+    """The quickest test of a short array: the extremes are found at the first NaN."""
+    return not values.size or math.isfinite(values.item(values.argmax()) - values.item(values.argmin()))
 
 
 class Steps:
@@ -58,6 +64,8 @@ class Steps:
         for target, operation, sources in self._steps:
             if len(sources) == 2:
                 slots[target] = operation(slots[sources[0]], slots[sources[1]])
+            elif len(sources) == 1:
+                slots[target] = operation(slots[sources[0]])
             else:
                 slots[target] = operation(*[slots[source] for source in sources])
         return slots[self._result]

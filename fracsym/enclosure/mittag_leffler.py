@@ -28,8 +28,17 @@ def mittag_leffler(a: Parameter, b: Parameter, z: acb) -> acb:
         raise FracsymError("the Mittag-Leffler function is limited to a ≤ 1000 and |b| ≤ 10000")
     if z.is_zero() or not z.is_finite():
         return acb(arb(b).rgamma()) if z.is_zero() else NAN
+    if (enough := 48 + max(-log2_size(z.rad()), 0)) < precision() / 3:
+        with working(64 * math.ceil(enough / 64)):  # a wide ball has no use for more bits
+            return mittag_leffler(a, b, z)
     log_radius = float(z.abs_upper().log() / a)  # of the poles, |z|^(1/a)
     count = _series_length(float(a), float(b), log_radius, precision())
+    if (
+        a == 1
+        and log_radius > 2
+        and (value := z.hypgeom_1f1(1, b, regularized=True)).rel_accuracy_bits() > precision() - 24
+    ):
+        return value  # Arb is far quicker on long series
     if count:
         value = _series(a, b, z, count, math.exp(log_radius))
     else:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from fracsym import limits
 from fracsym.enclosure.digits import Approximator, to_float
-from fracsym.enclosure.doubles import compile_doubles, is_elementary
+from fracsym.enclosure.doubles import compile_doubles, is_elementary, is_finite
 from fracsym.enclosure.doubts import collecting, guarded_quietly
 from fracsym.enclosure.precision import Floats
 from fracsym.enclosure.tables import Table, tabulate
@@ -69,6 +69,13 @@ class DoublePiece:
         points = end + direction * np.maximum(distances, 2 * math.ulp(end))
         values: Floats = self.formula(points) * (distances / np.abs(points - end)) ** power
         return values
+
+    def trend(self, direction: int) -> float:
+        """At an end where no finite limit was derived. Terms that are infinite there may still cancel."""
+        first, second = self.near(direction, np.array([1e-18, 1e-25]) * (self.hi - self.lo)).tolist()
+        if self.formula or abs(second) > 1.05 * abs(first):
+            return math.copysign(math.inf, second)
+        return second if abs(second - first) <= 1e-13 * self.size else math.nan
 
     @cached_property
     def size(self) -> float:
@@ -132,7 +139,7 @@ class DoubleFunction:
         given = np.asarray(points, dtype=float)
         if self._plain_formula:
             values = self._plain_formula(given)
-            if math.isfinite(np.vdot(values, values)):
+            if is_finite(values):
                 return values[()]
         return self._by_pieces(given)
 
@@ -188,8 +195,7 @@ class DoubleFunction:
                 floor = math.log2(piece.size or 2.0**-44) - _BITS
                 value = float(value_at(Approximator(self.expr, _BITS), {x: piece.piece.end(direction)}, floor, sides))
             except UndefinedError:
-                beside = piece.near(direction, np.array([1e-14 * (piece.hi - piece.lo)]))[0]
-                value = math.copysign(math.inf, beside)
+                value = piece.trend(direction)
             except FracsymError:
                 value = math.nan
             self._at_breaks[k] = value

@@ -52,9 +52,10 @@ def _on_power(term: Term, a: sp.Expr) -> sp.Expr:
 
 
 def _by_parts(e: sp.Expr, line: Line) -> sp.Expr:
-    """With v − s = (v − lo) σ."""
+    """With v − s = (v − lo) σ^q. If q is the denominator of the order, the kernel is analytic in σ."""
     a, share = line.order, bound_name(e)
     scale = a / (1 - a) * (x - line.lo) ** a
-    earlier = e.xreplace({x: line.lo + (x - line.lo) * (1 - share)})
-    integrand = share ** (a - 1) * MittagLeffler(a, a, -scale * share**a) * earlier
-    return e - scale * DefiniteIntegral(sp.Lambda(share, integrand), 0, 1)
+    q = a.q if a.is_Rational and a.q <= 10 else 1
+    earlier = e.xreplace({x: line.lo + (x - line.lo) * (1 - share**q)})
+    integrand = share ** (a * q - 1) * MittagLeffler(a, a, -scale * share ** (a * q)) * earlier
+    return e - q * scale * DefiniteIntegral(sp.Lambda(share, integrand), 0, 1)

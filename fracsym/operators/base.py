@@ -12,6 +12,7 @@ from fracsym.calculus.slices import check_real
 from fracsym.calculus.spans import Span, span_of
 from fracsym.errors import FracsymError
 from fracsym.formula.signs import sign_of
+from fracsym.formula.symbols import VARIABLES
 
 
 class OperatorError(FracsymError):
@@ -166,7 +167,9 @@ class Operator(sp.Function):  # type: ignore[misc]
                 worst = span.most if room <= 0 else span.least
                 found = f"not {formula}" if is_fixed else f"but {stated} reaches {float(worst):.3g}"
                 raise FracsymError(f"the order must be {allowed}, {found}")
-        is_plain = not formula.free_symbols or (formula.is_Symbol and formula.is_positive and formula not in scope.box)
+        is_plain = not formula.free_symbols or (
+            formula.is_Symbol and formula.is_positive and formula.name not in map(str, VARIABLES)
+        )
         return Order(formula if is_plain else sp.Dummy("a", positive=True), formula, span)
 
     def _sympystr(self, printer: Any) -> str:
@@ -183,7 +186,7 @@ class Operator(sp.Function):  # type: ignore[misc]
 
 def released(result: sp.Expr, order: Order, scope: Scope) -> sp.Expr:
     """With the order's own formula in place of its name, and without the cases that it never meets."""
-    if order.held == order.formula:
+    if order.held.is_number:
         return result
 
     def decided(test: sp.Rel) -> sp.Basic:

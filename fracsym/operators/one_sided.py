@@ -10,6 +10,7 @@ from fracsym.calculus.fractional import fractional
 from fracsym.calculus.integrability import check_integrable, mirrored
 from fracsym.calculus.spans import Span
 from fracsym.calculus.unevaluated import unevaluated
+from fracsym.enclosure.digits import is_costly
 from fracsym.enclosure.switches import SWITCHES
 from fracsym.errors import UndecidableError
 from fracsym.formula.nodes import elementary
@@ -32,6 +33,10 @@ class OneSided(AlongVariable):
         raise NotImplementedError
 
     def rule(self, e: sp.Expr, line: Line) -> sp.Expr:
+        costly, others = sp.sift(sp.Add.make_args(e), is_costly, binary=True)  # each may join this operator
+        return sp.Add(*(self._sided(part, line) for part in (*costly, sp.Add(*others)) if part != 0))
+
+    def _sided(self, e: sp.Expr, line: Line) -> sp.Expr:
         if self.direction > 0:
             return self.left(e, line)
         with mirrored(True):
@@ -107,9 +112,10 @@ class Caputo(OneSided):
 
     def _below(self, count: int, e: sp.Expr, line: Line) -> sp.Expr:
         """For orders from count − 1 to count."""
-        if line.by_definition and not e.has(*SWITCHES):
-            return integral(derivative(e, x, count), count - line.order, line)
-        return fractional(e, -line.order, line.lo, line.hi, caputo=True, ceiling=count)
+        result = fractional(e, -line.order, line.lo, line.hi, caputo=True, ceiling=count)
+        if (line.by_definition or is_costly(result)) and not (e.has(*SWITCHES) or is_costly(e)):
+            return integral(derivative(e, x, count), count - line.order, line)  # no Taylor terms are left to cancel
+        return result
 
     def check(self, parts: tuple[Piece, ...], span: Span) -> None:
         if span.least == span.most and span.most.is_Integer:

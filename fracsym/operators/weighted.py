@@ -29,7 +29,8 @@ def weighted_on_interval(e: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> Weighted | Non
     """About its middle. The weight may also stand as powers of its two factors."""
     radius = (hi - lo) / 2
     factors = {_WEIGHT: radius**2 - x**2, _BEFORE: radius + x, _BEYOND: radius - x}
-    named = _with_names(e.xreplace({x: x + (lo + hi) / 2}), [x], factors).xreplace({_WEIGHT: _BEFORE * _BEYOND})
+    named = _with_names(e.xreplace({x: x + (lo + hi) / 2}), [x], factors)
+    named = _split_powers(named.xreplace({_WEIGHT: _BEFORE * _BEYOND}))
 
     def joined(powers: list[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
         surplus = sp.expand(powers[0] - powers[1])
@@ -89,7 +90,12 @@ def _with_names(e: sp.Expr, space: Sequence[sp.Symbol], factors: dict[sp.Symbol,
             return (named(node.base) or walk(node.base)) ** node.exp
         return node.func(*map(walk, node.args)) if node.is_Add or node.is_Mul else node
 
-    return walk(e)
+    return _split_powers(walk(e))
+
+
+def _split_powers(expr: sp.Expr) -> sp.Expr:
+    """SymPy keeps a product under a symbolic exponent together."""
+    return expr.replace(lambda node: node.is_Pow, lambda node: sp.expand_power_base(node, deep=False))
 
 
 def _collected(

@@ -90,6 +90,7 @@ class Plan:
     """Routines come after those that they call. A row is reach, 1 if in log y, centre, radius, coefficients."""
 
     routines: list[Branched | Formula | Sum | Stack] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
     rows: list[list[float]] = field(default_factory=list)
 
     def add(self, name: str, function: DoubleFunction, public: bool = True) -> None:
@@ -105,6 +106,10 @@ class Plan:
             program = function.program
         except NoProgramError as error:
             raise FracsymError(f"export is not available for this {name}: {error}") from None
+        if program.strip:
+            self.remarks.append(
+                f"So does {name} within {program.strip:.0e} of the length from an edge, where it would cancel."
+            )
         needed = _needed(program)
         for call, part in program.parts.items():
             if call in needed and isinstance(part, Quadrature):
@@ -118,7 +123,7 @@ class Plan:
         ]
         value = program.whole
         if (gap := function.tolerant_gap) is not None:
-            value = PICK(gap, value, sp.sympify(function.outside))
+            value = PICK(gap, value, _constant(function.outside))
         self.routines.append(Formula(name, bounds, value))
 
     @property

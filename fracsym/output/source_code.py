@@ -50,7 +50,7 @@ def export(problem: Posed, to: str) -> str:
         mu = _add_boundary_value_problem(plan, problem)
     else:
         _add_problem(plan, problem)
-    for line in (*problem.text_lines(), *problem.notes):
+    for line in (*plan.remarks, *problem.text_lines(), *problem.notes):
         heading += textwrap.wrap(line, 100, subsequent_indent="    ", max_lines=12)
     language = LANGUAGES[target]
     text = filled(

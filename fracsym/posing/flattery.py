@@ -25,9 +25,11 @@ def flattery(equation: Equation, scope: Scope) -> tuple[str, ...]:
         if lacking:
             powers = sp.Mul(*(_distance(edge, scope) ** edge.power for edge in lacking))
             places = ", ".join(dict.fromkeys(_place(edge, scope) for edge in lacking))
+            has_history = equation.reach(scope) != scope.domain.box
+            rough = roughened(scope.solutions[unknown], expected, lacking, scope, has_history)
             notes.append(
                 f"{unknown} lacks the {powers} singularity that solutions have at {places}, so this test flatters "
-                f"a solver; a rough one is {unknown} = {roughened(scope.solutions[unknown], expected, lacking, scope)}"
+                f"a solver; a rough one is {unknown} = {rough}"
             )
     return tuple(notes)
 
@@ -76,7 +78,9 @@ def _is_smoother(u: sp.Expr, edge: Roughness, scope: Scope) -> bool:
     return bool(locals_) and all(roughness(None, local, int(least) + 1) >= least - 1e-9 for local in locals_)
 
 
-def roughened(u: sp.Expr, expected: list[Roughness], lacking: list[Roughness], scope: Scope) -> sp.Expr:
+def roughened(
+    u: sp.Expr, expected: list[Roughness], lacking: list[Roughness], scope: Scope, has_history: bool
+) -> sp.Expr:
     """In time it gains t^a and t^(2a), since product rules are exact on the first alone."""
     space = [edge for edge in expected if edge.variable != t]
     shape = sp.Mul(*(_distance(edge, scope) ** edge.power for edge in space))
@@ -86,8 +90,9 @@ def roughened(u: sp.Expr, expected: list[Roughness], lacking: list[Roughness], s
     added = shape if any(edge.variable != t for edge in lacking) else sp.S.Zero
     for edge in (edge for edge in lacking if edge.variable == t):
         lo, hi = scope.domain.interval(t)
+        since = sp.Max(t - lo, 0) if has_history else _distance(edge, scope)
         profile = added or _profile(u.xreplace({t: (lo + hi) / 2}))
-        added = profile * (_distance(edge, scope) ** edge.power + _distance(edge, scope) ** (2 * edge.power))
+        added = profile * (since**edge.power + since ** (2 * edge.power))
     return u + added
 
 

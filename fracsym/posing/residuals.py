@@ -10,13 +10,15 @@ from flint import arb
 
 from fracsym.calculus.domain import Domain
 from fracsym.calculus.slices import cuts
+from fracsym.enclosure.balls import Evaluator
 from fracsym.enclosure.digits import Approximator, is_costly, to_float
 from fracsym.enclosure.doubts import collecting, doubt
 from fracsym.enclosure.identities import is_identity
-from fracsym.enclosure.precision import Floats, published
+from fracsym.enclosure.precision import Floats, published, working
 from fracsym.errors import FracsymError
 from fracsym.formula.points import value_at
-from fracsym.formula.symbols import alpha
+from fracsym.formula.symbols import alpha, x
+from fracsym.formula.zeros import zeros
 from fracsym.problem.general import EquationProblem
 
 _TURNS = np.sqrt([2, 3, 5, 7])  # their multiples fill the cube evenly
@@ -87,7 +89,11 @@ class _Search:
 
     def _ball(self, shares: Floats) -> arb:
         point = {name: value for name, value in self.point(shares).items() if self.function.expr.has(name)}
-        return value_at(self.function, point, -self.digits * math.log2(10))
+        ball = value_at(self.function, point, -self.digits * math.log2(10))
+        if ball.contains(0) and not self.is_costly:  # it may be tiny rather than 0, as far from a narrow peak
+            with working(1000), contextlib.suppress(FracsymError):
+                return Evaluator().at(self.function.expr, point).real
+        return ball
 
     def largest(self) -> Floats | None:
         """From the best of many points, by ever shorter steps along each variable."""
@@ -108,7 +114,21 @@ class _Search:
         rows = [spread := np.outer(np.arange(1, count + 1), _TURNS[: len(self.domain.variables)]) % 1]
         for k, (name, (lo, hi)) in enumerate(self.domain.box.items()):
             places = cuts(self.function.expr, name, self.domain.box) if name in self.domain.sides else [lo, hi]
-            shares = [to_float((place - lo) / (hi - lo)) for place in places]
+            places += _turning_points(self.function.expr, name, lo, hi)
+            shares = sorted(to_float((place - lo) / (hi - lo)) for place in places)
             for share in (*shares, *((a + b) / 2 for a, b in pairwise(shares))):
                 rows.append(np.where(np.arange(spread.shape[1]) == k, share, spread[: 1 + count // 32]))
         return np.unique(np.concatenate(rows), axis=0)
+
+
+def _turning_points(expr: sp.Expr, name: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
+    """Where the argument of a function vanishes or turns: a peak of any width stands there."""
+    nodes = expr.atoms(sp.Function, sp.Pow)
+    arguments = {part for node in nodes for part in node.args if isinstance(part, sp.Expr) and part.has(name)}
+    found: list[sp.Expr] = []
+    for argument in arguments:
+        own = argument.as_independent(*argument.free_symbols - {name}, as_Add=argument.is_Add)[0].xreplace({name: x})
+        if own.is_polynomial(x):
+            with contextlib.suppress(FracsymError):
+                found += [*zeros(own, lo, hi), *zeros(own.diff(x), lo, hi)]
+    return found

@@ -4,10 +4,11 @@ from typing import Any
 
 import sympy as sp
 
+from fracsym.calculus.edges import edge_of
 from fracsym.enclosure.digits import is_costly
 from fracsym.enclosure.doubts import guarded
-from fracsym.errors import FracsymError, UndecidableError, UndefinedError
-from fracsym.formula.local import expansion, growth, limit, roughness
+from fracsym.errors import FracsymError, UndecidableError
+from fracsym.formula.local import expansion, growth, roughness
 from fracsym.formula.pieces import pieces
 from fracsym.formula.reading import read, read_real
 from fracsym.formula.signs import sign_of
@@ -80,12 +81,11 @@ def _check_left_end(problem: BoundaryValueProblem, u: sp.Expr) -> None:
 
 
 def _right_value(problem: BoundaryValueProblem, u: sp.Expr) -> sp.Expr:
-    last = pieces(u, *problem.interval)[-1]
-    value = last.expr.xreplace({x: last.hi})
-    try:
-        value = limit(last.local(-1)) if value.has(sp.nan, sp.zoo) else value
-    except UndefinedError:
-        raise FracsymError(f"u must have a finite value at x = {last.hi}") from None
+    scope, end = problem.scope(), problem.interval[1]
+    edge = edge_of(scope.worked_out(u), scope.symbols[x], end, -1)
+    if edge is None or edge.unbounded:
+        raise FracsymError(f"u must have a finite value at x = {end}")
+    value = scope.published(edge.value)
     if not problem.is_one_sided and sign_of(value.xreplace(TYPICAL)):
         raise FracsymError(f"for the {problem.spatial.name} operator u must vanish at both ends")
     return value

@@ -4,6 +4,7 @@ import re
 import runpy
 import subprocess
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 import sympy as sp
 
 import fracsym as fs
+from verification.equations import CASES
 
 pytestmark = pytest.mark.filterwarnings("ignore:u lacks")
 PROBLEMS = {
@@ -112,6 +114,45 @@ def test_exported_values(name, language, tool, folder):
 @pytest.mark.parametrize("name", ["series", "jumps", "large q", "special functions", "time"])
 def test_latex_compiles(name, tool, folder):
     Path("problem.tex").write_text(fs.export(PROBLEMS[name](), "latex"))
+    assert "Output written on problem.pdf" in run(tool("pdflatex"), "-halt-on-error", "problem.tex")
+
+
+@pytest.mark.parametrize("language", [in_numpy, in_c, in_fortran, in_octave])
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.equation)
+def test_exported_equations(case, language, tool, folder):
+    point = tuple(float(sp.S(value)) for value in case.at.split())
+    assert float(language(case.problem(), [("source", point)], tool)[0]) == pytest.approx(float(case.f), rel=1e-12)
+
+
+@pytest.mark.parametrize("language", [in_numpy, in_cpp, in_fortran, in_octave])
+@pytest.mark.parametrize(
+    ("u", "equation", "domain"),
+    [
+        ("exp(sin(x*t))", "caputo(u,t,1/2) - rl(u,x,3/2)", {}),
+        ("x*exp(t)", "integrate(caputo(u,t,a),a,0,1)", {}),
+        ("max(x-t,0)^3 + t*log(t)*x + (x > 1/4)*(x-1/4)^2", "u_x + abs(u - 1/4)", {}),
+        ("t*x*(1-x^2-y^2)^(5/4)", "u_t + fraclap(u,1/2)", {"ball": 1}),
+    ],
+)
+def test_exported_rules_switches_and_edges(u, equation, domain, language, tool, folder):
+    problem = fs.manufacture(u, equation=equation, domain=domain)
+    points = list(product([0.0, 0.375, 1.0, 1.00000000000007], repeat=len(problem.variables)))
+    calls = [(name, point) for name in ("source", "solution") for point in points]
+    expected = [getattr(problem, name)(*point) for name, point in calls]
+    found = [float(str(value).replace("Infinity", "inf")) for value in language(problem, calls, tool)]
+    assert found == pytest.approx(expected, rel=1e-12, abs=1e-13, nan_ok=True)
+
+
+@pytest.mark.parametrize("language", [in_numpy, in_c, in_fortran, in_octave])
+def test_an_exported_system(language, tool, folder):
+    problem = fs.catalogue("system-rough")
+    found = language(problem, [("source1", (0.5,)), ("source2", (0.5,))], tool)
+    assert list(map(float, found)) == pytest.approx(list(map(float, fs.evaluate(problem.f, "1/2"))), rel=1e-13)
+
+
+@pytest.mark.parametrize("name", ["system-rough", "disc-rough", "delay-rough", "riesz-smooth"])
+def test_an_equation_in_latex_compiles(name, tool, folder):
+    Path("problem.tex").write_text(fs.export(fs.catalogue(name), "latex"))
     assert "Output written on problem.pdf" in run(tool("pdflatex"), "-halt-on-error", "problem.tex")
 
 
