@@ -13,7 +13,7 @@ def check_version(version: object) -> None:
     if version is None:
         raise FracsymError(f"format_version is missing; add format_version = {VERSIONS[-1]}")
     if type(version) is not int or version not in VERSIONS:
-        raise FracsymError(f"format_version is {str(version)[:20]!r}, but this fracsym reads the numbers 1 and 2, without quotes")
+        raise FracsymError(f"format_version is {str(version)[:20]!r}, but this fracsym reads 1 and 2, without quotes")
 
 
 def version_for(stated: Mapping[str, Any]) -> int:
