@@ -3,9 +3,9 @@ from fracsym.calculus.fractional import derivative as derivative
 from fracsym.calculus.fractional import integral as integral
 from fracsym.calculus.values import evaluate as evaluate
 from fracsym.calculus.values import mittag_leffler as mittag_leffler
-from fracsym.convergence.outside import verify_files as verify_files
 from fracsym.convergence.sweeps import sweep as sweep
 from fracsym.convergence.verification import verify as verify
+from fracsym.convergence.verification import verify_files as verify_files
 from fracsym.errors import FracsymError as FracsymError
 from fracsym.errors import UnprovenWarning as UnprovenWarning
 from fracsym.fem.engine import solve as solve

@@ -9,26 +9,32 @@
 >>> test_solver()
 """
 
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import hypothesis
 import sympy as sp
 from hypothesis import strategies as st
 
-from fracsym.convergence.rates import INCONCLUSIVE, PASS
+from fracsym.convergence.claims import Levels, Orders
 from fracsym.convergence.study import Study
-from fracsym.convergence.verification import LEVELS, Solver, verify
+from fracsym.convergence.verification import Solver, verify
 from fracsym.errors import FracsymError, choice
 from fracsym.formula.reading import read_real
 from fracsym.formula.symbols import Formula, x
+from fracsym.judging.rates import INCONCLUSIVE, PASS
+from fracsym.posing.from_equation import from_equation
 from fracsym.posing.problem import Problem
+from fracsym.posing.shapes import Shapes
 from fracsym.posing.shorthand import from_shorthand
+from fracsym.problem.base import Posed
 from fracsym.problem.spatial import CONDITIONS, DIRICHLET, MIXED
 
 __all__ = ["assert_converges", "manufactured_problems", "orders", "potentials", "problems", "sources"]
 
 _WEIGHTS = st.sampled_from([1, 2, 3, 5, sp.S.Half])
 _SIGNS = st.sampled_from([1, -1])
+_COEFFICIENTS = st.tuples(*[st.sampled_from([sp.S.One, sp.S.Half, sp.Rational(1, 3), sp.Rational(3, 2)])] * 4)
 _PLACES = st.sampled_from([sp.Rational(place) for place in ("1/2", "1/4", "1/3", "2/3", "3/4", "2/5", "7/10", "1/7")])
 _SMOOTH = st.sampled_from([sp.S.One, x, x * (1 - x), x**2, 1 - x, x**3, sp.exp(x), sp.sin(sp.pi * x)])
 
@@ -76,8 +82,22 @@ def manufactured_problems(
     bc: str | None = DIRICHLET,
     alpha: st.SearchStrategy[sp.Expr] | None = None,
     smooth: bool = False,
-) -> Problem:
-    """Problems that know their u, which vanishes at 1. Unless ``smooth``, it has the singular term x^s."""
+    equation: str | Sequence[str] | None = None,
+    domain: Mapping[str, Any] | None = None,
+    let: Mapping[str, Any] | None = None,
+    unknowns: Sequence[str] = ("u",),
+) -> Any:
+    """Problems that know their u, which vanishes at 1. Unless ``smooth``, it has the singular term x^s.
+
+    For an ``equation``, u vanishes on the boundary, and unless ``smooth`` it is as rough as the equation's solutions
+    are. ``let`` may hold strategies, and a system names its ``unknowns``.
+    """
+    if equation is not None:
+        given = {**(let or {}), **({} if alpha is None else {"alpha": alpha})}
+        values = {name: draw(value) if isinstance(value, st.SearchStrategy) else value for name, value in given.items()}
+        shapes = Shapes(equation, domain, values, unknowns)
+        chosen = {name: shapes.solution(name, draw(_COEFFICIENTS), rough=not smooth) for name in unknowns}
+        return from_equation(chosen, equation, shapes.domain, values)
     order, condition = _frame(draw, bc, alpha)
     u = draw(_WEIGHTS) * x ** draw(st.integers(4, 6)) * (1 - x) ** draw(st.integers(1, 3))
     if not smooth:
@@ -86,19 +106,20 @@ def manufactured_problems(
 
 
 def assert_converges(
-    problem: Problem,
+    problem: Posed,
     solver: Solver,
-    order: Formula | None = None,
-    levels: Iterable[int] = LEVELS,
+    order: Orders = None,
+    levels: Levels = None,
     *,
     norm: str | None = None,
+    of: str = "u",
 ) -> Study:
     """Raises AssertionError, with the study, unless the verdict is "pass".
 
     Inside a Hypothesis test an inconclusive example is discarded: it counts neither way.
     """
     __tracebackhide__ = True
-    study = verify(problem, solver, levels, order, norm=norm)
+    study = verify(problem, solver, levels, order, norm=norm, of=of)
     if study.verdict == INCONCLUSIVE and hypothesis.currently_in_test_context():
         hypothesis.reject()
     if study.verdict != PASS:

@@ -25,8 +25,8 @@ def check_console(text, tool):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     for example in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
         command, *lines = example.splitlines()
-        if command.startswith("gcc"):
-            tool("gcc")
+        for name in re.findall(r"\b(gcc|octave-cli)\b", command):
+            tool(name)
         done = subprocess.run(command, shell=True, env=os.environ | {"PATH": path}, capture_output=True, text=True)
         output = done.stdout + done.stderr
         assert (done.returncode != 0) == any(line.startswith(("fail:", "error:")) for line in lines), output

@@ -2,7 +2,16 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
-from verification import crosschecks, digits_page, method_page, paper_page, planted, residuals, tester_page
+from verification import (
+    crosschecks,
+    digits_page,
+    method_page,
+    paper_page,
+    planted,
+    residuals,
+    steppers_page,
+    tester_page,
+)
 from verification.markdown import publish
 
 
@@ -13,9 +22,10 @@ def main() -> None:
         left_over = pool.map(residuals.residual, residuals.CASES)
         compared = pool.map(crosschecks.comparisons, range(len(crosschecks.KINDS)))
         verdicts = pool.map(tester_page.engine_verdict, tester_page.SEEDS)
+        in_time = pool.map(steppers_page.random_verdict, steppers_page.SEEDS)
         found = pool.map(planted.outcome, range(planted.CASES), chunksize=5)
         digits = digits_page.page(list(compared), list(left_over), list(found))
-        pages += [paper.result(), digits, tester_page.page(list(verdicts))]
+        pages += [paper.result(), digits, tester_page.page(list(verdicts)), steppers_page.page(list(in_time))]
     publish(pages)
 
 

@@ -25,6 +25,7 @@ import fracsym as fs
 from verification import released
 from verification.equations import CASES, Case
 from verification.markdown import Page, publish, table
+from verification.stepper_faults import SOUND
 
 _VERIFY = ["-m", "fracsym", "verify", "--alpha", "3/2", "--f", "x*(1-x)", "--q", "x*(1-x)"]
 _WITH_PEAK_MEMORY = """
@@ -222,6 +223,42 @@ def _equation_rows() -> Iterator[Row]:
     yield Row(f"Manufacturing the slowest of {len(CASES)} equations", "`import sympy`", slowest, imports, 2, None)
 
 
+def _own_share(name: str, levels: Any = None) -> tuple[float, int]:
+    """The seconds of a study whose solver has its answers ready, and the number of their values."""
+    setup, answers = SOUND[name], {}
+
+    def solver(problem: Any, *sizes: int) -> Any:
+        if sizes not in answers:
+            answers[sizes] = setup.solver(problem, *sizes)
+        return answers[sizes]
+
+    taken = seconds(lambda: setup._replace(solver=solver).study(levels=levels), 4)
+    return taken, sum(np.size(values) for _, values in answers.values())
+
+
+def _study_rows() -> Iterator[Row]:
+    imports = seconds(lambda: _python("-c", "import sympy"), 7)
+    shares = {name: _own_share(name) for name in SOUND}
+    slowest = max(shares, key=lambda name: shares[name][0])
+    yield Row(
+        f"Our share of a study, the largest of {len(shares)} ({slowest})",
+        "`import sympy`",
+        shares[slowest][0],
+        imports,
+        1,
+        None,
+    )
+    (small, few), (large, many) = shares["L1"], _own_share("L1", {"space": range(6, 11), "time": range(7, 12)})
+    yield Row(
+        f"Our share for L1, on {many / few:.0f} times the points",
+        "the default levels",
+        large,
+        small,
+        round(many / few),
+        None,
+    )
+
+
 def _released_rows() -> Iterator[Row]:
     for work, ours, theirs in released.timings():
         yield Row(work.name, f"commit {released.COMMIT}", ours, theirs, work.must, work.aim, True)
@@ -273,7 +310,14 @@ def _hardware() -> str:
 
 def page() -> Page:
     rows, bounds = (
-        [*_engine_rows(), *_calculus_rows(), *_reference_and_process_rows(), *_equation_rows(), *_released_rows()],
+        [
+            *_engine_rows(),
+            *_calculus_rows(),
+            *_reference_and_process_rows(),
+            *_equation_rows(),
+            *_study_rows(),
+            *_released_rows(),
+        ],
         _bounds(),
     )
     hard = [_hard_input(words) for words in _HARD] if sys.platform == "linux" else []

@@ -13,6 +13,7 @@ from fracsym.formula.local import expansion, limit
 from fracsym.formula.pieces import BESIDE, pieces
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset, x
+from fracsym.formula.terms import terms
 
 _JUST_ABOVE_ZERO = sp.Rational(1, 10**6)
 _REST = sp.Dummy("rest")  # stands for what is known only to be bounded
@@ -53,7 +54,15 @@ def edge_of(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, direction: int) ->
 def _by_factors(local: sp.Expr) -> Edge | None:
     """Where no series is known, a sum or a product of parts with finite limits still has one."""
     value = _finite_limit(local)
-    return None if value.has(_REST, sp.nan, sp.zoo, sp.AccumBounds) else Edge((), value)
+    return None if value.has(_REST, sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds) else Edge((), value)
+
+
+def _blows_up(local: sp.Expr) -> int:
+    """The sign with which a negative power of the distance grows; 0 for anything else."""
+    parts = terms(local)
+    if len(parts) != 1 or not (parts[0].is_power and parts[0].power.is_negative):
+        return 0
+    return int(bool(parts[0].coefficient.is_positive)) - int(bool(parts[0].coefficient.is_negative))
 
 
 def _finite_limit(local: sp.Expr) -> sp.Expr:
@@ -61,12 +70,20 @@ def _finite_limit(local: sp.Expr) -> sp.Expr:
         return local
     if local.free_symbols == {offset}:
         return limit(local)
+    if isinstance(local, sp.exp | sp.erf | sp.erfc | sp.tanh | sp.atan) and (sign := _blows_up(local.args[0])):
+        return local.func(sign * sp.oo)
+    if local.is_Mul and any(isinstance(f, sp.exp) and _blows_up(f.args[0]) < 0 for f in local.args):
+        is_tame = all(
+            (isinstance(f, sp.exp) and _blows_up(f.args[0]) < 0) or all(t.is_power for t in terms(f))
+            for f in local.args
+        )
+        return sp.S.Zero if is_tame else sp.nan
     if isinstance(local, sp.hyper) and len(local.ap) > len(local.bq):
         return sp.nan  # it may be infinite, and SymPy would not know
     if isinstance(local, SWITCHES) and not isinstance(local, sp.Abs | sp.Max | sp.Min):
         return local.xreplace({offset: sp.S.Zero})
     value = local.func(*map(_finite_limit, local.args))
-    return sp.S.Zero if value.is_Pow and value.base == 0 and local.exp.is_nonnegative is not False else value
+    return (sp.S.Zero if value.exp.is_positive else sp.nan) if value.is_Pow and value.base == 0 else value
 
 
 def _local(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, direction: int) -> sp.Expr:

@@ -21,11 +21,12 @@ _SHARES = [sp.Rational(k, 97) for k in (59, 31, 79, 13, 43, 89, 5)]
 
 
 def slices(expr: sp.Expr, variable: sp.Symbol, box: Box) -> Iterator[tuple[Piece, ...]]:
-    """Its pieces, as formulas in x, on some lines across the box. More are taken where a break may move."""
+    """Its pieces, as formulas in x, on some lines across the box. More are taken where a break or a power moves."""
     others = [name for name in box if name != variable and name in expr.free_symbols]
     if expr.free_symbols - box.keys() or is_costly(expr):
         return
     moving = any(len(test.free_symbols) > 1 for switch in expr.atoms(*SWITCHES) for test in deciders(switch))
+    moving |= any(power.exp.has(*others) and power.base.has(variable) for power in expr.atoms(sp.Pow))
     for first in range(len(_SHARES) if moving else 1):
         shares = {name: _SHARES[(first + 2 * k) % len(_SHARES)] for k, name in enumerate(others)}
         line = {name: box[name][0] + (box[name][1] - box[name][0]) * share for name, share in shares.items()}
@@ -56,6 +57,22 @@ def _parts_in(expr: sp.Basic, variable: sp.Symbol) -> Iterator[sp.Expr]:
     elif not isinstance(expr, sp.Lambda):
         for part in expr.args:
             yield from _parts_in(part, variable)
+
+
+def singular_point(expr: sp.Expr, box: Box) -> dict[sp.Symbol, sp.Expr] | None:
+    """A point inside the box at which it is unbounded, such as the centre of log(x² + y²). Lines would miss that."""
+    bases = [node.args[0] for node in expr.atoms(sp.log, sp.Pow) if not (node.is_Pow and node.exp.is_nonnegative)]
+    for base in bases:
+        names = [name for name in box if base.has(name)]
+        if len(names) < 2 or not base.is_polynomial(*names) or sp.total_degree(base, *names) != 2:
+            continue
+        for point in sp.solve([base.diff(name) for name in names], names, dict=True):
+            is_inside = all(
+                name in point and point[name].is_number and box[name][0] < point[name] < box[name][1] for name in names
+            )
+            if is_inside and base.xreplace(point) == 0:
+                return dict(point)
+    return None
 
 
 def check_real(expr: sp.Expr, box: Box) -> None:

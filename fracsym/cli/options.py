@@ -111,6 +111,15 @@ def _by_name(base: Stated, flags: Stated) -> Stated:
     return merged
 
 
+def swept_name(stated: Stated) -> str | None:
+    """The name whose value is written FROM:TO:STEP."""
+    let = stated.get("let") if isinstance(stated.get("let"), dict) else {}
+    names = [name for name, value in {"alpha": stated.get("alpha"), **(let or {})}.items() if ":" in str(value)]
+    if len(names) > 1:
+        raise FracsymError(f"a sweep runs over one name, not over {' and '.join(names)}")
+    return names[0] if names else None
+
+
 def with_symbolic_order(stated: Stated) -> Stated:
     return stated if "equation" in stated else {"alpha": "alpha"} | stated
 

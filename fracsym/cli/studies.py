@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -27,22 +28,30 @@ def verify(
     stated: Stated,
     context: typer.Context,
     levels: Annotated[
-        str | None, typer.Option(metavar="A:B", help="Meshes of 2^A to 2^B elements; 5:10 by default.")
+        str | None, typer.Option(metavar="A:B", help="Meshes of 2^A to 2^B elements; or space=A:B,time=C:D.")
     ] = None,
     method: Method = None,
     grading: Grading = None,
-    solver: Annotated[str | None, typer.Option(metavar="FILE.py:NAME", help="Your function of (problem, n).")] = None,
+    solver: Annotated[
+        str | None, typer.Option(metavar="FILE.py:NAME", help="Your function of (problem, n) or (problem, nx, nt).")
+    ] = None,
     command: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="Your program; it prints x and u for {n}.")
+        str | None,
+        typer.Option(metavar="TEXT", help="Your program; it prints points and values for {n}, or {nx} and {nt}."),
     ] = None,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="The time limit for each run of it.")] = 60,
     data: Annotated[
-        list[str] | None, typer.Option(metavar="FILES", help="Your saved x and u, a file per mesh.")
+        list[str] | None, typer.Option(metavar="FILES", help="Your saved results, a file per mesh.")
     ] = None,
-    order: Annotated[str | None, typer.Option(metavar="RATE", help="The rate that you claim.")] = None,
+    order: Annotated[
+        str | None, typer.Option(metavar="RATE", help="The rate that you claim; or space=R,time=S.")
+    ] = None,
+    of: Annotated[str, typer.Option(metavar="u|f", help="f, if your routine applies the operator.")] = "u",
     norm: Annotated[str | None, typer.Option(metavar="NAME", help="Claim it only in L2, Linf or energy.")] = None,
     report: Annotated[str | None, typer.Option(metavar="DIR", help="Write a page, data and figures there.")] = None,
-    jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Processes for a sweep, --alpha FROM:TO:STEP.")] = 1,
+    jobs: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Processes for a sweep: FROM:TO:STEP in --alpha or --let.")
+    ] = 1,
     json: Json = False,
 ) -> None:
     """Measure a solver's true errors, and give a verdict.
@@ -51,6 +60,7 @@ def verify(
     Examples:
       fracsym verify --alpha 3/2 --f "x*(1-x)" --q "x*(1-x)"
       fracsym verify --problem problem.toml --command "./solver {n}" --order 2
+      fracsym verify --example subdiffusion-smooth --solver l1.py:solve --order space=2,time=2-alpha
       fracsym verify --alpha 1.1:1.9:0.1 --f 1 --jobs 2
     """
     if context.args and not data:
@@ -63,24 +73,25 @@ def verify(
     }
     if len(given := [name for name, value in chosen.items() if value is not None]) > 1:
         raise FracsymError(f"{given[0]} and {given[1]} do not go together")
-    is_sweep = ":" in str(stated.get("alpha"))
+    swept_name = options.swept_name(stated)
+    is_sweep = swept_name is not None
     if data and (levels or is_sweep):
         raise FracsymError("--data brings its own meshes, for one alpha; leave out --levels and sweeps")
-    function, settings = _solver(solver, command, timeout, method, grading), {"order": order, "norm": norm}
+    function = _solver(solver, command, timeout, method, grading)
+    settings: dict[str, Any] = {"order": _by_direction(order, str), "norm": norm, "of": of}
+    sizes = _by_direction(levels, _levels)
     # What a user's solver prints must not mix with the result.
     with printing.progress("computing the reference") as progress, contextlib.redirect_stdout(sys.stderr):
-        if is_sweep:
+        if swept_name is not None:
             from fracsym.cli.sweeps import swept
 
-            cases = swept(stated, jobs, progress, {"solver": function, "levels": _levels(levels), **settings})
+            cases = swept(stated, swept_name, jobs, progress, {"solver": function, "levels": sizes, **settings})
         elif data:
-            study = fs.verify_files(options.problem_of(stated), [*data, *context.args], order, norm=norm)
+            study = fs.verify_files(options.problem_of(stated), [*data, *context.args], **settings)
         else:
-            study = fs.verify(
-                options.problem_of(stated), _Watched(function, progress), _levels(levels), order, norm=norm
-            )
-    if is_sweep:
-        _show_sweep(cases, json)
+            study = fs.verify(options.problem_of(stated), _Watched(function, progress), sizes, **settings)
+    if swept_name is not None:
+        _show_sweep(swept_name, cases, json)
     else:
         _show_study(study, json)
     results = list(cases.values()) if is_sweep else [study]
@@ -119,9 +130,9 @@ class _Watched:
 
         self.solver, self.progress, self.flags = solver, progress, solver_flags(solver)
 
-    def __call__(self, problem: "fs.Problem", n: int) -> Any:
-        self.progress.stage, self.progress.detail = f"solving on {n} elements", ""
-        answer = self.solver(problem, n)
+    def __call__(self, problem: "fs.Problem", *sizes: int) -> Any:
+        self.progress.stage, self.progress.detail = f"solving on {' x '.join(map(str, sizes))} elements", ""
+        answer = self.solver(problem, *sizes)
         self.progress.stage = "measuring the errors against the reference"
         return answer
 
@@ -132,14 +143,22 @@ def _solver(
     if place is None and command is None:
         settings: dict[str, Any] = {"method": method, "grading": grading}
         return functools.partial(fs.solve, **{name: value for name, value in settings.items() if value is not None})
-    from fracsym.convergence.outside import FileFunction, Program
+    from fracsym.outside.programs import FileFunction, Program
 
     return Program(command or "", timeout) if place is None else FileFunction(place)
 
 
-def _levels(text: str | None) -> range | list[int]:
-    if text is None or ":" not in text:
-        return range(5, 11) if text is None else [options.whole(level, "a level") for level in text.split(",")]
+def _by_direction(text: str | None, read: Callable[[str], Any]) -> Any:
+    """One value, or one for each name in "space=…,time=…"."""
+    if text is None or "=" not in text:
+        return None if text is None else read(text)
+    pairs = [part.partition("=") for part in re.split(r",\s*(?=\w+\s*=)", text)]
+    return {name.strip(): read(value) for name, _, value in pairs}
+
+
+def _levels(text: str) -> range | list[int]:
+    if ":" not in text:
+        return [options.whole(level, "a level") for level in text.split(",")]
     first, last = (options.whole(level, "a level") for level in text.split(":", 1))
     limits.whole_number("the last level (n = 2^level)", last, first, max(first, limits.STUDY_ELEMENTS.bit_length() - 1))
     return range(first, last + 1)
@@ -152,20 +171,20 @@ def _show_study(study: "Study", json: bool) -> None:
         printing.show_json("study", None, study_content(study))
         return
     lines = []
-    if study.problem.has_splitting:
+    if getattr(study.problem, "has_splitting", False) and study.of == "u":
         with printing.progress("deriving the closed forms"):
             forms = fs.exact(study.problem)
             lines = ["u = regular + mu*singular", *forms.text_lines()[1:], *forms.approximations(), ""]
     printing.show(study.problem, [*lines, str(study)])
 
 
-def _show_sweep(cases: dict[str, "Study | FracsymError"], json: bool) -> None:
+def _show_sweep(name: str, cases: dict[str, "Study | FracsymError"], json: bool) -> None:
     from fracsym.output.study_file import study_content
 
     if json:
         listed = [
-            {"alpha": alpha, "refused": str(case)} if isinstance(case, FracsymError) else study_content(case)
-            for alpha, case in cases.items()
+            {name: value, "refused": str(case)} if isinstance(case, FracsymError) else study_content(case)
+            for value, case in cases.items()
         ]
         printing.show_json("sweep", None, {"cases": listed})
         return
@@ -173,13 +192,20 @@ def _show_sweep(cases: dict[str, "Study | FracsymError"], json: bool) -> None:
         if not isinstance(case, FracsymError):
             printing.show(case.problem, [str(case)])
             print()
-    for alpha, case in cases.items():
-        print(f"alpha = {alpha}: {f'refused: {case}' if isinstance(case, FracsymError) else case.verdict}")
+    for value, case in cases.items():
+        print(f"{name} = {value}: {f'refused: {case}' if isinstance(case, FracsymError) else case.verdict}")
 
 
 def _write_reports(studies: list["Study"], directory: str, several: bool) -> None:
-    for study in studies:
-        folder = Path(directory, f"alpha-{float(study.problem.alpha):.12g}") if several else directory
+    for number, study in enumerate(studies, 1):
+        folder = Path(directory, _case_name(study, studies) or f"case-{number}") if several else directory
         with printing.progress("drawing the report"):
             page = fs.report(study, folder)
         print(f"wrote {page}", file=sys.stderr)
+
+
+def _case_name(study: "Study", studies: list["Study"]) -> str | None:
+    """By the first name that the sweep changes."""
+    numbers = {name: value for name, value in study.problem.names.items() if value.is_number}
+    changing = (name for name in numbers if len({other.problem.names.get(name) for other in studies}) == len(studies))
+    return next((f"{name}-{float(numbers[name]):.12g}" for name in changing), None)

@@ -1,4 +1,4 @@
-"""``verify --alpha FROM:TO:STEP``."""
+"""``verify --alpha FROM:TO:STEP``, and the same in ``--let``."""
 
 import multiprocessing
 import sys
@@ -15,14 +15,17 @@ from fracsym.formula.reading import read_real
 from fracsym.posing.problem import Problem
 
 
-def swept(stated: Stated, jobs: int, progress: Progress, settings: dict[str, Any]) -> dict[str, Study | FracsymError]:
+def swept(
+    stated: Stated, name: str, jobs: int, progress: Progress, settings: dict[str, Any]
+) -> dict[str, Study | FracsymError]:
     """The result for each order, by its text."""
     problems: dict[str, Problem] = {}
     results: dict[str, Study | FracsymError] = {}
-    orders = _orders(stated["alpha"])
+    is_let = name in stated.get("let", ())
+    orders = _orders(stated["let"][name] if is_let else stated[name], name)
     for order in orders:
         try:
-            problems[order] = problem_of(stated | {"alpha": order})
+            problems[order] = problem_of(stated | ({"let": stated["let"] | {name: order}} if is_let else {name: order}))
         except FracsymError as error:
             results[order] = error
     if not problems:
@@ -39,10 +42,10 @@ def swept(stated: Stated, jobs: int, progress: Progress, settings: dict[str, Any
     return {order: results[order] for order in orders}
 
 
-def _orders(text: str) -> list[str]:
+def _orders(text: str, name: str) -> list[str]:
     if text.count(":") != 2:
         raise FracsymError("a sweep is written FROM:TO:STEP, as in --alpha 1.1:1.9:0.1")
-    first, last, step = (read_real(part, "alpha") for part in text.split(":"))
+    first, last, step = (read_real(part, name) for part in text.split(":"))
     if not (step > 0 and last >= first):
         raise FracsymError("a sweep FROM:TO:STEP needs FROM <= TO and a positive STEP")
     count = limits.whole_number("the number of cases in a sweep", int((last - first) / step) + 1, 1, limits.SWEEP_CASES)

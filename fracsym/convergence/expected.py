@@ -14,7 +14,7 @@ from fracsym.errors import UndecidableError
 from fracsym.formula.local import expansion, growth, roughness
 from fracsym.formula.pieces import pieces
 from fracsym.formula.terms import ONE, ZERO
-from fracsym.posing.problem import Problem
+from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.spatial import MIXED, RiemannLiouville
 
 EMPIRICAL = "predicted rates follow an empirical rule; proven ones are Jin and Zhou's theorems"
@@ -59,15 +59,15 @@ def predicted_rates(truth: Truth, grading: float) -> dict[str, float]:
     two_sided = not truth.problem.is_one_sided
     spread = min(
         2,
-        grading * (left + 1 - natural_left) if two_sided and truth.problem.theta != 1 else 2,
-        right + 1 - natural_right if truth.problem.theta != 0 else 2,
+        grading * (left + 1 - natural_left) if two_sided and truth.problem.spatial.theta != 1 else 2,
+        right + 1 - natural_right if truth.problem.spatial.theta != 0 else 2,
     )
     half = truth.alpha / 2
     rates = {"L2": rate(spread, 0.5), "energy": rate(2 - half, 0.5 - half), "Linf": rate(spread, 0)}
     return rates | ({"mu": spread} if truth.split else {})
 
 
-def proven_rates(problem: Problem, split: bool) -> dict[str, float]:
+def proven_rates(problem: BoundaryValueProblem, split: bool) -> dict[str, float]:
     """On uniform meshes; each holds up to an arbitrarily small loss. Empty where no theorem applies."""
     if problem.spatial != RiemannLiouville() or not problem.is_plain or problem.right != 0:
         return {}

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fracsym.convergence.answers import Answer
 from fracsym.convergence.energy import energies
 from fracsym.convergence.expected import Powers
-from fracsym.convergence.rounding import Printing, is_single_precision, restored_nodes
 from fracsym.convergence.truth import Truth
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.precision import Floats
 from fracsym.fem.quadrature import gauss
+from fracsym.judging.rounding import Printing, is_single_precision, restored_nodes
+from fracsym.outside.answers import Answer
 
 _LEAST_CELLS = 256
 _RATIO = 1.15  # of the cells that shrink towards a singular point

@@ -5,35 +5,35 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import TypeVar
 
+from fracsym.convergence.claims import Levels, Orders, checked_levels
 from fracsym.convergence.study import Study
-from fracsym.convergence.verification import LEVELS, Solver, mesh_sizes, verify
+from fracsym.convergence.verification import Solver, verify
 from fracsym.errors import FracsymError
 from fracsym.fem.engine import solve
-from fracsym.formula.symbols import Formula
-from fracsym.posing.problem import Problem
+from fracsym.problem.base import Posed
 
 _Result = TypeVar("_Result")
 
 
 def sweep(
-    problems: Iterable[Problem],
+    problems: Iterable[Posed],
     solver: Solver = solve,
-    levels: Iterable[int] = LEVELS,
-    order: Formula | None = None,
+    levels: Levels = None,
+    order: Orders = None,
     *,
     norm: str | None = None,
     executor: Executor | None = None,
+    of: str = "u",
 ) -> list[Study | FracsymError]:
     """``verify`` for each problem, in order. A case that is refused, or breaks, gives its error instead.
 
+    >>> from fracsym import Problem
     >>> [study.verdict for study in sweep([Problem(a, "x") for a in ("5/4", "7/4")], levels=range(4, 8))]
     ['pass', 'pass']
     """
-    task = partial(
-        verify, solver=solver, levels=[n.bit_length() - 1 for n in mesh_sizes(levels)], order=order, norm=norm
-    )
+    task = partial(verify, solver=solver, levels=checked_levels(levels), order=order, norm=norm, of=of)
 
-    def started(problem: Problem) -> Callable[[], Study]:
+    def started(problem: Posed) -> Callable[[], Study]:
         return partial(task, problem) if executor is None else executor.submit(task, problem).result
 
     pending = [_caught(partial(started, problem)) for problem in problems]

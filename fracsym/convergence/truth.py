@@ -5,12 +5,13 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
+from fracsym.convergence.remarks import least_elements
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.doubles import compile_doubles
 from fracsym.enclosure.precision import Floats
 from fracsym.formula.symbols import x
-from fracsym.posing.problem import Problem
 from fracsym.precise.references import reference
+from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.smooth import singular_part
 
 _SHARES = (np.arange(2048) + 0.5) / 2048
@@ -19,7 +20,7 @@ _SHARES = (np.arange(2048) + 0.5) / 2048
 class Truth:
     """u, or its regular part if ``split``. Norms on the problem's own interval follow by scaling."""
 
-    def __init__(self, problem: Problem, split: bool, smooth: sp.Expr | None) -> None:
+    def __init__(self, problem: BoundaryValueProblem, split: bool, smooth: sp.Expr | None) -> None:
         self.problem, self.split = problem, split
         self.alpha, self.s, self.length = map(to_float, (problem.alpha, problem.exponent, problem.length))
         self.reference = reference(problem.unit if smooth is None else problem.unit.changed(smooth=smooth), 17)
@@ -40,10 +41,10 @@ class Truth:
     @cached_property
     def least_elements(self) -> int:
         """A uniform mesh with fewer elements misses the scale of q, a piece of the data, or the solution's waves."""
-        steps = np.diff(self._samples)
-        turns = np.count_nonzero(np.diff(np.sign(steps[np.abs(steps) > 1e-12 * self.size])))
         shortest = np.diff(self.function.breaks).min()
-        return int(4 * max(self.problem.stiffness, 2 * turns + 2, min(1 / shortest, 1e9)))
+        return max(
+            int(4 * max(self.problem.stiffness, min(1 / shortest, 1e9))), least_elements(self._samples, self.size)
+        )
 
     @cached_property
     def _samples(self) -> Floats:

@@ -88,7 +88,8 @@ class Lowering:
             return self(expr, box)
         # A pick keeps SymPy from working the values out exactly.
         first, second = (self(expr, box).xreplace({variable: PICK(1, direction * step**3, 0)}) for step in _STEPS)
-        return PICK((abs(second) + 1) / 10**13 - abs(first - second), second, self(expr, box))
+        unbounded = PICK(abs(second) - 2 * abs(first), PICK(second, sp.oo, -sp.oo), self(expr, box))
+        return PICK((abs(second) + 1) / 10**13 - abs(first - second), second, unbounded)
 
     def __call__(self, expr: sp.Expr, box: Box) -> sp.Expr:
         if not expr.free_symbols or expr.is_Symbol:
@@ -131,11 +132,11 @@ class Lowering:
 
     def _switch(self, node: sp.Expr, box: Box) -> sp.Expr:
         if isinstance(node, sp.Piecewise):
-            value = sp.nan
-            for branch, condition in reversed(node.args):
-                chosen = self(branch, _where(condition, box))
-                value = chosen if condition == sp.true else PICK(self._truth(condition, box), chosen, value)
-            return value
+            (branch, condition), *later = node.args
+            if condition == sp.true:
+                return self(branch, box)
+            otherwise = self(sp.Piecewise(*later), _where(~condition, box)) if later else sp.nan
+            return PICK(self._truth(condition, box), self(branch, _where(condition, box)), otherwise)
         first, *others = (self(part, box) for part in node.args)
         if isinstance(node, sp.Max | sp.Min):
             sign = 1 if isinstance(node, sp.Max) else -1

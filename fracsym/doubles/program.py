@@ -65,7 +65,28 @@ Parts: TypeAlias = Mapping[sp.FunctionClass, DoubleFunction | Quadrature]
 
 
 def calls_of(parts: Parts) -> Calls:
-    return {PICK: lambda gap, yes, no: np.where(gap > 0, yes, no)[()], **parts}
+    tables = {call: _Remembering(part) for call, part in parts.items() if isinstance(part, DoubleFunction)}
+    return {PICK: _picked, **parts, **tables}
+
+
+def _picked(gap: Floats, yes: Floats, no: Floats) -> Floats:
+    return np.where(gap > 0, yes, no)[()]
+
+
+class _Remembering:
+    """A stepper asks for the same places at each time."""
+
+    def __init__(self, table: DoubleFunction) -> None:
+        self.table = table
+        self._last: tuple[object, Any] = None, None
+
+    def __call__(self, points: Any) -> Any:
+        if np.size(points) > _CHUNK:
+            return self.table(points)
+        key, last = (np.shape(points), np.asarray(points).tobytes()), self._last
+        if key != last[0]:
+            self._last = last = key, self.table(points)
+        return last[1].copy()
 
 
 @dataclass(frozen=True, eq=False)

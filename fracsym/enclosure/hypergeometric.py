@@ -34,6 +34,8 @@ class Hypergeometric:
 
     def __call__(self, z: acb, may_estimate: bool) -> acb:
         if self._whole is not None:
+            if self.has_cut and not self._whole["abc"] and abs(1 - z) < 2**-10 and z.real < 1:
+                return self._about_one(1 - z)
             return z.hypgeom_2f1(*self.upper, *self.lower, **self._whole)
         value = z.hypgeom(self.upper, self.lower)
         # Near the unit circle Arb gives up on the series before it has all the bits.
@@ -41,6 +43,14 @@ class Hypergeometric:
         if is_summed or not self.has_cut or not may_estimate:
             return value
         return self._estimate(z)
+
+    def _about_one(self, gap: acb) -> acb:
+        """₂F₁ by Gauss's connection formula. Arb can take a thousand times as long there."""
+        (a, b), (c,) = self.upper, self.lower
+        power = c - a - b
+        smooth = power.gamma() * (c - a).rgamma() * (c - b).rgamma() * gap.hypgeom([a, b], [1 - power])
+        rough = (-power).gamma() * a.rgamma() * b.rgamma() * gap.hypgeom([c - a, c - b], [1 + power])
+        return c.gamma() * (smooth + gap**power * rough)
 
     def _estimate(self, z: acb) -> acb:
         context, bits = mpmath.MPContext(), min(precision(), z.rel_accuracy_bits())

@@ -210,6 +210,8 @@ class _Parser:
         hint = suggestion(word, known)
         if self.parameters and (len(word) < 3 or word in GREEK.values()) and not (self.calls and hint):
             hint = f"; for a product write {word}*(…)"
+        elif word in ("I", "i", "j"):
+            hint = "; values have to be real: write a complex equation as a system for its two parts"
         elif word == "t":
             hint = "; only a manufactured u may depend on t"
         kind = "name" if not (called and self.parameters) else "operator or function" if self.calls else "function"

@@ -84,6 +84,8 @@ def regularised(expr: sp.Expr, count: int = 1) -> sp.Expr:
         return expr
     if (plainer := _spelt_out(expr)) is not None:
         return regularised(plainer, count)
+    if expr.is_Pow and len(split := terms(expr)) == 1 and split[0].power != 0:
+        return offset ** split[0].power * regularised(split[0].cofactor, count)
     if expr.is_Pow:
         return _composed(sp.exp, regularised(expr.exp) * regularised(sp.log(expr.base)), count)
     if isinstance(expr, MittagLeffler) and all(term.power.is_positive for term in terms(expr.args[-1])):

@@ -56,6 +56,8 @@ def _terms(expr: sp.Expr) -> _Sum:
         power, rest = _factored(expr.base)
         coefficient, cofactor = (rest**expr.exp).as_independent(offset, as_Add=False)
         return {(sp.expand(power * expr.exp), 0, cofactor): coefficient}
+    if expr.is_Pow and expr.base == offset and (start := expr.exp.xreplace({offset: ZERO})).is_Rational:
+        return {(start, 0, offset ** (expr.exp - start)): ONE}
     if isinstance(expr, sp.log):
         power, rest = _factored(expr.args[0])
         coefficient, cofactor = sp.log(rest).as_independent(offset, as_Add=False)

@@ -1,5 +1,6 @@
 """Linear operators along one variable, typed as word(e, v, a)."""
 
+import contextlib
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,10 +10,12 @@ from fracsym.calculus.fractional import in_variable
 from fracsym.calculus.integrability import check_integrable, place, speaking_of
 from fracsym.calculus.slices import slices
 from fracsym.calculus.spans import Span
+from fracsym.enclosure.digits import number
+from fracsym.enclosure.doubts import collecting
 from fracsym.errors import FracsymError
 from fracsym.formula.local import growth, roughness
-from fracsym.formula.pieces import Piece
-from fracsym.formula.symbols import VARIABLES
+from fracsym.formula.pieces import BESIDE, Piece
+from fracsym.formula.symbols import VARIABLES, offset
 from fracsym.operators.base import Operator, Order, Scope, by_coefficient, released
 
 
@@ -57,6 +60,8 @@ class AlongVariable(Operator):
                 for parts in slices(operand, variable, scope.inner_box):
                     check_joints(parts, self.derivatives(order.span.most))
                     self.check(parts, order.span)
+                    if hidden := [before.hi for before, beyond in pairwise(parts) if jumps(before, beyond)]:
+                        raise FracsymError(f"the function jumps at {place(hidden[0])}; write its two sides as pieces")
 
         def rule(e: sp.Expr) -> sp.Expr:
             is_tied = bool(len(e.free_symbols) > 1 or order.held.free_symbols)
@@ -86,8 +91,19 @@ def check_variable(kind: type[Operator], given: sp.Expr) -> None:
     if given not in VARIABLES:
         raise FracsymError(
             f"{kind.word} is written {kind.word}({kind.usage}), and needs a variable with an interval: "
-            f"x, y, z or t, not {str(given)[:40]}"
+            f"x, y, z or t, not {str(given)[:40]}; for a derivative at another place write u_t(s)"
         )
+
+
+def jumps(before: Piece, beyond: Piece) -> bool:
+    """Also where no switch shows it, as in atan(1/x)."""
+    sides = before.local(-1), beyond.local(1)
+    if before.expr != beyond.expr or sp.Tuple(*sides).free_symbols - {offset}:
+        return False
+    with collecting(), contextlib.suppress(FracsymError):
+        near, nearer = (abs(number((sides[0] - sides[1]).xreplace({offset: BESIDE**k}), 20, -200)) for k in (4, 8))
+        return bool(nearer > 2**-150 and near * 0.99 < nearer < near * 1.01)
+    return False
 
 
 def check_joints(parts: tuple[Piece, ...], order: sp.Expr) -> None:
@@ -95,7 +111,7 @@ def check_joints(parts: tuple[Piece, ...], order: sp.Expr) -> None:
     for before, beyond in pairwise(parts if order > 0 else ()):
         sides = before.local(-1), beyond.local(1)
         poles = [power for side in sides if (power := growth(side).power) < 0]
-        power = min([roughness(*sides, int(sp.ceiling(order))), *poles])
+        power = min([roughness(*sides, int(sp.ceiling(order))), *poles, *[0] * (not poles and jumps(before, beyond))])
         if power <= order - 1 + 1e-12:
             raise FracsymError(
                 f"the derivative does not exist: the function is too rough at {place(before.hi)}, "

@@ -121,6 +121,7 @@ class Operator(sp.Function):  # type: ignore[misc]
     usage: ClassVar[str]
     orders_allowed: ClassVar[Orders] = Orders()
     extends_by_zero: ClassVar[bool] = False  # whether it takes u to be 0 outside the domain
+    needs_space: ClassVar[bool] = False  # whether it acts on the space variables without naming them
     is_extended_real = True
     is_commutative = True
 

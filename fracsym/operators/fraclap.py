@@ -16,7 +16,7 @@ class FractionalLaplacian(Operator):
     word = "fraclap"
     usage = "expression, order"
     orders_allowed = Orders(2)
-    extends_by_zero = True
+    extends_by_zero = needs_space = True
 
     def applied(self, scope: Scope) -> sp.Expr:
         if len(space_of(scope)) == 1:

@@ -13,6 +13,7 @@ from fracsym.enclosure.switches import SWITCHES
 from fracsym.errors import FracsymError
 from fracsym.formula.nodes import MittagLeffler, elementary
 from fracsym.formula.signs import in_order
+from fracsym.formula.terms import ONE, ZERO
 from fracsym.operators.base import Operator, Scope, by_coefficient, signed
 
 
@@ -52,6 +53,14 @@ class Integrate(Operator):
                 for piece in (piece for parts in slices(operand, name, inner.inner_box) for piece in parts):
                     check_integrable(piece, 1)
                     check_integrable(piece, -1)
+        else:  # the integrand has to be integrable up to limits that move, too
+            share = sp.Dummy("share", positive=True)
+            with speaking_of(f"({name} - {lo})/({hi - lo})"):
+                for parts in slices(
+                    operand.xreplace({name: lo + (hi - lo) * share}), share, {**scope.inner_box, share: (ZERO, ONE)}
+                ):
+                    check_integrable(parts[0], 1)
+                    check_integrable(parts[-1], -1)
         shapes = by_coefficient(operand, name)
         return sp.Add(*(c * _integrated(shape, name, lo, hi, scope.by_definition) for c, shape in shapes.items()))
 

@@ -32,7 +32,7 @@ class Riesz(AlongVariable):
         if line.order == 1:
             return -_half_laplacian(e, line)
         sides = (kind(*self.args).rule(e, line) for kind in (RiemannLiouville, RiemannLiouvilleRight))
-        general = -sp.Add(*sides) / (2 * sp.cos(sp.pi * line.order / 2))
+        general = -_closed_at_breaks(sp.Add(*sides)) / (2 * sp.cos(sp.pi * line.order / 2))
         span = line.span
         if span is None or span.high < 1 or span.low > 1 or (span.low, span.high) == (1, 2):
             return general
@@ -53,6 +53,17 @@ class Riesz(AlongVariable):
     def typeset(self, *arguments: str) -> str:
         operand, variable, order = arguments
         return rf"\frac{{\partial^{{{order}}}}}{{\partial|{variable}|^{{{order}}}}}\left[{operand}\right]"
+
+
+def _closed_at_breaks(expr: sp.Expr) -> sp.Expr:
+    """At a break each side looks away from it, and so misses a term that is infinite on the other side."""
+
+    def closed(node: sp.Piecewise) -> sp.Expr:
+        (value, test), *others = node.args
+        is_start = others == [(0, True)] and isinstance(test, sp.Lt | sp.Gt)
+        return sp.Piecewise((value, test.weak), (0, True)) if is_start else node
+
+    return expr.replace(lambda node: isinstance(node, sp.Piecewise) and node.has(x), closed)
 
 
 def _half_laplacian(e: sp.Expr, line: Line) -> sp.Expr:

@@ -19,6 +19,7 @@ class SpectralLaplacian(Operator):
 
     word = "spectral_laplacian"
     usage = "expression, order"
+    needs_space = True
 
     def applied(self, scope: Scope) -> sp.Expr:
         order = self.read_order(self.args[1], scope).formula

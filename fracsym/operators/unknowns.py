@@ -1,6 +1,7 @@
 """The unknown of an equation, and the unknown at other arguments."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -18,7 +19,7 @@ class Unknown(sp.Symbol):  # type: ignore[misc]
 
 
 class Elsewhere(Operator):
-    """``Elsewhere(u, *arguments)``, as in u(t − 1). The formula of u is also its history."""
+    """``Elsewhere(u, *arguments)``, as in u(t − 1) or u_t(s). The formula of u is also its history."""
 
     def moved(self, variables: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
         """Arguments stand in the order of the variables. If some are left out, each tells its own by what it holds."""
@@ -40,7 +41,9 @@ class Elsewhere(Operator):
         return told
 
     def applied(self, scope: Scope) -> sp.Expr:
-        value = scope.worked_out(scope.solutions[self.args[0]].xreplace(self.moved(scope.domain.variables)))
+        everywhere = replace(scope, symbols={name: sp.Symbol(name.name, real=True) for name in scope.symbols})
+        formula = everywhere.published(replace(everywhere, box={}).worked_out(self.args[0]))
+        value = scope.worked_out(formula.xreplace(self.moved(scope.domain.variables)))
         if set(scope.symbols) == set(scope.domain.variables):  # a name of integration need not fill its box
             scope.check_real(value)
         return value

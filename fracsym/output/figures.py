@@ -2,19 +2,23 @@
 
 import io
 import math
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fracsym.convergence.study import Study
+from fracsym.convergence.study import Refinement, Study
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.precision import Floats
 from fracsym.errors import choice
 from fracsym.fem.solution import Solution
-from fracsym.posing.problem import Problem
+from fracsym.outside.fields import bounds_of
 from fracsym.precise.references import reference
+from fracsym.problem.base import Posed
 from fracsym.problem.boundary_value import BoundaryValueProblem
 
 LABELS = {"L2": "$L^2$", "energy": "energy", "Linf": r"$L^\infty$", "mu": r"$\mu$"}
@@ -40,7 +44,7 @@ def rendered(figure: Figure, kind: str) -> bytes:
     return stream.getvalue()
 
 
-def exact_figure(problem: Problem) -> Figure:
+def exact_figure(problem: BoundaryValueProblem) -> Figure:
     exact, points = reference(problem, 17), _points(problem)
     return _parts_figure(points, exact.u(points), exact.regular(points) if problem.has_splitting else None, "")
 
@@ -68,8 +72,45 @@ def _parts_figure(points: Floats, u: Floats, regular: Floats | None, index: str)
     return figure
 
 
+def chosen_figure(problem: Posed) -> Figure:
+    """u along its one variable; else its first unknown over two, with any others at the middle."""
+    names, box = problem.variables, bounds_of(problem)
+    shown = (names[0], "t" if "t" in names else names[1]) if len(names) > 1 else names
+    grids = np.meshgrid(*(np.linspace(*box[name], 400 if len(names) == 1 else 96) for name in shown))
+    places = {name: np.mean(ends) for name, ends in box.items()} | dict(zip(shown, grids, strict=True))
+    rows = [function(*places.values()) for function in problem.solutions]
+    figure, axes = new_axes(f"${shown[0]}$", f"${shown[1]}$" if len(shown) > 1 else "")
+    if len(shown) == 1:
+        for unknown, row in zip(problem.equation.unknowns, rows, strict=True):
+            axes.plot(grids[0], row, label=unknown.name, linewidth=2)
+        axes.legend()
+    else:
+        _painted(figure, axes, rows[0], (*box[shown[0]], *box[shown[1]]), problem.equation.unknowns[0].name, None)
+    return figure
+
+
+def _painted(figure: Figure, axes: Axes, values: Floats, extent: Any, label: str, norm: str | None) -> None:
+    axes.grid(visible=False)
+    picture = axes.imshow(values, origin="lower", extent=extent, aspect="auto", norm=norm, interpolation="nearest")
+    figure.colorbar(picture, label=label)
+
+
 def error_figure(study: Study) -> Figure:
-    figure, axes = new_axes("$x$", "largest error nearby" + " (regular part)" * ("mu" in study.errors))
+    if study._map is not None:
+        figure, axes = new_axes(*(f"${name}$" for name in study._map.variables))
+        sizes = np.array(list(map(_positive, study._map.error))).T
+        _painted(
+            figure,
+            axes,
+            sizes,
+            study._map.extent,
+            "largest error nearby, on the finest mesh",
+            "log" if np.isfinite(sizes).any() else None,
+        )
+        return figure
+    figure, axes = new_axes(
+        f"${study.problem.variables[0]}$", "largest error nearby" + " (regular part)" * ("mu" in study.errors)
+    )
     for profile in study._profiles:
         axes.plot(profile.x, _positive(profile.error), ".-", markersize=3, linewidth=0.8, label=f"$n = {profile.n}$")
     _finish(axes)
@@ -77,25 +118,53 @@ def error_figure(study: Study) -> Figure:
 
 
 def convergence_figure(study: Study) -> Figure:
-    figure, axes = new_axes("elements $n$", "error" + " of the regular part" * ("mu" in study.errors))
-    sizes = np.array(study.n, dtype=float)
-    for (name, column), marker in zip(study.errors.items(), "os^d", strict=False):
-        errors, rate, slope = _positive(column), study.rates.get(name, math.nan), study._demanded.get(name)
+    size = (
+        "$n_x$, refined together with $n_t$"
+        if study.nt
+        else "steps $n$"
+        if study.problem.variables == ("t",)
+        else "elements $n$"
+    )
+    figure, axes = new_axes(size, "error" + " of the regular part" * ("mu" in study.errors))
+    if study.order is None:
+        slopes = {name: study.predicted.get(name, round(rate, 1)) for name, rate in study.rates.items()}
+    else:
+        slopes = dict(study._demanded)
+    _plot_levels(axes, study, study.n, study.errors, study.rates, slopes)
+    return figure
+
+
+def refinement_figure(study: Study, one: Refinement) -> Figure:
+    varying, fixed = (f"n_{name[1]}" for name in one.names)
+    figure, axes = new_axes(f"${varying}$, at ${fixed} = {one.fixed}$", "difference to the next level")
+    claimed = study._claimed_in(one.direction)
+    _plot_levels(axes, study, one.n, one.differences, one.rates, {"L2": claimed} if claimed else {})
+    return figure
+
+
+def _plot_levels(
+    axes: Axes,
+    study: Study,
+    n: tuple[int, ...],
+    columns: Mapping[str, tuple[float, ...]],
+    rates: Mapping[str, float],
+    slopes: Mapping[str, float],
+) -> None:
+    sizes = np.array(n, dtype=float)
+    for (name, column), marker in zip(study._shown(columns).items(), cycle("os^d")):
+        errors, rate, slope = _positive(column), rates.get(name, math.nan), slopes.get(name)
         errors[errors < 10 * study._resolution.get(name, 0)] = np.nan  # as in the table, where it has no digits
         if np.isnan(errors).all():
             continue
-        (line,) = axes.plot(
-            sizes, errors, marker=marker, label=LABELS[name] + f": rate {rate:.2f}" * math.isfinite(rate)
-        )
-        if study.order is None:
-            slope = study.predicted.get(name, round(rate, 1))
+        norm, _, rest = name.partition(" ")
+        label = f"{LABELS[norm]} {rest}".strip() + f": rate {rate:.2f}" * math.isfinite(rate)
+        (line,) = axes.plot(sizes, errors, marker=marker, label=label)
         if slope and math.isfinite(rate):
             guide = 0.7 * errors[0] * (sizes / sizes[0]) ** -slope
             axes.plot(sizes, guide, ":", color=line.get_color(), label=f"slope {slope:.3g}")
     axes.set_xscale("log", base=2)
-    axes.set_xticks(study.n, [str(n) for n in study.n])
+    axes.set_xticks(n, list(map(str, n)))
     _finish(axes)
-    return figure
 
 
 def _positive(errors: tuple[float, ...]) -> Floats:

@@ -42,11 +42,11 @@ class Language:
         """Literals and calls are symbols named by their text, which SymPy neither rounds nor rearranges."""
         if not expr.free_symbols and not expr.has(AppliedUndef):
             value = to_float(expr)
-            return sp.Symbol(self.literal(abs(value))) * (-1 if value < 0 else 1)
+            return sp.Symbol(self.literal(abs(value)), real=True) * (-1 if value < 0 else 1)
         if isinstance(expr, AppliedUndef):
             rows = [str(row) for row in expr.args[:2]] if expr.func == TABLE else []
             listed = ", ".join([*rows, *map(self.code, expr.args[len(rows) :])])
-            return sp.Symbol(f"{self.prefix}{expr.func}({listed})")
+            return sp.Symbol(f"{self.prefix}{expr.func}({listed})", real=True)
         if expr.is_Pow and expr.exp.is_Integer:
             return sp.Pow(self._safe(expr.base), expr.exp, evaluate=False)
         parts = [self._safe(part) for part in expr.args]
@@ -55,6 +55,8 @@ class Language:
         # Beside its zero, a base that is positive may round to a negative number.
         if (expr.is_Pow or isinstance(expr, sp.log)) and expr.args[0].free_symbols:
             parts[0] = sp.Abs(parts[0], evaluate=False)
+        if isinstance(expr, sp.Abs):
+            return sp.Abs(*parts, evaluate=False)
         return expr.func(*parts) if parts else expr
 
 

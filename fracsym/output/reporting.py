@@ -15,27 +15,37 @@ from fracsym.output.study_file import study_content
 from fracsym.output.tables import study_csv, study_latex
 from fracsym.output.templating import filled
 from fracsym.output.versions import json_text
+from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.symbolic.closed_forms import exact
 
 
 @guarded_quietly
 def report(study: Study, directory: PathLike) -> Path:
-    """Writes index.html, study.json, errors.csv, errors.tex and three PDF figures. Returns the page's path."""
+    """Writes index.html, study.json, errors.csv, errors.tex and the figures as PDF. Returns the page's path."""
     if not isinstance(study, Study):
         raise FracsymError(f"a study is needed here, not {type(study).__name__}")
     folder = as_path(directory)
+    problem, forms, solution = study.problem, [], None
+    if isinstance(problem, BoundaryValueProblem) and problem.variables == ("x",) and study.of == "u":
+        known = exact(problem)
+        solution, forms = figures.exact_figure(problem), [*known.latex_lines(), *known.approximations(latex=True)]
+    elif problem.u is not None:
+        solution = figures.chosen_figure(problem)
     drawn = {
+        **{one.direction: figures.refinement_figure(study, one) for one in study._refinements},
         "convergence": figures.convergence_figure(study),
-        "solution": figures.exact_figure(study.problem),
         "error": figures.error_figure(study),
+        **({"solution": solution} if solution else {}),
     }
-    forms = exact(study.problem)
     page = filled(
         "report.html",
         study=study,
-        table=study._table(),
-        problem=map(_mathml, study.problem.latex_lines()),
-        forms=map(_mathml, [*forms.latex_lines(), *forms.approximations(latex=True)]),
+        tables=zip(
+            [*(one.direction for one in study._refinements), "convergence"], study._tables(steps=True), strict=True
+        ),
+        problem=map(_mathml, problem.latex_lines()),
+        legend=[] if isinstance(problem, BoundaryValueProblem) else problem.equation.legend(problem.scope()),
+        forms=map(_mathml, forms),
         pictures={name: base64.b64encode(figures.rendered(figure, "svg")).decode() for name, figure in drawn.items()},
     )
     contents: dict[str, str | bytes] = {

@@ -2,16 +2,19 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from fracsym.convergence.rates import VERDICTS
-from fracsym.convergence.study import NORMS, Profile, Study
+from fracsym.convergence.claims import DIRECTIONS
+from fracsym.convergence.measures import FINAL
+from fracsym.convergence.study import NORMS, ErrorMap, Profile, Refinement, Study
 from fracsym.errors import FracsymError, choice, suggestion
 from fracsym.files import PathLike, read_text
 from fracsym.frozen import Frozen
+from fracsym.judging.rates import VERDICTS
 from fracsym.output.problem_file import problem_from, storable_arguments
-from fracsym.output.versions import check_version
+from fracsym.output.versions import ADDED_KEYS, check_version
 
 _Item = TypeVar("_Item")
 _RATES = ("rates", "predicted", "proven", "_demanded", "_resolution")
@@ -54,12 +57,24 @@ def study_content(study: Study) -> dict[str, Any]:
         "n": study.n,
         "errors": {name: nullable(column) for name, column in study.errors.items()},
         "whole": nullable(study.whole),
-        "order": study.order,
+        "order": dict(study.order) if isinstance(study.order, Mapping) else study.order,
         **{name.lstrip("_"): _nullable_values(getattr(study, name)) for name in _RATES},
         "command": study._command,
         "versions": dict(study._versions),
         "profiles": [{"n": n, "x": x, "error": nullable(error)} for n, x, error in study._profiles],
-    }
+    } | _added(study)
+
+
+def _added(study: Study) -> dict[str, Any]:
+    """The keys of version 2, where they say anything."""
+    refinements = [
+        one._asdict()
+        | {"differences": {k: nullable(v) for k, v in one.differences.items()}, "rates": _nullable_values(one.rates)}
+        for one in study._refinements
+    ]
+    error_map = study._map and study._map._asdict() | {"error": list(map(nullable, study._map.error))}
+    added = {"nt": study.nt, "of": study.of != "u" and study.of, "refinements": refinements, "map": error_map}
+    return {key: value for key, value in added.items() if value}
 
 
 def nullable(numbers: Iterable[float]) -> list[float | None]:
@@ -76,28 +91,31 @@ def _study(content: dict[str, Any]) -> Study:
         **dict.fromkeys(["solver", "reason", "_command"], _text),
         "verdict": lambda word: choice("it", word, VERDICTS),
         "notes": lambda notes: tuple(map(_text, _typed(notes, list))),
-        "n": lambda sizes: tuple(_typed(n, int) for n in _typed(sizes, list)),
+        **dict.fromkeys(["n", "nt"], _sizes),
+        "of": lambda word: choice("it", word, "uf"),
+        "_refinements": lambda stated: tuple(map(_refinement, _typed(stated, list))),
+        "_map": _error_map,
         "errors": lambda columns: _by_norm(columns, _figures),
         "whole": _figures,
-        "order": lambda order: None if order is None else _figure(order),
+        "order": lambda order: _by_norm(order, _figure) if isinstance(order, dict) else order and _figure(order),
         **dict.fromkeys(_RATES, lambda rates: _by_norm(rates, _figure)),
         "_versions": lambda versions: Frozen({name: _text(v) for name, v in _typed(versions, dict).items()}),
         "_profiles": lambda profiles: tuple(map(_profile, _typed(profiles, list))),
     }
     keys = {field.lstrip("_"): field for field in readers}
     for key in [*content, *keys]:
-        if (key in keys) != (key in content):
+        if (key in keys) != (key in content) and key not in ADDED_KEYS:
             raise FracsymError(
                 f"{key} is missing" if key in keys else f"unknown key {key[:40]!r}{suggestion(key, keys)}"
             )
     fields = {}
-    for key, field in keys.items():
+    for key, field in ((key, field) for key, field in keys.items() if key in content):
         try:
             fields[field] = readers[field](content[key])
         except FracsymError as error:
             raise FracsymError(f"{key}: {error}") from None
     study = Study(**fields)
-    lengths = {len(column) for column in study._columns().values()}
+    lengths = {len(column) for column in (*study._columns().values(), study.nt or study.n)}
     if lengths != {len(study.n)} or min(study.n, default=0) < 1 or not 0 <= study._resolution.get("L2", -1) < math.inf:
         raise FracsymError("the errors do not fit the levels")
     return study
@@ -121,9 +139,46 @@ def _figures(values: Any) -> tuple[float, ...]:
     return tuple(map(_figure, _typed(values, list)))
 
 
+def _sizes(values: Any) -> tuple[int, ...]:
+    sizes = tuple(_typed(n, int) for n in _typed(values, list))
+    if min(sizes, default=0) < 1:
+        raise FracsymError("the errors do not fit the levels")
+    return sizes
+
+
 def _by_norm(values: Any, read: Callable[[Any], _Item]) -> Frozen[_Item]:
-    found = {choice("a norm", name, NORMS): read(value) for name, value in _typed(values, dict).items()}
-    return Frozen({name: found[name] for name in NORMS if name in found})
+    """In their usual order. A norm may be followed by the name of an unknown."""
+    usual = (*NORMS, FINAL, *DIRECTIONS)
+    found = {
+        name if re.fullmatch(r"(L2|Linf) [A-Za-z]\w*", name, re.ASCII) else choice("a norm", name, usual): read(value)
+        for name, value in _typed(values, dict).items()
+    }
+    return Frozen({name: found[name] for name in (*usual, *found) if name in found})
+
+
+def _refinement(stated: Any) -> Refinement:
+    direction, fixed, n, differences, rates = map(_typed(stated, dict).get, Refinement._fields)
+    found = Refinement(
+        choice("its direction", direction, DIRECTIONS),
+        _typed(fixed, int),
+        _sizes(n),
+        _by_norm(differences, _figures),
+        _by_norm(rates, _figure),
+    )
+    if {len(column) for column in found.differences.values()} != {len(found.n)}:
+        raise FracsymError("the differences do not fit the levels")
+    return found
+
+
+def _error_map(stated: Any) -> ErrorMap:
+    variables, extent, error = (_typed(_typed(stated, dict).get(key), list) for key in ErrorMap._fields)
+    found = ErrorMap(
+        tuple(choice("a variable", name, "xyzt") for name in variables), _figures(extent), tuple(map(_figures, error))
+    )
+    is_grid = len({len(row) for row in found.error}) == 1 and all(found.error)
+    if (len(found.variables), len(found.extent)) != (2, 4) or not all(map(math.isfinite, found.extent)) or not is_grid:
+        raise FracsymError("it needs two variables, their four bounds, and rows of one length")
+    return found
 
 
 def _profile(stated: Any) -> Profile:

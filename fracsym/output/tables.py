@@ -1,24 +1,28 @@
-"""Results as CSV and LaTeX. They hold numbers and fixed words only, never a user's text."""
+"""Results as CSV and LaTeX. They hold numbers, fixed words and the names of unknowns, never a user's text."""
 
-from fracsym.convergence.study import Study
+from fracsym.convergence.study import Study, Table
 from fracsym.fem.solution import Solution
 
 
 def study_csv(study: Study) -> str:
-    heads = ["n", *study.errors, *["whole_L2"] * bool(study.whole)]
-    rows = zip(study.n, *study._columns().values(), strict=True)
-    return "\n".join([",".join(heads), *(",".join([str(n), *(f"{e:.2e}" for e in row)]) for n, *row in rows), ""])
+    sizes = {"nx": study.n, "nt": study.nt} if study.nt else {"n": study.n}
+    columns = {**study.errors, **({"whole_L2": study.whole} if study.whole else {})}
+    cells = [*(map(str, row) for row in sizes.values()), *((f"{e:.2e}" for e in row) for row in columns.values())]
+    return "\n".join([",".join([*sizes, *columns]), *map(",".join, zip(*cells, strict=True)), ""])
 
 
 def study_latex(study: Study) -> str:
-    """A tabular for \\input, which needs no package."""
-    heads, levels, rates = study._latex_rows()
-    blocks = [
-        "".join(" & ".join(f"${cell}$" for cell in row) + " \\\\\n" for row in rows)
-        for rows in ([heads], levels, rates)
+    """A tabular for each table, for \\input. They need no package."""
+    return "".join(map(_tabular, study._tables()))
+
+
+def _tabular(table: Table) -> str:
+    rows = [
+        [" & ".join(f"${cell}$" if cell else "" for cell in row) + " \\\\\n" for row in block]
+        for block in table.latex_rows()
     ]
-    body = "\\hline\n".join(["", *blocks, ""]).replace(r"\text{", r"\mbox{")
-    return f"% {study._caption()}\n\\begin{{tabular}}{{{'r' * len(heads)}}}\n{body}\\end{{tabular}}\n"
+    body = "\\hline\n".join(["", *map("".join, rows), ""]).replace(r"\text{", r"\mbox{")
+    return f"% {table.caption}\n\\begin{{tabular}}{{{'r' * len(table.heads)}}}\n{body}\\end{{tabular}}\n"
 
 
 def solution_csv(solution: Solution) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from fracsym.errors import FracsymError
 
 VERSIONS = (1, 2)
+ADDED_KEYS = ("nt", "of", "refinements", "map")  # of a study
 
 
 def check_version(version: object) -> None:
@@ -23,7 +24,10 @@ def version_for(stated: Mapping[str, Any]) -> int:
 
 def json_text(kind: str, content: dict[str, Any]) -> str:
     """A versioned JSON document, one line to each key."""
-    version = max(version_for(case.get("problem", {})) for case in (content, *content.get("cases", ())))
+    version = max(
+        2 if case.keys() & ADDED_KEYS else version_for(case.get("problem", {}))
+        for case in (content, *content.get("cases", ()))
+    )
     document = {"format_version": version, "kind": kind, **content}
     lines = [f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in document.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -12,6 +12,7 @@ from fracsym.errors import FracsymError, suggestion
 from fracsym.formula.reading import read
 from fracsym.formula.symbols import VARIABLES, alpha
 from fracsym.formula.tokens import GREEK
+from fracsym.formula.vocabulary import FUNCTIONS
 from fracsym.operators import OPERATORS
 from fracsym.operators.base import Operator
 from fracsym.operators.ordinary import Diff
@@ -64,7 +65,11 @@ def read_names(let: Mapping[str, Any], unknowns: Sequence[str]) -> dict[str, sp.
         }
     if circular := [symbol.name for symbol, value in values.items() if value.has(*values)]:
         raise FracsymError(f"let: {', '.join(circular)} cannot be defined by one another, or by itself")
-    return names | {name: values[symbol] for name, symbol in symbols.items()}
+    settled = names | {name: values[symbol] for name, symbol in symbols.items()}
+    for name in (name for name in symbols if isinstance(let[name], str)):
+        if called := [other for other in calls_of(settled) if re.search(rf"\b{other}\s*[(\[]", let[name])]:
+            raise FracsymError(f"let {name}: write {called[0]} without arguments, or {called[0]}*(…) for a product")
+    return settled
 
 
 def _settled(values: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
@@ -101,9 +106,11 @@ def _row(
     text: str, what: str, number: int, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr]
 ) -> tuple[sp.Expr, sp.Expr]:
     sources = dict.fromkeys(["f", f"f{number}", f"f_{number}"], SOURCE)
-    known = {**_subscripted(text, unknowns), **names, **{unknown.name: unknown for unknown in unknowns}, **sources}
+    derivatives = _subscripted(text, unknowns)
+    known = {**derivatives, **names, **{unknown.name: unknown for unknown in unknowns}, **sources}
     calls: dict[str, Callable[..., sp.Expr]] = {word: kind.read for word, kind in OPERATORS.items()}
     calls |= {unknown.name: partial(Elsewhere, unknown) for unknown in unknowns} | dict.fromkeys(sources, _source_at)
+    calls |= {name: partial(Elsewhere, node) for name, node in derivatives.items()} | calls_of(names)
     sides = [read(side, what, known, parameters=True, calls=calls) for side in _EQUALS.split(text, 2)]
     if len(sides) > 2:
         raise FracsymError(f"{what} has more than one '='")
@@ -116,6 +123,21 @@ def _row(
     if not sp.Tuple(*sides).has(*unknowns):
         raise FracsymError(f"{what} does not hold {' or '.join(map(str, unknowns))}")
     return sides[0], sides[1] if len(sides) == 2 else SOURCE
+
+
+def calls_of(names: Mapping[str, sp.Expr]) -> dict[str, Callable[..., sp.Expr]]:
+    """A name for a formula in the variables may be called, as in alpha(t) or K(t − s). It is never a product."""
+    varying = {name: value for name, value in names.items() if value.has(*VARIABLES) and name not in _VARIABLES}
+    return {name: partial(_at, name, value) for name, value in varying.items() if name.lower() not in FUNCTIONS}
+
+
+def _at(name: str, value: sp.Expr, *arguments: sp.Expr) -> sp.Expr:
+    own = [variable for variable in VARIABLES if value.has(variable)]
+    if set(own) <= set(arguments) <= set(VARIABLES):
+        return value
+    if len(arguments) != len(own) or any(argument.has(Unknown) for argument in arguments):
+        raise FracsymError(f"{name} is a formula in {', '.join(map(str, own))}; for a product write {name}*(…)")
+    return value.xreplace(dict(zip(own, arguments, strict=True)))
 
 
 def _subscripted(text: str, unknowns: Sequence[Unknown]) -> dict[str, sp.Expr]:

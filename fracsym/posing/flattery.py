@@ -7,8 +7,9 @@ import sympy as sp
 from fracsym.calculus.slices import slices
 from fracsym.errors import FracsymError
 from fracsym.formula.local import roughness
-from fracsym.formula.symbols import t
+from fracsym.formula.symbols import VARIABLES, t
 from fracsym.operators.base import Roughness, Scope
+from fracsym.operators.integrate import Integrate
 from fracsym.operators.unknowns import Unknown
 from fracsym.problem.equation import Equation
 from fracsym.problem.implied import in_gap
@@ -28,23 +29,28 @@ def flattery(equation: Equation, scope: Scope) -> tuple[str, ...]:
             has_history = equation.reach(scope) != scope.domain.box
             rough = roughened(scope.solutions[unknown], expected, lacking, scope, has_history)
             notes.append(
-                f"{unknown} lacks the {powers} singularity that solutions have at {places}, so this test flatters "
-                f"a solver; a rough one is {unknown} = {rough}"
+                f"{unknown} lacks a singularity such as {powers}, which solutions have at {places}, so this test "
+                f"flatters a solver; a rough one is {unknown} = {rough}"
             )
     return tuple(notes)
 
 
 def expected_roughness(equation: Equation, unknown: Unknown, scope: Scope) -> list[Roughness]:
-    """For each variable, that of its operators of highest order. Under an ordinary derivative, they act later."""
+    """For each variable, that of its operators of highest order, which may stand under ordinary derivatives."""
     found = list(_of_operators(equation, unknown, scope))
     expected = []
     for variable in dict.fromkeys(edge.variable for edge in found):
         own = [edge for edge in found if edge.variable == variable]
         top = max(own, key=lambda edge: _typical(edge.order))
         whole = equation.order(unknown, variable, scope) if variable else sp.S.Zero
+        is_distributed = any(
+            isinstance(node, Integrate) and node.args[1] not in VARIABLES for node in equation.operators
+        )
         directions = sorted({edge.direction for edge in own}, reverse=True)
-        if whole.is_Integer and whole > _typical(top.order):
+        if whole.is_Integer and whole > _typical(top.order) and not is_distributed:
             power = whole + 1 - top.order
+        elif whole.is_number and whole > _typical(top.order) + 1e-9 and variable != t:  # a flux form
+            power = whole / 2 if len(directions) > 1 else whole - 1
         else:
             power = top.order / 2 if len(directions) > 1 else top.power
         expected += [top._replace(direction=direction, power=power) for direction in directions if not power.is_Integer]

@@ -17,7 +17,7 @@ from fracsym.formula.symbols import alpha as symbolic_alpha
 from fracsym.frozen import Frozen
 from fracsym.operators.base import Scope
 from fracsym.operators.unknowns import Elsewhere, Unknown
-from fracsym.posing.equation_text import assignments, read_equation, read_names, solution_texts
+from fracsym.posing.equation_text import assignments, calls_of, read_equation, read_names, solution_texts
 from fracsym.posing.flattery import flattery
 from fracsym.posing.residuals import check_solves
 from fracsym.problem.equation import Equation, U
@@ -32,7 +32,7 @@ def from_equation(
     texts, values = solution_texts(u), assignments({} if let is None else let, "let")
     values |= {} if alpha is None else {"alpha": alpha}
     unknowns, names = tuple(map(Unknown, texts)), read_names(values, list(texts))
-    solutions = tuple(read(text, name, names) for name, text in texts.items())
+    solutions = tuple(read(text, name, names, calls=calls_of(names)) for name, text in texts.items())
     stated = read_equation(equation, unknowns, names)
     occurring = sp.Tuple(stated.tree, *solutions).free_symbols
     region = read_domain({} if domain is None else domain, list(occurring), names)
@@ -59,7 +59,7 @@ def from_equation(
 
 
 def _without_plain_calls(equation: Equation, domain: Domain) -> Equation:
-    """u(x, t) is u."""
+    """u(x, t) is u, and u_t(x, t) is u_t."""
     same = {
         node: node.args[0]
         for node in equation.tree.atoms(Elsewhere)

@@ -21,6 +21,7 @@ from fracsym.formula.symbols import alpha, x
 from fracsym.formula.zeros import zeros
 from fracsym.problem.general import EquationProblem
 
+_MARGIN = 2.0**-36
 _TURNS = np.sqrt([2, 3, 5, 7])  # their multiples fill the cube evenly
 
 
@@ -40,7 +41,7 @@ def check_solves(problem: EquationProblem, row: int, residual: sp.Expr) -> None:
     if is_identity(scope.worked_out(residual)):
         return
     if residual.has(alpha):
-        raise FracsymError("algebra does not show that u solves the equation for every alpha; give a number for it")
+        raise FracsymError("algebra does not show that u solves the equation for every positive alpha; give a number")
     search = _Search(residual, problem.domain)
     if (shares := search.largest()) is None:
         doubt(
@@ -97,16 +98,18 @@ class _Search:
 
     def largest(self) -> Floats | None:
         """From the best of many points, by ever shorter steps along each variable."""
-        size, best = max(((self.size(row), row) for row in self._starts()), key=lambda pair: pair[0])
+        inside = np.clip(self._starts(), _MARGIN, 1 - _MARGIN)  # the equation need not hold on an edge
+        size, best = max(((self.size(row), row) for row in inside), key=lambda pair: pair[0])
         if not self.count:
             raise FracsymError("the residual has no value at any point that was tried")
         if size == -math.inf:
             return None
         for step in 2.0 ** -np.arange(3, 7 if self.is_costly else 13):
             for shift in (sign * step * row for row in np.eye(len(best)) for sign in (1, -1)):
-                if (found := self.size(moved := np.clip(best + shift, 0, 1))) > size:
+                if (found := self.size(moved := np.clip(best + shift, _MARGIN, 1 - _MARGIN))) > size:
                     size, best = found, moved
-        return np.array(best)
+        on_edge = np.where(np.minimum(best, 1 - best) <= _MARGIN, np.round(best), best)
+        return on_edge if abs(self.size(on_edge) - size) < 0.1 else np.array(best)
 
     def _starts(self) -> Floats:
         """Spread evenly, and on and between the breaks and narrow features of each variable."""

@@ -1,7 +1,7 @@
 """What every problem is: an equation on a domain, with its source and what is known of u."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any
@@ -65,7 +65,7 @@ class Posed:
     def solutions(self) -> list[ArrayFunction]:
         named, scope = self._named("solution", self.u), self.scope()
         domain = replace(self.domain, intervals=tuple(self.equation.reach(scope).values()))
-        outside = 0.0 if any(node.extends_by_zero for node, _ in scope.operators(self.equation.tree)) else math.nan
+        outside = 0.0 if any(node.extends_by_zero for node in self.equation.operators) else math.nan
         return [ArrayFunction(name, u, domain, outside=outside) for name, u in named]
 
     def initial_values(self) -> list[Datum]:
@@ -85,6 +85,11 @@ class Posed:
     def scope(self, by_definition: bool = False) -> Scope:
         solutions = dict(zip(self.equation.unknowns, map(plain, self.each(self.u)), strict=True))
         return Scope.on(self.domain, solutions, self.parameters, by_definition)
+
+    @property
+    def names(self) -> Mapping[str, sp.Expr]:
+        """Those that a claimed order or a command may use."""
+        return {}
 
     @property
     def parameters(self) -> Box:

@@ -1,6 +1,6 @@
 """The paper's boundary value problem, which the exact side and the engine solve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -72,6 +72,10 @@ class BoundaryValueProblem(Posed):
         if self.extras.time_order is None:
             return Domain((x,), (self.interval,))
         return Domain((x, t), (self.interval, (ZERO, self.extras.duration)))
+
+    @property
+    def names(self) -> Mapping[str, sp.Expr]:
+        return {"alpha": self.alpha}
 
     @property
     def parameters(self) -> Box:

@@ -24,6 +24,10 @@ class Equation:
     def tree(self) -> sp.Tuple:
         return sp.Tuple(*(side for row in self.rows for side in row))
 
+    @property
+    def operators(self) -> set[Operator]:
+        return set(self.tree.atoms(Operator))
+
     def split(self, row: int) -> tuple[sp.Expr, sp.Expr]:
         """(A, B) for the equation A = B f."""
         left, right = self.rows[row]

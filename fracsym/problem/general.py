@@ -24,6 +24,10 @@ class EquationProblem(Posed):
     let: Mapping[str, sp.Expr] = field(compare=False)
     stated: Mapping[str, Any] = field(compare=False)
 
+    @property
+    def names(self) -> Mapping[str, sp.Expr]:
+        return self.let
+
     def arguments(self) -> dict[str, Any]:
         domain = {name: list(map(str, ends)) if name != "ball" else str(ends) for name, ends in self.domain.items()}
         return {**self.stated, "domain": domain}

@@ -27,7 +27,7 @@ class Datum(NamedTuple):
 
     @property
     def shown(self) -> str:
-        return "no finite value" if self.value is None else str(self.value)
+        return "no finite limit that could be found" if self.value is None else str(self.value)
 
     def __str__(self) -> str:
         return f"{self.label} {'has' if self.value is None else '='} {self.shown}" + (
@@ -36,7 +36,9 @@ class Datum(NamedTuple):
 
     def latex(self) -> str:
         label = rf"{sp.latex(sp.Symbol(self.name))}({', '.join(map(sp.latex, self.place))})"
-        value = r"\mbox{ has no finite value}" if self.value is None else f" = {sp.latex(self.value)}"
+        value = (
+            r"\mbox{ has no finite limit that could be found}" if self.value is None else f" = {sp.latex(self.value)}"
+        )
         return label + value + (r", \quad {} = {}".format(*map(sp.latex, self.sphere)) if self.sphere else "")
 
 

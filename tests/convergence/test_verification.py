@@ -183,3 +183,33 @@ def test_a_sweep_keeps_the_other_cases(pool):
     assert [(study.problem, study.verdict) for study in (first, last)] == [
         (problem, "pass") for problem in problems[::2]
     ]
+
+
+def with_errors(errors):
+    return with_error(lambda x, h: np.sin(np.pi * x) * 100 * errors[round(-math.log2(h)) - 5])
+
+
+@pytest.mark.parametrize(
+    ("errors", "order", "verdict"),
+    [
+        ([3.3e-6, 2.0e-7, 1.5e-8, 3.7e-10], None, "pass"),
+        ([3.26e-5, 1.29e-5, 5.89e-6, 3.46e-6], None, "fail"),
+        ([3.26e-5, 1.29e-5, 5.89e-6, 3.46e-6, 2.66e-6], None, "fail"),
+        ([3.26e-5, 1.29e-5, 5.89e-6, 3.46e-6, 2.66e-6], 1.5, "fail"),
+        ([1e-5 * c / 2 ** (1.5 * k) for k, c in enumerate([1.61, 1.37, 1.22, 1.11, 1.05])], 1.5, "pass"),
+        (1e-5 / 2 ** np.cumsum([0, 1.68, 1.63, 1.59]), 1.5, "pass"),
+        (1e-5 / 2 ** np.cumsum([0, 0.14, 0.16, 0.19, 0.21]), 1.6, "fail"),
+        ([1e-5 * (4.0**-k + 3 * 16.0**-k) for k in range(4)], 2, "pass"),
+        ([1e-5 * (4.0**-k - 0.23 * 2 ** (-1.5 * k)) for k in range(4)], 2, "inconclusive"),
+        ([1e-5 * (4.0**-k + 0.02 * 2.0**-k) for k in range(6)], 1.5, "inconclusive"),
+    ],
+)
+def test_series_that_other_solvers_gave(errors, order, verdict):
+    study = fs.verify(SMOOTH, with_errors(errors), range(5, 5 + len(errors)), order)
+    assert study.verdict == verdict
+    assert ("next, " in study.reason) == (verdict == "inconclusive")
+
+
+def test_a_zero_solution_tests_nothing():
+    study = fs.verify(fs.Problem("3/2", 0))
+    assert (study.verdict, "tests nothing" in study.reason) == ("inconclusive", True)

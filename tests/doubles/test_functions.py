@@ -58,10 +58,14 @@ def test_arguments_broadcast():
         ("sin(pi*x)*exp(x*t)/sqrt(1-x)", "u", (1, 0.5), 0),
         ("t*x", "-rl(u,x,3/2)", (0, 0.5), -math.inf),
         ("t*x", "-rl(u,x,3/2)", (0, 0), 0),
+        ("t^x", "caputo(u,t,1/2)", (0.25, 0), math.inf),
+        ("t^(1/2+t/4)", "caputo(u,t,1/2+t/4)", (0,), math.sqrt(math.pi) / 2),
+        ("abs(x-1/2)", "fraclap(u,3/2)", (0.5,), -math.inf),
+        ("max(0,x*(1/2-x))^(3/4)", "fraclap(u,3/2)", (0.25,), math.gamma(2.5)),
         ("x^2*t^2", "integrate(gamma(3-a)*caputo(u,t,a),a,0,1)", (1, 1), 2),
     ],
 )
-def test_the_limit_at_an_edge(u, equation, point, limit):
+def test_the_limit_at_an_edge_or_a_break(u, equation, point, limit):
     assert fs.manufacture(u, equation=equation).source(*point) == pytest.approx(limit, abs=1e-13)
 
 

@@ -46,6 +46,26 @@ def test_the_shorthand_is_an_equation():
     assert isinstance(typed, fs.Problem)
 
 
+@pytest.mark.parametrize(
+    ("equation", "f"),
+    [
+        ("k(t)*u", (1 + t) * t**2),
+        ("k(t-1)*u", t**3),
+        ("u_t(t-1)", 2 * t - 2),
+        ("integrate(k(t-s)*u_t(s),s,0,t)", t**2 + t**3 / 3),
+        ("c(1+t)*u", 2 * (1 + t) * t**2),
+    ],
+)
+def test_a_formula_or_a_derivative_is_called_and_a_number_multiplies(equation, f):
+    assert sp.expand(fs.manufacture("t^2", equation=equation, let={"k": "1+t", "c": 2}).f - f) == 0
+
+
+def test_an_edge_refutes_nothing():
+    with pytest.warns(fs.UnprovenWarning):
+        problem = fs.manufacture("erfc(x/(2*sqrt(t)))", equation="caputo(u,t,1/2) + u_x = 0")
+    assert "u(x, 0) = 0" in str(problem)
+
+
 def test_a_system(folder):
     equations = ["caputo(S,t,a) = -b*S*I + f", "caputo(I,t,a) = b*S*I - I + f2"]
     problem = fs.manufacture({"S": "1 + t^a", "I": "t^2"}, equation=equations, let={"b": "4*a", "a": 0.5})
@@ -96,6 +116,13 @@ def test_a_symbolic_order_remembers_where_the_derivative_exists():
         ("x/t", "rl(u,t,1/2)", {}, "not integrable at t = 0"),
         ("abs(x-1/2)", "u_xx", {}, "too rough at x = 1/2"),
         ("x > t", "u_t", {}, "too rough"),
+        ("atan(1/(t-1/2))", "u_t", {}, "too rough at t = 1/2"),
+        ("atan(1/(t-1/2))", "caputo(u,t,1/2)", {}, "jumps at t = 1/2"),
+        ("log(x^2+y^2)", "laplacian(u) = 0", {"domain": {"ball": 1}}, "unbounded at x = 0, y = 0"),
+        ("t^(x-1/2)", "caputo(u,t,1/2)", {}, "does not exist"),
+        ("exp(t)", "integrate(u(s)/(t-s),s,0,t)", {}, "diverges"),
+        ("t", "k(1-u)", {"let": {"k": "1+t"}}, "for a product"),
+        ("t", "u", {"let": {"k": "1+t", "b": "k(t)"}}, "without arguments"),
         ("t", "integrate(u/s,s,0,1)", {}, "not integrable at s = 0"),
         ("t", "rl(u,s,1/2)", {}, "a variable with an interval"),
         ("x*y", "rl(u,x,1/2)", {"domain": {"ball": 1}}, "needs an interval for x"),

@@ -3,7 +3,7 @@
 import pytest
 
 import fracsym as fs
-from verification import crosschecks, differences, faults, paper, planted, residuals
+from verification import crosschecks, differences, faults, outside_code, paper, planted, residuals, stepper_faults
 from verification.random_problems import random_problem
 
 
@@ -22,6 +22,27 @@ def test_no_seeded_fault_passes(fault):
 @pytest.mark.parametrize("seed", range(15))
 def test_the_engine_is_never_failed(seed):
     assert fs.verify(random_problem(seed)).verdict != "fail"
+
+
+@pytest.mark.parametrize("fault", stepper_faults.FAULTS, ids=lambda fault: fault.name)
+def test_no_seeded_fault_of_a_stepper_passes(fault):
+    assert fault.study().verdict != "pass"
+
+
+@pytest.mark.parametrize("name", stepper_faults.SOUND)
+def test_each_sound_stepper_passes(name):
+    assert stepper_faults.SOUND[name].study().verdict == "pass"
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_a_sound_stepper_is_never_failed(seed):
+    assert stepper_faults.random_setup(seed).study().verdict != "fail"
+
+
+@pytest.mark.parametrize("case", outside_code.CASES, ids=lambda case: case.name)
+def test_pycaputo_passes_under_its_orders(case):
+    study = case.study()
+    assert (study.verdict, study.rates["time"]) == ("pass", pytest.approx(case.order, abs=0.1))
 
 
 @pytest.mark.parametrize("index", range(len(crosschecks.KINDS)))

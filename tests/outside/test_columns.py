@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fracsym as fs
-from fracsym.convergence.columns import read_columns
 from fracsym.files import decoded
+from fracsym.outside.columns import read_columns
 from verification.schemes import weighted_shifted
 
 CLEAN = "0,0\n0.25,0.001\n0.5,-1.5\n1,0\n"

@@ -13,30 +13,30 @@ from fracsym.errors import FracsymError
 
 _CELL_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)"
 _COMMENT = re.compile(rf"^\"?\s*(?!{_CELL_ERROR})(?:[#%!]|//)|\s(?:[#%!]\s|//)|#\s")
-_NUMBER = re.compile(
+NUMBER = re.compile(
     r"([-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+))(?:[edq]([-+]?[0-9]{1,5})|([-+][0-9]{3}))?|([-+]?(?:nan|inf))(?:inity|\(\w*\))?",
     re.IGNORECASE,
 )
 _TIDY = str.maketrans({"−": "-", "–": "-", "\u200b": "", "[": " ", "]": " ", "|": ";"})
 _LONGEST_LINE = 2**25
-_VALUE_NAMES = {"u", "uh", "u_h", "u(x)", "y", "value", "values", "solution"}
+VALUE_NAMES = {"u", "uh", "u_h", "u(x)", "y", "value", "values", "solution", "f"}
 
 
-class _Row(NamedTuple):
+class Row(NamedTuple):
     line: int
     fields: list[str]
     width: int  # as written, before x and u are picked out
 
 
-def read_columns(text: str, name: str) -> tuple[Floats, Floats]:
+def read_columns(text: str, name: str, variable: str = "x") -> tuple[Floats, Floats]:
     """Nodes and values. ``name`` is for messages.
 
     >>> [column.tolist() for column in read_columns("x;u\\n0,5;1,0D-03\\n1;0", "run.csv")]
     [[0.5, 1.0], [0.001, 0.0]]
     """
-    rows = _rows(text, name)
+    rows = _rows(text, name, variable)
     if len(rows) == 2 and len(rows[0].fields) == len(rows[1].fields) > 3:  # x in one row, u in the next
-        rows = [_Row(rows[0].line, list(pair), 2) for pair in zip(rows[0].fields, rows[1].fields, strict=True)]
+        rows = [Row(rows[0].line, list(pair), 2) for pair in zip(rows[0].fields, rows[1].fields, strict=True)]
     for row in rows:
         if row.width != rows[0].width:
             raise FracsymError(
@@ -45,36 +45,36 @@ def read_columns(text: str, name: str) -> tuple[Floats, Floats]:
         if len(row.fields) != 2:
             raise FracsymError(
                 f"{name}, line {row.line}: {row.width} column(s); "
-                "give two, x and u, or a header that names one x and one u"
+                f"give two, {variable} and u, or a header that names one {variable} and one u"
             )
-    _check_decimal_marks(rows, name)
-    nodes, values = (np.array([_value(row.fields[k]) for row in rows]) for k in (0, 1))
-    first_seen: dict[float, _Row] = {}
+    check_decimal_marks(rows, name)
+    nodes, values = (np.array([number_in(row.fields[k]) for row in rows]) for k in (0, 1))
+    first_seen: dict[float, Row] = {}
     for node, row in zip(nodes.tolist(), rows, strict=True):
         if not np.isfinite(node):
             raise FracsymError(f"{name}, line {row.line}: the node is not a finite number")
         if first_seen.setdefault(node, row) is not row:
             raise FracsymError(
-                f"{name}, line {row.line}: x = {node:g} repeats line {first_seen[node].line}; "
-                "give one mesh, with x in the first column and enough digits to tell its nodes apart"
+                f"{name}, line {row.line}: {variable} = {node:g} repeats line {first_seen[node].line}; "
+                f"give one mesh, with {variable} in the first column and enough digits to tell its nodes apart"
             )
     return nodes, values
 
 
-def _rows(text: str, name: str) -> list[_Row]:
+def _rows(text: str, name: str, variable: str) -> list[Row]:
     """Where a header names the columns, the rows hold only x and u."""
     if text.count("\n") > 4 * limits.STUDY_ELEMENTS:
         raise FracsymError(f"{name}: too many lines: the limit is {4 * limits.STUDY_ELEMENTS}")
     header: list[str] = []
-    rows: list[_Row] = []
-    for row, is_comment in _lines(text, name):
+    rows: list[Row] = []
+    for row, is_comment in split_lines(text, name):
         named = None if is_comment else _named(header, row.fields)
         fields = named or row.fields
-        strays = [field for field in fields if not _NUMBER.fullmatch(field)]
-        is_data = rows or _looks_like_data(fields) or (named and len(strays) < 2)
+        strays = [field for field in fields if not NUMBER.fullmatch(field)]
+        is_data = rows or looks_like_data(fields) or (named and len(strays) < 2)
         if is_comment or (strays and not is_data):
             if not rows and not (is_comment and "x" in header):
-                header = [field.lower() for field in row.fields]
+                header = ["x" if field.lower() == variable else field.lower() for field in row.fields]
         elif strays:
             hint = "; Fortran prints stars when a field is too narrow" * ("**" in strays[0])
             shown = repr(strays[0][:40]) if strays[0] else "an empty cell"
@@ -84,11 +84,11 @@ def _rows(text: str, name: str) -> list[_Row]:
     if len(rows) > 2 and rows[0].fields in ([str(len(rows) + shift)] for shift in (-2, -1, 0)):
         rows = rows[1:]  # the count of the nodes or the elements
     if not rows:
-        raise FracsymError(f"{name}: there are no rows of numbers; two columns, x and u, are needed")
+        raise FracsymError(f"{name}: there are no rows of numbers; two columns, {variable} and u, are needed")
     return rows
 
 
-def _lines(text: str, name: str) -> Iterator[tuple[_Row, bool]]:
+def split_lines(text: str, name: str) -> Iterator[tuple[Row, bool]]:
     for number, whole in enumerate(text.translate(_TIDY).split("\n"), 1):
         if len(whole) > _LONGEST_LINE:
             raise FracsymError(f"{name}, line {number}: the line is too long")
@@ -101,7 +101,7 @@ def _lines(text: str, name: str) -> Iterator[tuple[_Row, bool]]:
         filled = [k for k, field in enumerate(fields) if field]
         if filled:
             kept = fields[filled[0] : filled[-1] + 1]
-            yield _Row(number, kept, len(kept)), is_comment
+            yield Row(number, kept, len(kept)), is_comment
 
 
 def _fields(line: str) -> list[str]:
@@ -121,11 +121,11 @@ def _fields(line: str) -> list[str]:
     return [field.strip() for field in line.split(",")] if by_commas else line.split(" ")
 
 
-def _looks_like_data(fields: list[str]) -> bool:
+def looks_like_data(fields: list[str]) -> bool:
     """A damaged first row must not pass for a title. "64 elements" is a title."""
     if re.fullmatch(_CELL_ERROR, fields[0]):
         return True
-    return bool(_NUMBER.fullmatch(fields[0])) and not (fields[0].isdigit() and fields[0].lstrip("0") not in ("", "1"))
+    return bool(NUMBER.fullmatch(fields[0])) and not (fields[0].isdigit() and fields[0].lstrip("0") not in ("", "1"))
 
 
 def _named(header: list[str], fields: list[str]) -> list[str] | None:
@@ -136,18 +136,18 @@ def _named(header: list[str], fields: list[str]) -> list[str] | None:
         return None
     cells = dict(enumerate(fields[-len(header) :]))
     node = cells.pop(header.index("x"))
-    values = [cell for k, cell in cells.items() if header[k] in _VALUE_NAMES]
+    values = [cell for k, cell in cells.items() if header[k] in VALUE_NAMES]
     if len(header) == 2 and (header[0] == "x" or header[0].startswith(("u", "sol"))):
         values = list(cells.values())
     return [node, *values] if len(values) == 1 else None
 
 
-def _check_decimal_marks(rows: list[_Row], name: str) -> None:
+def check_decimal_marks(rows: list[Row], name: str) -> None:
     lines = [next((row.line for row in rows if any(mark in field for field in row.fields)), None) for mark in ".,"]
     if None not in lines:
         raise FracsymError(f"{name}, line {lines[1]}: a decimal comma, but line {lines[0]} has a decimal point")
 
 
-def _value(field: str) -> float:
-    mantissa, exponent, bare_exponent, special = next(_NUMBER.finditer(field)).groups()
+def number_in(field: str) -> float:
+    mantissa, exponent, bare_exponent, special = next(NUMBER.finditer(field)).groups()
     return float(special or f"{mantissa.replace(',', '.')}e{exponent or bare_exponent or 0}")

@@ -1,59 +1,29 @@
-"""Solvers from outside: a function in a Python file, a program, or the files that one has saved."""
+"""Solvers from outside: a function in a Python file, or a program."""
 
 import contextlib
-import glob
 import importlib.util
 import os
+import re
 import shlex
 import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
 
 from fracsym import limits
-from fracsym.convergence.answers import answer_from
-from fracsym.convergence.columns import read_columns
-from fracsym.convergence.study import Study
-from fracsym.convergence.verification import Solver, read_claim, study_of
 from fracsym.enclosure.digits import to_float
 from fracsym.errors import FracsymError, suggestion
-from fracsym.files import PathLike, as_path, decoded, read_text
-from fracsym.formula.symbols import Formula
-from fracsym.posing.problem import Problem
-from fracsym.precise.references import reference
+from fracsym.files import decoded
+from fracsym.outside.tables import read_result
+from fracsym.problem.base import Posed
 
-
-def verify_files(
-    problem: Problem,
-    files: PathLike | Iterable[PathLike],
-    order: Formula | None = None,
-    *,
-    norm: str | None = None,
-) -> Study:
-    """``verify`` for saved results: one file of x and u per mesh, in any order. A name may be a pattern."""
-    claim = read_claim(problem, order, norm)
-    reference(problem, 17)
-    given = files if isinstance(files, Iterable) and not isinstance(files, str) else [files]
-    names = list(dict.fromkeys(name for pattern in given for name in _matches(as_path(pattern))))
-    if not names:
-        raise FracsymError("there are no files")
-    answers = {name: answer_from(problem, read_columns(read_text(name), name), None, name) for name in names}
-    names.sort(key=lambda name: len(answers[name].nodes))
-    for coarse, fine in pairwise(names):
-        if len(answers[coarse].nodes) == len(answers[fine].nodes):
-            raise FracsymError(f"{coarse} and {fine} have the same number of nodes; give one file per mesh")
-    return study_of(problem, [answers[name] for name in names], ["--data", *names], *claim)
-
-
-def _matches(path: Path) -> list[str]:
-    return [str(path)] if os.path.lexists(path) else sorted(glob.glob(str(path))) or [str(path)]  # noqa: PTH207
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
 @dataclass(frozen=True)
@@ -66,12 +36,12 @@ class FileFunction:
     def flags(self) -> list[str]:
         return ["--solver", self.place]
 
-    def __call__(self, problem: Problem, n: int) -> Any:
-        return _loaded(self.place)(problem, n)
+    def __call__(self, problem: Posed, *sizes: int) -> Any:
+        return _loaded(self.place)(problem, *sizes)
 
 
 @cache
-def _loaded(place: str) -> Solver:
+def _loaded(place: str) -> Callable[..., Any]:
     file, _, name = place.rpartition(":")
     path = Path(file)
     spec = importlib.util.spec_from_file_location(f"_solver_{path.stem}", path) if name.isidentifier() else None
@@ -88,20 +58,23 @@ def _loaded(place: str) -> Solver:
     functions = [key for key, value in vars(module).items() if callable(value)]
     if name not in functions:
         raise FracsymError(f"{file} has no function '{name}'{suggestion(name, functions)}")
-    solver: Solver = getattr(module, name)
+    solver: Callable[..., Any] = getattr(module, name)
     return solver
 
 
 @dataclass(frozen=True)
 class Program:
-    """A command that prints x and u. No shell runs; {n} and {alpha} are filled in."""
+    """A command that prints its points and values. No shell runs; the sizes and the problem's names are filled in."""
 
     command: str
     timeout: float
 
     def __post_init__(self) -> None:
-        if not any("{n}" in word for word in self._words()):
-            raise FracsymError('the command needs {n} where the number of elements goes, as in "./solver {n}"')
+        if not any(name in word for word in self._words() for name in ("{n}", "{nx}", "{nt}")):
+            raise FracsymError(
+                'the command needs {n} where the number of elements goes, as in "./solver {n}"; '
+                "in space and time, {nx} and {nt}"
+            )
         if not self.timeout > 0:
             raise FracsymError("the time limit must be a positive number of seconds")
 
@@ -115,10 +88,15 @@ class Program:
         except ValueError as error:
             raise FracsymError(f"the command cannot be split into words: {error}") from None
 
-    def __call__(self, problem: Problem, n: int) -> Any:
-        words = [
-            word.replace("{n}", str(n)).replace("{alpha}", repr(to_float(problem.alpha))) for word in self._words()
-        ]
+    def __call__(self, problem: Posed, *sizes: int) -> Any:
+        own = ("nx", "nt") if len(sizes) > 1 else ("nt" if problem.variables == ("t",) else "nx",)
+        numbers = {name: repr(to_float(value)) for name, value in problem.names.items() if value.is_number}
+        numbers |= {"n": str(sizes[0])} if len(sizes) == 1 else {}
+        numbers |= zip(own, map(str, sizes), strict=True)
+        used = set(_PLACEHOLDER.findall(self.command))
+        if used & {"n", "nx", "nt"} - numbers.keys() or (len(sizes) > 1 and not used >= set(own)):
+            raise FracsymError(f"for this problem the command needs {'{nx} and {nt}' if len(sizes) > 1 else '{n}'}")
+        words = [_PLACEHOLDER.sub(lambda match: numbers.get(match[1], match[0]), word) for word in self._words()]
         shown = f"`{shlex.join(words)}`"
         with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
             if trouble := self._run(words, output, errors):
@@ -126,7 +104,7 @@ class Program:
                 said = errors.read().decode(errors="replace").strip()
                 raise FracsymError(f"{shown} {trouble}" + (f"; its error output:\n{said}" if said else ""))
             output.seek(0)
-            return read_columns(decoded(output.read(), f"the output of {shown}"), f"the output of {shown}")
+            return read_result(problem, decoded(output.read(), f"the output of {shown}"), f"the output of {shown}")
 
     def _run(self, words: list[str], output: IO[bytes], errors: IO[bytes]) -> str | None:
         """What went wrong, if anything did."""

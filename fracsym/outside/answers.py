@@ -11,9 +11,9 @@ from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
-from fracsym.posing.problem import Problem
+from fracsym.problem.boundary_value import BoundaryValueProblem
 
-_SLACK = 1e-5  # an end point may be printed with six digits
+SLACK = 1e-5  # an end point may be printed with six digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +34,13 @@ class Answer:
 
 
 @guarded_quietly
-def answer_from(problem: Problem, returned: Any, n: int | None, origin: str) -> Answer:
+def answer_from(problem: BoundaryValueProblem, returned: Any, n: int | None, origin: str) -> Answer:
     """From a solution or a pair (nodes, values). Without ``n``, the nodes tell it."""
     linear = hasattr(returned, "nodes") and hasattr(returned, "regular")
     pair = (returned.nodes, returned.regular) if linear else returned
-    if not isinstance(pair, tuple | list | np.ndarray) or getattr(pair, "ndim", 1) == 0 or len(pair) != 2:
+    if not is_pair(pair):
         raise FracsymError(
-            f"{origin}: a solver returns (nodes, values) or what fs.solve returns, not {_kind(returned)}"
+            f"{origin}: a solver returns (nodes, values) or what fs.solve returns, not {kind_of(returned)}"
         )
     places, values = _numbers(pair[0], f"{origin}: the nodes"), _numbers(pair[1], f"{origin}: the values")
     if len(places) != len(values):
@@ -55,34 +55,41 @@ def answer_from(problem: Problem, returned: Any, n: int | None, origin: str) -> 
     mu = getattr(returned, "mu", None)
     strength = None if mu is None else float(_numbers([mu], f"{origin}: mu")[0])
     if n is None:
-        n = (
-            round(np.count_nonzero(np.diff(nodes)) / np.ptp(nodes))
-            if _is_even(nodes)
-            else len(np.union1d(nodes, [0, 1])) - 1
-        )
+        n = elements_of(nodes)
     return Answer(n, places, nodes, values, linear, strength, getattr(returned, "smooth", None))
 
 
-def _kind(returned: Any) -> str:
+def kind_of(returned: Any) -> str:
     return f"an array of shape {returned.shape}" if isinstance(returned, np.ndarray) else type(returned).__name__
 
 
-def _numbers(given: Any, what: str) -> Floats:
+def is_pair(returned: Any) -> bool:
+    return isinstance(returned, tuple | list | np.ndarray) and getattr(returned, "ndim", 1) > 0 and len(returned) == 2
+
+
+def real_array(given: Any, what: str) -> Floats:
     try:
-        array = np.atleast_1d(np.squeeze(np.asarray(given, dtype=complex)))
+        array = np.asarray(given)
+        array = array.astype(float) if array.dtype.kind in "fiu" else array.astype(complex)
     except (TypeError, ValueError, OverflowError):
         raise FracsymError(f"{what} are not numbers") from None
+    if np.iscomplexobj(array):
+        finite = array[np.isfinite(array)]
+        if np.abs(finite.imag).max(initial=0) > 1e-12 * np.abs(finite).max(initial=0):
+            raise FracsymError(f"{what} are complex")
+    return array.real
+
+
+def _numbers(given: Any, what: str) -> Floats:
+    array = np.atleast_1d(np.squeeze(real_array(given, what)))
     if array.ndim != 1:
         raise FracsymError(f"{what} must be a flat list, not an array of shape {array.shape}")
-    finite = array[np.isfinite(array)]
-    if np.abs(finite.imag).max(initial=0) > 1e-12 * np.abs(finite).max(initial=0):
-        raise FracsymError(f"{what} are complex")
-    return array.real.copy()
+    return array
 
 
-def _on_unit_interval(problem: Problem, places: Floats, origin: str) -> Floats:
+def _on_unit_interval(problem: BoundaryValueProblem, places: Floats, origin: str) -> Floats:
     lo, hi = map(to_float, problem.interval)
-    slack = _SLACK * max(abs(lo), abs(hi))
+    slack = SLACK * max(abs(lo), abs(hi))
     outside = places[~((places >= lo - slack) & (places <= hi + slack))]
     if outside.size:
         raise FracsymError(f"{origin}: the node {outside[0]:g} lies outside the interval [{lo:g}, {hi:g}]")
@@ -90,6 +97,13 @@ def _on_unit_interval(problem: Problem, places: Floats, origin: str) -> Floats:
     if len(np.unique(nodes)) < 2:
         raise FracsymError(f"{origin}: at least two different nodes are needed")
     return nodes
+
+
+def elements_of(nodes: Floats) -> int:
+    """The n of the mesh that has these sorted nodes on the unit interval, with or without its ends."""
+    if len(np.unique(nodes)) > 1 and _is_even(nodes):
+        return round(np.count_nonzero(np.diff(nodes)) / float(np.ptp(nodes)))
+    return len(np.union1d(nodes, [0, 1])) - 1
 
 
 def _is_even(nodes: Floats) -> bool:

@@ -1,0 +1,134 @@
+"""The errors of all levels in one norm, and the floors below which they say nothing."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fracsym.enclosure.precision import Floats
+from fracsym.judging.rates import (
+    FAIL,
+    INCONCLUSIVE,
+    LEAST_LEVELS,
+    PASS,
+    Finding,
+    judge_rate,
+    observed_rate,
+    step_rates,
+    tolerance,
+    unrounded,
+)
+
+CLEARANCE = 10  # an error within this factor of a floor has its rate bent by it
+NEAR_BEST, FAR_FROM_BEST = 2.5, 5
+_OUR_ROUND_OFF = 2e-14
+
+
+class Demand(NamedTuple):
+    """A norm passes at the ``wanted`` rate, and fails only below the ``least`` one."""
+
+    wanted: float
+    least: float
+
+
+def round_off(spacings: Floats, order: float) -> Floats:
+    """What a sound solver may lose in double precision, as a share of u: the condition number of its operator."""
+    return np.clip(1e-15 * spacings**-order, 1e-12, 1e-9)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Each array has an entry for each level. ``best`` are errors that no method of its kind could beat.
+
+    ``voucher`` is a reason, found elsewhere, for which it passes whatever its rate.
+    """
+
+    spacings: Floats
+    errors: Floats
+    size: Floats  # of u, in this norm
+    round_off: Floats
+    printed: Floats  # the part of the error that may be due to printed digits
+    best: Floats | None = None
+    voucher: str | None = None
+    leak: Floats | float = 0.0  # the part that may be due to another direction
+
+    def first(self, count: int) -> "Series":
+        arrays = {name: value[:count] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        return replace(self, **arrays)  # type: ignore[arg-type]
+
+    @property
+    def spans(self) -> bool:
+        return len(self.errors) >= LEAST_LEVELS and self.spacings[0] >= 2.5 * self.spacings[-1]
+
+    @property
+    def steps(self) -> Floats:
+        return step_rates(self.spacings, np.maximum(self.errors, 1e-300))
+
+    @property
+    def floor(self) -> Floats:
+        return CLEARANCE * (self.size * self.round_off + self.printed + self.leak / 4)
+
+    @property
+    def over_best(self) -> Floats:
+        return np.array([np.inf]) if self.best is None else (self.errors / self.best)[-LEAST_LEVELS:]
+
+    def clear(self, strictly: bool = True) -> "Series":
+        """The levels before the errors sink, for good, to a floor: the solver's, or else only our own."""
+        floor = self.floor if strictly else CLEARANCE * (self.size * _OUR_ROUND_OFF + self.printed)
+        return self.first(int(np.flatnonzero(self.errors > floor).max(initial=-1)) + 1)
+
+    @property
+    def rate(self) -> float:
+        """Over the levels that are clear of the floors; NaN if fewer than two are."""
+        levels = self.clear(strictly=False)
+        if len(self.clear().errors) < len(levels.errors) and levels.at_rate(0.5).verdict != PASS:
+            levels = self.clear()
+        return observed_rate(levels.spacings, np.maximum(levels.errors, 1e-300)) if len(levels.errors) > 1 else np.nan
+
+    def at_rate(self, target: float) -> Finding:
+        """Further levels that fall at the target's rate leave a pass standing."""
+        if not self.spans:
+            return Finding(INCONCLUSIVE, "needs at least three meshes, the finest 2.5 times as fine as the coarsest")
+        errors = unrounded(self.spacings, np.maximum(self.errors, 1e-300), self.printed)
+        found = judge_rate(self.spacings, errors, target)
+        is_more_of_it = target <= self.steps[-1] >= self.steps[-2] - tolerance(target)
+        if found.verdict == INCONCLUSIVE and is_more_of_it and len(errors) > LEAST_LEVELS + 1:
+            return max(found, self.first(len(errors) - 1).at_rate(target), key=lambda finding: finding.verdict == PASS)
+        return found
+
+    def judged(self, demand: Demand) -> Finding:
+        """Levels near a floor count if they help; a sound solver need not be that accurate."""
+        noise, clear = self.size * self.round_off + self.leak, self.clear()
+        if len(self.errors) > 1 and (self.errors <= noise)[-LEAST_LEVELS:].all():
+            return Finding(
+                PASS,
+                "is below what the other direction lets be seen"
+                if np.any(self.leak > noise / 2)
+                else "is at round-off level",
+            )
+        found = self.clear(strictly=False)._against(demand)
+        if found.verdict == PASS or len(clear.errors) == len(self.errors):
+            return found
+        if len(clear.errors) >= LEAST_LEVELS:
+            return clear._against(demand)
+        if np.any(self.leak > noise / 2):
+            return Finding(
+                INCONCLUSIVE, "is hidden by that of the other direction", "refine the other direction further"
+            )
+        if self.printed[-1] > noise[-1]:
+            return Finding(
+                INCONCLUSIVE, "reaches the floor of the printed digits too soon to show a rate", "print more digits"
+            )
+        due = self.errors[0] * (self.spacings / self.spacings[0]) ** (demand.wanted - tolerance(demand.wanted))
+        if len(self.errors) >= LEAST_LEVELS and self.errors[-1] <= noise[-1] and (self.errors <= due + noise).all():
+            return Finding(PASS, "falls to round-off level")
+        return Finding(INCONCLUSIVE, "is too near round-off to show a rate", "use coarser meshes")
+
+    def _against(self, demand: Demand) -> Finding:
+        found = self.at_rate(demand.wanted)
+        if found.verdict == PASS or not self.spans:
+            return found
+        if self.voucher:
+            return Finding(PASS, self.voucher)
+        is_excused = self.over_best[-1] < FAR_FROM_BEST or self.at_rate(demand.least).verdict != FAIL
+        return found._replace(verdict=INCONCLUSIVE) if demand.least < demand.wanted and is_excused else found

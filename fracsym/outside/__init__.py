@@ -1,0 +1,1 @@
+"""What a callable, a program or files give, as points and values."""

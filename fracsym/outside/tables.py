@@ -1,0 +1,92 @@
+"""Reads a result with several variables or unknowns: a row for each point, under a header that names the columns."""
+
+import contextlib
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fracsym.enclosure.precision import Floats
+from fracsym.errors import FracsymError
+from fracsym.outside.columns import (
+    NUMBER,
+    VALUE_NAMES,
+    Row,
+    check_decimal_marks,
+    looks_like_data,
+    number_in,
+    read_columns,
+    split_lines,
+)
+from fracsym.outside.fields import Printed
+from fracsym.problem.base import Posed
+
+
+def read_result(problem: Posed, text: str, name: str) -> tuple[Any, Floats]:
+    """What a solver would return. ``name`` is for messages."""
+    return read_with_sizes(problem, text, name)[0]
+
+
+def read_with_sizes(problem: Posed, text: str, name: str) -> tuple[tuple[Any, Floats], dict[str, int]]:
+    """Also the columns n, nx and nt, which state the mesh where the points do not show it."""
+    variables, unknowns = problem.variables, [unknown.name for unknown in problem.equation.unknowns]
+    if len(variables) == len(unknowns) == 1:
+        nodes, values = read_columns(text, name, variables[0])
+        return (nodes if variables == ("x",) else Printed({variables[0]: nodes}), values), {}
+    header, table = _table(text, name, variables)
+    if not header and len(variables) == 1 and table.shape[1] == 1 + len(unknowns):
+        header = [*variables, *unknowns]
+    others = [word for word in header if word not in (*variables, "n", "nx", "nt")]
+    if len(unknowns) == 1 and unknowns[0] not in header:
+        unknowns = others if len(others) == 1 else [word for word in others if word.lower() in VALUE_NAMES]
+    wanted = [*variables, *unknowns]
+    if len(unknowns) != len(problem.equation.unknowns) or any(header.count(word) != 1 for word in wanted):
+        example = " ".join([*variables, *map(str, problem.equation.unknowns)])
+        raise FracsymError(f"{name}: it needs a header that names each column once, as in: {example}")
+    if len(header) != table.shape[1]:
+        raise FracsymError(f"{name}: the header names {len(header)} columns, but the rows have {table.shape[1]}")
+    columns = dict(zip(header, table.T, strict=True))
+    sizes: dict[str, int] = {
+        word: int(columns[word][0])
+        for word in ("n", "nx", "nt")
+        if word in columns and 0 < columns[word][0] == columns[word][-1] < 2**40
+    }
+    return (Printed({word: columns[word] for word in variables}), np.array([columns[word] for word in unknowns])), sizes
+
+
+def _table(text: str, name: str, variables: Sequence[str]) -> tuple[list[str], Floats]:
+    header: list[str] = []
+    rows: list[Row] = []
+    for row, is_comment in split_lines(text, name):
+        strays = [field for field in row.fields if not NUMBER.fullmatch(field)]
+        words = [field.lower() if field.lower() in variables else field for field in row.fields]
+        if not rows and set(variables) <= set(words):
+            header = words
+        elif is_comment or (strays and not rows and not header and not looks_like_data(row.fields)):
+            continue
+        elif strays:
+            raise FracsymError(
+                f"{name}, line {row.line}: {repr(strays[0][:40]) if strays[0] else 'an empty cell'} is not a number"
+            )
+        elif rows and row.width != rows[0].width:
+            raise FracsymError(
+                f"{name}, line {row.line}: {row.width} column(s), but line {rows[0].line} has {rows[0].width}"
+            )
+        elif not rows and (plain := _plain_table(text, row.line, row.width)) is not None:
+            return header, plain
+        else:
+            rows.append(row)
+    if not rows:
+        raise FracsymError(f"{name}: there are no rows of numbers")
+    check_decimal_marks(rows, name)
+    return header, np.array([list(map(number_in, row.fields)) for row in rows])
+
+
+def _plain_table(text: str, first_line: int, width: int) -> Floats | None:
+    """NumPy reads the usual forms a hundred times quicker."""
+    lines = text.split("\n")[first_line - 1 :]
+    with contextlib.suppress(ValueError), warnings.catch_warnings(action="ignore"):
+        table = np.loadtxt(lines, delimiter="," if "," in lines[0] else None, comments=None, ndmin=2)
+        return table if table.shape[1] == width else None
+    return None
