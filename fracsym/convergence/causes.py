@@ -1,5 +1,6 @@
 """What the errors of fields show of their cause. Each remark is made only if the numbers bear it out."""
 
+import contextlib
 import math
 from functools import reduce
 from itertools import combinations
@@ -11,8 +12,8 @@ from fracsym.calculus.slices import slices
 from fracsym.convergence.measures import Measure
 from fracsym.convergence.remarks import is_concentrated
 from fracsym.enclosure.precision import Floats
-from fracsym.errors import FracsymError
-from fracsym.formula.local import growth, roughness
+from fracsym.errors import FracsymError, UndecidableError
+from fracsym.formula.local import expansion, growth, roughness
 from fracsym.formula.symbols import t
 from fracsym.judging.rates import tolerance
 from fracsym.problem.base import Posed
@@ -21,32 +22,35 @@ from fracsym.problem.implied import in_gap
 _SMOOTH = 4
 
 
-def roughest_power(problem: Posed, of: str, row: int, in_time: bool) -> float:
-    """The lowest power of the distance from the start, or from the boundary, that is not smooth; at most 4."""
-    scope, powers = problem.scope(), [float(_SMOOTH)]
+def rough_powers(problem: Posed, of: str, row: int, in_time: bool) -> list[float]:
+    """The powers of the distance from the start, or from the boundary, that are not smooth, in order; the last is 4."""
+    scope, powers = problem.scope(), {float(_SMOOTH)}
     expr, box = scope.worked_out(problem.each(problem.u if of == "u" else problem.f)[row]), dict(scope.inner_box)
     lines = [scope.symbols[name] for name in problem.domain.sides if (name == t) == in_time]
     if not in_time and problem.domain.gap is not None:
         expr, gap = in_gap(expr, scope)
         lines, box[gap] = [gap], (sp.S.Zero, sp.Rational(1, 1000))
-    try:
+    with contextlib.suppress(FracsymError):
         for parts in (parts for variable in lines for parts in slices(expr, variable, box)):
             for local in (parts[0].local(1), *[parts[-1].local(-1)] * (not in_time)):
-                powers.append(pole if (pole := growth(local).power) < 0 else roughness(None, local, _SMOOTH))
-    except FracsymError:
-        return _SMOOTH
-    return min(powers)
+                powers.add(pole if (pole := growth(local).power) < 0 else roughness(None, local, _SMOOTH))
+                with contextlib.suppress(UndecidableError):
+                    powers |= {
+                        float(term.power) for term in expansion(local, sp.Integer(_SMOOTH)) if not term.power.is_Integer
+                    }
+    return sorted(powers)
 
 
-def at_the_start(measure: Measure, row: int, rate: float, power: float, wanted: float) -> list[str]:
-    """``rate`` is that in Linf, and ``power`` that of the function at the start."""
+def at_the_start(measure: Measure, row: int, rate: float, powers: list[float], wanted: float) -> list[str]:
+    """``rate`` is that in Linf. A product rule is exact on the first of the ``powers``, and stumbles on the next."""
     shares, error = np.broadcast_arrays(measure.shares("t"), measure.error[row])
     if not is_concentrated(error[shares <= 0.05], error[shares >= 0.2]):
         return []
     seen, times = ["the error sits in the first steps"], np.unique(measure.shares("t"))
     later = times[times > 0]
     grading = max(1.0, math.log(later[0]) / math.log(1 / len(later))) if len(later) > 1 else 1.0
-    if 0 < grading * power < wanted and 0 < rate < grading * power + 2 * tolerance(1):
+    power = next((power for power in powers[:2] if 0 < rate < grading * power + 2 * tolerance(1)), 0)
+    if 0 < grading * power < wanted:
         shown, needed = (f"{number:.3g}" for number in (power, wanted / power))
         seen.append(
             f"its rate is that of a rough start, an unresolved t^{shown}; steps graded as (k/n)^{needed} mend it"

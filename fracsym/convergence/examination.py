@@ -42,12 +42,12 @@ class Examination:
         """Without a claim, a consistent scheme reaches first order; on a rough function less, and slowly."""
         if (order := self.claim.in_direction(direction)) is not None:
             return {norm: Demand(order, order) for norm in NORMS if self.claim.norm in (None, norm)}
-        power = min(self._power(row, direction) for row in range(len(self.unknowns)))
+        power = min(self._powers(row, direction)[0] for row in range(len(self.unknowns)))
         reached = dict.fromkeys(NORMS, 1.0) if power >= 1 else {"L2": min(power + 0.5, 1) / 2}
         return {norm: Demand(0.9 * rate, rate / 9) for norm, rate in reached.items() if rate > 0}
 
-    def _power(self, row: int, direction: str) -> float:
-        return causes.roughest_power(self.problem, self.claim.of, row, direction == TIME)
+    def _powers(self, row: int, direction: str) -> list[float]:
+        return causes.rough_powers(self.problem, self.claim.of, row, direction == TIME)
 
     @cached_property
     def shared_demands(self) -> dict[str, Demand]:
@@ -135,7 +135,7 @@ class Examination:
         if TIME in directions and FINAL in series:
             wanted = max(demand.wanted for demand in self.demands[TIME].values())
             rate = np.nan if is_stalled else series["Linf"].rate
-            seen += causes.at_the_start(ladder.last, row, rate, self._power(row, TIME), wanted)
+            seen += causes.at_the_start(ladder.last, row, rate, self._powers(row, TIME), wanted)
             at_end, overall = (series[norm].judged(Demand(wanted, wanted)).verdict for norm in (FINAL, "Linf"))
             if (at_end, overall) == (PASS, FAIL) and not is_stalled:
                 seen.append("the rate holds at the final time, but not over all times")

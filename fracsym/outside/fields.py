@@ -64,6 +64,8 @@ def field_from(problem: Posed, returned: Any, origin: str) -> Field:
 
 def _field(problem: Posed, returned: Any) -> Field:
     names, count = problem.variables, len(problem.equation.unknowns)
+    if callable(returned) and hasattr(returned, "nodes"):  # what fs.solve returns
+        returned = returned.nodes, returned(returned.nodes)
     if not is_pair(returned):
         raise FracsymError(
             f"a solver returns ({'nodes' if len(names) == 1 else 'points'}, values), not {kind_of(returned)}"

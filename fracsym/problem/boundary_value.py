@@ -256,6 +256,6 @@ def boundary_value_problem(given: object, task: str) -> BoundaryValueProblem:
     if not isinstance(problem := require_problem(given), BoundaryValueProblem):
         raise FracsymError(
             f"{task} is for the boundary value problem that alpha states, not for a general equation; "
-            "that has its u, for evaluate, and solution"
+            "use problem.u or problem.solution, and give verify a solver of your own"
         )
     return problem

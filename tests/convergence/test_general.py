@@ -16,7 +16,7 @@ from fracsym.convergence.meshes import weights
 from fracsym.outside.fields import Block
 from fracsym.strategies import assert_converges, manufactured_problems, orders
 from verification.stepper_faults import SOUND
-from verification.steppers import L1
+from verification.steppers import L1, PredictorCorrector
 
 pytestmark = pytest.mark.filterwarnings("ignore:. lacks")
 EQUATION, CLAIM = "caputo(u,t,alpha) - u_xx = f", {"space": 2, "time": 1.5}
@@ -54,6 +54,11 @@ def test_a_rough_start_is_named_with_its_grading():
     assert fs.verify(problem, L1(grading=3, only_last=True), order=CLAIM).verdict == "pass"
     assert fs.verify(problem, L1()).verdict == "pass"
     assert "holds at the final time, but not over all" in fs.verify(problem, L1(), order={"time": 1}).reason
+
+
+def test_a_product_rule_stumbles_on_the_second_power():
+    reason = fs.verify(fs.catalogue("ode-rough"), PredictorCorrector(np.negative), order="1 + alpha").reason
+    assert "an unresolved t^1.2;" in reason
 
 
 def test_no_cause_is_named_without_evidence():
