@@ -59,7 +59,7 @@ def page(verdicts: Sequence[tuple[str, str]]) -> Page:
         "## Random problems",
         f"The sound solvers take turns on {len(verdicts)} seeded problems with other orders, end times and u, under "
         f"their claims: {counts['pass']} pass, {counts['inconclusive']} inconclusive and **{counts['fail']} fail**. "
-        "The rules were developed on these problems, so other ones may show a larger share of inconclusive verdicts.",
+        "The rules were developed on these problems, so other ones may fare worse.",
         table(["Seed", "Solver", "Verdict", "Reason"], doubtful),
     ]
     faults = [name for name, study in (sound | foreign).items() if study.verdict != "pass"]
