@@ -146,13 +146,17 @@ def read_domain(given: Any, occurring: Sequence[sp.Symbol], names: Mapping[str, 
     return Domain(variables, intervals) if len(domain.space) == 1 else Ball(variables, intervals, radius)
 
 
+def check_length(lo: sp.Expr, hi: sp.Expr) -> None:
+    if not 1e-30 < to_float(hi - lo) < 1e30:
+        raise FracsymError("the length of the interval must lie between 1e-30 and 1e30")
+
+
 def _interval(variable: sp.Symbol, given: Any, names: Mapping[str, sp.Expr]) -> Interval:
     try:
         lo, hi = read_interval(given, dict(names))
         if free := sp.Tuple(lo, hi).free_symbols:
             raise FracsymError(f"its ends must be numbers, and {free.pop()} has no value")
-        if not 1e-30 < to_float(hi - lo) < 1e30:
-            raise FracsymError("its length must lie between 1e-30 and 1e30")
+        check_length(lo, hi)
     except FracsymError as error:
         raise FracsymError(f"the domain of {variable}: {error}") from None
     return lo, hi

@@ -8,8 +8,8 @@ from typing import Any, Self
 
 import sympy as sp
 
+from fracsym.calculus.domain import check_length
 from fracsym.calculus.fractional import read_interval
-from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.errors import FracsymError, choice
 from fracsym.formula import symbols
@@ -55,8 +55,7 @@ class Problem(BoundaryValueProblem, ABC):
         spatial = spatial_operator(operator, None if theta is None else read_real(theta, "theta"))
         check_order(order, bc, spatial)
         names, ends = {"x": x, "alpha": order}, read_interval(interval)
-        if not 1e-30 < to_float(ends[1] - ends[0]) < 1e30:
-            raise FracsymError("the length of the interval must lie between 1e-30 and 1e30")
+        check_length(*ends)
         places = list(breaks) if isinstance(breaks, Mapping) else breaks  # the exponents are those of f
         super().__init__(
             alpha=order,
