@@ -23,7 +23,7 @@ _SHARES = [sp.Rational(k, 97) for k in (59, 31, 79, 13, 43, 89, 5)]
 def slices(expr: sp.Expr, variable: sp.Symbol, box: Box) -> Iterator[tuple[Piece, ...]]:
     """Its pieces, as formulas in x, on some lines across the box. More are taken where a break or a power moves."""
     others = [name for name in box if name != variable and name in expr.free_symbols]
-    if expr.free_symbols - box.keys() or is_costly(expr):
+    if {variable, *expr.free_symbols} - box.keys() or is_costly(expr):
         return
     moving = any(len(test.free_symbols) > 1 for switch in expr.atoms(*SWITCHES) for test in deciders(switch))
     moving |= any(power.exp.has(*others) and power.base.has(variable) for power in expr.atoms(sp.Pow))

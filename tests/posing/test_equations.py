@@ -60,6 +60,10 @@ def test_a_formula_or_a_derivative_is_called_and_a_number_multiplies(equation, f
     assert sp.expand(fs.manufacture("t^2", equation=equation, let={"k": "1+t", "c": 2}).f - f) == 0
 
 
+def test_a_delayed_derivative_of_a_constant():
+    assert fs.manufacture("1", equation="u_t(t-1) + u").f == 1
+
+
 def test_an_edge_refutes_nothing():
     with pytest.warns(fs.UnprovenWarning):
         problem = fs.manufacture("erfc(x/(2*sqrt(t)))", equation="caputo(u,t,1/2) + u_x = 0")
