@@ -68,7 +68,7 @@ def judge_rate(spacings: Floats, errors: Floats, target: float) -> Finding:
     swings = _swings(steps, slack)
     band = _scattered(spacings, errors, slack) if swings else _continued(steps, target)
     shown = ", ".join(f"{step:.2f}" for step in steps[-3:])
-    second, changes = _second_term(spacings, errors, target), np.diff(steps[-4:])
+    second, changes = second_term(spacings, errors, target), np.diff(steps[-4:])
     if second is not None and second < target - slack <= band.low:
         return Finding(INCONCLUSIVE, f"has rates {shown}, in which a slower term of rate {second:.2f} is emerging")
     is_dying_away = second is not None and min(second, steps[-1]) > target and changes[-1] >= changes[:-1].min()
@@ -114,7 +114,7 @@ def _scattered(spacings: Floats, errors: Floats, slack: float) -> Band:
     return Band(max(by_trend, step_rates(spacings, errors).min()), max(trend + 4 * doubt, recent))
 
 
-def _second_term(spacings: Floats, errors: Floats, target: float) -> float | None:
+def second_term(spacings: Floats, errors: Floats, target: float) -> float | None:
     """s, if e = A h^target + B h^s fits: then e / h^target changes by a steady ratio, and enough to bend the rate."""
     scaled = errors[-5:] / spacings[-5:] ** target
     falls = -np.diff(scaled)

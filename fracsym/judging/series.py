@@ -14,6 +14,7 @@ from fracsym.judging.rates import (
     Finding,
     judge_rate,
     observed_rate,
+    second_term,
     step_rates,
     tolerance,
     unrounded,
@@ -86,12 +87,14 @@ class Series:
         return observed_rate(levels.spacings, np.maximum(levels.errors, 1e-300)) if len(levels.errors) > 1 else np.nan
 
     def at_rate(self, target: float) -> Finding:
-        """Further levels that fall at the target's rate leave a pass standing."""
+        """Further levels that fall at the target's rate leave a pass standing, unless they show a slower term."""
         if not self.spans:
             return Finding(INCONCLUSIVE, "needs at least three meshes, the finest 2.5 times as fine as the coarsest")
         errors = unrounded(self.spacings, np.maximum(self.errors, 1e-300), self.printed)
         found = judge_rate(self.spacings, errors, target)
-        is_more_of_it = target <= self.steps[-1] >= self.steps[-2] - tolerance(target)
+        second = second_term(self.spacings, errors, target)
+        has_slower_term = second is not None and second < target - tolerance(target)
+        is_more_of_it = target <= self.steps[-1] >= self.steps[-2] - tolerance(target) and not has_slower_term
         if found.verdict == INCONCLUSIVE and is_more_of_it and len(errors) > LEAST_LEVELS + 1:
             return max(found, self.first(len(errors) - 1).at_rate(target), key=lambda finding: finding.verdict == PASS)
         return found
@@ -99,19 +102,18 @@ class Series:
     def judged(self, demand: Demand) -> Finding:
         """Levels near a floor count if they help; a sound solver need not be that accurate."""
         noise, clear = self.size * self.round_off + self.leak, self.clear()
+        is_leaky = np.any(self.leak > noise / 2)
         if len(self.errors) > 1 and (self.errors <= noise)[-LEAST_LEVELS:].all():
             return Finding(
                 PASS,
-                "is below what the other direction lets be seen"
-                if np.any(self.leak > noise / 2)
-                else "is at round-off level",
+                "is below what the other direction lets be seen" if is_leaky else "is at round-off level",
             )
         found = self.clear(strictly=False)._against(demand)
         if found.verdict == PASS or len(clear.errors) == len(self.errors):
             return found
         if len(clear.errors) >= LEAST_LEVELS:
             return clear._against(demand)
-        if np.any(self.leak > noise / 2):
+        if is_leaky:
             return Finding(
                 INCONCLUSIVE, "is hidden by that of the other direction", "refine the other direction further"
             )

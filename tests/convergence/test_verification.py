@@ -202,6 +202,7 @@ def with_errors(errors):
         ([1e-5 * (4.0**-k + 3 * 16.0**-k) for k in range(4)], 2, "pass"),
         ([1e-5 * (4.0**-k - 0.23 * 2 ** (-1.5 * k)) for k in range(4)], 2, "inconclusive"),
         ([1e-5 * (4.0**-k + 0.02 * 2.0**-k) for k in range(6)], 1.5, "inconclusive"),
+        ([1e-5 * (4.0**-k - 0.002 * 2.0**-k) for k in range(6)], 2, "inconclusive"),
     ],
 )
 def test_series_that_other_solvers_gave(errors, order, verdict):
