@@ -9,6 +9,7 @@ from verification import (
     method_page,
     paper_page,
     planted,
+    planted_sources,
     residuals,
     steppers_page,
     tester_page,
@@ -26,7 +27,8 @@ def main() -> None:
         in_time = pool.map(steppers_page.random_verdict, steppers_page.SEEDS)
         diagnosed = pool.map(diagnoses.result, range(len(diagnoses.CASES)))
         found = pool.map(planted.outcome, range(planted.CASES), chunksize=5)
-        digits = digits_page.page(list(compared), list(left_over), list(found))
+        sources = pool.map(planted_sources.outcome, range(planted_sources.CASES), chunksize=5)
+        digits = digits_page.page(list(compared), list(left_over), list(found), list(sources))
         pages += [
             paper.result(),
             digits,

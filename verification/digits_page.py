@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
-from verification import crosschecks, planted, residuals
+from verification import crosschecks, planted, planted_sources, residuals
 from verification.markdown import Page, table
 
 
 def page(
-    compared: Sequence[list[crosschecks.Comparison]], left_over: Sequence[float], found: Sequence[planted.Outcome]
+    compared: Sequence[list[crosschecks.Comparison]],
+    left_over: Sequence[float],
+    found: Sequence[planted.Outcome],
+    sources: Sequence[planted_sources.Outcome],
 ) -> Page:
-    """The comparisons of each kind, the residual of each case, and what became of each planted feature."""
+    """The comparisons of each kind, the residual of each case, and what became of each planted feature and source."""
     kinds, cases = (
         list(zip(crosschecks.KINDS, compared, strict=True)),
         list(zip(residuals.CASES, left_over, strict=True)),
@@ -19,6 +22,8 @@ def page(
         "# Digits against independent code",
         "## Planted features",
         *_planted(found),
+        "## Planted sources in doubles",
+        *_planted_sources(sources),
         "## Random values",
         f"{sum(map(len, compared))} seeded random cases, each asked for {crosschecks.DIGITS} digits; "
         f"**{len(wrong)} differ** by more than the other code's accuracy. The differences are relative unless marked. "
@@ -43,6 +48,7 @@ def page(
     ]
     wrong += [f"{case}: residual {residual:.0e}" for case, residual in cases if not residual < residuals.TOLERANCE]
     wrong += [str(case) for case in found if case.is_wrong]
+    wrong += [str(source) for source in sources if source.is_wrong]
     wrong += ["under 98 % of the planted cases are proven"] * (sum(case.proven for case in found) < 0.98 * len(found))
     return Page("digits", parts, {}, wrong)
 
@@ -60,4 +66,21 @@ def _planted(found: Sequence[planted.Outcome]) -> list[str]:
         "Gauss's rule in mpmath, on cells graded towards the feature. A value is wrong if its relative difference is "
         f"over {planted.TOLERANCE:.0e}.",
         table(["Feature", "Cases", "Proven", "Refused", "Wrong", "Largest difference"], [*rows, row("**All**", found)]),
+    ]
+
+
+def _planted_sources(found: Sequence[planted_sources.Outcome]) -> list[str]:
+    def row(name: str, cases: Sequence[planted_sources.Outcome]) -> list[object]:
+        exports = [case.export_miss for case in cases if case.export_miss is not None]
+        worst = [max(case.source_miss for case in cases), max(exports, default=0)]
+        counts = [len(cases), sum(case.is_wrong for case in cases), len(cases) - len(exports)]
+        return [name, *counts, *(f"{miss:.2g}" for miss in worst)]
+
+    rows = [row(kind, [case for case in found if case.kind == kind]) for kind in planted_sources.KINDS]
+    return [
+        f"Each seeded case compares `source` and its NumPy export with `evaluate` at {planted_sources.POINTS} points of "
+        "a grid from `linspace`: its corners, its middle, the points nearest to where the trouble is planted, and "
+        "others at random. The last two columns have the largest error over what "
+        "[the target](../docs/digits.md#doubles) allows; a case is wrong if that is above 1, or if a value is NaN.",
+        table(["Kind", "Cases", "Wrong", "Export refused", "`source`", "Export"], [*rows, row("**All**", found)]),
     ]

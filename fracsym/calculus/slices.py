@@ -20,6 +20,11 @@ from fracsym.formula.symbols import x
 _SHARES = [sp.Rational(k, 97) for k in (59, 31, 79, 13, 43, 89, 5)]
 
 
+def generic_value(lo: sp.Expr, hi: sp.Expr, which: int) -> sp.Expr:
+    """One of several between the two."""
+    return lo + (hi - lo) * _SHARES[which % len(_SHARES)]
+
+
 def slices(expr: sp.Expr, variable: sp.Symbol, box: Box) -> Iterator[tuple[Piece, ...]]:
     """Its pieces, as formulas in x, on some lines across the box. More are taken where a break or a power moves."""
     others = [name for name in box if name != variable and name in expr.free_symbols]
@@ -28,8 +33,7 @@ def slices(expr: sp.Expr, variable: sp.Symbol, box: Box) -> Iterator[tuple[Piece
     moving = any(len(test.free_symbols) > 1 for switch in expr.atoms(*SWITCHES) for test in deciders(switch))
     moving |= any(power.exp.has(*others) and power.base.has(variable) for power in expr.atoms(sp.Pow))
     for first in range(len(_SHARES) if moving else 1):
-        shares = {name: _SHARES[(first + 2 * k) % len(_SHARES)] for k, name in enumerate(others)}
-        line = {name: box[name][0] + (box[name][1] - box[name][0]) * share for name, share in shares.items()}
+        line = {name: generic_value(*box[name], first + 2 * k) for k, name in enumerate(others)}
         try:
             yield pieces(expr.xreplace(line | {variable: x}), *box[variable])
         except UndecidableError:
@@ -59,20 +63,19 @@ def _parts_in(expr: sp.Basic, variable: sp.Symbol) -> Iterator[sp.Expr]:
             yield from _parts_in(part, variable)
 
 
-def singular_point(expr: sp.Expr, box: Box) -> dict[sp.Symbol, sp.Expr] | None:
-    """A point inside the box at which it is unbounded, such as the centre of log(x² + y²). Lines would miss that."""
-    bases = [node.args[0] for node in expr.atoms(sp.log, sp.Pow) if not (node.is_Pow and node.exp.is_nonnegative)]
-    for base in bases:
-        names = [name for name in box if base.has(name)]
-        if len(names) < 2 or not base.is_polynomial(*names) or sp.total_degree(base, *names) != 2:
-            continue
-        for point in sp.solve([base.diff(name) for name in names], names, dict=True):
-            is_inside = all(
-                name in point and point[name].is_number and box[name][0] < point[name] < box[name][1] for name in names
-            )
-            if is_inside and base.xreplace(point) == 0:
-                return dict(point)
-    return None
+def vanishing_points(quadratic: sp.Expr, box: Box) -> list[dict[sp.Symbol, sp.Expr]]:
+    """The point inside the box at which a quadratic in several variables vanishes with its slopes, if there is one."""
+    names = [name for name in box if quadratic.has(name)]
+    if len(names) < 2 or quadratic.free_symbols - box.keys():
+        return []
+    if not quadratic.is_polynomial(*names) or sp.total_degree(quadratic, *names) != 2:
+        return []
+    return [
+        dict(point)
+        for point in sp.solve([quadratic.diff(name) for name in names], names, dict=True)
+        if all(name in point and point[name].is_number and box[name][0] < point[name] < box[name][1] for name in names)
+        and quadratic.xreplace(point) == 0
+    ]
 
 
 def check_real(expr: sp.Expr, box: Box) -> None:

@@ -14,7 +14,6 @@ from fracsym.enclosure.doubts import doubt, remembered
 from fracsym.enclosure.switches import SWITCHES, deciders
 from fracsym.errors import UndecidableError, UndefinedError
 from fracsym.formula.derivatives import between_breaks
-from fracsym.formula.features import features
 from fracsym.formula.local import expansion, growth, limit
 from fracsym.formula.nodes import Computed
 from fracsym.formula.pieces import BESIDE, Piece, break_points, pieces
@@ -90,9 +89,9 @@ class FractionalOperator(Computed):
             return [point - start, point - stop]
         return [point - place for place in break_points(pieces(function(x), start, stop))]
 
-    def _features(self) -> list[sp.Expr]:
-        function, _, start, stop, point, _ = self.args
-        return [point - place for place in features(function(x), start, stop)]
+    def _ingredients(self) -> list[sp.Expr]:
+        function, _, _, _, point, _ = self.args
+        return [function(point)]
 
     def _compiled(self, evaluator: Evaluator) -> Compiled:
         def value() -> acb:

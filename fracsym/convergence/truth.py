@@ -7,11 +7,10 @@ import numpy as np
 import sympy as sp
 
 from fracsym.convergence.remarks import least_elements
+from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubles import compile_doubles
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
-from fracsym.formula.symbols import x
 from fracsym.outside.answers import Answer
 from fracsym.outside.fields import Block, Field, bounds_of
 from fracsym.precise.references import for_doubles
@@ -43,8 +42,12 @@ class Truth:
 
     def singular(self, mu: Floats, points: Floats) -> Floats:
         """The singular part that has these coefficients on the unit interval."""
-        parts = singular_parts(self.problem.unit, self.smooth)
-        return np.asarray(mu @ [compile_doubles(part, x)(points) for part in parts])
+        return np.asarray(mu @ [part(points) for part in self._singular_parts])
+
+    @cached_property
+    def _singular_parts(self) -> list[PiecewiseFunction]:
+        unit = self.problem.unit
+        return [PiecewiseFunction(part, *unit.interval) for part in singular_parts(unit, self.smooth)]
 
     @cached_property
     def size(self) -> float:
@@ -60,7 +63,7 @@ class Truth:
 
     @cached_property
     def _samples(self) -> Floats:
-        return self.function(_SHARES)
+        return np.asarray(self.function(_SHARES))
 
 
 def whole_fields(problem: Posed) -> Callable[[Answer | Field], Field]:

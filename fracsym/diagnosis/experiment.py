@@ -15,7 +15,7 @@ from fracsym.diagnosis.probes import Probe, scope_of
 from fracsym.diagnosis.runner import NoAnswerError, Runner
 from fracsym.diagnosis.terms import Term, without_source
 from fracsym.doubles.functions import ArrayFunction
-from fracsym.enclosure.doubles import compile_doubles, is_elementary, is_finite
+from fracsym.doubles.steps import is_finite
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
@@ -113,7 +113,7 @@ class Experiment:
 
     @cached_property
     def _worked_out(self) -> Callable[[Atom], tuple[sp.Expr, Callable[..., Any]]]:
-        """An atom as a formula and in doubles. Those need no check: no answer rests on them."""
+        """An atom as a formula and in doubles."""
         problem, scope = self.runner.problem, scope_of(self.runner.problem, self.probe)
 
         @cache
@@ -123,8 +123,6 @@ class Experiment:
                 formula = scope.published(scope.worked_out(core / (problem.equation.split(row)[1] or 1)))
             except FracsymError as error:
                 raise NoAnswerError(str(error)) from error
-            if is_elementary(formula):
-                return formula, compile_doubles(formula, *problem.domain.variables)
             return formula, warmed(ArrayFunction("source", formula, problem.domain), problem)
 
         return lambda atom: worked_out(

@@ -1,7 +1,7 @@
 """A formula on a domain as a NumPy function, which steppers may call thousands of times."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,20 +10,22 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from fracsym import limits
-from fracsym.calculus.domain import Domain
-from fracsym.doubles.choice import Values, chosen_program
-from fracsym.doubles.program import NoProgramError, Program, calls_of
+from fracsym.calculus.domain import Domain, with_gap
+from fracsym.doubles.choice import Request
+from fracsym.doubles.evaluator import Evaluator
+from fracsym.doubles.steps import PICK, Steps
 from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubles import Steps, compile_doubles, is_finite
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
 
+_GAP = sp.Symbol("gap", positive=True)
+
 
 class ArrayFunction:
-    """Its arguments broadcast. Where no program serves, Arb computes each value, which is right but slow.
+    """Its arguments broadcast. ``outside`` is its value beyond a curved boundary, within the box around that.
 
-    ``outside`` is its value beyond a curved boundary, within the box around that.
+    On a ball, the gap R² − |x|² is a variable of its own, which is 0 within round-off of the sphere.
     """
 
     def __init__(
@@ -36,71 +38,68 @@ class ArrayFunction:
     ) -> None:
         self.name, self.expr, self.domain, self.outside = name, expr, domain, outside
         self._by_definition = by_definition or (lambda: expr)
-        self._barren: set[tuple[float | None, ...]] = set()  # edges where Arb has refused, which takes it long
         self.bounds = [(to_float(lo), to_float(hi)) for lo, hi in domain.intervals]
+        self.variables = [sp.Symbol(variable.name, real=True) for variable in domain.variables]
 
     @cached_property
     @guarded_quietly
-    def program(self) -> Program:
-        return chosen_program(self.name, self.expr, self._by_definition, self.domain)
+    def evaluator(self) -> Evaluator:
+        box = dict(zip(self.variables, self.domain.intervals, strict=True))
+        if self.domain.gap is not None:
+            box = {_GAP: (sp.S.Zero, self._radius**2), **box}
+        return Evaluator(Request(self._own(self.expr), box, lambda: self._own(self._by_definition())))
 
-    @cached_property
-    @guarded_quietly
-    def _inside(self) -> Steps | None:
-        try:
-            value = self.program.inside
-        except NoProgramError:
-            return None
-        return Steps(value, self.domain.variables, calls_of(self.program.parts))
+    def _own(self, expr: sp.Expr) -> sp.Expr:
+        """In the variables of the evaluator."""
+        return self._in_reals(expr if self.domain.gap is None else with_gap(expr, self.domain.gap, _GAP))
 
-    @cached_property
-    @guarded_quietly
-    def _whole(self) -> Callable[..., Floats]:
-        value, parts = (self.program.whole, self.program.parts) if self._inside else (sp.nan, {})
-        return compile_doubles(value, *self.domain.variables, calls=calls_of(parts))
+    def _in_reals(self, expr: sp.Expr) -> sp.Expr:
+        pairs = zip(self.domain.variables, self.variables, strict=True)
+        return expr.xreplace({old: new for old, new in pairs if old != new})
+
+    @property
+    def _radius(self) -> sp.Expr:
+        return self.domain.intervals[0][1]
+
+    @property
+    def definitions(self) -> Mapping[sp.Symbol, sp.Expr]:
+        """Of the evaluator's variables that are no arguments."""
+        if self.domain.gap is None:
+            return {}
+        gap = self._in_reals(self.domain.gap)
+        return {_GAP: PICK(gap - self._radius**2 / 10**15, gap, 0)}
 
     @property
     def tolerant_gap(self) -> sp.Expr | None:
         """Positive inside a curved boundary, and within an overshoot of it."""
-        gap, radius = self.domain.gap, self.domain.intervals[0][1]
-        return None if gap is None else gap + 2 * sp.Rational(limits.OVERSHOOT) * radius**2
+        if self.domain.gap is None:
+            return None
+        return self._in_reals(self.domain.gap) + 2 * sp.Rational(limits.OVERSHOOT) * self._radius**2
 
     @cached_property
     @guarded_quietly
-    def _gap(self) -> Callable[..., Floats] | None:
-        return None if self.tolerant_gap is None else compile_doubles(self.tolerant_gap, *self.domain.variables)
+    def _gaps(self) -> list[Steps]:
+        gaps = [] if self.tolerant_gap is None else [self.tolerant_gap, self.definitions[_GAP]]
+        return [Steps(gap, self.variables, {}) for gap in gaps]
 
-    @np.errstate(all="ignore")
     def __call__(self, *given: ArrayLike, **named: ArrayLike) -> Any:
-        arguments, steps = self._arguments(given, named), self._inside
+        arguments = self._arguments(given, named)
         try:
-            values = steps(*arguments) if steps else np.nan
-            if not (steps and steps.is_whole):
-                values = np.full(np.broadcast(*arguments).shape, values)[()]
+            return self._on_ball(arguments) if self._gaps else self.evaluator(*arguments)
         except ValueError:
-            shapes = ", ".join(str(np.shape(argument)) for argument in arguments)
-            raise FracsymError(f"{self._signature}: the shapes {shapes} do not broadcast") from None
-        if is_finite(values) and self._gap is None:
-            return values
-        return self._completed(np.array(values), np.broadcast_arrays(*arguments))[()]
+            shapes = [np.shape(argument) for argument in arguments]
+            if _do_broadcast(shapes):
+                raise
+            raise FracsymError(
+                f"{self._signature}: the shapes {', '.join(map(str, shapes))} do not broadcast"
+            ) from None
 
-    def _completed(self, values: Floats, arrays: Sequence[Floats]) -> Floats:
-        """With the limits at the edges, and Arb's values where the program has none."""
-        within = np.True_ if self._gap is None else self._gap(*arrays) > 0
-        if (missing := within & ~np.isfinite(values)).any():
-            columns = [array[missing] for array in arrays]
-            values[missing] = self._by_arb(self._whole(*columns), values[missing], np.transpose(columns))
-        return np.where(within, values, self.outside)
-
-    @guarded_quietly
-    def _by_arb(self, limits_found: Floats, plain: Floats, rows: Floats) -> Floats:
-        exact = Values(self.expr, self.domain)
-        for k in np.flatnonzero(np.isnan(limits_found)):
-            edge = tuple(v if v in ends else None for v, ends in zip(rows[k].tolist(), self.bounds, strict=True))
-            if math.isnan(value := math.nan if edge in self._barren else exact(rows[k])) and set(edge) != {None}:
-                self._barren.add(edge)
-            limits_found[k] = plain[k] if math.isnan(value) else value
-        return limits_found
+    def _on_ball(self, arguments: list[Any]) -> Any:
+        tolerant, gap = (steps.values(*arguments) for steps in self._gaps)
+        values, within = np.full(gap.shape, self.outside), tolerant > 0
+        inside = [np.broadcast_to(argument, gap.shape)[within] if argument.ndim else argument for argument in arguments]
+        values[within] = self.evaluator(gap[within], *inside)
+        return values[()]
 
     def _arguments(self, given: Sequence[ArrayLike], named: dict[str, ArrayLike]) -> list[Any]:
         if named or len(given) != len(self.bounds):
@@ -146,3 +145,11 @@ class Stacked:
 
     def __call__(self, *given: ArrayLike, **named: ArrayLike) -> Floats:
         return np.array([function(*given, **named) for function in self.functions])
+
+
+def _do_broadcast(shapes: list[tuple[int, ...]]) -> bool:
+    try:
+        np.broadcast_shapes(*shapes)
+    except ValueError:
+        return False
+    return True

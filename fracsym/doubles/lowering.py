@@ -1,7 +1,8 @@
-"""Rewrites a formula as a program: switches as picks, special functions as tables, integrals as sums."""
+"""Rewrites a formula for doubles: switches as picks, special functions as tables, integrals as sums."""
 
-import contextlib
 import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
@@ -11,124 +12,116 @@ import numpy as np
 import sympy as sp
 
 from fracsym.calculus.domain import Box, Interval
-from fracsym.calculus.edges import edge_of
 from fracsym.calculus.slices import cuts
 from fracsym.calculus.unevaluated import DefiniteIntegral, FractionalOperator
-from fracsym.doubles.program import PICK, NoProgramError, Quadrature, calls_of
-from fracsym.doubles.rules import sufficient_rule
-from fracsym.doubles.samples import corners, sample
-from fracsym.doubles.separation import by_last_variable, in_one_argument, separated
-from fracsym.enclosure.digits import Approximator, is_costly
-from fracsym.enclosure.doubles import UFUNCS, compile_doubles
+from fracsym.doubles.bounds import exact
+from fracsym.doubles.boxes import corners, ends_of, own_box, sample
+from fracsym.doubles.program import surveyed_program
+from fracsym.doubles.quadrature import quadrature_for
+from fracsym.doubles.separation import by_last_variable, gathered
+from fracsym.doubles.steps import PICK, NoProgramError, Part, Steps
+from fracsym.doubles.survey import HARD_POINTS
+from fracsym.doubles.tabulation import Wishes, tabulated
+from fracsym.doubles.target import Target
+from fracsym.enclosure.digits import is_costly
 from fracsym.enclosure.precision import Floats
 from fracsym.enclosure.switches import SWITCHES, deciders
-from fracsym.enclosure.work import bounded, part_of_the_budget
-from fracsym.errors import FracsymError
 from fracsym.formula.derivatives import between_breaks
+from fracsym.formula.elementary import ELEMENTARY, is_elementary
 from fracsym.formula.symbols import offset, x
 from fracsym.formula.terms import ONE, ZERO, terms
-from fracsym.formula.vectorised import DoubleFunction
 
-_RECIPROCALS = {sp.sec: sp.cos, sp.csc: sp.sin, sp.cot: sp.tan, sp.sech: sp.cosh, sp.csch: sp.sinh, sp.coth: sp.tanh}
-_STEPS = (sp.Rational(1, 2**52), sp.Rational(1, 2**84))
+RECIPROCALS = {sp.sec: sp.cos, sp.csc: sp.sin, sp.cot: sp.tan, sp.sech: sp.cosh, sp.csch: sp.sinh, sp.coth: sp.tanh}
 _LEAST_ORDER = 0.2  # a kernel that is more singular would need nodes beyond the range of doubles
 _ARGUMENT = sp.Dummy(real=True)
 _WIDEST = 1e4  # a table for a wider range is in the arc tangent of its argument
+# What a careful lowering asks of a factor, which others may magnify.
+_OF_A_FACTOR = Target(relative=1e-12, floor=1e-24)
 
 
 class Lowering:
-    """A ``careful`` one gathers the parts in one variable, and tabulates those that would cancel."""
+    """A ``careful`` one gathers the parts in one argument, and tabulates those that would lose digits.
 
-    def __init__(self, name: str, careful: bool) -> None:
-        self.name, self.careful = name, careful
-        self.parts: dict[sp.FunctionClass, DoubleFunction | Quadrature] = {}
+    Its tables and rules take the ``names`` in turn. Its rules also serve the ``hard_points``, which map each variable
+    to its coordinates.
+    """
+
+    def __init__(
+        self, names: Iterator[str], careful: bool, wishes: Wishes, hard_points: Mapping[sp.Symbol, Floats]
+    ) -> None:
+        self.names, self.careful, self.wishes, self.hard_points = names, careful, wishes, hard_points
+        self.parts: dict[sp.FunctionClass, Part] = {}
         self._known: dict[object, sp.Expr] = {}
-
-    def with_edges(self, expr: sp.Expr, box: Box) -> sp.Expr:
-        """With the limit on each face of the box where the formula is not finite.
-
-        If it fails only at corners, the faces of the later variable take those.
-        """
-        value = inside = self(expr, box)
-        probed = {name: _inner(*box[name]) for name in box if name in expr.free_symbols}
-        for variable in list(probed):
-            before = value
-            for end, direction in zip(box[variable], (1, -1), strict=True):
-                if not np.isfinite(self._sampled(inside, {**box, **probed, variable: (end, end)})).all():
-                    value = PICK(direction * (variable - end), value, self._edge(expr, variable, end, direction, box))
-            if value is before:
-                probed[variable] = box[variable]
-        return value
-
-    def _edge(self, expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, direction: int, box: Box) -> sp.Expr:
-        edge, face = edge_of(expr, variable, end, direction), {name: box[name] for name in box if name != variable}
-        if edge is not None:
-            with contextlib.suppress(FracsymError):
-                value = self.with_edges(edge.value, face)
-                for coefficient in reversed(edge.unbounded):
-                    factor = self.with_edges(coefficient, face)
-                    value = PICK(factor, sp.oo, PICK(-factor, -sp.oo, value))
-                self._sampled(value, box)  # a constant in it may prove infinite
-                return value
-        return self._approached(expr, variable, end, direction, box)
-
-    def _approached(self, expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, direction: int, box: Box) -> sp.Expr:
-        """A limit that algebra does not find is read from two values very near the edge, if they agree."""
-        if expr.free_symbols == {variable}:
-            function = Approximator(expr, 50)
-            try:
-                with bounded(50), part_of_the_budget(0.2):
-                    first, second = (function({variable: end + direction * step}, -70) for step in _STEPS)
-            except FracsymError:
-                return sp.nan
-            if abs(second) > 1.25 * abs(first) > 1:
-                return sp.oo if second > 0 else -sp.oo
-            return sp.Rational(float(second)) if abs(first - second) < 1e-13 * abs(second).max(1) else sp.nan
-        if end != 0:  # only at 0 can doubles come that near
-            return self(expr, box)
-        # A pick keeps SymPy from working the values out exactly.
-        first, second = (self(expr, box).xreplace({variable: PICK(1, direction * step**3, 0)}) for step in _STEPS)
-        unbounded = PICK(abs(second) - 2 * abs(first), PICK(second, sp.oo, -sp.oo), self(expr, box))
-        return PICK((abs(second) + 1) / 10**13 - abs(first - second), second, unbounded)
 
     def __call__(self, expr: sp.Expr, box: Box) -> sp.Expr:
         if not expr.free_symbols or expr.is_Symbol:
             if expr == sp.I or (expr.has(sp.I) and not expr.has(sp.re, sp.im)):
                 raise NoProgramError("it has complex parts")
             return expr
-        key = expr, tuple(box[name] for name in box if name in expr.free_symbols)
+        key = expr, tuple(own_box(expr, box).values()), self.wishes
         if key not in self._known:
-            self._known[key] = self._lowered(expr, box)
-            if expr.is_Add and len(box) > len(expr.free_symbols) == 1 and expr.has(DefiniteIntegral):
-                self._known[key] = self.with_edges(expr, box)  # the limit of the whole could not be found
+            self._known[key] = self._carefully(expr, box) if self.careful else self._plainly(expr, box)
         return self._known[key]
 
-    def _lowered(self, expr: sp.Expr, box: Box) -> sp.Expr:
-        name, *others = expr.free_symbols
-        is_for_table = not others and _is_quick(expr)
-        if is_for_table and (self.careful or is_costly(expr)):
-            return self._table(expr, name, box[name])(name)
+    def table(self, expr: sp.Expr, box: Box) -> sp.Expr:
+        """Of a formula in one variable."""
+        (name,) = expr.free_symbols
+        wishes = replace(self.wishes, floor=_OF_A_FACTOR.floor) if self.careful and len(box) > 1 else self.wishes
+        return self._added(tabulated(expr.xreplace({name: x}), *box[name], wishes))(name)
+
+    def _carefully(self, expr: sp.Expr, box: Box) -> sp.Expr:
+        if len(expr.free_symbols) == 1 and is_quick(expr):
+            return self._if_accurate(expr, box) or self.table(expr, box)
+        if not (expr.is_Add or expr.is_Mul):
+            return self._plainly(expr, box)
+        products = []
+        for row in gathered(expr, box, _ARGUMENT):
+            factors = [self._plainly(f, box) if f == expr else self(f, box) for f in row.factors]
+            if row.shape.has(_ARGUMENT):
+                factors.append(self._composed(row.shape, row.argument, box, self.__call__))
+            products.append(sp.Mul(*factors))
+        return sp.Add(*products)
+
+    def _if_accurate(self, expr: sp.Expr, box: Box) -> sp.Expr | None:
+        """An elementary formula in one variable, if it needs no table."""
+        if not is_elementary(expr):
+            return None
+        formula = Lowering(self.names, False, self.wishes, {})(expr, box)
+        return formula if surveyed_program(formula, {}, expr, box, _OF_A_FACTOR).survey.is_complete else None
+
+    def _plainly(self, expr: sp.Expr, box: Box) -> sp.Expr:
+        is_for_table = len(expr.free_symbols) == 1 and is_quick(expr)
+        if is_for_table and is_costly(expr):
+            return self.table(expr, box)
+        if expr.is_Add and (squared := _as_square_of_sech(expr)) is not None:
+            return self(squared, box)
         if expr.is_Add or expr.is_Mul:
-            if self.careful and others and (found := in_one_argument(expr, _ARGUMENT)) and _is_quick(found[1]):
-                return self(found[0], box) * self._composed(found[1], found[2], box)
-            if self.careful and others:
-                return sp.Add(*(sp.Mul(*(self._factor(f, expr, box) for f in row)) for row in separated(expr, box)))
             value = expr.func(*(self(part, box) for part in expr.args))
-            return by_last_variable(value, list(box)[-1]) if value.is_Add and others else value
-        if expr.func in _RECIPROCALS:
-            return 1 / _RECIPROCALS[expr.func](self(expr.args[0], box))
-        if expr.func in UFUNCS or (expr.is_Pow and not _is_reciprocal_gamma(expr)):
-            return expr.func(*(self(part, box) for part in expr.args), evaluate=False)
+            return by_last_variable(value, list(box)[-1]) if value.is_Add and len(expr.free_symbols) > 1 else value
+        if isinstance(expr, sp.sin | sp.cos) and (reduced := _without_quarter_turns(expr)) != expr:
+            return self(reduced, box)
+        if expr.func in RECIPROCALS:
+            return 1 / RECIPROCALS[expr.func](self(expr.args[0], box))
+        if expr.func in ELEMENTARY or (expr.is_Pow and not _is_reciprocal_gamma(expr)):
+            first, *others = (self(part, box) for part in expr.args)
+            if isinstance(expr, sp.log) or (expr.is_Pow and not expr.exp.is_Integer):
+                first = self._never_negative(first, box)
+            return expr.func(first, *others, evaluate=False)
         if isinstance(expr, SWITCHES):
             return self._switch(expr, box)
         if is_for_table:
-            return self._table(expr, name, box[name])(name)
+            return self.table(expr, box)
         if isinstance(expr, FractionalOperator):
             return self._operator(expr, box)
         return self._integral(expr, box) if isinstance(expr, DefiniteIntegral) else self._through_argument(expr, box)
 
-    def _factor(self, factor: sp.Expr, whole: sp.Expr, box: Box) -> sp.Expr:
-        return whole.func(*(self(part, box) for part in whole.args)) if factor == whole else self(factor, box)
+    def _never_negative(self, base: sp.Expr, box: Box) -> sp.Expr:
+        """A base may round to a negative number beside its zero, or be negative in a branch that is not taken."""
+        if not base.free_symbols or (base.is_Symbol and box[base][0] >= 0):
+            return base
+        own = own_box(base, box)
+        values = Steps(base, list(own), self.parts).bounded(*map(exact, *ends_of(own)))
+        return base if values.lo >= 0 else sp.Abs(base, evaluate=False)
 
     def _switch(self, node: sp.Expr, box: Box) -> sp.Expr:
         if isinstance(node, sp.Piecewise):
@@ -156,37 +149,34 @@ class Lowering:
         truths = [self._truth(part, box) for part in condition.args]
         return sp.Mul(*truths) if isinstance(condition, sp.And) else PICK(sp.Add(*truths), 1, 0)
 
-    def _table(self, expr: sp.Expr, name: sp.Symbol, interval: Interval) -> sp.FunctionClass:
-        return self._added(DoubleFunction(expr.xreplace({name: x}), *interval))
-
-    def _added(self, part: DoubleFunction | Quadrature) -> sp.FunctionClass:
-        call = sp.Function(f"{self.name}_part{len(self.parts) + 1}", real=True)
+    def _added(self, part: Part) -> sp.FunctionClass:
+        call = sp.Function(next(self.names), real=True)
         self.parts[call] = part
         return call
 
     def _sampled(self, value: sp.Expr, box: Box, points: Floats | None = None) -> Floats:
-        names = [name for name in box if name in value.free_symbols] or list(box)
-        points = sample({name: box[name] for name in names}) if points is None else points
-        return compile_doubles(value, *names, calls=calls_of(self.parts))(*points.T)
+        """Samples only guide a choice. Whether it was good is for the survey to show."""
+        own = own_box(value, box) or box
+        return Steps(value, list(own), self.parts).values(*(sample(own) if points is None else points).T)
 
     def _through_argument(self, node: sp.Expr, box: Box) -> sp.Expr:
         """A special function of one argument, such as x·t, is tabulated over that argument's range."""
         varying = {part for part in (node.base if node.is_Pow else node).args if part.free_symbols}
         if len(varying) != 1 or not isinstance(inner := varying.pop(), sp.Expr) or inner.has(sp.I):
             raise NoProgramError(f"the variables are tied together in {str(node)[:80]}")
-        return self._composed(node.xreplace({inner: _ARGUMENT}), inner, box)
+        return self._composed(node.xreplace({inner: _ARGUMENT}), inner, box, self.table)
 
-    def _composed(self, outer: sp.Expr, inner: sp.Expr, box: Box) -> sp.Expr:
-        argument, name = self(inner, box), _ARGUMENT
-        if np.nanmax(np.abs(self._sampled(argument, box))) > _WIDEST:
-            argument, outer = sp.atan(argument), outer.xreplace({name: sp.tan(name)})
-        return self._table(outer, name, self._range(argument, box))(argument)
+    def _composed(self, outer: sp.Expr, inner: sp.Expr, box: Box, lower: Callable[[sp.Expr, Box], sp.Expr]) -> sp.Expr:
+        argument = self(inner, box)
+        if np.nanmax(np.abs(self._sampled(argument, box))) > _WIDEST and not is_elementary(outer):
+            argument, outer = sp.atan(argument), outer.xreplace({_ARGUMENT: sp.tan(_ARGUMENT)})
+        return lower(outer, {**box, _ARGUMENT: self._range(argument, box)}).xreplace({_ARGUMENT: argument})
 
     def _range(self, value: sp.Expr, box: Box) -> Interval:
         """Beyond an extreme that lies at no corner, there is a margin. A table gives NaN outside its range."""
-        own = {name: box[name] for name in box if name in value.free_symbols}
+        own = own_box(value, box)
         values, at_corners = self._sampled(value, own, sample(own, 4096)), self._sampled(value, own, corners(own))
-        lo, hi = np.nanmin(values), np.nanmax(values)
+        lo, hi = np.clip([np.nanmin(values), np.nanmax(values)], -1e300, 1e300)
         margins = [0 if end in at_corners else (hi - lo) / 16 for end in (lo, hi)]
         return _exact(max(lo - margins[0], 0) if lo >= 0 else lo - margins[0]), _exact(hi + margins[1])
 
@@ -207,12 +197,16 @@ class Lowering:
             slope = between_breaks(slope, offset) if k < count else slope
         if total.has(sp.Derivative):
             raise NoProgramError("the integrand of an operator cannot be differentiated")
-        named = _with_far_end(_tidied(total), length, far).xreplace({offset: near})
-        values = self(named, {**box, near: (ZERO, length), far: (ZERO, length)})
+        lowest, rest_of_it = _with_lowest_power_out(total)
+        named = _with_far_end(rest_of_it, length, far).xreplace({offset: near})
+        with self._integrand():
+            values = self(named, {**box, near: (ZERO, length), far: (ZERO, length)})
         reach, room = self(point - start, box), self(stop - point, box)
         room = PICK(room, room, 0)  # this also keeps it from being merged into the sum below
-        body = rest ** self(mu - 1, box) * values.xreplace({near: reach * share, far: room + reach * rest})
-        return reach ** self(nu, box) * self(1 / sp.gamma(mu), box) * self._summed(body, share, rest, box)
+        values = values.xreplace({near: reach * share, far: room + reach * rest})
+        weight = share ** self(lowest + 1, box) * rest ** self(mu, box)
+        factor = self((point - start) ** (nu + lowest), box) * self(1 / sp.gamma(mu), box)
+        return factor * self._summed(_weighted(values, weight), share, rest, box)
 
     def _integral(self, node: DefiniteIntegral, box: Box) -> sp.Expr:
         function, lo, hi = node.args
@@ -222,29 +216,57 @@ class Lowering:
         total = ZERO
         for a, b in pairwise(ends):
             places = {b - bound: (b - a) * rest, bound - b: (a - b) * rest, bound: a + (b - a) * share}
-            body = self(function.expr.xreplace(places), {**box, share: (ZERO, ONE), rest: (ZERO, ONE)})
-            total += self(b - a, box) * self._summed(body, share, rest, box)
+            with self._integrand():
+                values = self(function.expr.xreplace(places), {**box, share: (ZERO, ONE), rest: (ZERO, ONE)})
+            total += self(b - a, box) * self._summed(_weighted(values, share * rest), share, rest, box)
         return total
+
+    @contextmanager
+    def _integrand(self) -> Iterator[None]:
+        before, self.wishes = self.wishes, Wishes(is_integrand=True)
+        try:
+            yield
+        finally:
+            self.wishes = before
 
     def _names(self, box: Box, letters: str) -> list[sp.Symbol]:
         return [sp.Symbol(f"{letter}{len(box)}", positive=True) for letter in letters]
 
-    def _summed(self, body: sp.Expr, share: sp.Symbol, rest: sp.Symbol, box: Box) -> sp.Expr:
-        own = {name: box[name] for name in [name for name in box if body.has(name)] or list(box)[:1]}
-        draft = Quadrature(body, share, rest, tuple(own), (1.0, 0, 0), dict(self.parts))
-        return self._added(replace(draft, rule=sufficient_rule(draft, sample(own))))(*own)
+    def _summed(self, integrand: sp.Expr, share: sp.Symbol, rest: sp.Symbol, box: Box) -> sp.Expr:
+        own = own_box(integrand, box) or dict([next(iter(box.items()))])
+        points = sample(own, 96)
+        if count := len(next(iter(self.hard_points.values()), ())):
+            at_random = sample(own, count)[-count:].T
+            hard = [self.hard_points.get(name, column) for name, column in zip(own, at_random, strict=True)]
+            points = np.concatenate([points, np.transpose(hard)])
+        margin = 1.4 ** math.ceil(count / HARD_POINTS)  # for each survey that has failed
+        return self._added(quadrature_for(Steps(integrand, [share, rest, *own], self.parts), points, margin))(*own)
 
 
-def _inner(lo: sp.Expr, hi: sp.Expr) -> Interval:
-    return lo + (hi - lo) / 64, hi - (hi - lo) / 64
-
-
-def _is_quick(expr: sp.Expr) -> bool:
+def is_quick(expr: sp.Expr) -> bool:
     """Whether Arb gives the hundreds of values of a table at once: it shares its work among those of one operator."""
     return not expr.has(DefiniteIntegral) and not any(
         sp.Tuple(*node.args[:2]).free_symbols or node.args[0].has(FractionalOperator)
         for node in expr.atoms(FractionalOperator)
     )
+
+
+def _as_square_of_sech(total: sp.Add) -> sp.Expr | None:
+    """SymPy writes the slope of a front as 1 − tanh², which cancels in its tails."""
+    for front in total.atoms(sp.tanh):
+        constant, square = total.as_independent(front, as_Add=True)
+        if constant != 0 and constant.is_number and square == -constant * front**2:
+            return constant * sp.sech(front.args[0]) ** 2
+    return None
+
+
+def _without_quarter_turns(wave: sp.Expr) -> sp.Expr:
+    """sin(π (1 + y)) is −sin πy, which keeps its digits for a small y."""
+    factor, total = wave.args[0].as_independent(*wave.free_symbols, as_Add=False)
+    constant, rest = total.as_independent(*wave.free_symbols, as_Add=True)
+    if constant == 0 or rest.is_Symbol or not (2 * factor * constant / sp.pi).is_Integer:
+        return wave
+    return wave.func(factor * constant + factor * rest)
 
 
 def _is_reciprocal_gamma(power: sp.Pow) -> bool:
@@ -266,6 +288,23 @@ def _tidied(local: sp.Expr) -> sp.Expr:
     """With its powers of the distance merged, so that none overflows and 1 − (y − 1)² does not cancel."""
     is_rough = any(not node.exp.is_Integer for node in local.atoms(sp.Pow) if node.base.has(offset))
     return sp.Add(*(term.expr for term in terms(local))) if is_rough else local
+
+
+def _with_lowest_power_out(local: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """As p and g for y^p g(y). Then an operator's integrand stays bounded as its point nears the start."""
+    tidied = _tidied(local)
+    powers = [sp.S(term.as_powers_dict().get(offset, 0)) for term in sp.Add.make_args(tidied)]
+    if not all(power.is_number for power in powers) or min(powers).is_Integer:
+        return ZERO, tidied
+    return min(powers), sp.Add(*(term / offset ** min(powers) for term in sp.Add.make_args(tidied)))
+
+
+def _weighted(values: sp.Expr, weight: sp.Expr) -> sp.Expr:
+    """Where a term has a negative power of a node, the weight goes into each term. A bound could not cancel them."""
+    powers = [term.as_powers_dict() for term in sp.Add.make_args(values)]
+    if any(sp.S(row.get(node, 0)).is_negative for row in powers for node in weight.free_symbols):
+        return sp.Add(*(weight * term for term in sp.Add.make_args(values)))
+    return weight * values
 
 
 def _with_far_end(local: sp.Expr, length: sp.Expr, far: sp.Symbol) -> sp.Expr:

@@ -1,102 +1,113 @@
-"""A program is an elementary formula that may call ``pick``, tables of one variable, and quadrature sums."""
+"""A program is an elementary formula that may call ``pick``, tables and quadrature rules, with its evidence."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import NamedTuple
 
-import numpy as np
 import sympy as sp
 
-from fracsym.enclosure.doubles import Calls, compile_doubles
-from fracsym.enclosure.precision import Floats
-from fracsym.errors import FracsymError
-from fracsym.formula.vectorised import DoubleFunction
-
-PICK = sp.Function("pick", real=True)  # pick(gap, yes, no) is yes where gap > 0
-_CHUNK = 2**14  # values at a time, so that they stay in the cache
-
-
-class NoProgramError(FracsymError):
-    """A formula cannot be had in doubles in this way."""
+from fracsym.calculus.domain import Box
+from fracsym.doubles.boxes import breaks_in_doubles, ends_of, own_box
+from fracsym.doubles.steps import PICK, Parts, Steps, is_constant
+from fracsym.doubles.survey import Survey, surveyed
+from fracsym.doubles.target import RELATIVE, WINDOW, Target
+from fracsym.enclosure.digits import to_float
 
 
-def tanh_sinh(step: float, first: int, last: int) -> tuple[Floats, Floats, Floats]:
-    """The nodes s on (0, 1), their distances from 1, and the weights."""
-    angles = step * np.arange(first, last + 1)
-    odds = np.exp(np.pi * np.sinh(angles))
-    nodes, rests = odds / (1 + odds), 1 / (1 + odds)
-    return nodes, rests, step * np.pi * np.cosh(angles) * nodes * rests
+class Patch(NamedTuple):
+    """The formula does not serve where the variable is at ``place``; the program ``value`` does, in the others."""
+
+    variable: sp.Symbol
+    place: float
+    value: "Program"
 
 
-@dataclass(frozen=True, eq=False)
-class Quadrature:
-    """∫₀¹ ``body`` d``node`` by the tanh-sinh rule, as a function of ``arguments``. ``rest`` is 1 − node."""
+class Strip(NamedTuple):
+    """There is no evidence where the variable is within ``width`` of ``place``, but not at it."""
 
-    body: sp.Expr
-    node: sp.Symbol
-    rest: sp.Symbol
-    arguments: tuple[sp.Symbol, ...]
-    rule: tuple[float, int, int]
-    parts: "Parts"
-
-    @cached_property
-    def _body(self) -> Callable[..., Floats]:
-        return compile_doubles(self.body, self.node, self.rest, *self.arguments, calls=calls_of(self.parts))
-
-    def terms(self, *columns: Floats) -> Floats:
-        """A row of them for each point."""
-        nodes, rests, weights = tanh_sinh(*self.rule)
-        return self._body(nodes, rests, *(column[:, None] for column in columns)) * weights
-
-    def __call__(self, *arguments: Any) -> Any:
-        """A grid repeats the values of a variable; those are summed once."""
-        arrays = np.broadcast_arrays(*arguments)
-        columns, repeats = [array.ravel() for array in arrays], np.arange(arrays[0].size)
-        if len(columns) == 1:
-            columns[0], repeats = np.unique(columns[0], return_inverse=True)
-        sums, count = np.empty(columns[0].size), _CHUNK // (self.rule[2] - self.rule[1] + 1) + 1
-        for k in range(0, sums.size, count):
-            sums[k : k + count] = self.terms(*(column[k : k + count] for column in columns)).sum(axis=1)
-        return sums[repeats].reshape(arrays[0].shape)[()]
-
-
-Parts: TypeAlias = Mapping[sp.FunctionClass, DoubleFunction | Quadrature]
-
-
-def calls_of(parts: Parts) -> Calls:
-    tables = {call: _Remembering(part) for call, part in parts.items() if isinstance(part, DoubleFunction)}
-    return {PICK: _picked, **parts, **tables}
-
-
-def _picked(gap: Floats, yes: Floats, no: Floats) -> Floats:
-    return np.where(gap > 0, yes, no)[()]
-
-
-class _Remembering:
-    """A stepper asks for the same places at each time."""
-
-    def __init__(self, table: DoubleFunction) -> None:
-        self.table = table
-        self._last: tuple[object, Any] = None, None
-
-    def __call__(self, points: Any) -> Any:
-        if np.size(points) > _CHUNK:
-            return self.table(points)
-        key, last = (np.shape(points), np.asarray(points).tobytes()), self._last
-        if key != last[0]:
-            self._last = last = key, self.table(points)
-        return last[1].copy()
+    variable: sp.Symbol
+    place: float
+    width: float
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """``whole`` also has the limits at the edges, where ``inside`` is not finite. Parts come after those they call.
+    """The ``survey`` is of the ``formula`` on the ``box``, which has just its variables. A later patch overrules."""
 
-    Within the share ``strip`` of some edges it gives NaN, since it would lose digits there.
-    """
-
-    inside: sp.Expr
-    whole: sp.Expr
+    formula: sp.Expr
+    box: Box
     parts: Parts
-    strip: float = 0
+    survey: Survey = field(default_factory=Survey)
+    patches: tuple[Patch, ...] = ()
+    strips: tuple[Strip, ...] = ()
+
+    @cached_property
+    def steps(self) -> Steps:
+        return Steps(self.formula, list(self.box), self.parts)
+
+    @property
+    def whole(self) -> sp.Expr:
+        """With its patches, and NaN in its strips. Where its survey left a remainder, it has no value at all."""
+        value = sp.nan if self.survey.remainder else self.formula
+        for variable, place, width in self.strips:
+            distance = self._distance(variable, place)
+            value = PICK(distance - sp.Rational(width), value, PICK(distance, sp.nan, value))
+        for variable, place, patch in self.patches:
+            value = PICK(self._distance(variable, place), value, patch.whole)
+        return value
+
+    @property
+    def all_parts(self) -> Parts:
+        """Those of its patches too."""
+        return {**self.parts, **{name: part for patch in self.patches for name, part in patch.value.all_parts.items()}}
+
+    @property
+    def all_strips(self) -> list[Strip]:
+        return [*self.strips, *(strip for patch in self.patches for strip in patch.value.all_strips)]
+
+    @property
+    def widest_strip(self) -> float:
+        """As a share of the length."""
+        lengths = {name: to_float(hi - lo) for name, (lo, hi) in self.box.items()}
+        return max((strip.width / lengths[strip.variable] for strip in self.strips), default=0)
+
+    @property
+    def open_faces(self) -> list[Patch]:
+        """Those on which it has no value."""
+        return [patch for patch in self.patches if patch.value.formula is sp.nan or patch.value.survey.remainder]
+
+    def _distance(self, variable: sp.Symbol, place: float) -> sp.Expr:
+        difference = variable - sp.Rational(place)
+        return (
+            difference
+            if variable in self.box and self.box[variable][0] == place
+            else sp.Abs(difference, evaluate=False)
+        )
+
+
+def surveyed_program(formula: sp.Expr, parts: Parts, expr: sp.Expr, box: Box, target: Target | None = None) -> Program:
+    """``expr`` is what the formula was lowered from, and tells where its breaks are."""
+    own = own_box(formula, box)
+    steps = Steps(formula, list(own), parts)
+    if not own:
+        return Program(formula, own, parts)
+    survey = _by_factors(formula, parts, expr, box) if len(own) > 2 else None
+    survey = survey or surveyed(steps, ends_of(own), lambda: breaks_in_doubles(expr, own), target or Target())
+    breaks = breaks_in_doubles(expr, own) if survey.strips else []
+    strips = [Strip(list(own)[axis], float(breaks[axis][k]), width) for (axis, k), width in survey.strips.items()]
+    return Program(formula, own, parts, survey, strips=tuple(strips))
+
+
+def _by_factors(formula: sp.Expr, parts: Parts, expr: sp.Expr, box: Box) -> Survey | None:
+    """The largest values of factors in separate variables multiply. That spares a grid in three or four of them."""
+    groups = sp.sift(sp.Mul.make_args(formula), lambda factor: frozenset(factor.free_symbols))
+    constant = sp.Mul(*groups.pop(frozenset(), []))
+    if len(groups) < 2 or sum(map(len, groups)) > len(formula.free_symbols) or not is_constant(constant):
+        return None
+    target, size = Target(RELATIVE / (len(groups) + 1), floor=0), abs(to_float(constant))
+    for factors in groups.values():
+        survey = surveyed_program(sp.Mul(*factors), parts, expr, box, target).survey
+        if not survey.is_complete or survey.window > WINDOW or not 1e-30 < survey.size < 1e30:
+            return None
+        size *= survey.size
+    return Survey(size)

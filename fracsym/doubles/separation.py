@@ -1,23 +1,86 @@
-"""Gathers the parts of a formula that depend on one variable, so that what cancels stands in one table."""
+"""Gathers the parts of a formula that depend on one argument, so that what cancels stands in one table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import sympy as sp
 
 
-def separated(expr: sp.Expr, variables: Iterable[sp.Symbol]) -> list[tuple[sp.Expr, ...]]:
-    """A sum of products, each as its factors.
+class Product(NamedTuple):
+    """Its ``factors`` times ``shape``, which is a formula in a name that stands for ``argument``."""
 
-    >>> v, w = sp.symbols("v w")
-    >>> separated(w * (sp.cos(v) - w) + w**2 - w, [v, w])
-    [(1 - cos(v), -w)]
+    factors: tuple[sp.Expr, ...]
+    shape: sp.Expr = sp.S.One
+    argument: sp.Expr = sp.S.Zero
+
+
+def gathered(expr: sp.Expr, variables: Iterable[sp.Symbol], name: sp.Symbol) -> list[Product]:
+    """A sum of products. The argument is one such as x − t or x·t if there is one, and else the first variable.
+
+    >>> v, w, z = sp.symbols("v w z")
+    >>> gathered(w * sp.sin(v - w) / (v - w) - w, [v, w], z)
+    [Product(factors=(-w,), shape=1 - sin(z)/z, argument=v - w)]
+    >>> gathered(w * (sp.cos(v) - w) + w**2 - w, [v, w], z)
+    [Product(factors=(1 - cos(v), -w), shape=1, argument=0)]
     """
+    for argument in () if expr.has(sp.Lambda) else _shared_arguments(expr):
+        for named in _with_name(expr, argument, name):
+            rows = _grouped(named, name)
+            if not any(rest.has(name) or _divides_anew(rest, expr) for rest in rows.values()):
+                return [Product((rest,), shape, argument) for shape, rest in rows.items()]
     first = next(variable for variable in variables if variable in expr.free_symbols)
-    rows = []
+    products = []
     for shape, rest in _grouped(expr, first).items():
         apart, tied = rest.as_independent(first, as_Add=True)
-        rows += [(shape, apart), *((shape, *sp.Mul.make_args(term)) for term in sp.Add.make_args(tied))]
-    return [row for row in rows if 0 not in row]
+        products += [(shape, apart), *((shape, *sp.Mul.make_args(term)) for term in sp.Add.make_args(tied))]
+    return [Product(factors) for factors in products if 0 not in factors]
+
+
+def _shared_arguments(expr: sp.Expr) -> list[sp.Expr]:
+    """What its functions and its divisors hold, in several variables, without constant factors. Divisors come first."""
+    divisors = [node.base for node in expr.atoms(sp.Pow) if not (node.exp.is_Integer and node.exp > 0)]
+    calls = [node.args[-1] for node in expr.atoms(sp.Function) if not isinstance(node, sp.Piecewise)]
+    found = [
+        _without_factor(inner)[1]
+        for inner in (*sp.ordered(divisors), *sp.ordered(calls))
+        if len(inner.free_symbols) > 1 and not inner.atoms(sp.Function)
+    ]
+    return list(dict.fromkeys(found))
+
+
+def _without_factor(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """As a constant and the rest, the same for all multiples of a formula."""
+    lead = min(
+        sp.Add.make_args(expr), key=lambda term: (not term.free_symbols, sorted(s.name for s in term.free_symbols))
+    )
+    factor = lead.as_independent(*expr.free_symbols, as_Add=False)[0]
+    return factor, sp.Add(*(term / factor for term in sp.Add.make_args(expr)))
+
+
+def _with_name(expr: sp.Expr, argument: sp.Expr, name: sp.Symbol) -> Iterator[sp.Expr]:
+    """With the name for the multiples of the argument, and then for the argument solved for one of its variables."""
+
+    def named(node: sp.Expr) -> sp.Expr:
+        if (node.is_Add or node.is_Mul) and node.free_symbols == argument.free_symbols:
+            constant, varying = node.as_independent(*node.free_symbols, as_Add=True)
+            own_constant, own_varying = argument.as_independent(*node.free_symbols, as_Add=True)
+            factor, rest = _without_factor(varying)
+            if rest == own_varying:
+                return factor * (name - own_constant) + constant
+        return node.func(*map(named, node.args)) if node.args else node
+
+    if argument.is_Add:
+        yield named(sp.powsimp(expr, combine="exp", deep=True))
+    for variable in sp.ordered(argument.free_symbols):
+        if not (slope := argument.diff(variable)).has(variable):
+            solved = (name - argument.xreplace({variable: sp.S.Zero})) / slope
+            yield sp.powsimp(expr.xreplace({variable: solved}), combine="exp", deep=True)
+
+
+def _divides_anew(rest: sp.Expr, expr: sp.Expr) -> bool:
+    """Whether solving for a variable has brought in a division by another."""
+    divisors = {node.base for node in rest.atoms(sp.Pow) if node.exp.is_negative and node.base.free_symbols}
+    return not divisors <= {node.base for node in expr.atoms(sp.Pow) if node.exp.is_negative}
 
 
 def by_last_variable(total: sp.Add, variable: sp.Symbol) -> sp.Expr:
@@ -27,20 +90,6 @@ def by_last_variable(total: sp.Add, variable: sp.Symbol) -> sp.Expr:
         own, rest = sp.sift(sp.Mul.make_args(term), lambda factor: factor.free_symbols <= {variable}, binary=True)
         by_rest.setdefault(sp.Mul(*rest), []).append(sp.Mul(*own))
     return sp.Add(*(rest * sp.Add(*factors) for rest, factors in by_rest.items()))
-
-
-def in_one_argument(expr: sp.Expr, name: sp.Symbol) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
-    """(factor, outer, inner), if it is a factor times a formula in ``name``, which stands for such as x·t or x − t."""
-    calls = [node for node in expr.atoms(sp.Function) if len(node.args) == 1 and not isinstance(node, sp.Piecewise)]
-    for inner in () if expr.has(sp.Lambda) else {node.args[0] for node in calls}:
-        variable = min(inner.free_symbols, key=str) if len(inner.free_symbols) > 1 else None
-        if variable is None or not inner.is_polynomial() or (slope := inner.diff(variable)).has(variable):
-            continue
-        moved = sp.factor_terms(expr.xreplace({variable: (name - inner.xreplace({variable: 0})) / slope}))
-        factor, outer = moved.as_independent(name, as_Add=False)
-        if outer.free_symbols == {name}:
-            return factor, outer, inner
-    return None
 
 
 def _grouped(expr: sp.Expr, variable: sp.Symbol) -> dict[sp.Expr, sp.Expr]:

@@ -38,6 +38,14 @@ class Ellipse(NamedTuple):
         return count
 
 
+class Interpolant(NamedTuple):
+    """A Chebyshev series, and the bound on its error that follows from the ellipse."""
+
+    series: list[arb]
+    error: arb
+    ellipse: Ellipse
+
+
 def half_axes(rho: float) -> tuple[arb, arb]:
     """Of the ellipse about 1/2."""
     return ((rho + 1 / arb(rho)) / 4).upper(), ((rho - 1 / arb(rho)) / 4).upper()
@@ -46,10 +54,16 @@ def half_axes(rho: float) -> tuple[arb, arb]:
 def fit(
     sample: Sampler, ellipses: Iterable[Ellipse], tolerance: arb, most: float, derivatives: float = 0
 ) -> Fit | None:
-    """None if it takes over ``most`` points. The error also holds for that many ``derivatives``.
+    """None if it takes over ``most`` points. The error also holds for that many ``derivatives``."""
+    if (found := interpolant(sample, ellipses, tolerance, most, derivatives)) is None:
+        return None
+    return _shortened(found.series, found.error, tolerance, math.ceil(derivatives))
 
-    The ellipses grow, and are asked for only as long as they save points.
-    """
+
+def interpolant(
+    sample: Sampler, ellipses: Iterable[Ellipse], tolerance: arb, most: float, derivatives: float = 0
+) -> Interpolant | None:
+    """The same as a Chebyshev series. The ellipses grow, and are asked for only as long as they save points."""
     best, needed = None, math.inf
     for ellipse in ellipses:
         count = ellipse.points_needed(tolerance, derivatives)
@@ -63,14 +77,14 @@ def fit(
     count, order = _round_count(needed), math.ceil(derivatives)
     ratio = (1 + arb(1) / count) ** (2 * order) / best.rho
     left_out = 4 * best.bound * _growth(count, order) / arb(best.rho) ** count / (1 - ratio)
-    return _shortened(_chebyshev_series(sample, count), left_out, tolerance, order)
+    return Interpolant(chebyshev_series(sample, count), left_out, best)
 
 
 def estimated_fit(sample: Sampler, tolerance: arb, most: float, derivatives: float = 0) -> Fit | None:
     """For a function that has only samples: the last coefficients stand for the error, which proves nothing."""
     count, previous = 16, math.inf
     while count <= most:
-        series = _chebyshev_series(sample, count)
+        series = chebyshev_series(sample, count)
         noise = max(part.rad() for part in series)
         tail = max(part.mid().abs_upper() for part in series[-max(4, count // 8) :])
         if previous - 4 < log2_size(tail) < max(map(log2_size, series)) - _DOUBLE_NOISE:
@@ -124,7 +138,7 @@ def _nodes(count: int, _bits: int) -> tuple[list[arb], list[acb]]:
     return points, [acb(fmpq(-k, 2 * count)).exp_pi_i() * 2 / count for k in range(count)]
 
 
-def _chebyshev_series(sample: Sampler, count: int) -> list[arb]:
+def chebyshev_series(sample: Sampler, count: int) -> list[arb]:
     """The cosine transform, by a Fourier transform of the same length."""
     spend(40 + 12 * count)
     points, twists = _nodes(count, precision())

@@ -79,6 +79,7 @@ FUNCTIONS: dict[type, Function] = {
     sp.polygamma: Function(lambda n, z: z.polygamma(n), _unless_whole, 100),
     sp.zeta: Function(acb.zeta, lambda s, *a: bool(a) and _in_last(*a), 300),
     sp.uppergamma: Function(lambda a, z: z.gamma_upper(a), _in_last, 100),
+    sp.expint: Function(lambda n, z: z.expint(n), _in_last, 100),
     sp.Si: Function(acb.si, cost=100),
     sp.Ei: Function(acb.ei, lambda z: z.real.contains(0), 100, lambda z: -(-z).expint(1) if z.real < 0 else z.ei()),
     sp.fresnels: Function(acb.fresnel_s, cost=100),

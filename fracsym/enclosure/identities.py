@@ -53,11 +53,26 @@ def is_identity(expr: sp.Expr) -> bool:
     return waves != shifted and _is_short(waves) and _multiplied_out(waves) == 0
 
 
+def without_cancelling_series(expr: sp.Expr) -> sp.Expr:
+    """Multiplied out, if Mittag-Leffler functions that a recurrence ties together then cancel."""
+    stepped = _stepped_together(expr)
+    if stepped == expr or not _is_short(stepped):
+        return expr
+    shorter = sp.expand_mul(stepped)
+    return shorter if shorter.atoms(sp.Function) < stepped.atoms(sp.Function) else expr
+
+
+def _stepped_together(expr: sp.Expr) -> sp.Expr:
+    """With the first term taken out of each series whose rest is another one in the formula."""
+    for node in sp.ordered(expr.atoms(sp.Function)):
+        if hasattr(node, "_stepped") and (stepped := node._stepped()).has(*expr.atoms(type(node)) - {node}):
+            expr = expr.xreplace({node: stepped})
+    return expr
+
+
 def _multiplied_out(constant: sp.Expr) -> sp.Expr:
     lowered = constant.replace(lambda part: isinstance(part, sp.gamma) and part.args[0].is_Rational, sp.expand_func)
-    for node in lowered.atoms(sp.Function):
-        if hasattr(node, "_stepped") and (stepped := node._stepped()).has(*lowered.atoms(type(node)) - {node}):
-            lowered = lowered.xreplace({node: stepped})
+    lowered = _stepped_together(lowered)
     try:
         expanded = sp.expand(lowered)
     except OverflowError:  # SymPy's, on a high root of a long integer

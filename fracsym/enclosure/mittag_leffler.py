@@ -51,7 +51,7 @@ def over_second_parameter(a: Parameter, b: acb, z: acb) -> acb:
 
     There |1/Γ(x + iy)| ≤ √(cosh πy) / Γ(x) for x ≥ ½ (DLMF 5.6.7), and earlier terms are bounded one by one.
     """
-    if not (arb(a) > 0 and b.is_finite() and z.is_finite()) or abs(b) > 100 * min(float(a), 1):
+    if not (arb(a) > 0 and b.is_finite() and z.is_finite() and abs(b) <= 100 * min(float(a), 1)):
         return NAN
     if b.imag.is_zero() and b.rad() < two_to(-precision() / 4):
         return mittag_leffler(a, b.real, z)

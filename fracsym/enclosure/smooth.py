@@ -100,6 +100,10 @@ class Smooth:
         ellipses = self._ellipses(arb(0), arb(1), (*_NARROW_ELLIPSES, *_ELLIPSES), halvings=14)
         return fit(lambda places: list(map(self, places)), ellipses, (size * two_to(-bits)).upper(), _LONGEST_FIT)
 
+    def ellipses(self, start: arb, step: arb, rhos: Sequence[float]) -> Iterator[Ellipse]:
+        """Its bounds on growing ellipses about the stretch, for as long as it is shown to be analytic there."""
+        return self._ellipses(*self._placed(start, step), rhos)
+
     def bound(self, box: acb, halvings: int = 4) -> arb:
         """Of its modulus. If that is finite, the function is analytic on the box."""
         found = self._bound(box, 0)

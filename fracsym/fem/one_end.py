@@ -8,14 +8,13 @@ import numpy as np
 import sympy as sp
 from scipy.special import roots_jacobi
 
+from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubles import compile_doubles
 from fracsym.enclosure.precision import Floats
 from fracsym.fem.mesh import uniform
 from fracsym.fem.quadrature import cover
 from fracsym.formula.symbols import offset, x
 from fracsym.formula.terms import terms
-from fracsym.formula.vectorised import DoubleFunction
 from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.smooth import choose_smooth
 
@@ -38,7 +37,7 @@ class OneEnd:
         self.problem = problem
         self.alpha, self.s = to_float(problem.alpha), to_float(problem.exponent)
         self.smooth = choose_smooth(problem, self._inverse_c0)
-        self._v, self._v_derivative = compile_doubles(self.smooth, x), _derivative(self.smooth, self.alpha)
+        self._v, self._v_derivative = _on_unit_interval(self.smooth), _derivative(self.smooth, self.alpha)
 
     def __call__(self, points: Floats, to_right: Floats) -> Sampled:
         return Sampled([points**self.s - self._v(points)], [self._v_derivative(points)], [self._kernel(to_right)])
@@ -47,11 +46,15 @@ class OneEnd:
         return to_right ** (self.alpha - 1) / math.gamma(self.alpha)
 
     def _inverse_c0(self, smooth: sp.Expr) -> float:
-        q, v = self.problem.potential, compile_doubles(smooth, x)
+        q, v = self.problem.potential, _on_unit_interval(smooth)
         if self.problem.smooth is None and max(map(abs, self.problem.potential_range)) < 0.3:
             return 1.0  # near enough for the choice: I^α|u^s|(1) is below 2
         parts = cover(uniform(64).nodes, q, q)
         return 1 + sum(p.integral(p.sample(q) * (p.x**self.s - v(p.x)) * self._kernel(p.to_right)) for p in parts)
+
+
+def _on_unit_interval(expr: sp.Expr) -> PiecewiseFunction:
+    return PiecewiseFunction(expr, sp.S.Zero, sp.S.One)
 
 
 def _derivative(smooth: sp.Expr, alpha: float) -> Callable[[Floats], Floats]:
@@ -66,7 +69,7 @@ def _derivative(smooth: sp.Expr, alpha: float) -> Callable[[Floats], Floats]:
             mass = math.exp(math.lgamma(power + 1) - math.lgamma(power + 3 - alpha))
             parts.append((power + 2 - alpha, to_float(second) * mass))
             continue
-        cofactor = DoubleFunction(second.xreplace({offset: x}), sp.S.Zero, sp.S.One)
+        cofactor = _on_unit_interval(second.xreplace({offset: x}))
         parts.append((power + 2 - alpha, _weighted_mean(cofactor, power, alpha)))
 
     def derivative(points: Floats) -> Floats:
@@ -77,7 +80,7 @@ def _derivative(smooth: sp.Expr, alpha: float) -> Callable[[Floats], Floats]:
     return derivative
 
 
-def _weighted_mean(function: DoubleFunction, power: float, alpha: float) -> np.polynomial.Chebyshev:
+def _weighted_mean(function: PiecewiseFunction, power: float, alpha: float) -> np.polynomial.Chebyshev:
     """I^(2−α)(x^power g) / x^(power+2−α), which is as smooth as g."""
     roots, weights = roots_jacobi(64, 1 - alpha, power)
     weights /= 2 ** (power + 2 - alpha) * math.gamma(2 - alpha)

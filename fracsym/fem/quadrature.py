@@ -13,8 +13,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.enclosure.precision import Floats
-from fracsym.formula.vectorised import DoubleFunction
 
 _CHUNK = 2**14  # cells at a time, so that the work stays in the cache
 _WINDOW = 2**13
@@ -27,7 +27,7 @@ class Points(Protocol):
     x: Floats
     to_right: Floats  # 1 − x, without cancellation
 
-    def sample(self, function: DoubleFunction) -> Floats: ...
+    def sample(self, function: PiecewiseFunction) -> Floats: ...
 
     def integral(self, values: Floats) -> float: ...
 
@@ -55,8 +55,8 @@ class _Plain:
         self.x = starts + self.shares[:, None] * self.widths
         self.to_right = 1 - self.x
 
-    def sample(self, function: DoubleFunction) -> Floats:
-        return function.between_breaks(self.x.ravel()).reshape(self.x.shape)
+    def sample(self, function: PiecewiseFunction) -> Floats:
+        return np.asarray(function(self.x))
 
     def integral(self, values: Floats) -> float:
         return float(np.einsum("k,km,m->", self.weights, values, self.widths))
@@ -102,7 +102,7 @@ class _Layered:
             (end - point - moved) / (end - start),
         )
 
-    def sample(self, function: DoubleFunction) -> Floats:
+    def sample(self, function: PiecewiseFunction) -> Floats:
         return function.near(self.point, self.direction, self.distances)
 
     def integral(self, values: Floats) -> float:
@@ -114,7 +114,7 @@ class _Layered:
 
 
 def cover(
-    nodes: Floats, source: DoubleFunction, potential: DoubleFunction, at_ends: tuple[float, float] = (0, 0)
+    nodes: Floats, source: PiecewiseFunction, potential: PiecewiseFunction, at_ends: tuple[float, float] = (0, 0)
 ) -> Iterator[Points]:
     """Sets of points that together integrate over every cell, also with these further powers ``at_ends``."""
     singular = np.union1d(source.breaks, potential.breaks)
@@ -124,9 +124,9 @@ def cover(
         for start in range(0, len(cells), _CHUNK):
             yield _Plain(nodes, cells[start : start + _CHUNK], count)
     rough = np.flatnonzero(orders == 0)
-    powers = {
-        (piece.lo if side > 0 else piece.hi, side): piece.power(side) for piece in source.pieces for side in (1, -1)
-    }
+    powers = {}
+    for k, (lo, hi) in enumerate(pairwise(source.breaks)):
+        powers[lo, 1], powers[hi, -1] = source.power(k, 1), source.power(k, -1)
     powers[0.0, 1] += at_ends[0]
     powers[1.0, -1] += at_ends[1]
     for lo, hi in pairwise(singular):

@@ -8,10 +8,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
-from fracsym.formula.vectorised import DoubleFunction
 from fracsym.problem.base import display
 from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.smooth import singular_parts, smooth_notes
@@ -44,9 +44,9 @@ class Solution:
         return values
 
     @cached_property
-    def _singular(self) -> list[DoubleFunction]:
+    def _singular(self) -> list[PiecewiseFunction]:
         parts, power = singular_parts(self.problem, self.smooth), to_float(self.problem.exponent)
-        return [DoubleFunction(part, *self.problem.interval, left_power=power) for part in parts]
+        return [PiecewiseFunction(part, *self.problem.interval, left_power=power) for part in parts]
 
     @property
     def _strengths_text(self) -> str:

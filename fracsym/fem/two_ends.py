@@ -24,7 +24,7 @@ class TwoEnds:
     def __init__(self, problem: BoundaryValueProblem) -> None:
         self.left, self.right = left, right = to_float(problem.exponents[0]), to_float(problem.exponents[1])
         self.adjoint_powers = right - 1, left - 1
-        ends = problem.load.pieces[0].power(1), problem.load.pieces[-1].power(-1)
+        ends = problem.load.power(0, 1), problem.load.power(-1, -1)
         if min(np.add(ends, self.adjoint_powers)) <= -1:
             raise FracsymError("f is so singular at an end that u has no coefficient to reconstruct; use galerkin")
         (from_left, from_right), alpha = map(to_float, problem.side_weights), to_float(problem.alpha)

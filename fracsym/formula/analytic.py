@@ -31,7 +31,9 @@ def critical_formulas(node: sp.Expr) -> list[sp.Expr]:
     inner = node.args[-1]
     if isinstance(node, sp.besselj | sp.besseli):
         return [] if node.args[0].is_Integer else [inner]
-    if isinstance(node, sp.log | sp.coth | sp.csch | sp.acot | sp.Ei | sp.bessely | sp.besselk | sp.uppergamma):
+    if isinstance(
+        node, sp.log | sp.coth | sp.csch | sp.acot | sp.Ei | sp.bessely | sp.besselk | sp.uppergamma | sp.expint
+    ):
         return [inner]
     if isinstance(node, sp.tan | sp.sec):
         return [sp.cos(inner)]

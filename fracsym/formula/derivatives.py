@@ -25,6 +25,12 @@ def differentiated(expr: sp.Expr, variable: sp.Symbol, count: int) -> sp.Expr | 
     return None if found is None else found[-1]
 
 
+def with_regular_slopes(expr: sp.Expr) -> sp.Expr:
+    """With its series for the sine integral, whose slope sin(z)/z SymPy would take to be undefined at 0."""
+    three_halves = sp.Rational(3, 2)
+    return expr.replace(sp.Si, lambda z: z * sp.hyper([sp.S.Half], [three_halves, three_halves], -(z**2) / 4))
+
+
 def between_breaks(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """The derivative of each piece of a real formula, without the point masses that its jumps would add.
 

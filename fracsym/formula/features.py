@@ -17,7 +17,6 @@ from fracsym.enclosure.smooth import Smooth
 from fracsym.errors import FracsymError
 from fracsym.formula.pieces import Piece, cut, pieces
 from fracsym.formula.symbols import x
-from fracsym.formula.zeros import zeros
 
 _NARROW = 6  # halvings of the piece
 _PROMINENCE = 3
@@ -30,24 +29,36 @@ def with_features(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> tuple[Piece, ...]:
     return tuple(part for piece in pieces(expr, lo, hi) for part in cut(piece, {*_within(piece)}))
 
 
-def features(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
-    return [point for piece in pieces(expr, lo, hi) for point in _within(piece)]
+def ingredients(piece: Piece) -> Iterator[Piece]:
+    """The largest subformulas that can be bounded on regions. Whatever is narrow in the piece is so in one of them.
+
+    A node that is known only at points names the formulas that it is computed from, by ``_ingredients``.
+    """
+    if not piece.expr.has(x):
+        return
+    if takes_regions(piece.expr):
+        yield piece
+    elif hasattr(piece.expr, "_ingredients"):
+        for formula in piece.expr._ingredients():
+            for part in pieces(formula, piece.lo, piece.hi):
+                yield from ingredients(part)
+    else:
+        for formula in piece.expr.args:
+            if isinstance(formula, sp.Expr) and not isinstance(formula, sp.Lambda):
+                yield from ingredients(piece._replace(expr=formula))
 
 
 @remembered(256)
 def _within(piece: Piece) -> tuple[sp.Expr, ...]:
-    """A node that is known only at points gives formulas that vanish at its features, by ``_features``."""
     found: list[sp.Expr] = []
-    for node in dict.fromkeys(_candidates(piece.expr)):
-        if hasattr(node, "_features"):
-            found += [point for test in node._features() for point in zeros(test, piece.lo, piece.hi)]
-            continue
-        try:
-            with working(192), collecting():
-                shares = _narrowest(_cells(Smooth(node, x), constant(piece.lo), constant(piece.hi - piece.lo)))
-        except FracsymError:  # a part of a real formula need not be real
-            continue
-        found += [piece.lo + (piece.hi - piece.lo) * to_exact(share) for share in shares]
+    for lo, hi, formula in dict.fromkeys(ingredients(piece)):
+        for node in dict.fromkeys(_candidates(formula)):
+            try:
+                with working(192), collecting():
+                    shares = _narrowest(_cells(Smooth(node, x), constant(lo), constant(hi - lo)))
+            except FracsymError:  # a part of a real formula need not be real
+                continue
+            found += [lo + (hi - lo) * to_exact(share) for share in shares]
     return tuple(found)
 
 
@@ -55,9 +66,7 @@ def _candidates(expr: sp.Expr) -> Iterator[sp.Expr]:
     """The outermost parts that could hold a feature, and are cheap to bound."""
     if expr.free_symbols != {x} or expr == x:
         return
-    if hasattr(expr, "_features"):
-        yield expr
-    elif expr.is_Add or expr.is_Mul or not takes_regions(expr) or cost(expr) > 200:
+    if expr.is_Add or expr.is_Mul or cost(expr) > 200:
         for part in expr.args:
             yield from _candidates(part)
     elif expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:

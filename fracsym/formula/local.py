@@ -11,7 +11,7 @@ from fracsym.enclosure.identities import vanishes
 from fracsym.enclosure.precision import two_to, working
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError
 from fracsym.formula.analytic import is_analytic
-from fracsym.formula.derivatives import derivatives
+from fracsym.formula.derivatives import derivatives, with_regular_slopes
 from fracsym.formula.ends import End, Leading
 from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.quotients import regularised
@@ -148,7 +148,7 @@ def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
         return (Term(ONE, ZERO, 0, ONE),)
     count = math.ceil(float(order))
     if is_analytic(cofactor):
-        found = derivatives(cofactor, offset, count - 1)
+        found = derivatives(with_regular_slopes(cofactor), offset, count - 1)
         if found is None or found[-1].has(sp.Derivative):
             raise UndecidableError("the derivatives of the formula at a break point cannot be worked out")
         values = [slope.xreplace({offset: ZERO}) for slope in found[: max(count, 0)]]

@@ -11,11 +11,11 @@ from flint import acb, arb
 
 from fracsym.enclosure.balls import Compiled, Evaluator
 from fracsym.enclosure.digits import CANCELS, Approximator, constant
-from fracsym.enclosure.doubles import UFUNCS
 from fracsym.enclosure.doubts import collecting, doubt, guarded
 from fracsym.enclosure.mittag_leffler import Parameter, mittag_leffler, over_second_parameter
 from fracsym.enclosure.precision import UNIT, Floats, from_mpmath, published, to_fraction, two_to, working
 from fracsym.errors import FracsymError, UndefinedError
+from fracsym.formula.elementary import ELEMENTARY
 
 DOUBLE_BITS = 52  # what a function computed in double precision is trusted to
 
@@ -138,7 +138,7 @@ def elementary(expr: sp.Expr) -> sp.Expr:
                 (2 * p).is_Integer and abs(p) < 20 for p in (*node.ap, *node.bq)
             )
             expanded = sp.hyperexpand(node) if is_simple else node
-            return expanded if all(f.func in UFUNCS for f in expanded.atoms(sp.Function)) else node
+            return expanded if all(f.func in ELEMENTARY for f in expanded.atoms(sp.Function)) else node
         return sp.expand_complex(node) if not node.has(MittagLeffler, sp.hyper) else node
 
     return expr.replace(lambda node: isinstance(node, MittagLeffler | sp.hyper | sp.re | sp.im), spelt_out)

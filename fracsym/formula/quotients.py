@@ -13,6 +13,7 @@ from fracsym.enclosure.functions import FUNCTIONS
 from fracsym.enclosure.precision import NAN
 from fracsym.errors import UndecidableError
 from fracsym.formula.analytic import is_analytic
+from fracsym.formula.derivatives import with_regular_slopes
 from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset
@@ -69,6 +70,8 @@ def regularised(expr: sp.Expr, count: int = 1) -> sp.Expr:
     """
     if not expr.has(offset) or expr == offset:
         return expr
+    if expr.has(sp.Si):
+        return regularised(with_regular_slopes(expr), count)
     if expr.is_Mul:
         return sp.Mul(*(regularised(factor, count) for factor in expr.args))
     if expr.is_Pow and not expr.exp.has(offset):
@@ -160,6 +163,11 @@ def _spelt_out(node: sp.Expr) -> sp.Expr | None:
         return (sp.besselj(a, z) * sp.cos(sp.pi * a) - sp.besselj(-a, z)) / sp.sin(sp.pi * a)
     if isinstance(node, sp.uppergamma) and not a.is_Integer:
         return sp.gamma(a) - z**a / a * sp.hyper([a], [a + 1], -z)
+    if isinstance(node, sp.expint) and a.is_Integer and a > 0:
+        first = -sp.EulerGamma - sp.log(z) + z * sp.hyper([1, 1], [2, 2], -z)
+        return first if a == 1 else (sp.exp(-z) - z * sp.expint(a - 1, z)) / (a - 1)
+    if isinstance(node, sp.expint) and not a.is_Integer:
+        return z ** (a - 1) * sp.gamma(1 - a) - sp.hyper([1 - a], [2 - a], -z) / (1 - a)
     if isinstance(node, sp.hyper) and (len(node.ap), len(node.bq)) == (2, 1):
         return _gauss_about_one(node.ap[0], node.ap[1], node.bq[0], 1 - z)
     return None

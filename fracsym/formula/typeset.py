@@ -14,6 +14,9 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Heaviside(self, expr: sp.Heaviside, exp: str | None = None) -> str:
         return self._named("Heaviside", expr.pargs, exp)
 
+    def _print_expint(self, expr: sp.Expr, exp: str | None = None) -> str:
+        return self._named("expint", expr.args, exp)
+
     def _print_uppergamma(self, expr: sp.Expr, exp: str | None = None) -> str:
         return self._named("uppergamma", expr.args, exp)
 

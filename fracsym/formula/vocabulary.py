@@ -11,6 +11,7 @@ from fracsym import limits
 from fracsym.enclosure.digits import Approximator
 from fracsym.enclosure.precision import log2_size
 from fracsym.errors import FracsymError
+from fracsym.formula.large import LargeGamma, LargeZeta
 from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.symbols import x
 from fracsym.formula.tokens import GREEK
@@ -18,20 +19,21 @@ from fracsym.formula.tokens import GREEK
 CONSTANTS = {"pi": sp.pi, "Pi": sp.pi, "PI": sp.pi, "e": sp.E, "E": sp.E, "EulerGamma": sp.EulerGamma}
 CONSTANTS |= dict.fromkeys(["M_PI", "DOLFIN_PI"], sp.pi)
 TRUTHS = {"True": sp.true, "true": sp.true, "False": sp.false, "false": sp.false}
-_COMBINATORIAL = {"gamma", "factorial", "zeta", "besselj", "besseli", "bessely", "besselk", "polygamma", "uppergamma"}
-_FAST_GROWING = {
-    "exp",
-    "sinh",
-    "cosh",
+_COMBINATORIAL = {
     "gamma",
     "factorial",
-    "erfi",
-    "erfc",
     "zeta",
+    "besselj",
     "besseli",
+    "bessely",
+    "besselk",
     "polygamma",
     "uppergamma",
+    "expint",
 }
+_FAST_GROWING = {"exp", "sinh", "cosh", "erfi", "erfc", "polygamma", "uppergamma", "expint"}
+_SHORT_BITS = 10  # of a constant argument that SymPy may work out
+_KEPT_SHORT = {"gamma": LargeGamma, "factorial": lambda z: LargeGamma(z + 1), "zeta": LargeZeta}
 
 
 def is_condition(value: Any) -> bool:
@@ -171,6 +173,7 @@ _BORROWED_PLAIN: dict[str, tuple[Callable[..., sp.Expr], int, int]] = {
     "csch": (sp.csch, 1, 1),
     "si": (sp.Si, 1, 1),
     "ei": (sp.Ei, 1, 1),
+    "expint": (lambda *parts: sp.expint(*parts) if len(parts) == 2 else sp.expint(1, *parts), 1, 2),  # or MATLAB's
     **{name: (getattr(sp, name), 2, 2) for name in ("polygamma", "uppergamma", "bessely", "besselk")},
 }
 _BORROWED_STRUCTURED: dict[str, tuple[Callable[..., sp.Expr], int, int]] = {
@@ -207,11 +210,15 @@ def call(name: str, arguments: list[Any]) -> sp.Expr:
     if name in _FAST_GROWING:
         # SymPy works constants out at once, also the one in exp(c*log(2) + x).
         parts = [term.as_coeff_Mul()[0] for term in sp.Add.make_args(values[0]) if term.has(sp.log)]
-        if any(_log2(part) > 10 for part in [*parts, *values[: values[0].is_number]]):
+        if any(_log2(part) > _SHORT_BITS for part in [*parts, *values[: values[0].is_number]]):
             raise FracsymError(f"the argument of {name} is too large: the limit for constants is 1023")
     # SymPy would multiply out the factorial of any whole number that an argument comes to.
     if name in _COMBINATORIAL and any(abs(part) > 10**4 for value in values for part in value.atoms(sp.Rational)):
         raise FracsymError(f"a number inside {name} is too large: the limit is 10000")
+    if name in _KEPT_SHORT and values[0].is_number and _log2(values[0]) > _SHORT_BITS:
+        if abs(Approximator(values[0], 20).complex({})) > 10**4 + 0.5:
+            raise FracsymError(f"the argument of {name} is too large: the limit is 10000")
+        return _KEPT_SHORT[name](values[0])
     return function(*values)
 
 

@@ -13,7 +13,6 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from fracsym import limits
 from fracsym.enclosure.balls import takes_regions
 from fracsym.enclosure.digits import constant, number, to_float
-from fracsym.enclosure.doubles import is_elementary
 from fracsym.enclosure.doubts import doubt, remembered
 from fracsym.enclosure.identities import is_cheap, vanishes
 from fracsym.enclosure.isolation import SHARES, brackets
@@ -22,6 +21,7 @@ from fracsym.enclosure.smooth import Smooth
 from fracsym.enclosure.work import bounded
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError
 from fracsym.formula.analytic import GammaPoles, critical_formulas
+from fracsym.formula.elementary import is_elementary
 from fracsym.formula.ends import End
 from fracsym.formula.quotients import regularised
 from fracsym.formula.roots import root

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.precision import Floats
-from fracsym.formula.vectorised import DoubleFunction
 from fracsym.jacobi.equation import Equation
 
 _POINTS = 40  # of a panel
@@ -44,7 +44,7 @@ class Rule:
         self.rest = np.concatenate([1 - half.start - half.direction * half.distances for half in self._halves])
         self.weights = np.concatenate([half.weights for half in self._halves])
 
-    def sample(self, function: DoubleFunction) -> Floats:
+    def sample(self, function: PiecewiseFunction) -> Floats:
         return np.concatenate([function.near(half.start, half.direction, half.distances) for half in self._halves])
 
 

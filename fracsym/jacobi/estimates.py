@@ -7,12 +7,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import ndimage
 
+from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.precision import Floats
 from fracsym.enclosure.work import tell
 from fracsym.errors import FracsymError
 from fracsym.formula.terms import ONE, ZERO
-from fracsym.formula.vectorised import DoubleFunction
 from fracsym.jacobi.equation import Equation
 from fracsym.jacobi.truncated import Data, Truncated
 
@@ -107,7 +107,7 @@ def expansion(equation: Equation) -> Expansion:
 @lru_cache(maxsize=32)
 def check_unique(equation: Equation) -> None:
     """At an eigenvalue the answer to a load is huge, or keeps growing with the number of terms."""
-    least = DoubleFunction(equation.q, ZERO, ONE).sampled_range[0] if equation.q != 0 else 0
+    least = PiecewiseFunction(equation.q, ZERO, ONE).sampled_range[0] if equation.q != 0 else 0
     scale = to_float(equation.scale)
     if least > -0.8 * scale:  # L ω is larger than that, and ω < 1
         return

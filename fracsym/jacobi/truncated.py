@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy import fft, linalg, special
 
+from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.precision import Floats
 from fracsym.formula.terms import ONE, ZERO
-from fracsym.formula.vectorised import DoubleFunction
 from fracsym.jacobi.basis import Basis, Rule, polynomials
 from fracsym.jacobi.equation import Equation
 
@@ -22,9 +22,9 @@ class Data:
     def __init__(self, equation: Equation) -> None:
         self.equation = equation
         self.left, self.right, self.end = map(to_float, (equation.left, equation.right, equation.end))
-        self.f, self.q = (DoubleFunction(expr, ZERO, ONE) for expr in (equation.f, equation.q))
+        self.f, self.q = (PiecewiseFunction(expr, ZERO, ONE) for expr in (equation.f, equation.q))
         self.breaks = np.union1d(self.f.breaks, self.q.breaks)
-        self.powers = self.f.pieces[0].power(1), self.f.pieces[-1].power(-1)
+        self.powers = self.f.power(0, 1), self.f.power(-1, -1)
 
     def omega(self, x: Floats, rest: Floats) -> Floats:
         """``rest`` is 1 − x, without cancellation."""

@@ -1,6 +1,5 @@
 """Linear operators along one variable, typed as word(e, v, a)."""
 
-import contextlib
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,13 +9,11 @@ from fracsym.calculus.fractional import in_variable
 from fracsym.calculus.integrability import check_integrable, place, speaking_of
 from fracsym.calculus.slices import slices
 from fracsym.calculus.spans import Span
-from fracsym.enclosure.digits import number
-from fracsym.enclosure.doubts import collecting
 from fracsym.errors import FracsymError
-from fracsym.formula.local import growth, roughness
-from fracsym.formula.pieces import BESIDE, Piece
-from fracsym.formula.symbols import VARIABLES, offset
+from fracsym.formula.pieces import Piece
+from fracsym.formula.symbols import VARIABLES
 from fracsym.operators.base import Operator, Order, Scope, by_coefficient, released
+from fracsym.operators.point_masses import check_no_point_mass, jumps
 
 
 class Line(NamedTuple):
@@ -57,8 +54,8 @@ class AlongVariable(Operator):
         variable, operand, order = scope.symbols[self.args[1]], self.operand(scope), self.order(scope)
         if order.span is not None:
             with speaking_of(variable.name):
+                check_no_point_mass(operand, variable, self.derivatives(order.span.most), scope.region)
                 for parts in slices(operand, variable, scope.inner_box):
-                    check_joints(parts, self.derivatives(order.span.most))
                     self.check(parts, order.span)
                     if hidden := [before.hi for before, beyond in pairwise(parts) if jumps(before, beyond)]:
                         raise FracsymError(f"the function jumps at {place(hidden[0])}; write its two sides as pieces")
@@ -93,27 +90,3 @@ def check_variable(kind: type[Operator], given: sp.Expr) -> None:
             f"{kind.word} is written {kind.word}({kind.usage}), and needs a variable with an interval: "
             f"x, y, z or t, not {str(given)[:40]}; for a derivative at another place write u_t(s)"
         )
-
-
-def jumps(before: Piece, beyond: Piece) -> bool:
-    """Also where no switch shows it, as in atan(1/x)."""
-    sides = before.local(-1), beyond.local(1)
-    if before.expr != beyond.expr or sp.Tuple(*sides).free_symbols - {offset}:
-        return False
-    with collecting(), contextlib.suppress(FracsymError):
-        near, nearer = (abs(number((sides[0] - sides[1]).xreplace({offset: BESIDE**k}), 20, -200)) for k in (4, 8))
-        return bool(nearer > 2**-150 and near * 0.99 < nearer < near * 1.01)
-    return False
-
-
-def check_joints(parts: tuple[Piece, ...], order: sp.Expr) -> None:
-    """The rules would drop the point masses that a derivative has where its operand is too rough."""
-    for before, beyond in pairwise(parts if order > 0 else ()):
-        sides = before.local(-1), beyond.local(1)
-        poles = [power for side in sides if (power := growth(side).power) < 0]
-        power = min([roughness(*sides, int(sp.ceiling(order))), *poles, *[0] * (not poles and jumps(before, beyond))])
-        if power <= order - 1 + 1e-12:
-            raise FracsymError(
-                f"the derivative does not exist: the function is too rough at {place(before.hi)}, "
-                "where the result would not be an integrable function"
-            )

@@ -10,9 +10,11 @@ from fracsym import limits
 from fracsym.calculus.domain import Box, Domain, Interval
 from fracsym.calculus.slices import check_real
 from fracsym.calculus.spans import Span, span_of
+from fracsym.enclosure.identities import without_cancelling_series
 from fracsym.errors import FracsymError
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import VARIABLES
+from fracsym.formula.zero_sets import Region
 
 
 class OperatorError(FracsymError):
@@ -43,6 +45,13 @@ class Twin(NamedTuple):
 
     operator: sp.Expr
     look_for: str
+
+
+class EdgeCase(NamedTuple):
+    """Where the ``condition`` holds, which is only on an edge of the domain, an operator is this other ``operator``."""
+
+    condition: sp.Basic
+    operator: sp.Expr
 
 
 class Order(NamedTuple):
@@ -90,6 +99,22 @@ class Scope:
             return self.worked_out(self.solutions[expr])
         return expr.func(*map(self.worked_out, expr.args)) if expr.args else self.symbols.get(expr, expr)
 
+    def on_closed_domain(self, expr: sp.Expr) -> sp.Expr:
+        """Worked out and published, with the cases that its outermost operators have on the edges."""
+        cases: dict[sp.Symbol, sp.Expr] = {}
+
+        def inside(node: sp.Basic) -> sp.Expr:
+            if not isinstance(node, Operator):
+                return node.func(*map(inside, node.args)) if node.has(Operator) else self.worked_out(node)
+            value = self.worked_out(node)
+            if (case := node.at_an_edge(self)) is None:
+                return value
+            at_edge, name = self.published(self.worked_out(case.operator)), sp.Dummy(real=True)
+            cases[name] = sp.Piecewise((at_edge, case.condition), (self.published(value), True))
+            return name
+
+        return self.published(without_cancelling_series(inside(expr))).xreplace(cases)
+
     def published(self, expr: sp.Expr) -> sp.Expr:
         """In the symbols of the equation again."""
         return expr.xreplace({symbol: name for name, symbol in self.symbols.items()})
@@ -99,6 +124,11 @@ class Scope:
 
     def check_real(self, expr: sp.Expr) -> None:
         check_real(expr, self.inner_box)
+
+    @property
+    def region(self) -> Region:
+        """All of the domain, in its symbols."""
+        return Region(dict(self.box), None if self.domain.gap is None else self.domain.gap.xreplace(self.symbols))
 
     @property
     def inner_box(self) -> Box:
@@ -157,6 +187,10 @@ class Operator(sp.Function):  # type: ignore[misc]
     @property
     def stated_order(self) -> sp.Expr | None:
         return self.args[-1] if self.usage.endswith("order") else None
+
+    def at_an_edge(self, scope: Scope) -> EdgeCase | None:
+        """The symbols of a scope stand for the inside of the domain, so ``applied`` cannot give such a case."""
+        return None
 
     def twins(self) -> list[Twin]:
         return []

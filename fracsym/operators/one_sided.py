@@ -18,7 +18,7 @@ from fracsym.formula.pieces import Piece
 from fracsym.formula.symbols import offset, t, x
 from fracsym.formula.terms import terms
 from fracsym.operators.along import AlongVariable, Line
-from fracsym.operators.base import Roughness, Scope, Twin
+from fracsym.operators.base import EdgeCase, Roughness, Scope, Twin
 from fracsym.operators.ordinary import derivative
 
 
@@ -132,6 +132,15 @@ class Caputo(Derivative):
         *lower, top = _ceilings(line.span)
         cases = [(self._below(count, e, line), line.order <= count) for count in lower]
         return sp.Piecewise(*cases, (self._below(top, e, line), line.order <= top if line.span.high > top else True))
+
+    def at_an_edge(self, scope: Scope) -> EdgeCase | None:
+        """Just above a whole order it leaves out one more Taylor term, so its value there is not its limit."""
+        _, formula, span = self.order(scope)
+        if span is None or span.least == span.most or not 0 < (whole := sp.floor(span.least)) >= span.low:
+            return None
+        if span.low != whole and not (formula - whole).is_positive:
+            return None  # then the rule has that case already
+        return EdgeCase(scope.published(formula) <= whole, self.func(*self.args[:2], whole))
 
     def _below(self, count: int, e: sp.Expr, line: Line) -> sp.Expr:
         """For orders from count − 1 to count."""

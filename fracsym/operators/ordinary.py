@@ -5,12 +5,11 @@ import sympy as sp
 from fracsym import limits
 from fracsym.calculus.domain import Domain
 from fracsym.calculus.integrability import speaking_of
-from fracsym.calculus.slices import singular_point, slices
 from fracsym.errors import FracsymError
 from fracsym.formula.derivatives import between_breaks
-from fracsym.formula.local import growth
-from fracsym.operators.along import check_joints, check_variable
+from fracsym.operators.along import check_variable
 from fracsym.operators.base import Operator, Scope
+from fracsym.operators.point_masses import check_no_point_mass
 
 
 class Diff(Operator):
@@ -92,12 +91,5 @@ def derivative(expr: sp.Expr, variable: sp.Symbol, count: int) -> sp.Expr:
 
 def _checked_derivative(expr: sp.Expr, variable: sp.Symbol, count: int, scope: Scope) -> sp.Expr:
     with speaking_of(variable.name):
-        for parts in slices(expr, variable, scope.inner_box):
-            check_joints(parts, sp.Integer(count))
-    if (point := singular_point(expr, scope.inner_box)) and variable in point:
-        line = expr.xreplace({name: value for name, value in point.items() if name != variable})
-        for parts in slices(line, variable, scope.inner_box):
-            if not all(growth(piece.local(1)).bounded for piece in parts[1:]):
-                where = ", ".join(f"{name} = {value}" for name, value in point.items())
-                raise FracsymError(f"the derivative does not exist: the function is unbounded at {where}")
+        check_no_point_mass(expr, variable, sp.Integer(count), scope.region)
     return derivative(expr, variable, count)

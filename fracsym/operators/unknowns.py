@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import sympy as sp
 
+from fracsym.calculus.domain import Interval
 from fracsym.errors import FracsymError
+from fracsym.formula.pieces import BESIDE
 from fracsym.formula.symbols import VARIABLES, t
 from fracsym.operators.base import Operator, Scope
 from fracsym.operators.ordinary import Diff
@@ -42,9 +44,12 @@ class Elsewhere(Operator):
         return told
 
     def applied(self, scope: Scope) -> sp.Expr:
-        everywhere = replace(scope, symbols={name: sp.Symbol(name.name, real=True) for name in scope.symbols})
-        formula = everywhere.published(replace(everywhere, box={}).worked_out(self.args[0]))
-        value = scope.worked_out(formula.xreplace(self.moved(scope.domain.variables)))
+        moved = self.moved(scope.domain.variables)
+        symbols = {name: sp.Symbol(name.name, real=True) for name in scope.symbols}
+        # A derivative must have no point mass anywhere that its arguments reach.
+        box = {symbols[name]: _reached(scope, name, moved.get(name, name)) for name in scope.domain.variables}
+        reached = replace(scope, symbols=symbols, box=box)
+        value = scope.worked_out(reached.published(reached.worked_out(self.args[0])).xreplace(moved))
         if set(scope.symbols) == set(scope.domain.variables):  # a name of integration need not fill its box
             scope.check_real(value)
         return value
@@ -62,3 +67,15 @@ class Elsewhere(Operator):
 
     def typeset(self, *arguments: str) -> str:
         return rf"{arguments[0]}\left({', '.join(arguments[1:])}\right)"
+
+
+def _reached(scope: Scope, variable: sp.Symbol, argument: sp.Expr) -> Interval:
+    """An interval that holds the values of an argument. One that is a single number gets a little room."""
+    (lo, hi), span = scope.domain.box[variable], scope.span(scope.worked_out(argument))
+    if span is None or not (span.low.is_finite and span.high.is_finite):
+        return lo, hi
+    if span.low == span.high:
+        room = BESIDE * (hi - lo)
+        return span.low - (0 if span.low == lo else room), span.high + (0 if span.high == hi else room)
+    # A bound may overshoot an end that the argument only touches.
+    return max(span.low, lo) if span.least >= lo else span.low, min(span.high, hi) if span.most <= hi else span.high

@@ -1,110 +1,117 @@
-"""Prints planned formulas in each language. Every constant becomes a double-precision literal first."""
+"""Prints the steps of a program in each language, in their own order: the bound on its error is for that order."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-import sympy as sp
-from sympy.core.function import AppliedUndef
-from sympy.printing.c import C99CodePrinter
-from sympy.printing.fortran import FCodePrinter
-from sympy.printing.numpy import NumPyPrinter
-from sympy.printing.octave import OctaveCodePrinter
-
-from fracsym.enclosure.digits import to_float
+from fracsym.doubles.steps import Part, Step, Steps
 from fracsym.errors import FracsymError
-from fracsym.output.routines import TABLE
 
-_LONGEST = 400  # parts of a formula, each of up to 25 characters
+_LONGEST = 160  # characters of a subformula that needs no name
+_LEAST_NORMAL = 2.3e-308
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)  # how tightly a piece of code binds
+_BINDING = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT}
+
+
+class Code(NamedTuple):
+    """The named subformulas, each with its code, and the code of the result."""
+
+    assignments: list[tuple[str, str]]
+    result: str
+
+
+class _Text(NamedTuple):
+    code: str
+    binding: int = _ATOM
+
+    def at_least(self, binding: int) -> str:
+        return self.code if self.binding >= binding else f"({self.code})"
 
 
 @dataclass(frozen=True)
 class Language:
+    """``spellings`` has the operations that it does not call by their usual name or sign."""
+
     template: str
-    printer: Callable[[], Any]
     infinity: str
     nan: str
     prefix: str  # of the routines that are not public
+    power_sign: str | None  # None if it has only the function pow
+    spellings: Mapping[str, str] = field(default_factory=dict)
     exponent: str = "e"
+    temporary: str = "v{}"
 
     def literal(self, value: float) -> str:
-        if not abs(value) < float("inf"):
+        """Compilers warn of subnormal numbers, so those are rounded away from 0."""
+        if not math.isfinite(value):
             raise FracsymError("a constant of this problem is too large for double precision")
-        text = repr(float(value) if abs(value) > 1e-307 else 0.0)
+        text = repr(math.copysign(max(abs(float(value)), _LEAST_NORMAL), value) if value else 0.0)
         return text if self.exponent == "e" else (text if "e" in text else f"{text}e0").replace("e", self.exponent)
 
-    def bound(self, value: float) -> str:
-        return self.infinity if value == float("inf") else self.literal(value)
+    def constant(self, value: float) -> str:
+        if math.isinf(value):
+            return self.infinity if value > 0 else f"-{self.infinity}"
+        return self.nan if math.isnan(value) else self.literal(value)
 
-    def code(self, expr: sp.Expr) -> str:
-        specials = {sp.oo: self.infinity, -sp.oo: f"-{self.infinity}", sp.nan: self.nan}
-        return specials.get(expr) or str(self.printer()._print(self._safe(expr)))
+    def code(self, steps: Steps, names: Mapping[Part, str]) -> Code:
+        """``names`` are those of the routines for its tables and rules."""
+        texts = {slot: _Text(variable.name) for slot, variable in enumerate(steps.variables)}
+        for slot, constant in steps.constants.items():
+            texts[slot] = _Text(self.constant(float(constant.lo)), _SUM if constant.lo < 0 else _ATOM)
+        uses = Counter(source for step in steps.steps for source in step.sources)
+        assignments: list[tuple[str, str]] = []
+        for step in steps.steps:
+            text = self._applied(step, [texts[source] for source in step.sources], steps, names)
+            if step.target != steps.result and (uses[step.target] > 1 or len(text.code) > _LONGEST):
+                assignments.append((self.temporary.format(len(assignments) + 1), text.code))
+                text = _Text(assignments[-1][0])
+            texts[step.target] = text
+        return Code(assignments, texts[steps.result].code)
 
-    def in_steps(self, expr: sp.Expr) -> tuple[list[str], str]:
-        """The code for part(1), part(2), …, and for the whole. A Fortran statement may have only 255 further lines."""
-        parts: list[str] = []
+    def _applied(self, step: Step, operands: list[_Text], steps: Steps, names: Mapping[Part, str]) -> _Text:
+        name, part = step.operation.name, step.operation.part
+        if name in _BINDING:
+            left, right = operands[0].at_least(_BINDING[name]), operands[1].at_least(_BINDING[name] + 1)
+            sign = self.spellings.get(name, name)
+            return _Text(f"{left} {sign} {right}" if _BINDING[name] == _SUM else f"{left}{sign}{right}", _BINDING[name])
+        if name == "negative":
+            return _Text(f"-{operands[0].at_least(_PRODUCT)}", _SUM)
+        if name == "power":
+            exponent = steps.constants.get(step.sources[1])
+            return self._power(operands[0], operands[1], None if exponent is None else float(exponent.lo))
+        own = names[part] if part else "pick" if name == "pick" else None
+        function = self.prefix + own if own else self.spellings.get(name, name)
+        return _Text(f"{function}({', '.join(operand.code for operand in operands)})")
 
-        def short(node: sp.Expr) -> sp.Expr:
-            if _size(node) <= _LONGEST or not node.free_symbols:
-                return node
-            half = len(node.args) // 2
-            pieces = (
-                (node.func(*node.args[:half]), node.func(*node.args[half:]))
-                if node.is_Add or node.is_Mul
-                else node.args
-            )
-            return node.func(*map(named, pieces))
-
-        def named(node: sp.Expr) -> sp.Expr:
-            if node.is_Atom or not node.free_symbols:
-                return node
-            parts.append(self.code(short(node)))
-            return sp.Symbol(f"part({len(parts)})", real=True)
-
-        return parts, self.code(short(expr))
-
-    def _safe(self, expr: sp.Expr) -> sp.Expr:
-        """Literals and calls are symbols named by their text, which SymPy neither rounds nor rearranges."""
-        if not expr.free_symbols and not expr.has(AppliedUndef):
-            value = to_float(expr)
-            return sp.Symbol(self.literal(abs(value)), real=True) * (-1 if value < 0 else 1)
-        if isinstance(expr, AppliedUndef):
-            rows = [str(row) for row in expr.args[:2]] if expr.func == TABLE else []
-            listed = ", ".join([*rows, *map(self.code, expr.args[len(rows) :])])
-            return sp.Symbol(f"{self.prefix}{expr.func}({listed})", real=True)
-        if expr.is_Pow and expr.exp.is_Integer:
-            return sp.Pow(self._safe(expr.base), expr.exp, evaluate=False)
-        parts = [self._safe(part) for part in expr.args]
-        if expr.is_Mul and expr.args[0] == -1:
-            parts[0] = sp.S.NegativeOne
-        # Beside its zero, a base that is positive may round to a negative number.
-        if (expr.is_Pow or isinstance(expr, sp.log)) and expr.args[0].free_symbols:
-            parts[0] = sp.Abs(parts[0], evaluate=False)
-        if isinstance(expr, sp.Abs):
-            return sp.Abs(*parts, evaluate=False)
-        return expr.func(*parts) if parts else expr
+    def _power(self, base: _Text, exponent: _Text, value: float | None) -> _Text:
+        """A whole exponent is written as one, since Fortran has no real power of a negative number."""
+        if value == 0.5:
+            return _Text(f"{self.spellings.get('sqrt', 'sqrt')}({base.code})")
+        if value is not None and value.is_integer():
+            exponent = exponent._replace(code=str(int(value)))
+        if self.power_sign is None:
+            return _Text(f"pow({base.code}, {exponent.code})")
+        return _Text(f"{base.at_least(_ATOM)}{self.power_sign}{exponent.at_least(_ATOM)}", _POWER)
 
 
-def _size(expr: sp.Expr) -> int:
-    """A constant is printed as one number."""
-    return 1 + sum(map(_size, expr.args)) if expr.free_symbols else 1
-
-
-def _fortran_printer() -> FCodePrinter:
-    return FCodePrinter({"source_format": "free", "standard": 2008, "name_mangling": False})
-
-
+_IN_NUMPY = {
+    **{name: f"numpy.{name}" for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt")},
+    **{f"a{name}": f"numpy.arc{name}" for name in ("sin", "cos", "tan", "tan2")},
+}
 LANGUAGES = {
-    "numpy": Language("export.py", NumPyPrinter, "numpy.inf", "numpy.nan", "_"),
-    "c": Language("export.c", C99CodePrinter, "INFINITY", "NAN", "fracsym_"),
+    "numpy": Language("export.py", "numpy.inf", "numpy.nan", "_", "**", _IN_NUMPY),
+    "c": Language("export.c", "INFINITY", "NAN", "fracsym_", None, {"abs": "fabs"}),
     "fortran": Language(
         "export.f90",
-        _fortran_printer,
         "ieee_value(0d0, ieee_positive_inf)",
         "ieee_value(0d0, ieee_quiet_nan)",
         "",
-        "d",
+        "**",
+        exponent="d",
+        temporary="v({})",
     ),
-    "matlab": Language("export.m", OctaveCodePrinter, "Inf", "NaN", "fracsym_"),
+    "matlab": Language("export.m", "Inf", "NaN", "fracsym_", ".^", {"*": ".*", "/": "./"}),
 }
 LANGUAGES["matlab-function"] = LANGUAGES["matlab"]

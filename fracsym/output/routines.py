@@ -1,49 +1,25 @@
-"""Plans generated code: functions of x as branches of formulas and tables, and programs that call those."""
+"""Plans generated code: a routine for each function, and one for each table or quadrature rule that it calls."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
+from fracsym.doubles.evaluator import Evaluator
 from fracsym.doubles.functions import ArrayFunction
-from fracsym.doubles.program import PICK, NoProgramError, Program, Quadrature
-from fracsym.enclosure.doubles import compile_doubles
-from fracsym.enclosure.tables import POINTS, Table
+from fracsym.doubles.piecewise import PiecewiseFunction
+from fracsym.doubles.program import Program
+from fracsym.doubles.quadrature import Quadrature, Rule
+from fracsym.doubles.steps import PICK, NoProgramError, Part, Steps
+from fracsym.doubles.tables import TERMS, Table
+from fracsym.doubles.target import WINDOW
 from fracsym.errors import FracsymError
-from fracsym.formula.symbols import t, x
-from fracsym.formula.vectorised import DoubleFunction, DoublePiece
+from fracsym.formula.symbols import x
 from fracsym.limits import overshoot
 
-ROW_LENGTH = 4 + POINTS
-TABLE = sp.Function("table")  # table(first row, last row, power, distance)
-
-
-class Branch(NamedTuple):
-    """It holds for x below ``bound``, or up to it if ``closed``, unless an earlier one does."""
-
-    bound: float
-    closed: bool
-    value: sp.Expr
-
-
-class Branched(NamedTuple):
-    """A function of x."""
-
-    name: str
-    public: bool
-    lo: float
-    branches: list[Branch]
-
-    @property
-    def hi(self) -> float:
-        return self.branches[-1].bound
-
-    @property
-    def slack(self) -> float:
-        return overshoot(self.lo, self.hi)
+ROW_LENGTH = 7 + TERMS
 
 
 class Bound(NamedTuple):
@@ -58,7 +34,7 @@ class Bound(NamedTuple):
 class Formula(NamedTuple):
     name: str
     bounds: list[Bound]
-    value: sp.Expr
+    steps: Steps
     public: bool = True
 
     @property
@@ -67,13 +43,33 @@ class Formula(NamedTuple):
 
 
 class Sum(NamedTuple):
+    """The variables of its ``steps`` are the node, its distance from 1, and the arguments."""
+
     name: str
-    rule: Quadrature
+    rule: Rule
+    steps: Steps
     public: bool = False
 
     @property
+    def node(self) -> str:
+        return str(self.steps.variables[0].name)
+
+    @property
+    def rest(self) -> str:
+        return str(self.steps.variables[1].name)
+
+    @property
     def arguments(self) -> list[str]:
-        return list(map(str, self.rule.arguments))
+        return [variable.name for variable in self.steps.variables[2:]]
+
+
+class Lookup(NamedTuple):
+    """A table, by its first and its last row, counted from 1."""
+
+    name: str
+    first: int
+    last: int
+    public: bool = False
 
 
 class Stack(NamedTuple):
@@ -87,94 +83,82 @@ class Stack(NamedTuple):
 
 @dataclass
 class Plan:
-    """Routines come after those that they call. A row is reach, 1 if in log y, centre, radius, coefficients."""
+    """Routines come after those that they call. ``names`` are those of the routines for tables and rules."""
 
-    routines: list[Branched | Formula | Sum | Stack] = field(default_factory=list)
+    routines: list[Formula | Sum | Lookup | Stack] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     rows: list[list[float]] = field(default_factory=list)
+    names: dict[Part, str] = field(default_factory=dict)
 
-    def add(self, name: str, function: DoubleFunction, public: bool = True) -> None:
-        branches = [Branch(function.breaks[0], True, _constant(function.at_break(0)))]
-        for k, piece in enumerate(function.pieces, 1):
-            branches += [*self._inside(piece), Branch(piece.hi, True, _constant(function.at_break(k)))]
-        self.routines.append(Branched(name, public, function.breaks[0], _merged(branches)))
+    def add(self, name: str, function: PiecewiseFunction) -> None:
+        program = self._with_evidence(name, function)
+        bound = Bound(x.name, function.lo, function.hi, overshoot(function.lo, function.hi))
+        self._add_formula(name, [bound], Steps(program.whole, [x], program.all_parts))
 
-    def add_program(self, function: ArrayFunction, open_ended: bool = False) -> None:
+    def add_on_domain(self, function: ArrayFunction, open_ended: bool = False) -> None:
         """With ``open_ended``, a formula without sums also serves past the last time."""
-        name, domain = function.name, function.domain
-        try:
-            program = function.program
-        except NoProgramError as error:
-            raise FracsymError(f"export is not available for this {name}: {error}") from None
-        if program.strip:
-            self.remarks.append(
-                f"So does {name} within {program.strip:.0e} of the length from an edge, where it would cancel."
-            )
-        needed = _needed(program)
-        for call, part in program.parts.items():
-            if call in needed and isinstance(part, Quadrature):
-                self.routines.append(Sum(call.name, part))
-            elif call in needed and isinstance(part, DoubleFunction):
-                self.add(call.name, part, public=False)
-        goes_on = open_ended and not any(isinstance(part, Quadrature) for part in program.parts.values())
-        bounds = [
-            Bound(variable.name, lo, math.inf if goes_on and variable == t else hi, overshoot(lo, hi))
-            for variable, (lo, hi) in zip(domain.variables, function.bounds, strict=True)
-        ]
+        program = self._with_evidence(function.name, function.evaluator)
         value = program.whole
         if (gap := function.tolerant_gap) is not None:
-            value = PICK(gap, value, _constant(function.outside))
-        self.routines.append(Formula(name, bounds, value))
+            value = PICK(gap, value, sp.sympify(function.outside or 0))
+        steps = Steps(value, function.variables, program.all_parts, function.definitions)
+        goes_on = open_ended and not any(isinstance(step.operation.part, Quadrature) for step in steps.steps)
+        bounds = [
+            Bound(variable.name, lo, math.inf if goes_on and variable.name == "t" else hi, overshoot(lo, hi))
+            for variable, (lo, hi) in zip(function.variables, function.bounds, strict=True)
+        ]
+        self._add_formula(function.name, bounds, steps)
 
     @property
     def picks(self) -> bool:
-        values = [r.value for r in self.routines if isinstance(r, Formula)]
-        return bool(sp.Tuple(*values, *(r.rule.body for r in self.routines if isinstance(r, Sum))).has(PICK))
+        programs = [routine.steps for routine in self.routines if isinstance(routine, Formula | Sum)]
+        return any(step.operation.name == "pick" for program in programs for step in program.steps)
 
     @property
     def public(self) -> list[str]:
         return [routine.name for routine in self.routines if routine.public]
 
-    def _inside(self, piece: DoublePiece) -> list[Branch]:
-        if piece.formula:
-            return [Branch(piece.hi, False, piece.piece.expr)]
-        left, right = (
-            self._table(piece.tables[1], x - piece.piece.lo),
-            self._table(piece.tables[-1], piece.piece.hi - x),
-        )
-        return [Branch((piece.lo + piece.hi) / 2, True, left), Branch(piece.hi, False, right)]
+    def _with_evidence(self, name: str, function: PiecewiseFunction | Evaluator) -> Program:
+        """Exported code has no Arb to fall back on."""
+        try:
+            program = function.program
+            if remainder := program.survey.remainder:
+                raise NoProgramError(
+                    "no formula, table or rule for it can be shown to keep 11 digits in double precision for "
+                    + _described(program.box, remainder.box.T.tolist())
+                )
+        except NoProgramError as error:
+            raise FracsymError(
+                f"export is not available for this {name}: {error}. In Python, the problem's own functions still serve"
+            ) from None
+        for variable, place, width in program.all_strips:
+            self.remarks.append(f"{name} gives NaN within {width:.0e} of {variable} = {place:g}, but not at it.")
+        for variable, place, _ in program.open_faces:
+            self.remarks.append(f"{name} gives NaN at {variable} = {place:g}, where no limit of it is known.")
+        if program.survey.window > WINDOW:
+            self.remarks.append(
+                f"The error of {name} is bounded against its largest value within {program.survey.window:.2g} of the "
+                f"domain's lengths, not within {WINDOW}."
+            )
+        return program
 
-    def _table(self, table: Table, distance: sp.Expr) -> sp.Expr:
-        for *head, coefficients in table.segments:
-            self.rows.append([*map(float, head), *coefficients, *[0.0] * (POINTS - len(coefficients))])
-        return TABLE(len(self.rows) - len(table.segments) + 1, len(self.rows), sp.Rational(table.power), distance)
+    def _add_formula(self, name: str, bounds: list[Bound], steps: Steps) -> None:
+        self._add_parts(steps, name)
+        self.routines.append(Formula(name, bounds, steps))
+
+    def _add_parts(self, steps: Steps, owner: str) -> None:
+        for part in (step.operation.part for step in steps.steps):
+            if part is None or part in self.names:
+                continue
+            if isinstance(part, Quadrature):
+                self._add_parts(part.integrand, owner)
+            name = self.names[part] = f"{owner}_part{len(self.names) + 1}"
+            if isinstance(part, Quadrature):
+                self.routines.append(Sum(name, part.rule, part.integrand))
+            elif isinstance(part, Table):
+                self.routines.append(Lookup(name, len(self.rows) + 1, len(self.rows) + len(part.rows)))
+                self.rows += [row.numbers() for row in part.rows]
 
 
-def _needed(program: Program) -> set[sp.FunctionClass]:
-    """The parts that it does call."""
-    needed = {call.func for call in program.whole.atoms(AppliedUndef)}
-    for call, part in reversed(list(program.parts.items())):
-        if call in needed and isinstance(part, Quadrature):
-            needed |= {inner.func for inner in part.body.atoms(AppliedUndef)}
-    return needed
-
-
-def _merged(branches: list[Branch]) -> list[Branch]:
-    """A break point needs no branch of its own where the formula beside it gives the same double."""
-
-    def serves(formula: Branch, point: Branch) -> bool:
-        if formula.value.has(TABLE) or not point.value.is_Rational:
-            return False
-        return bool(compile_doubles(formula.value, x)(np.array([point.bound]))[0] == float(point.value))
-
-    merged = branches[serves(branches[1], branches[0]) : 2]
-    for branch in branches[2:]:
-        if branch.bound == merged[-1].bound and serves(merged[-1], branch):
-            merged[-1] = merged[-1]._replace(closed=True)
-        else:
-            merged.append(branch)
-    return merged
-
-
-def _constant(value: float) -> sp.Expr:
-    return sp.Rational(value) if np.isfinite(value) else sp.sympify(value)
+def _described(box: Mapping[sp.Symbol, object], intervals: Sequence[Sequence[float]]) -> str:
+    return ", ".join(f"{lo:.3g} <= {name} <= {hi:.3g}" for name, (lo, hi) in zip(box, intervals, strict=True))

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from fracsym import __version__
 from fracsym.doubles.functions import ArrayFunction
+from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.enclosure.doubts import guarded
 from fracsym.errors import FracsymError, choice
-from fracsym.formula.vectorised import DoubleFunction
 from fracsym.output.breaking import breakable
 from fracsym.output.languages import LANGUAGES
 from fracsym.output.routines import ROW_LENGTH, Plan, Stack
@@ -92,14 +92,14 @@ def _add_boundary_value_problem(plan: Plan, problem: BoundaryValueProblem) -> fl
     else:
         _add_problem(plan, problem, open_ended=True)
     for name, expr in coefficients.items():
-        plan.add(name, DoubleFunction(expr, *problem.interval))
+        plan.add(name, PiecewiseFunction(expr, *problem.interval))
     return mu
 
 
 def _add_problem(plan: Plan, problem: Posed, open_ended: bool = False) -> None:
     for name, functions in (("source", problem.sources), ("solution", problem.solutions)):
         for function in functions:
-            plan.add_program(function, open_ended)
+            plan.add_on_domain(function, open_ended)
         if problem.equation.is_system:
             plan.routines.append(Stack(name, list(problem.variables), [function.name for function in functions]))
     if not problem.domain.space or problem.equation.is_system:
@@ -107,7 +107,7 @@ def _add_problem(plan: Plan, problem: Posed, open_ended: bool = False) -> None:
     in_space = replace(problem.domain, variables=problem.domain.space, intervals=problem.domain.intervals[:-1])
     for name, datum in zip(("initial", "initial_rate"), problem.initial_values(), strict=False):
         if datum.value is not None:
-            plan.add_program(ArrayFunction(name, datum.value, in_space, outside=problem.solutions[0].outside))
+            plan.add_on_domain(ArrayFunction(name, datum.value, in_space, outside=problem.solutions[0].outside))
 
 
 def _continued(fortran: str) -> str:

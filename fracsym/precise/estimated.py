@@ -10,11 +10,11 @@ import sympy as sp
 from flint import arb
 from scipy import special
 
+from fracsym.doubles.piecewise import EstimatedFunction, PiecewiseFunction
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.doubts import doubt
 from fracsym.enclosure.precision import Floats, published
 from fracsym.errors import PrecisionError
-from fracsym.formula.vectorised import DoubleFunction, EstimatedFunction
 from fracsym.jacobi.equation import equation_of
 from fracsym.jacobi.estimates import ESTIMATED, MARGIN, Estimate, Expansion, digits_left, expansion
 from fracsym.precise.values import Known, Reference
@@ -128,12 +128,12 @@ class EstimatedReference(Reference):
         """Of the tables."""
         return self._for_arrays.size * max(self._for_arrays.relative_error(MARGIN) / 2, 2e-14) or math.ulp(0)
 
-    def in_doubles(self, name: str) -> DoubleFunction:
+    def in_doubles(self, name: str) -> PiecewiseFunction:
         inside, everywhere = (self._for_arrays.relative_error(margin) for margin in (MARGIN, 0))
         doubt(f"{ESTIMATED}: {2 * inside:.0e} of the size of u inside, and {2 * everywhere:.0e} beside the ends")
         return super().in_doubles(name)
 
-    def _tabulated(self, name: str) -> DoubleFunction:
+    def _tabulated(self, name: str) -> PiecewiseFunction:
         length = to_float(self.problem.length)
 
         def near(direction: int, distance: float) -> float:

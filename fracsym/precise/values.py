@@ -12,6 +12,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from fracsym.calculus.values import evaluate, is_list
+from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.enclosure.digits import Approximator, number, to_float
 from fracsym.enclosure.doubts import collecting, doubt, guarded, remembered
 from fracsym.enclosure.precision import Floats, Number, bits_for, published
@@ -22,7 +23,6 @@ from fracsym.formula.ranges import conditions_of, plain
 from fracsym.formula.reading import read_real
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import x
-from fracsym.formula.vectorised import DoubleFunction
 from fracsym.problem.base import display
 from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.symbolic.closed_forms import LATEX_NAMES, Exact
@@ -38,7 +38,7 @@ class Known(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Reference:
-    """Numbers are mpf. A NumPy array of points gives doubles, right to 1e-14 of the function's size."""
+    """Numbers are mpf. A NumPy array of points gives doubles, right to 11 digits of the values nearby."""
 
     problem: BoundaryValueProblem
     digits: int
@@ -64,7 +64,7 @@ class Reference:
     @cached_property
     def mu_in_doubles(self) -> Floats:
         """Each μ to 1e-17 of the solution's size, which can be had even where it vanishes."""
-        floor = math.log2(max(piece.size for piece in self.in_doubles("u").pieces) or 2.0**-44) - 56
+        floor = math.log2(self.in_doubles("u").size or 2.0**-44) - 56
         return np.array([float(number(form, 56, floor)) for form in self._strength_forms])
 
     def uncertainty(self, shares: Floats) -> Floats:
@@ -95,18 +95,18 @@ class Reference:
         """u − μ u^s at a point, a list of points or an array."""
         return self._values("regular", at)
 
-    def in_doubles(self, name: str) -> DoubleFunction:
+    def in_doubles(self, name: str) -> PiecewiseFunction:
         """The form "u" or "regular" as a NumPy function."""
         if name not in self._doubles:
             self._doubles[name] = self._tabulated(name)
         return self._doubles[name]
 
-    def _tabulated(self, name: str) -> DoubleFunction:
+    def _tabulated(self, name: str) -> PiecewiseFunction:
         power = to_float(self.problem.exponent) if name == "u" and self.problem.is_one_sided else 0.0
-        return DoubleFunction(self._form(name), *self.problem.interval, left_power=power)
+        return PiecewiseFunction(self._form(name), *self.problem.interval, left_power=power)
 
     @cached_property
-    def _doubles(self) -> dict[str, DoubleFunction]:
+    def _doubles(self) -> dict[str, PiecewiseFunction]:
         return {}
 
     @cached_property

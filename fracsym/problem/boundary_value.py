@@ -1,9 +1,9 @@
 """The paper's boundary value problem, which the exact side and the engine solve."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from fracsym import limits
 from fracsym.calculus.domain import Box, Domain
+from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
@@ -19,7 +20,6 @@ from fracsym.formula import typeset
 from fracsym.formula.nodes import Call
 from fracsym.formula.symbols import alpha, t, x
 from fracsym.formula.terms import ONE, ZERO
-from fracsym.formula.vectorised import DoubleFunction
 from fracsym.operators.one_sided import Caputo as CaputoDerivative
 from fracsym.operators.ordinary import Diff
 from fracsym.problem.base import Posed, require_problem
@@ -58,19 +58,12 @@ class BoundaryValueProblem(Posed):
     u: sp.Expr | None = None
     extras: Extras = Extras()  # noqa: RUF009 (it is a tuple)
     notes: tuple[str, ...] = ()
-    _is_trial: ClassVar[bool] = False
 
     def parts(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def changed(self, **changes: Any) -> "BoundaryValueProblem":
         return BoundaryValueProblem(**self.parts() | changes)
-
-    def trial(self, solutions: Sequence[sp.Expr], sources: Sequence[sp.Expr], **functions: Any) -> Self:
-        """The engine would take longer to check each f than to solve for it."""
-        trial = super().trial(solutions, sources, **functions)
-        vars(trial)["_is_trial"] = vars(trial.unit)["_is_trial"] = True
-        return trial
 
     @cached_property
     def equation(self) -> Equation:  # type: ignore[override]
@@ -97,20 +90,20 @@ class BoundaryValueProblem(Posed):
         return self.load if self.extras.time_order is None else self.sources[0]
 
     @cached_property
-    def load(self) -> DoubleFunction:
+    def load(self) -> PiecewiseFunction:
         """A steady f, with the pieces that the engine integrates."""
         return self._in_doubles(self.f, "source(x)")
 
     @cached_property
-    def potential(self) -> DoubleFunction:
+    def potential(self) -> PiecewiseFunction:
         """q as a NumPy function."""
         return self._in_doubles(self.q, "potential(x)")
 
     @guarded_quietly
-    def _in_doubles(self, expr: sp.Expr, task: str) -> DoubleFunction:
+    def _in_doubles(self, expr: sp.Expr, task: str) -> PiecewiseFunction:
         if expr.free_symbols - {x}:
             self.require_number(task)
-        return DoubleFunction(expr, *self.interval, is_checked=not self._is_trial)
+        return PiecewiseFunction(expr, *self.interval)
 
     @cached_property
     def free(self) -> tuple[sp.Symbol, ...]:

@@ -43,7 +43,7 @@ class Equation:
     def source(self, row: int, scope: Scope) -> sp.Expr:
         """The f for the solutions of the scope. Without an f in the equation it is the left side less the right."""
         without, factor = self.split(row)
-        return scope.published(scope.worked_out(without / (factor or 1)))
+        return scope.on_closed_domain(without / (factor or 1))
 
     def legend(self, scope: Scope) -> list[str]:
         return list(dict.fromkeys(f"{node} is {node.meaning(own)}" for node, own in scope.operators(self.tree)))

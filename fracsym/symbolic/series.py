@@ -10,7 +10,6 @@ from fracsym.calculus.rules import apply_rules
 from fracsym.enclosure.balls import Compiled, Evaluator
 from fracsym.enclosure.doubts import guarded, remembered
 from fracsym.errors import UndecidableError, UndefinedError
-from fracsym.formula.features import features
 from fracsym.formula.local import expansion
 from fracsym.formula.nodes import Computed
 from fracsym.formula.pieces import break_points, pieces
@@ -132,9 +131,9 @@ class Series(_OfEquation):
         places = break_points(pieces(equation.f, ZERO, ONE), pieces(equation.q, ZERO, ONE))
         return [self.args[2] - place for place in (*places, *equation.impulses)]
 
-    def _features(self) -> list[sp.Expr]:
-        equation = _unpacked(self.args[0])
-        return [self.args[2] - place for data in (equation.f, equation.q) for place in features(data, ZERO, ONE)]
+    def _ingredients(self) -> list[sp.Expr]:
+        _, f, q, *_ = self.args[0]
+        return [f(self.args[2]), q(self.args[2])]
 
     def _compiled(self, evaluator: Evaluator) -> Compiled:
         _, start, place = self.args

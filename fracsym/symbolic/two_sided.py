@@ -50,8 +50,9 @@ class JacobiSeries(Computed):
         text = rf"\operatorname{{JacobiSeries}}\left({printer._print(self.args[1])}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 
-    def _features(self) -> list[sp.Expr]:
-        return []
+    def _ingredients(self) -> list[sp.Expr]:
+        *_, f, q, _ = self.args[0]
+        return [f(self.args[1]), q(self.args[1])]
 
     def _compiled(self, evaluator: Evaluator) -> Compiled:
         data, place = self.args

@@ -31,7 +31,8 @@ def test_the_source_is_right_up_to_the_edges(u, equation):
     problem, shares = fs.manufacture(u, equation=equation), [2.0**-31, 0.125, 0.53125, 1 - 2.0**-27]
     points = [{"x": sp.Rational(a), "t": sp.Rational(b)} for a in shares for b in shares]
     expected = np.array([float(value) for value in fs.evaluate(problem.f, points, 15)]).reshape(4, 4)
-    assert problem.source.program.strip == 0  # Arb does not stand in for it
+    program = problem.source.evaluator.program
+    assert not program.survey.remainder and program.widest_strip < 1e-30  # Arb does not stand in for it
     found = problem.source(np.array(shares)[:, None], shares)
     assert found == pytest.approx(expected, rel=1e-12, abs=1e-12 * np.abs(expected[1:3, 1:3]).max())
 

@@ -2,6 +2,7 @@ import contextlib
 from decimal import Decimal
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 import sympy as sp
@@ -139,3 +140,28 @@ def test_formulas_that_sympy_would_multiply_out_without_end(text):
 def test_only_refusals_come_out_of_the_parser(text, parameters):
     with contextlib.suppress(fs.FracsymError):
         assert isinstance(read(text, "f", {"x": x}, parameters=parameters), sp.Expr)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("uppergamma(0, x)", lambda: mpmath.e1(0.5)),
+        ("uppergamma(-2, x)", lambda: mpmath.gammainc(-2, 0.5)),
+        ("x*gamma(10000)/gamma(9999)", lambda: 4999.5),
+        ("x*gamma(2000.5)", lambda: mpmath.gamma(2000.5) / 2),
+        ("x*factorial(5000)", lambda: mpmath.factorial(5000) / 2),
+        ("x*zeta(5000)", lambda: 0.5),
+        ("besseli(2000, x)", lambda: mpmath.besseli(2000, 0.5)),
+    ],
+)
+def test_functions_that_sympy_would_rewrite(text, expected):
+    """They read back from the text that a problem file holds."""
+    formula = read(text, "it", parameters=True)
+    for given in (text, str(formula)):
+        assert abs(fs.evaluate(given, "1/2") / expected() - 1) < 1e-14
+
+
+@pytest.mark.parametrize("text", ["gamma(10001)", "gamma(exp(12))"])
+def test_the_limit_inside_gamma(text):
+    with pytest.raises(fs.FracsymError, match="the limit is 10000"):
+        fs.evaluate(text)

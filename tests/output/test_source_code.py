@@ -176,7 +176,7 @@ def test_a_long_formula_keeps_to_the_fortran_standard(tool, folder):
     u = " + ".join(f"sin({k}*x/7 + t/{k})*exp(x*t/{k})" for k in range(1, 90))
     problem = fs.manufacture(u, equation="u_t - u_xx")
     assert float(in_fortran(problem, [("source", (0.3, 0.7))], tool)[0]) == pytest.approx(problem.source(0.3, 0.7))
-    assert "end block" in Path("main.f90").read_text()
+    assert "v(2) = " in Path("main.f90").read_text()
 
 
 def test_long_latex_breaks_into_lines(tool, folder):

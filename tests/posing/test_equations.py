@@ -1,4 +1,5 @@
 import json
+import math
 import pickle
 from pathlib import Path
 
@@ -220,3 +221,29 @@ def test_a_space_and_time_u_that_is_tied_together():
     assert problem.right == 1 / (t + 2)
     expected = -fs.derivative("x^2/(3/2+x)", "3/2") - x**2 / (x + sp.Rational(3, 2)) ** 2
     assert problem.source(0.3, 0.5) == pytest.approx(float(fs.evaluate(expected, 0.3)), rel=1e-13)
+
+
+@pytest.mark.parametrize("order", ["1 + x/2", "1 + x^2/2", "1 + x*t/2"])
+def test_an_order_that_is_whole_on_an_edge(order):
+    problem = fs.manufacture("exp(t)*(1+x)", equation=f"2*caputo(u,t,{order})")
+    assert float(fs.evaluate(problem.f, {"x": 0, "t": "1/4"})) == pytest.approx(2 * math.exp(0.25), rel=1e-15)
+
+
+@pytest.mark.parametrize("order", ["1/2", "3/2", "5/2"])
+def test_the_sine_integral_under_caputo(order):
+    """By the power rule on its series."""
+    a, problem = float(sp.S(order)), fs.manufacture("Si(t)", equation=f"caputo(u,t,{order})")
+    terms = [(-1) ** (n // 2) / n * 0.5 ** (n - a) / math.gamma(n + 1 - a) for n in range(1, 30, 2) if n > a]
+    assert float(fs.evaluate(problem.f, "1/2")) == pytest.approx(math.fsum(terms), rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("u", "equation", "f"),
+    [
+        ("MittagLeffler(1/2,1,-t^(1/2))", "caputo(u,t,1/2) + u = f", "0"),
+        ("MittagLeffler(1/3,1,-pi^2*t^(1/3))*sin(pi*x)", "caputo(u,t,1/3) - u_xx = f", "0"),
+        ("MittagLeffler(1/2,1,-t^(1/2)) + 1", "caputo(u,t,1/2) + u = f", "1"),
+    ],
+)
+def test_mittag_leffler_functions_that_cancel_are_not_shown(u, equation, f):
+    assert str(fs.manufacture(u, equation=equation).f) == f

@@ -1,0 +1,165 @@
+"""A formula in x on an interval as a NumPy function, with the pieces and the exponents that quadrature needs."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from fracsym import limits
+from fracsym.doubles.choice import Request
+from fracsym.doubles.evaluator import Evaluator
+from fracsym.doubles.program import Program
+from fracsym.doubles.steps import NoProgramError
+from fracsym.doubles.tables import Side, Table
+from fracsym.doubles.tabulation import Wishes, estimates_tabulated, size_of
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.doubts import guarded_quietly
+from fracsym.enclosure.precision import Floats
+from fracsym.errors import FracsymError
+from fracsym.formula.elementary import is_elementary
+from fracsym.formula.features import with_features
+from fracsym.formula.nodes import Call
+from fracsym.formula.pieces import Piece
+from fracsym.formula.symbols import offset, x
+from fracsym.formula.terms import ZERO, terms
+
+
+class PiecewiseFunction:
+    """``expr`` on [lo, hi]. Given ``left_power``, it is of that order at lo and bounded elsewhere."""
+
+    def __init__(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, left_power: float | None = None) -> None:
+        self.expr, self.interval, self._wishes = expr, (lo, hi), Wishes(left_power=left_power)
+        self.lo, self.hi = to_float(lo), to_float(hi)
+        self._locals: dict[tuple[Piece, int], Evaluator] = {}
+
+    @cached_property
+    @guarded_quietly
+    def pieces(self) -> tuple[Piece, ...]:
+        """Cut at its narrow features too."""
+        return with_features(self.expr, *self.interval)
+
+    @cached_property
+    @guarded_quietly
+    def breaks(self) -> Floats:
+        return np.array([self.lo, *(to_float(piece.hi) for piece in self.pieces)])
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        return Evaluator(Request(self.expr, {x: self.interval}, wishes=self._wishes))
+
+    @property
+    def program(self) -> Program:
+        return self.evaluator.program
+
+    @cached_property
+    def _inside(self) -> Callable[[Floats], Any]:
+        return _trusted(self.expr) if self.expr.has(Call) else self.evaluator
+
+    def __call__(self, points: ArrayLike) -> Any:
+        """An overshoot is put on the end. Further out, an elementary formula goes on; anything else is NaN there."""
+        given = np.asarray(points, dtype=float)
+        if not given.size or self.lo <= given.item(given.argmin()) <= given.item(given.argmax()) <= self.hi:
+            return self._inside(given)
+        slack = limits.overshoot(self.lo, self.hi)
+        values = np.array(self._inside(np.where(given > self.lo, np.minimum(given, self.hi), self.lo)))
+        values[np.isnan(given)] = np.nan
+        for beyond in (given < self.lo - slack, given > self.hi + slack):
+            if beyond.any():
+                values[beyond] = self._beyond(given[beyond])
+        return values[()]
+
+    @guarded_quietly
+    def _beyond(self, points: Floats) -> Floats:
+        if self.expr.has(Call):
+            return np.asarray(self._inside(points))
+        values, is_finite = np.full(points.shape, np.nan), np.isfinite(points)
+        formula = self.pieces[0 if points[0] < self.lo else -1].expr
+        if is_elementary(formula):
+            beyond = Evaluator(Request(formula, {x: self.interval}))
+            values[is_finite] = beyond.by_arb(points[is_finite, None], values[is_finite])
+        return values
+
+    @guarded_quietly
+    def power(self, index: int, direction: int) -> float:
+        """The exponent of the singularity at an end of the piece with this index; 0 where the function is bounded."""
+        return self._wishes.power(self.pieces[index], direction, self.pieces[index] is self.pieces[0])
+
+    @cached_property
+    @guarded_quietly
+    def size(self) -> float:
+        """A value that it does reach."""
+        return max(map(size_of, self.pieces))
+
+    @cached_property
+    def sampled_range(self) -> tuple[float, float]:
+        shares = (1 - np.cos(np.linspace(1e-4, np.pi - 1e-4, 513))) / 2
+        values = self(self.breaks[:-1] + np.outer(shares, np.diff(self.breaks)))
+        return float(values.min()), float(values.max())
+
+    def near(self, point: float, direction: int, distances: Floats) -> Floats:
+        """Values at ``point + direction * distances``, which lie in one piece.
+
+        From a break, the distances may be far below the spacing of doubles there.
+        """
+        index = int(np.searchsorted(self.breaks, point)) - (direction < 0)
+        is_from_break = point in self.breaks and 0 <= index < len(self.pieces)
+        points = point + direction * np.maximum(distances, 2 * math.ulp(point))
+        if not (is_from_break and distances.max() < 0.500001 * (self.breaks[index + 1] - self.breaks[index])):
+            return np.asarray(self(points))
+        if side := self._sides.get((point, direction)):
+            return side(distances)
+        power = self.power(index, direction)
+        if power and point and not self.expr.has(Call):
+            return np.asarray(self._local(self.pieces[index], direction)(distances))
+        return np.asarray(self(points) * (distances / np.abs(points - point)) ** power)
+
+    @cached_property
+    def _sides(self) -> dict[tuple[float, int], Side]:
+        """Those of its table, if it is one."""
+        try:
+            table = None if self.expr.has(Call) else self.program.parts.get(self.program.formula.func)
+        except NoProgramError:
+            return {}
+        return {(side.origin, side.direction): side for side in table.sides} if isinstance(table, Table) else {}
+
+    @guarded_quietly
+    def _local(self, piece: Piece, direction: int) -> Evaluator:
+        if (piece, direction) not in self._locals:
+            formula = sp.Add(*(term.expr for term in terms(piece.local(direction))))
+            request = Request(formula, {offset: (ZERO, (piece.hi - piece.lo) * 3 / 5)})
+            self._locals[piece, direction] = Evaluator(request)
+        return self._locals[piece, direction]
+
+
+class EstimatedFunction(PiecewiseFunction):
+    """A bounded ``expr`` without breaks, of which only estimates can be had: ``near(direction, distance)`` gives them.
+
+    Its table follows those within the ``tolerance``.
+    """
+
+    def __init__(
+        self, expr: sp.Expr, interval: tuple[sp.Expr, sp.Expr], near: Callable[[int, float], float], tolerance: float
+    ) -> None:
+        super().__init__(expr, *interval, left_power=0.0)
+        self.pieces = (Piece(*interval, expr),)
+        self._table = estimates_tabulated(near, *interval, tolerance)
+        self._inside = self._table.values
+
+    @property
+    def program(self) -> Program:
+        call = sp.Function("part1", real=True)
+        return Program(call(x), {x: self.interval}, {call: self._table})
+
+
+def _trusted(expr: sp.Expr) -> Callable[[Floats], Floats]:
+    """A user's function, perhaps scaled and shifted."""
+    factor, call = expr.as_independent(x, as_Add=False)
+    if not isinstance(call, Call):
+        raise FracsymError("a Python function cannot be combined with formulas here")
+    function, place = call.args
+    scale, start, slope = map(to_float, (factor, place.xreplace({x: ZERO}), place.diff(x)))
+    return lambda points: (scale * function.doubles(np.asarray(start + slope * points)))[()]

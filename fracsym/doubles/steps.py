@@ -1,0 +1,261 @@
+"""A formula as a list of operations in doubles. No code is generated or executed.
+
+NumPy runs these steps, the error analysis follows them, and the exports print them. So a bound is about the very
+operations that give a value.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, reduce
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from fracsym.doubles import bounds
+from fracsym.doubles.bounds import ROUND_OFF, Bounded
+from fracsym.enclosure.digits import to_float
+from fracsym.enclosure.precision import Floats
+from fracsym.errors import FracsymError
+
+PICK = sp.Function("pick", real=True)  # pick(gap, yes, no) is yes where gap > 0
+
+
+class NoProgramError(FracsymError):
+    """A formula cannot be had in doubles in this way."""
+
+
+class Part(Protocol):
+    """A table or a quadrature rule, which a formula calls by name. Costs count the operations for one value or box."""
+
+    @property
+    def cost(self) -> int: ...
+
+    @property
+    def cost_of_a_bound(self) -> int: ...
+
+    @property
+    def values(self) -> Callable[..., Floats]: ...
+
+    @property
+    def bounded(self) -> Callable[..., Bounded]: ...
+
+
+Parts: TypeAlias = Mapping[sp.FunctionClass, Part]
+
+
+class Operation(NamedTuple):
+    name: str
+    values: Callable[..., Floats]
+    bounded: Callable[..., Bounded]
+    part: Part | None = None
+
+
+class Step(NamedTuple):
+    """The result goes into the slot ``target``, and the arguments come from the slots ``sources``."""
+
+    target: int
+    operation: Operation
+    sources: tuple[int, ...]
+
+
+def _picked(gap: Floats, yes: Floats, no: Floats) -> Floats:
+    return np.where(gap > 0, yes, no)[()]
+
+
+_ADD = Operation("+", operator.add, bounds.add)
+_SUBTRACT = Operation("-", operator.sub, bounds.subtract)
+_MULTIPLY = Operation("*", operator.mul, bounds.multiply)
+_DIVIDE = Operation("/", operator.truediv, bounds.divide)
+_NEGATE = Operation("negative", operator.neg, bounds.negative)
+_POWER = Operation("power", operator.pow, bounds.power)
+_FUNCTIONS = {
+    sp.exp: Operation("exp", np.exp, bounds.exp),
+    sp.log: Operation("log", np.log, bounds.log),
+    sp.sin: Operation("sin", np.sin, bounds.sin),
+    sp.cos: Operation("cos", np.cos, bounds.cos),
+    sp.tan: Operation("tan", np.tan, bounds.tan),
+    sp.sinh: Operation("sinh", np.sinh, bounds.sinh),
+    sp.cosh: Operation("cosh", np.cosh, bounds.cosh),
+    sp.tanh: Operation("tanh", np.tanh, bounds.tanh),
+    sp.asin: Operation("asin", np.arcsin, bounds.asin),
+    sp.acos: Operation("acos", np.arccos, bounds.acos),
+    sp.atan: Operation("atan", np.arctan, bounds.atan),
+    sp.atan2: Operation("atan2", np.arctan2, bounds.atan2),
+    sp.Abs: Operation("abs", np.abs, bounds.modulus),
+    PICK: Operation("pick", _picked, bounds.pick),
+}
+
+
+class Steps:
+    """Each subformula is computed once. The first slots hold the ``variables``, and later ones the ``constants``.
+
+    A symbol in ``definitions`` stands for its formula.
+    """
+
+    def __init__(
+        self,
+        expr: sp.Expr,
+        variables: Sequence[sp.Symbol],
+        parts: Parts,
+        definitions: Mapping[sp.Symbol, sp.Expr] | None = None,
+    ) -> None:
+        self.variables, self._parts, self._definitions = tuple(variables), parts, definitions or {}
+        self.steps: list[Step] = []
+        self.constants: dict[int, Bounded] = {}
+        self._slots = {variable: k for k, variable in enumerate(variables)}
+        self._start: list[Any] = []  # the slots after the variables, before a run
+        self.result = self._slot_of(expr)
+        self._calls = [(step.target, step.operation.values, step.sources) for step in self.steps]
+        used = {source for step in self.steps for source in step.sources}
+        # Then the result is a new array, with the shape that the arguments broadcast to.
+        self.uses_all_variables = used >= set(range(len(variables)))
+
+    def __call__(self, *arguments: Any) -> Any:
+        slots = [*arguments, *self._start]
+        for target, function, sources in self._calls:
+            if len(sources) == 2:
+                slots[target] = function(slots[sources[0]], slots[sources[1]])
+            elif len(sources) == 1:
+                slots[target] = function(slots[sources[0]])
+            else:
+                slots[target] = function(*[slots[source] for source in sources])
+        return slots[self.result]
+
+    @np.errstate(all="ignore")
+    def values(self, *arguments: Floats) -> Floats:
+        """A new array with the shape that the arguments broadcast to."""
+        return np.array(np.broadcast_to(self(*arguments), np.broadcast_shapes(*map(np.shape, arguments))))
+
+    @np.errstate(all="ignore")
+    def bounded(self, *arguments: Bounded) -> Bounded:
+        slots = dict(enumerate(arguments)) | self.constants
+        for target, operation, sources in self.steps:
+            slots[target] = operation.bounded(*(slots[source] for source in sources))
+        result = slots[self.result]
+        shape = np.broadcast_shapes(*(argument.lo.shape for argument in arguments))
+        lo, hi, relative, absolute = (np.broadcast_to(field, shape) for field in result[:4])
+        is_unknown = np.isnan(lo) | np.isnan(hi) | np.isnan(relative + absolute)
+        return Bounded(lo, hi, relative, np.where(is_unknown, np.inf, absolute), result.is_complex)
+
+    @property
+    def cost(self) -> int:
+        """The operations that one value takes."""
+        return 1 + sum(step.operation.part.cost if step.operation.part else 1 for step in self.steps)
+
+    @property
+    def cost_of_a_bound(self) -> int:
+        return 1 + sum(step.operation.part.cost_of_a_bound if step.operation.part else 1 for step in self.steps)
+
+    @property
+    def cost_in_all_variables(self) -> int:
+        """The same on a grid, where an operation in fewer variables serves many points."""
+        depends = {slot: {slot} for slot in range(len(self.variables))}
+        total = 1
+        for target, operation, sources in self.steps:
+            depends[target] = set().union(*(depends.get(source, set()) for source in sources))
+            if len(depends[target]) == len(self.variables):
+                total += operation.part.cost if operation.part else 1
+        return total
+
+    def _slot_of(self, expr: sp.Expr) -> int:
+        if expr not in self._slots:
+            self._slots[expr] = self._planned(expr)
+        return self._slots[expr]
+
+    def _planned(self, expr: sp.Expr) -> int:
+        if expr in self._definitions:
+            return self._slot_of(self._definitions[expr])
+        if is_constant(expr):
+            return self._constant(expr)
+        if expr.is_Add:
+            return self._sum(expr.args)
+        if expr.is_Mul or (expr.is_Pow and expr.exp == -1):
+            return self._product(sp.Mul.make_args(expr))
+        if expr.func in self._parts:
+            part = self._parts[expr.func]
+            operation = Operation(expr.func.name, part.values, part.bounded, part)
+        else:
+            operation = _POWER if expr.is_Pow else _FUNCTIONS[expr.func]
+        return self._step(operation, *map(self._slot_of, expr.args))
+
+    def _constant(self, expr: sp.Expr) -> int:
+        is_special = expr in (sp.oo, -sp.oo, sp.nan)
+        value = float(expr) if is_special else to_float(expr)
+        if not (is_special or math.isfinite(value)) or (abs(value) < 1e-305 and not expr.is_Rational and value):
+            raise NoProgramError("a constant in it is beyond the range of double precision")
+        is_exact = is_special or sp.Rational(value) == expr
+        constant = bounds.rounded(value, value, 0.0 if is_exact else 1.01 * ROUND_OFF)
+        if not is_exact and abs(value) < 1e-305:
+            constant = constant._replace(absolute=np.asarray(1e-305))
+        slot = self._new_slot(np.float64(value))
+        self.constants[slot] = constant
+        return slot
+
+    def _sum(self, terms: Sequence[sp.Expr]) -> int:
+        """A factor that all terms share goes outside, so that 10 x − 10 t is as accurate as x − t."""
+        factors = {abs(term.as_coeff_Mul(rational=True)[0]) for term in terms}
+        if len(factors) == 1 and (factor := factors.pop()) != 1:
+            return self._step(_MULTIPLY, self._slot_of(factor), self._sum([term / factor for term in terms]))
+        first, *others = _in_order(terms, sp.Add)
+        if others and _has_minus(first) and not _has_minus(others[0]):
+            first, others[0] = others[0], first
+        total = self._slot_of(first)
+        for term in others:
+            operation, operand = (_SUBTRACT, _without_minus(term)) if _has_minus(term) else (_ADD, term)
+            total = self._step(operation, total, self._slot_of(operand))
+        return total
+
+    def _product(self, factors: Sequence[sp.Expr]) -> int:
+        divisors, others = sp.sift(
+            factors, lambda f: bool(f.is_Pow and f.exp == -1 and not is_constant(f)), binary=True
+        )
+        first, *later = _in_order(others, sp.Mul) or [sp.S.One]
+        if first == -1 and later:
+            return self._step(_NEGATE, self._product([*later, *divisors]))
+        product = reduce(partial(self._step, _MULTIPLY), map(self._slot_of, (first, *later)))
+        return reduce(partial(self._step, _DIVIDE), (self._slot_of(factor.base) for factor in divisors), product)
+
+    def _step(self, operation: Operation, *sources: int) -> int:
+        self.steps.append(Step(self._new_slot(None), operation, sources))
+        return self.steps[-1].target
+
+    def _new_slot(self, value: np.float64 | None) -> int:
+        self._start.append(value)
+        return len(self.variables) + len(self._start) - 1
+
+
+def is_constant(expr: sp.Expr) -> bool:
+    """Whether it is a number that needs no step."""
+    return not expr.free_symbols and not expr.has(AppliedUndef)
+
+
+def _in_order(operands: Sequence[sp.Expr], combine: type[sp.Expr]) -> list[sp.Expr]:
+    """Constants first, as one. Then operands in the same variables go together: those in one time are only numbers."""
+    constants, others = sp.sift(operands, is_constant, binary=True)
+    first = [combine(*constants)] if constants else []
+    return first + sorted(others, key=lambda operand: sorted(symbol.name for symbol in operand.free_symbols))
+
+
+def _has_minus(term: sp.Expr) -> bool:
+    coefficient = term.as_coeff_Mul()[0]
+    return bool(coefficient.is_Rational and coefficient < 0)
+
+
+def _without_minus(term: sp.Expr) -> sp.Expr:
+    """SymPy would multiply a sum out."""
+    coefficient, rest = term.as_coeff_Mul()
+    return (
+        rest
+        if coefficient == -1
+        else -term
+        if rest == 1
+        else sp.Mul(-coefficient, *sp.Mul.make_args(rest), evaluate=False)
+    )
+
+
+def is_finite(values: Floats) -> bool:
+    """The quickest test of a short array: the extremes are found at the first NaN."""
+    return not values.size or math.isfinite(values.item(values.argmax()) - values.item(values.argmin()))

@@ -1,0 +1,218 @@
+"""Builds the table of a function of x: segments from both ends of each piece, and its values at the breaks."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from fracsym import limits
+from fracsym.calculus.edges import edge_of
+from fracsym.doubles.segments import Accuracy, Fitter, Local, Span
+from fracsym.doubles.tables import TERMS, Segment, Side, Table
+from fracsym.doubles.target import FLOOR, NEGLIGIBLE_STRIP, WIDEST_STRIP, WINDOW
+from fracsym.enclosure.balls import takes_regions
+from fracsym.enclosure.digits import Approximator, number, to_float
+from fracsym.enclosure.doubts import collecting
+from fracsym.enclosure.precision import working
+from fracsym.enclosure.work import bounded, part_of_the_budget
+from fracsym.errors import FracsymError, PrecisionError, UndefinedError
+from fracsym.formula.features import ingredients, with_features
+from fracsym.formula.local import growth
+from fracsym.formula.pieces import Piece
+from fracsym.formula.points import value_at
+from fracsym.formula.signs import sign_of
+from fracsym.formula.symbols import offset, x
+
+_BITS = 56
+_MOST_FITS = 2000
+_MOST_FITS_IN_A_STRIP = 40
+_LOG_STEPS = (0, 2, 6, 15, 40, 100, 250, 745)
+_SHARES = (0.0137, 0.1573, 0.4219, 0.7331, 0.9713)
+_SIZE_OF_ZERO = 2.0**-44
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What a table is for.
+
+    Where the function is tiny, it may be off by ``floor`` of the smaller of 1 and its size. If it ``is_integrand``,
+    every segment needs a bound off the real line. Given ``left_power``, the function is of that order at the left end,
+    and bounded elsewhere.
+    """
+
+    floor: float = FLOOR / 5
+    is_integrand: bool = False
+    left_power: float | None = None
+
+    @property
+    def relative(self) -> float:
+        """An integral may be far smaller than its integrand."""
+        return 5e-14 if self.is_integrand else 1e-12
+
+    def power(self, piece: Piece, direction: int, is_first: bool) -> float:
+        """The exponent of the singularity at an end of a piece; 0 where the function is bounded."""
+        if self.left_power is None:
+            return min(growth(piece.local(direction)).power, 0)
+        return min(self.left_power, 0) if is_first and direction > 0 else 0
+
+
+def tabulated(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, wishes: Wishes) -> Table:
+    parts = with_features(expr, lo, hi)
+    size = max(map(size_of, parts)) or _SIZE_OF_ZERO
+    accuracy = Accuracy(WINDOW / 4 * to_float(hi - lo), wishes.floor * min(size, 1), wishes.relative)
+    sides = [
+        (
+            _side(piece, 1, wishes.power(piece, 1, k == 0), accuracy, wishes.is_integrand),
+            _side(piece, -1, wishes.power(piece, -1, k == 0), accuracy, wishes.is_integrand),
+        )
+        for k, piece in enumerate(parts)
+    ]
+    at_breaks = [_limit(sides[0][0], value_at_break(expr, lo, (1,), accuracy.floor))]
+    at_breaks += [value_at_break(expr, piece.lo, (1, -1), accuracy.floor) for piece in parts[1:]]
+    at_breaks.append(_limit(sides[-1][1], value_at_break(expr, hi, (-1,), accuracy.floor)))
+    return Table(sides, at_breaks, limits.overshoot(to_float(lo), to_float(hi)))
+
+
+def estimates_tabulated(near: Callable[[int, float], float], lo: sp.Expr, hi: sp.Expr, tolerance: float) -> Table:
+    """Follows, within the tolerance, a bounded function of which ``near(direction, distance)`` gives estimates."""
+    length = to_float(hi - lo)
+
+    def side(end: sp.Expr, direction: int) -> Side:
+        fitter = Fitter(lambda y, _: arb(near(direction, float(y))), Accuracy(WINDOW * length, 2 * tolerance), None)
+        with working(128):
+            return _Halves(fitter, length / 2).side(end, direction, 0)
+
+    return Table([(side(lo, 1), side(hi, -1))], [near(1, 0), near(-1, 0)], limits.overshoot(to_float(lo), to_float(hi)))
+
+
+def size_of(piece: Piece) -> float:
+    """A value that it does reach."""
+    function, sizes = Approximator(piece.local(1), 10), [0.0]
+    for share in _SHARES:
+        with collecting(), contextlib.suppress(PrecisionError):  # no digit of it is known where it is tiny
+            sizes.append(abs(float(function({offset: arb(share * to_float(piece.hi - piece.lo))}, -1000))))
+    return max(sizes)
+
+
+def value_at_break(expr: sp.Expr, point: sp.Expr, sides: tuple[int, ...], floor: float) -> float:
+    """The formula's own value or its limit from those sides, else an infinity that algebra shows, else NaN."""
+    try:
+        return float(value_at(Approximator(expr, _BITS), {x: point}, math.log2(floor) - 6, sides))
+    except UndefinedError:
+        edge = edge_of(expr, x, point, sides[0])
+    except FracsymError:
+        return math.nan
+    with contextlib.suppress(FracsymError):
+        for coefficient in edge.unbounded if edge else ():
+            if sign := sign_of(coefficient):
+                return sign * math.inf
+        if edge and len(sides) == 1:
+            return float(number(edge.value, _BITS, math.log2(floor) - 6))
+    return math.nan
+
+
+def _limit(side: Side, by_algebra: float) -> float:
+    """Failing algebra, a segment that reaches the end has the limit there."""
+    if math.isnan(by_algebra) and not (side.power or side.start or side.segments[0].logarithmic):
+        return float(side(np.zeros(1))[0])
+    return by_algebra
+
+
+def _side(piece: Piece, direction: int, power: float, accuracy: Accuracy, is_integrand: bool) -> Side:
+    half, exponent = to_float(piece.hi - piece.lo) / 2, _as_fraction(power)
+    function = Approximator(piece.local(direction), _BITS)
+
+    def sample(distance: arb, tolerance: float) -> arb:
+        weight = distance ** number(exponent, 128)
+        return function({offset: distance}, math.log2(tolerance) + float(weight.log()) / math.log(2)) / weight
+
+    accuracy = replace(accuracy, floor=accuracy.floor / half**power)
+    with working(128):
+        if not takes_regions(piece.expr):  # each of its values has its own limit on work
+            fitter = Fitter(sample, accuracy, None, list(_ingredients_from(piece, direction)))
+            return _Halves(fitter, half).side(piece.end(direction), direction, power)
+        fitter = Fitter(sample, accuracy, Local(piece, direction, exponent), is_integrand=is_integrand)
+        with bounded(_BITS):
+            return _Halves(fitter, half).side(piece.end(direction), direction, power)
+
+
+def _ingredients_from(piece: Piece, direction: int) -> Iterator[tuple[Local, float]]:
+    """Seen from one end, each with its size. A polynomial has no narrow feature."""
+    length = to_float(piece.hi - piece.lo)
+    for part in dict.fromkeys(ingredients(piece)):
+        if part.end(direction) == piece.end(direction) and not part.expr.is_polynomial(x):
+            power = min(growth(part.local(direction)).power, 0)
+            yield Local(part, direction, _as_fraction(power)), size_of(part) / length**power
+
+
+def _as_fraction(power: float) -> sp.Expr:
+    simple = sp.Rational(power).limit_denominator(10_000)
+    return simple if float(simple) == power else sp.Rational(power)
+
+
+class _Halves:
+    """Halves the distances up to ``length`` until each span has its segment."""
+
+    def __init__(self, fitter: Fitter, length: float) -> None:
+        self.fitter, self.length = fitter, length
+        self.fits_left = _MOST_FITS
+
+    def side(self, end: sp.Expr, direction: int, power: float) -> Side:
+        origin = to_float(end)
+        remainder = float(number(end - sp.Rational(origin), 53, -1000))
+        # Only at 0 can a double come arbitrarily near.
+        start, segments = self._segments(_LOG_STEPS[-1] if end == 0 else 60)
+        return Side(origin, remainder, direction, power, start, tuple(segments))
+
+    def _segments(self, depth: float) -> tuple[float, list[Segment]]:
+        """With the distance up to which there are none."""
+        formula, inner = self.fitter.formula, self.length / 4
+        if formula and formula.in_distance.is_analytic_at_origin():
+            return 0.0, self._bisected(Span(0, self.length, False))
+        if not formula and (whole := self.fitter.segment(Span(0, self.length, False))):
+            return 0.0, [whole]
+        segments = self._bisected(Span(inner, self.length, False))
+        if not formula and (first := self.fitter.segment(Span(0, inner, False))):
+            return 0.0, [first, *segments]
+        top = math.log(inner)
+        ends = [top - step for step in _LOG_STEPS[:-1] if step < depth] + [min(top - 1, -depth, top - 60)]
+        for far, near in pairwise(ends):
+            if constant := self.fitter.constant(math.exp(far)):
+                return 0.0, [constant, *segments]
+            span = Span(near, far, True)
+            if math.exp(far) > WIDEST_STRIP * self.length:
+                segments = self._bisected(span, len(segments[0].coefficients)) + segments
+            elif found := self._in_a_strip(span, len(segments[0].coefficients)):
+                segments = found + segments
+            else:
+                return math.exp(far), segments
+        return 0.0, segments
+
+    def _in_a_strip(self, span: Span, terms_before: int) -> list[Segment]:
+        """Hardly a mesh has a node there, so it is worth little work."""
+        self.fits_left = _MOST_FITS_IN_A_STRIP
+        share = 0.01 if span.distances[1] < NEGLIGIBLE_STRIP * self.length else 0.2
+        with contextlib.suppress(PrecisionError), bounded(_BITS), part_of_the_budget(share):
+            return self._bisected(span, terms_before)
+        return []
+
+    def _bisected(self, whole: Span, terms_before: int = TERMS) -> list[Segment]:
+        """Interpolation without a bound tries few points first, where the segment before needed few terms."""
+        if not self.fitter.formula and terms_before <= TERMS // 2 and (short := self.fitter.segment(whole, 8)):
+            return [short]
+        segments, pending = [], [whole]
+        while pending:
+            span = pending.pop()
+            self.fits_left -= 1
+            if self.fits_left < 0 or not span.lo < span.centre < span.hi:
+                raise PrecisionError("the function varies too fast, or cannot be bounded, for a table in doubles")
+            if segment := self.fitter.segment(span):
+                segments.append(segment)
+            else:
+                pending += reversed(span.halves)
+        return segments

@@ -1,0 +1,43 @@
+"""The accuracy that every double has to have.
+
+A value may be off by ``RELATIVE`` of the largest value within ``WINDOW`` of the domain's length in each variable, plus
+``FLOOR`` of the smaller of 1 and the function's size.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fracsym.doubles.bounds import Bounded
+from fracsym.enclosure.precision import Floats
+
+RELATIVE = 1e-11
+FLOOR = 1e-14
+WINDOW = 1 / 200
+WIDEST_STRIP = 2.0**-30  # of the length: beside an edge or a break, where an export may give NaN
+NEGLIGIBLE_STRIP = 1e-30  # one so narrow is no reason to look for a better program
+
+
+class Target(NamedTuple):
+    """A stricter one serves a factor of a product, or a formula that has to be as good as a table."""
+
+    relative: float = RELATIVE
+    floor: float = FLOOR
+
+    @np.errstate(all="ignore")
+    def excess(self, values: Bounded, local_size: ArrayLike, size: float) -> Floats:
+        """At most 1 where the target is met. The function is known to reach both sizes."""
+        local_size = np.fmax(local_size, least_value(values))
+        floor = self.floor * min(size, 1) + 1e-300
+        # The relative part of an error is measured against the value itself.
+        by_parts = values.relative / self.relative + values.absolute / (self.relative * local_size + floor)
+        excess = np.fmin(by_parts, values.error / (self.relative * local_size + floor))
+        return np.asarray(np.where(np.isnan(excess), np.inf, excess))
+
+
+@np.errstate(all="ignore")
+def least_value(values: Bounded) -> Floats:
+    """The modulus that the true values are proven to have at least, if that is finite."""
+    least = values.least * (1 - values.share) - values.absolute
+    return np.where((least > 0) & (least < np.inf), least, 0.0)
