@@ -1,4 +1,4 @@
-"""Sources that doubles get wrong unless they are bounded. ``source`` and the NumPy export meet ``evaluate`` on grids."""
+"""Sources that doubles get wrong unless they are bounded. ``source`` and its export meet ``evaluate`` on grids."""
 
 import math
 import random
@@ -203,7 +203,9 @@ class Truth:
             *((share,) * len(point) for share in (Fraction(3, 5), Fraction(-3, 5))),
         ]
         moves += [
-            tuple(side * (k == axis) for k in range(len(point))) for axis in range(len(point)) for side in (1, -1)
+            tuple(side * (k == axis) for k in range(len(point)))
+            for axis in range(len(point))
+            for side in (1, -1, Fraction(37, 100))
         ]
         near = [
             [

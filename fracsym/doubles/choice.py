@@ -17,7 +17,7 @@ from fracsym.doubles.program import Program, surveyed_program
 from fracsym.doubles.quadrature import Quadrature
 from fracsym.doubles.removable import without_removable_poles
 from fracsym.doubles.sizes import checked
-from fracsym.doubles.steps import NoProgramError, Steps
+from fracsym.doubles.steps import NoProgramError, Parts, Steps
 from fracsym.doubles.tabulation import Wishes
 from fracsym.doubles.target import NEGLIGIBLE_STRIP, Target
 from fracsym.enclosure.identities import is_identity
@@ -26,7 +26,8 @@ from fracsym.enclosure.switches import SWITCHES
 from fracsym.errors import FracsymError
 from fracsym.formula.elementary import ELEMENTARY
 
-_TRIES_OF_A_RULE = 3
+_RETRIES_OF_A_RULE = 2
+_MOST_LONG_SURVEYS = 4
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Request:
     box: Box
     by_definition: Callable[[], sp.Expr] | None = None
     wishes: Wishes = Wishes()  # noqa: RUF009 (it is frozen)
+    target: Target = Target()  # noqa: RUF009 (it is a tuple)
 
 
 class _Way(NamedTuple):
@@ -49,26 +51,69 @@ class _Way(NamedTuple):
 
 def chosen_program(request: Request) -> Program:
     """Failing that, the one that leaves least to Arb."""
-    return _chosen(request, (f"part{k}" for k in count(1)))
+    return _Chooser().program(request)
 
 
-def _chosen(request: Request, names: Iterator[str]) -> Program:
-    faces = Faces(request.expr, request.box, lambda expr, box: _chosen(Request(expr, box), names))
-    tried, refusal = list[Program](), None
-    for way in _ways(request):
-        try:
-            program = faces.patched(_by_way(way, request, names))
-        except FracsymError as error:
-            refusal = error
-            continue
-        if program.survey.size == 0 and program.survey.remainder and is_identity(request.expr):
-            return Program(sp.S.Zero, {}, {})
-        if not (program.survey.remainder or program.open_faces) and program.widest_strip <= NEGLIGIBLE_STRIP:
-            return program
-        tried.append(program)
-    if not tried:
-        raise NoProgramError(str(refusal))
-    return min(tried, key=lambda program: (_failing_share(program), len(program.open_faces), program.widest_strip))
+class _Chooser:
+    """One serves a formula and those of its faces. They share the names of their parts, and a limit on work."""
+
+    def __init__(self) -> None:
+        self.names = (f"part{k}" for k in count(1))
+        self.long_surveys = 0
+
+    def program(self, request: Request) -> Program:
+        faces = Faces(
+            request.expr, request.box, lambda expr, box: self.program(Request(expr, box, target=request.target))
+        )
+        tried, refusal = list[Program](), None
+        for way in _ways(request):
+            try:
+                program = faces.patched(self._by_way(way, request))
+            except FracsymError as error:
+                refusal = error
+                continue
+            if program.survey.size == 0 and program.survey.remainder and is_identity(request.expr):
+                return Program(sp.S.Zero, {}, {})
+            if not (program.survey.remainder or program.open_faces) and program.widest_strip <= NEGLIGIBLE_STRIP:
+                return program
+            tried.append(program)
+            if self.long_surveys >= _MOST_LONG_SURVEYS:
+                break
+        if not tried:
+            raise NoProgramError(str(refusal))
+        return min(tried, key=lambda program: (_failing_share(program), len(program.open_faces), program.widest_strip))
+
+    def _by_way(self, way: _Way, request: Request) -> Program:
+        """Where a survey fails, quadrature rules are chosen again with the points that it found hardest."""
+        hard_points: dict[sp.Symbol, Floats] = {}
+        program = self._surveyed(*self._lowered(way, request, hard_points), request)
+        for _ in range(_RETRIES_OF_A_RULE):
+            remainder, has_rules = (
+                program.survey.remainder,
+                any(isinstance(p, Quadrature) for p in program.parts.values()),
+            )
+            if not (remainder and has_rules and self.long_surveys < _MOST_LONG_SURVEYS):
+                break
+            for name, column in zip(program.box, remainder.hard_points.T, strict=True):
+                hard_points[name] = np.append(hard_points.get(name, []), column)
+            formula, parts = self._lowered(way, request, hard_points)
+            steps = Steps(formula, list(program.box), parts)
+            if not checked(
+                steps, remainder.hard_points, ends_of(program.box), request.target, program.survey.size
+            ).is_met.all():
+                break  # the rules were not to blame
+            program = self._surveyed(formula, parts, request)
+        return program
+
+    def _lowered(self, way: _Way, request: Request, hard_points: dict[sp.Symbol, Floats]) -> tuple[sp.Expr, Parts]:
+        lowering = Lowering(self.names, way.careful, request.wishes, hard_points)
+        return (lowering.table if way.as_table else lowering)(way.form, request.box), lowering.parts
+
+    def _surveyed(self, formula: sp.Expr, parts: Parts, request: Request) -> Program:
+        program = surveyed_program(formula, parts, request.expr, request.box, request.target)
+        if program.survey.remainder and not program.survey.remainder.is_hopeless:
+            self.long_surveys += 1
+        return program
 
 
 def _ways(request: Request) -> Iterator[_Way]:
@@ -90,34 +135,9 @@ def _has_special_functions(expr: sp.Expr) -> bool:
     return any(node.free_symbols and node.func not in plain for node in expr.atoms(sp.Function))
 
 
-def _by_way(way: _Way, request: Request, names: Iterator[str]) -> Program:
-    """Where a survey fails, quadrature rules are chosen again with the points that it found hardest."""
-    hard_points: dict[sp.Symbol, Floats] = {}
-    program = None
-    for _ in range(_TRIES_OF_A_RULE):
-        lowering = Lowering(names, way.careful, request.wishes, hard_points)
-        formula = (lowering.table if way.as_table else lowering)(way.form, request.box)
-        if program and _failing_at_hard_points(program, Steps(formula, list(program.box), lowering.parts)):
-            break
-        program = surveyed_program(formula, lowering.parts, request.expr, request.box)
-        if not (program.survey.remainder and any(isinstance(part, Quadrature) for part in program.parts.values())):
-            break
-        found = zip(program.box, program.survey.remainder.hard_points.T, strict=True)
-        hard_points = {name: np.append(hard_points.get(name, []), column) for name, column in found}
-    assert program is not None
-    return program
-
-
-def _failing_at_hard_points(before: Program, steps: Steps) -> bool:
-    """Whether new steps miss the target where the program did. Then its rules were not to blame."""
-    assert before.survey.remainder is not None
-    points = before.survey.remainder.hard_points
-    return not checked(steps, points, ends_of(before.box), Target(), before.survey.size).is_met.all()
-
-
 def _failing_share(program: Program) -> float:
     """About how many of its values Arb would have to compute; −1 if none but on faces and in strips."""
     if not program.survey.remainder:
         return -1
-    is_met, _ = checked(program.steps, sample(program.box), ends_of(program.box), Target(), program.survey.size)
+    is_met, *_ = checked(program.steps, sample(program.box), ends_of(program.box), Target(), program.survey.size)
     return float(np.mean(~is_met))

@@ -160,7 +160,7 @@ class _Runner:
 
     def _check(self, arguments: Sequence[Any], values: Floats, is_doubtful: NDArray[np.bool_]) -> None:
         points = np.transpose([np.broadcast_to(arguments[axis], values.shape)[is_doubtful] for axis in self.own])
-        is_met, _ = checked(self.own_steps, points, self.ends, Target(), self.size)
+        is_met, *_ = checked(self.own_steps, points, self.ends, Target(), self.size)
         values[is_doubtful] = np.where(is_met, values[is_doubtful], np.nan)
 
 

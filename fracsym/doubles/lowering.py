@@ -17,7 +17,8 @@ from fracsym.calculus.unevaluated import DefiniteIntegral, FractionalOperator
 from fracsym.doubles.bounds import exact
 from fracsym.doubles.boxes import corners, ends_of, own_box, sample
 from fracsym.doubles.program import surveyed_program
-from fracsym.doubles.quadrature import quadrature_for
+from fracsym.doubles.quadrature import Quadrature, quadrature_for
+from fracsym.doubles.rewriting import without_cancelling_fronts, without_quarter_turns
 from fracsym.doubles.separation import by_last_variable, gathered
 from fracsym.doubles.steps import PICK, NoProgramError, Part, Steps
 from fracsym.doubles.survey import HARD_POINTS
@@ -33,6 +34,7 @@ from fracsym.formula.terms import ONE, ZERO, terms
 
 RECIPROCALS = {sp.sec: sp.cos, sp.csc: sp.sin, sp.cot: sp.tan, sp.sech: sp.cosh, sp.csch: sp.sinh, sp.coth: sp.tanh}
 _LEAST_ORDER = 0.2  # a kernel that is more singular would need nodes beyond the range of doubles
+_MOST_GATHERINGS = 4
 _ARGUMENT = sp.Dummy(real=True)
 _WIDEST = 1e4  # a table for a wider range is in the arc tangent of its argument
 # What a careful lowering asks of a factor, which others may magnify.
@@ -52,6 +54,7 @@ class Lowering:
         self.names, self.careful, self.wishes, self.hard_points = names, careful, wishes, hard_points
         self.parts: dict[sp.FunctionClass, Part] = {}
         self._known: dict[object, sp.Expr] = {}
+        self._gatherings = 0  # that are under way, one inside another
 
     def __call__(self, expr: sp.Expr, box: Box) -> sp.Expr:
         if not expr.free_symbols or expr.is_Symbol:
@@ -72,14 +75,16 @@ class Lowering:
     def _carefully(self, expr: sp.Expr, box: Box) -> sp.Expr:
         if len(expr.free_symbols) == 1 and is_quick(expr):
             return self._if_accurate(expr, box) or self.table(expr, box)
-        if not (expr.is_Add or expr.is_Mul):
+        if not (expr.is_Add or expr.is_Mul) or self._gatherings == _MOST_GATHERINGS:
             return self._plainly(expr, box)
+        self._gatherings += 1
         products = []
         for row in gathered(expr, box, _ARGUMENT):
             factors = [self._plainly(f, box) if f == expr else self(f, box) for f in row.factors]
             if row.shape.has(_ARGUMENT):
                 factors.append(self._composed(row.shape, row.argument, box, self.__call__))
             products.append(sp.Mul(*factors))
+        self._gatherings -= 1
         return sp.Add(*products)
 
     def _if_accurate(self, expr: sp.Expr, box: Box) -> sp.Expr | None:
@@ -93,12 +98,12 @@ class Lowering:
         is_for_table = len(expr.free_symbols) == 1 and is_quick(expr)
         if is_for_table and is_costly(expr):
             return self.table(expr, box)
-        if expr.is_Add and (squared := _as_square_of_sech(expr)) is not None:
-            return self(squared, box)
+        if expr.is_Add and (stable := without_cancelling_fronts(expr)) != expr:
+            return self(stable, box)
         if expr.is_Add or expr.is_Mul:
             value = expr.func(*(self(part, box) for part in expr.args))
             return by_last_variable(value, list(box)[-1]) if value.is_Add and len(expr.free_symbols) > 1 else value
-        if isinstance(expr, sp.sin | sp.cos) and (reduced := _without_quarter_turns(expr)) != expr:
+        if isinstance(expr, sp.sin | sp.cos) and (reduced := without_quarter_turns(expr)) != expr:
             return self(reduced, box)
         if expr.func in RECIPROCALS:
             return 1 / RECIPROCALS[expr.func](self(expr.args[0], box))
@@ -234,13 +239,15 @@ class Lowering:
 
     def _summed(self, integrand: sp.Expr, share: sp.Symbol, rest: sp.Symbol, box: Box) -> sp.Expr:
         own = own_box(integrand, box) or dict([next(iter(box.items()))])
-        points = sample(own, 96)
+        steps = Steps(integrand, [share, rest, *own], self.parts)
+        is_nested = any(isinstance(step.operation.part, Quadrature) for step in steps.steps)
+        points = sample(own, 6 if is_nested else 96)
         if count := len(next(iter(self.hard_points.values()), ())):
             at_random = sample(own, count)[-count:].T
             hard = [self.hard_points.get(name, column) for name, column in zip(own, at_random, strict=True)]
-            points = np.concatenate([points, np.transpose(hard)])
+            points = np.concatenate([points, np.transpose(hard)[:: 8 if is_nested else 1]])
         margin = 1.4 ** math.ceil(count / HARD_POINTS)  # for each survey that has failed
-        return self._added(quadrature_for(Steps(integrand, [share, rest, *own], self.parts), points, margin))(*own)
+        return self._added(quadrature_for(steps, points, margin))(*own)
 
 
 def is_quick(expr: sp.Expr) -> bool:
@@ -249,24 +256,6 @@ def is_quick(expr: sp.Expr) -> bool:
         sp.Tuple(*node.args[:2]).free_symbols or node.args[0].has(FractionalOperator)
         for node in expr.atoms(FractionalOperator)
     )
-
-
-def _as_square_of_sech(total: sp.Add) -> sp.Expr | None:
-    """SymPy writes the slope of a front as 1 − tanh², which cancels in its tails."""
-    for front in total.atoms(sp.tanh):
-        constant, square = total.as_independent(front, as_Add=True)
-        if constant != 0 and constant.is_number and square == -constant * front**2:
-            return constant * sp.sech(front.args[0]) ** 2
-    return None
-
-
-def _without_quarter_turns(wave: sp.Expr) -> sp.Expr:
-    """sin(π (1 + y)) is −sin πy, which keeps its digits for a small y."""
-    factor, total = wave.args[0].as_independent(*wave.free_symbols, as_Add=False)
-    constant, rest = total.as_independent(*wave.free_symbols, as_Add=True)
-    if constant == 0 or rest.is_Symbol or not (2 * factor * constant / sp.pi).is_Integer:
-        return wave
-    return wave.func(factor * constant + factor * rest)
 
 
 def _is_reciprocal_gamma(power: sp.Pow) -> bool:

@@ -32,7 +32,8 @@ class PiecewiseFunction:
     """``expr`` on [lo, hi]. Given ``left_power``, it is of that order at lo and bounded elsewhere."""
 
     def __init__(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, left_power: float | None = None) -> None:
-        self.expr, self.interval, self._wishes = expr, (lo, hi), Wishes(left_power=left_power)
+        self.expr, self.interval = expr, (lo, hi)
+        self.request = Request(expr, {x: self.interval}, wishes=Wishes(left_power=left_power))
         self.lo, self.hi = to_float(lo), to_float(hi)
         self._locals: dict[tuple[Piece, int], Evaluator] = {}
 
@@ -49,7 +50,7 @@ class PiecewiseFunction:
 
     @cached_property
     def evaluator(self) -> Evaluator:
-        return Evaluator(Request(self.expr, {x: self.interval}, wishes=self._wishes))
+        return Evaluator(self.request)
 
     @property
     def program(self) -> Program:
@@ -86,7 +87,7 @@ class PiecewiseFunction:
     @guarded_quietly
     def power(self, index: int, direction: int) -> float:
         """The exponent of the singularity at an end of the piece with this index; 0 where the function is bounded."""
-        return self._wishes.power(self.pieces[index], direction, self.pieces[index] is self.pieces[0])
+        return self.request.wishes.power(self.pieces[index], direction, self.pieces[index] is self.pieces[0])
 
     @cached_property
     @guarded_quietly

@@ -22,28 +22,30 @@ _CHUNK = 2**14  # values at a time, so that they stay in the cache
 _STEPS = 2.0 ** -np.arange(2, 10.1, 0.25)
 _OUTWARDS = np.sinh(np.linspace(0, math.asinh(6 / 0.6), 22)) * 0.6  # at 6, a node is 1e-275 from its end
 _EDGES = np.concatenate([-_OUTWARDS[:0:-1], _OUTWARDS])
+_LEAST_REACH = 3  # there a node is 2e-14 from its end
 _HEIGHTS = 0.64 * 2.0 ** -np.arange(0, 7.1, 0.25)
 _TOLERANCE = 2e-15
 _DAMPING = 39  # exp of minus this is below round-off
 
 
 class Rule(NamedTuple):
-    """The cells between its ``edges`` have one of the ``heights`` each.
-
-    The nodes are the multiples of ``step`` in all but the first and the last cell, which stand for the tails.
-    """
+    """The nodes are the multiples of ``step`` in these ``cells`` of τ, which have one of the ``heights`` each."""
 
     step: float
-    edges: Floats
+    cells: range
     heights: Floats
 
     @property
+    def edges(self) -> Floats:
+        return _EDGES[self.cells.start : self.cells.stop + 1]
+
+    @property
     def first(self) -> int:
-        return math.ceil(float(self.edges[1]) / self.step)
+        return math.ceil(float(self.edges[0]) / self.step)
 
     @property
     def last(self) -> int:
-        return math.floor(float(self.edges[-2]) / self.step)
+        return math.floor(float(self.edges[-1]) / self.step)
 
     @property
     def angles(self) -> Floats:
@@ -104,12 +106,16 @@ class Quadrature:
         return Bounded(lo, hi, np.zeros(()), error, any(argument.is_complex for argument in arguments))
 
     def _range_and_error(self, arguments: list[Bounded]) -> tuple[Floats, Floats, Floats]:
-        (step, edges, heights), weights = self.rule, self._weights_by_cell
-        on_line = _on_cells(self.integrand, edges, np.zeros(()), arguments)
-        masses = _masses(on_line, edges, step)
-        off_line = _masses(_on_cells(self.integrand, edges, heights, arguments), edges, 0, heights)
-        of_rule = np.fmin(2 * masses, _damped(off_line, heights, step)).sum(axis=-1)
-        of_tails = 2 * masses[..., [0, -1]].sum(axis=-1)
+        (step, cells, heights), weights = self.rule, self._weights_by_cell
+        on_line = _on_cells(self.integrand, _EDGES, np.zeros(()), arguments)
+        masses = _masses(on_line, _EDGES, step)
+        off_line = _masses(_on_cells(self.integrand, self.rule.edges, heights, arguments), self.rule.edges, 0, heights)
+        of_rule = np.fmin(2 * masses[:, cells], _damped(off_line, heights, step)).sum(axis=-1)
+        # Far out, a term may be 0 times infinity. The first cell without nodes then stands for those beyond it.
+        beyond = np.delete(masses, cells, axis=1)
+        of_tails = np.where(beyond < np.inf, beyond, 0).sum(axis=1) + masses[:, [cells.start - 1, cells.stop]].sum(
+            axis=1
+        )
         of_sum = ROUND_OFF * (2 + math.sqrt(len(self._nodes[0]))) * scaled(weights, on_line.largest).sum(axis=-1)
         error = scaled(weights, on_line.error).sum(axis=-1) + of_rule + of_tails + of_sum
         lo, hi = (scaled(weights, end).sum(axis=-1) for end in (on_line.lo, on_line.hi))
@@ -120,8 +126,8 @@ class Quadrature:
     @cached_property
     def _weights_by_cell(self) -> Floats:
         angles = self.rule.angles
-        cells = np.searchsorted(self.rule.edges[1:-1], angles)
-        return np.asarray(np.bincount(cells, self._nodes[2], len(self.rule.heights)), float)
+        cells = self.rule.cells.start + np.searchsorted(self.rule.edges[1:-1], angles)
+        return np.asarray(np.bincount(cells, self._nodes[2], len(_EDGES) - 1), float)
 
 
 @np.errstate(all="ignore")
@@ -141,7 +147,7 @@ def quadrature_for(integrand: Steps, points: Floats, margin: float) -> Quadratur
     if not is_usable.any():
         raise NoProgramError("an integrand in it is not finite, or is too singular")
     cells = _reach(matters[is_usable].any(axis=0))
-    edges, masses, allowed = _EDGES[cells.start : cells.stop + 1], masses[is_usable, cells], allowed[is_usable]
+    edges, masses, allowed = _EDGES[cells.start : cells.stop + 1], masses[is_usable][:, cells], allowed[is_usable]
     arguments = [argument._replace(lo=argument.lo[is_usable], hi=argument.hi[is_usable]) for argument in arguments]
     heights = _HEIGHTS[:, None, None]
     off_line = np.array([_masses(_on_cells(integrand, edges, d, arguments), edges, 0, d) for d in heights])
@@ -160,14 +166,13 @@ def quadrature_for(integrand: Steps, points: Floats, margin: float) -> Quadratur
     # A peak that no point puts into a cell may still come there. The usual height serves for that.
     usual = max(int(np.count_nonzero(2 * np.pi * _HEIGHTS / step >= _DAMPING)) - 1, 0)
     best = np.where(worst[usual] < 1 / len(edges), usual, worst.argmin(axis=0))
-    return Quadrature(integrand, Rule(step, edges, _HEIGHTS[best]))
+    return Quadrature(integrand, Rule(step, cells, _HEIGHTS[best]))
 
 
-def _reach(matters: NDArray[np.bool_]) -> slice:
-    """The cells that matter, and one more on each side, which stands for the tail."""
-    middle = len(matters) // 2
-    cells = [middle - 1, middle, *np.flatnonzero(matters)]
-    return slice(min(cells) - 1, max(cells) + 2)
+def _reach(matters: NDArray[np.bool_]) -> range:
+    """The cells that matter at the points that were looked at, and those that may at others."""
+    cells = np.flatnonzero(matters | (np.minimum(abs(_EDGES[:-1]), abs(_EDGES[1:])) < _LEAST_REACH))
+    return range(cells[0], cells[-1] + 1)
 
 
 def _shares(angles: Floats) -> tuple[Floats, Floats]:

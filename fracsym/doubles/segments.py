@@ -19,6 +19,7 @@ from flint import arb
 from fracsym.doubles.bounds import ROUND_OFF
 from fracsym.doubles.tables import TERMS, Segment
 from fracsym.enclosure.fits import chebyshev_series, interpolant
+from fracsym.enclosure.powers import Exponent
 from fracsym.enclosure.smooth import Smooth
 from fracsym.errors import FracsymError, PrecisionError
 from fracsym.formula.analytic import is_analytic
@@ -83,10 +84,10 @@ class Local:
 
         Terms that are infinite one by one go together, so that what cancels is divided out.
         """
-        kinds: dict[tuple[sp.Expr, int], list[Term]] = {}
+        kinds: dict[tuple[object, int], list[Term]] = {}
         for term in terms(regularised(self.piece.local(self.direction))):
             term = term._replace(power=term.power - self.power)
-            kinds.setdefault((term.power % 1 if term.power.is_Rational else term.power, term.logs), []).append(term)
+            kinds.setdefault((Exponent.of(term.power).kind, term.logs), []).append(term)
         return sp.Add(*map(_joined, kinds.values()))
 
     @cached_property
@@ -110,7 +111,7 @@ class Local:
 def _joined(parts: list[Term]) -> sp.Expr:
     """The sum of terms that have the same logarithm, and whose powers differ by whole numbers."""
     smooth, rough = sp.sift(parts, lambda term: is_analytic(term.cofactor), binary=True)
-    lowest = min((term.power for term in smooth), default=0)
+    lowest = min((term.power for term in smooth), key=lambda power: power.as_coeff_Add()[0], default=0)
     if len(smooth) < 2 or not lowest < 0:
         return sp.Add(*(term.expr for term in parts))
     cofactor = regularised(sp.Add(*(term._replace(power=term.power - lowest, logs=0).expr for term in smooth)))

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
+_MOST_ARGUMENTS = 6  # that are tried
+
 
 class Product(NamedTuple):
     """Its ``factors`` times ``shape``, which is a formula in a name that stands for ``argument``."""
@@ -25,15 +27,15 @@ def gathered(expr: sp.Expr, variables: Iterable[sp.Symbol], name: sp.Symbol) -> 
     """
     for argument in () if expr.has(sp.Lambda) else _shared_arguments(expr):
         for named in _with_name(expr, argument, name):
-            rows = _grouped(named, name)
-            if not any(rest.has(name) or _divides_anew(rest, expr) for rest in rows.values()):
-                return [Product((rest,), shape, argument) for shape, rest in rows.items()]
+            products = [_undivided(shape, rest, argument, name) for shape, rest in _grouped(named, name).items()]
+            if not any(rest.has(name) or _divides_anew(rest, expr) for (rest,), _, _ in products):
+                return products
     first = next(variable for variable in variables if variable in expr.free_symbols)
-    products = []
+    rows = []
     for shape, rest in _grouped(expr, first).items():
         apart, tied = rest.as_independent(first, as_Add=True)
-        products += [(shape, apart), *((shape, *sp.Mul.make_args(term)) for term in sp.Add.make_args(tied))]
-    return [Product(factors) for factors in products if 0 not in factors]
+        rows += [(shape, apart), *((shape, *sp.Mul.make_args(term)) for term in sp.Add.make_args(tied))]
+    return [Product(factors) for factors in rows if 0 not in factors]
 
 
 def _shared_arguments(expr: sp.Expr) -> list[sp.Expr]:
@@ -42,10 +44,10 @@ def _shared_arguments(expr: sp.Expr) -> list[sp.Expr]:
     calls = [node.args[-1] for node in expr.atoms(sp.Function) if not isinstance(node, sp.Piecewise)]
     found = [
         _without_factor(inner)[1]
-        for inner in (*sp.ordered(divisors), *sp.ordered(calls))
-        if len(inner.free_symbols) > 1 and not inner.atoms(sp.Function)
+        for inner in (*sp.ordered(divisors), *sp.ordered(calls), *sp.ordered(expr.atoms(sp.Add)))
+        if len(inner.free_symbols) > 1 and not inner.atoms(sp.Function) and not inner.is_Pow
     ]
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(found))[:_MOST_ARGUMENTS]
 
 
 def _without_factor(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -75,6 +77,14 @@ def _with_name(expr: sp.Expr, argument: sp.Expr, name: sp.Symbol) -> Iterator[sp
         if not (slope := argument.diff(variable)).has(variable):
             solved = (name - argument.xreplace({variable: sp.S.Zero})) / slope
             yield sp.powsimp(expr.xreplace({variable: solved}), combine="exp", deep=True)
+
+
+def _undivided(shape: sp.Expr, rest: sp.Expr, argument: sp.Expr, name: sp.Symbol) -> Product:
+    """g(x t)/t is x · g(x t)/(x t), in which the table can divide a zero of g out."""
+    powers = sp.factor_terms(rest).as_powers_dict()
+    exponents = [sp.S(powers.get(variable, 0)) for variable in argument.args] if argument.is_Mul else []
+    count = -min([0, *(exponent for exponent in exponents if exponent.is_Integer)])
+    return Product((sp.factor_terms(rest) * argument**count if count else rest,), shape / name**count, argument)
 
 
 def _divides_anew(rest: sp.Expr, expr: sp.Expr) -> bool:

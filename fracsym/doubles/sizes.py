@@ -6,6 +6,7 @@ One value with a small error proves such a bound. So here, and only here, values
 import math
 from collections.abc import Sequence
 from functools import reduce
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,11 @@ from fracsym.doubles.steps import Steps
 from fracsym.doubles.target import WINDOW, Target, least_value
 from fracsym.enclosure.precision import Floats
 
+NEAR = 0.9
 _MOST_POINTS = 1.3e7
 _MOST_OPERATIONS = 3e9
+_MOST_SPLITS = 16
+_LARGE_ENOUGH = 0.3
 _CHUNK = 2**18
 # A grid or a neighbour at round shares would fall on all the zeros of a wave.
 _CELLS, _ASKEW = 211, 0.618
@@ -32,10 +36,14 @@ def at_points(steps: Steps, points: Floats) -> Bounded:
 
 
 class Checked(NamedTuple):
-    """Whether each value meets the target, and a size that the function is now known to reach."""
+    """Whether each value meets the target, and a size that the function is now known to reach.
+
+    Each point has a value of at least its ``local_size`` within ``NEAR`` of the window.
+    """
 
     is_met: NDArray[np.bool_]
     size: float
+    local_size: Floats
 
 
 def checked(steps: Steps, points: Floats, ends: Floats, target: Target, size: float) -> Checked:
@@ -44,12 +52,35 @@ def checked(steps: Steps, points: Floats, ends: Floats, target: Target, size: fl
     local = least_value(values)
     size = max(size, float(local.max(initial=0)))
     if (small := np.flatnonzero((target.excess(values, local, size) > 1) & np.isfinite(values.error))).size:
-        moves = np.diag(WINDOW * (ends[1] - ends[0]))
-        moves = np.concatenate([moves, -moves, _ASKEW * np.outer([1, -1], moves.sum(axis=0))])
+        moves = np.diag(NEAR * WINDOW * (ends[1] - ends[0]))
+        askew = np.outer(_ASKEW ** np.array([1, 4, 8, 12]), moves.sum(axis=0))  # for features narrower than the window
+        moves = np.concatenate([moves, -moves, askew, -askew])
         neighbours = np.clip(points[small] + moves[:, None], *ends).reshape(-1, points.shape[1])
         local[small] = least_value(at_points(steps, neighbours)).reshape(len(moves), -1).max(axis=0)
         size = max(size, float(local.max()))
-    return Checked(target.excess(values, local, size) <= 1, size)
+    return Checked(target.excess(values, local, size) <= 1, size, local)
+
+
+def size_reached(steps: Steps, ends: Floats, known: float) -> float:
+    """A value that the function does reach. The boxes with the highest bounds are split, so a narrow peak is found.
+
+    Only sizes up to 1 matter to the target.
+    """
+    if known >= _LARGE_ENOUGH:
+        return known
+    lo, hi = ends[:1], ends[1:]
+    thirds = np.array(list(product(range(3), repeat=ends.shape[1])))[:, None]
+    for _ in range(_MOST_SPLITS):
+        lo, hi = (np.concatenate(lo + (hi - lo) * (thirds + side) / 3) for side in (0, 1))
+        centres = lo + _ASKEW * (hi - lo)
+        values = steps.bounded(*map(exact, np.vstack([lo, centres]).T, np.vstack([hi, centres]).T))
+        known = max(known, float(least_value(values).max()))
+        bounds = np.nan_to_num(values.largest[: len(lo)], nan=np.inf)
+        if known >= min(bounds.max() / 30, _LARGE_ENOUGH):
+            break
+        highest = np.argsort(-bounds, kind="stable")[:4]
+        lo, hi = lo[highest], hi[highest]
+    return known
 
 
 class Grid:
@@ -70,9 +101,16 @@ class Grid:
         self._steps, self._is_computed = steps, np.zeros(len(self.axes[0]), bool)
         self._moduli = np.empty(list(map(len, self.axes)))
         self._errors = np.full(self._moduli.shape, np.inf)
+        # A peak may be far narrower than a cell. These are the largest values that boxes have shown within each cell.
+        self._uniform, self._peaks = uniform, np.zeros([len(axis) - 1 for axis in uniform])
+        self._holders = [
+            np.searchsorted(coarse[1:-1], axis[:-1], "right") for axis, coarse in zip(self.axes, uniform, strict=True)
+        ]
 
     def confirm(self, lo: Floats, hi: Floats, values: Bounded) -> None:
-        """Takes in the errors on these boxes."""
+        """Takes in the errors on these boxes, and the values that they are proven to reach."""
+        cells = tuple(np.searchsorted(axis[1:-1], column) for axis, column in zip(self._uniform, lo.T, strict=True))
+        np.maximum.at(self._peaks, cells, least_value(values))
         first, after = self._indices(lo, "left"), self._indices(hi, "right")
         for k in np.flatnonzero((values.relative < 0.1) & (values.absolute < np.inf) & (first < after).all(axis=1)):
             errors = self._errors[tuple(map(slice, first[k], after[k]))]
@@ -93,6 +131,9 @@ class Grid:
         for axis, own in enumerate(witnesses):
             rows = own if (own[0] != own[1]).any() or (own[2] != own[3]).any() else own[1:3]
             sizes = reduce(np.maximum, (sizes.take(row - own[0, 0], axis) for row in rows))
+        holders = [own[first:after] for own, (first, after) in zip(self._holders, ranges, strict=True)]
+        if sizes.size <= _CHUNK:
+            sizes = np.maximum(sizes, self._peaks[np.ix_(*holders)])
         return max(float(sizes.min()), 0.0)
 
     def _compute(self, rows: slice) -> None:
@@ -110,7 +151,8 @@ class Grid:
 
 def _graded(axis: Floats, poles: Floats) -> Floats:
     distances = (axis[-1] - axis[0]) * np.concatenate([_BESIDE, -_BESIDE])
-    return np.union1d(axis, np.clip(np.add.outer(poles, distances), axis[0], axis[-1]))
+    beside = [np.add.outer(poles, distances).ravel(), np.nextafter(poles, np.inf), np.nextafter(poles, -np.inf)]
+    return np.union1d(axis, np.clip(np.concatenate(beside), axis[0], axis[-1]))
 
 
 def _witnesses(axis: Floats, uniform: Floats) -> NDArray[np.intp]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fracsym.doubles.bounds import Bounded, exact
-from fracsym.doubles.sizes import Grid, at_points, checked
+from fracsym.doubles.sizes import NEAR, Grid, at_points, checked, size_reached
 from fracsym.doubles.steps import Steps
 from fracsym.doubles.target import NEGLIGIBLE_STRIP, WIDEST_STRIP, WINDOW, Target, least_value
 from fracsym.enclosure.precision import Floats
@@ -33,12 +33,14 @@ class Place(NamedTuple):
 class Remainder(NamedTuple):
     """A box with two rows, its corners, in which only values above ``threshold`` are known to meet the target.
 
-    The rows of ``hard_points`` are some points at which it is furthest from doing so.
+    The rows of ``hard_points`` are some points at which it is furthest from doing so. It ``is_hopeless`` if a point
+    fails; otherwise the limit on work has ended the survey.
     """
 
     box: Floats
     threshold: float
     hard_points: Floats
+    is_hopeless: bool
 
 
 @dataclass
@@ -99,19 +101,22 @@ class _Surveyor:
 
     @cached_property
     def is_rough(self) -> list[NDArray[np.bool_]]:
-        """For each variable and each of its breaks, whether the formula or its error has no bound beside it."""
+        """For each variable and each of its breaks, whether the formula is unbounded beside it, or loses digits."""
         found = []
         for axis, places in enumerate(self.breaks):
             lo, hi = (np.tile(corner, (len(places), 1)) for corner in self.ends)
             beside = places + np.outer([-1, 1], WIDEST_STRIP * self.lengths[axis])
             lo[:, axis], hi[:, axis] = np.clip(beside, *self.ends[:, axis])
             values = self.steps.bounded(*map(exact, lo.T, hi.T))
-            found.append(~(values.largest + values.error < np.inf))
+            found.append(
+                ~((values.largest < np.inf) & (values.error <= 1e-6 * np.maximum(values.largest, self.survey.size)))
+            )
         return found
 
     def run(self) -> Survey:
         if self._passes_at_once():
             return self.survey
+        self.survey.size = size_reached(self.steps, self.ends, self.survey.size)
         cells = np.array(list(product(*(pairwise(places) for places in self.breaks))))
         boxes = _Boxes(cells[:, :, 0], cells[:, :, 1], np.zeros(len(cells)))
         values = self._bounded(boxes)
@@ -127,7 +132,7 @@ class _Surveyor:
                 break
             boxes, values = self._split(boxes)
         corners = np.array([boxes.lo.min(axis=0), boxes.hi.max(axis=0)])
-        self.survey.remainder = Remainder(corners, self._threshold(values), self._hard_points(boxes))
+        self.survey.remainder = Remainder(corners, self._threshold(values), self._hard_points(boxes), is_hopeless)
         return self.survey
 
     def _hard_points(self, boxes: _Boxes) -> Floats:
@@ -182,8 +187,10 @@ class _Surveyor:
         """
         points = np.concatenate([boxes.lo, boxes.hi, (boxes.lo + boxes.hi) / 2])
         self.boxes_left -= len(points)
-        is_met, self.survey.size = checked(self.steps, points, self.ends, self.target, self.survey.size)
+        is_met, self.survey.size, local = checked(self.steps, points, self.ends, self.target, self.survey.size)
         fails = ~is_met
+        is_small = (boxes.hi - boxes.lo <= 2 * (1 - NEAR) * WINDOW * self.lengths).all(axis=1)
+        boxes.local_size[is_small] = np.maximum(boxes.local_size, local[-len(boxes.lo) :])[is_small]
         is_hopeless = bool((self._distances(points, points)[1].min(axis=1)[fails] > WIDEST_STRIP).any())
         near, far, nearest = self._distances(boxes.lo, boxes.hi)
         is_narrow = (far == 0) | ((near > 0) & ((far < NEGLIGIBLE_STRIP) | (far < np.minimum(64 * near, WIDEST_STRIP))))
@@ -238,10 +245,10 @@ class _Surveyor:
         badness = np.log(np.clip(excess, 1, 1e300)).sum(axis=1)
         # Beside a break, a side is wide if it spans many powers of ten.
         widths = np.fmax(
-            (boxes.hi - boxes.lo) / self.lengths, np.where(is_graded & (near > 0), np.log10(far / near) / 40, 0)
+            (boxes.hi - boxes.lo) / self.lengths, np.where(is_graded, np.minimum(np.log10(far / near) / 40, 2), 0)
         ).T
         badness[(boxes.lo == boxes.hi).T] = np.inf
-        is_sliver = (widths < widths.max(axis=0) / 100) & ~(is_rough & (far < WINDOW)).T
+        is_sliver = (widths < widths.max(axis=0) / 20) & ~(is_rough & (far < WINDOW)).T
         badness[is_sliver] = np.inf
         helps = badness.min(axis=0) < 0.9 * np.where(badness < np.inf, badness, 0).max(axis=0)
         best = np.where(helps, badness.argmin(axis=0), np.where(badness < np.inf, widths, -1).argmax(axis=0))

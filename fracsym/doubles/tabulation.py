@@ -16,23 +16,26 @@ from fracsym.doubles.segments import Accuracy, Fitter, Local, Span
 from fracsym.doubles.tables import TERMS, Segment, Side, Table
 from fracsym.doubles.target import FLOOR, NEGLIGIBLE_STRIP, WIDEST_STRIP, WINDOW
 from fracsym.enclosure.balls import takes_regions
-from fracsym.enclosure.digits import Approximator, number, to_float
+from fracsym.enclosure.digits import Approximator, constant, number, to_float
 from fracsym.enclosure.doubts import collecting
-from fracsym.enclosure.precision import working
+from fracsym.enclosure.precision import log2_size, working
+from fracsym.enclosure.smooth import Smooth
 from fracsym.enclosure.work import bounded, part_of_the_budget
 from fracsym.errors import FracsymError, PrecisionError, UndefinedError
-from fracsym.formula.features import ingredients, with_features
+from fracsym.formula.features import can_be_bounded, ingredients, with_features
 from fracsym.formula.local import growth
-from fracsym.formula.pieces import Piece
+from fracsym.formula.pieces import Piece, plainly_analytic
 from fracsym.formula.points import value_at
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset, x
 
 _BITS = 56
 _MOST_FITS = 2000
+_SHARE_OF_A_PROOF = 0.25  # of the limit on work for one value
 _MOST_FITS_IN_A_STRIP = 40
 _LOG_STEPS = (0, 2, 6, 15, 40, 100, 250, 745)
 _SHARES = (0.0137, 0.1573, 0.4219, 0.7331, 0.9713)
+_BESIDE_THE_END = [2.0**-k for k in range(8, 50, 3)]
 _SIZE_OF_ZERO = 2.0**-44
 
 
@@ -57,7 +60,7 @@ class Wishes:
     def power(self, piece: Piece, direction: int, is_first: bool) -> float:
         """The exponent of the singularity at an end of a piece; 0 where the function is bounded."""
         if self.left_power is None:
-            return min(growth(piece.local(direction)).power, 0)
+            return _pole(piece, direction)
         return min(self.left_power, 0) if is_first and direction > 0 else 0
 
 
@@ -125,29 +128,74 @@ def _limit(side: Side, by_algebra: float) -> float:
 
 def _side(piece: Piece, direction: int, power: float, accuracy: Accuracy, is_integrand: bool) -> Side:
     half, exponent = to_float(piece.hi - piece.lo) / 2, _as_fraction(power)
-    function = Approximator(piece.local(direction), _BITS)
+    value = _values_of(piece.local(direction))
 
     def sample(distance: arb, tolerance: float) -> arb:
         weight = distance ** number(exponent, 128)
-        return function({offset: distance}, math.log2(tolerance) + float(weight.log()) / math.log(2)) / weight
+        return value(distance, tolerance * weight) / weight
 
     accuracy = replace(accuracy, floor=accuracy.floor / half**power)
     with working(128):
-        if not takes_regions(piece.expr):  # each of its values has its own limit on work
-            fitter = Fitter(sample, accuracy, None, list(_ingredients_from(piece, direction)))
-            return _Halves(fitter, half).side(piece.end(direction), direction, power)
-        fitter = Fitter(sample, accuracy, Local(piece, direction, exponent), is_integrand=is_integrand)
-        with bounded(_BITS):
-            return _Halves(fitter, half).side(piece.end(direction), direction, power)
+        if can_be_bounded(piece):
+            fitter = Fitter(sample, accuracy, Local(piece, direction, exponent), is_integrand=is_integrand)
+            try:
+                with bounded(_BITS), part_of_the_budget(_SHARE_OF_A_PROOF):
+                    return _Halves(fitter, half).side(piece.end(direction), direction, power)
+            except PrecisionError:
+                if not piece.expr.is_Add:  # terms that cancel can be bounded, but their sum only by far too much
+                    raise
+        fitter = Fitter(sample, accuracy, None, list(_ingredients_from(piece, direction)))
+        return _Halves(fitter, half).side(piece.end(direction), direction, power)
+
+
+def _values_of(local: sp.Expr) -> Callable[[arb, arb], arb]:
+    """At a distance, to all bits or within a tolerance. Plain balls come first: algebra on what cancels is slow."""
+    plain, function = Smooth(local, offset), Approximator(local, _BITS)
+    precisions = (96, 256, 768, 2048) if takes_regions(local) else ()
+
+    def value(distance: arb, tolerance: arb) -> arb:
+        for bits in precisions:
+            with working(bits):
+                ball = plain(distance)
+            if ball.is_finite() and (ball.rel_accuracy_bits() > _BITS or ball.rad() < tolerance):
+                return ball
+        return function({offset: distance}, log2_size(tolerance) - 1)
+
+    return value
 
 
 def _ingredients_from(piece: Piece, direction: int) -> Iterator[tuple[Local, float]]:
-    """Seen from one end, each with its size. A polynomial has no narrow feature."""
-    length = to_float(piece.hi - piece.lo)
-    for part in dict.fromkeys(ingredients(piece)):
-        if part.end(direction) == piece.end(direction) and not part.expr.is_polynomial(x):
-            power = min(growth(part.local(direction)).power, 0)
-            yield Local(part, direction, _as_fraction(power)), size_of(part) / length**power
+    """Their terms and factors as seen from one end, each with its size. That may be reached only beside an end."""
+    found = {
+        part._replace(expr=factor): None
+        for term in sp.Add.make_args(piece.expr)
+        for part in ingredients(piece._replace(expr=term))
+        if part.end(direction) == piece.end(direction)
+        for factor in _factors(part.expr)
+    }
+    for part in found:
+        local = Local(part, direction, _as_fraction(_pole(part, direction)))
+        # Beside the other end it counts only if it is bounded there.
+        beyond = [] if _pole(part, -direction) else [1 - share for share in _BESIDE_THE_END]
+        distances = [constant(part.hi - part.lo) * share for share in (*_SHARES, *_BESIDE_THE_END, *beyond)]
+        with contextlib.suppress(UndefinedError):  # a factor of a real formula need not be real
+            sizes = [float(local.in_distance.range(y, arb(0)).abs_lower()) for y in distances]
+            yield local, float(np.nanmax([0, *sizes]))
+
+
+def _factors(expr: sp.Expr) -> Iterator[sp.Expr]:
+    """The parts that sums, products and whole powers are made of. A polynomial has no narrow feature."""
+    if expr.is_polynomial(x):
+        return
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer and expr.exp > 0):
+        for part in expr.args:
+            yield from _factors(part)
+    else:
+        yield expr
+
+
+def _pole(piece: Piece, direction: int) -> float:
+    return 0 if plainly_analytic(piece, direction) else min(growth(piece.local(direction)).power, 0)
 
 
 def _as_fraction(power: float) -> sp.Expr:
@@ -182,8 +230,8 @@ class _Halves:
         top = math.log(inner)
         ends = [top - step for step in _LOG_STEPS[:-1] if step < depth] + [min(top - 1, -depth, top - 60)]
         for far, near in pairwise(ends):
-            if constant := self.fitter.constant(math.exp(far)):
-                return 0.0, [constant, *segments]
+            if innermost := self.fitter.constant(math.exp(far)):
+                return 0.0, [innermost, *segments]
             span = Span(near, far, True)
             if math.exp(far) > WIDEST_STRIP * self.length:
                 segments = self._bisected(span, len(segments[0].coefficients)) + segments

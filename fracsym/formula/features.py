@@ -15,11 +15,13 @@ from fracsym.enclosure.doubts import collecting, remembered
 from fracsym.enclosure.precision import UNIT, to_exact, working
 from fracsym.enclosure.smooth import Smooth
 from fracsym.errors import FracsymError
+from fracsym.formula.nodes import MittagLeffler
 from fracsym.formula.pieces import Piece, cut, pieces
 from fracsym.formula.symbols import x
 
 _NARROW = 6  # halvings of the piece
 _PROMINENCE = 3
+_LONGEST_SERIES = 8  # its terms grow to about the exponential of this
 _DEEPEST = 56  # doubles resolve no more
 _MOST_STEPS = 300_000
 
@@ -29,6 +31,25 @@ def with_features(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> tuple[Piece, ...]:
     return tuple(part for piece in pieces(expr, lo, hi) for part in cut(piece, {*_within(piece)}))
 
 
+def can_be_bounded(piece: Piece) -> bool:
+    """On regions, and not by far. The terms of a long hypergeometric series cancel at a point, but not on a ball."""
+    if not takes_regions(piece.expr):
+        return False
+    for node in piece.expr.atoms(sp.hyper):
+        if (order := len(node.bq) + 1 - len(node.ap)) > 0 and node.argument.has(x):
+            with working(64):
+                size = Smooth(node.argument, x).range(constant(piece.lo), constant(piece.hi - piece.lo)).abs_upper()
+            if size.is_finite() and size > (_LONGEST_SERIES / order) ** order:
+                return False
+    return True
+
+
+def _exponential_part(series: sp.hyper) -> sp.Expr:
+    """Far out, an entire pFq(z) is powers of z plus exp(κ z^(1/κ)), for κ = q + 1 − p."""
+    order = len(series.bq) + 1 - len(series.ap)
+    return MittagLeffler(order, 1, order**order * series.argument)
+
+
 def ingredients(piece: Piece) -> Iterator[Piece]:
     """The largest subformulas that can be bounded on regions. Whatever is narrow in the piece is so in one of them.
 
@@ -36,8 +57,10 @@ def ingredients(piece: Piece) -> Iterator[Piece]:
     """
     if not piece.expr.has(x):
         return
-    if takes_regions(piece.expr):
+    if can_be_bounded(piece):
         yield piece
+    elif isinstance(piece.expr, sp.hyper) and takes_regions(piece.expr):
+        yield from ingredients(piece._replace(expr=_exponential_part(piece.expr)))
     elif hasattr(piece.expr, "_ingredients"):
         for formula in piece.expr._ingredients():
             for part in pieces(formula, piece.lo, piece.hi):

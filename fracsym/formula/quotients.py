@@ -181,7 +181,8 @@ def _arc(gap: sp.Expr, z: sp.Expr) -> sp.Expr:
 def _gauss_about_one(a: sp.Expr, b: sp.Expr, c: sp.Expr, t: sp.Expr) -> sp.Expr | None:
     """₂F₁(a, b; c; 1 − t), unless it holds a logarithm, or another variable moves it away from 1."""
     power = c - a - b
-    if power.is_integer is not False or sp.cancel(t.xreplace({offset: ZERO})).free_symbols:
+    is_fractional = power.is_integer is False or (power.is_number and sign_of(sp.sin(sp.pi * power)) != 0)
+    if not is_fractional or sp.cancel(t.xreplace({offset: ZERO})).free_symbols:
         return None
     smooth = sp.gamma(power) / (sp.gamma(c - a) * sp.gamma(c - b)) * sp.hyper([a, b], [1 - power], t)
     rough = sp.gamma(-power) / (sp.gamma(a) * sp.gamma(b)) * sp.hyper([c - a, c - b], [1 + power], t)

@@ -20,8 +20,10 @@ from fracsym.errors import FracsymError, UndecidableError
 from fracsym.formula.analytic import critical_formulas
 from fracsym.formula.local import expansion, growth, roughness
 from fracsym.formula.pieces import BESIDE, Piece, break_points, pieces
+from fracsym.formula.signs import in_order
 from fracsym.formula.symbols import offset, x
 from fracsym.formula.zero_sets import Point, Region, zeros_inside
+from fracsym.formula.zeros import zeros
 
 _MOST_LINES = 16
 
@@ -97,11 +99,9 @@ def _joints(expr: sp.Expr, variable: sp.Symbol, region: Region) -> Iterator[_Joi
     for test in (test for test in tests if test.has(variable)):
         if test.free_symbols == {variable} and not is_costly(test):
             with contextlib.suppress(UndecidableError):
-                parts = pieces(
-                    sp.sign(test.xreplace({variable: x}), evaluate=False) / test.xreplace({variable: x}),
-                    *region.box[variable],
-                )
-                yield from (_Joint(variable - zero, ({variable: zero},)) for zero in break_points(parts)[1:-1])
+                parts = pieces(test.xreplace({variable: x}), *region.box[variable])
+                places = {*break_points(parts)[1:-1], *(zero for lo, hi, own in parts for zero in zeros(own, lo, hi))}
+                yield from (_Joint(variable - zero, ({variable: zero},)) for zero in in_order(places))
                 continue
         if not (found := zeros_inside(test, region)).is_clear:
             yield _Joint(test, found.near)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import sympy as sp
 
+from fracsym.doubles.choice import chosen_program
 from fracsym.doubles.evaluator import Evaluator
 from fracsym.doubles.functions import ArrayFunction
 from fracsym.doubles.piecewise import PiecewiseFunction
@@ -14,12 +15,14 @@ from fracsym.doubles.program import Program
 from fracsym.doubles.quadrature import Quadrature, Rule
 from fracsym.doubles.steps import PICK, NoProgramError, Part, Steps
 from fracsym.doubles.tables import TERMS, Table
-from fracsym.doubles.target import WINDOW
+from fracsym.doubles.target import FLOOR, RELATIVE, WINDOW, Target
 from fracsym.errors import FracsymError
 from fracsym.formula.symbols import x
 from fracsym.limits import overshoot
 
 ROW_LENGTH = 7 + TERMS
+# A bound overstates the error, and a program that misses the target by this little is more use than a refusal.
+_LOOSER = Target(10 * RELATIVE, 10 * FLOOR)
 
 
 class Bound(NamedTuple):
@@ -122,9 +125,14 @@ class Plan:
         """Exported code has no Arb to fall back on."""
         try:
             program = function.program
+            if program.survey.remainder:
+                program = chosen_program(replace(function.request, target=_LOOSER))
+                self.remarks.append(
+                    f"The error of {name} is within {_LOOSER.relative:.0e} of its values nearby, not {RELATIVE:.0e}."
+                )
             if remainder := program.survey.remainder:
                 raise NoProgramError(
-                    "no formula, table or rule for it can be shown to keep 11 digits in double precision for "
+                    "no formula, table or rule for it can be shown to keep 10 digits in double precision for "
                     + _described(program.box, remainder.box.T.tolist())
                 )
         except NoProgramError as error:

@@ -14,6 +14,7 @@ from fracsym.doubles.tabulation import Wishes, tabulated
 from fracsym.enclosure.precision import working
 from fracsym.formula.symbols import x
 
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # an infinite bound says that nothing is known
 v, s, r = sp.symbols("v s r", real=True)
 FORMULAS = [
     *("exp(-3*v)", "exp(-40*v**2)", "log(v)", "log(1 + v**2)", "sin(7*v)", "cos(7*v)", "tan(v)", "sinh(3*v)"),
@@ -66,8 +67,7 @@ def test_a_rule_that_steps_over_a_peak_has_a_large_bound(width):
     for step in quadrature.rule.step * np.array([4, 1, 0.25]):
         other = Quadrature(integrand, Rule(step, *quadrature.rule[1:]))
         for place in (0.013, 0.37, 0.5, 3.0):
-            with np.errstate(all="ignore"):
-                found = other.bounded(exact(place, place))
+            found = other.bounded(exact(place, place))
             expected = (np.tanh(width * (1 - place)) + np.tanh(width * place)) / width
             assert abs(found.lo - expected) <= found.error + 3e-16 / width
 
@@ -89,7 +89,7 @@ def test_a_table_keeps_within_its_own_bound(text, lo, hi):
         [np.linspace(0.001, 0.999, 97), 2.0 ** -np.arange(5, 45, 3), 1 - 2.0 ** -np.arange(5, 45, 3)]
     )
     points, truth = lo + (hi - lo) * shares, sp.lambdify(x, expr, "mpmath")
-    with np.errstate(all="ignore"), mpmath.workdps(40):
+    with mpmath.workdps(40):
         bounds = table.bounded(exact(points, points))
         errors = [
             abs(truth(mpmath.mpf(point)) - value) for point, value in zip(points, table.values(points), strict=True)

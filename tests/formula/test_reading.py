@@ -157,8 +157,8 @@ def test_only_refusals_come_out_of_the_parser(text, parameters):
 def test_functions_that_sympy_would_rewrite(text, expected):
     """They read back from the text that a problem file holds."""
     formula = read(text, "it", parameters=True)
-    for given in (text, str(formula)):
-        assert abs(fs.evaluate(given, "1/2") / expected() - 1) < 1e-14
+    for typed in (text, str(formula)):
+        assert abs(fs.evaluate(typed, "1/2") / expected() - 1) < 1e-14
 
 
 @pytest.mark.parametrize("text", ["gamma(10001)", "gamma(exp(12))"])
