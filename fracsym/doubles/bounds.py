@@ -23,6 +23,7 @@ from fracsym.enclosure.precision import Floats
 ROUND_OFF = 2.0**-53
 _LIBRARY = 2 * ROUND_OFF
 _UNDERFLOW = 1e-305  # results below it may have lost digits
+_BLURRED = 1e-10  # a break whose place is known no better is not within rounding
 _SATURATED = 800.0  # beyond it, exp is 0 or infinite in doubles
 # An infinite double stands for any number above this. A factor below the second could bring it back into range.
 _HUGE, _LEAST_FACTOR = 1e250, 1e-8
@@ -313,26 +314,35 @@ def atan2(rise: Bounded, run: Bounded) -> Bounded:
     )
 
 
+def _meets_zero(a: Bounded) -> NDArray[np.bool_]:
+    """Also at the rim of the box: the boxes on two sides of a kink are analytic one by one, but not together."""
+    return (a.least == 0) & (a.lo < a.hi)
+
+
 def modulus(a: Bounded) -> Bounded:
     """Off the real line it is continued from a side of its kink."""
-    has_kink = (a.lo < 0) & (a.hi > 0) & a.is_complex
+    has_kink = _meets_zero(a) & a.is_complex
     return a._replace(lo=a.least, hi=a.largest, absolute=_unknown_where(has_kink, a.absolute))
 
 
 def pick(gap: Bounded, yes: Bounded, no: Bounded) -> Bounded:
-    """``yes`` where the gap is positive. A point within rounding of the break may be taken for either side."""
-    may_be_yes, may_be_no = ~(gap.hi <= 0), ~(gap.lo > 0)
+    """``yes`` where the gap is positive. A point within rounding of a jump may be taken for either side."""
 
-    def of_those_taken(first: Floats, second: Floats, combine: np.ufunc) -> Floats:
+    def hull(first: Floats, second: Floats, combine: np.ufunc, slack: Floats) -> Floats:
+        """Over the branches that may be taken."""
+        may_be_yes, may_be_no = ~(gap.hi <= -slack), ~(gap.lo > slack)
         return np.where(may_be_yes & may_be_no, combine(first, second), np.where(may_be_yes, first, second))
 
-    is_lost = (gap.lo < 0) & (gap.hi > 0) if gap.is_complex else ~(gap.absolute + gap.relative < 1)
+    none = np.zeros(())
+    if gap.is_complex:
+        slack, is_lost = none, _meets_zero(gap)
+    else:
+        slack, is_lost = gap.absolute, ~(gap.relative < 1) | ((gap.least <= gap.absolute) & (gap.absolute > _BLURRED))
+    absolute = hull(yes.absolute, no.absolute, np.maximum, slack)
     return Bounded(
-        of_those_taken(yes.lo, no.lo, np.minimum),
-        of_those_taken(yes.hi, no.hi, np.maximum),
-        of_those_taken(yes.relative, no.relative, np.maximum),
-        _unknown_where(
-            is_lost | np.isnan(gap.lo + gap.absolute), of_those_taken(yes.absolute, no.absolute, np.maximum)
-        ),
+        hull(yes.lo, no.lo, np.minimum, none),
+        hull(yes.hi, no.hi, np.maximum, none),
+        hull(yes.relative, no.relative, np.maximum, slack),
+        _unknown_where(is_lost | np.isnan(gap.lo + gap.absolute), absolute),
         yes.is_complex or no.is_complex,
     )

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from fracsym.calculus.domain import Box
-from fracsym.calculus.unevaluated import DefiniteIntegral
+from fracsym.calculus.unevaluated import DefiniteIntegral, FractionalOperator
 from fracsym.doubles.boxes import ends_of, sample
 from fracsym.doubles.faces import Faces
 from fracsym.doubles.lowering import RECIPROCALS, Lowering, is_quick
@@ -18,8 +18,9 @@ from fracsym.doubles.quadrature import Quadrature
 from fracsym.doubles.removable import without_removable_poles
 from fracsym.doubles.sizes import checked
 from fracsym.doubles.steps import NoProgramError, Parts, Steps
+from fracsym.doubles.survey import ROOM
 from fracsym.doubles.tabulation import Wishes
-from fracsym.doubles.target import NEGLIGIBLE_STRIP, Target
+from fracsym.doubles.target import NEAR_MISS, NEGLIGIBLE_STRIP, Target
 from fracsym.enclosure.identities import is_identity
 from fracsym.enclosure.precision import Floats
 from fracsym.enclosure.switches import SWITCHES
@@ -77,7 +78,11 @@ class _Chooser:
             if not (program.survey.remainder or program.open_faces) and program.widest_strip <= NEGLIGIBLE_STRIP:
                 return program
             tried.append(program)
-            if self.long_surveys >= _MOST_LONG_SURVEYS:
+            # Another way would have quadrature rules too, and take long to find little better.
+            is_near = way.form.has(DefiniteIntegral, FractionalOperator) and _serves_hard_points(
+                program, program.steps, request.target.times(NEAR_MISS)
+            )
+            if is_near or self.long_surveys >= _MOST_LONG_SURVEYS:
                 break
         if not tried:
             raise NoProgramError(str(refusal))
@@ -88,19 +93,13 @@ class _Chooser:
         hard_points: dict[sp.Symbol, Floats] = {}
         program = self._surveyed(*self._lowered(way, request, hard_points), request)
         for _ in range(_RETRIES_OF_A_RULE):
-            remainder, has_rules = (
-                program.survey.remainder,
-                any(isinstance(p, Quadrature) for p in program.parts.values()),
-            )
-            if not (remainder and has_rules and self.long_surveys < _MOST_LONG_SURVEYS):
+            remainder = program.survey.remainder
+            if not (remainder and _has_rules(program) and self.long_surveys < _MOST_LONG_SURVEYS):
                 break
             for name, column in zip(program.box, remainder.hard_points.T, strict=True):
                 hard_points[name] = np.append(hard_points.get(name, []), column)
             formula, parts = self._lowered(way, request, hard_points)
-            steps = Steps(formula, list(program.box), parts)
-            if not checked(
-                steps, remainder.hard_points, ends_of(program.box), request.target, program.survey.size
-            ).is_met.all():
+            if not _serves_hard_points(program, Steps(formula, list(program.box), parts), request.target.times(ROOM)):
                 break  # the rules were not to blame
             program = self._surveyed(formula, parts, request)
         return program
@@ -133,6 +132,17 @@ def _ways(request: Request) -> Iterator[_Way]:
 def _has_special_functions(expr: sp.Expr) -> bool:
     plain = (*ELEMENTARY, *SWITCHES, *RECIPROCALS)
     return any(node.free_symbols and node.func not in plain for node in expr.atoms(sp.Function))
+
+
+def _has_rules(program: Program) -> bool:
+    return any(isinstance(part, Quadrature) for part in program.parts.values())
+
+
+def _serves_hard_points(program: Program, steps: Steps, target: Target) -> bool:
+    """Whether the steps meet the target at the points where the survey of the program failed."""
+    if not (remainder := program.survey.remainder):
+        return False
+    return bool(checked(steps, remainder.hard_points, ends_of(program.box), target, program.survey.size).is_met.all())
 
 
 def _failing_share(program: Program) -> float:

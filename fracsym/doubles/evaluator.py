@@ -57,7 +57,7 @@ class Evaluator:
     @guarded_quietly
     def _runner(self) -> "_Runner":
         program = self._choice if isinstance(self._choice, Program) else Program(sp.nan, {}, {})
-        return _Runner(program, self.variables)
+        return _Runner(program, self.variables, self.request.target)
 
     @np.errstate(all="ignore")
     def __call__(self, *arguments: Any) -> Any:
@@ -103,13 +103,13 @@ class Evaluator:
 class _Runner:
     """Runs a program. It gives NaN where there is no evidence for a value."""
 
-    def __init__(self, program: Program, variables: Sequence[sp.Symbol]) -> None:
-        self.program, self.size = program, program.survey.size
+    def __init__(self, program: Program, variables: Sequence[sp.Symbol], target: Target) -> None:
+        self.program, self.target, self.size = program, target, program.survey.size
         self.steps = Steps(program.formula, variables, program.parts)
         self.own = [variables.index(name) for name in program.box]
         self.own_steps, self.ends = program.steps, ends_of(program.box)
         self.patches = [
-            (variables.index(name), place, _Runner(value, variables)) for name, place, value in program.patches
+            (variables.index(name), place, _Runner(value, variables, target)) for name, place, value in program.patches
         ]
         self.strips = [(variables.index(name), place, width) for name, place, width in program.strips]
         survey = program.survey
@@ -137,7 +137,7 @@ class _Runner:
         return values[()]
 
     def fill(self, arguments: Sequence[Any], values: Floats, here: Any) -> None:
-        if not (self.own or self.steps.steps):
+        if self.is_plain and not self.own:
             np.copyto(values, self.steps(*arguments), where=here)
             return
         here = np.broadcast_to(here, values.shape)
@@ -160,7 +160,7 @@ class _Runner:
 
     def _check(self, arguments: Sequence[Any], values: Floats, is_doubtful: NDArray[np.bool_]) -> None:
         points = np.transpose([np.broadcast_to(arguments[axis], values.shape)[is_doubtful] for axis in self.own])
-        is_met, *_ = checked(self.own_steps, points, self.ends, Target(), self.size)
+        is_met, *_ = checked(self.own_steps, points, self.ends, self.target, self.size)
         values[is_doubtful] = np.where(is_met, values[is_doubtful], np.nan)
 
 

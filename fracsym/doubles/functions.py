@@ -14,6 +14,7 @@ from fracsym.calculus.domain import Domain, with_gap
 from fracsym.doubles.choice import Request
 from fracsym.doubles.evaluator import Evaluator
 from fracsym.doubles.steps import PICK, Steps
+from fracsym.doubles.target import Target
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
@@ -35,8 +36,10 @@ class ArrayFunction:
         domain: Domain,
         by_definition: Callable[[], sp.Expr] | None = None,
         outside: float = math.nan,
+        target: Target | None = None,
     ) -> None:
         self.name, self.expr, self.domain, self.outside = name, expr, domain, outside
+        self.target = target or Target()
         self._by_definition = by_definition or (lambda: expr)
         self.bounds = [(to_float(lo), to_float(hi)) for lo, hi in domain.intervals]
         self.variables = [sp.Symbol(variable.name, real=True) for variable in domain.variables]
@@ -47,7 +50,9 @@ class ArrayFunction:
         box = dict(zip(self.variables, self.domain.intervals, strict=True))
         if self.domain.gap is not None:
             box = {_GAP: (sp.S.Zero, self._radius**2), **box}
-        return Evaluator(Request(self._own(self.expr), box, lambda: self._own(self._by_definition())))
+        return Evaluator(
+            Request(self._own(self.expr), box, lambda: self._own(self._by_definition()), target=self.target)
+        )
 
     def _own(self, expr: sp.Expr) -> sp.Expr:
         """In the variables of the evaluator."""

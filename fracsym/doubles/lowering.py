@@ -54,14 +54,14 @@ class Lowering:
         self.names, self.careful, self.wishes, self.hard_points = names, careful, wishes, hard_points
         self.parts: dict[sp.FunctionClass, Part] = {}
         self._known: dict[object, sp.Expr] = {}
-        self._gatherings = 0  # that are under way, one inside another
+        self._gatherings = self._branches = 0  # how many the formula at hand stands in
 
     def __call__(self, expr: sp.Expr, box: Box) -> sp.Expr:
         if not expr.free_symbols or expr.is_Symbol:
             if expr == sp.I or (expr.has(sp.I) and not expr.has(sp.re, sp.im)):
                 raise NoProgramError("it has complex parts")
             return expr
-        key = expr, tuple(own_box(expr, box).values()), self.wishes
+        key = expr, tuple(own_box(expr, box).values()), self.wishes, bool(self._branches)
         if key not in self._known:
             self._known[key] = self._carefully(expr, box) if self.careful else self._plainly(expr, box)
         return self._known[key]
@@ -121,8 +121,8 @@ class Lowering:
         return self._integral(expr, box) if isinstance(expr, DefiniteIntegral) else self._through_argument(expr, box)
 
     def _never_negative(self, base: sp.Expr, box: Box) -> sp.Expr:
-        """A base may round to a negative number beside its zero, or be negative in a branch that is not taken."""
-        if not base.free_symbols or (base.is_Symbol and box[base][0] >= 0):
+        """A base may be negative in a branch that is not taken, or seem so on a box across a break of its own."""
+        if not (self._branches or base.has(PICK)) or not base.free_symbols:
             return base
         own = own_box(base, box)
         values = Steps(base, list(own), self.parts).bounded(*map(exact, *ends_of(own)))
@@ -133,8 +133,11 @@ class Lowering:
             (branch, condition), *later = node.args
             if condition == sp.true:
                 return self(branch, box)
+            self._branches += 1
+            taken = self(branch, _where(condition, box))
             otherwise = self(sp.Piecewise(*later), _where(~condition, box)) if later else sp.nan
-            return PICK(self._truth(condition, box), self(branch, _where(condition, box)), otherwise)
+            self._branches -= 1
+            return PICK(self._truth(condition, box), taken, otherwise)
         first, *others = (self(part, box) for part in node.args)
         if isinstance(node, sp.Max | sp.Min):
             sign = 1 if isinstance(node, sp.Max) else -1

@@ -42,9 +42,10 @@ def _shared_arguments(expr: sp.Expr) -> list[sp.Expr]:
     """What its functions and its divisors hold, in several variables, without constant factors. Divisors come first."""
     divisors = [node.base for node in expr.atoms(sp.Pow) if not (node.exp.is_Integer and node.exp > 0)]
     calls = [node.args[-1] for node in expr.atoms(sp.Function) if not isinstance(node, sp.Piecewise)]
+    lines = [node for node in expr.atoms(sp.Add) if all(term.as_coeff_Mul()[1].is_Atom for term in node.args)]
     found = [
         _without_factor(inner)[1]
-        for inner in (*sp.ordered(divisors), *sp.ordered(calls), *sp.ordered(expr.atoms(sp.Add)))
+        for inner in (*sp.ordered(divisors), *sp.ordered(calls), *sp.ordered(lines))
         if len(inner.free_symbols) > 1 and not inner.atoms(sp.Function) and not inner.is_Pow
     ]
     return list(dict.fromkeys(found))[:_MOST_ARGUMENTS]

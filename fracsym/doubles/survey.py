@@ -16,6 +16,7 @@ from fracsym.doubles.target import NEGLIGIBLE_STRIP, WIDEST_STRIP, WINDOW, Targe
 from fracsym.enclosure.precision import Floats
 
 HARD_POINTS = 48
+ROOM = 0.8  # the share of the target that a point has to meet
 _MOST_BOXES = 150_000
 _MOST_OPERATIONS = 6e7
 _WORTH_A_NEGLIGIBLE_STRIP = 1500  # operations in one round
@@ -187,7 +188,9 @@ class _Surveyor:
         """
         points = np.concatenate([boxes.lo, boxes.hi, (boxes.lo + boxes.hi) / 2])
         self.boxes_left -= len(points)
-        is_met, self.survey.size, local = checked(self.steps, points, self.ends, self.target, self.survey.size)
+        # Boxes around a point that only just meets the target would have to be split without end.
+        with_room = self.target.times(ROOM)
+        is_met, self.survey.size, local = checked(self.steps, points, self.ends, with_room, self.survey.size)
         fails = ~is_met
         is_small = (boxes.hi - boxes.lo <= 2 * (1 - NEAR) * WINDOW * self.lengths).all(axis=1)
         boxes.local_size[is_small] = np.maximum(boxes.local_size, local[-len(boxes.lo) :])[is_small]

@@ -106,11 +106,17 @@ class Row(NamedTuple):
 
 
 class Table:
-    """Two ``sides`` for each piece, and the values ``at_breaks``. It is NaN further than ``slack`` outside them."""
+    """Two ``sides`` for each piece, and the values ``at_breaks``. It is NaN further than ``slack`` outside them.
+
+    At the ``kinks``, the pieces on the two sides may not be one analytic function.
+    """
 
     cost, cost_of_a_bound = 3 * TERMS, 8
 
-    def __init__(self, sides: Sequence[tuple[Side, Side]], at_breaks: Sequence[float], slack: float) -> None:
+    def __init__(
+        self, sides: Sequence[tuple[Side, Side]], at_breaks: Sequence[float], slack: float, kinks: Sequence[float] = ()
+    ) -> None:
+        self.kinks = kinks
         self.sides = [side for pair in sides for side in pair]
         self.lo, self.hi = self.sides[0].origin, self.sides[-1].origin
         rows = [Row.constant(_before(self.lo - slack), math.nan), Row.constant(self.lo, at_breaks[0])]
@@ -181,7 +187,9 @@ class Table:
         """An argument with an error may truly lie beside the break, in the row before or after."""
         value = self.rows[k](np.zeros(()))
         absolute = np.full(argument.lo.shape, self.rows[k].segment.error)
-        if (argument.error != 0).any():
+        if argument.is_complex and self.rows[k].last in self.kinks:
+            absolute[:] = np.inf
+        elif (argument.error != 0).any():
             for other, place in ((k - 1, self._lasts[max(k - 1, 0)]), (k + 1, np.nextafter(self.rows[k].last, np.inf))):
                 if 0 <= other < len(self.rows) and self.rows[other].direction:
                     beside = self._on_row(other, argument._replace(lo=np.asarray(place), hi=np.asarray(place)))

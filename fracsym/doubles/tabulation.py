@@ -22,12 +22,14 @@ from fracsym.enclosure.precision import log2_size, working
 from fracsym.enclosure.smooth import Smooth
 from fracsym.enclosure.work import bounded, part_of_the_budget
 from fracsym.errors import FracsymError, PrecisionError, UndefinedError
+from fracsym.formula.analytic import critical_formulas
 from fracsym.formula.features import can_be_bounded, ingredients, with_features
 from fracsym.formula.local import growth
 from fracsym.formula.pieces import Piece, plainly_analytic
 from fracsym.formula.points import value_at
 from fracsym.formula.signs import sign_of
 from fracsym.formula.symbols import offset, x
+from fracsym.formula.zeros import nodes_in_x
 
 _BITS = 56
 _MOST_FITS = 2000
@@ -78,7 +80,8 @@ def tabulated(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, wishes: Wishes) -> Table:
     at_breaks = [_limit(sides[0][0], value_at_break(expr, lo, (1,), accuracy.floor))]
     at_breaks += [value_at_break(expr, piece.lo, (1, -1), accuracy.floor) for piece in parts[1:]]
     at_breaks.append(_limit(sides[-1][1], value_at_break(expr, hi, (-1,), accuracy.floor)))
-    return Table(sides, at_breaks, limits.overshoot(to_float(lo), to_float(hi)))
+    kinks = [to_float(before.hi) for before, beyond in pairwise(parts) if not _is_one_function(before, beyond)]
+    return Table(sides, at_breaks, limits.overshoot(to_float(lo), to_float(hi)), kinks)
 
 
 def estimates_tabulated(near: Callable[[int, float], float], lo: sp.Expr, hi: sp.Expr, tolerance: float) -> Table:
@@ -117,6 +120,16 @@ def value_at_break(expr: sp.Expr, point: sp.Expr, sides: tuple[int, ...], floor:
         if edge and len(sides) == 1:
             return float(number(edge.value, _BITS, math.log2(floor) - 6))
     return math.nan
+
+
+def _is_one_function(before: Piece, beyond: Piece) -> bool:
+    """Whether one formula holds across their break, and has at most a pole there."""
+    if before.expr != beyond.expr:
+        return False
+    others = [node for node in nodes_in_x(before.expr) if not (node.is_Pow and node.exp.is_Integer)]
+    return (takes_regions(before.expr) and not any(map(critical_formulas, others))) or plainly_analytic(
+        before, -1
+    ) is not None
 
 
 def _limit(side: Side, by_algebra: float) -> float:

@@ -15,6 +15,7 @@ from fracsym.enclosure.precision import Floats
 RELATIVE = 1e-11
 FLOOR = 1e-14
 WINDOW = 1 / 200
+NEAR_MISS = 10  # a bound overstates the error, so a program that misses the target by this factor is still of use
 WIDEST_STRIP = 2.0**-30  # of the length: beside an edge or a break, where an export may give NaN
 NEGLIGIBLE_STRIP = 1e-30  # one so narrow is no reason to look for a better program
 
@@ -24,6 +25,9 @@ class Target(NamedTuple):
 
     relative: float = RELATIVE
     floor: float = FLOOR
+
+    def times(self, factor: float) -> "Target":
+        return Target(factor * self.relative, factor * self.floor)
 
     @np.errstate(all="ignore")
     def excess(self, values: Bounded, local_size: ArrayLike, size: float) -> Floats:

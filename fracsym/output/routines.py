@@ -15,14 +15,12 @@ from fracsym.doubles.program import Program
 from fracsym.doubles.quadrature import Quadrature, Rule
 from fracsym.doubles.steps import PICK, NoProgramError, Part, Steps
 from fracsym.doubles.tables import TERMS, Table
-from fracsym.doubles.target import FLOOR, RELATIVE, WINDOW, Target
+from fracsym.doubles.target import NEAR_MISS, RELATIVE, WINDOW, Target
 from fracsym.errors import FracsymError
 from fracsym.formula.symbols import x
 from fracsym.limits import overshoot
 
 ROW_LENGTH = 7 + TERMS
-# A bound overstates the error, and a program that misses the target by this little is more use than a refusal.
-_LOOSER = Target(10 * RELATIVE, 10 * FLOOR)
 
 
 class Bound(NamedTuple):
@@ -126,9 +124,9 @@ class Plan:
         try:
             program = function.program
             if program.survey.remainder:
-                program = chosen_program(replace(function.request, target=_LOOSER))
+                program = chosen_program(replace(function.request, target=Target().times(NEAR_MISS)))
                 self.remarks.append(
-                    f"The error of {name} is within {_LOOSER.relative:.0e} of its values nearby, not {RELATIVE:.0e}."
+                    f"The error of {name} is within {NEAR_MISS * RELATIVE:.0e} of its values nearby, at worst."
                 )
             if remainder := program.survey.remainder:
                 raise NoProgramError(

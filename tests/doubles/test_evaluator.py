@@ -141,3 +141,27 @@ def test_the_comparison_sees_a_miss():
     problem, points = fs.manufacture("exp(t)", equation="u", domain={"t": (0, 50)}), np.array([[1.0], [50.0]])
     truth = planted_sources.Truth(problem, points)
     assert truth.miss(np.exp(points[:, 0])) < 1 < truth.miss(np.exp(points[:, 0]) + 1e-9)
+
+
+def test_a_root_that_is_not_real_in_a_narrow_region_has_no_value():
+    problem = fs.manufacture("sqrt((x - 3/10)^2 + (t - 7/10)^2 - 1/10^6)", equation="u")
+    assert math.isnan(problem.source(0.3, 0.7))
+    assert problem.source(0.3, 0.2) == pytest.approx(math.sqrt(0.25 - 1e-6), rel=1e-15)
+
+
+def test_a_limit_that_differs_on_one_line():
+    problem = fs.manufacture("exp(-x^2/t)", equation="u", domain={"x": (-1, 1)})
+    assert problem.source([-0.5, 0, 0.5], 0).tolist() == [0, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("integrand", "by_hand"),
+    [
+        ("abs(s - t/2)*u", lambda t: t**3 / 4),
+        ("(s > t/2)*u", lambda t: t**2 / 2),
+        ("abs(sin(s - t/2))*u", lambda t: 2 * t * (1 - np.cos(t / 2))),
+    ],
+)
+def test_a_break_of_an_integrand_between_two_cells_of_its_rule(integrand, by_hand):
+    problem, times = fs.manufacture("t", equation=f"integrate({integrand}, s, 0, t)"), np.array([0.25, 0.7, 1])
+    assert problem.source(times) == pytest.approx(by_hand(times), rel=1e-12)
