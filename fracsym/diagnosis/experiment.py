@@ -16,7 +16,7 @@ from fracsym.diagnosis.runner import NoAnswerError, Runner
 from fracsym.diagnosis.terms import Term, without_source
 from fracsym.doubles.functions import ArrayFunction
 from fracsym.doubles.steps import is_finite
-from fracsym.doubles.target import Target
+from fracsym.doubles.target import OF_A_TRIAL
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
@@ -24,8 +24,6 @@ from fracsym.outside.fields import Field
 from fracsym.problem.base import Posed
 
 _ROUND_OFF = 1e-13
-# A probe only suggests an equation, which a study then confirms. So its source is not worth a table.
-_OF_A_PROBE = Target().times(1e4)
 
 
 class Atom(NamedTuple):
@@ -126,7 +124,7 @@ class Experiment:
                 formula = scope.published(scope.worked_out(core / (problem.equation.split(row)[1] or 1)))
             except FracsymError as error:
                 raise NoAnswerError(str(error)) from error
-            return formula, warmed(ArrayFunction("source", formula, problem.domain, target=_OF_A_PROBE), problem)
+            return formula, warmed(ArrayFunction("source", formula, problem.domain, target=OF_A_TRIAL), problem)
 
         return lambda atom: worked_out(
             atom.row, atom.reorder.with_order(atom.core, _exact(atom.order)) if atom.reorder else atom.core

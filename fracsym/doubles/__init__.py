@@ -1,1 +1,1 @@
-"""Formulas in several variables as programs in double precision, which NumPy runs and the exports print."""
+"""The one way from a formula to doubles: a program with a bound on its error, which NumPy runs and exports print."""

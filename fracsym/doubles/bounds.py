@@ -316,7 +316,7 @@ def atan2(rise: Bounded, run: Bounded) -> Bounded:
 
 def _meets_zero(a: Bounded) -> NDArray[np.bool_]:
     """Also at the rim of the box: the boxes on two sides of a kink are analytic one by one, but not together."""
-    return (a.least == 0) & (a.lo < a.hi)
+    return np.asarray((a.least == 0) & (a.lo < a.hi))
 
 
 def modulus(a: Bounded) -> Bounded:

@@ -75,7 +75,7 @@ class Lowering:
     def _carefully(self, expr: sp.Expr, box: Box) -> sp.Expr:
         if len(expr.free_symbols) == 1 and is_quick(expr):
             return self._if_accurate(expr, box) or self.table(expr, box)
-        if not (expr.is_Add or expr.is_Mul) or self._gatherings == _MOST_GATHERINGS:
+        if isinstance(expr, FractionalOperator | DefiniteIntegral) or self._gatherings == _MOST_GATHERINGS:
             return self._plainly(expr, box)
         self._gatherings += 1
         products = []

@@ -16,6 +16,7 @@ from fracsym.doubles.program import Program
 from fracsym.doubles.steps import NoProgramError
 from fracsym.doubles.tables import Side, Table
 from fracsym.doubles.tabulation import Wishes, estimates_tabulated, size_of
+from fracsym.doubles.target import Target
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.enclosure.precision import Floats
@@ -31,9 +32,13 @@ from fracsym.formula.terms import ZERO, terms
 class PiecewiseFunction:
     """``expr`` on [lo, hi]. Given ``left_power``, it is of that order at lo and bounded elsewhere."""
 
-    def __init__(self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, left_power: float | None = None) -> None:
+    def __init__(
+        self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, left_power: float | None = None, target: Target | None = None
+    ) -> None:
         self.expr, self.interval = expr, (lo, hi)
-        self.request = Request(expr, {x: self.interval}, wishes=Wishes(left_power=left_power))
+        self.request = Request(
+            expr, {x: self.interval}, wishes=Wishes(left_power=left_power), target=target or Target()
+        )
         self.lo, self.hi = to_float(lo), to_float(hi)
         self._locals: dict[tuple[Piece, int], Evaluator] = {}
 

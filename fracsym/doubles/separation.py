@@ -29,7 +29,7 @@ def gathered(expr: sp.Expr, variables: Iterable[sp.Symbol], name: sp.Symbol) -> 
         for named in _with_name(expr, argument, name):
             products = [_undivided(shape, rest, argument, name) for shape, rest in _grouped(named, name).items()]
             if not any(rest.has(name) or _divides_anew(rest, expr) for (rest,), _, _ in products):
-                return products
+                return [_in_the_root(product, name) for product in products]
     first = next(variable for variable in variables if variable in expr.free_symbols)
     rows = []
     for shape, rest in _grouped(expr, first).items():
@@ -86,6 +86,15 @@ def _undivided(shape: sp.Expr, rest: sp.Expr, argument: sp.Expr, name: sp.Symbol
     exponents = [sp.S(powers.get(variable, 0)) for variable in argument.args] if argument.is_Mul else []
     count = -min([0, *(exponent for exponent in exponents if exponent.is_Integer)])
     return Product((sp.factor_terms(rest) * argument**count if count else rest,), shape / name**count, argument)
+
+
+def _in_the_root(product: Product, name: sp.Symbol) -> Product:
+    """A function of √(x² + y²) has a series in that root, and none in its square."""
+    if not any(call.has(sp.sqrt(name)) for call in product.shape.atoms(sp.Function)):
+        return product
+    root = sp.Dummy(positive=True)
+    shape = product.shape.xreplace({name: root**2}).xreplace({root: name})
+    return product._replace(shape=shape, argument=sp.sqrt(product.argument))
 
 
 def _divides_anew(rest: sp.Expr, expr: sp.Expr) -> bool:

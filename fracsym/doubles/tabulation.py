@@ -133,10 +133,14 @@ def _is_one_function(before: Piece, beyond: Piece) -> bool:
 
 
 def _limit(side: Side, by_algebra: float) -> float:
-    """Failing algebra, a segment that reaches the end has the limit there."""
-    if math.isnan(by_algebra) and not (side.power or side.start or side.segments[0].logarithmic):
-        return float(side(np.zeros(1))[0])
-    return by_algebra
+    """Failing algebra, the innermost segment has the limit at the end, or the sign of a pole."""
+    if not math.isnan(by_algebra):
+        return by_algebra
+    innermost = side.segments[0]
+    value = float(innermost(np.array(math.ulp(0))))
+    if side.power < 0 and abs(value) > 2 * innermost.error:
+        return math.copysign(math.inf, value)
+    return math.nan if side.power or side.start or innermost.logarithmic else value
 
 
 def _side(piece: Piece, direction: int, power: float, accuracy: Accuracy, is_integrand: bool) -> Side:

@@ -40,6 +40,10 @@ class Target(NamedTuple):
         return np.asarray(np.where(np.isnan(excess), np.inf, excess))
 
 
+# A trial problem only suggests a diagnosis, which a study then confirms. So its data are not worth a table.
+OF_A_TRIAL = Target().times(1e4)
+
+
 @np.errstate(all="ignore")
 def least_value(values: Bounded) -> Floats:
     """The modulus that the true values are proven to have at least, if that is finite."""

@@ -5,12 +5,13 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import sympy as sp
 
 from fracsym.calculus.domain import Box, Domain
 from fracsym.doubles.functions import ArrayFunction, Stacked
+from fracsym.doubles.target import OF_A_TRIAL, Target
 from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.errors import FracsymError
 from fracsym.formula.ranges import plain
@@ -28,6 +29,7 @@ class Posed:
     f: Any
     u: Any
     notes: tuple[str, ...]
+    _target: ClassVar[Target] = Target()  # of its functions in doubles
 
     def arguments(self) -> dict[str, Any]:
         """Those that state it again, as text."""
@@ -72,13 +74,13 @@ class Posed:
         named, scope = self._named("solution", self.u), self.scope()
         domain = replace(self.domain, intervals=tuple(self.equation.reach(scope).values()))
         outside = 0.0 if any(node.extends_by_zero for node in self.equation.operators) else math.nan
-        return [ArrayFunction(name, u, domain, outside=outside) for name, u in named]
+        return [ArrayFunction(name, u, domain, outside=outside, target=self._target) for name, u in named]
 
     def trial(self, solutions: Sequence[sp.Expr], sources: Sequence[sp.Expr], **functions: Any) -> Self:
         """The same problem in a solver's eyes, but for u and f, which need not agree. It takes their ``functions``."""
         trial = copy.copy(self)
         u, f = (tuple(given) if self.equation.is_system else given[0] for given in (solutions, sources))
-        vars(trial).update(u=u, f=f, **functions)
+        vars(trial).update(u=u, f=f, _target=OF_A_TRIAL, **functions)
         return trial
 
     def initial_values(self) -> list[Datum]:

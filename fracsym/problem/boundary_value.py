@@ -1,9 +1,9 @@
 """The paper's boundary value problem, which the exact side and the engine solve."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import sympy as sp
@@ -65,6 +65,12 @@ class BoundaryValueProblem(Posed):
     def changed(self, **changes: Any) -> "BoundaryValueProblem":
         return BoundaryValueProblem(**self.parts() | changes)
 
+    def trial(self, solutions: Sequence[sp.Expr], sources: Sequence[sp.Expr], **functions: Any) -> Self:
+        """The engine works on the unit interval, so that problem is a trial too."""
+        trial = super().trial(solutions, sources, **functions)
+        vars(trial.unit)["_target"] = trial._target
+        return trial
+
     @cached_property
     def equation(self) -> Equation:  # type: ignore[override]
         spatial_term = self.spatial.applied_to(U, self.alpha, self.right)
@@ -103,7 +109,7 @@ class BoundaryValueProblem(Posed):
     def _in_doubles(self, expr: sp.Expr, task: str) -> PiecewiseFunction:
         if expr.free_symbols - {x}:
             self.require_number(task)
-        return PiecewiseFunction(expr, *self.interval)
+        return PiecewiseFunction(expr, *self.interval, target=self._target)
 
     @cached_property
     def free(self) -> tuple[sp.Symbol, ...]:

@@ -20,7 +20,7 @@ from fracsym.enclosure.smooth import Smooth
 pytestmark = pytest.mark.usefixtures("precise")
 THIRD = sp.Rational(1, 3)
 FIRST = dict.fromkeys([sp.besselj, sp.besseli, sp.bessely, sp.besselk, sp.uppergamma, sp.beta, sp.binomial], THIRD)
-FIRST |= {sp.polygamma: 2, sp.atan2: -THIRD}
+FIRST |= {sp.polygamma: 2, sp.expint: 1, sp.atan2: -THIRD}
 CALLS = [function(FIRST[function], x) if function in FIRST else function(x) for function in FUNCTIONS]
 CALLS += [x**THIRD, sp.hyper([THIRD, 1], [2], x), sp.re(sp.exp((1 + sp.I) * x))]
 
