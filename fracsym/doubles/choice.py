@@ -51,12 +51,12 @@ class _Way(NamedTuple):
 
 
 def chosen_program(request: Request) -> Program:
-    """Failing that, the one that leaves least to Arb."""
+    """The first program that meets the target everywhere, or else the one that leaves least to Arb."""
     return _Chooser().program(request)
 
 
 class _Chooser:
-    """One serves a formula and those of its faces. They share the names of their parts, and a limit on work."""
+    """Chooses the programs of a formula and of its faces, which share the names of parts and a limit on work."""
 
     def __init__(self) -> None:
         self.names = (f"part{k}" for k in count(1))
@@ -79,10 +79,10 @@ class _Chooser:
                 return program
             tried.append(program)
             # Another way would have quadrature rules too, and take long to find little better.
-            is_near = way.form.has(DefiniteIntegral, FractionalOperator) and _serves_hard_points(
-                program, program.steps, request.target.times(NEAR_MISS)
-            )
-            if is_near or self.long_surveys >= _MOST_LONG_SURVEYS:
+            has_integrals = way.form.has(DefiniteIntegral, FractionalOperator)
+            if has_integrals and _serves_hard_points(program, program.steps, request.target.times(NEAR_MISS)):
+                break
+            if self.long_surveys >= _MOST_LONG_SURVEYS:
                 break
         if not tried:
             raise NoProgramError(str(refusal))
@@ -116,7 +116,7 @@ class _Chooser:
 
 
 def _ways(request: Request) -> Iterator[_Way]:
-    """From the quickest to the most stable."""
+    """The ways to compute a formula, from the quickest to the most stable."""
     expr = request.expr
     may_be_table = len(expr.free_symbols) == 1 and not expr.has(DefiniteIntegral)
     if may_be_table and is_quick(expr) and _has_special_functions(expr):

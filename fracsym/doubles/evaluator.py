@@ -67,13 +67,13 @@ class Evaluator:
         values = np.array(values)
         missing = np.isnan(values)
         points = np.transpose([np.broadcast_to(argument, values.shape)[missing] for argument in arguments])
-        values[missing] = self.by_arb(points, values[missing])
+        values[missing] = self.by_arb(points)
         return values[()]
 
     @guarded_quietly
-    def by_arb(self, points: Floats, otherwise: Floats) -> Floats:
-        """Each row is a point. Where Arb finds no value, it has the one of ``otherwise``."""
-        values, ends = otherwise.copy(), ends_of(self.request.box).T.tolist()
+    def by_arb(self, points: Floats) -> Floats:
+        """Arb's value for each row, or NaN where it finds none."""
+        values, ends = np.full(len(points), np.nan), ends_of(self.request.box).T.tolist()
         for k, point in enumerate(points.tolist()):
             edge = tuple(value if value in pair else None for value, pair in zip(point, ends, strict=True))
             found = math.nan if edge in self._barren else self._value(point, set(edge) != {None})
@@ -165,5 +165,5 @@ class _Runner:
 
 
 def _any(mask: Any) -> bool:
-    """Quicker than its method, for short arrays."""
+    """Whether a mask holds anywhere. On short arrays this is quicker than ``mask.any()``."""
     return bool(np.count_nonzero(mask) if mask.ndim else mask)

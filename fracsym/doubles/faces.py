@@ -27,7 +27,7 @@ _NO_VALUE = Program(sp.nan, {}, {})
 
 
 class Faces:
-    """Those of a formula on a box. ``program_for`` makes the program of another formula on another box."""
+    """The faces of a formula on a box. ``program_for`` makes the program of another formula on another box."""
 
     def __init__(self, expr: sp.Expr, box: Box, program_for: Callable[[sp.Expr, Box], Program]) -> None:
         self.expr, self.box, self.program_for = expr, box, program_for
@@ -61,7 +61,7 @@ class Faces:
         return self.patched(surveyed_program(formula, program.parts, self.expr, self.box), fixed)
 
     def _limit(self, variable: sp.Symbol, place: sp.Expr) -> Program | None:
-        """As a program in the other variables, if algebra finds it."""
+        """The limit on a face as a program in the other variables, if algebra finds it."""
         lo, hi = self.box[variable]
         sides = tuple(side for side, end in ((1, hi), (-1, lo)) if place != end)
         if self.expr.free_symbols == {variable}:
@@ -78,7 +78,7 @@ class Faces:
     def _limit_apart_from_zeros(
         self, variable: sp.Symbol, place: sp.Expr, sides: tuple[int, ...], face: Box
     ) -> Program | None:
-        """That of exp(−x²/t) at t = 0 needs x ≠ 0. Where x is 0, the formula with that put in has its own."""
+        """The limit of exp(−x²/t) at t = 0 needs x ≠ 0. The line x = 0 gets a limit of its own."""
         others = [name for name in face if name in self.expr.free_symbols]
         signed = {name: sp.Dummy(positive=True) if face[name][0] >= 0 else sp.Dummy(nonzero=True) for name in others}
         if not (edge := _common_edge(self.expr.xreplace(signed), variable, place, sides)):
@@ -129,7 +129,7 @@ def _common_edge(expr: sp.Expr, variable: sp.Symbol, place: sp.Expr, sides: tupl
 
 
 def _noise(program: Program) -> sp.Expr:
-    """Values below it are taken for 0, as that of sin πx at 1."""
+    """The size below which a value of the program is taken for 0, as that of sin πx is at 1."""
     if not program.box:
         return sp.S.Zero
     error = float(program.steps.bounded(*map(exact, *ends_of(program.box))).absolute)

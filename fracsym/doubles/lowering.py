@@ -16,6 +16,7 @@ from fracsym.calculus.slices import cuts
 from fracsym.calculus.unevaluated import DefiniteIntegral, FractionalOperator
 from fracsym.doubles.bounds import exact
 from fracsym.doubles.boxes import corners, ends_of, own_box, sample
+from fracsym.doubles.integrands import tidied, weighted, with_far_end, with_lowest_power_out
 from fracsym.doubles.program import surveyed_program
 from fracsym.doubles.quadrature import Quadrature, quadrature_for
 from fracsym.doubles.rewriting import without_cancelling_fronts, without_quarter_turns
@@ -30,7 +31,7 @@ from fracsym.enclosure.switches import SWITCHES, deciders
 from fracsym.formula.derivatives import between_breaks
 from fracsym.formula.elementary import ELEMENTARY, is_elementary
 from fracsym.formula.symbols import offset, x
-from fracsym.formula.terms import ONE, ZERO, terms
+from fracsym.formula.terms import ONE, ZERO
 
 RECIPROCALS = {sp.sec: sp.cos, sp.csc: sp.sin, sp.cot: sp.tan, sp.sech: sp.cosh, sp.csch: sp.sinh, sp.coth: sp.tanh}
 _LEAST_ORDER = 0.2  # a kernel that is more singular would need nodes beyond the range of doubles
@@ -199,14 +200,14 @@ class Lowering:
             raise NoProgramError("an integral without a closed form has a break, or hidden Taylor terms")
         count = max(0, math.ceil(_LEAST_ORDER - self._sampled(self(nu, box), box).min()))
         mu, length, (share, rest, near, far) = nu + count, stop - start, self._names(box, "srde")
-        slope, total = _tidied(function(start + offset)), ZERO
+        slope, total = tidied(function(start + offset)), ZERO
         for k in range(count + 1):
             total += math.comb(count, k) * sp.Mul(*(mu - j for j in range(count - k))) * offset**k * slope
             slope = between_breaks(slope, offset) if k < count else slope
         if total.has(sp.Derivative):
             raise NoProgramError("the integrand of an operator cannot be differentiated")
-        lowest, rest_of_it = _with_lowest_power_out(total)
-        named = _with_far_end(rest_of_it, length, far).xreplace({offset: near})
+        lowest, rest_of_it = with_lowest_power_out(total)
+        named = with_far_end(rest_of_it, length, far).xreplace({offset: near})
         with self._integrand():
             values = self(named, {**box, near: (ZERO, length), far: (ZERO, length)})
         reach, room = self(point - start, box), self(stop - point, box)
@@ -214,7 +215,7 @@ class Lowering:
         values = values.xreplace({near: reach * share, far: room + reach * rest})
         weight = share ** self(lowest + 1, box) * rest ** self(mu, box)
         factor = self((point - start) ** (nu + lowest), box) * self(1 / sp.gamma(mu), box)
-        return factor * self._summed(_weighted(values, weight), share, rest, box)
+        return factor * self._summed(weighted(values, weight), share, rest, box)
 
     def _integral(self, node: DefiniteIntegral, box: Box) -> sp.Expr:
         function, lo, hi = node.args
@@ -226,7 +227,7 @@ class Lowering:
             places = {b - bound: (b - a) * rest, bound - b: (a - b) * rest, bound: a + (b - a) * share}
             with self._integrand():
                 values = self(function.expr.xreplace(places), {**box, share: (ZERO, ONE), rest: (ZERO, ONE)})
-            total += self(b - a, box) * self._summed(_weighted(values, share * rest), share, rest, box)
+            total += self(b - a, box) * self._summed(weighted(values, share * rest), share, rest, box)
         return total
 
     @contextmanager
@@ -274,39 +275,6 @@ def _where(condition: sp.Basic, box: Box) -> Box:
         return box
     (lo, hi), zero = box[name], sp.expand(name - gap / gap.diff(name))
     return {**box, name: (zero, hi) if gap.diff(name) > 0 else (lo, zero)} if lo < zero < hi else box
-
-
-def _tidied(local: sp.Expr) -> sp.Expr:
-    """With its powers of the distance merged, so that none overflows and 1 − (y − 1)² does not cancel."""
-    is_rough = any(not node.exp.is_Integer for node in local.atoms(sp.Pow) if node.base.has(offset))
-    return sp.Add(*(term.expr for term in terms(local))) if is_rough else local
-
-
-def _with_lowest_power_out(local: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """As p and g for y^p g(y). Then an operator's integrand stays bounded as its point nears the start."""
-    tidied = _tidied(local)
-    powers = [sp.S(term.as_powers_dict().get(offset, 0)) for term in sp.Add.make_args(tidied)]
-    if not all(power.is_number for power in powers) or min(powers).is_Integer:
-        return ZERO, tidied
-    return min(powers), sp.Add(*(term / offset ** min(powers) for term in sp.Add.make_args(tidied)))
-
-
-def _weighted(values: sp.Expr, weight: sp.Expr) -> sp.Expr:
-    """Where a term has a negative power of a node, the weight goes into each term. A bound could not cancel them."""
-    powers = [term.as_powers_dict() for term in sp.Add.make_args(values)]
-    if any(sp.S(row.get(node, 0)).is_negative for row in powers for node in weight.free_symbols):
-        return sp.Add(*(weight * term for term in sp.Add.make_args(values)))
-    return weight * values
-
-
-def _with_far_end(local: sp.Expr, length: sp.Expr, far: sp.Symbol) -> sp.Expr:
-    """With a name for length − y."""
-
-    def named(node: sp.Add) -> sp.Expr:
-        slope = node.diff(offset)
-        return -slope * far if slope.is_number and sp.expand(node.xreplace({offset: length})) == 0 else node
-
-    return local.replace(lambda node: node.is_Add and node.is_polynomial(offset), named)
 
 
 def _exact(value: float) -> sp.Expr:

@@ -45,7 +45,7 @@ class PiecewiseFunction:
     @cached_property
     @guarded_quietly
     def pieces(self) -> tuple[Piece, ...]:
-        """Cut at its narrow features too."""
+        """The smooth pieces, cut at narrow features too."""
         return with_features(self.expr, *self.interval)
 
     @cached_property
@@ -85,8 +85,7 @@ class PiecewiseFunction:
         values, is_finite = np.full(points.shape, np.nan), np.isfinite(points)
         formula = self.pieces[0 if points[0] < self.lo else -1].expr
         if is_elementary(formula):
-            beyond = Evaluator(Request(formula, {x: self.interval}))
-            values[is_finite] = beyond.by_arb(points[is_finite, None], values[is_finite])
+            values[is_finite] = Evaluator(Request(formula, {x: self.interval})).by_arb(points[is_finite, None])
         return values
 
     @guarded_quietly
@@ -97,7 +96,7 @@ class PiecewiseFunction:
     @cached_property
     @guarded_quietly
     def size(self) -> float:
-        """A value that it does reach."""
+        """A modulus that the function does reach."""
         return max(map(size_of, self.pieces))
 
     @cached_property
@@ -125,7 +124,7 @@ class PiecewiseFunction:
 
     @cached_property
     def _sides(self) -> dict[tuple[float, int], Side]:
-        """Those of its table, if it is one."""
+        """The halves of its pieces, by end and direction, if the function is one table."""
         try:
             table = None if self.expr.has(Call) else self.program.parts.get(self.program.formula.func)
         except NoProgramError:

@@ -47,7 +47,7 @@ class Program:
 
     @property
     def whole(self) -> sp.Expr:
-        """With its patches, and NaN in its strips. Where its survey left a remainder, it has no value at all."""
+        """The formula with its patches, and with NaN in its strips; NaN alone if the survey left a remainder."""
         value = sp.nan if self.survey.remainder else self.formula
         for variable, place, width in self.strips:
             distance = self._distance(variable, place)
@@ -58,7 +58,7 @@ class Program:
 
     @property
     def all_parts(self) -> Parts:
-        """Those of its patches too."""
+        """Its tables and rules, and those of its patches."""
         return {**self.parts, **{name: part for patch in self.patches for name, part in patch.value.all_parts.items()}}
 
     @property
@@ -67,13 +67,13 @@ class Program:
 
     @property
     def widest_strip(self) -> float:
-        """As a share of the length."""
+        """The width of its widest strip, as a share of the length."""
         lengths = {name: to_float(hi - lo) for name, (lo, hi) in self.box.items()}
         return max((strip.width / lengths[strip.variable] for strip in self.strips), default=0)
 
     @property
     def open_faces(self) -> list[Patch]:
-        """Those on which it has no value."""
+        """The patches that have no value, or not everywhere."""
         return [patch for patch in self.patches if patch.value.formula is sp.nan or patch.value.survey.remainder]
 
     def _distance(self, variable: sp.Symbol, place: float) -> sp.Expr:

@@ -18,7 +18,7 @@ from fracsym.doubles.steps import Steps
 from fracsym.doubles.target import WINDOW, Target, least_value
 from fracsym.enclosure.precision import Floats
 
-NEAR = 0.9
+NEAR = 0.9  # of the window: how far the neighbours of a point lie, so that they serve a small box around it too
 _MOST_POINTS = 1.3e7
 _MOST_OPERATIONS = 3e9
 _MOST_SPLITS = 16

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from fracsym.doubles.bounds import Bounded, exact
 from fracsym.doubles.sizes import NEAR, Grid, at_points, checked, size_reached
+from fracsym.doubles.splitting import Cuts, distances_from
 from fracsym.doubles.steps import Steps
-from fracsym.doubles.target import NEGLIGIBLE_STRIP, WIDEST_STRIP, WINDOW, Target, least_value
+from fracsym.doubles.target import WIDEST_STRIP, WINDOW, Target, least_value
 from fracsym.enclosure.precision import Floats
 
 HARD_POINTS = 48
@@ -94,9 +95,8 @@ class _Surveyor:
 
     @cached_property
     def grid(self) -> Grid:
-        grid = Grid(
-            self.steps, self.ends, [places[rough] for places, rough in zip(self.breaks, self.is_rough, strict=True)]
-        )
+        poles = [places[rough] for places, rough in zip(self.breaks, self.is_rough, strict=True)]
+        grid = Grid(self.steps, self.ends, poles)
         self.survey.window = grid.window
         return grid
 
@@ -109,9 +109,8 @@ class _Surveyor:
             beside = places + np.outer([-1, 1], WIDEST_STRIP * self.lengths[axis])
             lo[:, axis], hi[:, axis] = np.clip(beside, *self.ends[:, axis])
             values = self.steps.bounded(*map(exact, lo.T, hi.T))
-            found.append(
-                ~((values.largest < np.inf) & (values.error <= 1e-6 * np.maximum(values.largest, self.survey.size)))
-            )
+            keeps_digits = values.error <= 1e-6 * np.maximum(values.largest, self.survey.size)
+            found.append(~(keeps_digits & (values.largest < np.inf)))
         return found
 
     def run(self) -> Survey:
@@ -141,7 +140,7 @@ class _Surveyor:
         generator = np.random.default_rng(0)
         lo, hi, _ = boxes.those(generator.integers(len(boxes.lo), size=256))
         points = lo + np.clip(generator.uniform(-0.2, 1.2, lo.shape), 0, 1) * (hi - lo)
-        points = points[self._distances(points, points)[1].min(axis=1) > WIDEST_STRIP]
+        points = points[self._is_in_no_strip(points)]
         excess = self.target.excess(at_points(self.steps, points), 0, self.survey.size)
         return np.asarray(points[np.argsort(-excess)[:HARD_POINTS]])
 
@@ -149,9 +148,8 @@ class _Surveyor:
         """On the whole domain as one box. A few points beside it show the function's size."""
         shares = np.transpose([np.roll(_SHARES, 2 * axis) for axis in range(len(self.lengths))])
         points = self.ends[0] + shares * self.lengths
-        values = self._bounded(
-            _Boxes(np.vstack([self.ends[0], points]), np.vstack([self.ends[1], points]), np.zeros(0))
-        )
+        lo, hi = (np.vstack([corner, points]) for corner in self.ends)
+        values = self._bounded(_Boxes(lo, hi, np.zeros(len(lo))))
         return bool(self.target.excess(values, 0, self.survey.size)[0] <= 1)
 
     def _bounded(self, boxes: _Boxes) -> Bounded:
@@ -162,7 +160,7 @@ class _Surveyor:
 
     def _failing(self, boxes: _Boxes, values: Bounded) -> tuple[_Boxes, Bounded]:
         fails = self.target.excess(values, boxes.local_size, self.survey.size) > 1
-        if fails.any() or "grid" in vars(self):
+        if fails.any():
             self.grid.confirm(boxes.lo, boxes.hi, values)
             # The grid is costly, so it is asked only where values that a box may hold would be large enough.
             asked = fails & (self.target.excess(values, 4 * values.largest, self.survey.size) <= 1)
@@ -182,105 +180,55 @@ class _Surveyor:
         return 2 * float(values.absolute.max(initial=0)) / self.target.relative
 
     def _probed(self, boxes: _Boxes) -> tuple[NDArray[np.bool_], bool]:
-        """Which boxes stay open, and whether a point fails that lies in no strip. No splitting would mend that.
-
-        A narrow box with a failing point is given up for a face or a strip.
-        """
+        """Which boxes stay open, and whether a point fails that lies in no strip. No splitting would mend that."""
         points = np.concatenate([boxes.lo, boxes.hi, (boxes.lo + boxes.hi) / 2])
         self.boxes_left -= len(points)
         # Boxes around a point that only just meets the target would have to be split without end.
-        with_room = self.target.times(ROOM)
-        is_met, self.survey.size, local = checked(self.steps, points, self.ends, with_room, self.survey.size)
-        fails = ~is_met
+        found = checked(self.steps, points, self.ends, self.target.times(ROOM), self.survey.size)
+        self.survey.size = found.size
         is_small = (boxes.hi - boxes.lo <= 2 * (1 - NEAR) * WINDOW * self.lengths).all(axis=1)
-        boxes.local_size[is_small] = np.maximum(boxes.local_size, local[-len(boxes.lo) :])[is_small]
-        is_hopeless = bool((self._distances(points, points)[1].min(axis=1)[fails] > WIDEST_STRIP).any())
-        near, far, nearest = self._distances(boxes.lo, boxes.hi)
-        is_narrow = (far == 0) | ((near > 0) & ((far < NEGLIGIBLE_STRIP) | (far < np.minimum(64 * near, WIDEST_STRIP))))
-        at_corners, in_middle = np.split(fails.reshape(3, -1), [2])
+        about_middles = found.local_size[-len(boxes.lo) :]
+        boxes.local_size[is_small] = np.maximum(boxes.local_size, about_middles)[is_small]
+        is_hopeless = bool((~found.is_met & self._is_in_no_strip(points)).any())
+        return ~self._given_up(boxes, ~found.is_met.reshape(3, -1)), is_hopeless
+
+    def _is_in_no_strip(self, points: Floats) -> NDArray[np.bool_]:
+        return np.asarray(distances_from(self.breaks, points, points).far.min(axis=1) > WIDEST_STRIP)
+
+    def _given_up(self, boxes: _Boxes, fails: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Narrow boxes with a point that ``fails`` become faces or strips. Its rows are two corners and the middle."""
+        distances = distances_from(self.breaks, boxes.lo, boxes.hi)
         # On a face, one failing corner is the business of another variable.
-        is_lost = (in_middle[0] | (at_corners.any(axis=0) & (far > 0).all(axis=1))) & is_narrow.any(axis=1)
-        is_negligible = ((near > 0) & (far < NEGLIGIBLE_STRIP)).any(axis=1)
+        is_on_face = (distances.far == 0).any(axis=1)
+        is_lost = distances.is_narrow.any(axis=1) & np.where(is_on_face, fails[2], fails.any(axis=0))
+        is_negligible = distances.is_negligible.any(axis=1)
         if is_negligible.sum() * self.steps.cost_of_a_bound > _WORTH_A_NEGLIGIBLE_STRIP:
             is_lost |= is_negligible
-        extents = np.where(is_narrow, far, np.inf)
+        extents = np.where(distances.is_narrow, distances.far, np.inf)
         for k in np.flatnonzero(is_lost):
-            axis = len(self.lengths) - 1 - int(extents[k, ::-1].argmin())
-            place, width = Place(axis, int(nearest[k, axis])), float(far[k, axis] * self.lengths[axis])
-            if width:
-                self.survey.strips[place] = max(self.survey.strips.get(place, 0), width * (1 + 1e-9))
-            else:
-                self.survey.faces.add(place)
-        return ~(is_lost | self._is_given_up(far, nearest)), is_hopeless
-
-    def _is_given_up(self, far: Floats, nearest: NDArray[np.intp]) -> NDArray[np.bool_]:
-        """Whether each box lies in a face that is known to fail."""
-        found = np.zeros(len(far), bool)
+            axis = len(self.lengths) - 1 - int(extents[k, ::-1].argmin())  # the narrowest, and of equals the last
+            self._leave_out(Place(axis, int(distances.nearest[k, axis])), float(extents[k, axis] * self.lengths[axis]))
         for axis, which in self.survey.faces:
-            found |= (far[:, axis] == 0) & (nearest[:, axis] == which)
-        return found
+            is_lost |= (distances.far[:, axis] == 0) & (distances.nearest[:, axis] == which)
+        return np.asarray(is_lost)
 
-    def _distances(self, lo: Floats, hi: Floats) -> tuple[Floats, Floats, NDArray[np.intp]]:
-        """By box and variable: the least and greatest distance from the nearest break, as shares, and that break."""
-        near, far, nearest = np.empty(lo.shape), np.empty(lo.shape), np.empty(lo.shape, np.intp)
-        for axis, places in enumerate(self.breaks):
-            nearest[:, axis] = np.searchsorted((places[:-1] + places[1:]) / 2, (lo[:, axis] + hi[:, axis]) / 2)
-            distances = np.abs([lo[:, axis], hi[:, axis]] - places[nearest[:, axis]])
-            # A share of a tiny distance must not vanish.
-            shares = np.where(distances > 0, np.maximum(distances / self.lengths[axis], 1e-320), 0.0)
-            near[:, axis], far[:, axis] = shares.min(axis=0), shares.max(axis=0)
-        return near, far, nearest
+    def _leave_out(self, place: Place, width: float) -> None:
+        if width:
+            self.survey.strips[place] = max(self.survey.strips.get(place, 0), width * (1 + 1e-9))
+        else:
+            self.survey.faces.add(place)
 
     def _split(self, boxes: _Boxes) -> tuple[_Boxes, Bounded]:
-        """Each box into four, along the variable for which that helps most, or else along its widest side."""
+        """Each box into four. All ways to cut it are bounded, and the best is kept."""
         count, dimension = boxes.lo.shape
-        lo, hi = (np.tile(corner, (dimension, 4, 1, 1)) for corner in (boxes.lo, boxes.hi))
-        near, far, nearest = self._distances(boxes.lo, boxes.hi)
-        is_rough = np.transpose([rough[which] for rough, which in zip(self.is_rough, nearest.T, strict=True)])
-        is_graded = is_rough & (far > 16 * near) & (far < WINDOW)
-        for axis, places in enumerate(self.breaks):
-            ends = boxes.lo[:, axis], boxes.hi[:, axis]
-            graded = _graded_quarters(*ends, places[nearest[:, axis]])
-            lo[axis, :, :, axis], hi[axis, :, :, axis] = np.where(is_graded[:, axis], graded, _quarters(*ends))
-        trials = _Boxes(lo.reshape(-1, dimension), hi.reshape(-1, dimension), np.tile(boxes.local_size, 4 * dimension))
-        values = self._bounded(trials)
-        excess = self.target.excess(values, trials.local_size, self.survey.size).reshape(dimension, 4, count)
-        badness = np.log(np.clip(excess, 1, 1e300)).sum(axis=1)
-        # Beside a break, a side is wide if it spans many powers of ten.
-        widths = np.fmax(
-            (boxes.hi - boxes.lo) / self.lengths, np.where(is_graded, np.minimum(np.log10(far / near) / 40, 2), 0)
-        ).T
-        badness[(boxes.lo == boxes.hi).T] = np.inf
-        is_sliver = (widths < widths.max(axis=0) / 20) & ~(is_rough & (far < WINDOW)).T
-        badness[is_sliver] = np.inf
-        helps = badness.min(axis=0) < 0.9 * np.where(badness < np.inf, badness, 0).max(axis=0)
-        best = np.where(helps, badness.argmin(axis=0), np.where(badness < np.inf, widths, -1).argmax(axis=0))
-        chosen = ((4 * best + np.arange(4)[:, None]) * count + np.arange(count)).ravel()
-        chosen = chosen[np.unique(np.hstack([trials.lo[chosen], trials.hi[chosen]]), axis=0, return_index=True)[1]]
-        return trials.those(chosen), _those(values, chosen)
-
-
-def _quarters(lo: Floats, hi: Floats) -> tuple[Floats, Floats]:
-    """The starts and the ends of four equal parts of each interval. Of two neighbouring doubles, each is a part."""
-    cuts = lo + (hi - lo) * np.linspace(0, 1, 5)[:, None]
-    cuts[-1] = hi
-    is_pair, points = np.nextafter(lo, hi) == hi, np.array([lo, lo, hi, hi])
-    return np.where(is_pair, points, cuts[:-1]), np.where(is_pair, points, cuts[1:])
-
-
-def _graded_quarters(lo: Floats, hi: Floats, breaks: Floats) -> tuple[Floats, Floats]:
-    """The same for parts that shrink towards a break. If an interval holds its break, that point is the first part."""
-    side = np.where(lo >= breaks, 1, -1)
-    inner, outer = np.where(side > 0, lo, hi), np.where(side > 0, hi, lo)
-    is_apart = inner != breaks
-    beside = np.where(is_apart, inner, np.nextafter(inner, outer))
-    shares = np.where(is_apart, np.linspace(0, 1, 5)[:, None], np.array([0, 0, 0.5, 0.85, 1])[:, None])
-    cuts = breaks + side * abs(beside - breaks) ** (1 - shares) * abs(outer - breaks) ** shares
-    cuts = np.where(shares == 0, beside, np.clip(cuts, np.minimum(beside, outer), np.maximum(beside, outer)))
-    cuts[-1] = outer
-    starts, stops = cuts[:-1].copy(), cuts[1:].copy()
-    starts[0], stops[0] = inner, np.where(is_apart, stops[0], inner)
-    return np.minimum(starts, stops), np.maximum(starts, stops)
+        cuts = Cuts(boxes.lo, boxes.hi, self.breaks, self.is_rough)
+        inherited = np.tile(boxes.local_size, 4 * dimension)
+        parts = _Boxes(cuts.lo.reshape(-1, dimension), cuts.hi.reshape(-1, dimension), inherited)
+        values = self._bounded(parts)
+        best = cuts.best(self.target.excess(values, inherited, self.survey.size).reshape(dimension, 4, count))
+        kept = np.arange(len(inherited)).reshape(dimension, 4, count)[best, :, np.arange(count)].ravel()
+        _, distinct = np.unique(np.hstack([parts.lo[kept], parts.hi[kept]]), axis=0, return_index=True)
+        return parts.those(kept[distinct]), _those(values, kept[distinct])
 
 
 def _those(values: Bounded, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> Bounded:

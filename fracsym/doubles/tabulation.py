@@ -91,13 +91,13 @@ def estimates_tabulated(near: Callable[[int, float], float], lo: sp.Expr, hi: sp
     def side(end: sp.Expr, direction: int) -> Side:
         fitter = Fitter(lambda y, _: arb(near(direction, float(y))), Accuracy(WINDOW * length, 2 * tolerance), None)
         with working(128):
-            return _Halves(fitter, length / 2).side(end, direction, 0)
+            return _SideBuilder(fitter, length / 2).side(end, direction, 0)
 
     return Table([(side(lo, 1), side(hi, -1))], [near(1, 0), near(-1, 0)], limits.overshoot(to_float(lo), to_float(hi)))
 
 
 def size_of(piece: Piece) -> float:
-    """A value that it does reach."""
+    """A modulus that the piece does reach."""
     function, sizes = Approximator(piece.local(1), 10), [0.0]
     for share in _SHARES:
         with collecting(), contextlib.suppress(PrecisionError):  # no digit of it is known where it is tiny
@@ -127,9 +127,8 @@ def _is_one_function(before: Piece, beyond: Piece) -> bool:
     if before.expr != beyond.expr:
         return False
     others = [node for node in nodes_in_x(before.expr) if not (node.is_Pow and node.exp.is_Integer)]
-    return (takes_regions(before.expr) and not any(map(critical_formulas, others))) or plainly_analytic(
-        before, -1
-    ) is not None
+    is_meromorphic = takes_regions(before.expr) and not any(map(critical_formulas, others))
+    return is_meromorphic or plainly_analytic(before, -1) is not None
 
 
 def _limit(side: Side, by_algebra: float) -> float:
@@ -157,12 +156,12 @@ def _side(piece: Piece, direction: int, power: float, accuracy: Accuracy, is_int
             fitter = Fitter(sample, accuracy, Local(piece, direction, exponent), is_integrand=is_integrand)
             try:
                 with bounded(_BITS), part_of_the_budget(_SHARE_OF_A_PROOF):
-                    return _Halves(fitter, half).side(piece.end(direction), direction, power)
+                    return _SideBuilder(fitter, half).side(piece.end(direction), direction, power)
             except PrecisionError:
                 if not piece.expr.is_Add:  # terms that cancel can be bounded, but their sum only by far too much
                     raise
         fitter = Fitter(sample, accuracy, None, list(_ingredients_from(piece, direction)))
-        return _Halves(fitter, half).side(piece.end(direction), direction, power)
+        return _SideBuilder(fitter, half).side(piece.end(direction), direction, power)
 
 
 def _values_of(local: sp.Expr) -> Callable[[arb, arb], arb]:
@@ -182,7 +181,7 @@ def _values_of(local: sp.Expr) -> Callable[[arb, arb], arb]:
 
 
 def _ingredients_from(piece: Piece, direction: int) -> Iterator[tuple[Local, float]]:
-    """Their terms and factors as seen from one end, each with its size. That may be reached only beside an end."""
+    """The terms and factors of a piece's ingredients, seen from one end. Their sizes may be reached only beside one."""
     found = {
         part._replace(expr=factor): None
         for term in sp.Add.make_args(piece.expr)
@@ -220,8 +219,8 @@ def _as_fraction(power: float) -> sp.Expr:
     return simple if float(simple) == power else sp.Rational(power)
 
 
-class _Halves:
-    """Halves the distances up to ``length`` until each span has its segment."""
+class _SideBuilder:
+    """Halves the distances up to ``length`` from an end, until each span has its segment."""
 
     def __init__(self, fitter: Fitter, length: float) -> None:
         self.fitter, self.length = fitter, length

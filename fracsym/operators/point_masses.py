@@ -6,7 +6,7 @@ the derivative. Algebra has to show that the joint is smooth enough all along; f
 
 import contextlib
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import islice, pairwise, product
 from typing import NamedTuple
 
 import sympy as sp
@@ -51,7 +51,7 @@ def check_no_point_mass(expr: sp.Expr, variable: sp.Symbol, order: sp.Expr, regi
 
 
 def check_joints(parts: tuple[Piece, ...], order: sp.Expr) -> None:
-    """The same for the pieces of a formula in x."""
+    """Refuses a formula in x whose pieces join too roughly for a derivative of this order."""
     for before, beyond in pairwise(parts):
         sides = before.local(-1), beyond.local(1)
         powers = [power for side in sides if (power := growth(side).power) < 0]
@@ -65,7 +65,7 @@ def check_joints(parts: tuple[Piece, ...], order: sp.Expr) -> None:
 
 
 def jumps(before: Piece, beyond: Piece) -> bool:
-    """Also where no switch shows it, as in atan(1/x)."""
+    """Whether one formula jumps between two of its pieces with no switch to show it, as atan(1/x) does."""
     sides = before.local(-1), beyond.local(1)
     if before.expr != beyond.expr or sp.Tuple(*sides).free_symbols - {offset}:
         return False
@@ -76,7 +76,7 @@ def jumps(before: Piece, beyond: Piece) -> bool:
 
 
 def _nodes(expr: sp.Basic) -> Iterator[sp.Expr]:
-    """Outer ones first, and none inside an integral."""
+    """The subformulas, outer ones first, and none inside an integral."""
     if isinstance(expr, sp.Expr) and expr.args and not isinstance(expr, sp.Lambda):
         yield expr
     for part in () if isinstance(expr, sp.Lambda) else expr.args:
@@ -94,7 +94,7 @@ def _tests_of(node: sp.Expr) -> list[sp.Expr]:
 
 
 def _joints(expr: sp.Expr, variable: sp.Symbol, region: Region) -> Iterator[_Joint]:
-    """Those inside the region that a line along the variable can cross."""
+    """The joints inside the region that a line along the variable can cross."""
     tests = dict.fromkeys(test for node in _nodes(expr) if node.has(variable) for test in _tests_of(node))
     for test in (test for test in tests if test.has(variable)):
         if test.free_symbols == {variable} and not is_costly(test):
@@ -129,10 +129,9 @@ def _lines(expr: sp.Expr, variable: sp.Symbol, joint: _Joint, region: Region) ->
             scale = sp.Rational(1, 50) if region.gap is not None and region.gap.has(name) else 1
             ends = cuts(expr, name, region.box, features=False)
             choices.append([scale * generic_value(lo, hi, k + j) for lo, hi in pairwise(ends) for j in (0, 1)])
-        for values in list(product(*choices))[:_MOST_LINES]:
-            yield {name: value for name, value in point.items() if name != variable} | dict(
-                zip(free, values, strict=True)
-            )
+        fixed = {name: value for name, value in point.items() if name != variable}
+        for values in islice(product(*choices), _MOST_LINES):
+            yield fixed | dict(zip(free, values, strict=True))
 
 
 def _chord(line: Point, variable: sp.Symbol, region: Region) -> tuple[sp.Expr, sp.Expr]:
@@ -211,7 +210,7 @@ def _is_all_of(test: sp.Expr, point: Point) -> bool:
 
 
 def _check_point(expr: sp.Expr, test: sp.Expr, point: Point, order: sp.Expr, region: Region) -> bool:
-    """Whether it is proven to have no mass at the one zero of a quadratic, as at the centre of r^p.
+    """Whether the derivative is proven to have no mass at the one zero of a quadratic, as at the centre of r^p.
 
     In d variables that needs p > order − d.
     """
@@ -227,15 +226,12 @@ def _check_point(expr: sp.Expr, test: sp.Expr, point: Point, order: sp.Expr, reg
             where = ", ".join(f"{name} = {value}" for name, value in point.items())
             raise FracsymError(f"the derivative does not exist: the function is unbounded at {where}")
     square = sp.Dummy(positive=True)
+    radial = expr.subs(test, square)
+    other_tests = [own for node in _nodes(radial) for own in _tests_of(node) if own.has(*point)]
+    if any(own.xreplace(point) == 0 for own in other_tests):
+        return False
     with contextlib.suppress(FracsymError), collecting():
-        radial = _with_one_joint(expr.subs(test, square), square)
-        if any(
-            own.free_symbols & point.keys() and own.xreplace(point) == 0
-            for n in _nodes(expr.subs(test, square))
-            for own in _tests_of(n)
-        ):
-            return False
-        series = expansion(radial.xreplace({square: offset}), sp.ceiling(order))
+        series = expansion(_with_one_joint(radial, square).xreplace({square: offset}), sp.ceiling(order))
         rough = [term.power for term in series if term.logs or not term.power.is_Integer or term.power < 0]
-        return all(2 * power > max(order - len(point), 0) for power in rough)
+        return all(2 * power > order - len(point) for power in rough)
     return False
