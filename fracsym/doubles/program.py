@@ -63,7 +63,9 @@ class Program:
 
     @property
     def all_strips(self) -> list[Strip]:
-        return [*self.strips, *(strip for patch in self.patches for strip in patch.value.all_strips)]
+        """The widest beside each place, among its own strips and those of its patches."""
+        found = [*self.strips, *(strip for patch in self.patches for strip in patch.value.all_strips)]
+        return list({strip[:2]: strip for strip in sorted(found, key=lambda strip: strip.width)}.values())
 
     @property
     def widest_strip(self) -> float:

@@ -24,7 +24,7 @@ class Distances(NamedTuple):
     @property
     def is_narrow(self) -> NDArray[np.bool_]:
         """Whether it lies on the break, or in a strip beside it that further cuts would hardly make narrower."""
-        return (self.far == 0) | self.is_negligible | (self.far < np.minimum(64 * self.near, WIDEST_STRIP))
+        return np.asarray((self.far == 0) | self.is_negligible | (self.far < np.minimum(64 * self.near, WIDEST_STRIP)))
 
 
 def distances_from(breaks: Sequence[Floats], lo: Floats, hi: Floats) -> Distances:
@@ -67,7 +67,7 @@ class Cuts:
         worst = np.where(self._may_be_cut, badness, 0).max(axis=0)
         badness[~self._may_be_cut] = np.inf
         widest = np.where(self._may_be_cut, self._widths, -1).argmax(axis=0)
-        return np.where(badness.min(axis=0) < 0.9 * worst, badness.argmin(axis=0), widest)
+        return np.asarray(np.where(badness.min(axis=0) < 0.9 * worst, badness.argmin(axis=0), widest))
 
 
 def _quarters(lo: Floats, hi: Floats) -> tuple[Floats, Floats]:
