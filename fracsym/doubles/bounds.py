@@ -22,7 +22,7 @@ from fracsym.enclosure.precision import Floats
 
 ROUND_OFF = 2.0**-53
 _LIBRARY = 2 * ROUND_OFF
-_UNDERFLOW = 1e-305  # results below it may have lost digits
+UNDERFLOW = 1e-305  # results below it may have lost digits
 _BLURRED = 1e-10  # a break whose place is known no better is not within rounding
 _SATURATED = 800.0  # beyond it, exp is 0 or infinite in doubles
 # An infinite double stands for any number above this. A factor below the second could bring it back into range.
@@ -85,8 +85,8 @@ def _hull(*values: Floats) -> tuple[Floats, Floats]:
 
 
 def _with_underflow(result: Bounded, is_zero: NDArray[np.bool_]) -> Bounded:
-    may_underflow = (result.least < _UNDERFLOW) & ~is_zero
-    return result._replace(absolute=result.absolute + np.where(may_underflow, _UNDERFLOW * (1 + result.share), 0.0))
+    may_underflow = (result.least < UNDERFLOW) & ~is_zero
+    return result._replace(absolute=result.absolute + np.where(may_underflow, UNDERFLOW * (1 + result.share), 0.0))
 
 
 def negative(a: Bounded) -> Bounded:
@@ -193,7 +193,7 @@ def exp(a: Bounded) -> Bounded:
     is_negligible = (a.hi < 0) & (highest < -30) & (shift > 1)
     return result._replace(
         relative=np.where(is_negligible, 0.0, result.relative),
-        absolute=np.where(is_negligible, 2 * np.exp(highest) + _UNDERFLOW, result.absolute),
+        absolute=np.where(is_negligible, 2 * np.exp(highest) + UNDERFLOW, result.absolute),
         is_complex=a.is_complex,
     )
 

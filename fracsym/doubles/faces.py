@@ -9,7 +9,6 @@ import sympy as sp
 
 from fracsym.calculus.domain import Box
 from fracsym.calculus.edges import Edge, edge_of
-from fracsym.doubles.bounds import exact
 from fracsym.doubles.boxes import breaks_of, ends_of, own_box
 from fracsym.doubles.program import Patch, Program, surveyed_program
 from fracsym.doubles.steps import PICK
@@ -132,7 +131,7 @@ def _noise(program: Program) -> sp.Expr:
     """The size below which a value of the program is taken for 0, as that of sin πx is at 1."""
     if not program.box:
         return sp.S.Zero
-    error = float(program.steps.bounded(*map(exact, *ends_of(program.box))).absolute)
+    error = float(program.steps.on_boxes(*ends_of(program.box)).absolute)
     return sp.Rational(min(error, 10 * FLOOR * min(program.survey.size, 1))) if error > 1e-300 else sp.S.Zero
 
 

@@ -14,7 +14,6 @@ import sympy as sp
 from fracsym.calculus.domain import Box, Interval
 from fracsym.calculus.slices import cuts
 from fracsym.calculus.unevaluated import DefiniteIntegral, FractionalOperator
-from fracsym.doubles.bounds import exact
 from fracsym.doubles.boxes import corners, ends_of, own_box, sample
 from fracsym.doubles.integrands import tidied, weighted, with_far_end, with_lowest_power_out
 from fracsym.doubles.program import surveyed_program
@@ -126,7 +125,7 @@ class Lowering:
         if not (self._branches or base.has(PICK)) or not base.free_symbols:
             return base
         own = own_box(base, box)
-        values = Steps(base, list(own), self.parts).bounded(*map(exact, *ends_of(own)))
+        values = Steps(base, list(own), self.parts).on_boxes(*ends_of(own))
         return base if values.lo >= 0 else sp.Abs(base, evaluate=False)
 
     def _switch(self, node: sp.Expr, box: Box) -> sp.Expr:

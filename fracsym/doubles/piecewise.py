@@ -83,10 +83,15 @@ class PiecewiseFunction:
         if self.expr.has(Call):
             return np.asarray(self._inside(points))
         values, is_finite = np.full(points.shape, np.nan), np.isfinite(points)
-        formula = self.pieces[0 if points[0] < self.lo else -1].expr
-        if is_elementary(formula):
-            values[is_finite] = Evaluator(Request(formula, {x: self.interval})).by_arb(points[is_finite, None])
+        outermost = self._outermost[0 if points[0] < self.lo else 1]
+        if is_elementary(outermost.request.expr):
+            values[is_finite] = outermost.by_arb(points[is_finite, None])
         return values
+
+    @cached_property
+    def _outermost(self) -> list[Evaluator]:
+        """The formulas of the first and the last piece, which go on beyond the ends."""
+        return [Evaluator(Request(self.pieces[k].expr, {x: self.interval})) for k in (0, -1)]
 
     @guarded_quietly
     def power(self, index: int, direction: int) -> float:

@@ -113,9 +113,8 @@ class Quadrature:
         of_rule = np.fmin(2 * masses[:, cells], _damped(off_line, heights, step)).sum(axis=-1)
         # Far out, a term may be 0 times infinity. The first cell without nodes then stands for those beyond it.
         beyond = np.delete(masses, cells, axis=1)
-        of_tails = np.where(beyond < np.inf, beyond, 0).sum(axis=1) + masses[:, [cells.start - 1, cells.stop]].sum(
-            axis=1
-        )
+        first_without_nodes = masses[:, [cells.start - 1, cells.stop]]
+        of_tails = np.where(beyond < np.inf, beyond, 0).sum(axis=1) + first_without_nodes.sum(axis=1)
         of_sum = ROUND_OFF * (2 + math.sqrt(len(self._nodes[0]))) * scaled(weights, on_line.largest).sum(axis=-1)
         error = scaled(weights, on_line.error).sum(axis=-1) + of_rule + of_tails + of_sum
         lo, hi = (scaled(weights, end).sum(axis=-1) for end in (on_line.lo, on_line.hi))

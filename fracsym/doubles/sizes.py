@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fracsym.calculus.domain import placed
-from fracsym.doubles.bounds import Bounded, exact
+from fracsym.doubles.bounds import Bounded
 from fracsym.doubles.steps import Steps
 from fracsym.doubles.target import WINDOW, Target, least_value
 from fracsym.enclosure.precision import Floats
@@ -32,7 +32,7 @@ _BESIDE = 2.0 ** -np.array([14, 22, 32, 44, 60, 100, 200, 450, 1000])
 
 def at_points(steps: Steps, points: Floats) -> Bounded:
     """With running error bounds. Each row is a point."""
-    return steps.bounded(*(exact(column, column) for column in points.T))
+    return steps.on_boxes(points, points)
 
 
 class Checked(NamedTuple):
@@ -73,7 +73,7 @@ def size_reached(steps: Steps, ends: Floats, known: float) -> float:
     for _ in range(_MOST_SPLITS):
         lo, hi = (np.concatenate(lo + (hi - lo) * (thirds + side) / 3) for side in (0, 1))
         centres = lo + _ASKEW * (hi - lo)
-        values = steps.bounded(*map(exact, np.vstack([lo, centres]).T, np.vstack([hi, centres]).T))
+        values = steps.on_boxes(np.vstack([lo, centres]), np.vstack([hi, centres]))
         known = max(known, float(least_value(values).max()))
         bounds = np.nan_to_num(values.largest[: len(lo)], nan=np.inf)
         if known >= min(bounds.max() / 30, _LARGE_ENOUGH):

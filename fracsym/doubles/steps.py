@@ -15,7 +15,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from fracsym.doubles import bounds
-from fracsym.doubles.bounds import ROUND_OFF, Bounded
+from fracsym.doubles.bounds import ROUND_OFF, UNDERFLOW, Bounded
 from fracsym.enclosure.digits import to_float
 from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
@@ -140,6 +140,10 @@ class Steps:
         is_unknown = np.isnan(lo) | np.isnan(hi) | np.isnan(relative + absolute)
         return Bounded(lo, hi, relative, np.where(is_unknown, np.inf, absolute), result.is_complex)
 
+    def on_boxes(self, lo: Floats, hi: Floats) -> Bounded:
+        """The range and the error on a box, or on one box for each row of the corners."""
+        return self.bounded(*map(bounds.exact, lo.T, hi.T))
+
     @property
     def cost(self) -> int:
         """The operations that one value takes."""
@@ -184,12 +188,12 @@ class Steps:
     def _constant(self, expr: sp.Expr) -> int:
         is_special = expr in (sp.oo, -sp.oo, sp.nan)
         value = float(expr) if is_special else to_float(expr)
-        if not (is_special or math.isfinite(value)) or (abs(value) < 1e-305 and not expr.is_Rational and value):
+        if not (is_special or math.isfinite(value)) or (abs(value) < UNDERFLOW and not expr.is_Rational and value):
             raise NoProgramError("a constant in it is beyond the range of double precision")
         is_exact = is_special or sp.Rational(value) == expr
         constant = bounds.rounded(value, value, 0.0 if is_exact else 1.01 * ROUND_OFF)
-        if not is_exact and abs(value) < 1e-305:
-            constant = constant._replace(absolute=np.asarray(1e-305))
+        if not is_exact and abs(value) < UNDERFLOW:
+            constant = constant._replace(absolute=np.asarray(UNDERFLOW))
         slot = self._new_slot(np.float64(value))
         self.constants[slot] = constant
         return slot
@@ -247,13 +251,11 @@ def _has_minus(term: sp.Expr) -> bool:
 def _without_minus(term: sp.Expr) -> sp.Expr:
     """SymPy would multiply a sum out."""
     coefficient, rest = term.as_coeff_Mul()
-    return (
-        rest
-        if coefficient == -1
-        else -term
-        if rest == 1
-        else sp.Mul(-coefficient, *sp.Mul.make_args(rest), evaluate=False)
-    )
+    if coefficient == -1:
+        return rest
+    if rest == 1:
+        return -term
+    return sp.Mul(-coefficient, *sp.Mul.make_args(rest), evaluate=False)
 
 
 def is_finite(values: Floats) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fracsym.doubles.bounds import Bounded, exact
+from fracsym.doubles.bounds import Bounded
 from fracsym.doubles.sizes import NEAR, Grid, at_points, checked, size_reached
 from fracsym.doubles.splitting import Cuts, distances_from
 from fracsym.doubles.steps import Steps
@@ -108,7 +108,7 @@ class _Surveyor:
             lo, hi = (np.tile(corner, (len(places), 1)) for corner in self.ends)
             beside = places + np.outer([-1, 1], WIDEST_STRIP * self.lengths[axis])
             lo[:, axis], hi[:, axis] = np.clip(beside, *self.ends[:, axis])
-            values = self.steps.bounded(*map(exact, lo.T, hi.T))
+            values = self.steps.on_boxes(lo, hi)
             keeps_digits = values.error <= 1e-6 * np.maximum(values.largest, self.survey.size)
             found.append(~(keeps_digits & (values.largest < np.inf)))
         return found
@@ -154,7 +154,7 @@ class _Surveyor:
 
     def _bounded(self, boxes: _Boxes) -> Bounded:
         self.boxes_left -= len(boxes.lo)
-        values = self.steps.bounded(*map(exact, boxes.lo.T, boxes.hi.T))
+        values = self.steps.on_boxes(boxes.lo, boxes.hi)
         self.survey.size = max(self.survey.size, float(least_value(values).max(initial=0)))
         return values
 

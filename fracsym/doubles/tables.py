@@ -225,9 +225,10 @@ class _Shape:
             absolute = absolute + segment.bound * ratio**2 / (1 - ratio)
         # A relative error stays small on a box that holds values of many sizes.
         values = Bounded(lo, hi, np.zeros(()), absolute, distance.is_complex)
-        is_relative = values.log_error < _RELATIVE
+        log_error = values.log_error
+        is_relative = log_error < _RELATIVE
         return values._replace(
-            relative=np.where(is_relative, values.log_error, 0.0), absolute=np.where(is_relative, 0.0, absolute)
+            relative=np.where(is_relative, log_error, 0.0), absolute=np.where(is_relative, 0.0, absolute)
         )
 
 

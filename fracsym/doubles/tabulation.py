@@ -144,10 +144,10 @@ def _limit(side: Side, by_algebra: float) -> float:
 
 def _side(piece: Piece, direction: int, power: float, accuracy: Accuracy, is_integrand: bool) -> Side:
     half, exponent = to_float(piece.hi - piece.lo) / 2, _as_fraction(power)
-    value = _values_of(piece.local(direction))
+    value, exponent_ball = _values_of(piece.local(direction)), number(exponent, 128)
 
     def sample(distance: arb, tolerance: float) -> arb:
-        weight = distance ** number(exponent, 128)
+        weight = distance**exponent_ball
         return value(distance, tolerance * weight) / weight
 
     accuracy = replace(accuracy, floor=accuracy.floor / half**power)

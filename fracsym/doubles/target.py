@@ -34,9 +34,10 @@ class Target(NamedTuple):
         """At most 1 where the target is met. The function is known to reach both sizes."""
         local_size = np.fmax(local_size, least_value(values))
         floor = self.floor * min(size, 1) + 1e-300
+        allowed = self.relative * local_size + floor
         # The relative part of an error is measured against the value itself.
-        by_parts = values.relative / self.relative + values.absolute / (self.relative * local_size + floor)
-        excess = np.fmin(by_parts, values.error / (self.relative * local_size + floor))
+        by_parts = values.relative / self.relative + values.absolute / allowed
+        excess = np.fmin(by_parts, values.error / allowed)
         return np.asarray(np.where(np.isnan(excess), np.inf, excess))
 
 
