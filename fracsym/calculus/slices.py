@@ -21,7 +21,7 @@ _SHARES = [sp.Rational(k, 97) for k in (59, 31, 79, 13, 43, 89, 5)]
 
 
 def generic_value(lo: sp.Expr, hi: sp.Expr, which: int) -> sp.Expr:
-    """One of several between the two."""
+    """A point between lo and hi that is unlikely to be a break or a zero; ``which`` picks one of several."""
     return lo + (hi - lo) * _SHARES[which % len(_SHARES)]
 
 

@@ -72,7 +72,7 @@ def rounded(lo: ArrayLike, hi: ArrayLike, relative: ArrayLike) -> Bounded:
 
 
 def scaled(error: Floats, size: ArrayLike) -> Floats:
-    """Their product, which is 0 where there is no error, even if the size is infinite."""
+    """The error times the size, which is 0 where there is no error, even if the size is infinite."""
     return np.where(error == 0, 0.0, error * np.asarray(size))
 
 
@@ -161,7 +161,7 @@ def _whole_power(base: Bounded, count: int) -> Bounded:
 def _with_power_errors(
     base: Bounded, lo: Floats, hi: Floats, lowest: Floats, largest: Floats, is_entire: bool = False
 ) -> Bounded:
-    """For exponents from ``lowest`` up, of modulus at most ``largest``.
+    """A power with its errors, for exponents from ``lowest`` up, of modulus at most ``largest``.
 
     An absolute error of the base is made relative. Beside a zero, a positive power passes it on instead.
     """
@@ -239,7 +239,7 @@ def tan(a: Bounded) -> Bounded:
 
 
 def _hyperbolic_log_error(a: Bounded) -> Floats:
-    """Of cosh or sinh, where one of its two exponentials outweighs the other."""
+    """The relative error of cosh or sinh, where one of its two exponentials outweighs the other."""
     shift = _saturated_error(a)
     clearance = np.where(a.share < 1, a.least * (1 - a.share) - a.absolute, a.least - shift)
     return _unknown_where(~(clearance > 1), shift + 3 * np.minimum(shift, 1.0) * np.exp(-2 * clearance))
@@ -284,7 +284,7 @@ def atan(a: Bounded) -> Bounded:
 
 
 def _arc_error(a: Bounded) -> Floats:
-    """Of asin or acos. At ±1 they have a root, and no slope."""
+    """The absolute error of asin or acos. At ±1 they have a root, and no slope."""
     by_slope = scaled(a.error, 1 / np.sqrt(np.maximum(1 - (a.largest + a.error) ** 2, 0.0)))
     error = by_slope if a.is_complex else np.minimum(by_slope, 3 * np.sqrt(a.error))
     return _unknown_where(a.largest > 1, error)
@@ -315,7 +315,7 @@ def atan2(rise: Bounded, run: Bounded) -> Bounded:
 
 
 def _meets_zero(a: Bounded) -> NDArray[np.bool_]:
-    """Also at the rim of the box: the boxes on two sides of a kink are analytic one by one, but not together."""
+    """Whether the range holds 0, even at its rim: boxes on two sides of a kink are not analytic together."""
     return np.asarray((a.least == 0) & (a.lo < a.hi))
 
 

@@ -16,7 +16,7 @@ _SPECIAL = np.array([*_NEAR, 0.5, *(1 - _NEAR)])
 
 
 def own_box(expr: sp.Expr, box: Box) -> Box:
-    """With just the variables of the formula."""
+    """The box without the variables that the formula does not have."""
     return {name: box[name] for name in box if name in expr.free_symbols}
 
 

@@ -55,7 +55,7 @@ class ArrayFunction:
         )
 
     def _own(self, expr: sp.Expr) -> sp.Expr:
-        """In the variables of the evaluator."""
+        """The formula in the variables of the evaluator."""
         return self._in_reals(expr if self.domain.gap is None else with_gap(expr, self.domain.gap, _GAP))
 
     def _in_reals(self, expr: sp.Expr) -> sp.Expr:
@@ -68,7 +68,7 @@ class ArrayFunction:
 
     @property
     def definitions(self) -> Mapping[sp.Symbol, sp.Expr]:
-        """Of the evaluator's variables that are no arguments."""
+        """The formula for each variable of the evaluator that is no argument: on a ball, the gap."""
         if self.domain.gap is None:
             return {}
         gap = self._in_reals(self.domain.gap)

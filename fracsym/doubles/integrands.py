@@ -7,13 +7,13 @@ from fracsym.formula.terms import ZERO, terms
 
 
 def tidied(local: sp.Expr) -> sp.Expr:
-    """With its powers of the distance merged, so that none overflows and 1 − (y − 1)² does not cancel."""
+    """The integrand with its powers of y merged, so that none overflows and 1 − (y − 1)² does not cancel."""
     is_rough = any(not node.exp.is_Integer for node in local.atoms(sp.Pow) if node.base.has(offset))
     return sp.Add(*(term.expr for term in terms(local))) if is_rough else local
 
 
 def with_lowest_power_out(local: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """As p and g for y^p g(y). Then an operator's integrand stays bounded as its point nears the start."""
+    """p and g, where the integrand is y^p g(y). Then g stays bounded as the operator's point nears the start."""
     merged = tidied(local)
     powers = [sp.S(term.as_powers_dict().get(offset, 0)) for term in sp.Add.make_args(merged)]
     if not all(power.is_number for power in powers) or min(powers).is_Integer:
@@ -30,7 +30,7 @@ def weighted(values: sp.Expr, weight: sp.Expr) -> sp.Expr:
 
 
 def with_far_end(local: sp.Expr, length: sp.Expr, far: sp.Symbol) -> sp.Expr:
-    """With a name for length − y."""
+    """The integrand with the symbol ``far`` in the place of length − y."""
 
     def named(node: sp.Add) -> sp.Expr:
         slope = node.diff(offset)

@@ -67,7 +67,7 @@ class Lowering:
         return self._known[key]
 
     def table(self, expr: sp.Expr, box: Box) -> sp.Expr:
-        """Of a formula in one variable."""
+        """A call of a new table of this formula in one variable."""
         (name,) = expr.free_symbols
         wishes = replace(self.wishes, floor=_OF_A_FACTOR.floor) if self.careful and len(box) > 1 else self.wishes
         return self._added(tabulated(expr.xreplace({name: x}), *box[name], wishes))(name)

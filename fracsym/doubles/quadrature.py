@@ -131,7 +131,7 @@ class Quadrature:
 
 @np.errstate(all="ignore")
 def quadrature_for(integrand: Steps, points: Floats, margin: float) -> Quadrature:
-    """With the coarsest rule whose bound is at round-off at these points, which are rows.
+    """The quadrature with the coarsest rule whose bound is at round-off at these points, which are rows.
 
     Its step is then divided by the ``margin``. This only chooses the rule: its evidence comes from the bound on each
     box that it is used on.
@@ -152,7 +152,7 @@ def quadrature_for(integrand: Steps, points: Floats, margin: float) -> Quadratur
     off_line = np.array([_masses(_on_cells(integrand, edges, d, arguments), edges, 0, d) for d in heights])
 
     def excess(step: float) -> Floats:
-        """By height, point and cell."""
+        """The rule's error over the allowed one, by height, point and cell."""
         errors = np.fmin(2 * masses, _damped(off_line, heights, step))
         return np.asarray(np.where(np.isnan(errors), np.inf, errors) / allowed)
 

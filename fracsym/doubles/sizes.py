@@ -31,7 +31,7 @@ _BESIDE = 2.0 ** -np.array([14, 22, 32, 44, 60, 100, 200, 450, 1000])
 
 
 def at_points(steps: Steps, points: Floats) -> Bounded:
-    """With running error bounds. Each row is a point."""
+    """The values at these points, with running error bounds. Each row is a point."""
     return steps.on_boxes(points, points)
 
 
@@ -47,7 +47,7 @@ class Checked(NamedTuple):
 
 
 def checked(steps: Steps, points: Floats, ends: Floats, target: Target, size: float) -> Checked:
-    """By the running error bound of each value. ``ends`` has the corners of the domain as two rows."""
+    """Checks each value against the target by its running error bound. ``ends`` has the domain's corners."""
     values = at_points(steps, points)
     local = least_value(values)
     size = max(size, float(local.max(initial=0)))

@@ -155,7 +155,7 @@ class Steps:
 
     @property
     def cost_in_all_variables(self) -> int:
-        """The same on a grid, where an operation in fewer variables serves many points."""
+        """The operations that one value takes on a grid, where one in fewer variables serves many points."""
         depends = {slot: {slot} for slot in range(len(self.variables))}
         total = 1
         for target, operation, sources in self.steps:
@@ -249,7 +249,7 @@ def _has_minus(term: sp.Expr) -> bool:
 
 
 def _without_minus(term: sp.Expr) -> sp.Expr:
-    """SymPy would multiply a sum out."""
+    """The negated term. SymPy's own negation would multiply a sum out."""
     coefficient, rest = term.as_coeff_Mul()
     if coefficient == -1:
         return rest

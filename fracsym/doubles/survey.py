@@ -145,7 +145,7 @@ class _Surveyor:
         return np.asarray(points[np.argsort(-excess)[:HARD_POINTS]])
 
     def _passes_at_once(self) -> bool:
-        """On the whole domain as one box. A few points beside it show the function's size."""
+        """Whether the target is met on the whole domain as one box. A few points show the function's size."""
         shares = np.transpose([np.roll(_SHARES, 2 * axis) for axis in range(len(self.lengths))])
         points = self.ends[0] + shares * self.lengths
         lo, hi = (np.vstack([corner, points]) for corner in self.ends)
@@ -219,7 +219,7 @@ class _Surveyor:
             self.survey.faces.add(place)
 
     def _split(self, boxes: _Boxes) -> tuple[_Boxes, Bounded]:
-        """Each box into four. All ways to cut it are bounded, and the best is kept."""
+        """Splits each box into four. All ways to cut it are bounded, and the best is kept."""
         count, dimension = boxes.lo.shape
         cuts = Cuts(boxes.lo, boxes.hi, self.breaks, self.is_rough)
         inherited = np.tile(boxes.local_size, 4 * dimension)

@@ -98,7 +98,7 @@ class Row(NamedTuple):
         return self.segment(distances) * distances**self.power if self.power else self.segment(distances)
 
     def numbers(self) -> list[float]:
-        """As an export stores it."""
+        """The row as an export stores it."""
         segment = self.segment
         radius = segment.radius if self.direction else 0
         head = [self.last, self.origin, self.remainder, self.power, segment.logarithmic, segment.centre, radius]
@@ -248,11 +248,11 @@ def _before(point: float) -> float:
 
 
 def _rows_of_piece(left: Side, right: Side) -> Iterator[Row]:
-    """Those strictly between its ends. A row that no double lies in is dropped later."""
+    """The rows strictly between the ends of a piece. A row that no double lies in is dropped later."""
     inside = _before(right.origin)
 
     def last_double(side: Side, distance: float) -> float:
-        """The last one that does not lie to the right of the point at this distance."""
+        """The last double that does not lie to the right of the point at this distance."""
         place = Fraction(side.origin) + Fraction(side.remainder) + side.direction * Fraction(distance)
         return min(float(place) if float(place) <= place else _before(float(place)), inside)
 

@@ -234,7 +234,7 @@ class _SideBuilder:
         return Side(origin, remainder, direction, power, start, tuple(segments))
 
     def _segments(self, depth: float) -> tuple[float, list[Segment]]:
-        """With the distance up to which there are none."""
+        """The distance from the end up to which there is no segment, and the segments beyond it."""
         formula, inner = self.fitter.formula, self.length / 4
         if formula and formula.in_distance.is_analytic_at_origin():
             return 0.0, self._bisected(Span(0, self.length, False))

@@ -32,7 +32,7 @@ def with_features(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> tuple[Piece, ...]:
 
 
 def can_be_bounded(piece: Piece) -> bool:
-    """On regions, and not by far. The terms of a long hypergeometric series cancel at a point, but not on a ball."""
+    """Whether Arb bounds the piece tightly on regions. On a ball, the terms of a long series do not cancel."""
     if not takes_regions(piece.expr):
         return False
     for node in piece.expr.atoms(sp.hyper):

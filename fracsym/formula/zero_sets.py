@@ -51,7 +51,7 @@ def zeros_inside(expr: sp.Expr, region: Region) -> Zeros:
 
 
 def _has_one_sign(expr: sp.Expr, names: list[sp.Symbol], region: Region) -> bool:
-    """By algebra, which unlike a box also serves where it vanishes on the boundary."""
+    """Whether algebra shows one sign inside. Unlike a box, it also serves a zero on the boundary."""
     if region.gap is not None and expr.is_polynomial() and sp.cancel(expr / region.gap).is_number:
         return True
     for sides in product((0, 1), repeat=len(names)):
@@ -108,7 +108,7 @@ class _Bisection:
         return self._point(above)
 
     def _point(self, centre: _Cell) -> Point:
-        """In short fractions."""
+        """The centre of a cell, in short fractions."""
         return {
             name: to_rational(place).limit_denominator(int(1e6 / min(float(hi - lo), 1)))
             for name, (place, _), (lo, hi) in zip(self.names, centre, self.whole, strict=True)
@@ -116,7 +116,7 @@ class _Bisection:
 
 
 def _centre(cell: _Cell) -> _Cell:
-    """As a cell of one point."""
+    """A point near the middle of the cell, as a cell of its own."""
     return tuple((place, place) for place in ((lo + (hi - lo) * _ASKEW).mid() for lo, hi in cell))
 
 

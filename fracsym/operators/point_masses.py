@@ -36,7 +36,7 @@ class _Joint(NamedTuple):
 
 
 def check_no_point_mass(expr: sp.Expr, variable: sp.Symbol, order: sp.Expr, region: Region) -> None:
-    """For a derivative of this order. A formula with a symbolic parameter is checked once that has a value."""
+    """Refuses a derivative of this order that has a point mass. A symbolic parameter puts the check off."""
     if not order > 0 or variable not in expr.free_symbols or expr.free_symbols - region.box.keys():
         return
     if expr.is_polynomial(variable):
@@ -144,7 +144,7 @@ def _chord(line: Point, variable: sp.Symbol, region: Region) -> tuple[sp.Expr, s
 
 
 def _is_smooth_enough(expr: sp.Expr, variable: sp.Symbol, test: sp.Expr, order: sp.Expr) -> bool:
-    """By its series on both sides of the joint, whose coefficients are formulas in the other variables."""
+    """Whether the series on the two sides of the joint, in the other variables too, rule out a point mass."""
     slope, distance = test.diff(variable), sp.Dummy(real=True)
     if slope.has(variable):  # then the test itself serves as the distance, where the formula shows it
         across = expr.subs(test, distance)
