@@ -7,6 +7,7 @@ import pytest
 import fracsym as fs
 
 STORED = Path(__file__).with_name("format_1")
+FORMAT_2 = Path(__file__).with_name("format_2")
 
 
 @pytest.mark.parametrize(
@@ -30,6 +31,31 @@ def test_files_of_format_1_open_whole():
     stored, fresh = fs.load_study(STORED / "study.json"), fs.verify(problem, levels=range(5, 9))
     assert (stored.problem, stored.verdict, stored.n) == (problem, "pass", fresh.n)
     assert all(stored.errors[norm] == pytest.approx(column, rel=1e-3) for norm, column in fresh.errors.items())
+
+
+@pytest.mark.filterwarnings("ignore:. lacks")
+def test_problem_files_of_format_2_open_whole():
+    equations = ["caputo(S,t,4/5) = -S*I + f", "caputo(I,t,4/5) = S*I - I/4 + f"]
+    system = fs.manufacture({"S": "1 + t^(4/5)", "I": "t^2"}, equation=equations, domain={"t": (0, 2)})
+    assert fs.load_problem(FORMAT_2 / "system.toml") == system
+    assert fs.load_problem(FORMAT_2 / "parameters.toml") == fs.Problem(fs.alpha, "c*x^p", parameters=["c", "p"])
+
+
+@pytest.mark.parametrize(
+    "path", [STORED / "study.json", FORMAT_2 / "space_and_time.json", FORMAT_2 / "diagnosed.json"], ids=lambda p: p.name
+)
+def test_a_stored_study_keeps_every_key_when_it_is_written_again(path, folder):
+    stored = json.loads(path.read_text())
+    fs.report(fs.load_study(path), "report")
+    written = json.loads(Path("report/study.json").read_text())
+    del stored["format_version"]
+    assert {key: written[key] for key in stored} == stored
+
+
+def test_a_sweep_of_format_2_opens_whole(fracsym):
+    shown = fracsym("report", FORMAT_2 / "sweep.json").out
+    cases = json.loads((FORMAT_2 / "sweep.json").read_text())["cases"]
+    assert [f"{case['verdict']}: {case['reason']}" in shown for case in cases] == [True] * 3
 
 
 @pytest.mark.parametrize(
