@@ -1,13 +1,13 @@
 # The public names, each with its home. __init__.py reads this file, and loads them on first use.
+from fracsym.calculus.evaluation import evaluate as evaluate
 from fracsym.calculus.fractional import derivative as derivative
 from fracsym.calculus.fractional import integral as integral
-from fracsym.calculus.values import evaluate as evaluate
 from fracsym.errors import FracsymError as FracsymError
 from fracsym.errors import UnprovenWarning as UnprovenWarning
 from fracsym.fem.engine import solve as solve
-from fracsym.formula.nodes import MittagLeffler as MittagLeffler
-from fracsym.formula.symbols import alpha as alpha
-from fracsym.formula.symbols import x as x
+from fracsym.formulas.nodes import MittagLeffler as MittagLeffler
+from fracsym.formulas.symbols import alpha as alpha
+from fracsym.formulas.symbols import x as x
 from fracsym.output.problem_file import load_problem as load_problem
 from fracsym.output.problem_file import save_problem as save_problem
 from fracsym.output.reporting import report as report
@@ -20,9 +20,9 @@ from fracsym.posing.problem import Problem as Problem
 from fracsym.precise.eigenvalues import eigenvalues as eigenvalues
 from fracsym.precise.mittag_leffler import mittag_leffler as mittag_leffler
 from fracsym.precise.references import reference as reference
-from fracsym.symbolic.closed_forms import exact as exact
-from fracsym.symbolic.green import adjoint as adjoint
-from fracsym.symbolic.green import green as green
+from fracsym.references.closed_forms.exact import exact as exact
+from fracsym.references.closed_forms.green import adjoint as adjoint
+from fracsym.references.closed_forms.green import green as green
 from fracsym.verifying.sweeps import sweep as sweep
 from fracsym.verifying.verification import verify as verify
 from fracsym.verifying.verification import verify_files as verify_files

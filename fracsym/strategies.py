@@ -20,8 +20,8 @@ from hypothesis.control import current_build_context
 from fracsym.convergence.claims import Levels, Orders
 from fracsym.convergence.study import Study
 from fracsym.errors import FracsymError, choice
-from fracsym.formula.reading import read_real
-from fracsym.formula.symbols import Formula, x
+from fracsym.formulas.reading.inputs import read_real
+from fracsym.formulas.symbols import Formula, x
 from fracsym.judging.rates import INCONCLUSIVE, PASS
 from fracsym.posing.from_equation import from_equation
 from fracsym.posing.problem import Problem

@@ -65,8 +65,8 @@ def test_links_lead_somewhere(page):
 def test_adding_an_operator_takes_one_file_and_one_line(folder):
     shutil.copytree(ROOT / "fracsym", "fracsym")
     ((file, _, text),) = BLOCK.findall((ROOT / "docs/architecture.md").read_text())
-    Path("fracsym/operators", file).write_text(text)
-    names = Path("fracsym/operators/__init__.py")
+    Path("fracsym/calculus/operators", file).write_text(text)
+    names = Path("fracsym/calculus/operators/__init__.py")
     names.write_text(names.read_text().replace("_MODULES = [", '_MODULES = ["conformable",'))
     words = ["manufacture", "--u", "x*t^2", "--equation", "conformable(u,t,1/2)", "--to", "c"]
     done = subprocess.run([sys.executable, "-m", "fracsym", *words], capture_output=True, text=True, check=True)

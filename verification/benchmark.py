@@ -23,7 +23,7 @@ import sympy as sp
 from scipy import fft, linalg
 
 import fracsym as fs
-from fracsym.enclosure.doubts import collecting
+from fracsym.arithmetic.doubts import collecting
 from verification import released, two_sided
 from verification.equations import CASES, Case
 from verification.markdown import Page, publish, table

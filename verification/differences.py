@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 import fracsym as fs
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.energy import energies
-from fracsym.enclosure.precision import Floats
 from verification.paper import Cell, Setting, cells, close, rows
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import linalg
 
 import fracsym as fs
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.study import Study
-from fracsym.enclosure.precision import Floats
 from fracsym.fem.assembly import Assembler, System
 from fracsym.fem.mesh import uniform
 from fracsym.fem.toeplitz import stiffness_matrix

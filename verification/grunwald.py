@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 from verification.schemes import grunwald_weights
 from verification.steppers import mesh, second_differences
 

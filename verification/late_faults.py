@@ -7,7 +7,7 @@ import numpy as np
 from pycaputo.fode import caputo as steppers
 from scipy import linalg
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 from fracsym.fem.toeplitz import stiffness_matrix
 from verification.grunwald import left_matrix
 from verification.naming import Case, posed

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from fracsym.calculus.operators.operator import Operator
 from fracsym.convergence.study import Study
 from fracsym.diagnosis.terms import terms_of
-from fracsym.operators.base import Operator
 from fracsym.posing.equation_text import read_equation, read_names
 from fracsym.posing.from_equation import from_equation
 from fracsym.problem.base import Posed

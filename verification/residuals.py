@@ -8,8 +8,8 @@ import mpmath
 import sympy as sp
 
 import fracsym as fs
-from fracsym.enclosure.digits import Approximator
-from fracsym.enclosure.precision import from_mpmath, published
+from fracsym.arithmetic.digits import Approximator
+from fracsym.arithmetic.precision import from_mpmath, published
 
 DIGITS = 30
 TOLERANCE = 10.0**-DIGITS

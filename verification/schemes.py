@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg
 
 from fracsym import Problem
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 
 
 def grunwald_weights(alpha: float, count: int) -> Floats:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.study import Study
-from fracsym.enclosure.precision import Floats
 from fracsym.posing.from_equation import from_equation
 from fracsym.verifying.verification import verify
 from verification.naming import Rows

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg, special
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 from verification.schemes import unchanged
 
 

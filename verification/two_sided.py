@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 import fracsym as fs
+from fracsym.arithmetic.doubts import collecting
 from fracsym.convergence.study import Study
-from fracsym.enclosure.doubts import collecting
 from verification.markdown import table
 
 _GRADING = 3

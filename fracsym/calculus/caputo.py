@@ -3,9 +3,9 @@
 import sympy as sp
 
 from fracsym.errors import FracsymError
-from fracsym.formula.local import expansion
-from fracsym.formula.nodes import MittagLeffler
-from fracsym.formula.terms import terms
+from fracsym.formulas.analysis.local import expansion
+from fracsym.formulas.analysis.terms import terms
+from fracsym.formulas.nodes import MittagLeffler
 
 
 def with_first_terms_out(expr: sp.Expr) -> sp.Expr:

@@ -7,13 +7,13 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.fractional import read_interval
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError, suggestion
-from fracsym.formula.reading import read_real
-from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import VARIABLES, t
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.reading.inputs import read_real
+from fracsym.formulas.symbols import VARIABLES, t
 
 Interval: TypeAlias = tuple[sp.Expr, sp.Expr]
 Box: TypeAlias = Mapping[sp.Symbol, Interval]

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from fracsym.arithmetic.switches import SWITCHES, branch, deciders
 from fracsym.calculus.rules import apply_rules
 from fracsym.calculus.unevaluated import DefiniteIntegral, FractionalOperator
-from fracsym.enclosure.switches import SWITCHES, branch, deciders
 from fracsym.errors import FracsymError, UndecidableError
-from fracsym.formula.analytic import is_analytic
-from fracsym.formula.local import expansion, limit
-from fracsym.formula.pieces import BESIDE, pieces
-from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import offset, x
-from fracsym.formula.terms import terms
+from fracsym.formulas.analysis.analytic import is_analytic
+from fracsym.formulas.analysis.local import expansion, limit
+from fracsym.formulas.analysis.pieces import BESIDE, pieces
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.analysis.terms import terms
+from fracsym.formulas.symbols import offset, x
 
 _JUST_ABOVE_ZERO = sp.Rational(1, 10**6)
 _REST = sp.Dummy("rest")  # stands for what is known only to be bounded

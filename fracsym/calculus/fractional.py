@@ -8,24 +8,24 @@ from typing import Any
 import sympy as sp
 
 from fracsym import limits
+from fracsym.arithmetic.doubts import collecting, doubt, guarded
+from fracsym.arithmetic.switches import SWITCHES
+from fracsym.calculus.break_corrections import left_operator
 from fracsym.calculus.caputo import exponent_condition, taylor_polynomial, with_first_terms_out
 from fracsym.calculus.integrability import mirrored, speaking_of
 from fracsym.calculus.parameters import operator_range
-from fracsym.calculus.piecewise import left_operator
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
-from fracsym.enclosure.doubts import collecting, doubt, guarded
-from fracsym.enclosure.switches import SWITCHES
 from fracsym.errors import FracsymError, UndecidableError, choice
-from fracsym.formula.analytic import is_analytic
-from fracsym.formula.derivatives import differentiated
-from fracsym.formula.local import expansion
-from fracsym.formula.nodes import Call
-from fracsym.formula.pieces import pieces
-from fracsym.formula.ranges import Condition, assuming, conditions_of, restricted
-from fracsym.formula.reading import Breaks, read, read_function
-from fracsym.formula.stairs import STAIRS, check_inside, without_stairs
-from fracsym.formula.symbols import Formula, FormulaOrCallable, alpha, named, offset, x
-from fracsym.formula.terms import terms
+from fracsym.formulas.analysis.analytic import is_analytic
+from fracsym.formulas.analysis.local import expansion
+from fracsym.formulas.analysis.pieces import pieces
+from fracsym.formulas.analysis.stairs import STAIRS, check_inside, without_stairs
+from fracsym.formulas.analysis.terms import terms
+from fracsym.formulas.derivatives import differentiated
+from fracsym.formulas.nodes import Call
+from fracsym.formulas.ranges import Condition, assuming, conditions_of, restricted
+from fracsym.formulas.reading.inputs import Breaks, read, read_function
+from fracsym.formulas.symbols import Formula, FormulaOrCallable, alpha, named, offset, x
 
 
 @guarded

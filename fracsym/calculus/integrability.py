@@ -7,8 +7,8 @@ from contextvars import ContextVar
 import sympy as sp
 
 from fracsym.errors import UndefinedError
-from fracsym.formula.local import growth
-from fracsym.formula.pieces import Piece, plainly_analytic
+from fracsym.formulas.analysis.local import growth
+from fracsym.formulas.analysis.pieces import Piece, plainly_analytic
 
 _orientation = ContextVar("orientation", default=1)
 _name = ContextVar("name", default="x")

@@ -7,14 +7,14 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from fracsym.calculus.break_corrections import check_pieces
 from fracsym.calculus.integrability import mirrored
-from fracsym.calculus.piecewise import check_pieces
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError
-from fracsym.formula.pieces import BESIDE, pieces
-from fracsym.formula.ranges import Clause, Condition, Proviso
-from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import x
-from fracsym.formula.terms import terms
+from fracsym.formulas.analysis.pieces import BESIDE, pieces
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.analysis.terms import terms
+from fracsym.formulas.ranges import Clause, Condition, Proviso
+from fracsym.formulas.symbols import x
 
 LeftOperator: TypeAlias = Callable[[sp.Expr, sp.Expr, sp.Expr, sp.Expr], sp.Expr]  # of a formula, ν and the interval
 

@@ -10,10 +10,10 @@ from typing import TypeAlias
 import sympy as sp
 from sympy.core.mul import _unevaluated_Mul
 
-from fracsym.formula.derivatives import differentiated
-from fracsym.formula.nodes import MittagLeffler
-from fracsym.formula.symbols import offset as y
-from fracsym.formula.terms import ONE, ZERO, Term, terms
+from fracsym.formulas.analysis.terms import ONE, ZERO, Term, terms
+from fracsym.formulas.derivatives import differentiated
+from fracsym.formulas.nodes import MittagLeffler
+from fracsym.formulas.symbols import offset as y
 
 _Waves: TypeAlias = dict[tuple[sp.Expr, sp.Expr, bool], sp.Expr]  # (rate, frequency, is a sine) → amplitude
 

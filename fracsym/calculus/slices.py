@@ -6,15 +6,15 @@ from itertools import pairwise, product
 
 import sympy as sp
 
+from fracsym.arithmetic.digits import Approximator, is_costly
+from fracsym.arithmetic.doubts import collecting
+from fracsym.arithmetic.switches import SWITCHES, deciders
 from fracsym.calculus.domain import Box
-from fracsym.enclosure.digits import Approximator, is_costly
-from fracsym.enclosure.doubts import collecting
-from fracsym.enclosure.switches import SWITCHES, deciders
 from fracsym.errors import FracsymError, PrecisionError, UndecidableError, UndefinedError
-from fracsym.formula.features import with_features
-from fracsym.formula.pieces import Piece, break_points, pieces
-from fracsym.formula.signs import in_order
-from fracsym.formula.symbols import x
+from fracsym.formulas.analysis.features import with_features
+from fracsym.formulas.analysis.pieces import Piece, break_points, pieces
+from fracsym.formulas.analysis.signs import in_order
+from fracsym.formulas.symbols import x
 
 # Shares that no problem singles out.
 _SHARES = [sp.Rational(k, 97) for k in (59, 31, 79, 13, 43, 89, 5)]

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, arb
 
+from fracsym.arithmetic.balls import Evaluator, takes_regions
+from fracsym.arithmetic.digits import Approximator, constant
+from fracsym.arithmetic.doubts import collecting
+from fracsym.arithmetic.precision import UNIT, to_rational, working
 from fracsym.calculus.domain import Box
-from fracsym.enclosure.balls import Evaluator, takes_regions
-from fracsym.enclosure.digits import Approximator, constant
-from fracsym.enclosure.doubts import collecting
-from fracsym.enclosure.precision import UNIT, to_rational, working
 from fracsym.errors import FracsymError
-from fracsym.formula.signs import in_order
+from fracsym.formulas.analysis.signs import in_order
 
 _CELLS = 128
 

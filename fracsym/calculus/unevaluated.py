@@ -5,20 +5,20 @@ from typing import Any
 import sympy as sp
 from flint import acb
 
+from fracsym.arithmetic.balls import Compiled, Evaluator
+from fracsym.arithmetic.doubts import doubt, remembered
+from fracsym.arithmetic.switches import SWITCHES, deciders
+from fracsym.calculus.ball_quadrature import operator_value
 from fracsym.calculus.caputo import taylor_polynomial
 from fracsym.calculus.integrability import check_integrable, mirrored
-from fracsym.calculus.quadrature import operator_value
 from fracsym.calculus.rules import apply_rules
-from fracsym.enclosure.balls import Compiled, Evaluator
-from fracsym.enclosure.doubts import doubt, remembered
-from fracsym.enclosure.switches import SWITCHES, deciders
 from fracsym.errors import UndecidableError, UndefinedError
-from fracsym.formula.derivatives import between_breaks
-from fracsym.formula.local import expansion, growth, limit
-from fracsym.formula.nodes import Computed
-from fracsym.formula.pieces import BESIDE, Piece, break_points, pieces
-from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import offset, renamed, x
+from fracsym.formulas.analysis.local import expansion, growth, limit
+from fracsym.formulas.analysis.pieces import BESIDE, Piece, break_points, pieces
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.derivatives import between_breaks
+from fracsym.formulas.nodes import Computed
+from fracsym.formulas.symbols import offset, renamed, x
 
 
 def unevaluated(expr: sp.Expr, nu: sp.Expr, start: sp.Expr, stop: sp.Expr, caputo: bool = False) -> sp.Expr:

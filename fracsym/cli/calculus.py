@@ -98,7 +98,7 @@ def eigenvalues(
       fracsym eigenvalues --alpha 1 --operator laplacian --interval=-1:1
     """
     from fracsym.calculus.fractional import read_interval
-    from fracsym.formula.reading import read_real
+    from fracsym.formulas.reading.inputs import read_real
     from fracsym.precise.eigenvalues import spectrum
     from fracsym.precise.values import decimal
 
@@ -142,9 +142,9 @@ def _show(
     latex: bool,
 ) -> None:
     from fracsym import limits
-    from fracsym.formula import typeset
-    from fracsym.formula.reading import read
-    from fracsym.formula.symbols import named
+    from fracsym.formulas import typeset
+    from fracsym.formulas.reading.inputs import read
+    from fracsym.formulas.symbols import named
     from fracsym.precise.values import decimal
 
     count = limits.digit_count(options.whole(digits, "digits"))

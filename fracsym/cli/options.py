@@ -171,7 +171,7 @@ def listed(texts: list[str] | None) -> list[str]:
 
 def whole(text: str, what: str) -> int:
     """Also 1e3 and 2^10."""
-    from fracsym.formula.reading import read_real
+    from fracsym.formulas.reading.inputs import read_real
 
     number = read_real(text, what)
     if not number.is_Integer:

@@ -36,7 +36,7 @@ def with_doubts(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapped(*stated: Any, **given: Any) -> None:
-        from fracsym.enclosure.doubts import collecting
+        from fracsym.arithmetic.doubts import collecting
 
         with collecting():
             command(*stated, **given)
@@ -46,14 +46,14 @@ def with_doubts(command: Callable[..., None]) -> Callable[..., None]:
 
 def unproven() -> list[str]:
     """A line to go with the results, if they are estimates."""
-    from fracsym.enclosure.doubts import explanation, so_far
+    from fracsym.arithmetic.doubts import explanation, so_far
 
     return [f"unproven: {explanation(so_far())}"] if so_far() else []
 
 
 def proof() -> dict[str, Any]:
     """The same for JSON."""
-    from fracsym.enclosure.doubts import so_far
+    from fracsym.arithmetic.doubts import so_far
 
     return {"proven": not so_far(), "unproven": so_far()}
 
@@ -85,7 +85,7 @@ class Progress:
 
 @contextlib.contextmanager
 def progress(stage: str) -> Iterator[Progress]:
-    from fracsym.enclosure.work import listener
+    from fracsym.arithmetic.work import listener
 
     state, finished, start = Progress(stage), threading.Event(), time.monotonic()
 
@@ -133,7 +133,7 @@ class Points:
 
     def each(self, value: Callable[[Any], str]) -> list[str | None]:
         """``value`` takes the point as a number. The error is raised if no point has a value."""
-        from fracsym.formula.reading import read_real
+        from fracsym.formulas.reading.inputs import read_real
 
         found: list[str | None] = [None] * len(self.texts)
         for k, text in enumerate(self.texts):
@@ -147,7 +147,7 @@ class Points:
 
     @property
     def shown(self) -> list[str]:
-        from fracsym.formula.reading import read_real
+        from fracsym.formulas.reading.inputs import read_real
 
         return [text if k in self.errors else str(read_real(text, "the point")) for k, text in enumerate(self.texts)]
 

@@ -94,8 +94,8 @@ def solve(
     Example:
       fracsym solve --alpha 3/2 --f "x*(1-x)" --n 256 --csv u.csv --plot u.pdf
     """
-    from fracsym.enclosure.digits import to_float
-    from fracsym.formula.reading import read_real
+    from fracsym.arithmetic.digits import to_float
+    from fracsym.formulas.reading.inputs import read_real
     from fracsym.output.study_file import nullable
     from fracsym.output.tables import solution_csv
 

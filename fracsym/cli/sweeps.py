@@ -10,7 +10,7 @@ from fracsym.cli.options import Stated, problem_of
 from fracsym.cli.printing import Progress
 from fracsym.convergence.study import Study
 from fracsym.errors import FracsymError
-from fracsym.formula.reading import read_real
+from fracsym.formulas.reading.inputs import read_real
 from fracsym.posing.problem import Problem
 from fracsym.termination import handle_signals
 from fracsym.verifying.sweeps import sweep

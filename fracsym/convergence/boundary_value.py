@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence import remarks
 from fracsym.convergence.claims import SPACE, Claim
 from fracsym.convergence.expected import grading_of, predicted_rates, proven_rates, roughest_powers
@@ -12,8 +14,6 @@ from fracsym.convergence.norms import Level, element_level, nodal_level
 from fracsym.convergence.repeat import Setting
 from fracsym.convergence.study import Profile, Study, profile_of
 from fracsym.convergence.truth import Truth
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.frozen import Frozen
 from fracsym.judging import extrapolation

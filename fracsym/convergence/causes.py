@@ -8,13 +8,13 @@ from itertools import combinations
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.slices import slices
 from fracsym.convergence.measures import Measure
 from fracsym.convergence.remarks import is_concentrated
-from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError, UndecidableError
-from fracsym.formula.local import expansion, growth, roughness
-from fracsym.formula.symbols import t
+from fracsym.formulas.analysis.local import expansion, growth, roughness
+from fracsym.formulas.symbols import t
 from fracsym.judging.rates import tolerance
 from fracsym.problem.base import Posed
 from fracsym.problem.implied import in_gap

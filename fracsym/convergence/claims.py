@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from fracsym import limits
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubts import guarded_quietly
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.errors import FracsymError, choice
-from fracsym.formula.reading import read_real
-from fracsym.formula.symbols import Formula
+from fracsym.formulas.reading.inputs import read_real
+from fracsym.formulas.symbols import Formula
 from fracsym.frozen import Frozen
 from fracsym.problem.base import Posed
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 from fracsym.fem.exponentials import decay, ramp_moments
 
 _STEP = 0.6  # of the trapezoid rule in log s, whose error is about e^(−π²/step)

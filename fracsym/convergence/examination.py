@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence import causes, remarks
 from fracsym.convergence.claims import SPACE, TIME, Claim, Run, directions_of, named
 from fracsym.convergence.ladders import NORMS, Ladder, ladders_of
 from fracsym.convergence.measures import FINAL, Gauge, at_common_points
-from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.judging import extrapolation
 from fracsym.judging.extrapolation import Trail

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.truth import Truth
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
 from fracsym.errors import UndecidableError
-from fracsym.formula.local import expansion, growth, roughness
-from fracsym.formula.pieces import pieces
-from fracsym.formula.terms import ONE, ZERO
+from fracsym.formulas.analysis.local import expansion, growth, roughness
+from fracsym.formulas.analysis.pieces import pieces
+from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.spatial import MIXED, RiemannLiouville
 

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.claims import SPACE, TIME, Run
 from fracsym.convergence.measures import Measure
-from fracsym.enclosure.precision import Floats
 from fracsym.judging.series import Series, round_off
 
 NORMS = ("L2", "Linf")

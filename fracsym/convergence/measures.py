@@ -7,8 +7,8 @@ from functools import cached_property, reduce
 import numpy as np
 from numpy.typing import NDArray
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.meshes import carried, weights
-from fracsym.enclosure.precision import Floats
 from fracsym.judging.rounding import printing_of, restored_nodes
 from fracsym.outside.fields import Block, Field, bounds_of
 from fracsym.problem.base import Posed

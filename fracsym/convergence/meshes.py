@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.outside.fields import Block, Field
 

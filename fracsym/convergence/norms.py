@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.energy import energies
 from fracsym.convergence.expected import Powers
 from fracsym.convergence.truth import Truth
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
 from fracsym.fem.quadrature import gauss
 from fracsym.judging.rounding import Printing, is_single_precision, restored_nodes
 from fracsym.outside.answers import Answer

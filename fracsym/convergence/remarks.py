@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 from fracsym.judging.rates import INCONCLUSIVE, Finding
 from fracsym.judging.series import CLEARANCE, PRINTING, Series
 

@@ -6,11 +6,11 @@ from functools import cache, cached_property
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.remarks import least_elements
 from fracsym.doubles.piecewise import PiecewiseFunction
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubts import guarded_quietly
-from fracsym.enclosure.precision import Floats
 from fracsym.outside.answers import Answer
 from fracsym.outside.fields import Block, Field, bounds_of
 from fracsym.precise.references import for_doubles

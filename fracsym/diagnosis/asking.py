@@ -3,6 +3,8 @@
 import contextlib
 from functools import partial
 
+from fracsym.calculus.operators.one_sided import Caputo, RiemannLiouville
+from fracsym.calculus.operators.operator import Operator
 from fracsym.diagnosis.candidates import Candidate, candidates, confirmed
 from fracsym.diagnosis.confirmation import verdict_on
 from fracsym.diagnosis.experiment import Experiment
@@ -11,10 +13,8 @@ from fracsym.diagnosis.runner import Runner
 from fracsym.diagnosis.terms import terms_of
 from fracsym.diagnosis.wording import described_twin
 from fracsym.errors import FracsymError
-from fracsym.formula.symbols import t
+from fracsym.formulas.symbols import t
 from fracsym.judging.rates import FAIL, PASS
-from fracsym.operators.base import Operator
-from fracsym.operators.one_sided import Caputo, RiemannLiouville
 
 
 def asked(runner: Runner, families: list[Family]) -> Candidate | None:

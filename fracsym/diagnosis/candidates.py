@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from fracsym.arithmetic.digits import to_float
 from fracsym.convergence.claims import Run
 from fracsym.diagnosis.edits import ACCURACY, Blend, Edit, edited, edits_of
 from fracsym.diagnosis.experiment import Experiment, source_of
@@ -15,7 +16,6 @@ from fracsym.diagnosis.search import Search
 from fracsym.diagnosis.steps import Law, step_law
 from fracsym.diagnosis.terms import Term, terms_of, written
 from fracsym.diagnosis.wording import described, described_law
-from fracsym.enclosure.digits import to_float
 from fracsym.judging.rates import FAIL, PASS
 from fracsym.problem.base import Posed
 

@@ -5,6 +5,7 @@ from functools import cache, reduce
 
 import numpy as np
 
+from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.convergence.causes import rough_powers
 from fracsym.convergence.claims import Claim, Run
 from fracsym.convergence.examination import Examination
@@ -12,7 +13,6 @@ from fracsym.convergence.measures import Gauge, Measure
 from fracsym.diagnosis.experiment import warmed
 from fracsym.diagnosis.probes import Probe
 from fracsym.diagnosis.runner import OutOfRunsError, Runner
-from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.errors import FracsymError
 from fracsym.judging.rates import FAIL, INCONCLUSIVE
 from fracsym.outside.fields import Field

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fracsym.arithmetic.doubts import collecting
 from fracsym.convergence.claims import Run
 from fracsym.convergence.study import Study
 from fracsym.diagnosis.asking import asked
@@ -15,7 +16,6 @@ from fracsym.diagnosis.experiment import Experiment
 from fracsym.diagnosis.multiples import equation_for, multiples
 from fracsym.diagnosis.probes import families, own_probe
 from fracsym.diagnosis.runner import Runner, Timed
-from fracsym.enclosure.doubts import collecting
 from fracsym.errors import FracsymError
 from fracsym.judging.rates import FAIL, LEAST_LEVELS
 from fracsym.outside.fields import Field

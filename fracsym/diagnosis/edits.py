@@ -7,10 +7,10 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 import sympy as sp
 
 from fracsym.calculus.domain import Domain
+from fracsym.calculus.operators.one_sided import OneSided
+from fracsym.calculus.operators.operator import Operator
 from fracsym.diagnosis.terms import Term
-from fracsym.formula.symbols import t
-from fracsym.operators.base import Operator
-from fracsym.operators.one_sided import OneSided
+from fracsym.formulas.symbols import t
 
 ACCURACY = 0.004  # of a number that is named
 

@@ -8,17 +8,17 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.claims import Run
 from fracsym.diagnosis.edits import Entry, Guess, Reorder, entries_of
 from fracsym.diagnosis.limit import Limit, limit_of
 from fracsym.diagnosis.probes import Probe, scope_of
 from fracsym.diagnosis.runner import NoAnswerError, Runner
 from fracsym.diagnosis.terms import Term, without_source
-from fracsym.doubles.functions import ArrayFunction
+from fracsym.doubles.array_functions import ArrayFunction
 from fracsym.doubles.steps import is_finite
 from fracsym.doubles.target import OF_A_TRIAL
-from fracsym.enclosure.doubts import guarded_quietly
-from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.outside.fields import Field
 from fracsym.problem.base import Posed

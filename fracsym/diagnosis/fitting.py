@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.diagnosis.edits import Edit, Guess, Reorder
 from fracsym.diagnosis.runner import NoAnswerError
-from fracsym.enclosure.precision import Floats
 
 MOST_EDITS = 3
 _WORTH = 5  # one more edit has to make the misfit this many times smaller

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from fracsym.calculus.operators.operator import Operator
 from fracsym.diagnosis.numbers import Estimate
 from fracsym.diagnosis.terms import Term
-from fracsym.formula.tokens import GREEK
-from fracsym.operators.base import Operator
+from fracsym.formulas.reading.tokens import GREEK
 from fracsym.problem.base import Posed
 
 _MOST = 3

@@ -7,6 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
+from fracsym.calculus.operators.one_sided import Caputo
+from fracsym.calculus.operators.ordinary import Diff
 from fracsym.convergence.measures import Gauge
 from fracsym.diagnosis.candidates import Candidate, candidate_of, is_clear, simplest_numbers
 from fracsym.diagnosis.confirmation import manufactured_like, verdict_of
@@ -17,14 +21,10 @@ from fracsym.diagnosis.numbers import Estimate
 from fracsym.diagnosis.probes import Probe, own_probe, scope_of, start_of
 from fracsym.diagnosis.runner import Runner
 from fracsym.diagnosis.terms import without_source
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
-from fracsym.formula.nodes import MittagLeffler
-from fracsym.formula.symbols import t
+from fracsym.formulas.nodes import MittagLeffler
+from fracsym.formulas.symbols import t
 from fracsym.judging.rates import PASS
-from fracsym.operators.one_sided import Caputo
-from fracsym.operators.ordinary import Diff
 from fracsym.problem.base import Posed
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import sympy as sp
 
 from fracsym.calculus.domain import Domain
+from fracsym.calculus.operators.operator import Scope
 from fracsym.errors import FracsymError
-from fracsym.formula.ranges import plain
-from fracsym.formula.symbols import t
-from fracsym.operators.base import Scope
+from fracsym.formulas.ranges import plain
+from fracsym.formulas.symbols import t
 from fracsym.problem.base import Posed
 from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.implied import initial_values

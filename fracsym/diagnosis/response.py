@@ -9,10 +9,10 @@ import numpy as np
 import sympy as sp
 from scipy.interpolate import CubicSpline
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.diagnosis.edits import Reorder
 from fracsym.diagnosis.experiment import Atom, Experiment, Source
 from fracsym.diagnosis.runner import NoAnswerError
-from fracsym.enclosure.precision import Floats
 
 _NUDGE = 0.01  # of the source
 _NEAR, _FAR = 0.02, 0.45  # the least and the greatest gap between orders that are tried

@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fracsym import limits
+from fracsym.arithmetic.precision import Floats
+from fracsym.arithmetic.work import tell
 from fracsym.convergence import ladders
 from fracsym.convergence.claims import Run
 from fracsym.convergence.measures import inner_points
 from fracsym.convergence.meshes import carried
-from fracsym.enclosure.precision import Floats
-from fracsym.enclosure.work import tell
 from fracsym.errors import FracsymError
 from fracsym.outside.fields import Field, bounds_of
 from fracsym.problem.base import Posed

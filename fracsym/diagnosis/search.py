@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.diagnosis.edits import Edit, Guess
 from fracsym.diagnosis.experiment import source_of
 from fracsym.diagnosis.fitting import Fit, ranked
@@ -18,7 +19,6 @@ from fracsym.diagnosis.numbers import Estimate, Estimates, shown
 from fracsym.diagnosis.response import Response
 from fracsym.diagnosis.runner import NoAnswerError
 from fracsym.diagnosis.terms import Term
-from fracsym.enclosure.precision import Floats
 
 _ROUNDS = 9
 _COARSE = 0.02  # the share of a residual that the coarse response cannot be trusted to explain

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.digits import to_float
 from fracsym.convergence.claims import SPACE, TIME, Run, directions_of
 from fracsym.diagnosis.edits import Edit, Scale
 from fracsym.diagnosis.experiment import Experiment, source_of
@@ -16,7 +17,6 @@ from fracsym.diagnosis.numbers import Estimate
 from fracsym.diagnosis.response import Response
 from fracsym.diagnosis.runner import NoAnswerError
 from fracsym.diagnosis.terms import Term
-from fracsym.enclosure.digits import to_float
 from fracsym.problem.base import Posed
 
 _LEAST_POWER = 0.02

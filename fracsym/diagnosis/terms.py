@@ -7,9 +7,9 @@ from itertools import product
 
 import sympy as sp
 
-from fracsym.enclosure.digits import to_float
-from fracsym.operators.base import Operator
-from fracsym.operators.unknowns import Unknown
+from fracsym.arithmetic.digits import to_float
+from fracsym.calculus.operators.operator import Operator
+from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.problem.equation import SOURCE, Equation
 
 LEFT, RIGHT = SIDES = (1, -1)

@@ -2,12 +2,12 @@
 
 import sympy as sp
 
+from fracsym.calculus.operators.operator import Operator, Twin
 from fracsym.diagnosis.edits import Blend, Edit, PartScale, Reorder, SourceScale
 from fracsym.diagnosis.hints import factor_hint, order_name
 from fracsym.diagnosis.numbers import Estimate
 from fracsym.diagnosis.steps import Law
 from fracsym.diagnosis.terms import Term, without_source
-from fracsym.operators.base import Operator, Twin
 from fracsym.problem.base import Posed
 
 _ASIDE = " (or divides the source by that)"

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 
 ROUND_OFF = 2.0**-53
 _LIBRARY = 2 * ROUND_OFF

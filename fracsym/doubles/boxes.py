@@ -5,11 +5,11 @@ from itertools import product
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.domain import Box, placed
 from fracsym.calculus.slices import cuts, vanishing_points
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
-from fracsym.formula.signs import in_order, sign_of
+from fracsym.formulas.analysis.signs import in_order, sign_of
 
 _NEAR = np.array([0, 2.0**-50, 2.0**-30, 2.0**-18, 2.0**-7])
 _SPECIAL = np.array([*_NEAR, 0.5, *(1 - _NEAR)])

@@ -8,24 +8,24 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.identities import is_identity
+from fracsym.arithmetic.precision import Floats
+from fracsym.arithmetic.switches import SWITCHES
 from fracsym.calculus.domain import Box
 from fracsym.calculus.unevaluated import DefiniteIntegral, FractionalOperator
 from fracsym.doubles.boxes import ends_of, sample
 from fracsym.doubles.faces import Faces
 from fracsym.doubles.lowering import RECIPROCALS, Lowering, is_quick
 from fracsym.doubles.program import Program, surveyed_program
-from fracsym.doubles.quadrature import Quadrature
 from fracsym.doubles.removable import without_removable_poles
 from fracsym.doubles.sizes import checked
 from fracsym.doubles.steps import NoProgramError, Parts, Steps
 from fracsym.doubles.survey import ROOM
 from fracsym.doubles.tabulation import Wishes
+from fracsym.doubles.tanh_sinh import Quadrature
 from fracsym.doubles.target import NEAR_MISS, NEGLIGIBLE_STRIP, Target
-from fracsym.enclosure.identities import is_identity
-from fracsym.enclosure.precision import Floats
-from fracsym.enclosure.switches import SWITCHES
 from fracsym.errors import FracsymError
-from fracsym.formula.elementary import ELEMENTARY
+from fracsym.formulas.elementary import ELEMENTARY
 
 _RETRIES_OF_A_RULE = 2
 _MOST_LONG_SURVEYS = 4

@@ -13,18 +13,18 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
+from fracsym.arithmetic.digits import Approximator, is_costly, to_float
+from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.arithmetic.precision import Floats
+from fracsym.arithmetic.work import bounded, part_of_the_budget
 from fracsym.doubles.boxes import ends_of
 from fracsym.doubles.choice import Request, chosen_program
 from fracsym.doubles.program import Program
 from fracsym.doubles.sizes import checked
 from fracsym.doubles.steps import NoProgramError, Steps, is_finite
 from fracsym.doubles.target import FLOOR, WINDOW, Target
-from fracsym.enclosure.digits import Approximator, is_costly, to_float
-from fracsym.enclosure.doubts import guarded_quietly
-from fracsym.enclosure.precision import Floats
-from fracsym.enclosure.work import bounded, part_of_the_budget
 from fracsym.errors import FracsymError
-from fracsym.formula.points import value_at
+from fracsym.formulas.analysis.points import value_at
 
 _BITS = 50
 

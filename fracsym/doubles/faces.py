@@ -7,6 +7,9 @@ from dataclasses import replace
 
 import sympy as sp
 
+from fracsym.arithmetic.digits import Approximator, to_float
+from fracsym.arithmetic.identities import is_identity
+from fracsym.arithmetic.switches import branch, deciders
 from fracsym.calculus.domain import Box
 from fracsym.calculus.edges import Edge, edge_of
 from fracsym.doubles.boxes import breaks_of, ends_of, own_box
@@ -14,13 +17,10 @@ from fracsym.doubles.program import Patch, Program, surveyed_program
 from fracsym.doubles.steps import PICK
 from fracsym.doubles.tabulation import value_at_break
 from fracsym.doubles.target import FLOOR
-from fracsym.enclosure.digits import Approximator, to_float
-from fracsym.enclosure.identities import is_identity
-from fracsym.enclosure.switches import branch, deciders
 from fracsym.errors import FracsymError
-from fracsym.formula.points import value_at
-from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import x
+from fracsym.formulas.analysis.points import value_at
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.symbols import x
 
 _NO_VALUE = Program(sp.nan, {}, {})
 

@@ -2,8 +2,8 @@
 
 import sympy as sp
 
-from fracsym.formula.symbols import offset
-from fracsym.formula.terms import ZERO, terms
+from fracsym.formulas.analysis.terms import ZERO, terms
+from fracsym.formulas.symbols import offset
 
 
 def tidied(local: sp.Expr) -> sp.Expr:

@@ -11,26 +11,26 @@ from itertools import pairwise
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.digits import is_costly
+from fracsym.arithmetic.precision import Floats
+from fracsym.arithmetic.switches import SWITCHES, deciders
 from fracsym.calculus.domain import Box, Interval
 from fracsym.calculus.slices import cuts
 from fracsym.calculus.unevaluated import DefiniteIntegral, FractionalOperator
 from fracsym.doubles.boxes import corners, ends_of, own_box, sample
 from fracsym.doubles.integrands import tidied, weighted, with_far_end, with_lowest_power_out
 from fracsym.doubles.program import surveyed_program
-from fracsym.doubles.quadrature import Quadrature, quadrature_for
 from fracsym.doubles.rewriting import without_cancelling_fronts, without_quarter_turns
 from fracsym.doubles.separation import by_last_variable, gathered
 from fracsym.doubles.steps import PICK, NoProgramError, Part, Steps
 from fracsym.doubles.survey import HARD_POINTS
 from fracsym.doubles.tabulation import Wishes, tabulated
+from fracsym.doubles.tanh_sinh import Quadrature, quadrature_for
 from fracsym.doubles.target import Target
-from fracsym.enclosure.digits import is_costly
-from fracsym.enclosure.precision import Floats
-from fracsym.enclosure.switches import SWITCHES, deciders
-from fracsym.formula.derivatives import between_breaks
-from fracsym.formula.elementary import ELEMENTARY, is_elementary
-from fracsym.formula.symbols import offset, x
-from fracsym.formula.terms import ONE, ZERO
+from fracsym.formulas.analysis.terms import ONE, ZERO
+from fracsym.formulas.derivatives import between_breaks
+from fracsym.formulas.elementary import ELEMENTARY, is_elementary
+from fracsym.formulas.symbols import offset, x
 
 RECIPROCALS = {sp.sec: sp.cos, sp.csc: sp.sin, sp.cot: sp.tan, sp.sech: sp.cosh, sp.csch: sp.sinh, sp.coth: sp.tanh}
 _LEAST_ORDER = 0.2  # a kernel that is more singular would need nodes beyond the range of doubles

@@ -10,6 +10,9 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from fracsym import limits
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.choice import Request
 from fracsym.doubles.evaluator import Evaluator
 from fracsym.doubles.program import Program
@@ -17,16 +20,13 @@ from fracsym.doubles.steps import NoProgramError
 from fracsym.doubles.tables import Side, Table
 from fracsym.doubles.tabulation import Wishes, estimates_tabulated, size_of
 from fracsym.doubles.target import Target
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubts import guarded_quietly
-from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
-from fracsym.formula.elementary import is_elementary
-from fracsym.formula.features import with_features
-from fracsym.formula.nodes import Call
-from fracsym.formula.pieces import Piece
-from fracsym.formula.symbols import offset, x
-from fracsym.formula.terms import ZERO, terms
+from fracsym.formulas.analysis.features import with_features
+from fracsym.formulas.analysis.pieces import Piece
+from fracsym.formulas.analysis.terms import ZERO, terms
+from fracsym.formulas.elementary import is_elementary
+from fracsym.formulas.nodes import Call
+from fracsym.formulas.symbols import offset, x
 
 
 class PiecewiseFunction:

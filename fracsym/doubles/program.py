@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from fracsym.arithmetic.digits import to_float
 from fracsym.calculus.domain import Box
 from fracsym.doubles.boxes import breaks_in_doubles, ends_of, own_box
 from fracsym.doubles.steps import PICK, Parts, Steps, is_constant
 from fracsym.doubles.survey import Survey, surveyed
 from fracsym.doubles.target import RELATIVE, WINDOW, Target
-from fracsym.enclosure.digits import to_float
 
 
 class Patch(NamedTuple):

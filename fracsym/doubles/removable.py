@@ -11,12 +11,12 @@ import math
 
 import sympy as sp
 
+from fracsym.arithmetic.digits import is_costly
+from fracsym.arithmetic.identities import is_identity
+from fracsym.arithmetic.switches import SWITCHES
 from fracsym.calculus.domain import Box
 from fracsym.calculus.unevaluated import DefiniteIntegral, bound_name
-from fracsym.enclosure.digits import is_costly
-from fracsym.enclosure.identities import is_identity
-from fracsym.enclosure.switches import SWITCHES
-from fracsym.formula.derivatives import derivatives
+from fracsym.formulas.derivatives import derivatives
 
 _HIGHEST_ORDER = 8
 

@@ -16,18 +16,18 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
+from fracsym.arithmetic.fits import chebyshev_series, interpolant
+from fracsym.arithmetic.power_sums import Exponent
+from fracsym.arithmetic.smooth_formulas import Smooth
 from fracsym.doubles.bounds import ROUND_OFF
 from fracsym.doubles.tables import TERMS, Segment
-from fracsym.enclosure.fits import chebyshev_series, interpolant
-from fracsym.enclosure.powers import Exponent
-from fracsym.enclosure.smooth import Smooth
 from fracsym.errors import FracsymError, PrecisionError
-from fracsym.formula.analytic import is_analytic
-from fracsym.formula.ends import End
-from fracsym.formula.pieces import Piece, plainly_analytic
-from fracsym.formula.quotients import regularised
-from fracsym.formula.symbols import offset
-from fracsym.formula.terms import Term, terms
+from fracsym.formulas.analysis.analytic import is_analytic
+from fracsym.formulas.analysis.ends import End
+from fracsym.formulas.analysis.pieces import Piece, plainly_analytic
+from fracsym.formulas.analysis.quotients import regularised
+from fracsym.formulas.analysis.terms import Term, terms
+from fracsym.formulas.symbols import offset
 
 # Of the distance, and of an absolute error that is good enough.
 Sampler: TypeAlias = Callable[[arb, float], arb]

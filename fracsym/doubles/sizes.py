@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.domain import placed
 from fracsym.doubles.bounds import Bounded
 from fracsym.doubles.steps import Steps
 from fracsym.doubles.target import WINDOW, Target, least_value
-from fracsym.enclosure.precision import Floats
 
 NEAR = 0.9  # of the window: how far the neighbours of a point lie, so that they serve a small box around it too
 _MOST_POINTS = 1.3e7

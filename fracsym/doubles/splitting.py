@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.target import NEGLIGIBLE_STRIP, WIDEST_STRIP, WINDOW
-from fracsym.enclosure.precision import Floats
 
 
 class Distances(NamedTuple):

@@ -14,10 +14,10 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.doubles import bounds
 from fracsym.doubles.bounds import ROUND_OFF, UNDERFLOW, Bounded
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
 
 PICK = sp.Function("pick", real=True)  # pick(gap, yes, no) is yes where gap > 0

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.bounds import Bounded
 from fracsym.doubles.sizes import NEAR, Grid, at_points, checked, size_reached
 from fracsym.doubles.splitting import Cuts, distances_from
 from fracsym.doubles.steps import Steps
 from fracsym.doubles.target import WIDEST_STRIP, WINDOW, Target, least_value
-from fracsym.enclosure.precision import Floats
 
 HARD_POINTS = 48
 ROOM = 0.8  # the share of the target that a point has to meet

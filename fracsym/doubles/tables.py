@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.doubles import bounds
 from fracsym.doubles.bounds import ROUND_OFF, Bounded
-from fracsym.enclosure.precision import Floats
 
 TERMS = 24  # the most that a segment has
 _REMEMBERED_SIZE = 2**14

@@ -11,25 +11,25 @@ import sympy as sp
 from flint import arb
 
 from fracsym import limits
+from fracsym.arithmetic.balls import takes_regions
+from fracsym.arithmetic.digits import Approximator, constant, number, to_float
+from fracsym.arithmetic.doubts import collecting
+from fracsym.arithmetic.precision import log2_size, working
+from fracsym.arithmetic.smooth_formulas import Smooth
+from fracsym.arithmetic.work import bounded, part_of_the_budget
 from fracsym.calculus.edges import edge_of
 from fracsym.doubles.segments import Accuracy, Fitter, Local, Span
 from fracsym.doubles.tables import TERMS, Segment, Side, Table
 from fracsym.doubles.target import FLOOR, NEGLIGIBLE_STRIP, WIDEST_STRIP, WINDOW
-from fracsym.enclosure.balls import takes_regions
-from fracsym.enclosure.digits import Approximator, constant, number, to_float
-from fracsym.enclosure.doubts import collecting
-from fracsym.enclosure.precision import log2_size, working
-from fracsym.enclosure.smooth import Smooth
-from fracsym.enclosure.work import bounded, part_of_the_budget
 from fracsym.errors import FracsymError, PrecisionError, UndefinedError
-from fracsym.formula.analytic import critical_formulas
-from fracsym.formula.features import can_be_bounded, ingredients, with_features
-from fracsym.formula.local import growth
-from fracsym.formula.pieces import Piece, plainly_analytic
-from fracsym.formula.points import value_at
-from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import offset, x
-from fracsym.formula.zeros import nodes_in_x
+from fracsym.formulas.analysis.analytic import critical_formulas
+from fracsym.formulas.analysis.features import can_be_bounded, ingredients, with_features
+from fracsym.formulas.analysis.local import growth
+from fracsym.formulas.analysis.pieces import Piece, plainly_analytic
+from fracsym.formulas.analysis.points import value_at
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.analysis.zeros import nodes_in_x
+from fracsym.formulas.symbols import offset, x
 
 _BITS = 56
 _MOST_FITS = 2000

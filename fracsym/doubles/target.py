@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.bounds import Bounded
-from fracsym.enclosure.precision import Floats
 
 RELATIVE = 1e-11
 FLOOR = 1e-14

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.fem.mesh import Mesh
 from fracsym.fem.one_end import OneEnd

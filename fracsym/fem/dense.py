@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy import linalg
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 from fracsym.fem.assembly import System
 from fracsym.fem.exponentials import decay, ramp_moments
 from fracsym.fem.quadrature import gauss

@@ -5,17 +5,17 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from fracsym import limits
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubts import guarded_quietly
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError, choice
 from fracsym.fem import mesh as meshes
 from fracsym.fem.assembly import Assembler, System
 from fracsym.fem.dense import solve_dense
 from fracsym.fem.solution import Solution
 from fracsym.fem.structured import Sides, coarse_size, solve_one_sided, solve_two_sided
-from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import Formula
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.symbols import Formula
 from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_problem
 from fracsym.problem.spatial import MIXED, Caputo
 

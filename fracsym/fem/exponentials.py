@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 
 _SERIES = [(-1) ** k / (math.factorial(k) * (k + 2)) for k in range(12)]
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from fracsym import limits
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
-from fracsym.formula.reading import read_real
+from fracsym.formulas.reading.inputs import read_real
 
 LARGEST_GRADING = 16
 

@@ -8,13 +8,13 @@ import numpy as np
 import sympy as sp
 from scipy.special import roots_jacobi
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.piecewise import PiecewiseFunction
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
 from fracsym.fem.mesh import uniform
 from fracsym.fem.quadrature import cover
-from fracsym.formula.symbols import offset, x
-from fracsym.formula.terms import terms
+from fracsym.formulas.analysis.terms import terms
+from fracsym.formulas.symbols import offset, x
 from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.smooth import choose_smooth
 

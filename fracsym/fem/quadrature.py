@@ -13,8 +13,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.piecewise import PiecewiseFunction
-from fracsym.enclosure.precision import Floats
 
 _CHUNK = 2**14  # cells at a time, so that the work stays in the cache
 _WINDOW = 2**13

@@ -8,10 +8,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.piecewise import PiecewiseFunction
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubts import guarded_quietly
-from fracsym.enclosure.precision import Floats
 from fracsym.problem.base import display
 from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.smooth import singular_parts, smooth_notes

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft, linalg, special
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.fem.assembly import System
 from fracsym.fem.toeplitz import (

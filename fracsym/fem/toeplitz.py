@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import fft, linalg, special
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 
 
 def second_differences(alpha: float, count: int) -> Floats:

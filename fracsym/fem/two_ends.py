@@ -7,8 +7,8 @@ the ψ are scaled so that they read each part's own coefficient.
 import numpy as np
 from scipy import special
 
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.fem.one_end import Sampled
 from fracsym.problem.boundary_value import BoundaryValueProblem

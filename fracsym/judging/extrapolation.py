@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 
 LEVELS = 5  # the finest ones, which a trail follows
 _SETTLED = 0.1  # a limit that moves by less than this share of itself from level to level has been found

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 
 PASS, FAIL, INCONCLUSIVE = VERDICTS = ("pass", "fail", "inconclusive")
 LEAST_LEVELS = 3

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 
 _SAMPLE = 600
 _FULL = 15

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.convergence.study import Study
 from fracsym.diagnosis.terms import sides_of, terms_of, with_decimals
-from fracsym.enclosure.doubts import guarded_quietly
-from fracsym.formula import typeset
+from fracsym.formulas import typeset
 from fracsym.posing.equation_text import read_equation, read_names
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.study import Refinement, Study
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
 from fracsym.errors import choice
 from fracsym.fem.solution import Solution
 from fracsym.output.plotting import Axes, Figure, matplotlib

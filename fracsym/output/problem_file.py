@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from fracsym import limits
-from fracsym.enclosure.doubts import guarded_quietly
+from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.errors import FracsymError, suggestion
 from fracsym.files import PathLike, as_path, read_text, write_files
 from fracsym.output.versions import check_version, version_for

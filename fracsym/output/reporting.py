@@ -6,8 +6,8 @@ from pathlib import Path
 
 from latex2mathml.converter import convert
 
+from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.convergence.study import Study
-from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.errors import FracsymError
 from fracsym.files import PathLike, as_path, write_files
 from fracsym.output import figures
@@ -19,7 +19,7 @@ from fracsym.output.tables import study_csv, study_latex
 from fracsym.output.templating import filled
 from fracsym.output.versions import json_text
 from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.symbolic.closed_forms import exact
+from fracsym.references.closed_forms.exact import exact
 
 _MEANINGS = {
     "u^{r}": "u = uʳ + μ uˢ is split into a regular part uʳ and a singular part uˢ, whose strength is μ.",

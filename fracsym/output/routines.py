@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from fracsym.doubles.array_functions import ArrayFunction
 from fracsym.doubles.choice import chosen_program
 from fracsym.doubles.evaluator import Evaluator
-from fracsym.doubles.functions import ArrayFunction
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.doubles.program import Program
-from fracsym.doubles.quadrature import Quadrature, Rule
 from fracsym.doubles.steps import PICK, NoProgramError, Part, Steps
 from fracsym.doubles.tables import TERMS, Table
+from fracsym.doubles.tanh_sinh import Quadrature, Rule
 from fracsym.doubles.target import NEAR_MISS, RELATIVE, WINDOW, Target
 from fracsym.errors import FracsymError
-from fracsym.formula.symbols import x
+from fracsym.formulas.symbols import x
 from fracsym.limits import overshoot
 
 ROW_LENGTH = 7 + TERMS

@@ -6,9 +6,9 @@ import textwrap
 from dataclasses import replace
 
 from fracsym import __version__
-from fracsym.doubles.functions import ArrayFunction
+from fracsym.arithmetic.doubts import guarded
+from fracsym.doubles.array_functions import ArrayFunction
 from fracsym.doubles.piecewise import PiecewiseFunction
-from fracsym.enclosure.doubts import guarded
 from fracsym.errors import FracsymError, choice
 from fracsym.output.breaking import breakable
 from fracsym.output.languages import LANGUAGES
@@ -17,7 +17,7 @@ from fracsym.output.templating import filled
 from fracsym.precise.references import for_doubles
 from fracsym.problem.base import Posed, require_problem
 from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.symbolic.closed_forms import exact
+from fracsym.references.closed_forms.exact import exact
 
 _OTHER_NAMES = {
     "python": "numpy",

@@ -7,9 +7,9 @@ import numpy as np
 import sympy as sp
 
 from fracsym import limits
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubts import guarded_quietly
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.problem.boundary_value import BoundaryValueProblem
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fracsym import limits
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.outside.rivals import refuse_rivals
 from fracsym.outside.titles import pass_over

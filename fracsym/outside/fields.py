@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fracsym import limits
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubts import guarded_quietly
-from fracsym.enclosure.precision import Floats
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.outside.answers import SLACK, is_pair, kind_of, real_array
 from fracsym.problem.base import Posed

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from fracsym.enclosure.digits import to_float
+from fracsym.arithmetic.digits import to_float
 from fracsym.errors import FracsymError, suggestion
-from fracsym.formula.reading import read, read_real
+from fracsym.formulas.reading.inputs import read, read_real
 
 SIZES = ("n", "nx", "nt")
 _BRACES = re.compile(r"\{([^{}]{1,200})\}")

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import sympy as sp
 
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.precision import Floats
-from fracsym.formula.nodes import Call, PythonFunction
-from fracsym.formula.symbols import x
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
+from fracsym.formulas.nodes import Call, PythonFunction
+from fracsym.formulas.symbols import x
 
 _SHARES = (1 - np.cos(np.linspace(0, np.pi, 13))) / 2
 _TAIL = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * _SHARES - 1, 12))[-2:]

@@ -8,15 +8,15 @@ from typing import Any
 import sympy as sp
 
 from fracsym import limits
+from fracsym.calculus.operators import OPERATORS
+from fracsym.calculus.operators.operator import Operator
+from fracsym.calculus.operators.ordinary import Diff
+from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import FracsymError, suggestion
-from fracsym.formula.reading import read
-from fracsym.formula.symbols import VARIABLES, alpha
-from fracsym.formula.tokens import GREEK
-from fracsym.formula.vocabulary import BORROWED, FUNCTIONS
-from fracsym.operators import OPERATORS
-from fracsym.operators.base import Operator
-from fracsym.operators.ordinary import Diff
-from fracsym.operators.unknowns import Elsewhere, Unknown
+from fracsym.formulas.reading.inputs import read
+from fracsym.formulas.reading.tokens import GREEK
+from fracsym.formulas.reading.vocabulary import BORROWED, FUNCTIONS
+from fracsym.formulas.symbols import VARIABLES, alpha
 from fracsym.problem.equation import SOURCE, Equation, U
 
 _EQUALS = re.compile(r"(?<![<>=!])==?(?!=)")

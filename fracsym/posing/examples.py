@@ -3,7 +3,7 @@
 from typing import Any, cast
 
 from fracsym.errors import choice
-from fracsym.formula.symbols import Formula
+from fracsym.formulas.symbols import Formula
 from fracsym.posing.manufacturing import manufactured
 from fracsym.posing.problem import Problem
 

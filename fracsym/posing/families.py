@@ -4,10 +4,10 @@ from typing import Any
 
 import sympy as sp
 
-from fracsym.enclosure.doubts import guarded
+from fracsym.arithmetic.doubts import guarded
 from fracsym.errors import FracsymError, choice
-from fracsym.formula.reading import read_real
-from fracsym.formula.symbols import Formula
+from fracsym.formulas.reading.inputs import read_real
+from fracsym.formulas.symbols import Formula
 from fracsym.posing.problem import Problem
 from fracsym.posing.shorthand import from_shorthand
 from fracsym.problem.spatial import Caputo

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from fracsym.calculus.operators.integrate import Integrate
+from fracsym.calculus.operators.operator import Roughness, Scope
+from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.calculus.slices import slices
 from fracsym.errors import FracsymError
-from fracsym.formula.local import roughness
-from fracsym.formula.symbols import VARIABLES, t
-from fracsym.operators.base import Roughness, Scope
-from fracsym.operators.integrate import Integrate
-from fracsym.operators.unknowns import Unknown
+from fracsym.formulas.analysis.local import roughness
+from fracsym.formulas.symbols import VARIABLES, t
 from fracsym.problem.equation import Equation
 from fracsym.problem.implied import in_gap
 

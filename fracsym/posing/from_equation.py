@@ -7,18 +7,18 @@ from typing import Any
 
 import sympy as sp
 
+from fracsym.arithmetic.doubts import collecting, doubt, guarded, remembered
 from fracsym.calculus.domain import Domain, read_domain
-from fracsym.enclosure.doubts import collecting, doubt, guarded, remembered
+from fracsym.calculus.operators.operator import Scope
+from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import FracsymError, UndefinedError
-from fracsym.formula.indices import uses_indices
-from fracsym.formula.ranges import Condition, assuming, restricted
-from fracsym.formula.reading import read
-from fracsym.formula.stairs import STAIRS, without_stairs
-from fracsym.formula.symbols import VARIABLES, Formula, t, y, z
-from fracsym.formula.symbols import alpha as symbolic_alpha
+from fracsym.formulas.analysis.stairs import STAIRS, without_stairs
+from fracsym.formulas.ranges import Condition, assuming, restricted
+from fracsym.formulas.reading.indices import uses_indices
+from fracsym.formulas.reading.inputs import read
+from fracsym.formulas.symbols import VARIABLES, Formula, t, y, z
+from fracsym.formulas.symbols import alpha as symbolic_alpha
 from fracsym.frozen import Frozen
-from fracsym.operators.base import Scope
-from fracsym.operators.unknowns import Elsewhere, Unknown
 from fracsym.posing.equation_text import assignments, calls_of, read_equation, read_names, solution_texts
 from fracsym.posing.flattery import flattery
 from fracsym.posing.residuals import check_solves

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, overload
 
 from fracsym.errors import FracsymError
-from fracsym.formula.symbols import Formula
+from fracsym.formulas.symbols import Formula
 from fracsym.posing.from_equation import from_equation
 from fracsym.posing.problem import Problem
 from fracsym.posing.shorthand import from_shorthand

@@ -9,15 +9,15 @@ from typing import Any, Self
 
 import sympy as sp
 
+from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.calculus.domain import check_length
 from fracsym.calculus.fractional import read_interval
-from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.errors import FracsymError, choice
-from fracsym.formula import symbols
-from fracsym.formula.reading import Breaks, read, read_function, read_real
-from fracsym.formula.stairs import without_stairs
-from fracsym.formula.symbols import Formula, FormulaOrCallable, x
-from fracsym.formula.tokens import GREEK
+from fracsym.formulas import symbols
+from fracsym.formulas.analysis.stairs import without_stairs
+from fracsym.formulas.reading.inputs import Breaks, read, read_function, read_real
+from fracsym.formulas.reading.tokens import GREEK
+from fracsym.formulas.symbols import Formula, FormulaOrCallable, x
 from fracsym.posing.discovery import with_found_breaks
 from fracsym.precise.references import for_doubles
 from fracsym.problem.boundary_value import BoundaryValueProblem

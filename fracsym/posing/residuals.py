@@ -8,17 +8,17 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
+from fracsym.arithmetic.balls import Evaluator
+from fracsym.arithmetic.digits import Approximator, is_costly, to_float
+from fracsym.arithmetic.doubts import collecting, doubt
+from fracsym.arithmetic.identities import is_identity
+from fracsym.arithmetic.precision import Floats, published, working
 from fracsym.calculus.domain import Domain
 from fracsym.calculus.slices import cuts
-from fracsym.enclosure.balls import Evaluator
-from fracsym.enclosure.digits import Approximator, is_costly, to_float
-from fracsym.enclosure.doubts import collecting, doubt
-from fracsym.enclosure.identities import is_identity
-from fracsym.enclosure.precision import Floats, published, working
 from fracsym.errors import FracsymError
-from fracsym.formula.points import value_at
-from fracsym.formula.symbols import alpha, x
-from fracsym.formula.zeros import zeros
+from fracsym.formulas.analysis.points import value_at
+from fracsym.formulas.analysis.zeros import zeros
+from fracsym.formulas.symbols import alpha, x
 from fracsym.problem.general import EquationProblem
 
 _MARGIN = 2.0**-36

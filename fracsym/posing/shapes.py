@@ -5,11 +5,11 @@ from typing import Any
 
 import sympy as sp
 
+from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.calculus.domain import read_domain
-from fracsym.enclosure.doubts import guarded_quietly
-from fracsym.formula.symbols import t, x
-from fracsym.operators.base import Scope
-from fracsym.operators.unknowns import Unknown
+from fracsym.calculus.operators.operator import Scope
+from fracsym.calculus.operators.unknowns import Unknown
+from fracsym.formulas.symbols import t, x
 from fracsym.posing.equation_text import read_equation, read_names
 from fracsym.posing.flattery import expected_roughness, roughened
 

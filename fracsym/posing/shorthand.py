@@ -4,21 +4,21 @@ from typing import Any
 
 import sympy as sp
 
+from fracsym.arithmetic.digits import is_costly
+from fracsym.arithmetic.doubts import guarded
 from fracsym.calculus.edges import edge_of
-from fracsym.enclosure.digits import is_costly
-from fracsym.enclosure.doubts import guarded
 from fracsym.errors import FracsymError, UndecidableError
-from fracsym.formula.local import expansion, growth, roughness
-from fracsym.formula.pieces import pieces
-from fracsym.formula.reading import read, read_real
-from fracsym.formula.signs import sign_of
-from fracsym.formula.stairs import without_stairs
-from fracsym.formula.symbols import Formula, t, x
+from fracsym.formulas.analysis.local import expansion, growth, roughness
+from fracsym.formulas.analysis.pieces import pieces
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.analysis.stairs import without_stairs
+from fracsym.formulas.reading.inputs import read, read_real
+from fracsym.formulas.symbols import Formula, t, x
 from fracsym.posing.problem import Problem
 from fracsym.problem.boundary_value import BoundaryValueProblem, Extras
 from fracsym.problem.checks import TYPICAL, check_data
 from fracsym.problem.spatial import MIXED, Caputo
-from fracsym.symbolic.solutions import strength_in
+from fracsym.references.closed_forms.one_end_forms import strength_in
 
 
 @guarded

@@ -7,19 +7,19 @@ import sympy as sp
 from flint import acb, arb
 
 from fracsym import limits
+from fracsym.arithmetic.digits import constant
+from fracsym.arithmetic.doubts import doubt, guarded
+from fracsym.arithmetic.precision import Number, bits_for, published, working
 from fracsym.calculus.domain import check_length
 from fracsym.calculus.fractional import read_interval
-from fracsym.enclosure.digits import constant
-from fracsym.enclosure.doubts import doubt, guarded
-from fracsym.enclosure.precision import Number, bits_for, published, working
 from fracsym.errors import PrecisionError, choice
-from fracsym.formula.reading import read_real
-from fracsym.formula.symbols import Formula
-from fracsym.jacobi.estimates import ESTIMATED
-from fracsym.jacobi.spectrum import estimated_eigenvalues
+from fracsym.formulas.reading.inputs import read_real
+from fracsym.formulas.symbols import Formula
 from fracsym.precise.spectrum import one_sided_eigenvalues
 from fracsym.problem.checks import check_order
 from fracsym.problem.spatial import DIRICHLET, Laplacian, RiemannLiouville, spatial_operator
+from fracsym.references.jacobi.estimates import ESTIMATED
+from fracsym.references.jacobi.ritz import estimated_eigenvalues
 
 _USUAL_DIGITS = 30
 

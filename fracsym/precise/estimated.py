@@ -10,15 +10,15 @@ import sympy as sp
 from flint import arb
 from scipy import special
 
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubts import doubt
+from fracsym.arithmetic.precision import Floats, published
 from fracsym.doubles.piecewise import EstimatedFunction, PiecewiseFunction
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubts import doubt
-from fracsym.enclosure.precision import Floats, published
 from fracsym.errors import PrecisionError
-from fracsym.jacobi.equation import equation_of
-from fracsym.jacobi.estimates import ESTIMATED, MARGIN, Estimate, Expansion, digits_left, expansion
 from fracsym.precise.values import Known, Reference
 from fracsym.problem.boundary_value import BoundaryValueProblem
+from fracsym.references.jacobi.estimates import ESTIMATED, MARGIN, Estimate, Expansion, digits_left, expansion
+from fracsym.references.jacobi.unit_equation import equation_of
 
 _GOAL = 12  # digits that end the search, where none are stated
 _TERMS_FOR_ARRAYS = 1024

@@ -6,15 +6,15 @@ import numpy as np
 import sympy as sp
 
 from fracsym import limits
-from fracsym.calculus.values import is_list
-from fracsym.doubles.mittag_leffler import on_array
-from fracsym.enclosure.digits import Approximator
-from fracsym.enclosure.doubts import guarded
-from fracsym.enclosure.precision import Number, bits_for, published
+from fracsym.arithmetic.digits import Approximator
+from fracsym.arithmetic.doubts import guarded
+from fracsym.arithmetic.precision import Number, bits_for, published
+from fracsym.calculus.evaluation import is_list
+from fracsym.doubles.mittag_leffler_arrays import on_array
 from fracsym.errors import FracsymError
-from fracsym.formula.nodes import MittagLeffler
-from fracsym.formula.reading import read, read_real
-from fracsym.formula.symbols import Formula
+from fracsym.formulas.nodes import MittagLeffler
+from fracsym.formulas.reading.inputs import read, read_real
+from fracsym.formulas.symbols import Formula
 
 
 @guarded

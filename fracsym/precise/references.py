@@ -1,15 +1,15 @@
 """Reference values of the solution, with every requested digit right."""
 
 from fracsym import limits
-from fracsym.enclosure.doubts import guarded
-from fracsym.jacobi.equation import equation_of
-from fracsym.jacobi.proven import is_provable
+from fracsym.arithmetic.doubts import guarded
 from fracsym.precise.estimated import EstimatedReference, estimated_reference
 from fracsym.precise.values import Reference
 from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_problem
-from fracsym.symbolic.closed_forms import Exact, check_solvable
-from fracsym.symbolic.two_sided import has_closed_form
-from fracsym.volterra.values import check_cost
+from fracsym.references.closed_forms.exact import Exact, check_solvable
+from fracsym.references.closed_forms.two_end_forms import has_closed_form
+from fracsym.references.jacobi.proven import is_provable
+from fracsym.references.jacobi.unit_equation import equation_of
+from fracsym.references.volterra.summation import check_cost
 
 _USUAL_DIGITS, _DOUBLE_DIGITS = 50, 17
 

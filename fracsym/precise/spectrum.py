@@ -15,11 +15,11 @@ from flint import acb, arb
 from scipy.optimize import brentq
 
 from fracsym import limits
-from fracsym.enclosure.digits import number, to_float
-from fracsym.enclosure.mittag_leffler import mittag_leffler
-from fracsym.enclosure.powers import Exponent
-from fracsym.enclosure.precision import UNIT, log2_size, two_to, working
-from fracsym.enclosure.work import bounded, tell
+from fracsym.arithmetic.digits import number, to_float
+from fracsym.arithmetic.mittag_leffler_balls import mittag_leffler
+from fracsym.arithmetic.power_sums import Exponent
+from fracsym.arithmetic.precision import UNIT, log2_size, two_to, working
+from fracsym.arithmetic.work import bounded, tell
 from fracsym.errors import FracsymError, PrecisionError
 
 _TOO_CLOSE = "two eigenvalues nearly coincide at this alpha, and cannot be told apart"

@@ -11,21 +11,21 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from fracsym.calculus.values import evaluate, is_list
+from fracsym.arithmetic.digits import Approximator, number, to_float
+from fracsym.arithmetic.doubts import collecting, doubt, guarded, remembered
+from fracsym.arithmetic.precision import Floats, Number, bits_for, published
+from fracsym.calculus.evaluation import evaluate, is_list
 from fracsym.doubles.piecewise import PiecewiseFunction
-from fracsym.enclosure.digits import Approximator, number, to_float
-from fracsym.enclosure.doubts import collecting, doubt, guarded, remembered
-from fracsym.enclosure.precision import Floats, Number, bits_for, published
 from fracsym.errors import FracsymError
-from fracsym.formula import typeset
-from fracsym.formula.points import value_at
-from fracsym.formula.ranges import conditions_of, plain
-from fracsym.formula.reading import read_real
-from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import x
+from fracsym.formulas import typeset
+from fracsym.formulas.analysis.points import value_at
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.ranges import conditions_of, plain
+from fracsym.formulas.reading.inputs import read_real
+from fracsym.formulas.symbols import x
 from fracsym.problem.base import display
 from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.symbolic.closed_forms import LATEX_NAMES, Exact
+from fracsym.references.closed_forms.exact import LATEX_NAMES, Exact
 
 
 class Known(NamedTuple):

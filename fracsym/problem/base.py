@@ -9,14 +9,14 @@ from typing import Any, ClassVar, Self
 
 import sympy as sp
 
+from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.calculus.domain import Box, Domain
-from fracsym.doubles.functions import ArrayFunction, Stacked
+from fracsym.calculus.operators.operator import Scope
+from fracsym.doubles.array_functions import ArrayFunction, Stacked
 from fracsym.doubles.target import OF_A_TRIAL, Target
-from fracsym.enclosure.doubts import guarded_quietly
 from fracsym.errors import FracsymError
-from fracsym.formula.ranges import plain
-from fracsym.formula.symbols import alpha
-from fracsym.operators.base import Scope
+from fracsym.formulas.ranges import plain
+from fracsym.formulas.symbols import alpha
 from fracsym.problem.equation import Equation
 from fracsym.problem.implied import Datum, boundary_values, initial_values
 

@@ -10,18 +10,18 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from fracsym import limits
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.domain import Box, Domain
+from fracsym.calculus.operators.one_sided import Caputo as CaputoDerivative
+from fracsym.calculus.operators.ordinary import Diff
 from fracsym.doubles.piecewise import PiecewiseFunction
-from fracsym.enclosure.digits import to_float
-from fracsym.enclosure.doubts import guarded_quietly
-from fracsym.enclosure.precision import Floats
 from fracsym.errors import FracsymError
-from fracsym.formula import typeset
-from fracsym.formula.nodes import Call
-from fracsym.formula.symbols import alpha, t, x
-from fracsym.formula.terms import ONE, ZERO
-from fracsym.operators.one_sided import Caputo as CaputoDerivative
-from fracsym.operators.ordinary import Diff
+from fracsym.formulas import typeset
+from fracsym.formulas.analysis.terms import ONE, ZERO
+from fracsym.formulas.nodes import Call
+from fracsym.formulas.symbols import alpha, t, x
 from fracsym.problem.base import Posed, require_problem
 from fracsym.problem.equation import SOURCE, Equation, U
 from fracsym.problem.powers import NamedPowers

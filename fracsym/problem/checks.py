@@ -3,16 +3,16 @@
 import sympy as sp
 
 from fracsym import limits
+from fracsym.arithmetic.digits import Approximator
+from fracsym.arithmetic.doubts import collecting
 from fracsym.calculus.integrability import check_integrable
-from fracsym.enclosure.digits import Approximator
-from fracsym.enclosure.doubts import collecting
 from fracsym.errors import FracsymError, PrecisionError, UndecidableError, UndefinedError
-from fracsym.formula.analytic import is_analytic
-from fracsym.formula.local import expansion, growth
-from fracsym.formula.pieces import Piece, pieces
-from fracsym.formula.signs import sign_of
-from fracsym.formula.symbols import alpha, offset, t, x
-from fracsym.formula.terms import ONE, ZERO, terms
+from fracsym.formulas.analysis.analytic import is_analytic
+from fracsym.formulas.analysis.local import expansion, growth
+from fracsym.formulas.analysis.pieces import Piece, pieces
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.analysis.terms import ONE, ZERO, terms
+from fracsym.formulas.symbols import alpha, offset, t, x
 from fracsym.problem.spatial import MIXED, RiemannLiouville, Spatial
 
 # Where a check needs numbers for a symbolic order or for time, it uses these.

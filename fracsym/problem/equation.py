@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from fracsym.formula import typeset
-from fracsym.operators.base import Operator, Scope
-from fracsym.operators.unknowns import Elsewhere, Unknown
+from fracsym.calculus.operators.operator import Operator, Scope
+from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
+from fracsym.formulas import typeset
 
 SOURCE = sp.Symbol("f", real=True)
 U = Unknown("u")

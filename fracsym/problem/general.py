@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from fracsym.calculus.domain import Domain
-from fracsym.formula import typeset
+from fracsym.formulas import typeset
 from fracsym.problem.base import Posed
 from fracsym.problem.equation import Equation
 from fracsym.problem.implied import Datum

@@ -7,10 +7,10 @@ import sympy as sp
 
 from fracsym.calculus.domain import with_gap
 from fracsym.calculus.edges import Edge, edge_of
-from fracsym.formula import typeset
-from fracsym.formula.symbols import t
-from fracsym.operators.base import Scope
-from fracsym.operators.ordinary import derivative
+from fracsym.calculus.operators.operator import Scope
+from fracsym.calculus.operators.ordinary import derivative
+from fracsym.formulas import typeset
+from fracsym.formulas.symbols import t
 from fracsym.problem.equation import Equation
 
 

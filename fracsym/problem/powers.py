@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from fracsym.enclosure.digits import number
-from fracsym.enclosure.precision import published
-from fracsym.formula import typeset
-from fracsym.formula.symbols import x
+from fracsym.arithmetic.digits import number
+from fracsym.arithmetic.precision import published
+from fracsym.formulas import typeset
+from fracsym.formulas.symbols import x
 
 _NAMES = sp.symbols("s0 s1")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import sympy as sp
 
 from fracsym.errors import FracsymError
-from fracsym.formula.symbols import x
+from fracsym.formulas.symbols import x
 from fracsym.problem.boundary_value import BoundaryValueProblem
 
 LARGEST_C0 = 10

@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import sympy as sp
 
+from fracsym.calculus.operators import fraclap, one_sided
 from fracsym.errors import FracsymError, choice
-from fracsym.formula.symbols import x
-from fracsym.formula.terms import ONE, ZERO
-from fracsym.operators import fraclap, one_sided
+from fracsym.formulas.analysis.terms import ONE, ZERO
+from fracsym.formulas.symbols import x
 
 DIRICHLET, MIXED = CONDITIONS = ("dirichlet", "mixed")
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeGuard
 
+from fracsym.arithmetic.doubts import collecting, doubt, explanation, guarded
 from fracsym.convergence import repeat
 from fracsym.convergence.boundary_value import boundary_value_study
 from fracsym.convergence.claims import Claim, Levels, Orders, Run, named, read_claim, runs_for
@@ -13,7 +14,6 @@ from fracsym.convergence.study import Study
 from fracsym.convergence.truth import whole_fields
 from fracsym.diagnosis.diagnose import diagnosed, has_wrong_limit
 from fracsym.diagnosis.runner import Timed
-from fracsym.enclosure.doubts import collecting, doubt, explanation, guarded
 from fracsym.errors import FracsymError
 from fracsym.fem.engine import solve
 from fracsym.files import PathLike

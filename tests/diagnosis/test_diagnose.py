@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from scipy import fft, linalg, special
 
 import fracsym as fs
-from fracsym.enclosure.work import listener
+from fracsym.arithmetic.work import listener
 from fracsym.strategies import assert_converges, manufactured_problems
 from verification.grunwald import Marching, Rule, Steady, left_matrix
 from verification.naming import NAMED, outcome

@@ -7,12 +7,12 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fracsym.arithmetic.precision import working
 from fracsym.doubles.bounds import Bounded, exact
-from fracsym.doubles.quadrature import Quadrature, Rule, quadrature_for
 from fracsym.doubles.steps import Steps
 from fracsym.doubles.tabulation import Wishes, tabulated
-from fracsym.enclosure.precision import working
-from fracsym.formula.symbols import x
+from fracsym.doubles.tanh_sinh import Quadrature, Rule, quadrature_for
+from fracsym.formulas.symbols import x
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # an infinite bound says that nothing is known
 v, s, r = sp.symbols("v s r", real=True)

@@ -1,0 +1,89 @@
+"""Keeps track of what a result assumes without proof, so that the user is told."""
+
+import functools
+import sys
+import warnings
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
+from typing import Any, ParamSpec, TypeVar
+
+from fracsym.arithmetic.precision import working
+from fracsym.errors import UnprovenWarning
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+_reasons: ContextVar[set[str] | None] = ContextVar("reasons", default=None)
+
+
+def doubt(*reasons: str) -> None:
+    """Marks what is being computed as an estimate."""
+    if (collected := _reasons.get()) is not None:
+        collected.update(reasons)
+
+
+def so_far() -> list[str]:
+    """The doubts of the innermost block."""
+    return sorted(_reasons.get() or ())
+
+
+class collecting:
+    """A block whose doubts go into the set that it gives, and no further."""
+
+    def __enter__(self) -> set[str]:
+        reasons: set[str] = set()
+        self.token = _reasons.set(reasons)
+        return reasons
+
+    def __exit__(self, *_: object) -> None:
+        _reasons.reset(self.token)
+
+
+def remembered(size: int) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
+    """``lru_cache`` for a function that may have doubts: each later caller gets them too."""
+
+    def decorate(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+        @functools.lru_cache(maxsize=size)
+        def with_reasons(*arguments: Any, **options: Any) -> tuple[_Result, set[str]]:
+            with collecting() as reasons:
+                return function(*arguments, **options), reasons
+
+        @functools.wraps(function)
+        def replayed(*arguments: Any, **options: Any) -> _Result:
+            result, reasons = with_reasons(*arguments, **options)
+            doubt(*reasons)
+            return result
+
+        return replayed
+
+    return decorate
+
+
+def guarded(function: Callable[_Arguments, _Result], warns: bool = True) -> Callable[_Arguments, _Result]:
+    """For what users call. It leaves their precision alone, and the outermost call warns of any doubts."""
+
+    @functools.wraps(function)
+    def call(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
+        with working(64), collecting() as reasons:
+            result = function(*arguments, **options)
+        doubt(*reasons)
+        if reasons and warns and _reasons.get() is None:
+            warnings.warn(explanation(reasons), UnprovenWarning, stacklevel=_users_level())
+        return result
+
+    return call
+
+
+def guarded_quietly(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """For what claims no digits."""
+    return guarded(function, warns=False)
+
+
+def explanation(reasons: Iterable[str]) -> str:
+    return f"these digits are estimated, not proven: {'; '.join(sorted(reasons))}"
+
+
+def _users_level() -> int:
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in ("fracsym", "functools"):
+        level, frame = level + 1, frame.f_back
+    return level

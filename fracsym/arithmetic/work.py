@@ -1,0 +1,74 @@
+"""Bounds work by counting it, so that a refusal does not depend on the machine.
+
+A step is about one operation on balls of a few hundred bits.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from fracsym import limits
+from fracsym.arithmetic.precision import precision
+from fracsym.errors import WorkError
+
+
+@dataclass
+class _Budget:
+    limit: float
+    left: float
+    granted: float = 0
+
+
+_budget: ContextVar[_Budget | None] = ContextVar("budget", default=None)
+listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+class bounded:
+    """A block that computes one value to ``bits``. Values that it needs on the way share its budget."""
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+
+    def __enter__(self) -> None:
+        limit = limits.work(self.bits)
+        self.token = _budget.set(_budget.get() or _Budget(limit, limit))
+
+    def __exit__(self, *_: object) -> None:
+        _budget.reset(self.token)
+
+
+@contextmanager
+def part_of_the_budget(share: float) -> Iterator[None]:
+    """Keeps the rest for another method, which may also be granted again what this one was."""
+    budget = _budget.get() or _Budget(0, 0)
+    kept, granted = budget.left * (1 - share), budget.granted
+    budget.left -= kept
+    try:
+        yield
+    except WorkError:
+        budget.left, budget.granted = 0, granted
+        raise
+    finally:
+        budget.left += kept
+
+
+def grant(share: float) -> None:
+    """Adds this share of the limit, for work that another limit bounds. A run at more bits gets nothing twice."""
+    if (budget := _budget.get()) and share > budget.granted:
+        budget.left += (share - budget.granted) * budget.limit
+        budget.granted = share
+
+
+def spend(steps: float) -> None:
+    if budget := _budget.get():
+        budget.left -= steps * (1 + (precision() / 1000) ** 1.5)
+        if budget.left < 0:
+            raise WorkError(
+                f"it would take too long: the limit on work is {budget.limit:.2g} steps for one value at these digits"
+            )
+
+
+def tell(progress: str) -> None:
+    if listen := listener.get():
+        listen(progress)

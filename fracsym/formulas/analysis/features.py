@@ -1,0 +1,128 @@
+"""Finds narrow peaks and fronts, at which tables and quadrature rules in doubles have to be cut.
+
+A cell is wide enough if the formula stays near its real size on a complex box around the cell. Where
+such cells become far narrower than on either side, there is a feature.
+"""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from fracsym.arithmetic.balls import cost, takes_regions
+from fracsym.arithmetic.digits import constant
+from fracsym.arithmetic.doubts import collecting, remembered
+from fracsym.arithmetic.precision import UNIT, to_exact, working
+from fracsym.arithmetic.smooth_formulas import Smooth
+from fracsym.errors import FracsymError
+from fracsym.formulas.analysis.pieces import Piece, cut, pieces
+from fracsym.formulas.nodes import MittagLeffler
+from fracsym.formulas.symbols import x
+
+_NARROW = 6  # halvings of the piece
+_PROMINENCE = 3
+_LONGEST_SERIES = 8  # its terms grow to about the exponential of this
+_DEEPEST = 56  # doubles resolve no more
+_MOST_STEPS = 300_000
+
+
+def with_features(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> tuple[Piece, ...]:
+    """The pieces of a formula, cut at its narrow features too."""
+    return tuple(part for piece in pieces(expr, lo, hi) for part in cut(piece, {*_within(piece)}))
+
+
+def can_be_bounded(piece: Piece) -> bool:
+    """Whether Arb bounds the piece tightly on regions. On a ball, the terms of a long series do not cancel."""
+    if not takes_regions(piece.expr):
+        return False
+    for node in piece.expr.atoms(sp.hyper):
+        if (order := len(node.bq) + 1 - len(node.ap)) > 0 and node.argument.has(x):
+            with working(64):
+                size = Smooth(node.argument, x).range(constant(piece.lo), constant(piece.hi - piece.lo)).abs_upper()
+            if size.is_finite() and size > (_LONGEST_SERIES / order) ** order:
+                return False
+    return True
+
+
+def _exponential_part(series: sp.hyper) -> sp.Expr:
+    """Far out, an entire pFq(z) is powers of z plus exp(κ z^(1/κ)), for κ = q + 1 − p."""
+    order = len(series.bq) + 1 - len(series.ap)
+    return MittagLeffler(order, 1, order**order * series.argument)
+
+
+def ingredients(piece: Piece) -> Iterator[Piece]:
+    """The largest subformulas that can be bounded on regions. Whatever is narrow in the piece is so in one of them.
+
+    A node that is known only at points names the formulas that it is computed from, by ``_ingredients``.
+    """
+    if not piece.expr.has(x):
+        return
+    if can_be_bounded(piece):
+        yield piece
+    elif isinstance(piece.expr, sp.hyper) and takes_regions(piece.expr):
+        yield from ingredients(piece._replace(expr=_exponential_part(piece.expr)))
+    elif hasattr(piece.expr, "_ingredients"):
+        for formula in piece.expr._ingredients():
+            for part in pieces(formula, piece.lo, piece.hi):
+                yield from ingredients(part)
+    else:
+        for formula in piece.expr.args:
+            if isinstance(formula, sp.Expr) and not isinstance(formula, sp.Lambda):
+                yield from ingredients(piece._replace(expr=formula))
+
+
+@remembered(256)
+def _within(piece: Piece) -> tuple[sp.Expr, ...]:
+    found: list[sp.Expr] = []
+    for lo, hi, formula in dict.fromkeys(ingredients(piece)):
+        for node in dict.fromkeys(_candidates(formula)):
+            try:
+                with working(192), collecting():
+                    shares = _narrowest(_cells(Smooth(node, x), constant(lo), constant(hi - lo)))
+            except FracsymError:  # a part of a real formula need not be real
+                continue
+            found += [lo + (hi - lo) * to_exact(share) for share in shares]
+    return tuple(found)
+
+
+def _candidates(expr: sp.Expr) -> Iterator[sp.Expr]:
+    """The outermost parts that could hold a feature, and are cheap to bound."""
+    if expr.free_symbols != {x} or expr == x:
+        return
+    if expr.is_Add or expr.is_Mul or cost(expr) > 200:
+        for part in expr.args:
+            yield from _candidates(part)
+    elif expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        yield from _candidates(expr.base)
+    elif not (expr.is_Pow and expr.exp.is_number and not expr.base.diff(x).has(x)):
+        yield expr
+
+
+def _cells(function: Smooth, start: arb, length: arb) -> list[tuple[fmpq, int]]:
+    """Their middles and depths, from left to right."""
+    found, pending, size = [], [(fmpq(1, 2), 0)], arb(0)
+    for _ in range(_MOST_STEPS // (3 * function.cost)):
+        if not pending:
+            break
+        middle, depth = pending.pop()
+        centre, reach = start + length * middle, length * fmpq(3, 4 << depth)
+        if (value := function(centre)).is_finite():
+            size = max(size, value.abs_lower())
+        if depth == _DEEPEST or function.bound(acb(centre + reach * UNIT, reach * UNIT), 0) <= 64 * size:
+            found.append((middle, depth))
+        else:
+            pending += [(middle + side * fmpq(1, 4 << depth), depth + 1) for side in (1, -1)]
+    return found
+
+
+def _narrowest(cells: list[tuple[fmpq, int]]) -> list[fmpq]:
+    """The middle of each run of deepest cells that has far shallower ones on both sides."""
+    found, shallowest, deepest = [], _DEEPEST, list[tuple[fmpq, int]]()
+    for middle, depth in cells:
+        if deepest and depth <= deepest[0][1] - _PROMINENCE:
+            found.append(deepest[len(deepest) // 2][0])
+            shallowest, deepest = depth, []
+        shallowest = min(shallowest, depth)
+        if depth >= max(shallowest + _PROMINENCE, _NARROW, *(known for _, known in deepest[:1])):
+            deepest = [*(cell for cell in deepest if cell[1] == depth), (middle, depth)]
+    return found

@@ -1,0 +1,251 @@
+"""SymPy nodes of our own: the Mittag-Leffler function, and a user's Python function."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import acb, arb
+
+from fracsym.arithmetic.balls import Compiled, Evaluator
+from fracsym.arithmetic.digits import CANCELS, Approximator, constant
+from fracsym.arithmetic.doubts import collecting, doubt, guarded
+from fracsym.arithmetic.mittag_leffler_balls import Parameter, mittag_leffler, over_second_parameter
+from fracsym.arithmetic.precision import UNIT, Floats, from_mpmath, published, to_fraction, two_to, working
+from fracsym.errors import FracsymError, UndefinedError
+from fracsym.formulas.elementary import ELEMENTARY
+
+DOUBLE_BITS = 52  # what a function computed in double precision is trusted to
+
+
+@guarded
+def evalf(node: sp.Expr, bits: int) -> sp.Expr | None:
+    """SymPy's ``evalf`` for a node that has ``_compiled``."""
+    if node.free_symbols:
+        return None
+    exact = node.xreplace({value: sp.Rational(value) for value in node.atoms(sp.Float)})
+    with collecting() as reasons:
+        ball = Approximator(exact, bits).complex({})
+    doubt(*reasons - {CANCELS})  # SymPy also calls this to sort the terms that it prints
+    return sp.Expr._from_mpmath(published(ball.real if ball.imag.contains(0) else ball, bits), bits)
+
+
+class Computed(sp.Function):  # type: ignore[misc]
+    """A real value that only our own arithmetic can compute, through ``_compiled``."""
+
+    is_extended_real = True
+    is_commutative = True
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        return evalf(self, prec)
+
+    def _pythoncode(self, printer: Any) -> str:
+        raise FracsymError("lambdify cannot compute this; use fs.evaluate, or pass an array to fs.reference(problem).u")
+
+    _numpycode = _mpmathcode = _pythoncode
+
+
+class MittagLeffler(sp.Function):  # type: ignore[misc]
+    """E_{a,b}(z) = Σ z^k / Γ(ak + b), as a SymPy function.
+
+    >>> MittagLeffler(2, 1, -1).evalf(20) == sp.cos(1).evalf(20)
+    True
+    """
+
+    nargs = 3
+    _cost = 100
+
+    @classmethod
+    def eval(cls, a: sp.Expr, b: sp.Expr, z: sp.Expr) -> sp.Expr | None:
+        if z.is_zero:
+            return 1 / sp.gamma(b)
+        return sp.exp(z) if a == b == 1 else None
+
+    def fdiff(self, argindex: int = 3) -> sp.Expr:
+        if argindex != 3:
+            raise sp.core.function.ArgumentIndexError(self, argindex)
+        a, b, z = self.args
+        # Unlike the usual (E_{a,b−1} − (b−1) E_{a,b}) / (az), this form has no 0/0 at z = 0.
+        return (MittagLeffler(a, a + b - 1, z) + (1 - b) * MittagLeffler(a, a + b, z)) / a
+
+    @staticmethod
+    @guarded
+    def _imp_(a: Any, b: Any, z: Any) -> Any:
+        """What ``sympy.lambdify`` calls: mpmath numbers keep their type, arrays give doubles."""
+        if isinstance(z, np.ndarray):
+            return np.array([MittagLeffler._imp_(a, b, item) for item in z.ravel().tolist()]).reshape(z.shape)
+        precise = isinstance(z, mpmath.mpf | mpmath.mpc)
+        bits = mpmath.mp.prec if precise else 53
+        value = MittagLeffler(*map(sp.sympify, (a, b, z)), evaluate=False)._eval_evalf(bits)._to_mpmath(bits)
+        return value if precise else complex(value) if isinstance(value, mpmath.mpc) else float(value)
+
+    def _stepped(self) -> sp.Expr:
+        """With the first term of its series taken out."""
+        a, b, z = self.args
+        return 1 / sp.gamma(b) + z * MittagLeffler(a, a + b, z)
+
+    def _elementary(self) -> sp.Expr:
+        """By exp, cosh or sinh, for a = 1 or 2 and a whole b; else itself."""
+        a, b, z = self.args
+        if a not in (1, 2) or not (b.is_Integer and 0 < b < 12):
+            return self
+        if b > a:
+            return (MittagLeffler(a, b - a, z, evaluate=False)._elementary() - 1 / sp.gamma(b - a)) / z
+        root = sp.powdenest(sp.sqrt(z), force=True)  # either sign serves
+        return sp.exp(z) if a == 1 else sp.cosh(root) if b == 1 else sp.sinh(root) / root
+
+    def _eval_is_extended_real(self) -> bool | None:
+        return all(argument.is_extended_real for argument in self.args) or None
+
+    def _eval_evalf(self, prec: int) -> Any:
+        return evalf(self, prec)
+
+    def _compiled(self, evaluator: Evaluator) -> Compiled:
+        argument = evaluator.compiled(self.args[2])
+
+        def parameter(part: sp.Expr) -> Parameter:
+            if (exact := evaluator.exactly(part)).is_Rational:
+                return to_fraction(exact)
+            ball = evaluator.compiled(part)()
+            return ball.real if ball.imag.is_zero() else arb.nan()
+
+        def value() -> acb:
+            a, b, _ = self.args
+            if evaluator.point is None and b.free_symbols:
+                return over_second_parameter(parameter(a), evaluator.compiled(b)(), argument())
+            return mittag_leffler(parameter(a), parameter(b), argument())
+
+        return value
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        a, b, z = (printer._print(argument) for argument in self.args)
+        text = rf"E_{{{a},{b}}}\left({z}\right)"
+        return rf"\left({text}\right)^{{{exp}}}" if exp else text  # on the E it would be Prabhakar's parameter
+
+
+def elementary(expr: sp.Expr) -> sp.Expr:
+    """With exp, cos and sin in place of the special functions that are made of them."""
+
+    def spelt_out(node: sp.Expr) -> sp.Expr:
+        if isinstance(node, MittagLeffler):
+            return node._elementary()
+        if isinstance(node, sp.hyper) and len(node.ap) == len(node.bq) == 1 and node.ap[0] + 1 == node.bq[0]:
+            return _moment_of_exp(node)
+        if isinstance(node, sp.hyper):
+            is_simple = len(node.ap) <= len(node.bq) and all(
+                (2 * p).is_Integer and abs(p) < 20 for p in (*node.ap, *node.bq)
+            )
+            expanded = sp.hyperexpand(node) if is_simple else node
+            return expanded if all(f.func in ELEMENTARY for f in expanded.atoms(sp.Function)) else node
+        return sp.expand_complex(node) if not node.has(MittagLeffler, sp.hyper) else node
+
+    return expr.replace(lambda node: isinstance(node, MittagLeffler | sp.hyper | sp.re | sp.im), spelt_out)
+
+
+def _moment_of_exp(node: sp.hyper) -> sp.Expr:
+    """₁F₁(m; m+1; z) = m ∫ s^(m−1) e^(zs) ds over (0, 1). SymPy takes minutes for m = 10."""
+    (m,), z = node.ap, node.argument
+    if not (m.is_Integer and 0 < m < 20):
+        return node
+    taylor = sp.Add(*((-z) ** k / sp.factorial(k) for k in range(m)))
+    return sp.factorial(m) * (1 - sp.exp(z) * taylor) / (-z) ** m
+
+
+class PythonFunction(sp.Atom):  # type: ignore[misc]
+    """A user's callable, with its break points and the exponent of its singularity at each."""
+
+    def __new__(cls, function: Callable[[Any], Any], breaks: tuple[tuple[sp.Expr, sp.Expr], ...]) -> Any:
+        self = sp.Atom.__new__(cls)
+        self.function, self.breaks = function, breaks
+        return self
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.function, self.breaks
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return id(self.function), str(self.breaks)
+
+    def _sympystr(self, printer: Any) -> str:
+        name = getattr(self.function, "__name__", "")
+        return name if name.isascii() and name.isidentifier() else "function"
+
+    def doubles(self, points: Floats) -> Floats:
+        """Values on an array, point by point if the function takes no arrays."""
+        try:
+            with np.errstate(all="ignore"):
+                try:
+                    values = np.asarray(self.function(points.ravel().copy()))
+                except (TypeError, ValueError):
+                    values = np.array([self.function(float(point)) for point in points.ravel()])
+            if np.iscomplexobj(values):
+                raise TypeError("its values are complex")
+            return np.broadcast_to(values.astype(float), (points.size,)).reshape(points.shape)
+        except Exception as error:
+            raise FracsymError(f"the function {self} failed: {type(error).__name__}: {error}") from error
+
+    def ball(self, point: arb, bits: int, doubles: bool = True) -> arb | None:
+        """Trusted to ``bits`` if the function computes with mpmath; else as a double, or None if that won't do."""
+        try:
+            # The function reads mpmath's global precision, so that is set for the call and put back.
+            with mpmath.workprec(bits):
+                value = self.function(published(point, 4 * bits))
+            if isinstance(value, mpmath.mpf | int):
+                return from_mpmath(mpmath.mp.convert(value)).real * (1 + UNIT * two_to(2 - bits))
+        except Exception:  # it may take only doubles; if not, the next call reports its error
+            pass
+        if not doubles:
+            return None
+        rounded = float(self.doubles(np.array([float(point)]))[0])
+        is_short = (rounded * 1024).is_integer() and abs(rounded) < 2**20  # such as 0.0 and 1.5, meant exactly
+        return arb(rounded) * (1 if is_short else 1 + UNIT * two_to(-DOUBLE_BITS))
+
+
+class Call(sp.Function):  # type: ignore[misc]
+    """A user's callable at a point: ``Call(PythonFunction, point)``."""
+
+    _costly = _pointwise = True
+    _cost = 40
+    is_extended_real = True
+    is_commutative = True
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.args[0]}({printer._print(self.args[1])})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        name = str(self.args[0]).replace("_", r"\_")
+        return rf"\operatorname{{{name}}}{f'^{{{exp}}}' if exp else ''}\left({printer._print(self.args[1])}\right)"
+
+    def _break_points(self) -> list[sp.Expr]:
+        """Formulas that vanish where this node is not smooth."""
+        return [self.args[1] - point for point, _ in self.args[0].breaks]
+
+    def _compiled(self, evaluator: Evaluator) -> Compiled:
+        function, place = self.args
+
+        def value() -> acb:
+            doubt("a Python function is known only by its values, and is trusted as given")
+            for point, power in function.breaks:
+                distance = evaluator.compiled(place - point)().real
+                if 0 < abs(distance) < 1e-4:
+                    return acb(self._beside(point, constant(power), distance, evaluator.bits))
+            return acb(function.ball(evaluator.compiled(place)().real, evaluator.bits))
+
+        return value
+
+    def _beside(self, point: sp.Expr, power: arb, distance: arb, bits: int) -> arb:
+        """Calls at the nearest place that the function can tell from the break, and scales by the stated power."""
+        function, side = self.args[0], 1 if distance > 0 else -1
+        with working(4 * bits):
+            centre, used = constant(point), side * max(abs(distance.mid()), two_to(-2 * bits))
+            value = function.ball(centre + used, 4 * bits, doubles=False)
+            if value is None:
+                place = arb(float(centre) + side * max(float(abs(distance)), 2 * math.ulp(float(centre)), 1e-100))
+                used, value = place - float(centre), function.ball(place, bits)
+            if not (scaled := value * (distance / used) ** power).is_finite():
+                raise UndefinedError(f"the function {function} is not finite beside {point}")
+            return scaled

@@ -1,0 +1,149 @@
+"""A result that remembers for which values of its parameters it holds, and on what it rests.
+
+It is a copy of the formula in a subclass of its own type, so it prints, compares and computes as the plain
+formula does. Arithmetic, substitution, differentiation and simplification hand the conditions on.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, partial
+from typing import Any, NamedTuple, TypeAlias
+
+import sympy as sp
+
+from fracsym.arithmetic.doubts import doubt
+from fracsym.arithmetic.identities import is_cheap
+from fracsym.errors import FracsymError, UndefinedError
+
+
+class Condition(NamedTuple):
+    """``check`` refuses the ``arguments``, once they have numbers, if the result does not hold for them."""
+
+    check: Callable[..., None]
+    arguments: sp.Tuple
+
+    def hold(self, values: Mapping[str, sp.Expr]) -> None:
+        if (numbers := _with_values(self.arguments, values)) is not None and not numbers.free_symbols:
+            self.check(*numbers)
+
+
+class Proviso(NamedTuple):
+    """``special`` gives another formula for the ``arguments`` if the general one fails for them, else None.
+
+    That serves for the result as it was returned, but not for what has been ``derived`` from it.
+    """
+
+    special: Callable[..., sp.Expr | None]
+    arguments: sp.Tuple
+    derived: bool = False
+
+    def hold(self, values: Mapping[str, sp.Expr]) -> sp.Expr | None:
+        numbers = _with_values(self.arguments, values)
+        formula = None if numbers is None else self.special(*numbers)
+        if formula is not None and self.derived:
+            raise UndefinedError("its general formula does not hold for these parameters; put them in first")
+        return formula
+
+
+Clause: TypeAlias = Condition | Proviso
+
+
+def _with_values(arguments: sp.Tuple, values: Mapping[str, sp.Expr]) -> sp.Tuple | None:
+    point = {symbol: values[symbol.name] for symbol in arguments.free_symbols if symbol.name in values}
+    exact = arguments.xreplace({number: sp.Rational(str(number)) for number in arguments.atoms(sp.Float)})
+    return exact.xreplace(point) if is_cheap(exact, point) else None
+
+
+def assuming(reasons: Iterable[str]) -> list[Condition]:
+    """Conditions that pass the doubts about a formula on to its values."""
+    return [Condition(partial(doubt, reason), sp.Tuple()) for reason in reasons]
+
+
+def restricted(expr: Any, conditions: Iterable[Clause]) -> Any:
+    """A lone number or symbol is shared by all of SymPy, and cannot remember anything."""
+    wanted = tuple(conditions)
+    if not wanted or not isinstance(expr, sp.Expr) or expr.is_Atom:
+        return expr
+    bare = plain(expr)
+    base: Any = type(bare)
+    copy = sp.Basic.__new__(_subclass(base), *bare._args)
+    vars(copy).update(getattr(bare, "__dict__", {}), _plain=bare)
+    copy._conditions = tuple(dict.fromkeys((*getattr(expr, "_conditions", ()), *wanted)))
+    if isinstance(bare, sp.Add | sp.Mul | sp.Pow):
+        copy.is_commutative = bare.is_commutative
+    return copy
+
+
+def plain(expr: Any) -> Any:
+    return expr._plain if isinstance(expr, _Restricted) else expr
+
+
+def conditions_of(expr: Any, derived: bool = False) -> list[Clause]:
+    """Its own, and those of the results within it; ``derived`` if they are for a formula made from it."""
+    nodes = sp.preorder_traversal(expr) if isinstance(expr, sp.Basic) else ()
+    return [
+        clause._replace(derived=True) if isinstance(clause, Proviso) and (derived or node is not expr) else clause
+        for node in nodes
+        if isinstance(node, _Restricted)
+        for clause in node._conditions
+    ]
+
+
+def _handing_on(name: str) -> Callable[..., Any]:
+    def method(self: "_Restricted", *arguments: Any, **options: Any) -> Any:
+        result = getattr(self._plain, name)(*map(plain, arguments), **options)
+        return restricted(result, [found for part in (self, *arguments) for found in conditions_of(part, derived=True)])
+
+    return method
+
+
+def _substituting(name: str) -> Callable[..., Any]:
+    def method(self: "_Restricted", *arguments: Any, **options: Any) -> Any:
+        rules = [list(part) if isinstance(part, Iterator) else part for part in arguments]
+        moved = [part._replace(arguments=getattr(part.arguments, name)(*rules, **options)) for part in self._conditions]
+        for proviso in (part for part in moved if isinstance(part, Proviso) and not part.derived):
+            with contextlib.suppress(FracsymError):  # it is for ``evaluate`` to refuse
+                if (special := proviso.hold({})) is not None:
+                    return restricted(special, [part for part in moved if part is not proviso])
+        return restricted(getattr(self._plain, name)(*rules, **options), moved)
+
+    return method
+
+
+class _Restricted:
+    _plain: sp.Expr
+    _conditions: tuple[Clause, ...]
+    _op_priority = 10.005  # above other formulas, so that 2 * result comes here, and below matrices
+
+    @property
+    def func(self) -> Any:
+        return self._plain.func
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self._plain == plain(other))
+
+    def __hash__(self) -> int:
+        return hash(self._plain)
+
+    def __reduce_ex__(self, _protocol: object) -> tuple[Any, ...]:
+        return restricted, (self._plain, self._conditions)
+
+    def _eval_simplify(self, **options: Any) -> Any:
+        return restricted(sp.simplify(self._plain, **options), self._conditions)
+
+
+@cache
+def _subclass(base: Any) -> type:
+    """Whatever SymPy builds from the class of a result is a plain formula."""
+    operators = [f"__{side}{name}__" for name in ("add", "sub", "mul", "truediv", "pow") for side in ("", "r")]
+    methods: dict[str, Any] = {
+        **{
+            name: _handing_on(name)
+            for name in (*operators, "__neg__", "__abs__", "diff", "expand", "factor", "doit", "evalf")
+        },
+        **{name: _substituting(name) for name in ("subs", "xreplace")},
+        "__new__": lambda _, *arguments, **options: base(*arguments, **options),
+    }
+    if hasattr(base, "_from_args"):
+        methods["_from_args"] = staticmethod(base._from_args)
+    return type(base)(base.__name__, (_Restricted, base), methods)  # type: ignore[no-any-return]

@@ -1,0 +1,1 @@
+"""From what users type or paste to SymPy. Their text is never executed."""

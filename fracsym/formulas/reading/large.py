@@ -1,0 +1,31 @@
+"""Functions of large constants, which stay as they are typed: SymPy would write out thousands of digits."""
+
+from typing import Any, ClassVar
+
+import sympy as sp
+
+from fracsym.arithmetic.ball_functions import FUNCTIONS
+from fracsym.arithmetic.balls import Compiled, Evaluator
+from fracsym.formulas.nodes import Computed
+
+
+class _Large(Computed):
+    function: ClassVar[type[sp.Function]]
+
+    def _compiled(self, evaluator: Evaluator) -> Compiled:
+        return evaluator.applied(FUNCTIONS[self.function], self.args)
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(printer._print(self.function(*self.args, evaluate=False)))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = printer._print(self.function(*self.args, evaluate=False))
+        return rf"\left({text}\right)^{{{exp}}}" if exp else str(text)
+
+
+class LargeGamma(_Large):
+    function = sp.gamma
+
+
+class LargeZeta(_Large):
+    function = sp.zeta

@@ -1,0 +1,1 @@
+"""True solutions. Each method has a folder."""
