@@ -1,7 +1,7 @@
 """Evaluates a SymPy tree on Arb's balls. No code is generated or executed.
 
 The result holds the formula's value at a point, or all its values on a region. A node type of ours takes
-part by defining ``_compiled(evaluator)``.
+part by defining ``on_balls(evaluator)``.
 """
 
 import operator
@@ -143,8 +143,8 @@ class Evaluator:
             return self._hypergeometric(node)
         if isinstance(node, SWITCHES):
             return lambda: self._switched(node)
-        if hasattr(node, "_compiled"):
-            own: Compiled = node._compiled(self)
+        if hasattr(node, "on_balls"):
+            own: Compiled = node.on_balls(self)
             return own
         return lambda: _refuse(node)
 
@@ -312,8 +312,8 @@ def cost(expr: sp.Basic) -> int:
 
 @lru_cache(maxsize=1024)
 def takes_regions(expr: sp.Basic) -> bool:
-    """Whether its values on a whole region can be enclosed. A node that has only points says so by ``_pointwise``."""
-    return not _has_symbols(expr) or (not getattr(expr, "_pointwise", False) and all(map(takes_regions, expr.args)))
+    """Whether its values on a whole region can be enclosed. A node that has only points says so by ``is_pointwise``."""
+    return not _has_symbols(expr) or (not getattr(expr, "is_pointwise", False) and all(map(takes_regions, expr.args)))
 
 
 @lru_cache(maxsize=1024)

@@ -19,7 +19,7 @@ _DEPTH = 2000  # bits of cancellation that are followed in any formula
 
 def is_costly(expr: sp.Expr) -> bool:
     """Whether it holds a quadrature, a series or a user's function, which cost far more per bit than formulas."""
-    return any(getattr(node, "_costly", False) for node in sp.preorder_traversal(expr))
+    return any(getattr(node, "is_costly", False) for node in sp.preorder_traversal(expr))
 
 
 class Approximator:

@@ -26,14 +26,14 @@ def vanishes(constant: sp.Expr) -> bool:
         return True
     if not _is_short(constant):
         return False
-    special = [node for node in constant.atoms(sp.Function) if hasattr(node, "_elementary")]
-    if (plainer := constant.xreplace({node: node._elementary() for node in special})) != constant:
+    special = [node for node in constant.atoms(sp.Function) if hasattr(node, "elementary_form")]
+    if (plainer := constant.xreplace({node: node.elementary_form() for node in special})) != constant:
         return vanishes(plainer) or _multiplied_out(plainer) == 0
     if constant.is_Add and _multiplied_out(constant) == 0:
         return True
     for node in sp.preorder_traversal(constant):
-        if hasattr(node, "_vanishing"):
-            zero = sp.expand(node._vanishing())
+        if hasattr(node, "vanishing_formula"):
+            zero = sp.expand(node.vanishing_formula())
             factor, lead = max(sp.Add.make_args(zero), key=sp.count_ops).as_coeff_Mul()
             if _multiplied_out(sp.expand(constant).subs(lead, lead - zero / factor)) == 0:
                 return True
@@ -65,7 +65,7 @@ def without_cancelling_series(expr: sp.Expr) -> sp.Expr:
 def _stepped_together(expr: sp.Expr) -> sp.Expr:
     """With the first term taken out of each series whose rest is another one in the formula."""
     for node in sp.ordered(expr.atoms(sp.Function)):
-        if hasattr(node, "_stepped") and (stepped := node._stepped()).has(*expr.atoms(type(node)) - {node}):
+        if hasattr(node, "by_recurrence") and (stepped := node.by_recurrence()).has(*expr.atoms(type(node)) - {node}):
             expr = expr.xreplace({node: stepped})
     return expr
 

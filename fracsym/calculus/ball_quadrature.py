@@ -19,7 +19,7 @@ from fracsym.arithmetic.precision import UNIT, log2_size, to_fraction, to_ration
 from fracsym.arithmetic.work import part_of_the_budget
 from fracsym.calculus.integrability import check_integrable, place
 from fracsym.errors import FracsymError, PrecisionError, UndefinedError
-from fracsym.formulas.analysis.cells import Cell, Part, Stretch, Weights, refined
+from fracsym.formulas.analysis.cells import Cell, CellTerm, Stretch, Weights, refined
 from fracsym.formulas.analysis.local import growth
 from fracsym.formulas.analysis.pieces import Piece, pieces
 from fracsym.formulas.analysis.signs import sign_of
@@ -79,7 +79,7 @@ class _Operator:
         self._reasons: set[str] = set()
         self._checked = 0
         self._near: dict[tuple[int, int, int], tuple[Cell, PowerSum] | None] = {}
-        self._fields: dict[Cell, tuple[list[Part], FarField]] = {}
+        self._fields: dict[Cell, tuple[list[CellTerm], FarField]] = {}
 
     def value(self, point: sp.Expr, taylor: int) -> arb:
         with collecting() as reasons:
@@ -133,7 +133,7 @@ class _Operator:
         with working(cell.precision):
             return cell, PowerRule(self.order)(PowerSum((part.power, part.fit.polynomial) for part in cell.parts))
 
-    def _near_error(self, part: Part, y: arb) -> arb:
+    def _near_error(self, part: CellTerm, y: arb) -> arb:
         """I^ν is m derivatives of an integral, in which each falls on y^(p+ν+m) or on the error of the fit."""
         m, power = self.count, (part.power + self.order).ball
         of_power = (part.power.ball + 1).gamma() * (power + m + 1).rgamma() * y**power
@@ -197,7 +197,7 @@ class _Operator:
             if _is_polynomial(part):
                 forwards = part.fit.polynomial.left_shift(int(part.power.fraction.p))(arb_poly([1, -1]))
                 error = part.fit.error * (1 + part.power.ball) ** self.count
-                seen = Part(Exponent(fmpq(0)), 0, part.fit._replace(polynomial=forwards, error=error))
+                seen = CellTerm(Exponent(fmpq(0)), 0, part.fit._replace(polynomial=forwards, error=error))
                 total += PowerRule(self.order)(PowerSum([(seen.power, forwards)]))(arb(1))
                 total += self._near_error(seen, arb(1))
             else:
@@ -231,7 +231,7 @@ class _Operator:
         return "; state its breaks" * any(stretch.piece.expr.has(Call) for stretch in self.stretches)
 
 
-def _is_polynomial(part: Part) -> bool:
+def _is_polynomial(part: CellTerm) -> bool:
     return part.is_fitted and part.power.is_whole and not part.logs and bool(part.power.fraction >= 0)
 
 

@@ -10,7 +10,9 @@ from fracsym.formulas.nodes import MittagLeffler
 
 def with_first_terms_out(expr: sp.Expr) -> sp.Expr:
     """E_{a,b}(z) = 1/Γ(b) + z E_{a,a+b}(z) shows the Taylor terms of a function whose a is symbolic."""
-    return expr.xreplace({node: node._stepped() for node in expr.atoms(MittagLeffler) if node.args[0].free_symbols})
+    return expr.xreplace(
+        {node: node.by_recurrence() for node in expr.atoms(MittagLeffler) if node.args[0].free_symbols}
+    )
 
 
 def exponent_condition(local: sp.Expr, count: int, order: sp.Expr) -> sp.Basic:

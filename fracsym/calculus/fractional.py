@@ -23,7 +23,7 @@ from fracsym.formulas.analysis.stairs import STAIRS, check_inside, without_stair
 from fracsym.formulas.analysis.terms import terms
 from fracsym.formulas.derivatives import differentiated
 from fracsym.formulas.nodes import Call
-from fracsym.formulas.ranges import Condition, assuming, conditions_of, restricted
+from fracsym.formulas.ranges import Requirement, assuming, conditions_of, restricted
 from fracsym.formulas.reading.inputs import Breaks, read, read_function
 from fracsym.formulas.symbols import Formula, FormulaOrCallable, alpha, named, offset, x
 
@@ -175,7 +175,7 @@ def _applied(
         raise FracsymError(f"the order may not depend on {symbol}")
     _check_order(order, given_order, sign)
     lo, hi = read_interval(interval, names)
-    inside = [Condition(check_inside, sp.Tuple(symbol, lo, hi))] * expr.has(*STAIRS)
+    inside = [Requirement(check_inside, sp.Tuple(symbol, lo, hi))] * expr.has(*STAIRS)
     expr = without_stairs(expr, {symbol: (lo, hi)})
     with collecting() as reasons:
         result = in_variable(symbol, partial(fractional, right=right, caputo=caputo), expr, sign * order, lo, hi)

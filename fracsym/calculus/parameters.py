@@ -13,7 +13,7 @@ from fracsym.errors import FracsymError, UndecidableError, UndefinedError
 from fracsym.formulas.analysis.pieces import BESIDE, pieces
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import terms
-from fracsym.formulas.ranges import Clause, Condition, Proviso
+from fracsym.formulas.ranges import Clause, Proviso, Requirement
 from fracsym.formulas.symbols import x
 
 LeftOperator: TypeAlias = Callable[[sp.Expr, sp.Expr, sp.Expr, sp.Expr], sp.Expr]  # of a formula, ν and the interval
@@ -30,14 +30,14 @@ def operator_range(
 ) -> Iterator[Clause]:
     lo, hi = interval
     if order.free_symbols:
-        yield Condition(_check_order, sp.Tuple(order))
+        yield Requirement(_check_order, sp.Tuple(order))
     if (hi - lo).free_symbols:
-        yield Condition(_check_length, sp.Tuple(hi - lo))
+        yield Requirement(_check_length, sp.Tuple(hi - lo))
     if sp.Tuple(expr, lo, hi).free_symbols - {symbol}:
         direction, bound = -1 if right else 1, sp.Dummy(real=True)
         (start, stop), point = (direction * end for end in interval[::direction]), direction * symbol
         function = sp.Lambda(bound, expr.xreplace({symbol: direction * bound}))
-        yield Condition(partial(_check_converges, right), sp.Tuple(function, sign * order, start, point))
+        yield Requirement(partial(_check_converges, right), sp.Tuple(function, sign * order, start, point))
         if powers := _free_powers(function, start, stop):
             yield Proviso(partial(_at_a_pole, operator), sp.Tuple(function, powers, sign * order, start, stop, point))
 

@@ -40,7 +40,7 @@ class FractionalOperator(Computed):
     It is always the left operator; a right one is stored as the left one of the mirror image.
     """
 
-    _costly = _pointwise = True
+    is_costly = is_pointwise = True
     _cost = 1000
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
@@ -83,17 +83,17 @@ class FractionalOperator(Computed):
         text = rf"\left({operator}\left[{body}\right]\right)\left({point}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 
-    def _break_points(self) -> list[sp.Expr]:
+    def break_formulas(self) -> list[sp.Expr]:
         function, _, start, stop, point, _ = self.args
         if x in function.free_symbols:
             return [point - start, point - stop]
         return [point - place for place in break_points(pieces(function(x), start, stop))]
 
-    def _ingredients(self) -> list[sp.Expr]:
+    def ingredients(self) -> list[sp.Expr]:
         function, _, _, _, point, _ = self.args
         return [function(point)]
 
-    def _compiled(self, evaluator: Evaluator) -> Compiled:
+    def on_balls(self, evaluator: Evaluator) -> Compiled:
         def value() -> acb:
             function, nu, start, stop, point, caputo = map(evaluator.exactly, self.args)
             side = sign_of(point - start)
@@ -117,7 +117,7 @@ class FractionalOperator(Computed):
 class DefiniteIntegral(Computed):
     """``DefiniteIntegral(function, lo, hi)``: an ordinary integral that has no closed form."""
 
-    _costly = _pointwise = True
+    is_costly = is_pointwise = True
     _cost = 1000
 
     @classmethod
@@ -142,10 +142,10 @@ class DefiniteIntegral(Computed):
         text = rf"\left({printer._print(sp.Integral(function.expr, (*function.variables, lo, hi)))}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 
-    def _break_points(self) -> list[sp.Expr]:
+    def break_formulas(self) -> list[sp.Expr]:
         return [self.args[2] - self.args[1]]
 
-    def _compiled(self, evaluator: Evaluator) -> Compiled:
+    def on_balls(self, evaluator: Evaluator) -> Compiled:
         def value() -> acb:
             function, lo, hi = map(evaluator.exactly, self.args)
             if not (side := sign_of(hi - lo)):

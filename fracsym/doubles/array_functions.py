@@ -15,7 +15,7 @@ from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.domain import Domain, with_gap
 from fracsym.doubles.choice import Request
-from fracsym.doubles.evaluator import Evaluator
+from fracsym.doubles.evaluator import ArrayEvaluator
 from fracsym.doubles.steps import PICK, Steps
 from fracsym.doubles.target import Target
 from fracsym.errors import FracsymError
@@ -46,11 +46,11 @@ class ArrayFunction:
 
     @cached_property
     @guarded_quietly
-    def evaluator(self) -> Evaluator:
+    def evaluator(self) -> ArrayEvaluator:
         box = dict(zip(self.variables, self.domain.intervals, strict=True))
         if self.domain.gap is not None:
             box = {_GAP: (sp.S.Zero, self._radius**2), **box}
-        return Evaluator(
+        return ArrayEvaluator(
             Request(self._own(self.expr), box, lambda: self._own(self._by_definition()), target=self.target)
         )
 

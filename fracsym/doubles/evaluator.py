@@ -29,7 +29,7 @@ from fracsym.formulas.analysis.points import value_at
 _BITS = 50
 
 
-class Evaluator:
+class ArrayEvaluator:
     """Its arguments are doubles or arrays of them within the box, one for each variable. They broadcast.
 
     Where the formula has no value, it gives the limit, which may be infinite, or else NaN.

@@ -14,7 +14,7 @@ from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.choice import Request
-from fracsym.doubles.evaluator import Evaluator
+from fracsym.doubles.evaluator import ArrayEvaluator
 from fracsym.doubles.program import Program
 from fracsym.doubles.steps import NoProgramError
 from fracsym.doubles.tables import Side, Table
@@ -40,7 +40,7 @@ class PiecewiseFunction:
             expr, {x: self.interval}, wishes=Wishes(left_power=left_power), target=target or Target()
         )
         self.lo, self.hi = to_float(lo), to_float(hi)
-        self._locals: dict[tuple[Piece, int], Evaluator] = {}
+        self._locals: dict[tuple[Piece, int], ArrayEvaluator] = {}
 
     @cached_property
     @guarded_quietly
@@ -54,8 +54,8 @@ class PiecewiseFunction:
         return np.array([self.lo, *(to_float(piece.hi) for piece in self.pieces)])
 
     @cached_property
-    def evaluator(self) -> Evaluator:
-        return Evaluator(self.request)
+    def evaluator(self) -> ArrayEvaluator:
+        return ArrayEvaluator(self.request)
 
     @property
     def program(self) -> Program:
@@ -89,9 +89,9 @@ class PiecewiseFunction:
         return values
 
     @cached_property
-    def _outermost(self) -> list[Evaluator]:
+    def _outermost(self) -> list[ArrayEvaluator]:
         """The formulas of the first and the last piece, which go on beyond the ends."""
-        return [Evaluator(Request(self.pieces[k].expr, {x: self.interval})) for k in (0, -1)]
+        return [ArrayEvaluator(Request(self.pieces[k].expr, {x: self.interval})) for k in (0, -1)]
 
     @guarded_quietly
     def power(self, index: int, direction: int) -> float:
@@ -137,11 +137,11 @@ class PiecewiseFunction:
         return {(side.origin, side.direction): side for side in table.sides} if isinstance(table, Table) else {}
 
     @guarded_quietly
-    def _local(self, piece: Piece, direction: int) -> Evaluator:
+    def _local(self, piece: Piece, direction: int) -> ArrayEvaluator:
         if (piece, direction) not in self._locals:
             formula = sp.Add(*(term.expr for term in terms(piece.local(direction))))
             request = Request(formula, {offset: (ZERO, (piece.hi - piece.lo) * 3 / 5)})
-            self._locals[piece, direction] = Evaluator(request)
+            self._locals[piece, direction] = ArrayEvaluator(request)
         return self._locals[piece, direction]
 
 

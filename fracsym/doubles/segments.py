@@ -38,7 +38,7 @@ _MODERATE = 1e4  # by how much a formula that hides nothing may grow off the rea
 _LOG = sp.Dummy("v", real=True)
 
 
-class Span(NamedTuple):
+class SegmentRange(NamedTuple):
     """The range of a segment, in the distance y or in log y."""
 
     lo: float
@@ -46,7 +46,7 @@ class Span(NamedTuple):
     logarithmic: bool
 
     @property
-    def halves(self) -> tuple["Span", "Span"]:
+    def halves(self) -> tuple["SegmentRange", "SegmentRange"]:
         middle = (self.lo + self.hi) / 2
         return self._replace(hi=middle), self._replace(lo=middle)
 
@@ -99,7 +99,7 @@ class Local:
     def _in_logarithm(self) -> Smooth:
         return Smooth(self._formula.xreplace({offset: sp.exp(_LOG)}), _LOG)
 
-    def on(self, span: Span) -> Smooth:
+    def on(self, span: SegmentRange) -> Smooth:
         return self._in_logarithm if span.logarithmic else self.in_distance
 
     def up_to(self, reach: float) -> arb:
@@ -137,7 +137,7 @@ class Fitter:
     ingredients: Sequence[tuple[Local, float]] = ()  # each with its size
     is_integrand: bool = False  # then it needs a bound as far off the real line as can be had
 
-    def segment(self, span: Span, points: int = TERMS) -> Segment | None:
+    def segment(self, span: SegmentRange, points: int = TERMS) -> Segment | None:
         """None if the span is too wide. A function that is known only at points is interpolated at so many."""
         segment = self._proven(self.formula, span) if self.formula else self._estimated(span, points)
         if segment is None or len(segment.coefficients) > TERMS:
@@ -156,16 +156,16 @@ class Fitter:
     def _tolerance(self, size: float) -> float:
         return max(self.accuracy.floor / 32, ROUND_OFF * size)
 
-    def _size(self, span: Span) -> float:
+    def _size(self, span: SegmentRange) -> float:
         size = max(abs(float(self.sample(span.distance_at(share), self._tolerance(0)))) for share in _PROBES)
         if not math.isfinite(size):
             raise PrecisionError("the function is too large for double precision")
         return size
 
-    def _at_shares(self, span: Span, tolerance: float) -> Callable[[list[arb]], list[arb]]:
+    def _at_shares(self, span: SegmentRange, tolerance: float) -> Callable[[list[arb]], list[arb]]:
         return lambda shares: [self.sample(span.distance_at(share), tolerance / 16) for share in shares]
 
-    def _proven(self, formula: Local, span: Span) -> Segment | None:
+    def _proven(self, formula: Local, span: SegmentRange) -> Segment | None:
         tolerance = self._tolerance(self._size(span))
         ellipses = formula.on(span).ellipses(*span.start_and_step, _ELLIPSES)
         found = interpolant(self._at_shares(span, tolerance), ellipses, arb(tolerance), _MOST_POINTS)
@@ -178,7 +178,7 @@ class Fitter:
         segment = _rounded(span, found.series, float(found.error), tolerance)
         return segment._replace(clearance=span.radius * ((rho + 1 / rho) / 2 - 1), bound=float(bound))
 
-    def _estimated(self, span: Span, points: int) -> Segment | None:
+    def _estimated(self, span: SegmentRange, points: int) -> Segment | None:
         if not all(_hides_nothing(formula, size, span) for formula, size in self.ingredients):
             return None
         series = chebyshev_series(self._at_shares(span, self._tolerance(0)), points)
@@ -187,7 +187,7 @@ class Fitter:
         return _rounded(span, series, tail, tolerance) if tail <= 16 * tolerance else None
 
 
-def _hides_nothing(formula: Local, size: float, span: Span) -> bool:
+def _hides_nothing(formula: Local, size: float, span: SegmentRange) -> bool:
     """Whether the formula is analytic, and not far above its size, on an ellipse about the span."""
     function, (start, step) = formula.on(span), span.start_and_step
     try:
@@ -201,7 +201,7 @@ def _hides_nothing(formula: Local, size: float, span: Span) -> bool:
     )
 
 
-def _rounded(span: Span, series: list[arb], error: float, tolerance: float) -> Segment:
+def _rounded(span: SegmentRange, series: list[arb], error: float, tolerance: float) -> Segment:
     """In doubles, without the terms that do not matter. Its error takes in that of summing it in doubles."""
     coefficients = np.array([float(term) for term in series])
     if not np.isfinite(coefficients).all():
@@ -215,7 +215,7 @@ def _rounded(span: Span, series: list[arb], error: float, tolerance: float) -> S
 
 
 @np.errstate(all="ignore")
-def _least_local_size(segment: Segment, span: Span, window: float) -> float:
+def _least_local_size(segment: Segment, span: SegmentRange, window: float) -> float:
     """Every point of the span is within the window of a value that is at least so large."""
     near, far = span.distances
     sizes = np.abs(segment(np.linspace(near, far, 2 * math.ceil((far - near) / window) + 1)))

@@ -69,7 +69,7 @@ class Side(NamedTuple):
         return values * distances**self.power if self.power else values
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """For x up to ``last``: y^power times the segment at y = |(x − origin) − remainder|.
 
     A row for a single value has no direction, and y = 0.
@@ -83,7 +83,7 @@ class Row(NamedTuple):
     segment: Segment
 
     @classmethod
-    def constant(cls, last: float, value: float) -> "Row":
+    def constant(cls, last: float, value: float) -> "TableRow":
         """With y = 0, the power −1 makes an infinity or NaN, which not every language can write in a table."""
         is_finite = math.isfinite(value)
         coefficient = value if is_finite else float(np.nan_to_num(np.sign(value)))
@@ -119,13 +119,13 @@ class Table:
         self.kinks = kinks
         self.sides = [side for pair in sides for side in pair]
         self.lo, self.hi = self.sides[0].origin, self.sides[-1].origin
-        rows = [Row.constant(_before(self.lo - slack), math.nan), Row.constant(self.lo, at_breaks[0])]
+        rows = [TableRow.constant(_before(self.lo - slack), math.nan), TableRow.constant(self.lo, at_breaks[0])]
         for (left, right), at_end in zip(sides, at_breaks[1:], strict=True):
-            rows += [*_rows_of_piece(left, right), Row.constant(right.origin, at_end)]
+            rows += [*_rows_of_piece(left, right), TableRow.constant(right.origin, at_end)]
         rows[-1] = rows[-1]._replace(last=self.hi + slack)
         reached = np.maximum.accumulate([-math.inf, *(row.last for row in rows[:-1])])
         self.rows = [row for row, before in zip(rows, reached, strict=True) if row.last > before]
-        self.rows.append(Row.constant(np.finfo(float).max, math.nan))
+        self.rows.append(TableRow.constant(np.finfo(float).max, math.nan))
         self._lasts = np.array([row.last for row in self.rows[:-1]])
         self._remembered: tuple[object, Floats] = None, np.empty(0)
 
@@ -247,7 +247,7 @@ def _before(point: float) -> float:
     return math.nextafter(point, -math.inf)
 
 
-def _rows_of_piece(left: Side, right: Side) -> Iterator[Row]:
+def _rows_of_piece(left: Side, right: Side) -> Iterator[TableRow]:
     """The rows strictly between the ends of a piece. A row that no double lies in is dropped later."""
     inside = _before(right.origin)
 
@@ -256,10 +256,10 @@ def _rows_of_piece(left: Side, right: Side) -> Iterator[Row]:
         place = Fraction(side.origin) + Fraction(side.remainder) + side.direction * Fraction(distance)
         return min(float(place) if float(place) <= place else _before(float(place)), inside)
 
-    yield Row.constant(last_double(left, left.start), math.nan)
+    yield TableRow.constant(last_double(left, left.start), math.nan)
     for segment in left.segments:
-        yield Row(last_double(left, segment.reach), *left[:4], segment)
+        yield TableRow(last_double(left, segment.reach), *left[:4], segment)
     starts = [right.start, *(segment.reach for segment in right.segments[:-1])]
     for segment, start in zip(reversed(right.segments), reversed(starts), strict=True):
-        yield Row(last_double(right, start), *right[:4], segment)
-    yield Row.constant(inside, math.nan)
+        yield TableRow(last_double(right, start), *right[:4], segment)
+    yield TableRow.constant(inside, math.nan)

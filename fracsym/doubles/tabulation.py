@@ -18,7 +18,7 @@ from fracsym.arithmetic.precision import log2_size, working
 from fracsym.arithmetic.smooth_formulas import Smooth
 from fracsym.arithmetic.work import bounded, part_of_the_budget
 from fracsym.calculus.edges import edge_of
-from fracsym.doubles.segments import Accuracy, Fitter, Local, Span
+from fracsym.doubles.segments import Accuracy, Fitter, Local, SegmentRange
 from fracsym.doubles.tables import TERMS, Segment, Side, Table
 from fracsym.doubles.target import FLOOR, NEGLIGIBLE_STRIP, WIDEST_STRIP, WINDOW
 from fracsym.errors import FracsymError, PrecisionError, UndefinedError
@@ -237,18 +237,18 @@ class _SideBuilder:
         """The distance from the end up to which there is no segment, and the segments beyond it."""
         formula, inner = self.fitter.formula, self.length / 4
         if formula and formula.in_distance.is_analytic_at_origin():
-            return 0.0, self._bisected(Span(0, self.length, False))
-        if not formula and (whole := self.fitter.segment(Span(0, self.length, False))):
+            return 0.0, self._bisected(SegmentRange(0, self.length, False))
+        if not formula and (whole := self.fitter.segment(SegmentRange(0, self.length, False))):
             return 0.0, [whole]
-        segments = self._bisected(Span(inner, self.length, False))
-        if not formula and (first := self.fitter.segment(Span(0, inner, False))):
+        segments = self._bisected(SegmentRange(inner, self.length, False))
+        if not formula and (first := self.fitter.segment(SegmentRange(0, inner, False))):
             return 0.0, [first, *segments]
         top = math.log(inner)
         ends = [top - step for step in _LOG_STEPS[:-1] if step < depth] + [min(top - 1, -depth, top - 60)]
         for far, near in pairwise(ends):
             if innermost := self.fitter.constant(math.exp(far)):
                 return 0.0, [innermost, *segments]
-            span = Span(near, far, True)
+            span = SegmentRange(near, far, True)
             if math.exp(far) > WIDEST_STRIP * self.length:
                 segments = self._bisected(span, len(segments[0].coefficients)) + segments
             elif found := self._in_a_strip(span, len(segments[0].coefficients)):
@@ -257,7 +257,7 @@ class _SideBuilder:
                 return math.exp(far), segments
         return 0.0, segments
 
-    def _in_a_strip(self, span: Span, terms_before: int) -> list[Segment]:
+    def _in_a_strip(self, span: SegmentRange, terms_before: int) -> list[Segment]:
         """Hardly a mesh has a node there, so it is worth little work."""
         self.fits_left = _MOST_FITS_IN_A_STRIP
         share = 0.01 if span.distances[1] < NEGLIGIBLE_STRIP * self.length else 0.2
@@ -265,7 +265,7 @@ class _SideBuilder:
             return self._bisected(span, terms_before)
         return []
 
-    def _bisected(self, whole: Span, terms_before: int = TERMS) -> list[Segment]:
+    def _bisected(self, whole: SegmentRange, terms_before: int = TERMS) -> list[Segment]:
         """Interpolation without a bound tries few points first, where the segment before needed few terms."""
         if not self.fitter.formula and terms_before <= TERMS // 2 and (short := self.fitter.segment(whole, 8)):
             return [short]

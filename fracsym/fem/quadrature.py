@@ -23,7 +23,7 @@ _LAYER_RATIO, _LAYER_POINTS = 3.0, 14
 _ORDERS = ((2.0**-14, 1024, 2), (2.0**-11, 128, 3), (2.0**-8, 16, 5), (1.0, 1, 10))
 
 
-class Points(Protocol):
+class QuadraturePoints(Protocol):
     x: Floats
     to_right: Floats  # 1 − x, without cancellation
 
@@ -37,7 +37,7 @@ class Points(Protocol):
 
 @cache
 def gauss(count: int) -> tuple[Floats, Floats]:
-    """Points and weights on [0, 1]."""
+    """QuadraturePoints and weights on [0, 1]."""
     points, weights = np.polynomial.legendre.leggauss(count)
     return (1 + points) / 2, weights / 2
 
@@ -115,7 +115,7 @@ class _Layered:
 
 def cover(
     nodes: Floats, source: PiecewiseFunction, potential: PiecewiseFunction, at_ends: tuple[float, float] = (0, 0)
-) -> Iterator[Points]:
+) -> Iterator[QuadraturePoints]:
     """Sets of points that together integrate over every cell, also with these further powers ``at_ends``."""
     singular = np.union1d(source.breaks, potential.breaks)
     orders = _orders(nodes, singular)

@@ -22,7 +22,7 @@ DOUBLE_BITS = 52  # what a function computed in double precision is trusted to
 
 @guarded
 def evalf(node: sp.Expr, bits: int) -> sp.Expr | None:
-    """SymPy's ``evalf`` for a node that has ``_compiled``."""
+    """SymPy's ``evalf`` for a node that has ``on_balls``."""
     if node.free_symbols:
         return None
     exact = node.xreplace({value: sp.Rational(value) for value in node.atoms(sp.Float)})
@@ -33,7 +33,7 @@ def evalf(node: sp.Expr, bits: int) -> sp.Expr | None:
 
 
 class Computed(sp.Function):  # type: ignore[misc]
-    """A real value that only our own arithmetic can compute, through ``_compiled``."""
+    """A real value that only our own arithmetic can compute, through ``on_balls``."""
 
     is_extended_real = True
     is_commutative = True
@@ -81,18 +81,18 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
         value = MittagLeffler(*map(sp.sympify, (a, b, z)), evaluate=False)._eval_evalf(bits)._to_mpmath(bits)
         return value if precise else complex(value) if isinstance(value, mpmath.mpc) else float(value)
 
-    def _stepped(self) -> sp.Expr:
+    def by_recurrence(self) -> sp.Expr:
         """With the first term of its series taken out."""
         a, b, z = self.args
         return 1 / sp.gamma(b) + z * MittagLeffler(a, a + b, z)
 
-    def _elementary(self) -> sp.Expr:
+    def elementary_form(self) -> sp.Expr:
         """By exp, cosh or sinh, for a = 1 or 2 and a whole b; else itself."""
         a, b, z = self.args
         if a not in (1, 2) or not (b.is_Integer and 0 < b < 12):
             return self
         if b > a:
-            return (MittagLeffler(a, b - a, z, evaluate=False)._elementary() - 1 / sp.gamma(b - a)) / z
+            return (MittagLeffler(a, b - a, z, evaluate=False).elementary_form() - 1 / sp.gamma(b - a)) / z
         root = sp.powdenest(sp.sqrt(z), force=True)  # either sign serves
         return sp.exp(z) if a == 1 else sp.cosh(root) if b == 1 else sp.sinh(root) / root
 
@@ -102,7 +102,7 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
     def _eval_evalf(self, prec: int) -> Any:
         return evalf(self, prec)
 
-    def _compiled(self, evaluator: Evaluator) -> Compiled:
+    def on_balls(self, evaluator: Evaluator) -> Compiled:
         argument = evaluator.compiled(self.args[2])
 
         def parameter(part: sp.Expr) -> Parameter:
@@ -130,7 +130,7 @@ def elementary(expr: sp.Expr) -> sp.Expr:
 
     def spelt_out(node: sp.Expr) -> sp.Expr:
         if isinstance(node, MittagLeffler):
-            return node._elementary()
+            return node.elementary_form()
         if isinstance(node, sp.hyper) and len(node.ap) == len(node.bq) == 1 and node.ap[0] + 1 == node.bq[0]:
             return _moment_of_exp(node)
         if isinstance(node, sp.hyper):
@@ -205,7 +205,7 @@ class PythonFunction(sp.Atom):  # type: ignore[misc]
 class Call(sp.Function):  # type: ignore[misc]
     """A user's callable at a point: ``Call(PythonFunction, point)``."""
 
-    _costly = _pointwise = True
+    is_costly = is_pointwise = True
     _cost = 40
     is_extended_real = True
     is_commutative = True
@@ -220,11 +220,11 @@ class Call(sp.Function):  # type: ignore[misc]
         name = str(self.args[0]).replace("_", r"\_")
         return rf"\operatorname{{{name}}}{f'^{{{exp}}}' if exp else ''}\left({printer._print(self.args[1])}\right)"
 
-    def _break_points(self) -> list[sp.Expr]:
+    def break_formulas(self) -> list[sp.Expr]:
         """Formulas that vanish where this node is not smooth."""
         return [self.args[1] - point for point, _ in self.args[0].breaks]
 
-    def _compiled(self, evaluator: Evaluator) -> Compiled:
+    def on_balls(self, evaluator: Evaluator) -> Compiled:
         function, place = self.args
 
         def value() -> acb:

@@ -16,7 +16,7 @@ from fracsym.arithmetic.identities import is_cheap
 from fracsym.errors import FracsymError, UndefinedError
 
 
-class Condition(NamedTuple):
+class Requirement(NamedTuple):
     """``check`` refuses the ``arguments``, once they have numbers, if the result does not hold for them."""
 
     check: Callable[..., None]
@@ -45,7 +45,7 @@ class Proviso(NamedTuple):
         return formula
 
 
-Clause: TypeAlias = Condition | Proviso
+Clause: TypeAlias = Requirement | Proviso
 
 
 def _with_values(arguments: sp.Tuple, values: Mapping[str, sp.Expr]) -> sp.Tuple | None:
@@ -54,9 +54,9 @@ def _with_values(arguments: sp.Tuple, values: Mapping[str, sp.Expr]) -> sp.Tuple
     return exact.xreplace(point) if is_cheap(exact, point) else None
 
 
-def assuming(reasons: Iterable[str]) -> list[Condition]:
+def assuming(reasons: Iterable[str]) -> list[Requirement]:
     """Conditions that pass the doubts about a formula on to its values."""
-    return [Condition(partial(doubt, reason), sp.Tuple()) for reason in reasons]
+    return [Requirement(partial(doubt, reason), sp.Tuple()) for reason in reasons]
 
 
 def restricted(expr: Any, conditions: Iterable[Clause]) -> Any:

@@ -9,7 +9,7 @@ import sympy as sp
 
 from fracsym.doubles.array_functions import ArrayFunction
 from fracsym.doubles.choice import chosen_program
-from fracsym.doubles.evaluator import Evaluator
+from fracsym.doubles.evaluator import ArrayEvaluator
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.doubles.program import Program
 from fracsym.doubles.steps import PICK, NoProgramError, Part, Steps
@@ -119,7 +119,7 @@ class Plan:
     def public(self) -> list[str]:
         return [routine.name for routine in self.routines if routine.public]
 
-    def _with_evidence(self, name: str, function: PiecewiseFunction | Evaluator) -> Program:
+    def _with_evidence(self, name: str, function: PiecewiseFunction | ArrayEvaluator) -> Program:
         """Exported code has no Arb to fall back on."""
         try:
             program = function.program

@@ -13,7 +13,7 @@ from fracsym.calculus.operators.operator import Scope
 from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import FracsymError, UndefinedError
 from fracsym.formulas.analysis.stairs import STAIRS, without_stairs
-from fracsym.formulas.ranges import Condition, assuming, restricted
+from fracsym.formulas.ranges import Requirement, assuming, restricted
 from fracsym.formulas.reading.indices import uses_indices
 from fracsym.formulas.reading.inputs import read
 from fracsym.formulas.symbols import VARIABLES, Formula, t, y, z
@@ -47,7 +47,7 @@ def from_equation(
     with collecting() as reasons:
         sources = _sources(stated, region, solutions)
     doubt(*reasons)
-    ranges = [Condition(partial(_check_alpha, stated, region, solutions), sp.Tuple(symbolic_alpha))]
+    ranges = [Requirement(partial(_check_alpha, stated, region, solutions), sp.Tuple(symbolic_alpha))]
     clauses = [*assuming(reasons), *ranges * sp.Tuple(stated.tree, *solutions).has(symbolic_alpha)]
     asked = stated.questions
     kept = [sp.S.Zero if row in asked else restricted(f, clauses) for row, f in enumerate(sources)]

@@ -17,7 +17,7 @@ from fracsym.doubles.piecewise import EstimatedFunction, PiecewiseFunction
 from fracsym.errors import PrecisionError
 from fracsym.precise.values import Known, Reference
 from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.references.jacobi.estimates import ESTIMATED, MARGIN, Estimate, Expansion, digits_left, expansion
+from fracsym.references.jacobi.estimates import ESTIMATED, MARGIN, Expansion, SeriesEstimate, digits_left, expansion
 from fracsym.references.jacobi.unit_equation import equation_of
 
 _GOAL = 12  # digits that end the search, where none are stated
@@ -50,10 +50,10 @@ class EstimatedReference(Reference):
     def _expansion(self) -> Expansion:
         return expansion(equation_of(self.problem))
 
-    def _with_digits(self, found: Callable[[Estimate], tuple[float, float]]) -> Known:
+    def _with_digits(self, found: Callable[[SeriesEstimate], tuple[float, float]]) -> Known:
         """``found`` gives a value and its error."""
 
-        def relative(estimate: Estimate) -> float:
+        def relative(estimate: SeriesEstimate) -> float:
             value, error = found(estimate)
             return error / (abs(value) or 1e-300)
 
@@ -79,7 +79,7 @@ class EstimatedReference(Reference):
 
         return value
 
-    def _at(self, name: str, share: float, rest: float, estimate: Estimate) -> tuple[float, float]:
+    def _at(self, name: str, share: float, rest: float, estimate: SeriesEstimate) -> tuple[float, float]:
         data, x, other = estimate.data, np.array([share]), np.array([rest])
         v, error, lift = estimate.series.v(x, other), estimate.error(x), data.lift(x, other)
         if name == "regular":
@@ -88,7 +88,7 @@ class EstimatedReference(Reference):
         omega = data.omega(x, other)
         return float((omega * v + lift)[0]), float((omega * error + 1e-14 * abs(lift))[0])
 
-    def _unit_strengths(self, estimate: Estimate) -> tuple[Floats, Floats]:
+    def _unit_strengths(self, estimate: SeriesEstimate) -> tuple[Floats, Floats]:
         (values, errors), data = estimate.at_ends, estimate.data
         of_lift = data.end / (special.beta(data.left, data.right) * np.array([data.left, -data.right]))
         return values + of_lift, errors + 1e-14 * np.abs(of_lift)
@@ -98,7 +98,7 @@ class EstimatedReference(Reference):
         return np.array([to_float(self.problem.length**power) for power in self.problem.exponents])
 
     def _strengths(self) -> list[Known]:
-        def at_end(end: int, estimate: Estimate) -> tuple[float, float]:
+        def at_end(end: int, estimate: SeriesEstimate) -> tuple[float, float]:
             value, error = (row[end] / self._lengths[end] for row in self._unit_strengths(estimate))
             return value, error
 
@@ -108,7 +108,7 @@ class EstimatedReference(Reference):
             raise PrecisionError(f"mu has no value: {error}") from None
 
     @cached_property
-    def _for_arrays(self) -> Estimate:
+    def _for_arrays(self) -> SeriesEstimate:
         return self._expansion.best(lambda own: own.relative_error(0), 1e-12, _TERMS_FOR_ARRAYS)
 
     @cached_property

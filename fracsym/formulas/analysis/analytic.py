@@ -26,8 +26,8 @@ def critical_formulas(node: sp.Expr) -> list[sp.Expr]:
     if isinstance(node, sp.hyper):
         poles = [GammaPoles(lower) for lower in node.bq if lower.has(x, offset)]
         return [*poles, *[node.argument - 1] * (len(node.ap) > len(node.bq))]
-    if hasattr(node, "_break_points"):
-        return list(node._break_points())
+    if hasattr(node, "break_formulas"):
+        return list(node.break_formulas())
     inner = node.args[-1]
     if isinstance(node, sp.besselj | sp.besseli):
         return [] if node.args[0].is_Integer else [inner]
@@ -51,7 +51,7 @@ def is_analytic(expr: sp.Expr) -> bool:
     """Whether the formula is, for certain, a power series in y."""
     if not expr.has(offset) or expr == offset:
         return True
-    if isinstance(expr, SWITCHES) or hasattr(expr, "_break_points") or not all(map(is_analytic, expr.args)):
+    if isinstance(expr, SWITCHES) or hasattr(expr, "break_formulas") or not all(map(is_analytic, expr.args)):
         return False
     try:
         return all(sign_of(test.xreplace({offset: sp.S.Zero})) != 0 for test in critical_formulas(expr))

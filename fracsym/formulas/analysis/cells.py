@@ -34,7 +34,7 @@ _NOTHING = arb(0)
 _GIVE = sp.Rational(1, 2**20)
 
 
-class Part(NamedTuple):
+class CellTerm(NamedTuple):
     """y^power · log(y)^logs times a fitted function, where y is the share of the cell."""
 
     power: Exponent
@@ -61,7 +61,7 @@ class _Group(NamedTuple):
     may_fit: bool
 
 
-class Side:
+class PieceEnd:
     """A piece as seen from one end, in the distance from it."""
 
     def __init__(self, piece: Piece, direction: int, proven: bool, bits: int) -> None:
@@ -135,7 +135,7 @@ class Stretch:
 
     def __init__(self, piece: Piece, bits: int, proven: bool = True, derivatives: float = 0) -> None:
         self.piece, self.bits, self.derivatives = piece, bits, derivatives
-        self.sides = {direction: Side(piece, direction, proven, bits) for direction in (1, -1)}
+        self.sides = {direction: PieceEnd(piece, direction, proven, bits) for direction in (1, -1)}
         self.length = piece.hi - piece.lo
         self.whole = Cell(self, fmpq(0), fmpq(1), mirrored=True)
 
@@ -152,7 +152,7 @@ class Cell:
         self.precision = 64 * ((2 * stretch.bits + 20 * math.ceil(self.derivatives) + 3 * self.depth) // 64 + 2)
         with working(self.precision):
             self.width = constant(stretch.length) * (hi - lo)
-        self._parts: list[Part] | None = None
+        self._parts: list[CellTerm] | None = None
 
     @cached_property
     def halves(self) -> tuple["Cell", "Cell"]:
@@ -160,7 +160,7 @@ class Cell:
         return Cell(self.stretch, self.lo, middle), Cell(self.stretch, middle, self.hi, self.mirrored)
 
     @property
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[CellTerm]:
         """Ranges at first, which are cheap."""
         if self._parts is None:
             with working(self.precision):
@@ -184,7 +184,7 @@ class Cell:
         """The same for the function's distance from that."""
         return sum((part.fit.error * part.mean() for part in self.parts), arb(0))
 
-    def _described(self, floor: arb | None) -> list[Part]:
+    def _described(self, floor: arb | None) -> list[CellTerm]:
         spend(40)
         if self.mirrored or self.lo == 0:
             side = self.stretch.sides[-1 if self.mirrored else 1]
@@ -193,15 +193,15 @@ class Cell:
         function = self.stretch.sides[direction].function
         start, step = length * (self.lo if direction > 0 else 1 - self.lo), direction * self.width
         if floor is not None and (found := function.fit(start, step, self.stretch.bits, floor, self.derivatives)):
-            return [Part(WHOLE, 0, found, True)]
+            return [CellTerm(WHOLE, 0, found, True)]
         if self._parts is not None and not self.is_fitted:
             return self._parts
         values = function.range(start, step)
         if not values.is_finite() and self.depth > 8 and not function.range(start, arb(0)).is_finite():
             raise PrecisionError(_UNBOUNDED)
-        return [Part(WHOLE, 0, _constant_fit(values))]
+        return [CellTerm(WHOLE, 0, _constant_fit(values))]
 
-    def _from_the_end(self, side: Side, group: _Group, floor: arb | None) -> list[Part]:
+    def _from_the_end(self, side: PieceEnd, group: _Group, floor: arb | None) -> list[CellTerm]:
         power, found, logarithm = group.power, None, self.width.log()
         if floor is not None and group.may_fit:
             weight = self.width ** constant(power) * (abs(logarithm) + 1 / constant(power + 1)) ** group.logs
@@ -213,7 +213,7 @@ class Cell:
             power, fit = power + leading.power, _constant_fit(leading.ball)
         scale = self.width ** constant(power)
         factors = [scale * math.comb(group.logs, k) * logarithm ** (group.logs - k) for k in range(group.logs + 1)]
-        return [Part(Exponent.of(power), k, _scaled(fit, c), found is not None) for k, c in enumerate(factors)]
+        return [CellTerm(Exponent.of(power), k, _scaled(fit, c), found is not None) for k, c in enumerate(factors)]
 
 
 def _constant_fit(values: arb) -> Fit:

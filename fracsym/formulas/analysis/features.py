@@ -53,7 +53,7 @@ def _exponential_part(series: sp.hyper) -> sp.Expr:
 def ingredients(piece: Piece) -> Iterator[Piece]:
     """The largest subformulas that can be bounded on regions. Whatever is narrow in the piece is so in one of them.
 
-    A node that is known only at points names the formulas that it is computed from, by ``_ingredients``.
+    A node that is known only at points names the formulas that it is computed from, by ``ingredients``.
     """
     if not piece.expr.has(x):
         return
@@ -61,8 +61,8 @@ def ingredients(piece: Piece) -> Iterator[Piece]:
         yield piece
     elif isinstance(piece.expr, sp.hyper) and takes_regions(piece.expr):
         yield from ingredients(piece._replace(expr=_exponential_part(piece.expr)))
-    elif hasattr(piece.expr, "_ingredients"):
-        for formula in piece.expr._ingredients():
+    elif hasattr(piece.expr, "ingredients"):
+        for formula in piece.expr.ingredients():
             for part in pieces(formula, piece.lo, piece.hi):
                 yield from ingredients(part)
     else:

@@ -168,7 +168,7 @@ def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
 
 def _is_tame(node: sp.Expr) -> bool:
     """SymPy's series can run without end on essential singularities, and on long or irrational exponents."""
-    if hasattr(node, "_compiled") or isinstance(node, sp.hyper):
+    if hasattr(node, "on_balls") or isinstance(node, sp.hyper):
         return False
     if node.is_Rational:
         return bool(max(abs(node.p), node.q) < 10**6)

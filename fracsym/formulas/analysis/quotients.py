@@ -41,7 +41,7 @@ class Quotient(sp.Function):  # type: ignore[misc]
     def _cost(self) -> int:
         return sum(map(cost, _forms(*self.args[:3])))
 
-    def _compiled(self, evaluator: Evaluator) -> Compiled:
+    def on_balls(self, evaluator: Evaluator) -> Compiled:
         (direct, mean), place = _forms(*self.args[:3]), evaluator.compiled(self.args[3])
 
         def value() -> acb:

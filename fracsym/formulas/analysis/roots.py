@@ -33,11 +33,11 @@ class Root(Computed):
         text = rf"\operatorname{{Root}}\left({printer._print(self.args[0].expr)}; {float(self):.6g}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 
-    def _vanishing(self) -> sp.Expr:
+    def vanishing_formula(self) -> sp.Expr:
         """A number that is zero by this one's definition."""
         return self.args[0](self)
 
-    def _compiled(self, evaluator: Evaluator) -> Compiled:
+    def on_balls(self, evaluator: Evaluator) -> Compiled:
         return lambda: acb(_located(self, 1 << evaluator.bits.bit_length()))
 
 

@@ -12,7 +12,7 @@ from fracsym.formulas.nodes import Computed
 class _Large(Computed):
     function: ClassVar[type[sp.Function]]
 
-    def _compiled(self, evaluator: Evaluator) -> Compiled:
+    def on_balls(self, evaluator: Evaluator) -> Compiled:
         return evaluator.applied(FUNCTIONS[self.function], self.args)
 
     def _sympystr(self, printer: Any) -> str:

@@ -15,7 +15,7 @@ from fracsym.calculus.fractional import fractional
 from fracsym.errors import FracsymError, PrecisionError
 from fracsym.formulas import typeset
 from fracsym.formulas.analysis.pieces import break_points, pieces
-from fracsym.formulas.ranges import Condition, assuming, restricted
+from fracsym.formulas.ranges import Requirement, assuming, restricted
 from fracsym.formulas.symbols import alpha as symbolic_alpha
 from fracsym.formulas.symbols import x
 from fracsym.problem import smooth as smooth_rule
@@ -24,7 +24,7 @@ from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_
 from fracsym.problem.checks import check_data, check_order
 from fracsym.references.closed_forms.one_end_forms import Split, integral_at_end, split_solution
 from fracsym.references.closed_forms.series import MU, Series, Strength
-from fracsym.references.closed_forms.two_end_forms import JacobiSeries, TwoEnds, two_ends
+from fracsym.references.closed_forms.two_end_forms import JacobiSeries, TwoEndForms, two_ends
 from fracsym.references.jacobi.estimates import check_unique
 from fracsym.references.jacobi.unit_equation import equation_of
 from fracsym.references.volterra.stability import is_nearly_positive
@@ -74,11 +74,13 @@ def check_solvable(problem: BoundaryValueProblem) -> None:
         check_unique(equation_of(problem))
 
 
-def admissible(problem: BoundaryValueProblem) -> list[Condition]:
+def admissible(problem: BoundaryValueProblem) -> list[Requirement]:
     """What numbers for a symbolic α and for the parameters have to meet."""
-    conditions = [Condition(partial(_check_alpha, problem), sp.Tuple(problem.alpha))] * bool(problem.alpha.free_symbols)
+    conditions = [Requirement(partial(_check_alpha, problem), sp.Tuple(problem.alpha))] * bool(
+        problem.alpha.free_symbols
+    )
     numbers = sp.Tuple(problem.alpha, *problem.free)
-    return conditions + [Condition(partial(_check_parameters, problem), numbers)] * bool(problem.free)
+    return conditions + [Requirement(partial(_check_parameters, problem), numbers)] * bool(problem.free)
 
 
 @remembered(64)
@@ -179,7 +181,7 @@ class Exact:
         return self.problem.notes + changed
 
     @cached_property
-    def _conditions(self) -> list[Condition]:
+    def _conditions(self) -> list[Requirement]:
         return admissible(self.problem)
 
     @property
@@ -187,7 +189,7 @@ class Exact:
         return split_solution(self.problem, self.smooth, for_numbers=self._for_numbers)
 
     @property
-    def _two_ends(self) -> TwoEnds:
+    def _two_ends(self) -> TwoEndForms:
         self.problem.require_plain("the singular splitting")
         return two_ends(self.problem)
 

@@ -7,7 +7,7 @@ from fracsym.calculus.fractional import fractional
 from fracsym.errors import FracsymError, UndefinedError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO
-from fracsym.formulas.ranges import Condition, restricted
+from fracsym.formulas.ranges import Requirement, restricted
 from fracsym.formulas.symbols import x, y
 from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_problem
 from fracsym.problem.spatial import DIRICHLET, RiemannLiouville
@@ -28,7 +28,7 @@ def green(problem: BoundaryValueProblem) -> sp.Expr:
     problem = boundary_value_problem(problem, "Green's function")
     problem.require_splitting("Green's function")
     problem.require_formulas("Green's function")
-    inside = Condition(_check_inside, sp.Tuple(x, y, *problem.interval))
+    inside = Requirement(_check_inside, sp.Tuple(x, y, *problem.interval))
     return restricted(_green(problem), [inside, *admissible(problem.changed(f=ZERO))])
 
 

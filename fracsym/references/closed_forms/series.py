@@ -17,7 +17,7 @@ from fracsym.formulas.analysis.terms import ONE, ZERO, Term, terms
 from fracsym.formulas.nodes import Computed
 from fracsym.formulas.symbols import offset, x
 from fracsym.problem.checks import TYPICAL
-from fracsym.references.volterra.integral_equation import Equation
+from fracsym.references.volterra.integral_equation import VolterraEquation
 from fracsym.references.volterra.summation import Summed, summed
 
 MU = sp.Symbol("mu")
@@ -29,20 +29,20 @@ def bound(expr: sp.Expr) -> sp.Lambda:
     return sp.Lambda(_BOUND, expr.xreplace({x: _BOUND}))
 
 
-def packed(equation: Equation) -> sp.Tuple:
+def packed(equation: VolterraEquation) -> sp.Tuple:
     return sp.Tuple(
         equation.alpha, bound(equation.f), bound(equation.q), equation.s, equation.right, *equation.impulses
     )
 
 
 @lru_cache(maxsize=32)
-def _unpacked(data: sp.Tuple) -> Equation:
+def _unpacked(data: sp.Tuple) -> VolterraEquation:
     alpha, f, q, s, right, *impulses = data
-    return Equation(alpha, f(x), q(x), s, right, tuple(impulses))
+    return VolterraEquation(alpha, f(x), q(x), s, right, tuple(impulses))
 
 
 @remembered(32)
-def _admissible(data: sp.Tuple) -> Equation:
+def _admissible(data: sp.Tuple) -> VolterraEquation:
     equation = _unpacked(data)
     if sign_of(equation.alpha - 1) <= 0 or sign_of(2 - equation.alpha) <= 0:
         raise UndefinedError("alpha must lie strictly between 1 and 2")
@@ -54,10 +54,10 @@ def _admissible(data: sp.Tuple) -> Equation:
 class _OfEquation(Computed):
     """A node whose first argument is a packed equation."""
 
-    _pointwise = True
+    is_pointwise = True
 
     @property
-    def _costly(self) -> bool:
+    def is_costly(self) -> bool:
         _, f, q, _, _, *impulses = self.args[0]
         parts = [term for data in (f, q) for term in terms(data(offset))]
         return bool(impulses) or not all(term.is_power for term in parts)
@@ -65,7 +65,7 @@ class _OfEquation(Computed):
     def _eval_derivative(self, symbol: sp.Symbol) -> None:
         """It stays an unevaluated derivative."""
 
-    def _equation(self, evaluator: Evaluator) -> Equation:
+    def _equation(self, evaluator: Evaluator) -> VolterraEquation:
         return _admissible(evaluator.exactly(self.args[0]))
 
     def _summed(self, evaluator: Evaluator) -> Summed:
@@ -75,7 +75,7 @@ class _OfEquation(Computed):
 class Strength(_OfEquation):
     """μ = −u_p(1) / u_h(1), a ratio of two series. It prints as mu."""
 
-    def _compiled(self, evaluator: Evaluator) -> Compiled:
+    def on_balls(self, evaluator: Evaluator) -> Compiled:
         return lambda: acb(self._summed(evaluator).mu)
 
     def _sympystr(self, printer: Any) -> str:
@@ -126,16 +126,16 @@ class Series(_OfEquation):
         )
         return f"{text}^{{{exp}}}" if exp else text
 
-    def _break_points(self) -> list[sp.Expr]:
+    def break_formulas(self) -> list[sp.Expr]:
         equation = _unpacked(self.args[0])
         places = break_points(pieces(equation.f, ZERO, ONE), pieces(equation.q, ZERO, ONE))
         return [self.args[2] - place for place in (*places, *equation.impulses)]
 
-    def _ingredients(self) -> list[sp.Expr]:
+    def ingredients(self) -> list[sp.Expr]:
         _, f, q, *_ = self.args[0]
         return [f(self.args[2]), q(self.args[2])]
 
-    def _compiled(self, evaluator: Evaluator) -> Compiled:
+    def on_balls(self, evaluator: Evaluator) -> Compiled:
         _, start, place = self.args
         g = evaluator.compiled(start(place))
 
@@ -174,7 +174,7 @@ def _collected(parts: list[Term]) -> list[Term]:
     return sorted(found, key=lambda term: (_height(term.power), -term.logs))
 
 
-def _remainder_terms(equation: Equation, mu: sp.Expr, reach: int) -> list[Term]:
+def _remainder_terms(equation: VolterraEquation, mu: sp.Expr, reach: int) -> list[Term]:
     """All terms of I^α(q u − f) with powers below ``reach``."""
     q = _lowest(equation.q, reach)
 

@@ -22,12 +22,12 @@ from fracsym.references.closed_forms.one_end_forms import strength_in
 from fracsym.references.closed_forms.series import bound
 from fracsym.references.jacobi.estimates import ESTIMATED, check_unique, expansion
 from fracsym.references.jacobi.proven import enclosed, is_provable
-from fracsym.references.jacobi.unit_equation import Equation, check_smooth, equation_of
+from fracsym.references.jacobi.unit_equation import JacobiEquation, check_smooth, equation_of
 
 _LARGEST_DEGREE = 40  # of a polynomial that is written out
 
 
-class TwoEnds(NamedTuple):
+class TwoEndForms(NamedTuple):
     """u = ``regular`` + μ₀ and μ₁ times the singular parts."""
 
     u: sp.Expr
@@ -38,7 +38,7 @@ class TwoEnds(NamedTuple):
 class JacobiSeries(Computed):
     """``JacobiSeries(equation, point)`` is v."""
 
-    _pointwise = _costly = True
+    is_pointwise = is_costly = True
 
     def _eval_derivative(self, symbol: sp.Symbol) -> None:
         """It stays an unevaluated derivative."""
@@ -50,11 +50,11 @@ class JacobiSeries(Computed):
         text = rf"\operatorname{{JacobiSeries}}\left({printer._print(self.args[1])}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 
-    def _ingredients(self) -> list[sp.Expr]:
+    def ingredients(self) -> list[sp.Expr]:
         *_, f, q, _ = self.args[0]
         return [f(self.args[1]), q(self.args[1])]
 
-    def _compiled(self, evaluator: Evaluator) -> Compiled:
+    def on_balls(self, evaluator: Evaluator) -> Compiled:
         data, place = self.args
 
         def value() -> acb:
@@ -71,13 +71,13 @@ class JacobiSeries(Computed):
 
 
 @remembered(32)
-def _unpacked(data: sp.Tuple) -> Equation:
+def _unpacked(data: sp.Tuple) -> JacobiEquation:
     alpha, left, scale, f, q, end = data
-    check_unique(equation := Equation(alpha, left, scale, f(x), q(x), end))
+    check_unique(equation := JacobiEquation(alpha, left, scale, f(x), q(x), end))
     return equation
 
 
-def _estimate(equation: Equation, point: sp.Expr) -> arb:
+def _estimate(equation: JacobiEquation, point: sp.Expr) -> arb:
     doubt(ESTIMATED)
     share, rest = (np.array([to_float(part)]) for part in (point, 1 - point))
     if point in (0, 1):
@@ -93,13 +93,13 @@ def has_closed_form(problem: BoundaryValueProblem) -> bool:
 
 
 @remembered(16)
-def two_ends(problem: BoundaryValueProblem) -> TwoEnds:
+def two_ends(problem: BoundaryValueProblem) -> TwoEndForms:
     if problem.u is None:
         return _solution(problem)
     mu = strength_in(problem, problem.u, 0), strength_in(problem, problem.u, 1)
     parts = singular_parts(problem, None)
     regular = sp.S.Zero if _is_all_singular(problem) else problem.u - mu[0] * parts[0] - mu[1] * parts[1]
-    return TwoEnds(problem.u, mu, regular)
+    return TwoEndForms(problem.u, mu, regular)
 
 
 def _is_all_singular(problem: BoundaryValueProblem) -> bool:
@@ -112,7 +112,7 @@ def _is_all_singular(problem: BoundaryValueProblem) -> bool:
     return bool(sp.expand(sp.numer(sp.together(slope.diff(x) + slope**2))) == 0)
 
 
-def _solution(problem: BoundaryValueProblem) -> TwoEnds:
+def _solution(problem: BoundaryValueProblem) -> TwoEndForms:
     equation, (left, right) = equation_of(problem), problem.exponents
     if has_closed_form(problem):
         coefficients, first = _polynomial(equation), equation.scale * sp.gamma(equation.alpha + 1)
@@ -132,10 +132,10 @@ def _solution(problem: BoundaryValueProblem) -> TwoEnds:
         (x**left * (1 - x) ** right * factor + lift).xreplace({x: problem.share})
         for factor in (v, curved - slope * ((1 - x) / left - x / right))
     )
-    return TwoEnds(u, (mu[0] / problem.length**left, mu[1] / problem.length**right), regular)
+    return TwoEndForms(u, (mu[0] / problem.length**left, mu[1] / problem.length**right), regular)
 
 
-def _polynomial(equation: Equation) -> list[sp.Expr]:
+def _polynomial(equation: JacobiEquation) -> list[sp.Expr]:
     """The coefficients of λ₀ v, by the formula that ``jacobi.proven`` states."""
     alpha, monomials = equation.alpha, sp.Poly(equation.f, x).all_coeffs()[::-1]
     scaled = [c * sp.factorial(k) / _rising(alpha + 1, k) for k, c in enumerate(monomials)]

@@ -10,7 +10,7 @@ from scipy import special
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.piecewise import PiecewiseFunction
-from fracsym.references.jacobi.unit_equation import Equation
+from fracsym.references.jacobi.unit_equation import JacobiEquation
 
 _POINTS = 40  # of a panel
 _PHASE = 32  # radians that a polynomial may turn by on it
@@ -26,7 +26,7 @@ class Half(NamedTuple):
     weights: Floats
 
 
-class Rule:
+class ProductRule:
     """For products of two polynomials of this ``degree`` with data that is rough only at the ``breaks``.
 
     At the two ends the integrand may be as singular as the ``powers`` of the distance.
@@ -75,9 +75,11 @@ def polynomials(left: float, right: float, count: int, points: Floats) -> Floats
 class Basis:
     """The first ``count`` trial functions ω pₙ and test functions ω* qₙ, on the points of a rule."""
 
-    def __init__(self, equation: Equation, count: int, breaks: Floats, powers: tuple[float, float] = (0, 0)) -> None:
+    def __init__(
+        self, equation: JacobiEquation, count: int, breaks: Floats, powers: tuple[float, float] = (0, 0)
+    ) -> None:
         alpha, left, right = map(to_float, (equation.alpha, equation.left, equation.right))
-        self.rule = rule = Rule(count, breaks, (powers[0] + right, powers[1] + left))
+        self.rule = rule = ProductRule(count, breaks, (powers[0] + right, powers[1] + left))
         self.omega, self.masses = rule.x**left * rule.rest**right, rule.weights * rule.x**right * rule.rest**left
         self.trials = polynomials(left, right, count, rule.x)
         self.tests = self.trials if left == right else polynomials(right, left, count, rule.x)

@@ -14,7 +14,7 @@ from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.references.jacobi.truncated import Data, Truncated
-from fracsym.references.jacobi.unit_equation import Equation
+from fracsym.references.jacobi.unit_equation import JacobiEquation
 
 COUNTS = (32, 64, 128, 256, 512, 1024, 2048)
 ESTIMATED = "the error of a Jacobi series is estimated from shorter ones"
@@ -37,7 +37,7 @@ def continued(before: Floats, last: Floats, floor: float) -> Floats:
     return np.asarray(_SAFETY * last * max(1, ratio / (1 - ratio)))
 
 
-class Estimate:
+class SeriesEstimate:
     """The longest of three series, with the error that the other two suggest."""
 
     def __init__(self, series: list[Truncated]) -> None:
@@ -72,8 +72,8 @@ class Estimate:
 class Expansion:
     """The series of one equation. Each is summed when it is first needed."""
 
-    def __init__(self, equation: Equation) -> None:
-        self.data, self._series, self._estimates = Data(equation), dict[int, Truncated](), dict[int, Estimate]()
+    def __init__(self, equation: JacobiEquation) -> None:
+        self.data, self._series, self._estimates = Data(equation), dict[int, Truncated](), dict[int, SeriesEstimate]()
 
     @np.errstate(all="ignore")  # the matrix may be singular
     def series(self, count: int) -> Truncated:
@@ -82,15 +82,15 @@ class Expansion:
             self._series[count] = Truncated(self.data, count)
         return self._series[count]
 
-    def _all(self) -> Iterator[Estimate]:
+    def _all(self) -> Iterator[SeriesEstimate]:
         for count in COUNTS[2:]:
             if count not in self._estimates:
-                self._estimates[count] = Estimate([self.series(count // share) for share in (4, 2, 1)])
+                self._estimates[count] = SeriesEstimate([self.series(count // share) for share in (4, 2, 1)])
             yield self._estimates[count]
 
-    def best(self, error: Callable[[Estimate], float], goal: float, most: int = COUNTS[-1]) -> Estimate:
+    def best(self, error: Callable[[SeriesEstimate], float], goal: float, most: int = COUNTS[-1]) -> SeriesEstimate:
         """The shortest whose ``error`` meets the goal, or else the one where it is least."""
-        tried: dict[Estimate, float] = {}
+        tried: dict[SeriesEstimate, float] = {}
         for estimate in self._all():
             before, tried[estimate] = min(tried.values(), default=math.inf), error(estimate)
             is_round_off = tried[estimate] > before / 1.5 and estimate.relative_error(MARGIN) < 1e-11
@@ -100,12 +100,12 @@ class Expansion:
 
 
 @lru_cache(maxsize=8)
-def expansion(equation: Equation) -> Expansion:
+def expansion(equation: JacobiEquation) -> Expansion:
     return Expansion(equation)
 
 
 @lru_cache(maxsize=32)
-def check_unique(equation: Equation) -> None:
+def check_unique(equation: JacobiEquation) -> None:
     """At an eigenvalue the answer to a load is huge, or keeps growing with the number of terms."""
     least = PiecewiseFunction(equation.q, ZERO, ONE).sampled_range[0] if equation.q != 0 else 0
     scale = to_float(equation.scale)

@@ -23,7 +23,7 @@ from fracsym.errors import PrecisionError
 from fracsym.formulas.analysis.pieces import pieces
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.formulas.symbols import x
-from fracsym.references.jacobi.unit_equation import Equation
+from fracsym.references.jacobi.unit_equation import JacobiEquation
 
 _PROBING_BITS = 80
 
@@ -39,7 +39,7 @@ class Enclosed(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def is_provable(equation: Equation) -> bool:
+def is_provable(equation: JacobiEquation) -> bool:
     if equation.q != 0 or not takes_regions(equation.f) or len(pieces(equation.f, ZERO, ONE)) > 1:
         return False
     try:
@@ -56,7 +56,7 @@ def _fit(f: sp.Expr, bits: int) -> Fit | None:
 
 
 @remembered(8)
-def enclosed(equation: Equation, bits: int) -> Enclosed:
+def enclosed(equation: JacobiEquation, bits: int) -> Enclosed:
     """To about 2^−bits of the size of f."""
     if (fit := _fit(equation.f, bits)) is None:
         raise PrecisionError("f has a singularity too near the interval for that many digits")

@@ -9,7 +9,7 @@ from fracsym.arithmetic.work import tell
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.references.jacobi.basis import Basis
 from fracsym.references.jacobi.estimates import COUNTS, continued, digits_left
-from fracsym.references.jacobi.unit_equation import Equation
+from fracsym.references.jacobi.unit_equation import JacobiEquation
 
 
 def estimated_eigenvalues(alpha: sp.Expr, count: int, digits: int) -> tuple[Floats, int]:
@@ -29,7 +29,7 @@ def estimated_eigenvalues(alpha: sp.Expr, count: int, digits: int) -> tuple[Floa
 
 def _ritz_values(alpha: sp.Expr, terms: int) -> Floats:
     """Their reciprocals are those of a bounded matrix, in which even and odd functions do not meet."""
-    basis = Basis(Equation(alpha, alpha / 2, ONE, ZERO, ONE, ZERO), terms, np.array([0.0, 1.0]))
+    basis = Basis(JacobiEquation(alpha, alpha / 2, ONE, ZERO, ONE, ZERO), terms, np.array([0.0, 1.0]))
     scaled = basis.trials * np.sqrt(basis.masses * basis.omega) / np.sqrt(basis.factors[:, None])
     halves = (np.ascontiguousarray(scaled[parity::2]) for parity in (0, 1))
     reciprocals = np.sort(np.concatenate([linalg.eigvalsh(half @ half.T) for half in halves]))[::-1]

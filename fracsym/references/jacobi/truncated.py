@@ -10,8 +10,8 @@ from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.formulas.analysis.terms import ONE, ZERO
-from fracsym.references.jacobi.basis import Basis, Rule, polynomials
-from fracsym.references.jacobi.unit_equation import Equation
+from fracsym.references.jacobi.basis import Basis, ProductRule, polynomials
+from fracsym.references.jacobi.unit_equation import JacobiEquation
 
 _ROUND_OFF = 5e-15
 
@@ -19,7 +19,7 @@ _ROUND_OFF = 5e-15
 class Data:
     """An equation in doubles."""
 
-    def __init__(self, equation: Equation) -> None:
+    def __init__(self, equation: JacobiEquation) -> None:
         self.equation = equation
         self.left, self.right, self.end = map(to_float, (equation.left, equation.right, equation.end))
         self.f, self.q = (PiecewiseFunction(expr, ZERO, ONE) for expr in (equation.f, equation.q))
@@ -86,7 +86,7 @@ class Truncated:
         powers = data.powers[0] + right - 1, data.powers[1] + left - 1
         if min(powers) <= -1:
             return np.full(2, np.nan)
-        rule = Rule(self.count // 2, data.breaks, powers)
+        rule = ProductRule(self.count // 2, data.breaks, powers)
         x, rest = rule.x, rule.rest
         u = data.omega(x, rest) * np.polynomial.chebyshev.chebval(x - rest, self._chebyshev) + data.lift(x, rest)
         load = (rule.sample(data.f) - rule.sample(data.q) * u) * x**right * rest**left

@@ -19,7 +19,7 @@ from fracsym.problem.checks import TYPICAL
 _SMOOTH = 4  # derivatives
 
 
-class Equation(NamedTuple):
+class JacobiEquation(NamedTuple):
     """``end`` is u(1). Then u = ω v + ``end`` · I_x(l, r), since L maps that incomplete Beta function to 0."""
 
     alpha: sp.Expr
@@ -41,9 +41,9 @@ class Equation(NamedTuple):
         return all(difference == 0 for difference in differences)
 
 
-def equation_of(problem: BoundaryValueProblem) -> Equation:
+def equation_of(problem: BoundaryValueProblem) -> JacobiEquation:
     unit = problem.unit
-    return Equation(unit.alpha, unit.exponent, unit.spatial.scale(unit.alpha), unit.f, unit.q, unit.right)
+    return JacobiEquation(unit.alpha, unit.exponent, unit.spatial.scale(unit.alpha), unit.f, unit.q, unit.right)
 
 
 def check_smooth(problem: BoundaryValueProblem) -> None:

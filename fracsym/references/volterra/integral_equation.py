@@ -7,7 +7,7 @@ import sympy as sp
 KERNEL_BOUND = 1.2  # of 1/Γ(α), for 1 < α < 2
 
 
-class Equation(NamedTuple):
+class VolterraEquation(NamedTuple):
     alpha: sp.Expr
     f: sp.Expr
     q: sp.Expr

@@ -16,7 +16,7 @@ from fracsym.arithmetic.precision import working
 from fracsym.arithmetic.work import spend, tell
 from fracsym.errors import FracsymError
 from fracsym.references.volterra.history import CancellationError, History, check_rounding
-from fracsym.references.volterra.integral_equation import Equation
+from fracsym.references.volterra.integral_equation import VolterraEquation
 from fracsym.references.volterra.panels import Panel
 
 RESONANCE = 1e-13
@@ -49,7 +49,7 @@ class Marched(NamedTuple):
     precision: int
 
 
-def marched(equation: Equation, panels: list[Panel], tolerance: arb, size: arb, precision: int) -> Marched:
+def marched(equation: VolterraEquation, panels: list[Panel], tolerance: arb, size: arb, precision: int) -> Marched:
     """The working precision follows the cancellation: a run that meets too much of it starts again."""
     while True:
         with working(precision):
@@ -60,7 +60,7 @@ def marched(equation: Equation, panels: list[Panel], tolerance: arb, size: arb, 
 
 
 class _March:
-    def __init__(self, equation: Equation, panels: list[Panel]) -> None:
+    def __init__(self, equation: VolterraEquation, panels: list[Panel]) -> None:
         self.equation, self.panels = equation, panels
         self.alpha, self.s = Exponent.of(equation.alpha), Exponent.of(equation.s)
         self.rule = PowerRule(self.alpha)

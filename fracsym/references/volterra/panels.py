@@ -19,12 +19,12 @@ from fracsym.arithmetic.fits import Fit, exact_fit, modulus_sum
 from fracsym.arithmetic.power_sums import WHOLE, Exponent, PowerSum
 from fracsym.arithmetic.precision import log2_size, to_exact, two_to, working
 from fracsym.errors import WorkError
-from fracsym.formulas.analysis.cells import Cell, Part, Stretch, size_of
+from fracsym.formulas.analysis.cells import Cell, CellTerm, Stretch, size_of
 from fracsym.formulas.analysis.pieces import Piece, break_points, piece_at, pieces
 from fracsym.formulas.analysis.signs import in_order, sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.formulas.symbols import x
-from fracsym.references.volterra.integral_equation import Equation
+from fracsym.references.volterra.integral_equation import VolterraEquation
 
 _MOST_LOGS = 3  # each costs half the bits again
 _GROWTH = 16  # a panel's series may cancel by about e^16, unless it is cheap all the same
@@ -72,7 +72,7 @@ class _Span:
 class Mesher:
     """``size`` bounds the data: the integral of |f|, the point sources and the boundary value."""
 
-    def __init__(self, equation: Equation, proven: bool) -> None:
+    def __init__(self, equation: VolterraEquation, proven: bool) -> None:
         self.equation, self.proven, self.alpha = equation, proven, to_float(equation.alpha)
         f, q = pieces(equation.f, ZERO, ONE), pieces(equation.q, ZERO, ONE)
         if not takes_regions(equation.f + equation.q):
@@ -142,7 +142,7 @@ class Mesher:
         s = constant(self.equation.s)
         return arb(1) if s >= 0 else width**s / (s + 1) if lo == 0 else constant(lo) ** s
 
-    def _is_affordable(self, q: list[Part], growth: float, q_bits: int, is_alone: bool) -> bool:
+    def _is_affordable(self, q: list[CellTerm], growth: float, q_bits: int, is_alone: bool) -> bool:
         """Whether one long series for a short polynomial q is less work than many panels.
 
         Beside other panels it has a long polynomial for each kind of power, and those are few only for α such as 3/2.
@@ -165,15 +165,15 @@ def _check_work(panels: int, bits: int) -> None:
         )
 
 
-def _described(stretch: Stretch, slot: _Slot, allowed: arb, is_source: bool) -> list[Part] | None:
+def _described(stretch: Stretch, slot: _Slot, allowed: arb, is_source: bool) -> list[CellTerm] | None:
     """The function on the slot, if its error can be brought to ``allowed``: in the mean for f, else everywhere."""
 
-    def modulus(parts: list[Part]) -> arb:
+    def modulus(parts: list[CellTerm]) -> arb:
         sizes = [(part.fit.size + part.fit.error) * (part.mean() if is_source else part.largest()) for part in parts]
         return sum(sizes, arb(0))
 
-    def left_out(parts: list[Part]) -> Part:
-        return Part(WHOLE, 0, Fit(arb_poly(), modulus(parts), arb(0)))
+    def left_out(parts: list[CellTerm]) -> CellTerm:
+        return CellTerm(WHOLE, 0, Fit(arb_poly(), modulus(parts), arb(0)))
 
     cell = Cell(stretch, slot.lo, slot.hi)
     if not cell.error() <= allowed:
@@ -187,16 +187,16 @@ def _described(stretch: Stretch, slot: _Slot, allowed: arb, is_source: bool) -> 
     return None
 
 
-def _largest(parts: list[Part]) -> arb:
+def _largest(parts: list[CellTerm]) -> arb:
     """Bounds the function and its fit."""
     return sum(((part.fit.size + part.fit.error) * part.largest() for part in parts), arb(0)).upper()
 
 
-def _radii(parts: list[Part]) -> arb:
+def _radii(parts: list[CellTerm]) -> arb:
     return sum((exact_fit(part.fit.polynomial).error for part in parts), arb(0))
 
 
-def _as_powers(parts: list[Part], bits: int) -> tuple[PowerSum, arb]:
+def _as_powers(parts: list[CellTerm], bits: int) -> tuple[PowerSum, arb]:
     """With exact coefficients, and its mean error. A logarithm becomes a central difference of powers."""
     found, error = [], arb(0)
     for part in parts:

@@ -20,7 +20,7 @@ from fracsym.formulas.analysis.signs import in_order, sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.formulas.analysis.zeros import zeros
 from fracsym.formulas.symbols import x
-from fracsym.references.volterra.integral_equation import KERNEL_BOUND, Equation
+from fracsym.references.volterra.integral_equation import KERNEL_BOUND, VolterraEquation
 from fracsym.references.volterra.marching import Approximation, Marched
 from fracsym.references.volterra.panels import Panel
 
@@ -46,12 +46,12 @@ def is_nearly_positive(q: sp.Expr) -> bool:
     return not reasons
 
 
-def has_maximum_principle(equation: Equation) -> bool:
+def has_maximum_principle(equation: VolterraEquation) -> bool:
     """Green's function is positive for q ≥ 0 under every condition but Caputo's with u(0) = 0."""
     return sign_of(equation.alpha - 1 - equation.s) >= 0 and is_nearly_positive(equation.q)
 
 
-def growth(equation: Equation, panels: list[Panel]) -> arb:
+def growth(equation: VolterraEquation, panels: list[Panel]) -> arb:
     """Bounds the resolvent kernel, and u_h / max(1, x^s): by the largest |q| or by its integral, whichever is less."""
     with working(64):
         alpha, start = Exponent.of(equation.alpha), Exponent.of(equation.s + 1)
@@ -67,7 +67,7 @@ def q_mass(panels: list[Panel]) -> arb:
 
 
 class Stability:
-    def __init__(self, equation: Equation, panels: list[Panel], size: arb) -> None:
+    def __init__(self, equation: VolterraEquation, panels: list[Panel], size: arb) -> None:
         self.equation, self.panels, self.size, self.q_mass = equation, panels, size, q_mass(panels)
         self.q_error = sum((panel.q_error for panel in panels), arb(0))
         self.f_error = sum((panel.f_error for panel in panels), arb(0))

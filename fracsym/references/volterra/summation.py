@@ -20,7 +20,7 @@ from fracsym.errors import FracsymError, PrecisionError, WorkError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.references.volterra.integral_equation import Equation
+from fracsym.references.volterra.integral_equation import VolterraEquation
 from fracsym.references.volterra.marching import Marched, marched
 from fracsym.references.volterra.panels import Mesher, Panel
 from fracsym.references.volterra.stability import (
@@ -36,7 +36,7 @@ _LEAST_BITS = 72  # rough looks at a solution come before its double values, and
 
 
 class Summed:
-    def __init__(self, equation: Equation, panels: list[Panel], run: Marched, errors: Errors) -> None:
+    def __init__(self, equation: VolterraEquation, panels: list[Panel], run: Marched, errors: Errors) -> None:
         self.precision, self.error = run.precision, errors.remainder
         with working(self.precision):
             self._mu, self._s = run.solution.mu, constant(equation.s)
@@ -60,7 +60,7 @@ class Summed:
             return value - (self._mu * point**self._s if k else 0) + UNIT * self.error
 
 
-def summed(equation: Equation, bits: int) -> Summed:
+def summed(equation: VolterraEquation, bits: int) -> Summed:
     """With errors of about 2^−bits of the data's size. A run serves many points, and somewhat fewer bits."""
     runs, wanted = _runs(equation), max(bits, _LEAST_BITS)
     bits = min((known for known in runs if wanted <= known <= 2 * wanted), default=wanted)
@@ -73,11 +73,11 @@ def summed(equation: Equation, bits: int) -> Summed:
 
 
 @lru_cache(maxsize=8)
-def _runs(equation: Equation) -> dict[int, tuple[Summed, set[str]]]:
+def _runs(equation: VolterraEquation) -> dict[int, tuple[Summed, set[str]]]:
     return {}
 
 
-def _proven_or_estimated(equation: Equation, bits: int) -> Summed:
+def _proven_or_estimated(equation: VolterraEquation, bits: int) -> Summed:
     mesher, rough = _survey(equation)
     of_q = 2 * int(max(log2_size(q_mass(rough)), 0))
     bits += 10 + of_q
@@ -96,7 +96,7 @@ def _proven_or_estimated(equation: Equation, bits: int) -> Summed:
 
 
 @remembered(8)
-def _survey(equation: Equation) -> tuple[Mesher, list[Panel]]:
+def _survey(equation: VolterraEquation) -> tuple[Mesher, list[Panel]]:
     """A rough mesh shows whether the data can be bounded, and how large q is."""
     try:
         with part_of_the_budget(0.7):
@@ -124,9 +124,9 @@ def _run(mesher: Mesher, f_bits: int, q_bits: int, bound: Callable[[Stability, M
         return Summed(equation, panels, run, bound(Stability(equation, panels, mesher.size), run))
 
 
-def equation_of(problem: BoundaryValueProblem) -> Equation:
+def equation_of(problem: BoundaryValueProblem) -> VolterraEquation:
     unit = problem.unit
-    return Equation(unit.alpha, unit.f, unit.q, unit.exponent, unit.right)
+    return VolterraEquation(unit.alpha, unit.f, unit.q, unit.exponent, unit.right)
 
 
 def check_cost(problem: BoundaryValueProblem) -> None:
@@ -146,6 +146,6 @@ def check_well_posed(problem: BoundaryValueProblem) -> None:
 
 
 @lru_cache(maxsize=8)
-def _check_homogeneous(equation: Equation) -> None:
+def _check_homogeneous(equation: VolterraEquation) -> None:
     with bounded(_LEAST_BITS), working(128):
         _run(_survey(equation)[0], _LEAST_BITS, _LEAST_BITS, Stability.assumed)
