@@ -8,7 +8,13 @@ import ast
 from importlib import import_module
 from pathlib import Path
 
+from fracsym import hooks
+
 __version__ = "0.1.0"
+
+hooks.true_solution.hand_in("fracsym.precise.references:true_solution")
+hooks.study_text.hand_in("fracsym.output.study_tables:study_text")
+hooks.study_latex.hand_in("fracsym.output.study_tables:study_display")
 
 _HOMES = {
     alias.name: node.module

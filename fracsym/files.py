@@ -47,7 +47,7 @@ def read_text(path: PathLike) -> str:
 
 
 def decoded(content: bytes, name: str) -> str:
-    """With line ends as \\n, and without what a web page adds: a Markdown fence and no-break spaces.
+    """The text in a file, with line ends as \\n, and without a web page's Markdown fence and no-break spaces.
 
     A byte outside UTF-8 becomes U+FFFD, which is harmless in a comment or title.
     """
@@ -62,7 +62,7 @@ def decoded(content: bytes, name: str) -> str:
 
 
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
-    """All are written beside their places first, and renamed only then."""
+    """Writes all files or none: each is written beside its place first, and they are renamed only then."""
     drafts: dict[Path, Path] = {}
     try:
         for path, content in contents.items():
@@ -85,7 +85,7 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
 
 
 def _followed(path: Path) -> Path | int:
-    """Through its links. It may name an open descriptor, as /dev/stdout does."""
+    """The file that a path leads to through its links; or an open descriptor, as for /dev/stdout."""
     for _ in range(40):
         path = Path(os.path.realpath(path.parent), path.name)
         if path.name.isdigit() and str(path.parent) in ("/dev/fd", f"/proc/{os.getpid()}/fd"):
@@ -97,14 +97,14 @@ def _followed(path: Path) -> Path | int:
 
 
 def _write_to(descriptor: int, data: bytes) -> None:
-    """Opening it anew would empty a file that it appends to."""
+    """Writes to an open descriptor. Opening it anew would empty a file that it appends to."""
     sys.stdout.flush()
     with open(descriptor, "wb", closefd=False) as stream:
         stream.write(data)
 
 
 def _draft(draft: Path, target: Path, data: bytes) -> None:
-    """It has the permissions of the file that it will replace, before it has the data."""
+    """Writes a draft, which gets the permissions of the file that it will replace before it gets the data."""
     if target.exists():
         if not os.access(target, os.W_OK):
             raise OSError(errno.EACCES, os.strerror(errno.EACCES))

@@ -10,26 +10,26 @@
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import hypothesis
 import sympy as sp
 from hypothesis import strategies as st
 from hypothesis.control import current_build_context
 
-from fracsym.convergence.claims import Levels, Orders
+from fracsym.convergence.claims import Orders
 from fracsym.convergence.study import Study
 from fracsym.errors import FracsymError, choice
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.formulas.symbols import Formula, x
-from fracsym.judging.rates import INCONCLUSIVE, PASS
+from fracsym.judging.findings import INCONCLUSIVE, PASS
+from fracsym.outside.functions import SolverFunction
+from fracsym.outside.levels import Levels
 from fracsym.posing.from_equation import from_equation
-from fracsym.posing.problem import Problem
+from fracsym.posing.problem import DomainArgument, Problem
 from fracsym.posing.shapes import Shapes
 from fracsym.posing.shorthand import from_shorthand
-from fracsym.problem.base import Posed
 from fracsym.problem.spatial import CONDITIONS, DIRICHLET, MIXED
-from fracsym.verifying.verification import Solver, verify
+from fracsym.verifying.verification import verify
 
 __all__ = ["assert_converges", "manufactured_problems", "orders", "potentials", "problems", "sources"]
 
@@ -41,7 +41,18 @@ _SMOOTH = st.sampled_from([sp.S.One, x, x * (1 - x), x**2, 1 - x, x**3, sp.exp(x
 
 
 def orders(low: Formula = "1.05", high: Formula = "1.95") -> st.SearchStrategy[sp.Expr]:
-    """Rational orders from ``low`` to ``high``: the two, and the hundredths between them."""
+    """A strategy for rational orders α.
+
+    Parameters
+    ----------
+    low, high : formula
+        The least and the greatest order, between 1 and 2.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws those two, and the hundredths between them.
+    """
     least, most = read_real(low, "low"), read_real(high, "high")
     if not 1 < least <= most < 2:
         raise FracsymError(f"orders need 1 < low <= high < 2, not {least} and {most}")
@@ -50,14 +61,36 @@ def orders(low: Formula = "1.05", high: Formula = "1.95") -> st.SearchStrategy[s
 
 
 def sources(*, smooth: bool = False) -> st.SearchStrategy[sp.Expr]:
-    """Integrable f that are not zero. Unless ``smooth``, they may have jumps, kinks and a singularity at 0."""
+    """A strategy for sources f.
+
+    Parameters
+    ----------
+    smooth : bool
+        Whether to leave out jumps, kinks and a singularity at 0.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws integrable formulas in x that are not zero.
+    """
     powers = st.sampled_from([x ** sp.Rational(power) for power in ("1/2", "-1/4", "1/3", "3/2", "-2/5")])
     shapes = _SMOOTH if smooth else st.one_of(_SMOOTH, _rough(), powers)
     return _sums(st.builds(sp.Mul, _SIGNS, _WEIGHTS, shapes), 3).filter(lambda f: sp.expand(f) != 0)
 
 
 def potentials(*, smooth: bool = False) -> st.SearchStrategy[sp.Expr]:
-    """Bounded q ≥ −1/2, for which the problem is well posed at any order and under either condition."""
+    """A strategy for potentials q.
+
+    Parameters
+    ----------
+    smooth : bool
+        Whether to leave out jumps, kinks and roots.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws bounded q ≥ −1/2, for which the problem is well posed at any order and under either condition.
+    """
     shapes = _SMOOTH if smooth else st.one_of(_SMOOTH, _rough(), st.just(sp.sqrt(x)))
     positive = _sums(st.builds(sp.Mul, _WEIGHTS, shapes), 2)
     return st.one_of(st.just(sp.S.Zero), positive, positive.map(lambda q: q - sp.S.Half))
@@ -71,7 +104,22 @@ def problems(
     alpha: st.SearchStrategy[sp.Expr] | None = None,
     smooth: bool = False,
 ) -> Problem:
-    """Well-posed problems, under either boundary condition unless ``bc`` names one. ``alpha`` is a strategy."""
+    """A strategy for boundary value problems with a given f.
+
+    Parameters
+    ----------
+    bc : str, optional
+        "dirichlet" or "mixed". By default either is drawn.
+    alpha : hypothesis.strategies.SearchStrategy, optional
+        The orders. By default they are those of ``orders()``.
+    smooth : bool
+        Whether f and q have to be smooth.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws well-posed problems.
+    """
     order, condition = _frame(draw, bc, alpha)
     return Problem(order, draw(sources(smooth=smooth)), draw(potentials(smooth=smooth)), condition)
 
@@ -84,14 +132,29 @@ def manufactured_problems(
     alpha: st.SearchStrategy[sp.Expr] | None = None,
     smooth: bool = False,
     equation: str | Sequence[str] | None = None,
-    domain: Mapping[str, Any] | None = None,
-    let: Mapping[str, Any] | None = None,
+    domain: DomainArgument | None = None,
+    let: Mapping[str, Formula | st.SearchStrategy[Formula]] | None = None,
     unknowns: Sequence[str] = ("u",),
-) -> Any:
-    """Problems that know their u, which vanishes at 1. Unless ``smooth``, it has the singular term x^s.
+) -> Problem:
+    """A strategy for problems with a chosen u.
 
-    For an ``equation``, u vanishes on the boundary, and unless ``smooth`` it is as rough as the equation's solutions
-    are. ``let`` may hold strategies, and a system names its ``unknowns``.
+    Parameters
+    ----------
+    bc, alpha
+        As in ``problems``.
+    smooth : bool
+        Whether u is smooth. Otherwise it is as rough as the solutions of its equation are.
+    equation, domain
+        As in ``manufacture``. Without an equation, boundary value problems are drawn.
+    let : mapping
+        The values of the names in the equation. Each may be a strategy.
+    unknowns : sequence of str
+        The names of the unknowns of a system.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws problems whose u vanishes on the boundary, except at a under the mixed condition.
     """
     if equation is not None:
         given = {**(let or {}), **({} if alpha is None else {"alpha": alpha})}
@@ -102,13 +165,14 @@ def manufactured_problems(
     order, condition = _frame(draw, bc, alpha)
     u = draw(_WEIGHTS) * x ** draw(st.integers(4, 6)) * (1 - x) ** draw(st.integers(1, 3))
     if not smooth:
-        u += draw(_SIGNS) * draw(_WEIGHTS) * (x ** (order - 1 - int(condition == MIXED)) - x**2)
+        power = order - 2 if condition == MIXED else order - 1
+        u += draw(_SIGNS) * draw(_WEIGHTS) * (x**power - x**2)
     return from_shorthand(u, alpha=order, q=draw(potentials(smooth=True)), bc=condition)
 
 
 def assert_converges(
-    problem: Posed,
-    solver: Solver,
+    problem: Problem,
+    solver: SolverFunction,
     order: Orders = None,
     levels: Levels = None,
     *,
@@ -116,10 +180,20 @@ def assert_converges(
     of: str = "u",
     diagnose: bool = True,
 ) -> Study:
-    """Raises AssertionError, with the study, unless the verdict is "pass".
+    """Runs ``verify``, and raises AssertionError unless the verdict is "pass".
 
     Inside a Hypothesis test an inconclusive example is discarded: it counts neither way. Only the last example,
     which is the shrunk one, is diagnosed.
+
+    Parameters
+    ----------
+    problem, solver, order, levels, norm, of, diagnose
+        As in ``verify``.
+
+    Returns
+    -------
+    Study
+        The study that has passed.
     """
     __tracebackhide__ = True
     is_last = not hypothesis.currently_in_test_context() or current_build_context().is_final

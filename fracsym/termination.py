@@ -11,7 +11,7 @@ _pending: list[Callable[[], object]] = []
 
 @contextlib.contextmanager
 def undone_by(undo: Callable[[], object]) -> Iterator[None]:
-    """Calls it at the end of the block, however that comes."""
+    """A block at whose end ``undo`` is called, however that end comes."""
     _pending.append(undo)
     try:
         yield
@@ -21,8 +21,10 @@ def undone_by(undo: Callable[[], object]) -> Iterator[None]:
 
 
 def handle_signals() -> None:
-    """For the command's own processes. A signal that is ignored, as under nohup, stays so."""
-    for name in ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ():
+    """Has the command's own process clean up on a signal. One that is ignored, as under nohup, stays so."""
+    if threading.current_thread() is not threading.main_thread():
+        return
+    for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), _end)
 

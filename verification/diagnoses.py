@@ -55,7 +55,7 @@ def result(index: int) -> Result:
     study = verify(problem, timed, order=case.order, of=case.of)
     own, found = time.perf_counter() - start - sum(seconds.values()), outcome(study, case.solves)
     off = deviation(study, case.solves) if case.solves and found == NAMED else 0
-    solves = "; ".join(f"`{row}`" for row in study._solved_rows())
+    solves = "; ".join(f"`{row}`" for row in study.solved_rows)
     return Result(case.name, study.verdict, found, solves, off, seconds[False] / seconds[True], own)
 
 

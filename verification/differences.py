@@ -47,7 +47,7 @@ def _twin(cell: Cell) -> tuple[float, float]:
 
 
 def _against_fine_mesh(cell: Cell) -> tuple[float, float]:
-    coarse, fine = (fs.solve(cell.row.setting.problem(), 2**k).mu or 0.0 for k in (cell.k, 12))
+    coarse, fine = (fs.solve(cell.row.setting.problem(), 2**k).strengths[0] for k in (cell.k, 12))
     return cell.printed, abs(coarse - fine)
 
 

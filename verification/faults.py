@@ -15,8 +15,8 @@ from fracsym.convergence.study import Study
 from fracsym.fem.assembly import Assembler, System
 from fracsym.fem.mesh import uniform
 from fracsym.fem.toeplitz import stiffness_matrix
+from fracsym.outside.functions import SolverFunction
 from fracsym.posing.shorthand import from_shorthand
-from fracsym.verifying.verification import Solver
 from verification.schemes import grunwald_weights, shifted_grunwald, unchanged, weighted_shifted
 
 
@@ -29,7 +29,7 @@ class Reconstruction:
 
     def __call__(self, problem: fs.Problem, n: int) -> SimpleNamespace:
         alpha, mesh = float(problem.alpha), uniform(n)
-        system = self.system(Assembler(problem, reconstruct=True)(mesh), problem)
+        system = self.system(Assembler(problem.require_standard_form("the engine"), reconstruct=True)(mesh), problem)
         matrix = np.array(self.stiffness(stiffness_matrix(alpha, n), alpha), dtype=float)
         system.add_lower_order(matrix)
         regular = np.pad(linalg.solve(matrix, system.load[1:-1]), 1)
@@ -39,8 +39,8 @@ class Reconstruction:
 class Fault(NamedTuple):
     name: str
     problem: str
-    sound: Solver
-    faulty: Solver
+    sound: SolverFunction
+    faulty: SolverFunction
     order: float | None
     solves: str | None = None  # the equation that the fault amounts to
 

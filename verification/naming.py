@@ -10,11 +10,12 @@ import sympy as sp
 
 from fracsym.calculus.operators.operator import Operator
 from fracsym.convergence.study import Study
-from fracsym.diagnosis.terms import terms_of
-from fracsym.posing.equation_text import read_equation, read_names
+from fracsym.outside.functions import SolverFunction
+from fracsym.posing.equation_text import read_equation
 from fracsym.posing.from_equation import from_equation
-from fracsym.problem.base import Posed
-from fracsym.verifying.verification import Solver
+from fracsym.posing.names import read_names
+from fracsym.posing.problem import Problem
+from fracsym.problem.equation_terms import terms_of
 
 Rows = str | Sequence[str]
 TOLERANCE = 0.005
@@ -25,14 +26,14 @@ class Case(NamedTuple):
     """A faulty solver, and the equation that it ``solves`` if the fault amounts to one."""
 
     name: str
-    problem: Callable[[], Posed]
-    solver: Solver
+    problem: Callable[[], Problem]
+    solver: SolverFunction
     solves: Rows | None
     order: Any = None
     of: str = "u"
 
 
-def posed(u: Any, equation: Rows, domain: Any = None, **let: str) -> Callable[[], Posed]:
+def posed(u: Any, equation: Rows, domain: Any = None, **let: str) -> Callable[[], Problem]:
     return partial(from_equation, u, equation, domain, let)
 
 
@@ -45,7 +46,7 @@ def outcome(study: Study, due: Rows | None) -> str:
 
 def deviation(study: Study, due: Rows) -> float:
     """The largest relative error of a coefficient or an order; infinite if the terms differ."""
-    found, wanted = (_numbers(study, rows) for rows in (study._solved_rows(), [due] if isinstance(due, str) else due))
+    found, wanted = (_numbers(study, rows) for rows in (study.solved_rows, [due] if isinstance(due, str) else due))
     if {key: len(own) for key, own in found.items()} != {key: len(own) for key, own in wanted.items()}:
         return math.inf
     return max(abs(a / b - 1) for key in wanted for a, b in zip(found[key], wanted[key], strict=True))

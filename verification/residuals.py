@@ -8,6 +8,7 @@ import mpmath
 import sympy as sp
 
 import fracsym as fs
+from fracsym import Exact
 from fracsym.arithmetic.digits import Approximator
 from fracsym.arithmetic.precision import from_mpmath, published
 
@@ -46,10 +47,13 @@ def residual(case: Case) -> float:
     context.dps = DIGITS + 8
     reference = fs.reference(problem, DIGITS + 5)
     # The quadrature needs u to a fixed absolute error, also where it vanishes.
-    values = Approximator(reference.forms.u, 126)
+    values = Approximator(Exact(problem, for_numbers=True).u, 126)
     u = cache(lambda at: context.convert(published(values({fs.x: from_mpmath(at).real}, floor=-126), 140)))
     f, q = (_with_mpmath(expr, context) for expr in (problem.f, problem.q))
-    alpha, s, right = (context.mpf(sp.N(value, 50)) for value in (problem.alpha, problem.exponent, problem.right))
+    alpha, s, right = (
+        context.mpf(sp.N(value, 50))
+        for value in (problem.alpha, problem.require_standard_form("s").exponent, problem.right)
+    )
     found = []
     for end, expected in (("1/5", context.convert(reference.u("1/5"))), ("1", right)):
         point = context.mpf(end)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from fracsym.convergence.claims import claimed_in
 from fracsym.convergence.study import Study
 from verification import outside_code
 from verification.markdown import Page, table
@@ -21,7 +22,7 @@ def _rates(study: Study) -> str:
 
 
 def _claim(study: Study) -> str:
-    claims = {name: study._claimed_in(name) for name in ("space", "time") if name in study.rates}
+    claims = {name: claimed_in(study.order, name) for name in ("space", "time") if name in study.rates}
     return ", ".join(f"{name} {order:.3g}" for name, order in claims.items())
 
 

@@ -22,6 +22,7 @@ class _Budget:
 
 _budget: ContextVar[_Budget | None] = ContextVar("budget", default=None)
 listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+stage_listener: ContextVar[Callable[[str], None] | None] = ContextVar("stage_listener", default=None)
 
 
 class bounded:
@@ -67,6 +68,23 @@ def spend(steps: float) -> None:
             raise WorkError(
                 f"it would take too long: the limit on work is {budget.limit:.2g} steps for one value at these digits"
             )
+
+
+def announce(stage: str) -> None:
+    """Reports that a new stage of the work begins. ``tell`` reports the progress within it."""
+    if listen := stage_listener.get():
+        listen(stage)
+
+
+@contextmanager
+def one_stage(stage: str) -> Iterator[None]:
+    """A block that is announced as one stage. The stages within it are told as its progress."""
+    announce(stage)
+    token = stage_listener.set(tell)
+    try:
+        yield
+    finally:
+        stage_listener.reset(token)
 
 
 def tell(progress: str) -> None:

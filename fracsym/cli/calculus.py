@@ -9,6 +9,7 @@ import fracsym as fs
 from fracsym.cli import options, printing
 from fracsym.cli.options import AnyDigits, At, Digits, Json, Latex
 from fracsym.errors import FracsymError
+from fracsym.formulas.reading.lists import listed
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -100,7 +101,7 @@ def eigenvalues(
     from fracsym.calculus.fractional import read_interval
     from fracsym.formulas.reading.inputs import read_real
     from fracsym.precise.eigenvalues import spectrum
-    from fracsym.precise.values import decimal
+    from fracsym.precise.reference import decimal
 
     order, (a, b) = read_real(alpha, "alpha"), read_interval(options.interval_ends(interval))
     wanted = None if digits is None else options.whole(digits, "digits")
@@ -145,7 +146,7 @@ def _show(
     from fracsym.formulas import typeset
     from fracsym.formulas.reading.inputs import read
     from fracsym.formulas.symbols import named
-    from fracsym.precise.values import decimal
+    from fracsym.precise.reference import decimal
 
     count = limits.digit_count(options.whole(digits, "digits"))
     function, order, lo, hi = (
@@ -160,7 +161,7 @@ def _show(
             raise FracsymError(f"the point {point} lies outside the interval [{lo}, {hi}]; --interval sets it")
         return decimal(fs.evaluate(result, {variable: point}, count), count)
 
-    points = printing.Points(options.listed(at))
+    points = printing.AskedPoints(listed(at))
     with printing.progress("evaluating"):
         values = points.each(value)
     if json:

@@ -3,14 +3,18 @@
 import functools
 import inspect
 import re
-from collections.abc import Callable
-from typing import Annotated, Any, TypeAlias
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
 from fracsym.errors import FracsymError
+from fracsym.formulas.reading.lists import listed
 
-Stated: TypeAlias = dict[str, Any]
+if TYPE_CHECKING:
+    from fracsym.posing.problem import Problem
+
+Stated: TypeAlias = dict[str, object]  # the arguments of a problem, by name
 REFUSED = 2
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -34,7 +38,8 @@ _PROBLEM_OPTIONS = {
     "q": ("FORMULA", "The potential; 0 by default."),
     "bc": ("NAME", "dirichlet (default) or mixed."),
     "u": ("FORMULA", "A solution to manufacture f from, instead of --f; in a system, NAME=FORMULA for each."),
-    "equation": ("TEXT", 'With --u: any equation, as in "caputo(u,t,a) = u_xx + f"; repeat it for a system.'),
+    "equation": ("TEXT", 'An equation, as in "caputo(u,t,a) = u_xx + f"; repeat it for a system.'),
+    "condition": ("TEXT", 'With --equation and no --u: a condition, as in "u(0) = 0"; repeat it for each.'),
     "domain": ("V=A:B", "With --equation: the interval of a variable, 0:1 by default; or ball=RADIUS."),
     "let": ("NAME=VALUE", "With --equation: the value of a name."),
     "family": ("NAME", "A ready u: smooth, singular, regularity or kink."),
@@ -51,7 +56,7 @@ _PROBLEM_OPTIONS = {
     "time_order": ("NUMBER", "With --u in x and t: the order in time; Caputo's unless whole."),
     "duration": ("NUMBER", "With --u in x and t: the last time; 1 by default."),
 }
-_REPEATED = ("u", "equation", "domain", "let")
+_REPEATED = ("u", "equation", "condition", "domain", "let")
 
 
 def with_problem_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -71,84 +76,96 @@ def with_problem_options(command: Callable[..., None]) -> Callable[..., None]:
     own = [part.replace(kind=part.KEYWORD_ONLY) for part in list(inspect.signature(command).parameters.values())[1:]]
 
     @functools.wraps(command)
-    def wrapped(**given: Any) -> None:
-        flags = {name: value for name in _PROBLEM_OPTIONS if (value := given.pop(name)) not in (None, [], ())}
-        command(_stated(flags), **given)
+    def wrapped(**given: str | list[str] | None) -> None:
+        flags = {name: given.pop(name) for name in _PROBLEM_OPTIONS}
+        single = {name: value for name, value in flags.items() if isinstance(value, str)}
+        repeated = {name: list(value) for name, value in flags.items() if value and name in _REPEATED}
+        command(_stated(single, repeated), **given)
 
     wrapped.__signature__ = inspect.Signature([*added, *own])  # type: ignore[attr-defined]
     wrapped.__annotations__ = {part.name: part.annotation for part in (*added, *own)}
     return wrapped
 
 
-def _stated(flags: Stated) -> Stated:
-    base: Stated = {}
-    if "problem" in flags and "example" in flags:
+def _stated(single: dict[str, str], repeated: Mapping[str, list[str]]) -> Stated:
+    """The arguments of a problem file or an example, with the flags in the place of those that they repeat."""
+    stated = _ready_arguments(single.pop("problem", None), single.pop("example", None))
+    takes_lists = "equation" in stated or "equation" in repeated
+    if "let" in repeated and "alpha" in _assigned("let", repeated["let"]):
+        stated.pop("alpha", None)
+    stated |= single
+    if "interval" in single:
+        stated["interval"] = interval_ends(single["interval"])
+    for name, texts in repeated.items():
+        if name == "condition":
+            stated["conditions"] = texts
+        elif name in ("u", "equation"):
+            stated[name] = texts if takes_lists and len(texts) > 1 else texts[-1]
+        else:
+            from fracsym.posing.names import assignments
+
+            # Names that the flags leave out keep the values that a file gave them.
+            stated[name] = assignments(stated.get(name, {}), name) | _assigned(name, texts)
+    return stated
+
+
+def _ready_arguments(file: str | None, name: str | None) -> Stated:
+    if file is not None and name is not None:
         raise FracsymError("give either --problem or --example")
-    if "problem" in flags:
+    if file is not None:
         from fracsym.output.problem_file import read_arguments
 
-        base = read_arguments(flags.pop("problem"))
-    if "example" in flags:
+        return read_arguments(file)
+    if name is not None:
         from fracsym.posing.examples import example
 
-        base = example(flags.pop("example"))
-    if "interval" in flags:
-        flags["interval"] = interval_ends(flags["interval"])
-    is_general = "equation" in base | flags
-    for name in flags.keys() & {"u", "equation"}:
-        flags[name] = flags[name] if is_general and len(flags[name]) > 1 else flags[name][-1]
-    if flags.keys() & {"let", "domain"}:
-        flags |= _by_name(base, flags)
-        if "alpha" in flags.get("let", ()):
-            base.pop("alpha", None)
-    return base | flags
+        return example(name)
+    return {}
 
 
-def _by_name(base: Stated, flags: Stated) -> Stated:
-    """Names that the flags leave out keep the values that a file gave them."""
-    from fracsym.posing.equation_text import assignments
+def _assigned(flag: str, texts: list[str]) -> dict[str, object]:
+    """The values that --let or --domain gives, by name. One flag may hold several, with commas."""
+    from fracsym.posing.names import VARIABLES_BY_NAME, assignments
 
-    merged = {}
-    for key in flags.keys() & {"let", "domain"}:
-        texts = listed(flags[key]) if all("=" in text for text in listed(flags[key])) else flags[key]
-        given = assignments(texts, f"--{key}")
-        if key == "domain":
-            given = {name: interval_ends(text) if name in tuple("xyzt") else text for name, text in given.items()}
-        merged[key] = assignments(base.get(key, {}), key) | given
-    return merged
+    has_only_pairs = all("=" in text for text in listed(texts))
+    values = assignments(listed(texts) if has_only_pairs else texts, f"--{flag}")
+    if flag == "domain":
+        values |= {name: interval_ends(str(values[name])) for name in values if name in VARIABLES_BY_NAME}
+    return values
+
+
+def let_of(stated: Stated) -> dict[str, object]:
+    let = stated.get("let")
+    return let if isinstance(let, dict) else {}
 
 
 def swept_name(stated: Stated) -> str | None:
     """The name whose value is written FROM:TO:STEP."""
-    let = stated.get("let") if isinstance(stated.get("let"), dict) else {}
-    names = [
-        name
-        for name, value in {"alpha": stated.get("alpha"), **(let or {})}.items()
-        if re.fullmatch(r"[^?\[]*:[^?\[]*", str(value))
-    ]
+    values = {"alpha": stated.get("alpha"), **let_of(stated)}
+    names = [name for name, value in values.items() if re.fullmatch(r"[^?\[]*:[^?\[]*", str(value))]
     if len(names) > 1:
         raise FracsymError(f"a sweep runs over one name, not over {' and '.join(names)}")
     return names[0] if names else None
 
 
 def with_symbolic_order(stated: Stated) -> Stated:
-    return stated if "equation" in stated else {"alpha": "alpha"} | stated
+    return stated if "equation" in stated else {"alpha": "alpha", **stated}
 
 
-def problem_of(stated: Stated, **family_options: str | None) -> Any:
-    from fracsym.output.problem_file import problem_from
-    from fracsym.posing.families import family
+def problem_of(stated: Stated, **family_options: str | None) -> "Problem":
+    from fracsym.posing.arguments import problem_from
+    from fracsym.posing.families import family_member
 
     if "family" not in stated:
         if any(value is not None for value in family_options.values()):
             raise FracsymError("--strength, --power and --at go with --family")
         return problem_from(stated)
-    if stated.keys() & {"equation", "domain", "let"}:
+    if stated.keys() & {"equation", "conditions", "domain", "let"}:
         raise FracsymError("--family is for the boundary value problem; with --equation, give --u or an --example")
     if stated.keys() & {"u", "f", "right"} or "alpha" not in stated:
         raise FracsymError("--family needs --alpha, and sets u, f and the right boundary value itself")
     others = {name: value for name, value in stated.items() if name != "family"}
-    return family(stated["family"], **others, **family_options)
+    return family_member(stated["family"], **others, **family_options)
 
 
 def interval_ends(text: str) -> list[str]:
@@ -158,19 +175,8 @@ def interval_ends(text: str) -> list[str]:
     return ends
 
 
-def listed(texts: list[str] | None) -> list[str]:
-    """The items of options that were repeated, or that hold commas outside brackets."""
-    items: list[str] = []
-    for text in texts or []:
-        depth = 0
-        for part in text.split(","):
-            items.append(f"{items.pop()},{part}" if depth else part.strip())
-            depth += sum(map(part.count, "([")) - sum(map(part.count, ")]"))
-    return items
-
-
 def whole(text: str, what: str) -> int:
-    """Also 1e3 and 2^10."""
+    """A whole number, which may be written like 1e3 or 2^10."""
     from fracsym.formulas.reading.inputs import read_real
 
     number = read_real(text, what)

@@ -6,26 +6,28 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fracsym.errors import FracsymError
 from fracsym.files import as_path, write_files
 
 if TYPE_CHECKING:
-    from fracsym.problem.base import Posed
+    import sympy as sp
+
+    from fracsym.posing.problem import Problem
 
 _PATIENCE = 2.0
 _LINE_EVERY = 5.0  # seconds, where the progress goes to a file
 
 
-def show(problem: "Posed", lines: Iterable[str], notes: Iterable[str] = ()) -> None:
-    """The problem as it was understood, then the result."""
+def show(problem: "Problem", lines: Iterable[str], notes: Iterable[str] = ()) -> None:
+    """Prints the problem as it was understood, then the result."""
     text = "\n".join([str(problem), "", *lines, *(f"note: {note}" for note in notes)])
     untold = [line for line in unproven() if line.removeprefix("unproven: ") not in text]  # a study has it as a note
     print("\n".join([text, *untold]).rstrip())
 
 
-def show_json(kind: str, problem: "Posed | None", content: dict[str, Any]) -> None:
+def show_json(kind: str, problem: "Problem | None", content: dict[str, object]) -> None:
     from fracsym.output.versions import json_text
 
     print(json_text(kind, content if problem is None else {"problem": problem.arguments(), **content}), end="")
@@ -35,7 +37,7 @@ def with_doubts(command: Callable[..., None]) -> Callable[..., None]:
     """Collects what a command does not prove, in place of Python's warnings. The printers here show it."""
 
     @functools.wraps(command)
-    def wrapped(*stated: Any, **given: Any) -> None:
+    def wrapped(*stated: object, **given: object) -> None:
         from fracsym.arithmetic.doubts import collecting
 
         with collecting():
@@ -51,15 +53,15 @@ def unproven() -> list[str]:
     return [f"unproven: {explanation(so_far())}"] if so_far() else []
 
 
-def proof() -> dict[str, Any]:
-    """The same for JSON."""
+def proof() -> dict[str, object]:
+    """The keys of a JSON result that say whether its digits are proven."""
     from fracsym.arithmetic.doubts import so_far
 
     return {"proven": not so_far(), "unproven": so_far()}
 
 
-def deliver(problem: "Posed", text: str, output: str | None) -> None:
-    """Text for a file or a pipe. The problem is echoed beside it."""
+def deliver(problem: "Problem", text: str, output: str | None) -> None:
+    """Writes text to a file or a pipe, and echoes the problem beside it."""
     print("\n".join([str(problem), *(f"note: {note}" for note in problem.notes), *unproven()]), file=sys.stderr)
     if output is None:
         print(text, end="")
@@ -74,9 +76,12 @@ def save(contents: dict[str, str | bytes]) -> None:
 
 
 class Progress:
-    """``stage`` says what is being done. It is shown only if the run is long."""
+    """The ``stage`` of the work, with a ``detail``. They are shown only if the run is long."""
 
     def __init__(self, stage: str) -> None:
+        self.stage, self.detail = stage, ""
+
+    def begin(self, stage: str) -> None:
         self.stage, self.detail = stage, ""
 
     def hear(self, detail: str) -> None:
@@ -85,7 +90,7 @@ class Progress:
 
 @contextlib.contextmanager
 def progress(stage: str) -> Iterator[Progress]:
-    from fracsym.arithmetic.work import listener
+    from fracsym.arithmetic.work import listener, stage_listener
 
     state, finished, start = Progress(stage), threading.Event(), time.monotonic()
 
@@ -116,23 +121,24 @@ def progress(stage: str) -> Iterator[Progress]:
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
-    listening = listener.set(state.hear)
+    listening, following = listener.set(state.hear), stage_listener.set(state.begin)
     try:
         yield state
     finally:
         listener.reset(listening)
+        stage_listener.reset(following)
         finished.set()
         watcher.join()
 
 
-class Points:
-    """Those of --at. One that has no value does not keep the others from being printed."""
+class AskedPoints:
+    """The points of --at. One that has no value does not keep the others from being printed."""
 
     def __init__(self, texts: list[str]) -> None:
         self.texts, self.errors = texts, dict[int, str]()
 
-    def each(self, value: Callable[[Any], str]) -> list[str | None]:
-        """``value`` takes the point as a number. The error is raised if no point has a value."""
+    def each(self, value: Callable[["sp.Expr"], str]) -> list[str | None]:
+        """The text that ``value`` gives for each point, or None. If no point has one, the errors are raised."""
         from fracsym.formulas.reading.inputs import read_real
 
         found: list[str | None] = [None] * len(self.texts)

@@ -1,7 +1,7 @@
 """The commands that give a problem's solution: exact, to many digits, by finite elements, or manufactured."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,6 +10,10 @@ from fracsym.cli import options, printing
 from fracsym.cli.options import AnyDigits, At, Grading, Json, Latex, Method, Output, Stated, To
 from fracsym.errors import FracsymError
 from fracsym.files import as_path
+from fracsym.formulas.reading.lists import listed
+
+if TYPE_CHECKING:
+    import sympy as sp
 
 
 def exact(stated: Stated, json: Json = False, latex: Latex = False, to: To = None, output: Output = None) -> None:
@@ -27,8 +31,8 @@ def exact(stated: Stated, json: Json = False, latex: Latex = False, to: To = Non
         forms = fs.exact(problem)
         if json:
             content = {
-                **forms._lines(latex=False),
-                "latex": forms._lines(latex=True),
+                **forms.formula_texts(latex=False),
+                "latex": forms.formula_texts(latex=True),
                 "notes": forms.notes,
                 **printing.proof(),
             }
@@ -44,20 +48,17 @@ def reference(stated: Stated, at: At = None, digits: AnyDigits = None, json: Jso
     """Give mu, c0, u and its regular part with every digit right: 50, or as many as can be had.
 
     \b
-    Example:
+    Examples:
       fracsym reference --alpha 3/2 --f 1 --q -20 --at 7/10 --digits 40
+      fracsym reference --equation "-rl(u,x,3/2) + x*u = 1" --condition "u(0) = u(1) = 0" --at 1/2
     """
     count, problem = None if digits is None else options.whole(digits, "digits"), options.problem_of(stated)
-    points = printing.Points(options.listed(at))
+    points = printing.AskedPoints(listed(at))
     with printing.progress("summing the series"):
         result = fs.reference(problem, count)
-        if not (points.texts or problem.is_plain):
-            raise FracsymError("this problem has no mu or c0; give points with --at")
-        names = ["u", "regular"] if problem.has_splitting else ["u"]
-        values = {name: points.each(partial(_text_at, result, name)) for name in names}
-        constants = result._constants()
-        if not (points.texts or constants):
-            constants = {f"mu{end}": str(known) for end, known in enumerate(result._strengths())}
+        values = {name: points.each(partial(_text_at, result, name)) for name in result.function_names}
+        known = result.constants() if points.texts else result.summary()
+        constants = {name: str(value) for name, value in known.items()}
     if json:
         content = {
             "digits": result.digits,
@@ -74,8 +75,8 @@ def reference(stated: Stated, at: At = None, digits: AnyDigits = None, json: Jso
     points.refuse_the_rest()
 
 
-def _text_at(result: Any, name: str, point: Any) -> str:
-    return str(result._known(name, [point])[0])
+def _text_at(result: "fs.Reference", name: str, point: "sp.Expr") -> str:
+    return str(result.known_values(name, [point])[0])
 
 
 def solve(
@@ -96,14 +97,15 @@ def solve(
     """
     from fracsym.arithmetic.digits import to_float
     from fracsym.formulas.reading.inputs import read_real
+    from fracsym.output.solution_table import solution_csv
     from fracsym.output.study_file import nullable
-    from fracsym.output.tables import solution_csv
 
     size, problem = options.whole(n, "n"), options.problem_of(stated)
     with printing.progress(f"solving on {size} elements"):
         solution = fs.solve(problem, size, method, grading or 1)
-    asked = [read_real(point, "the point") for point in options.listed(at)]
-    points = [to_float(point) for point in asked or [problem.interval[0] + problem.length * k / 10 for k in range(11)]]
+    asked = [read_real(point, "the point") for point in listed(at)]
+    a, b = problem.interval
+    points = [to_float(point) for point in asked or [a + (b - a) * k / 10 for k in range(11)]]
     values = solution(points)
     files: dict[str, str | bytes] = {} if csv is None else {csv: solution_csv(solution)}
     if plot is not None:
@@ -126,7 +128,8 @@ def solve(
         printing.show_json("solution", problem, content)
         return
     lines = [f"finite element values on {size} elements; `fracsym verify` measures their error"]
-    lines += [] if solution.mu is None else [f"mu_h = {solution._strengths_text}"]
+    if solution.mu is not None:
+        lines.append(f"mu_h = {solution.strengths_text}")
     lines += [f"u_h({point:.12g}) = {value:.10g}" for point, value in zip(points, values, strict=True)]
     printing.show(problem, lines, solution.notes)
 
@@ -154,6 +157,7 @@ def manufacture(
     """
     from fracsym.output.problem_file import problem_text
     from fracsym.posing.residuals import ResidualError
+    from fracsym.problem import echo
 
     if not stated.keys() & {"u", "family"}:
         raise FracsymError("give --u or --family; f and the boundary values follow from it")
@@ -168,29 +172,33 @@ def manufacture(
         raise typer.Exit(1) from None
     exported = _exported(problem, to, output, json)
     printing.save({} if save is None else {save: problem_text(problem)})
-    is_question = bool(problem.equation.questions)
+    is_question = bool(problem.equation.rows_without_source)
     if json:
         printing.show_json("manufactured", problem, _facts(problem) | ({"holds": True} if is_question else {}))
     elif not exported:
-        lines = [*(problem.latex_lines() if latex else []), *["pass: u solves the equation"] * is_question]
+        lines = echo.latex_lines(problem) if latex else []
+        if is_question:
+            lines.append("pass: u solves the equation")
         printing.show(problem, lines, problem.notes)
 
 
-def _facts(problem: Any) -> dict[str, Any]:
-    sources = list(map(str, problem.each(problem.f)))
-    boundary = {datum.label: datum.shown for datum in problem.boundary_values()}
-    return {
-        "f": sources if problem.equation.is_system else sources[0],
-        **({"right": str(problem.right)} if hasattr(problem, "right") else {}),
+def _facts(problem: "fs.Problem") -> dict[str, object]:
+    """The keys of a manufactured problem in JSON."""
+    sources = list(map(str, problem.source_formulas))
+    facts: dict[str, object] = {"f": sources if problem.equation.is_system else sources[0]}
+    if problem.standard_form is not None:
+        facts["right"] = str(problem.right)
+    return facts | {
         "variables": problem.variables,
-        "initial": {datum.name: datum.shown for datum in problem.initial_values()},
-        "boundary": boundary,
+        "initial": {condition.name: condition.value_text for condition in problem.implied_initial_values()},
+        "boundary": {condition.label: condition.value_text for condition in problem.implied_boundary_values()},
         "notes": problem.notes,
         **printing.proof(),
     }
 
 
 def _exported(problem: "fs.Problem", to: str | None, output: str | None, json: bool) -> bool:
+    """Delivers the code that --to asks for, and says whether it did."""
     if to is None:
         if output is not None:
             raise FracsymError("--output goes with --to")

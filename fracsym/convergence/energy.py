@@ -17,7 +17,7 @@ _BLOCK = 2**16
 
 
 def energies(alpha: float, widths: Floats, slopes: Floats, tilts: Floats) -> Floats:
-    """One energy per row. On a cell, e′ = slope + tilt · (2τ − 1) for τ from 0 to 1."""
+    """The energy of each row's function. On a cell, e′ = slope + tilt · (2τ − 1) for τ from 0 to 1."""
     p = 2 - alpha
     own = slopes**2 / (p * (p + 1)) + tilts**2 * (1 / (3 * p) - 1 / (p + 1) + 2 / (3 * (p + 3)))
     total: Floats = own @ widths ** (3 - alpha)
@@ -35,9 +35,9 @@ def energies(alpha: float, widths: Floats, slopes: Floats, tilts: Floats) -> Flo
 
 
 def _exponentials(alpha: float, narrowest: float) -> tuple[Floats, Floats]:
-    """r^(1−α) = ∫ s^(α−1) e^(−sr) d(log s) / Γ(α−1). One term stands for all the slowest ones.
+    """The rates and weights of the exponentials in r^(1−α) = ∫ s^(α−1) e^(−sr) d(log s) / Γ(α−1).
 
-    For α < 1 that term continues their sum analytically, and the energy is negative.
+    One term stands for all the slowest ones. For α < 1 it continues their sum analytically, and the energy is negative.
     """
     rates = np.exp(np.arange(-4 if alpha > 1 else -10, 12 / (3 - alpha) - math.log(narrowest), _STEP))
     mass, moment = (rates[0] ** power / math.expm1(power * _STEP) for power in (alpha - 1, alpha))

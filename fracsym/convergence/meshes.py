@@ -1,17 +1,20 @@
 """Weights on any mesh, and values carried from one mesh to another."""
 
 from itertools import combinations_with_replacement
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
-from fracsym.outside.fields import Block, Field
+from fracsym.outside.fields import Block, Bounds, Field
+
+_Stencil: TypeAlias = list[tuple[NDArray[np.intp], Floats]]  # for each neighbour of the targets, its row and weight
 
 
-def weights(block: Block, bounds: dict[str, tuple[float, float]], fills_box: bool) -> Floats:
+def weights(block: Block, bounds: Bounds, fills_box: bool) -> Floats:
     """The length, area or volume that each point stands for. A variable with a single value is not integrated over."""
     if len(block.variables) > 1:
         return _scattered_weights(block.points, fills_box)
@@ -22,7 +25,7 @@ def weights(block: Block, bounds: dict[str, tuple[float, float]], fills_box: boo
 
 
 def _scattered_weights(points: Floats, fills_box: bool) -> Floats:
-    """The points are cut into slabs of about equal count, and those into rows, down to cells of one place each."""
+    """The volume of each point's cell. The points are cut into slabs of about equal count, and those into rows."""
     count, dimension = points.shape
     groups, volumes = np.zeros(count, dtype=int), np.ones(count)
     for k in range(dimension):
@@ -59,8 +62,8 @@ def carried(values: Floats, source: Field, blocks: tuple[Block, ...]) -> Floats:
     return values
 
 
-def _along_axis(given: Floats, targets: Floats) -> list[tuple[Any, Floats]]:
-    """Lagrange's cubic through the four nearest nodes."""
+def _along_axis(given: Floats, targets: Floats) -> _Stencil:
+    """The stencil of Lagrange's cubic through the four nearest nodes."""
     nodes, rows = np.unique(given, return_index=True)
     count, reach = min(4, len(nodes)), np.diff(nodes).max(initial=0)
     targets = np.clip(targets, nodes[0] - reach, nodes[-1] + reach)
@@ -74,8 +77,8 @@ def _along_axis(given: Floats, targets: Floats) -> list[tuple[Any, Floats]]:
     return [(rows[a], np.prod([np.ones(len(targets)), *row], axis=0)) for a, row in zip(near, factors, strict=True)]
 
 
-def _nearby(points: Floats, targets: Floats) -> list[tuple[Any, Floats]]:
-    """A quadratic by least squares through the nearest points, which weigh the more the nearer they are."""
+def _nearby(points: Floats, targets: Floats) -> _Stencil:
+    """The stencil of a least-squares quadratic through the nearest points, of which the nearer ones weigh more."""
     scale, dimension = np.ptp(points, axis=0) + 1e-300, points.shape[1]
     tree = KDTree(points / scale)
     distances, rows = tree.query(targets / scale)
@@ -90,3 +93,9 @@ def _nearby(points: Floats, targets: Floats) -> list[tuple[Any, Floats]]:
     damping = 1e-9 * np.diag(np.arange(len(powers)) > 0)  # for neighbours that lie on a line or a conic
     first = np.linalg.solve(weighted.transpose(0, 2, 1) @ basis + damping, np.eye(len(powers))[:, :1])
     return list(zip(rows.T, (weighted @ first)[..., 0].T, strict=True))
+
+
+def least_elements(samples: Floats, size: float) -> int:
+    """The fewest elements of a uniform mesh that show the waves of a function with these values along a line."""
+    steps = np.diff(samples)
+    return 8 * (int(np.count_nonzero(np.diff(np.sign(steps[np.abs(steps) > 1e-12 * size])))) + 1)

@@ -1,12 +1,9 @@
-"""Names a solver, and writes the command that repeats a study."""
+"""How to run a study again: the same one, or one on finer meshes."""
 
-import functools
 import shlex
 import sys
-from collections.abc import Mapping
-from itertools import takewhile
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import flint
 import mpmath
@@ -15,71 +12,68 @@ import scipy
 import sympy as sp
 
 from fracsym import __version__
-from fracsym.convergence.claims import Claim, Run
-from fracsym.fem.engine import solve
+from fracsym.convergence.claims import Claim
 from fracsym.frozen import Frozen
-from fracsym.judging.rates import INCONCLUSIVE, Finding
-from fracsym.problem.base import Posed
+from fracsym.judging.findings import Code, Finding, next_step
+from fracsym.outside.levels import Run, directions_of
+from fracsym.outside.solver import SolverRuns
+from fracsym.posing.problem import Problem
+from fracsym.problem.statement import ArgumentText
+
+_FLAGS = {"conditions": "--condition", "time_order": "--time-order"}  # the others are named as their argument is
 
 
-def solver_flags(solver: Any) -> list[str]:
-    """The flags that select this solver; none for the engine as it comes."""
-    if solver is solve:
-        return []
-    if isinstance(solver, functools.partial) and solver.func is solve:
-        return [word for name, value in solver.keywords.items() for word in (f"--{name}", str(value))]
-    if hasattr(solver, "flags"):
-        return list(solver.flags)
-    file = Path(getattr(getattr(solver, "__code__", None), "co_filename", "")).name
-    name = str(getattr(solver, "__name__", ""))
-    return [
-        "--solver",
-        f"{file if file.endswith('.py') else 'FILE.py'}:{name if name.isidentifier() else 'FUNCTION'}",
-    ]
-
-
-def solver_name(flags: list[str]) -> str:
-    if flags[:1] in (["--solver"], ["--command"], ["--data"]):
-        return ", ".join([flags[1], *takewhile(lambda word: not word.startswith("--"), flags[2:])])
-    return " ".join(["the fracsym engine", *flags])
-
-
-class Setting(NamedTuple):
-    """What a study records of how it was made. ``finer`` is the advice that a lack of evidence calls for."""
-
-    solver: str
-    command: str
-    versions: Mapping[str, str]
-    finer: str
-
-    def reason(self, found: Finding) -> str:
-        """Every "inconclusive" says what to run next."""
-        return found.reason + f"; next, {found.advice or self.finer}" * (found.verdict == INCONCLUSIVE)
-
-
-def setting(problem: Posed, flags: list[str], runs: list[Run], claim: Claim) -> Setting:
+def repeating_command(problem: Problem, runs: SolverRuns, claim: Claim) -> str:
     words = [word for name, value in problem.arguments().items() for word in _flags(name, value)]
-    levels = [sorted({n.bit_length() - 1 for n in column}) for column in zip(*runs, strict=True)]
-    finer = "add results on finer meshes"
-    if flags[:1] != ["--data"]:
-        words += ["--levels", _levels(levels)]
-        finer = f"run finer meshes, as with levels {_levels([[*row, row[-1] + 1, row[-1] + 2] for row in levels])}"
-    order = ",".join(f"{k}={v}" for k, v in claim.order.items()) if isinstance(claim.order, Mapping) else claim.order
-    for name, value in {"order": order, "norm": claim.norm, "of": None if claim.of == "u" else claim.of}.items():
-        words += [] if value is None else _flags(name, str(value))
+    if runs.solver.takes_levels:
+        words += ["--levels", _levels_text(_levels_of(runs.fields))]
+    if isinstance(claim.order, Mapping):
+        words += ["--order", ",".join(f"{direction}={order}" for direction, order in claim.order.items())]
+    elif claim.order is not None:
+        words += ["--order", str(claim.order)]
+    if claim.norm is not None:
+        words += ["--norm", claim.norm]
+    if claim.of != "u":
+        words += ["--of", claim.of]
+    return shlex.join(["fracsym", "verify", *words, *runs.solver.flags])
+
+
+def what_to_run_next(problem: Problem, runs: SolverRuns, advice: Finding | None) -> Finding:
+    """The judging's ``advice``, or else finer meshes. The numbers for those are ``levels`` with two more."""
+    finer = _finer_meshes(problem, runs)
+    if advice is None:
+        return finer
+    return replace(advice, numbers=finer.numbers) if advice.code == finer.code else advice
+
+
+def _finer_meshes(problem: Problem, runs: SolverRuns) -> Finding:
+    if not runs.solver.takes_levels:
+        return next_step(Code.NEXT_FINER_MESHES, "add results on finer meshes")
+    levels = [[*row, row[-1] + 1, row[-1] + 2] for row in _levels_of(runs.fields)]
+    by_direction = dict(zip(directions_of(problem), levels, strict=True))
+    return next_step(Code.NEXT_FINER_MESHES, f"run finer meshes, as with levels {_levels_text(levels)}", **by_direction)
+
+
+def library_versions() -> Mapping[str, str]:
     libraries = {module.__name__: module.__version__ for module in (sp, mpmath, flint, np, scipy)}
-    versions = Frozen({"fracsym": __version__, "python": sys.version.split()[0], **libraries})
-    return Setting(solver_name(flags), shlex.join(["fracsym", "verify", *words, *flags]), versions, finer)
+    return Frozen({"fracsym": __version__, "python": sys.version.split()[0], **libraries})
 
 
-def _flags(name: str, value: Any) -> list[str]:
+def _flags(name: str, value: ArgumentText) -> list[str]:
     if isinstance(value, Mapping):
         texts = [f"{key}={item if isinstance(item, str) else ':'.join(item)}" for key, item in value.items()]
+    elif isinstance(value, str):
+        texts = [value]
     else:
-        texts = [value] if isinstance(value, str) else [":".join(value)] if name == "interval" else value
-    return [word for text in texts for word in (f"--{name.replace('_', '-')}", text)]
+        texts = [":".join(value)] if name == "interval" else value
+    return [word for text in texts for word in (_FLAGS.get(name, f"--{name}"), text)]
 
 
-def _levels(rows: list[list[int]]) -> str:
+def _levels_of(runs: Iterable[Run]) -> list[list[int]]:
+    """The levels of these runs in each direction."""
+    return [sorted({n.bit_length() - 1 for n in column}) for column in zip(*runs, strict=True)]
+
+
+def _levels_text(rows: Sequence[Sequence[int]]) -> str:
     texts = [f"{row[0]}:{row[-1]}" if len(row) == row[-1] - row[0] + 1 else ",".join(map(str, row)) for row in rows]
     return texts[0] if len(texts) == 1 else "space={},time={}".format(*texts)

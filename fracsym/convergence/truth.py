@@ -1,6 +1,7 @@
-"""The exact function that a solver's values are compared with, in double precision on the unit interval."""
+"""The solution of the boundary value problem in doubles, moved to the unit interval."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -9,31 +10,32 @@ import sympy as sp
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
-from fracsym.convergence.remarks import least_elements
+from fracsym.convergence.meshes import least_elements
 from fracsym.doubles.piecewise import PiecewiseFunction
-from fracsym.outside.answers import Answer
 from fracsym.outside.fields import Block, Field, bounds_of
-from fracsym.precise.references import for_doubles
-from fracsym.problem.base import Posed
-from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_problem
+from fracsym.posing.problem import Problem
+from fracsym.precise.references import splitting_in_doubles
+from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.smooth import singular_parts
+from fracsym.problem.statement import statement_of
 
 _SHARES = (np.arange(2048) + 0.5) / 2048
 
 
-class Truth:
-    """u, or its regular part if ``split``. Norms on the problem's own interval follow by scaling."""
+class UnitSolution:
+    """u, or its regular part if ``split``, on (0, 1). Norms on the problem's own interval follow by scaling."""
 
-    def __init__(self, problem: BoundaryValueProblem, split: bool, smooth: sp.Expr | None) -> None:
+    def __init__(self, problem: BoundaryValueProblem, split: bool = False, smooth: sp.Expr | None = None) -> None:
         self.problem, self.split = problem, split
         self.alpha, self.s, self.length = map(to_float, (problem.alpha, problem.exponent, problem.length))
         self.powers = np.array(list(map(to_float, problem.singular_powers)))
-        self.reference = for_doubles(problem.unit if smooth is None else problem.unit.changed(smooth=smooth))
+        unit = problem.unit if smooth is None else replace(problem.unit, smooth=smooth)
+        self.reference = splitting_in_doubles(Problem.of(statement_of(unit)))
         self.function = self.reference.in_doubles("regular" if split else "u")
 
     @cached_property
     def mu(self) -> Floats:
-        """On the unit interval; one for each of the ``powers``."""
+        """The strengths on the unit interval, one for each of the ``powers``."""
         return self.reference.mu_in_doubles
 
     @cached_property
@@ -66,22 +68,25 @@ class Truth:
         return np.asarray(self.function(_SHARES))
 
 
-def whole_fields(problem: Posed) -> Callable[[Answer | Field], Field]:
-    """Gives u itself on the solver's nodes, also where it returns a regular part and μ."""
+def whole_solutions(problem: Problem) -> Callable[[Field], Field]:
+    """A function that gives the values of u itself at a field's nodes, also where that has a regular part and μ."""
+    form = problem.steady_form
 
     @cache
     @guarded_quietly
-    def truth(smooth: sp.Expr | None) -> Truth:
-        return Truth(boundary_value_problem(problem, "a regular part"), True, smooth)
+    def split_solution(smooth: sp.Expr | None) -> UnitSolution:
+        return UnitSolution(problem.require_standard_form("a regular part"), split=True, smooth=smooth)
 
-    def field(answer: Answer | Field) -> Field:
-        if isinstance(answer, Field):
-            return answer
-        places, values = np.clip(answer.places, *bounds_of(problem)["x"]), answer.values
-        if answer.mu is not None:
-            own = truth(answer.smooth)
-            kept = np.isfinite(singular := own.singular(answer.mu * own.length**own.powers, answer.nodes))
-            places, values = places[kept], values[kept] + singular[kept]
-        return Field((Block(("x",), places[:, None]),), values[None], is_printed=True)
+    def whole(field: Field) -> Field:
+        if form is None:
+            return field
+        nodes, (values,) = field.column("x"), field.values
+        if field.elements is not None and field.elements.mu is not None:
+            solution = split_solution(field.elements.smooth)
+            unit_mu = field.elements.mu * solution.length**solution.powers
+            singular = solution.singular(unit_mu, field.shares("x", bounds_of(problem)))
+            kept = np.isfinite(singular)
+            nodes, values = nodes[kept], values[kept] + singular[kept]
+        return Field((Block(("x",), nodes[:, None]),), values[None], is_printed=True)
 
-    return field
+    return whole

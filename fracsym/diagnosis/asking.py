@@ -10,14 +10,15 @@ from fracsym.diagnosis.confirmation import verdict_on
 from fracsym.diagnosis.experiment import Experiment
 from fracsym.diagnosis.probes import Family, Probe, sloped, start_of
 from fracsym.diagnosis.runner import Runner
-from fracsym.diagnosis.terms import terms_of
 from fracsym.diagnosis.wording import described_twin
 from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import t
-from fracsym.judging.rates import FAIL, PASS
+from fracsym.judging.findings import FAIL, PASS
+from fracsym.problem.equation_terms import terms_of
 
 
 def asked(runner: Runner, families: list[Family]) -> Candidate | None:
+    """The equation that the solver solves, if one is found and passes its studies."""
     if runner.of == "u" and (found := _with_start_kept(runner, families[0].checked)):
         return found
     steep = sloped(runner.problem, families[0].checked, runner.u_sizes.tolist())
@@ -33,9 +34,10 @@ def asked(runner: Runner, families: list[Family]) -> Candidate | None:
 
 
 def _with_caputo(runner: Runner, candidate: Candidate, probe: Probe) -> Candidate:
-    """In space, a solver for Caputo's derivative also returns the probe for the source of Riemann–Liouville's.
+    """The candidate with Caputo's derivatives in space for Riemann–Liouville's, if the solver passes for that.
 
-    So no fit shows that mistake. The reverse does not hold, and so one study does, unless the term may vanish.
+    A solver for Caputo's derivative also returns the probe for the source of Riemann–Liouville's, so no fit shows that
+    mistake. The reverse does not hold, and so one study does show it, unless the term may vanish.
     """
     if candidate.texts(runner.coarse) != candidate.texts(runner.finest):
         return candidate
@@ -51,17 +53,17 @@ def _with_caputo(runner: Runner, candidate: Candidate, probe: Probe) -> Candidat
 
 
 def _verdict(runner: Runner, own: Family, families: list[Family], candidate: Candidate) -> str:
-    """It has to pass on another probe of its family, and to fail on none."""
+    """The verdict on a candidate. It has to pass on another probe of its own family, and to fail on no other."""
     verdict = verdict_on(runner, own.checked, candidate.texts)
     others = (verdict_on(runner, family.checked, candidate.texts) for family in families if family != own)
     return FAIL if verdict == PASS and FAIL in others else verdict
 
 
 def _with_start_kept(runner: Runner, flat: Probe) -> Candidate | None:
-    """In time, Riemann–Liouville's derivative for Caputo's has a source that is infinite at the start.
+    """The equation with Riemann–Liouville's derivatives in time for Caputo's, if the solver passes for that.
 
-    That error falls too slowly for a fit, or beside faster ones. So the initial values have a study of their own,
-    and so has the rest of the probe.
+    Its source is infinite at the start, so the error falls too slowly for a fit, or beside faster ones. Therefore the
+    initial values have a study of their own, and so has the rest of the probe.
     """
     terms, start = terms_of(runner.problem.equation), start_of(runner.problem)
     nodes = [node for term in terms for node in term.operators if type(node) is Caputo and node.args[1] == t]
@@ -73,10 +75,10 @@ def _with_start_kept(runner: Runner, flat: Probe) -> Candidate | None:
 
 
 def _swapped(candidate: Candidate, nodes: list[Operator]) -> Candidate:
-    """With the other kind of derivative in the place of these."""
+    """The candidate with the other kind of derivative in the place of these nodes."""
     twins = {node: node.twins()[0] for node in nodes}
     swaps = {node: twin.operator for node, twin in twins.items()}
     return Candidate(
         lambda run: [term.with_expr(term.expr.xreplace(swaps)) for term in candidate.terms(run)],
-        (*candidate.clauses, *(described_twin(node, twin) for node, twin in twins.items())),
+        (*candidate.mistakes, *(described_twin(node, twin) for node, twin in twins.items())),
     )

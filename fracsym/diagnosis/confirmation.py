@@ -7,17 +7,20 @@ import numpy as np
 
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.convergence.causes import rough_powers
-from fracsym.convergence.claims import Claim, Run
+from fracsym.convergence.claims import Claim
 from fracsym.convergence.examination import Examination
-from fracsym.convergence.measures import Gauge, Measure
+from fracsym.convergence.gauge import Gauge
+from fracsym.convergence.measures import PointwiseErrors
+from fracsym.convergence.theory import Theory
 from fracsym.diagnosis.experiment import warmed
 from fracsym.diagnosis.probes import Probe
 from fracsym.diagnosis.runner import OutOfRunsError, Runner
 from fracsym.errors import FracsymError
-from fracsym.judging.rates import FAIL, INCONCLUSIVE
+from fracsym.judging.findings import FAIL, INCONCLUSIVE
 from fracsym.outside.fields import Field
+from fracsym.outside.levels import Run
 from fracsym.posing.from_equation import from_equation
-from fracsym.problem.base import Posed
+from fracsym.posing.problem import Problem
 
 _ORDER = 0.25  # in L2. Only the limit is in question: a faulty scheme need not keep its order.
 _EDGE = 1 / 32  # of an interval
@@ -27,7 +30,7 @@ Texts = Callable[[Run], Sequence[str]]  # the rows of an equation, which may dep
 
 
 def verdict_on(runner: Runner, probe: Probe, texts: Texts) -> str:
-    """Of the solver on this probe, with the source that these equations give it. A refusal shows nothing."""
+    """The verdict on the solver for this probe, with the source that these equations give. A refusal shows nothing."""
     try:
         return _verdict_on(runner, probe, texts)
     except OutOfRunsError:
@@ -40,13 +43,14 @@ def _verdict_on(runner: Runner, probe: Probe, texts: Texts) -> str:
     problem = runner.problem
 
     @cache
-    def posed(*rows: str) -> tuple[Posed, Posed]:
-        """For the judging, and for the solver."""
+    def posed(*rows: str) -> tuple[Problem, Problem]:
+        """The problem with these equations, for the judging; and its disguise as the intended one, for the solver."""
         own = manufactured_like(problem, probe, rows)
         source, solution = (warmed(function, own) for function in (own.source, own.solution))
-        return own, problem.trial(probe, own.each(own.f), source=source, solution=solution)
+        return own, problem.trial(probe, own.source_formulas, source=source, solution=solution)
 
-    judge, fields = posed(*texts(runner.finest))[0], {}
+    judge, _ = posed(*texts(runner.finest))
+    fields = {}
     for run in runner.fields:
         own, trial = posed(*texts(run))
         field = runner(trial, run)
@@ -55,13 +59,14 @@ def _verdict_on(runner: Runner, probe: Probe, texts: Texts) -> str:
 
 
 @guarded_quietly
-def manufactured_like(problem: Posed, probe: Probe, rows: Sequence[str]) -> Posed:
-    u = dict(zip(map(str, problem.equation.unknowns), probe, strict=True))
+def manufactured_like(problem: Problem, probe: Probe, rows: Sequence[str]) -> Problem:
+    """The problem that the probe solves for these equations, on the domain of the given problem."""
+    u = dict(zip(problem.unknowns, probe, strict=True))
     return from_equation(u, list(rows) if problem.equation.is_system else rows[0], problem.domain)
 
 
-def _moved(field: Field, own: Posed, judge: Posed) -> Field:
-    """Values that are as far from the judge's f, relative to its size, as these are from their own."""
+def _moved(field: Field, own: Problem, judge: Problem) -> Field:
+    """The field moved to the judge's f: it is as far from that, relative to its size, as it was from its own f."""
     places = {name: field.spread(name) for name in own.variables}
     due, wanted = (Gauge(posed, "f", [field]).exact(places) for posed in (own, judge))
     scale = np.abs(wanted[np.isfinite(wanted)]).max() / np.abs(due[np.isfinite(due)]).max()
@@ -69,32 +74,34 @@ def _moved(field: Field, own: Posed, judge: Posed) -> Field:
 
 
 @guarded_quietly
-def verdict_of(judge: Posed, fields: Mapping[Run, Field], of: str) -> str:
-    """Values that are not finite speak neither for an equation nor against it."""
+def verdict_of(judge: Problem, fields: Mapping[Run, Field], of: str) -> str:
+    """The verdict on the limit of these fields. Values that are not finite count neither for nor against."""
     if of == "f":
         fields = {run: _right_at_edges(judge, field) for run, field in fields.items()}
-    examined = Examination(judge, fields, Claim(_order(judge, of), "L2", of))
+    examined = Examination(Theory(judge, Claim(_order(judge, of), "L2", of), fields))
     if examined.broken():
         return INCONCLUSIVE
-    return FAIL if of == "u" and _starts_wrong(examined.joint.last) else examined.finding().verdict
+    return FAIL if of == "u" and _starts_wrong(examined.joint.last) else examined.judgement().verdict
 
 
-def _order(judge: Posed, of: str) -> float:
-    """A source like t^p is integrated with order 1 + p at best, and in the first steps with less."""
-    rows = range(len(judge.equation.unknowns)) if of == "u" and "t" in judge.variables else ()
+def _order(judge: Problem, of: str) -> float:
+    """The order to demand. A source like t^p is integrated with order 1 + p at best, and less at the start."""
+    if of != "u" or "t" not in judge.variables:
+        return _ORDER
+    rows = range(len(judge.unknowns))
     return min([_ORDER, *((1 + rough_powers(judge, "f", row, True)[0]) / 3 for row in rows)])
 
 
-def _right_at_edges(judge: Posed, field: Field) -> Field:
-    """An operator's values may be unbounded at an edge, and then no rule converges there."""
-    measure = Gauge(judge, "f", [field])(field)
-    near = reduce(np.logical_or, (np.abs(measure.shares(name) - 0.5) > 0.5 - _EDGE for name in measure.bounds))
-    return field.with_values(np.where(near & np.isfinite(measure.error), field.values - measure.error, field.values))
+def _right_at_edges(judge: Problem, field: Field) -> Field:
+    """The field with exact values near the edges, where an operator may be unbounded and then no rule converges."""
+    errors = Gauge(judge, "f", [field]).errors(field)
+    near = reduce(np.logical_or, (np.abs(errors.shares(name) - 0.5) > 0.5 - _EDGE for name in errors.bounds))
+    return field.with_values(np.where(near & np.isfinite(errors.error), field.values - errors.error, field.values))
 
 
-def _starts_wrong(measure: Measure) -> bool:
-    """L2 does not see the initial values. Ignoring them passes for a derivative of Riemann–Liouville."""
-    if "t" not in measure.bounds:
+def _starts_wrong(errors: PointwiseErrors) -> bool:
+    """Whether the initial values are wrong. L2 misses that, and it would pass for Riemann–Liouville's derivative."""
+    if "t" not in errors.bounds:
         return False
-    at_start = np.where(measure.shares("t") == 0, np.abs(measure.error), 0).reshape(len(measure.size), -1)
-    return bool((at_start.max(axis=1) > _WRONG_START * measure.size).any())
+    at_start = np.where(errors.shares("t") == 0, np.abs(errors.error), 0).reshape(len(errors.size), -1)
+    return bool((at_start.max(axis=1) > _WRONG_START * errors.size).any())

@@ -3,25 +3,26 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import sympy as sp
+from numpy.typing import ArrayLike
 
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
-from fracsym.convergence.claims import Run
 from fracsym.diagnosis.edits import Entry, Guess, Reorder, entries_of
 from fracsym.diagnosis.limit import Limit, limit_of
 from fracsym.diagnosis.probes import Probe, scope_of
 from fracsym.diagnosis.runner import NoAnswerError, Runner
-from fracsym.diagnosis.terms import Term, without_source
 from fracsym.doubles.array_functions import ArrayFunction
 from fracsym.doubles.steps import is_finite
 from fracsym.doubles.target import OF_A_TRIAL
 from fracsym.errors import FracsymError
 from fracsym.outside.fields import Field
-from fracsym.problem.base import Posed
+from fracsym.outside.levels import Run
+from fracsym.posing.problem import NumPyFunction, Problem
+from fracsym.problem.equation_terms import EquationTerm, without_source
 
 _ROUND_OFF = 1e-13
 
@@ -38,7 +39,7 @@ class Atom(NamedTuple):
 Source: TypeAlias = Mapping[Atom, float]
 
 
-def source_of(terms: Sequence[Term], guess: Guess) -> dict[Atom, float]:
+def source_of(terms: Sequence[EquationTerm], guess: Guess) -> dict[Atom, float]:
     """The terms of the changed equation that make up its f."""
     source: dict[Atom, float] = {}
     for entry in entries_of(terms, guess):
@@ -52,9 +53,11 @@ def _atom(entry: Entry) -> Atom:
 
 
 class Experiment:
+    """The solver's answers for one probe, with the sources that changed equations give it."""
+
     def __init__(self, runner: Runner, probe: Probe) -> None:
         self.runner, self.probe, self.terms = runner, probe, without_source(runner.problem.equation)
-        self._residuals: dict[Any, Floats] = {}
+        self._residuals: dict[tuple[object, ...], Floats] = {}
         self._applied: dict[Run, Field] = {}
 
     def residual(self, source: Source, run: Run, is_optional: bool = False) -> Floats:
@@ -69,8 +72,8 @@ class Experiment:
             self._residuals[key] = residual
         return self._residuals[key]
 
-    def _answer(self, trial: Posed, run: Run, is_optional: bool = False) -> Field:
-        """A routine that applies the operator sees only u, so one run on each mesh tells all."""
+    def _answer(self, trial: Problem, run: Run, is_optional: bool = False) -> Field:
+        """The solver's values. A routine that applies the operator sees only u, so one run on each mesh tells all."""
         if self.runner.of == "u":
             return self.runner(trial, run, is_optional)
         if run not in self._applied:
@@ -78,10 +81,11 @@ class Experiment:
         return self._applied[run]
 
     def limit(self, source: Source) -> Limit:
+        """The residual that is left as the mesh is refined."""
         return limit_of(np.array([self.residual(source, run) for run in self.runner.ladder]), _ROUND_OFF)
 
     def values(self, source: Source) -> Floats:
-        """Of the source itself."""
+        """The source itself at the runner's points."""
         return self.runner.at_points(_Sum(self._summands(source), True))
 
     def is_ignored(self) -> bool:
@@ -96,30 +100,30 @@ class Experiment:
         return np.array_equal(values, other.values, equal_nan=self.runner.of == "f")
 
     @cached_property
-    def _solution(self) -> Callable[..., Any]:
+    def _solution(self) -> NumPyFunction:
         return warmed(self.runner.problem.trial(self.probe, self.probe).chosen_solution, self.runner.problem)
 
-    def _posed(self, source: Source) -> Posed:
+    def _posed(self, source: Source) -> Problem:
         problem, formulas = self.runner.problem, [sp.S.Zero] * len(self.probe)
         for atom, weight in source.items():
             formulas[atom.row] += _exact(weight) * self._worked_out(atom)[0]
         function = _Sum(self._summands(source), problem.equation.is_system, problem.variables)
         return problem.trial(self.probe, formulas, source=function, solution=self._solution)
 
-    def _summands(self, source: Source) -> list[list[tuple[float, Callable[..., Any]]]]:
+    def _summands(self, source: Source) -> list[list[tuple[float, NumPyFunction]]]:
         return [
             [(weight, self._worked_out(atom)[1]) for atom, weight in source.items() if atom.row == row]
             for row in range(len(self.probe))
         ]
 
     @cached_property
-    def _worked_out(self) -> Callable[[Atom], tuple[sp.Expr, Callable[..., Any]]]:
-        """An atom as a formula and in doubles."""
+    def _worked_out(self) -> Callable[[Atom], tuple[sp.Expr, NumPyFunction]]:
+        """The function that applies an atom to the probe, and gives the result as a formula and in doubles."""
         problem, scope = self.runner.problem, scope_of(self.runner.problem, self.probe)
 
         @cache
         @guarded_quietly
-        def worked_out(row: int, core: sp.Expr) -> tuple[sp.Expr, Callable[..., Any]]:
+        def worked_out(row: int, core: sp.Expr) -> tuple[sp.Expr, NumPyFunction]:
             try:
                 formula = scope.published(scope.worked_out(core / (problem.equation.split(row)[1] or 1)))
             except FracsymError as error:
@@ -131,8 +135,8 @@ class Experiment:
         )
 
 
-def warmed(function: Callable[..., Any], problem: Posed) -> Callable[..., Any]:
-    """Its first call sets it up, and that time is not the solver's."""
+def warmed(function: NumPyFunction, problem: Problem) -> NumPyFunction:
+    """The function after a first call, which sets it up. That time must not count as the solver's."""
     function(*problem.domain.points(np.full((1, len(problem.variables)), 0.43))[0])
     return function
 
@@ -145,11 +149,11 @@ def _exact(number: float) -> sp.Expr:
 class _Sum:
     """A source in doubles. At an edge where it is infinite it is 0, which spoils no limit."""
 
-    rows: list[list[tuple[float, Callable[..., Any]]]]
+    rows: list[list[tuple[float, NumPyFunction]]]
     is_system: bool
     variables: tuple[str, ...] = ()
 
-    def __call__(self, *given: Any, **named: Any) -> Any:
+    def __call__(self, *given: ArrayLike, **named: ArrayLike) -> Floats:
         places = [np.asarray(place, float) for place in (*given, *map(named.get, self.variables[len(given) :]))]
         values = np.zeros((len(self.rows), *np.broadcast(*places).shape))
         for k, summands in enumerate(self.rows):

@@ -16,8 +16,8 @@ _KEPT = 8  # the best fits, which are tried with one more edit
 _STEP = 1e-6
 
 
-class Fit(NamedTuple):
-    """``leverage`` is how far each value moves with a residual of norm 1, at most."""
+class EditFit(NamedTuple):
+    """Edits with fitted values. ``leverage`` is how far each value moves, at most, with a residual of norm 1."""
 
     guess: Guess
     misfit: float
@@ -27,13 +27,13 @@ class Fit(NamedTuple):
         return float(max(self.misfit, floor) * _WORTH ** len(self.guess))
 
 
-def ranked(residual: Callable[[Guess], Floats], edits: Sequence[Edit], floor: float) -> list[Fit]:
-    """The best first. Below the ``floor``, a smaller misfit means nothing."""
-    fits = latest = [Fit({}, float(np.linalg.norm(residual({}))))]
+def ranked(residual: Callable[[Guess], Floats], edits: Sequence[Edit], floor: float) -> list[EditFit]:
+    """The fits of up to three edits, the best first. Below the ``floor``, a smaller misfit means nothing."""
+    fits = latest = [EditFit({}, float(np.linalg.norm(residual({}))))]
     for size in range(1, MOST_EDITS + 1):
         if min(fit.score(floor) for fit in fits) <= floor * _WORTH**size:
             break
-        found: dict[frozenset[Edit], Fit] = {}
+        found: dict[frozenset[Edit], EditFit] = {}
         for parent in latest[:_KEPT]:
             for edit in edits:
                 key = frozenset([*parent.guess, edit])
@@ -47,15 +47,15 @@ def ranked(residual: Callable[[Guess], Floats], edits: Sequence[Edit], floor: fl
 
 
 def _start(residual: Callable[[Guess], Floats], others: Guess, edit: Edit) -> float:
-    """The misfit may have several minima in an order."""
+    """The value from which an edit is fitted. An order is scanned, since the misfit may have several minima in it."""
     if not isinstance(edit, Reorder):
         return float(edit.neutral)
     orders = [float(edit.order), *np.linspace(*edit.bounds, 12).tolist()]
     return min(orders, key=lambda order: float(np.linalg.norm(residual({**others, edit: order}))))
 
 
-def fitted(residual: Callable[[Guess], Floats], start: Guess) -> Fit:
-    """By Gauss and Newton's method. It takes one step where the residual is linear."""
+def fitted(residual: Callable[[Guess], Floats], start: Guess) -> EditFit:
+    """The best values for these edits, by Gauss and Newton's method. A linear residual takes one step."""
     edits = list(start)
     lows, highs = np.transpose([edit.bounds for edit in edits])
 
@@ -72,4 +72,6 @@ def fitted(residual: Callable[[Guess], Floats], start: Guess) -> Fit:
             break
     _, sizes, directions = np.linalg.svd(np.vstack([slopes, np.zeros((len(edits),) * 2)]), full_matrices=False)
     leverage = np.linalg.norm(directions / np.maximum(sizes, 1e-100)[:, None], axis=0)
-    return Fit(dict(zip(edits, values.tolist(), strict=True)), float(np.linalg.norm(left)), tuple(leverage.tolist()))
+    return EditFit(
+        dict(zip(edits, values.tolist(), strict=True)), float(np.linalg.norm(left)), tuple(leverage.tolist())
+    )

@@ -7,15 +7,15 @@ import sympy as sp
 
 from fracsym.calculus.operators.operator import Operator
 from fracsym.diagnosis.numbers import Estimate
-from fracsym.diagnosis.terms import Term
 from fracsym.formulas.reading.tokens import GREEK
-from fracsym.problem.base import Posed
+from fracsym.posing.problem import Problem
+from fracsym.problem.equation_terms import EquationTerm
 
 _MOST = 3
 
 
 class Constant(NamedTuple):
-    """What to look for if a derivative is this many times too large, and what if it is too small."""
+    """A usual factor, with what to look for if a derivative is that many times too large, or too small."""
 
     text: str
     value: sp.Expr
@@ -23,15 +23,16 @@ class Constant(NamedTuple):
     too_small: str
 
 
-def order_name(problem: Posed, order: sp.Expr) -> str:
+def order_name(problem: Problem, order: sp.Expr) -> str:
+    """The letter by which the problem names this order."""
     name = next(
         (name for name, value in problem.names.items() if value == order != problem.names.get("theta")), "alpha"
     )
     return next((letter for letter, spelt in GREEK.items() if spelt == name), name)
 
 
-def factor_hint(problem: Posed, terms: Sequence[Term], factor: Estimate, is_source: bool) -> str:
-    """For a factor on these terms, or on the source beside them."""
+def factor_hint(problem: Problem, terms: Sequence[EquationTerm], factor: Estimate, is_source: bool) -> str:
+    """The words on the constants that a factor on these terms, or on the source beside them, may be."""
     size, matches = Estimate(abs(factor.value), factor.doubt), dict[str, str]()
     for constant in _constants(problem, terms):
         for power in (1, -1):
@@ -46,7 +47,7 @@ def _bracketed(text: str) -> str:
     return f"({text})" if set(text) & set(" ^/*") else text
 
 
-def _constants(problem: Posed, terms: Sequence[Term]) -> Iterator[Constant]:
+def _constants(problem: Problem, terms: Sequence[EquationTerm]) -> Iterator[Constant]:
     if len(terms) == 1:
         number = abs(terms[0].number)
         yield Constant(str(number), number, "this coefficient taken twice", "this coefficient left out")
@@ -63,15 +64,14 @@ def _plain(text: str, value: sp.Expr) -> Constant:
 
 
 def _of_order(a: sp.Expr, name: str, dimension: int) -> Iterator[Constant]:
-    """Weights divide a derivative by Γ(k − a), and an integral by Γ(k + a)."""
+    """The constants that depend on the order. Weights divide a derivative by Γ(k − a), an integral by Γ(k + a)."""
     minus = {f"{k}−{name}": k - a for k in range(1, 6)}
     plus = {f"{k}+{name}" if k else name: k + a for k in range(4)}
     for arguments, in_integral in ((minus, False), (plus, True)):
         for (low, value), high in zip(arguments.items(), list(arguments)[1:], strict=False):
             causes = [f"Γ({low}) in the place of Γ({high})", f"Γ({high}) in the place of Γ({low})"]
-            yield Constant(
-                low.replace("−", " − ").replace("+", " + "), abs(value), *causes[:: -1 if in_integral else 1]
-            )
+            too_large, too_small = reversed(causes) if in_integral else causes
+            yield Constant(low.replace("−", " − ").replace("+", " + "), abs(value), too_large, too_small)
     yield _plain(f"2 |cos(π{name}/2)|", 2 * abs(sp.cos(sp.pi * a / 2)))
     yield _plain(f"|cos(π{name}/2)|", abs(sp.cos(sp.pi * a / 2)))
     for argument, value in (minus | plus).items():
@@ -81,8 +81,8 @@ def _of_order(a: sp.Expr, name: str, dimension: int) -> Iterator[Constant]:
     yield _plain("(the constant before the Laplacian's singular integral)", kernel)
 
 
-def _of_length(problem: Posed, node: Operator) -> Iterator[Constant]:
-    """A solver may be written for (0, 1), or for (−1, 1)."""
+def _of_length(problem: Problem, node: Operator) -> Iterator[Constant]:
+    """The powers of the interval's length: a solver may be written for (0, 1), or for (−1, 1)."""
     order = node.stated_order
     powers = {"": sp.S.One, "^2": sp.Integer(2)}
     if order is not None and order.is_number:
@@ -90,6 +90,8 @@ def _of_length(problem: Posed, node: Operator) -> Iterator[Constant]:
     own = [variable for variable in problem.domain.variables if variable in node.args[1:]] or problem.domain.space
     for lo, hi in (problem.domain.box[variable] for variable in own):
         for base in dict.fromkeys([hi - lo, (hi - lo) / 2]):
-            for text, power in powers.items() if base != sp.S.Half else ():
+            if base == sp.S.Half:
+                continue
+            for text, power in powers.items():
                 cause = f"a step that is scaled for another interval than ({lo}, {hi})"
                 yield Constant(f"{base if base.is_Integer else f'({base})'}{text}", base**power, cause, cause)

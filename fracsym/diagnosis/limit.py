@@ -12,18 +12,18 @@ _LEAST_SHARE = 2e-3  # of the last error: two extrapolations can agree by chance
 
 
 class Limit(NamedTuple):
-    """``noise`` estimates the norm of its error."""
+    """The limit ``value`` of a sequence of vectors. ``noise`` estimates the norm of its error."""
 
     value: Floats
     noise: float
 
     def estimate(self, value: float, leverage: float) -> Estimate:
-        """For a number that was fitted to it, and moves by ``leverage`` times any change of it."""
+        """The estimate of a number that was fitted to the limit, and moves by ``leverage`` times any change of it."""
         return Estimate(float(value), float(_SAFETY * leverage * self.noise))
 
 
 def limit_of(levels: Floats, least_noise: float = 0) -> Limit:
-    """By reduced rank extrapolation, with as many terms as move the result least from one level to the next.
+    """The limit by reduced rank extrapolation, with as many terms as move it least from one level to the next.
 
     >>> h = 2.0 ** -np.arange(5)[:, None]
     >>> limit_of([3, 4] + h * [1, 2] + h**1.5 * [5, -1]).value.round(9)
@@ -31,7 +31,8 @@ def limit_of(levels: Floats, least_noise: float = 0) -> Limit:
     """
     found = [Limit(levels[-1], _distance(levels[-1], levels[-2]))]
     settles = len(levels) > 2 and found[0].noise < _distance(levels[-2], levels[-3])
-    for terms in range(1, min(len(levels) - 2, levels.shape[1]) + 1) if settles else ():
+    most_terms = min(len(levels) - 2, levels.shape[1]) if settles else 0
+    for terms in range(1, most_terms + 1):
         last = _extrapolated(levels[-terms - 2 :])
         before = _extrapolated(levels[-terms - 3 : -1]) if len(levels) > terms + 2 else found[-1].value
         found.append(Limit(last, _distance(last, before)))

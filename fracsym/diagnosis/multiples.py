@@ -11,7 +11,7 @@ from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.operators.one_sided import Caputo
 from fracsym.calculus.operators.ordinary import Diff
-from fracsym.convergence.measures import Gauge
+from fracsym.convergence.gauge import Gauge
 from fracsym.diagnosis.candidates import Candidate, candidate_of, is_clear, simplest_numbers
 from fracsym.diagnosis.confirmation import manufactured_like, verdict_of
 from fracsym.diagnosis.edits import Edit, Reorder, Scale, SourceScale, edits_of
@@ -20,16 +20,16 @@ from fracsym.diagnosis.limit import limit_of
 from fracsym.diagnosis.numbers import Estimate
 from fracsym.diagnosis.probes import Probe, own_probe, scope_of, start_of
 from fracsym.diagnosis.runner import Runner
-from fracsym.diagnosis.terms import without_source
 from fracsym.errors import FracsymError
 from fracsym.formulas.nodes import MittagLeffler
 from fracsym.formulas.symbols import t
-from fracsym.judging.rates import PASS
-from fracsym.problem.base import Posed
+from fracsym.judging.findings import PASS
+from fracsym.posing.problem import Problem
+from fracsym.problem.equation_terms import without_source
 
 
 class Multiple(NamedTuple):
-    """The answers tend to ``free`` + ``factor`` · (u − ``free``), where that is 0 or the solution without a source."""
+    """The limit ``free`` + ``factor`` · (u − ``free``), where ``free`` is 0 or the solution without a source."""
 
     free: Probe
     estimate: Estimate
@@ -37,10 +37,10 @@ class Multiple(NamedTuple):
 
 
 def multiples(runner: Runner) -> Iterator[Multiple]:
-    """Each has passed its study."""
+    """The multiples that the study's own values tend to. Each has passed a study."""
     problem, fields = runner.problem, [runner.fields[run] for run in runner.ladder]
     gauge = Gauge(problem, "u", fields)
-    limit = limit_of(np.array([runner.sampled(gauge(field).error, field) for field in fields]), 1e-12)
+    limit = limit_of(np.array([runner.sampled(gauge.errors(field).error, field) for field in fields]), 1e-12)
     for free in _free_solutions(problem):
         with contextlib.suppress(FracsymError):
             forced = runner.at_points(problem.solution) - runner.at_points(problem.trial(free, free).chosen_solution)
@@ -51,16 +51,16 @@ def multiples(runner: Runner) -> Iterator[Multiple]:
                 yield from (multiple for multiple in found if _passes(runner, multiple))
 
 
-def _free_solutions(problem: Posed) -> list[Probe]:
+def _free_solutions(problem: Problem) -> list[Probe]:
     """Guesses at the solution without a source: 0, the initial values, or their decay if they are a mode."""
-    zero = (sp.S.Zero,) * len(problem.equation.unknowns)
+    zero = (sp.S.Zero,) * len(problem.unknowns)
     if problem.u is None or t not in problem.domain.variables or (start := start_of(problem)) is None:
         return [zero]
     return list(dict.fromkeys([_decay(problem, start) or start, zero]))
 
 
-def _decay(problem: Posed, start: Probe) -> Probe | None:
-    """If Dₜᵃ u = λ u holds for the initial values, with Caputo's derivative, then u is they times E_a(λ tᵃ)."""
+def _decay(problem: Problem, start: Probe) -> Probe | None:
+    """The initial values times E_a(λ tᵃ), if for them the equation reads Dₜᵃ u = λ u with Caputo's derivative."""
     in_time, others = sp.sift(without_source(problem.equation), lambda term: term.core.has(t), binary=True)
     if len(start) > 1 or len(in_time) != 1 or not isinstance(node := in_time[0].core, Caputo | Diff) or start[0] == 0:
         return None
@@ -72,7 +72,7 @@ def _decay(problem: Posed, start: Probe) -> Probe | None:
 
 
 def _passes(runner: Runner, multiple: Multiple) -> bool:
-    """The answers, less what the factor adds, have to tend to u."""
+    """Whether the values, less what the factor adds, tend to u."""
     problem, excess = runner.problem, to_float(multiple.factor) - 1
     free = problem.trial(multiple.free, multiple.free).chosen_solution
 
@@ -83,12 +83,12 @@ def _passes(runner: Runner, multiple: Multiple) -> bool:
         run: field.with_values(corrected(field.values, *map(field.spread, problem.variables)))
         for run, field in runner.fields.items()
     }
-    judge = problem.trial(own_probe(problem) or multiple.free, problem.each(problem.f), solution=problem.solution)
+    judge = problem.trial(own_probe(problem) or multiple.free, problem.source_formulas, solution=problem.solution)
     return verdict_of(judge, fields, "u") == PASS
 
 
 def equation_for(runner: Runner, multiple: Multiple) -> Candidate | None:
-    """If a factor on the source gives just these answers, and no other factor or order does."""
+    """The equation with a factor on its source, if that gives just these values and no other factor or order does."""
     problem, terms = runner.problem, without_source(runner.problem.equation)
     edits = edits_of(terms, problem.domain)
     edit = next(edit for edit in edits if isinstance(edit, Scale) and len(edit.terms) == len(terms))
@@ -98,7 +98,7 @@ def equation_for(runner: Runner, multiple: Multiple) -> Candidate | None:
         estimate, number = multiple.estimate.inverse(), 1 / multiple.factor
     candidate = candidate_of(problem, {edit: estimate}, {edit: number})
     if (probe := own_probe(problem)) is None:  # the boundary value problem: it is linear, and its u singular
-        return candidate if getattr(problem, "right", 0) == 0 else None
+        return candidate if problem.right == 0 else None
     with contextlib.suppress(FracsymError):
         if multiple.factor not in Scale.usual and _is_eigenfunction(runner):
             return None
@@ -108,7 +108,7 @@ def equation_for(runner: Runner, multiple: Multiple) -> Candidate | None:
 
 
 def _is_eigenfunction(runner: Runner) -> bool:
-    """Then a stray term c·u gives the same values as any factor."""
+    """Whether f is a multiple of u. Then a stray term c·u gives the same values as a factor on the source."""
     return _is_dependent(np.array([runner.at_points(runner.problem.source), runner.at_points(runner.problem.solution)]))
 
 
@@ -132,5 +132,8 @@ def _has_same_data(runner: Runner, probe: Probe, multiple: Multiple, candidate: 
     wanted = runner.at_points(problem.source) * (multiple.factor != 0)
     if not np.allclose(runner.at_points(solved.source), wanted, rtol=1e-9, atol=1e-9 * np.abs(wanted).max()):
         return False
-    data = ([datum.value for datum in (*own.initial_values(), *own.boundary_values())] for own in (problem, solved))
+    data = (
+        [condition.value for condition in (*own.implied_initial_values(), *own.implied_boundary_values())]
+        for own in (problem, solved)
+    )
     return all(None not in pair and sp.expand(pair[0] - pair[1]) == 0 for pair in zip(*data, strict=False))

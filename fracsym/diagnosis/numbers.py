@@ -11,6 +11,8 @@ from fracsym.diagnosis.edits import ACCURACY, Edit
 
 
 class Estimate(NamedTuple):
+    """A fitted number, and how far from it the true one may be."""
+
     value: float
     doubt: float
 
@@ -22,7 +24,7 @@ class Estimate(NamedTuple):
         return Estimate(1 / value, self.doubt / value**2)
 
     def simplest(self, usual: Iterable[sp.Expr | int] = (), leeway: float = ACCURACY) -> sp.Expr | None:
-        """A usual value, a short decimal or a small fraction. None if it is too vague to be named.
+        """The simplest number within the doubt: a usual value, a short decimal or a small fraction. None if too vague.
 
         A usual value is taken for a doubt up to ``leeway``.
 
@@ -38,7 +40,7 @@ class Estimate(NamedTuple):
         return next(filter(self.allows, [*decimals[:3], fraction, *decimals[3:]]), decimals[-1])
 
     def text(self, number: sp.Expr, neutral: sp.Expr | int = 1) -> str:
-        """Four digits, or more where it takes them to tell it from the ``neutral`` value; but none that is in doubt."""
+        """The number to four digits, or to more if they tell it from the ``neutral`` value; but to none in doubt."""
         size = math.floor(math.log10(abs(float(number))))
         wanted = max(4, size + 2 - math.floor(math.log10(abs(float(number - neutral)) or 1)))
         known = size + 1 + math.floor(-math.log10(2 * self.doubt or 1e-15))

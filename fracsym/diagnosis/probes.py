@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,8 +14,7 @@ from fracsym.calculus.operators.operator import Scope
 from fracsym.errors import FracsymError
 from fracsym.formulas.ranges import plain
 from fracsym.formulas.symbols import t
-from fracsym.problem.base import Posed
-from fracsym.problem.boundary_value import BoundaryValueProblem
+from fracsym.posing.problem import Problem
 from fracsym.problem.implied import initial_values
 from fracsym.problem.spatial import MIXED
 
@@ -24,14 +24,14 @@ _LEANINGS = ((0, 2), (1, 0), (0, 1), (2, 0), (1, 2))
 
 
 class Family(NamedTuple):
-    """An equation is fitted on one probe, and has to pass its study on the other."""
+    """Two probes: an equation is fitted on the first, and has to pass its study on the second."""
 
     searched: Probe
     checked: Probe
 
 
-def families(problem: Posed, sizes: list[float]) -> list[Family]:
-    """Flat at the edges, where any scheme converges fast. Then as steep and as rough there as the problem's own u."""
+def families(problem: Problem, sizes: list[float]) -> list[Family]:
+    """Probes that are flat at the edges, where any scheme converges fast; then ones as rough as the problem's u."""
     lift, natural = _lift_and_natural(problem, sizes[0])
     for shape in _shapes(problem):
         first, second = (_bumps(problem, shape, sizes, start) for start in (0, 2))
@@ -41,8 +41,8 @@ def families(problem: Posed, sizes: list[float]) -> list[Family]:
     raise FracsymError("the equation takes none of the probes")
 
 
-def sloped(problem: Posed, flat: Probe, sizes: list[float]) -> Probe:
-    """With a slope at both ends of each space variable, and the same values there."""
+def sloped(problem: Problem, flat: Probe, sizes: list[float]) -> Probe:
+    """The flat probe with a slope added at both ends of each space variable. Its values there stay."""
     box = problem.domain.box
     shares = {variable: (variable - lo) / (hi - lo) for variable, (lo, hi) in box.items()}
     slope = sp.Mul(*(share**3 if variable == t else 4 * share * (1 - share) for variable, share in shares.items()))
@@ -53,70 +53,75 @@ def _sum(first: Probe, second: Probe) -> Probe:
     return tuple(a + b for a, b in zip(first, second, strict=True))
 
 
-def own_probe(problem: Posed) -> Probe | None:
-    return None if problem.u is None else tuple(map(plain, problem.each(problem.u)))
+def own_probe(problem: Problem) -> Probe | None:
+    """The problem's chosen u, if it has one."""
+    return None if problem.u is None else tuple(map(plain, problem.solution_formulas))
 
 
-def _lift_and_natural(problem: Posed, size: float) -> tuple[Probe, Probe]:
+def _lift_and_natural(problem: Problem, size: float) -> tuple[Probe, Probe]:
     """The simplest function with the problem's data, and its own u.
 
     The boundary value problem may have no formula for that, and its singular term suits only the intended operator.
     """
-    if isinstance(problem, BoundaryValueProblem) and problem.variables == ("x",):
-        lift, share = problem.right * problem.share**4, problem.share
-        return (lift,), (lift + 4 * _round(size) * share ** (1 + (problem.bc == MIXED)) * (1 - share),)
-    natural, start = tuple(map(plain, problem.each(problem.u))), start_of(problem)
-    edges = [datum.value for datum in problem.boundary_values()]
-    is_still = all(
-        value is not None and (not value.has(t) if "t" in problem.variables else value == 0) for value in edges
-    )
-    return start if start and is_still and not _has_history(problem) else natural, natural
+    form = problem.steady_form
+    if form is not None:
+        lift = form.right * form.share**4
+        power = 2 if form.bc == MIXED else 1
+        return (lift,), (lift + 4 * _round(size) * form.share**power * (1 - form.share),)
+    natural, start = tuple(map(plain, problem.solution_formulas)), start_of(problem)
+    edges = [condition.value for condition in problem.implied_boundary_values()]
+    if "t" in problem.variables:
+        is_still = all(value is not None and not value.has(t) for value in edges)
+    else:
+        is_still = all(value == 0 for value in edges)
+    has_simple_lift = is_still and not _has_history(problem)
+    return (start if start and has_simple_lift else natural), natural
 
 
-def start_of(problem: Posed) -> Probe | None:
+def start_of(problem: Problem) -> Probe | None:
     """The Taylor polynomials that the initial values make, if those are finite."""
     polynomials, age = [], t - problem.domain.box.get(t, (0,))[0]
     for unknown in problem.equation.unknowns:
-        values = [
-            datum.value for datum in initial_values(replace(problem.equation, unknowns=(unknown,)), problem.scope())
-        ]
+        conditions = initial_values(replace(problem.equation, unknowns=(unknown,)), problem.scope())
+        values = [condition.value for condition in conditions]
         if None in values:
             return None
         polynomials.append(sp.Add(*(value * age**k / math.factorial(k) for k, value in enumerate(values))))
     return tuple(polynomials)
 
 
-def _has_history(problem: Posed) -> bool:
-    return problem.equation.reach(scope_of(problem, (sp.S.One,) * len(problem.equation.unknowns))) != problem.domain.box
+def _has_history(problem: Problem) -> bool:
+    return problem.equation.reach(scope_of(problem, (sp.S.One,) * len(problem.unknowns))) != problem.domain.box
 
 
-def scope_of(problem: Posed, probe: Probe) -> Scope:
+def scope_of(problem: Problem, probe: Probe) -> Scope:
     return Scope.on(problem.domain, dict(zip(problem.equation.unknowns, probe, strict=True)), {}, by_definition=False)
 
 
-def _flatness(problem: Posed, variables: tuple[sp.Symbol, ...]) -> int:
-    """A power that keeps the source continuous, also for an order that is higher by 1."""
+def _flatness(problem: Problem, variables: tuple[sp.Symbol, ...]) -> int:
+    """The power of the distance from an edge that keeps the source continuous, also for an order higher by 1."""
     equation = problem.equation
     scope = scope_of(problem, (sp.S.One,) * len(equation.unknowns))
     orders = [equation.order(unknown, variable, scope) for unknown in equation.unknowns for variable in variables]
     return max([3, *(int(sp.ceiling(order)) + 1 for order in orders)])
 
 
-def _shapes(problem: Posed) -> Iterator[_Shape]:
-    """Lopsided humps; or, for an operator that takes only modes, sines or cosines."""
+def _shapes(problem: Problem) -> Iterator[_Shape]:
+    """The shapes in space to try: lopsided humps; then, for an operator that takes only modes, sines and cosines."""
     power = _flatness(problem, problem.domain.space)
 
     def hump(share: sp.Expr, k: int) -> sp.Expr:
         left, right = (power + more for more in _LEANINGS[k % len(_LEANINGS)])
         return (2 * share) ** left * (2 - 2 * share) ** right
 
-    yield hump
-    for wave in (sp.sin, sp.cos):
-        yield lambda share, k, wave=wave: wave(sp.pi * share) + wave((2 + k % 2) * sp.pi * share) / (3 + k)  # type: ignore[misc]
+    def modes(wave: Callable[[sp.Expr], sp.Expr], share: sp.Expr, k: int) -> sp.Expr:
+        return wave(sp.pi * share) + wave((2 + k % 2) * sp.pi * share) / (3 + k)
+
+    yield from (hump, partial(modes, sp.sin), partial(modes, sp.cos))
 
 
-def _bumps(problem: Posed, shape: _Shape, sizes: list[float], start: int) -> Probe:
-    """In space and time two shapes rise at different speeds, so that even the final time tells the terms apart."""
+def _bumps(problem: Problem, shape: _Shape, sizes: list[float], start: int) -> Probe:
+    """A bump for each unknown. In time two shapes rise at different speeds, so that even the end tells terms apart."""
     domain, bumps = problem.domain, []
     for k, size in enumerate(sizes, start):
         if t not in domain.variables:
@@ -144,7 +149,7 @@ def _round(size: float) -> sp.Expr:
     return sp.Integer(2) ** int(np.floor(np.log2(size or 1)))
 
 
-def _is_accepted(problem: Posed, probe: Probe) -> bool:
+def _is_accepted(problem: Problem, probe: Probe) -> bool:
     try:
         scope_of(problem, probe).worked_out(problem.equation.tree)
     except FracsymError:

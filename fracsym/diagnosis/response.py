@@ -19,7 +19,7 @@ _NEAR, _FAR = 0.02, 0.45  # the least and the greatest gap between orders that a
 
 
 class Response:
-    """About the source ``centre``. For a linear solver it holds for all sources."""
+    """The solver's linear response about the source ``centre``. For a linear solver it holds for all sources."""
 
     def __init__(self, experiment: Experiment, centre: Source) -> None:
         self.experiment = experiment
@@ -28,7 +28,7 @@ class Response:
         self.move(centre, [])
 
     def move(self, centre: Source, stale: Iterable[Atom]) -> None:
-        """Only the ``stale`` columns are measured again. The others still show what is worth a closer look."""
+        """Moves to another centre, and measures the ``stale`` columns again. The others still show where to look."""
         self.centre, self.at_centre = centre, self.actual(centre)
         self._strength = np.abs(self.experiment.values(centre)).mean()
         for atom in stale:
@@ -40,11 +40,11 @@ class Response:
         return np.asarray(sum(weight * self._column(atom) for atom, weight in source.items()))
 
     def actual(self, source: Source, is_optional: bool = False) -> Floats:
-        """The residual itself."""
+        """The residual on the coarse mesh, from a run of the solver."""
         return self.experiment.residual(source, self.experiment.runner.coarse, is_optional)
 
     def refine(self, source: Source) -> bool:
-        """Tries the orders of this source themselves. Whether any was new."""
+        """Measures the columns at the very orders of this source, and says whether any was new."""
         added = [self._along(atom, atom.reorder).add(atom.order) for atom in source if atom.reorder]
         return any(added)
 
@@ -73,7 +73,7 @@ class Response:
 
 
 def _key(atom: Atom, edit: Reorder) -> tuple[int, sp.Expr, sp.Expr]:
-    """Edits that change the same orders in a term share its columns."""
+    """The key of a term's columns, which edits that change the same orders in it share."""
     return atom.row, atom.core, _pattern(edit, atom.core)
 
 

@@ -7,9 +7,8 @@ on the probes than in its study.
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,12 +16,14 @@ from fracsym import limits
 from fracsym.arithmetic.precision import Floats
 from fracsym.arithmetic.work import tell
 from fracsym.convergence import ladders
-from fracsym.convergence.claims import Run
 from fracsym.convergence.measures import inner_points
 from fracsym.convergence.meshes import carried
+from fracsym.convergence.truth import whole_solutions
 from fracsym.errors import FracsymError
 from fracsym.outside.fields import Field, bounds_of
-from fracsym.problem.base import Posed
+from fracsym.outside.levels import Run
+from fracsym.outside.solver import SolverRuns
+from fracsym.posing.problem import Problem
 
 _LEVELS = 6  # the finest ones, which a limit is extrapolated from
 _LEAST_SIZE = 16  # of a mesh that shows roughly what the solver does
@@ -34,31 +35,28 @@ class NoAnswerError(FracsymError):
 
 
 class OutOfRunsError(NoAnswerError):
-    pass
-
-
-class Timed(NamedTuple):
-    """A solver, with the ``seconds`` that each run of its study took."""
-
-    answer: Callable[[Posed, Run], Field]
-    seconds: Mapping[Run, float]
-
-    @property
-    def allowance(self) -> float:
-        return max(limits.DIAGNOSIS_COST * sum(self.seconds.values()), limits.DIAGNOSIS_SECONDS)
+    """The diagnosis has used up its runs, or its time."""
 
 
 class Runner:
-    """Each run of the study pays for so many more on its own mesh or a coarser one. ``fields`` are its answers."""
+    """Reruns the solver on trial problems: at most 20 runs for each run of the study, none on a finer mesh.
 
-    def __init__(self, problem: Posed, of: str, fields: Mapping[Run, Field], solver: Timed | None = None) -> None:
-        self.problem, self.of, self.fields, self._solver = problem, of, fields, solver
-        self.ladder = ladders.joint_runs(fields)[-_LEVELS:]
-        self.finest = max(fields)
+    ``fields`` are the study's own. Unless the runner ``reruns``, they are its answer to every problem.
+    """
+
+    def __init__(self, problem: Problem, of: str, runs: SolverRuns, reruns: bool) -> None:
+        self.problem, self.of = problem, of
+        self._runs, self._reruns = runs, reruns
+        self._whole = whole_solutions(problem)
+        self.fields = {run: self._whole(field) for run, field in runs.fields.items()}
+        self.ladder = ladders.joint_runs(self.fields)[-_LEVELS:]
+        self.finest = max(self.fields)
         self.coarse = next((run for run in self.ladder[:2] if min(run) >= _LEAST_SIZE), self.ladder[:2][-1])
-        self._points = inner_points(fields[self.ladder[0]], bounds_of(problem))
-        self._tickets = Counter(dict.fromkeys(fields, limits.DIAGNOSIS_COST))
-        self.stage, self._count, self._spent = "trying other equations", 0, 0.0
+        self.stage = "trying other equations"
+        self._points = inner_points(self.fields[self.ladder[0]], bounds_of(problem))
+        self._tickets = Counter(dict.fromkeys(self.fields, limits.DIAGNOSIS_COST))
+        self._seconds_left = max(limits.DIAGNOSIS_COST * sum(runs.seconds.values()), limits.DIAGNOSIS_SECONDS)
+        self._count = 0
         self._failures: list[str] = []
 
     @property
@@ -66,30 +64,31 @@ class Runner:
         """Why the solver has not answered, if it never has."""
         return self._failures[0] if 0 < self._count == len(self._failures) else None
 
-    def __call__(self, problem: Posed, run: Run, is_optional: bool = False) -> Field:
-        """Without a solver, the answers are those of the study."""
-        if self._solver is None:
+    def __call__(self, problem: Problem, run: Run, is_optional: bool = False) -> Field:
+        """The solver's values of u for this problem. An optional run leaves a reserve for the others."""
+        if not self._reruns:
             return self.fields[run]
-        ticket = self._paid(run, _RESERVE * is_optional)
-        if self._spent + self._solver.seconds[ticket] > self._solver.allowance:
+        ticket = self._paid(run, _RESERVE if is_optional else 0)
+        if self._runs.seconds[ticket] > self._seconds_left:
             raise OutOfRunsError("the time is used up")
         self._count += 1
         tell(f"{self.stage}, run {self._count}")
         start = time.perf_counter()
         try:
-            return self._solver.answer(problem, run)
+            return self._whole(self._runs.solver.field(problem, run))
         except FracsymError as error:
             self._failures.append(str(error))
             raise NoAnswerError(str(error)) from error
         finally:
-            self._spent += time.perf_counter() - start
+            self._seconds_left -= time.perf_counter() - start
 
     def _paid(self, run: Run, reserve: int) -> Run:
-        """The cheapest ticket that covers it."""
+        """Takes one rerun from the allowance of the cheapest run of the study that is at least as fine as this one."""
         covering = [ticket for ticket, left in self._tickets.items() if left > reserve and _covers(ticket, run)]
         if not covering:
             raise OutOfRunsError("the runs are used up")
-        self._tickets[ticket := min(covering, key=math.prod)] -= 1
+        ticket = min(covering, key=math.prod)
+        self._tickets[ticket] -= 1
         return ticket
 
     def sampled(self, values: Floats, field: Field) -> Floats:
@@ -97,7 +96,7 @@ class Runner:
         return self._relative(carried(values, field, self._points))
 
     def at_points(self, function: Callable[..., Floats]) -> Floats:
-        """The same for a function."""
+        """A function's values as the vector that ``sampled`` gives for a field."""
         return self._relative(self._rows(function))
 
     def _relative(self, values: Floats) -> Floats:
@@ -106,7 +105,7 @@ class Runner:
 
     def _rows(self, function: Callable[..., Floats]) -> Floats:
         places = map(Field(self._points, np.empty(0)).spread, self.problem.variables)
-        return function(*places).reshape(len(self.problem.equation.unknowns), -1)
+        return function(*places).reshape(len(self.problem.unknowns), -1)
 
     @cached_property
     def _sizes(self) -> Floats:

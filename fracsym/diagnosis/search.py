@@ -13,12 +13,12 @@ import numpy as np
 from fracsym.arithmetic.precision import Floats
 from fracsym.diagnosis.edits import Edit, Guess
 from fracsym.diagnosis.experiment import source_of
-from fracsym.diagnosis.fitting import Fit, ranked
+from fracsym.diagnosis.fitting import EditFit, ranked
 from fracsym.diagnosis.limit import Limit
 from fracsym.diagnosis.numbers import Estimate, Estimates, shown
 from fracsym.diagnosis.response import Response
 from fracsym.diagnosis.runner import NoAnswerError
-from fracsym.diagnosis.terms import Term
+from fracsym.problem.equation_terms import EquationTerm
 
 _ROUNDS = 9
 _COARSE = 0.02  # the share of a residual that the coarse response cannot be trusted to explain
@@ -27,7 +27,9 @@ _CONTENDERS = 4  # the fits that are tried in earnest where the solver is not li
 
 
 class Search:
-    def __init__(self, response: Response, terms: Sequence[Term], edits: Sequence[Edit]) -> None:
+    """The rounds of fitting on one probe."""
+
+    def __init__(self, response: Response, terms: Sequence[EquationTerm], edits: Sequence[Edit]) -> None:
         self.response, self.edits, self.terms = response, edits, terms
         self.source = partial(source_of, terms)
         self._corrected: Callable[[Floats], Floats] = np.asarray
@@ -70,23 +72,23 @@ class Search:
             return False
         return _norm(actual - self._change(old, new)) <= 5 * _COARSE * _norm(actual)
 
-    def _best_in_fact(self, old: Guess, limit: Limit, fits: list[Fit]) -> Guess:
-        """Each is tried in full, and if the solver breaks on that, part of the way."""
+    def _best_in_fact(self, old: Guess, limit: Limit, fits: list[EditFit]) -> Guess:
+        """The guess with the least residual in a run of the solver. If that breaks, a part of the step is tried."""
         tried = []
         for fit in fits:
             for share in (1, 0.3):
                 start = {edit: old.get(edit, float(edit.neutral)) for edit in fit.guess}
                 guess = {edit: start[edit] + share * (value - start[edit]) for edit, value in fit.guess.items()}
                 with contextlib.suppress(NoAnswerError):
-                    tried.append(Fit(guess, _norm(limit.value + self._actual_change(old, guess))))
+                    tried.append(EditFit(guess, _norm(limit.value + self._actual_change(old, guess))))
                     if tried[-1].misfit < _norm(limit.value):
                         break
         if not tried:
             raise NoAnswerError("it breaks on all of them")
         return min(tried, key=lambda fit: fit.score(0)).guess
 
-    def _fits(self, guess: Guess, limit: Limit) -> list[Fit]:
-        """An order is tried itself before it is judged, since the spline may be what it lacks."""
+    def _fits(self, guess: Guess, limit: Limit) -> list[EditFit]:
+        """The ranked fits. A fitted order is measured before it is judged, since its misfit may be the spline's."""
         floor = max(limit.noise, _COARSE * _norm(limit.value), _SLIGHT * _norm(self._limit({}).value))
         for _ in range(3):
             fits = ranked(self._model(guess, limit), self.edits, floor)
@@ -112,8 +114,8 @@ def _norm(vector: Floats) -> float:
     return float(np.linalg.norm(vector))
 
 
-def _sole(terms: Sequence[Term], fits: list[Fit], limit: Limit) -> Estimates | None:
-    """Of several ways to reach that equation, the one with the smallest changes.
+def _sole(terms: Sequence[EquationTerm], fits: list[EditFit], limit: Limit) -> Estimates | None:
+    """The estimates of the one equation that fits, by the smallest changes that reach it; None if several fit.
 
     A slow error makes the noise look too small. So one edit that leaves next to nothing gets its study too.
     """
@@ -127,14 +129,14 @@ def _sole(terms: Sequence[Term], fits: list[Fit], limit: Limit) -> Estimates | N
     return {edit: shown(edit, limit.estimate(value, leverage)) for (edit, value), leverage in pairs}
 
 
-def _oddness(fit: Fit) -> tuple[int, float]:
-    """A dropped term or a wrong sign is likelier than an odd factor."""
+def _oddness(fit: EditFit) -> tuple[int, float]:
+    """A key that sorts likelier fits first: a dropped term or a wrong sign is likelier than an odd factor."""
     numbers = {edit: shown(edit, Estimate(value, 0)).value for edit, value in fit.guess.items()}
     odd = sum(all(abs(value - usual) > 1e-3 for usual in edit.usual) for edit, value in numbers.items())
     return odd, sum(abs(value - float(edit.neutral)) for edit, value in numbers.items())
 
 
-def _is_same(terms: Sequence[Term], first: Guess, second: Guess) -> bool:
+def _is_same(terms: Sequence[EquationTerm], first: Guess, second: Guess) -> bool:
     weights = [
         {(atom.row, atom.core, round(atom.order, 2)): weight for atom, weight in source_of(terms, guess).items()}
         for guess in (first, second)

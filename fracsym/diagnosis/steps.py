@@ -9,22 +9,22 @@ import numpy as np
 import sympy as sp
 
 from fracsym.arithmetic.digits import to_float
-from fracsym.convergence.claims import SPACE, TIME, Run, directions_of
 from fracsym.diagnosis.edits import Edit, Scale
 from fracsym.diagnosis.experiment import Experiment, source_of
 from fracsym.diagnosis.limit import limit_of
 from fracsym.diagnosis.numbers import Estimate
 from fracsym.diagnosis.response import Response
 from fracsym.diagnosis.runner import NoAnswerError
-from fracsym.diagnosis.terms import Term
-from fracsym.problem.base import Posed
+from fracsym.outside.levels import SPACE, TIME, Run, directions_of
+from fracsym.posing.problem import Problem
+from fracsym.problem.equation_terms import EquationTerm
 
 _LEAST_POWER = 0.02
 _LEAST_NOISE = 1e-6  # of a factor, whose last secant step is not tried
 _EXPLAINED = 0.25  # what may be left of the residual, of what the factor takes away
 
 
-class Step(NamedTuple):
+class MeshStep(NamedTuple):
     """The interval of a variable, divided by one of the sizes of a run."""
 
     variable: sp.Symbol
@@ -36,10 +36,10 @@ class Step(NamedTuple):
 
 
 class Law(NamedTuple):
-    """The factor is ``constant`` · step^``power``."""
+    """A factor ``constant`` · step^``power`` on the terms of an edit."""
 
     edit: Edit
-    step: Step
+    step: MeshStep
     power: sp.Expr
     constant: Estimate
 
@@ -49,8 +49,8 @@ class _Factor(NamedTuple):
     unexplained: float
 
 
-def step_law(response: Response, terms: Sequence[Term], edits: Sequence[Edit]) -> Law | None:
-    """For the term whose factor explains most on the coarse mesh."""
+def step_law(response: Response, terms: Sequence[EquationTerm], edits: Sequence[Edit]) -> Law | None:
+    """The law of the factor that explains most on the coarse mesh, if it follows one."""
     experiment = response.experiment
     with contextlib.suppress(NoAnswerError):
         factors = {edit: _first_factor(response, terms, edit) for edit in edits if isinstance(edit, Scale)}
@@ -62,8 +62,8 @@ def step_law(response: Response, terms: Sequence[Term], edits: Sequence[Edit]) -
     return None
 
 
-def _first_factor(response: Response, terms: Sequence[Term], edit: Edit) -> _Factor:
-    """To first order."""
+def _first_factor(response: Response, terms: Sequence[EquationTerm], edit: Edit) -> _Factor:
+    """The factor that fits the coarse mesh, to first order."""
     slope = response(source_of(terms, {edit: 2})) - response(source_of(terms, {}))
     share = float(np.linalg.lstsq(slope[:, None], response.at_centre, rcond=None)[0][0])
     return _Factor(
@@ -71,8 +71,8 @@ def _first_factor(response: Response, terms: Sequence[Term], edit: Edit) -> _Fac
     )
 
 
-def _factor(experiment: Experiment, terms: Sequence[Term], edit: Edit, run: Run, start: float) -> _Factor:
-    """By the secant method. A linear solver takes two or three runs."""
+def _factor(experiment: Experiment, terms: Sequence[EquationTerm], edit: Edit, run: Run, start: float) -> _Factor:
+    """The factor that fits one mesh, by the secant method. A linear solver takes two or three runs."""
     values = [start, 1.02 * start] if start else [0, 0.02]
     before, left = (experiment.residual(source_of(terms, {edit: value}), run) for value in values)
     for _ in range(8):
@@ -88,7 +88,7 @@ def _factor(experiment: Experiment, terms: Sequence[Term], edit: Edit, run: Run,
     raise NoAnswerError("no factor fits")
 
 
-def _law(experiment: Experiment, terms: Sequence[Term], edit: Edit, coarse: _Factor) -> Law | None:
+def _law(experiment: Experiment, terms: Sequence[EquationTerm], edit: Edit, coarse: _Factor) -> Law | None:
     runner = experiment.runner
     runs = [runner.coarse, *(run for run in runner.ladder if run > runner.coarse)]
     values, rates, unexplained = [coarse.value], [0.0], [coarse.unexplained]
@@ -121,8 +121,10 @@ def _law(experiment: Experiment, terms: Sequence[Term], edit: Edit, coarse: _Fac
     return Law(edit, step, power, constant.estimate(constant.value[0], 1))
 
 
-def _step(experiment: Experiment, terms: Sequence[Term], edit: Edit, runs: list[Run], values: list[float]) -> Step:
-    """In space and time, one more mesh tells which step it is."""
+def _step(
+    experiment: Experiment, terms: Sequence[EquationTerm], edit: Edit, runs: list[Run], values: list[float]
+) -> MeshStep:
+    """The step that the factor depends on. In space and time, one more mesh tells which it is."""
     problem, directions = experiment.runner.problem, directions_of(experiment.runner.problem)
     direction = directions[0]
     if len(directions) > 1:
@@ -130,18 +132,18 @@ def _step(experiment: Experiment, terms: Sequence[Term], edit: Edit, runs: list[
         direction = SPACE if abs(finer_in_time - values[0]) < abs(finer_in_time - values[1]) else TIME
     variable = _variable(problem, edit, direction)
     lo, hi = problem.domain.box[variable]
-    return Step(variable, hi - lo, directions.index(direction))
+    return MeshStep(variable, hi - lo, directions.index(direction))
 
 
-def _variable(problem: Posed, edit: Edit, direction: str) -> sp.Symbol:
-    """The one that the terms are differentiated in, if there is a choice."""
+def _variable(problem: Problem, edit: Edit, direction: str) -> sp.Symbol:
+    """The variable of a direction: the one that the terms are differentiated in, if there is a choice."""
     variables = problem.domain.variables[-1:] if direction == TIME else problem.domain.space
     named = {argument for term in edit.terms for node in term.operators for argument in node.args[1:]}
     return next((variable for variable in variables if variable in named), variables[0])
 
 
-def _usual_power(estimate: Estimate, terms: Sequence[Term]) -> sp.Expr | None:
-    """A whole number, with a simple multiple of an order."""
+def _usual_power(estimate: Estimate, terms: Sequence[EquationTerm]) -> sp.Expr | None:
+    """The power as a whole number plus a simple multiple of an order, if the estimate allows one."""
     orders = [order for term in terms for node in term.operators if (order := node.stated_order) is not None]
     multiples = [0, *(k * order for k in (1, -1, 2, -2, sp.S.Half, -sp.S.Half) for order in orders if order.is_number)]
     usual = [round(estimate.value - float(multiple)) + multiple for multiple in multiples]

@@ -1,5 +1,7 @@
 """Linear finite elements, with singularity reconstruction (Jin and Zhou) or plain Galerkin."""
 
+from dataclasses import replace
+
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
@@ -16,52 +18,72 @@ from fracsym.fem.solution import Solution
 from fracsym.fem.structured import Sides, coarse_size, solve_one_sided, solve_two_sided
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.symbols import Formula
-from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_problem
-from fracsym.problem.spatial import MIXED, Caputo
+from fracsym.posing.problem import Problem, require_problem
+from fracsym.problem.boundary_value import BoundaryValueProblem
+from fracsym.problem.spatial import MIXED, LeftCaputo
 
 RECONSTRUCTION, GALERKIN = METHODS = ("reconstruction", "galerkin")
 
 
 @guarded_quietly
 def solve(
-    problem: BoundaryValueProblem,
+    problem: Problem,
     n: int = 1024,
     method: str | None = None,
     grading: Formula = 1,
     *,
     nodes: ArrayLike | None = None,
 ) -> Solution:
-    """The finite element solution on ``n`` elements, with nodes (j/n)^``grading``, or on your own ``nodes``.
+    """Solves the boundary value problem by linear finite elements.
 
-    ``method`` is "reconstruction" or "galerkin"; by default the first for one-sided operators.
+    Parameters
+    ----------
+    problem : Problem
+        A problem L u + q u = f.
+    n : int
+        The number of elements.
+    method : str, optional
+        "reconstruction", which splits off the singularity and is the default for one-sided operators; or "galerkin".
+    grading : formula
+        The δ for which the nodes are at the shares (j/n)^δ of the interval.
+    nodes : array, optional
+        Your own nodes, in the place of ``n`` and ``grading``.
 
+    Returns
+    -------
+    Solution
+        The nodal values of the regular part, and μ. Call it for u_h(x).
+
+    Examples
+    --------
     >>> from fracsym import Problem
     >>> round(solve(Problem("3/2", "x*(1-x)"), 64).mu, 12)
     0.128957619097
     """
-    problem = boundary_value_problem(problem, "the engine")
-    problem.require_number("the engine")
-    problem.require_plain("the engine")
-    reconstruct = chosen_method(problem, method) == RECONSTRUCTION
-    (lo, hi), exponent = map(to_float, problem.interval), meshes.read_grading(grading, problem.alpha)
+    form = require_problem(problem).require_standard_form("the engine")
+    form.require_number("the engine")
+    form.require_plain("the engine")
+    reconstruct = chosen_method(form, method) == RECONSTRUCTION
+    lo, hi = map(to_float, form.interval)
+    exponent = meshes.read_grading(grading, form.alpha)
     if nodes is not None and exponent != 1:
         raise FracsymError("give either a grading or your own nodes, not both")
     mesh = meshes.graded(n, exponent) if nodes is None else meshes.from_nodes(nodes, lo, hi)
-    if problem.stiffness > limits.ENGINE_STIFFNESS:
+    if form.stiffness > limits.ENGINE_STIFFNESS:
         raise FracsymError(
-            f"q is too large: max|q|^(1/alpha) = {problem.stiffness:.3g} is over the limit of {limits.ENGINE_STIFFNESS}"
+            f"q is too large: max|q|^(1/alpha) = {form.stiffness:.3g} is over the limit of {limits.ENGINE_STIFFNESS}"
         )
-    _check_unique(problem.unit)
-    assembler = Assembler(problem.unit, reconstruct)
+    _check_unique(form.unit)
+    assembler = Assembler(form.unit, reconstruct)
     system = assembler(mesh)
-    values, iterations = _solved(assembler, system, to_float(problem.right))
+    values, iterations = _solved(assembler, system, to_float(form.right))
     mu = system.strength(values)
     places = mesh.nodes if (lo, hi) == (0, 1) else np.append(lo + (hi - lo) * mesh.nodes[:-1], hi)
     values.flags.writeable = places.flags.writeable = False
     if assembler.parts is None:
         return Solution(problem, places, values, None, None, iterations)
-    scaled = (mu / (hi - lo) ** np.array(list(map(to_float, problem.singular_powers)))).tolist()
-    strength = scaled[0] if problem.is_one_sided else tuple(scaled)
+    scaled = (mu / (hi - lo) ** np.array(list(map(to_float, form.singular_powers)))).tolist()
+    strength = scaled[0] if form.is_one_sided else tuple(scaled)
     return Solution(problem, places, values, strength, assembler.parts.smooth, iterations)
 
 
@@ -71,7 +93,7 @@ def chosen_method(problem: BoundaryValueProblem, method: str | None) -> str:
     method = choice("method", method, METHODS)
     if method == RECONSTRUCTION and sign_of(problem.alpha - 1) <= 0:
         raise FracsymError("singularity reconstruction needs alpha > 1; use galerkin")
-    if method == GALERKIN and (problem.bc == MIXED or isinstance(problem.spatial, Caputo)):
+    if method == GALERKIN and (problem.bc == MIXED or isinstance(problem.spatial, LeftCaputo)):
         unfit = "the mixed boundary condition" if problem.bc == MIXED else "the Caputo operator"
         raise FracsymError(f"plain Galerkin is not available for {unfit}; use reconstruction")
     return method
@@ -99,10 +121,10 @@ def _floats(pair: tuple[sp.Expr, sp.Expr]) -> tuple[float, float]:
 
 
 def _check_unique(problem: BoundaryValueProblem) -> None:
-    """At an eigenvalue the answer to a load keeps growing as the mesh is refined."""
+    """Refuses a q at an eigenvalue, where the answer to a load keeps growing as the mesh is refined."""
     if problem.potential_range[0] > -1e-9:
         return
-    assembler, sizes = Assembler(problem.changed(smooth=None), problem.is_one_sided), []
+    assembler, sizes = Assembler(replace(problem, smooth=None), problem.is_one_sided), []
     n = coarse_size(2**12, 2 * problem.stiffness)
     while n <= 2**18:
         mesh = meshes.uniform(n)

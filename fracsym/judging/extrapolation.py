@@ -8,19 +8,22 @@ from scipy.optimize import brentq
 
 from fracsym.arithmetic.precision import Floats
 
-LEVELS = 5  # the finest ones, which a trail follows
+LEVELS = 5  # the finest ones, which a limit is extrapolated from
 _SETTLED = 0.1  # a limit that moves by less than this share of itself from level to level has been found
 
 
 @dataclass(frozen=True, eq=False)
-class Trail:
-    """``errors`` has a row for each level. The fit is e = L + Σ A h^r, with the ``rates`` or one free r."""
+class ErrorsAtPoints:
+    """The errors at some fixed points, with a row for each level.
+
+    Their limit L comes from the fit e = L + Σ A h^r, with the known ``rates`` or one free r.
+    """
 
     spacings: Floats
     errors: Floats
     rates: tuple[float, ...] = ()
 
-    def without_last(self) -> "Trail":
+    def without_last(self) -> "ErrorsAtPoints":
         return replace(self, spacings=self.spacings[:-1], errors=self.errors[:-1])
 
     def wrong_limit(self, slowest: float) -> float | None:
@@ -28,7 +31,8 @@ class Trail:
 
         A part of the error that falls at rate ``slowest`` or faster is not taken for one.
         """
-        for limits in (self._limits(()), *[self._limits(self.rates)] * bool(self.rates)):
+        for rates in dict.fromkeys([(), self.rates]):
+            limits = self._limits(rates)
             if len(limits) < 2 or limits[-1] is None:
                 continue
             distance = float(np.abs(limits[-1]).max())
@@ -63,7 +67,7 @@ class Trail:
         return changes
 
     def _limits(self, rates: tuple[float, ...]) -> list[Floats | None]:
-        """One from each run of as many levels as the fit needs."""
+        """A limit from each run of as many successive levels as the fit needs."""
         count = len(rates) + 1 if rates else 3
         runs = [slice(k - count, k) for k in range(count, len(self.errors) + 1)]
         if not rates:
@@ -73,7 +77,7 @@ class Trail:
 
 
 def _extrapolated(spacings: Floats, errors: Floats) -> Floats | None:
-    """L, if the errors are L + C·h^ρ with one rate ρ at all points."""
+    """The limit L, if the errors are L + C·h^ρ with one rate ρ at all points."""
     older, newer = np.diff(errors, axis=0) / (np.abs(errors).max() or 1)
     if not older.any() or np.abs(newer).max() < 1e-9:
         return None if newer.any() and not older.any() else np.array(errors[-1])

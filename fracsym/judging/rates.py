@@ -5,20 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.judging.findings import Code, Judgement, failed, finding, passed, undecided
 
-PASS, FAIL, INCONCLUSIVE = VERDICTS = ("pass", "fail", "inconclusive")
 LEAST_LEVELS = 3
 _FITTED_LEVELS = 4
 _RATIOS = (0.25, 1.5)  # the least and the most by which one change of a rate is taken to follow another
 _LEVELS_TO_RISE = 8
 _STEADY = 0.75  # a ratio counts as steady within this factor of the earlier ones
-
-
-class Finding(NamedTuple):
-    verdict: str
-    reason: str
-    advice: str = ""  # what to run next, if that is not a finer mesh
-    is_stalled: bool = False  # whether the error fails to vanish at all, rather than slowly
 
 
 def observed_rate(spacings: Floats, errors: Floats, levels: int = _FITTED_LEVELS) -> float:
@@ -37,7 +30,7 @@ def step_rates(spacings: Floats, errors: Floats) -> Floats:
 
 
 def unrounded(spacings: Floats, errors: Floats, doubts: Floats) -> Floats:
-    """Each error is moved, within its doubt, towards the trend before it. So printed digits bend no rate."""
+    """The errors, each moved within its doubt towards the trend before it, so that printed digits bend no rate."""
     moved = errors.copy()
     for k in range(2, len(errors)):
         rate = step_rates(spacings[k - 2 : k], moved[k - 2 : k])[0]
@@ -47,7 +40,7 @@ def unrounded(spacings: Floats, errors: Floats, doubts: Floats) -> Floats:
 
 
 def tolerance(target: float) -> float:
-    """It shrinks with the rate, since α − 1 can itself be 0.05."""
+    """How far a rate may fall short of its target. That shrinks with the target, since α − 1 can itself be 0.05."""
     return min(0.1, 0.2 * abs(target))
 
 
@@ -58,38 +51,51 @@ class Band(NamedTuple):
     high: float
 
 
-def judge_rate(spacings: Floats, errors: Floats, target: float) -> Finding:
-    """It passes if its whole band is within the tolerance of the target or above, and fails if none of it is.
+def judge_rate(spacings: Floats, errors: Floats, target: float) -> Judgement:
+    """A rate passes if its whole band is within the tolerance of the target or above, and fails if none of it is.
 
     A second term in the error overrules the band: a faster one dies away, and a slower one will take over.
-    The reason completes the sentence "the error …".
+    The finding's text completes the sentence "the error …".
     """
     steps, slack = step_rates(spacings, errors), tolerance(target)
     swings = _swings(steps, slack)
     band = _scattered(spacings, errors, slack) if swings else _continued(steps, target)
+    rate = observed_rate(spacings, errors, len(errors)) if swings else steps[-1]
+    numbers = {"rate": rate, "demanded": float(target), "last_rates": steps[-3:]}
     shown = ", ".join(f"{step:.2f}" for step in steps[-3:])
-    second, changes = second_term(spacings, errors, target), np.diff(steps[-4:])
+
+    second = second_term(spacings, errors, target)
     if second is not None and second < target - slack <= band.low:
-        return Finding(INCONCLUSIVE, f"has rates {shown}, in which a slower term of rate {second:.2f} is emerging")
+        text = f"has rates {shown}, in which a slower term of rate {second:.2f} is emerging"
+        return undecided(finding(Code.SLOWER_TERM, text, **numbers, slower_rate=second))
+    changes = np.diff(steps[-4:])
     is_dying_away = second is not None and min(second, steps[-1]) > target and changes[-1] >= changes[:-1].min()
     if band.low >= target - slack or is_dying_away:
-        return Finding(PASS, "falls as fast as it should" + " over all levels, though it swings between them" * swings)
+        text = "falls as fast as it should"
+        if swings:
+            text += " over all levels, though it swings between them"
+        return passed(finding(Code.RATE_HOLDS, text, **numbers))
     if band.high < target - slack:
-        rate = observed_rate(spacings, errors, len(errors)) if swings else steps[-1]
-        return Finding(FAIL, f"falls at rate {rate:.2f}, not {target:.3g} (the last rates are {shown})")
-    trend = "swing about" if swings else "are still rising towards" if steps[-1] > steps[-2] else "may settle below"
-    return Finding(INCONCLUSIVE, f"has rates {shown}, which {trend} {target:.3g}")
+        text = f"falls at rate {rate:.2f}, not {target:.3g} (the last rates are {shown})"
+        return failed(finding(Code.LOW_RATE, text, **numbers))
+    if swings:
+        trend = "swing about"
+    elif steps[-1] > steps[-2]:
+        trend = "are still rising towards"
+    else:
+        trend = "may settle below"
+    return undecided(finding(Code.UNSETTLED_RATE, f"has rates {shown}, which {trend} {target:.3g}", **numbers))
 
 
 def _swings(steps: Floats, slack: float) -> bool:
-    """Whether they turn again and again by more than half the tolerance, as at a jump that is no mesh node."""
+    """Whether the rates turn again and again by more than half the tolerance, as at a jump that is no mesh node."""
     changes = np.diff(steps[-5:])
     turns = np.count_nonzero(np.diff(np.sign(changes[np.abs(changes) > slack / 2])))
     return bool(turns >= min(2, max(len(steps) - 2, 1)))
 
 
 def _continued(steps: Floats, target: float) -> Band:
-    """With e = A h^r + B h^s the rate changes by a steady factor, so it can be continued.
+    """The band of a rate that does not swing. With e = A h^r + B h^s it changes by a steady factor.
 
     A fall is continued for two more levels, and a rise for eight. The outer half of the tolerance is only for a
     rate that is rising out of it.
@@ -105,7 +111,7 @@ def _continued(steps: Floats, target: float) -> Band:
 
 
 def _scattered(spacings: Floats, errors: Floats, slack: float) -> Band:
-    """From the trend through all levels and its standard error; and it is at least the slowest step."""
+    """The band of a rate that swings: the trend through all levels with its standard error, or the slowest step."""
     count = len(errors)
     trend, recent = observed_rate(spacings, errors, count), observed_rate(spacings, errors)
     scatter = np.std(np.log(errors) - trend * np.log(spacings), ddof=2)
@@ -115,7 +121,7 @@ def _scattered(spacings: Floats, errors: Floats, slack: float) -> Band:
 
 
 def second_term(spacings: Floats, errors: Floats, target: float) -> float | None:
-    """s, if e = A h^target + B h^s fits: then e / h^target changes by a steady ratio, and enough to bend the rate."""
+    """The rate s, if e = A h^target + B h^s fits: e / h^target changes by a steady ratio, enough to bend the rate."""
     scaled = errors[-5:] / spacings[-5:] ** target
     falls = -np.diff(scaled)
     if len(falls) < 3 or abs(falls[-1]) < tolerance(target) / 4 * scaled[-1] or not (falls * falls[-1] > 0).all():

@@ -18,6 +18,7 @@ class Printing(NamedTuple):
     last_place: int
 
     def uncertainty(self, numbers: Floats) -> Floats:
+        """How far printing may have moved each of these numbers."""
         if self.digits >= _FULL or self.last_place >= 0:  # whole numbers are not rounded ones
             return np.zeros_like(numbers)
         with np.errstate(all="ignore"):
@@ -26,7 +27,7 @@ class Printing(NamedTuple):
 
 
 def printing_of(columns: list[Floats]) -> Printing:
-    """From the shortest decimals that give these doubles."""
+    """How these numbers were printed, judged by the shortest decimals that give them."""
     samples = np.concatenate([column[:: len(column) // _SAMPLE | 1] for column in columns])
     decimals = [Decimal(repr(float(value))) for value in samples[np.isfinite(samples) & (samples != 0)]]
     shapes = [("".join(map(str, value.as_tuple().digits)).rstrip("0"), value.adjusted()) for value in decimals]
@@ -40,7 +41,7 @@ def is_single_precision(values: Floats) -> bool:
 
 
 def restored_nodes(nodes: Floats, uncertainty: Floats) -> tuple[Floats, Floats]:
-    """Rounded nodes of a uniform mesh, or of its midpoints, are put back where they were."""
+    """The nodes and their uncertainty, with rounded nodes or midpoints of a uniform mesh put back where they were."""
     for cells in range(2 * len(nodes) - 2, 2 * len(nodes) + 3, 2):
         even = np.round(nodes * cells) / cells
         if (np.diff(np.round(nodes * cells)) == 2).all() and (np.abs(even - nodes) <= 1.01 * uncertainty).all():

@@ -10,7 +10,7 @@ _CLOSER = re.compile(r"\}|\\right(?:\\[A-Za-z]+|\\?.)|\\end\{[a-z]+\}")
 
 
 def breakable(latex: str) -> str:
-    """With plain brackets around long sums, also in the place of a fraction or of cases."""
+    """The LaTeX with plain brackets around long sums, also in the place of a fraction or of cases."""
     parts, done = [], 0
     for start, end in _groups(latex):
         before, group = latex[done:start], latex[start:end]
@@ -27,7 +27,7 @@ def breakable(latex: str) -> str:
 
 
 def terms_of(latex: str) -> list[str]:
-    """Cut before each sign and space at which a line may break."""
+    """The LaTeX, cut before each sign and space at which a line may break."""
     return [
         term
         for term in _outside(latex, {" + ": "\0+ ", " - ": "\0- ", r"\quad": "\0\\quad"}).split("\0")
@@ -36,7 +36,7 @@ def terms_of(latex: str) -> list[str]:
 
 
 def _outside(latex: str, changes: dict[str, str]) -> str:
-    """With these replacements outside all groups."""
+    """The LaTeX with these replacements outside all groups."""
     parts, done = [], 0
     for start, end in [*_groups(latex), (len(latex), len(latex))]:
         between = latex[done:start]
@@ -48,7 +48,7 @@ def _outside(latex: str, changes: dict[str, str]) -> str:
 
 
 def _groups(latex: str) -> Iterator[tuple[int, int]]:
-    """The outermost ones, with their delimiters."""
+    """The start and the end of each outermost group, with its delimiters."""
     depth, start, end = 0, 0, 0
     for match in _PARTS.finditer(latex):
         if match.start() < end or not (step := _DEPTHS.get(match[0], 0)):

@@ -2,21 +2,22 @@
 
 import io
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
+from fracsym.convergence.claims import claimed_in
 from fracsym.convergence.study import Refinement, Study
 from fracsym.errors import choice
 from fracsym.fem.solution import Solution
 from fracsym.output.plotting import Axes, Figure, matplotlib
+from fracsym.output.study_tables import shown_columns, size_names
 from fracsym.outside.fields import bounds_of
-from fracsym.precise.references import for_doubles
-from fracsym.problem.base import Posed
+from fracsym.posing.problem import Problem
+from fracsym.precise.references import splitting_in_doubles
 from fracsym.problem.boundary_value import BoundaryValueProblem
 
 LABELS = {"L2": "$L^2$", "energy": "energy", "Linf": r"$L^\infty$", "mu": r"$\mu$"}
@@ -35,20 +36,22 @@ def new_axes(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
 
 
 def rendered(figure: Figure, kind: str) -> bytes:
-    """The same figure gives the same bytes."""
+    """The figure as the content of a file of this kind. The same figure gives the same bytes."""
     kind, stream = choice("the ending of a plot's file name", kind, _UNDATED), io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "fracsym"}):
         figure.savefig(stream, format=kind, dpi=110, metadata=_UNDATED[kind])
     return stream.getvalue()
 
 
-def exact_figure(problem: BoundaryValueProblem) -> Figure:
-    exact, points = for_doubles(problem), _points(problem)
-    return _parts_figure(points, exact.u(points), exact.regular(points) if problem.has_splitting else None, "")
+def exact_figure(problem: Problem) -> Figure:
+    """The solution of the boundary value problem, with its two parts if it has a splitting."""
+    form = problem.require_standard_form("this plot")
+    exact, points = splitting_in_doubles(problem), _points(form)
+    return _parts_figure(points, exact.u(points), exact.regular(points) if form.has_splitting else None, "")
 
 
 def solution_figure(solution: Solution) -> Figure:
-    points = _points(solution.problem)
+    points = _points(solution.problem.require_standard_form("this plot"))
     regular = None if solution.mu is None else np.interp(points, solution.nodes, solution.regular)
     return _parts_figure(points, solution(points), regular, "_h")
 
@@ -70,7 +73,7 @@ def _parts_figure(points: Floats, u: Floats, regular: Floats | None, index: str)
     return figure
 
 
-def chosen_figure(problem: Posed) -> Figure:
+def chosen_figure(problem: Problem) -> Figure:
     """u along its one variable; else its first unknown over two, with any others at the middle."""
     names, box = problem.variables, bounds_of(problem)
     shown = (names[0], "t" if "t" in names else names[1]) if len(names) > 1 else names
@@ -87,55 +90,54 @@ def chosen_figure(problem: Posed) -> Figure:
     return figure
 
 
-def _painted(figure: Figure, axes: Axes, values: Floats, extent: Any, label: str, norm: str | None) -> None:
+def _painted(figure: Figure, axes: Axes, values: Floats, extent: Sequence[float], label: str, norm: str | None) -> None:
+    left, right, bottom, top = extent
     axes.grid(visible=False)
-    picture = axes.imshow(values, origin="lower", extent=extent, aspect="auto", norm=norm, interpolation="nearest")
+    picture = axes.imshow(
+        values, origin="lower", extent=(left, right, bottom, top), aspect="auto", norm=norm, interpolation="nearest"
+    )
     figure.colorbar(picture, label=label)
 
 
 def error_figure(study: Study) -> Figure:
-    if study._map is not None:
-        figure, axes = new_axes(*(f"${name}$" for name in study._map.variables))
-        sizes = np.array(list(map(_positive, study._map.error))).T
+    if study.error_map is not None:
+        figure, axes = new_axes(*(f"${name}$" for name in study.error_map.variables))
+        sizes = np.array(list(map(_positive, study.error_map.error))).T
         _painted(
             figure,
             axes,
             sizes,
-            study._map.extent,
+            study.error_map.extent,
             "largest error nearby, on the finest mesh",
             "log" if np.isfinite(sizes).any() else None,
         )
         return figure
-    figure, axes = new_axes(
-        f"${study.problem.variables[0]}$", "largest error nearby" + " (regular part)" * ("mu" in study.errors)
-    )
-    for profile in study._profiles:
+    label = "largest error nearby (regular part)" if "mu" in study.errors else "largest error nearby"
+    figure, axes = new_axes(f"${study.problem.variables[0]}$", label)
+    for profile in study.profiles:
         axes.plot(profile.x, _positive(profile.error), ".-", markersize=3, linewidth=0.8, label=f"$n = {profile.n}$")
     _finish(axes)
     return figure
 
 
 def convergence_figure(study: Study) -> Figure:
-    size = (
-        "$n_x$, refined together with $n_t$"
-        if study.nt
-        else "steps $n$"
-        if study.problem.variables == ("t",)
-        else "elements $n$"
-    )
-    figure, axes = new_axes(size, "error" + " of the regular part" * ("mu" in study.errors))
+    if study.nt:
+        size = "$n_x$, refined together with $n_t$"
+    else:
+        size = "steps $n$" if study.problem.variables == ("t",) else "elements $n$"
+    figure, axes = new_axes(size, "error of the regular part" if "mu" in study.errors else "error")
     if study.order is None:
         slopes = {name: study.predicted.get(name, round(rate, 1)) for name, rate in study.rates.items()}
     else:
-        slopes = dict(study._demanded)
+        slopes = dict(study.demanded)
     _plot_levels(axes, study, study.n, study.errors, study.rates, slopes)
     return figure
 
 
 def refinement_figure(study: Study, one: Refinement) -> Figure:
-    varying, fixed = (f"n_{name[1]}" for name in one.names)
+    varying, fixed = (f"n_{name[1]}" for name in size_names(one))
     figure, axes = new_axes(f"${varying}$, at ${fixed} = {one.fixed}$", "difference to the next level")
-    claimed = study._claimed_in(one.direction)
+    claimed = claimed_in(study.order, one.direction)
     _plot_levels(axes, study, one.n, one.differences, one.rates, {"L2": claimed} if claimed else {})
     return figure
 
@@ -149,13 +151,15 @@ def _plot_levels(
     slopes: Mapping[str, float],
 ) -> None:
     sizes = np.array(n, dtype=float)
-    for (name, column), marker in zip(study._shown(columns).items(), cycle("os^d")):
+    for (name, column), marker in zip(shown_columns(study, columns).items(), cycle("os^d")):
         errors, rate, slope = _positive(column), rates.get(name, math.nan), slopes.get(name)
-        errors[errors < 10 * study._resolution.get(name, 0)] = np.nan  # as in the table, where it has no digits
+        errors[errors < 10 * study.resolution.get(name, 0)] = np.nan  # as in the table, where it has no digits
         if np.isnan(errors).all():
             continue
         norm, _, rest = name.partition(" ")
-        label = f"{LABELS[norm]} {rest}".strip() + f": rate {rate:z.2f}" * math.isfinite(rate)
+        label = f"{LABELS[norm]} {rest}".strip()
+        if math.isfinite(rate):
+            label += f": rate {rate:z.2f}"
         (line,) = axes.plot(sizes, errors, marker=marker, label=label)
         if slope and math.isfinite(rate):
             guide = 0.7 * errors[0] * (sizes / sizes[0]) ** -slope

@@ -32,7 +32,7 @@ class _Text(NamedTuple):
 
 @dataclass(frozen=True)
 class Language:
-    """``spellings`` has the operations that it does not call by their usual name or sign."""
+    """A language of exported code. ``spellings`` has the operations that do not have their usual name or sign."""
 
     template: str
     infinity: str
@@ -44,7 +44,7 @@ class Language:
     temporary: str = "v{}"
 
     def literal(self, value: float) -> str:
-        """Compilers warn of subnormal numbers, so those are rounded away from 0."""
+        """A finite number as code. Compilers warn of subnormal numbers, so those are rounded away from 0."""
         if not math.isfinite(value):
             raise FracsymError("a constant of this problem is too large for double precision")
         text = repr(math.copysign(max(abs(float(value)), _LEAST_NORMAL), value) if value else 0.0)
@@ -56,7 +56,7 @@ class Language:
         return self.nan if math.isnan(value) else self.literal(value)
 
     def code(self, steps: Steps, names: Mapping[Part, str]) -> Code:
-        """``names`` are those of the routines for its tables and rules."""
+        """The steps as code. ``names`` are those of the routines for their tables and rules."""
         texts = {slot: _Text(variable.name) for slot, variable in enumerate(steps.variables)}
         for slot, constant in steps.constants.items():
             texts[slot] = _Text(self.constant(float(constant.lo)), _SUM if constant.lo < 0 else _ATOM)
@@ -81,12 +81,16 @@ class Language:
         if name == "power":
             exponent = steps.constants.get(step.sources[1])
             return self._power(operands[0], operands[1], None if exponent is None else float(exponent.lo))
-        own = names[part] if part else "pick" if name == "pick" else None
-        function = self.prefix + own if own else self.spellings.get(name, name)
+        if part:
+            function = self.prefix + names[part]
+        elif name == "pick":
+            function = self.prefix + name
+        else:
+            function = self.spellings.get(name, name)
         return _Text(f"{function}({', '.join(operand.code for operand in operands)})")
 
     def _power(self, base: _Text, exponent: _Text, value: float | None) -> _Text:
-        """A whole exponent is written as one, since Fortran has no real power of a negative number."""
+        """A power as code. A whole exponent is written as one, since Fortran has no real power of a negative base."""
         if value == 0.5:
             return _Text(f"{self.spellings.get('sqrt', 'sqrt')}({base.code})")
         if value is not None and value.is_integer():

@@ -22,6 +22,6 @@ __all__ = ["Axes", "Figure", "matplotlib", "plain_style"]
 
 @contextlib.contextmanager
 def plain_style() -> Iterator[None]:
-    """For making a figure, and for drawing it."""
+    """A block with Matplotlib's default style, for making a figure and for drawing it."""
     with matplotlib.rc_context({key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}):
         yield

@@ -1,28 +1,32 @@
-"""Problem files in TOML, and the stated arguments that they share with JSON results and flags."""
+"""Problem files in TOML."""
 
 import json
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
 
 from fracsym import limits
 from fracsym.arithmetic.doubts import guarded_quietly
-from fracsym.errors import FracsymError, suggestion
+from fracsym.errors import FracsymError
 from fracsym.files import PathLike, as_path, read_text, write_files
 from fracsym.output.versions import check_version, version_for
-from fracsym.posing.manufacturing import manufactured
-from fracsym.posing.problem import Problem
-from fracsym.problem.base import Posed, require_problem
-
-_SHARED = ("alpha", "q", "bc", "interval", "operator", "theta", "smooth")
-_WITH_F = ("f", "right", "parameters")
-_WITH_U = ("u", "convection", "diffusion", "time_order", "duration", "equation", "domain", "let")
-KEYS = _SHARED + _WITH_F + _WITH_U
+from fracsym.posing.arguments import KEYS, check_keys, problem_from
+from fracsym.posing.problem import Problem, require_problem
+from fracsym.problem.statement import ArgumentText
 
 
-def load_problem(path: PathLike) -> Any:
-    """The problem in a TOML file, whose keys are the arguments of ``Problem`` or of ``manufacture``."""
+def load_problem(path: PathLike) -> Problem:
+    """Reads a problem file.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        A TOML file, whose keys are ``format_version`` and the arguments of ``Problem`` or of ``manufacture``.
+
+    Returns
+    -------
+    Problem
+    """
     stated = read_arguments(path)
     try:
         return problem_from(stated)
@@ -30,26 +34,34 @@ def load_problem(path: PathLike) -> Any:
         raise FracsymError(f"{path}: {error}") from None
 
 
-def save_problem(problem: Posed, path: PathLike) -> None:
-    """Writes a TOML file that ``load_problem`` and ``--problem`` read."""
+def save_problem(problem: Problem, path: PathLike) -> None:
+    """Writes a problem file, which ``load_problem`` and ``--problem`` read.
+
+    Parameters
+    ----------
+    problem : Problem
+        Its data have to be formulas, not Python functions.
+    path : str or os.PathLike
+        The TOML file. An existing one is replaced whole, or not at all.
+    """
     write_files({as_path(path): problem_text(problem)})
 
 
-def problem_text(problem: Posed) -> str:
+def problem_text(problem: Problem) -> str:
     stated = storable_arguments(problem)
     lines = [f"{name} = {_toml(value)}" for name, value in stated.items()]
     return "\n".join([f"format_version = {version_for(stated)}", *lines, ""])
 
 
-def _toml(value: Any) -> str:
+def _toml(value: object) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{name} = {_toml(item)}" for name, item in value.items()) + " }"
     return json.dumps(value)
 
 
 @guarded_quietly
-def storable_arguments(problem: Posed) -> dict[str, Any]:
-    """Refuses now what could not be read again later."""
+def storable_arguments(problem: Problem) -> dict[str, ArgumentText]:
+    """The arguments that rebuild a problem. It is refused now if they could not be read again later."""
     require_problem(problem)
     problem.require_formulas("a file")
     stated = problem.arguments()
@@ -60,7 +72,7 @@ def storable_arguments(problem: Posed) -> dict[str, Any]:
     return stated
 
 
-def read_arguments(path: PathLike) -> dict[str, Any]:
+def read_arguments(path: PathLike) -> dict[str, object]:
     text = read_text(path)
     if len(text) > limits.PROBLEM_FILE_LENGTH:
         raise FracsymError(f"{path}: too long for a problem file: the limit is {limits.PROBLEM_FILE_LENGTH} characters")
@@ -71,32 +83,8 @@ def read_arguments(path: PathLike) -> dict[str, Any]:
             f'{path}: not valid TOML: {str(error)[:200]}; formulas go in quotes, as in f = "x*(1-x)"'
         ) from None
     try:
-        _check_keys(stated, (*KEYS, "format_version"))
+        check_keys(stated, (*KEYS, "format_version"))
         check_version(stated.pop("format_version", None))
     except FracsymError as error:
         raise FracsymError(f"{path}: {error}") from None
     return stated
-
-
-def problem_from(stated: Mapping[str, Any]) -> Any:
-    _check_keys(stated, KEYS)
-    if "u" in stated:
-        if stray := [name for name in _WITH_F if name in stated]:
-            reason = "go with f; with an equation, let names values" if stray == ["parameters"] else "follows from u"
-            raise FracsymError(f"{stray[0]} {reason}; give only one of the two")
-        return manufactured(**stated)
-    if stray := [name for name in _WITH_U if name in stated]:
-        raise FracsymError(f"{stray[0]} is available only for a manufactured problem, which states u instead of f")
-    if "alpha" not in stated:
-        raise FracsymError("alpha is missing")
-    if "f" not in stated:
-        raise FracsymError("f is missing: give the source f, or a solution u to manufacture it from")
-    return Problem(**stated)
-
-
-def _check_keys(stated: Mapping[str, Any], known: tuple[str, ...]) -> None:
-    for key in stated:
-        if key not in known:
-            raise FracsymError(
-                f"unknown key {key[:40]!r}{suggestion(key, known) or '; the keys are ' + ', '.join(known)}"
-            )

@@ -15,10 +15,10 @@ from fracsym.output.breaking import breakable, terms_of
 from fracsym.output.comparison import compared
 from fracsym.output.plotting import plain_style
 from fracsym.output.study_file import study_content
-from fracsym.output.tables import study_csv, study_latex
+from fracsym.output.study_tables import study_csv, study_latex, tables_of
 from fracsym.output.templating import filled
 from fracsym.output.versions import json_text
-from fracsym.problem.boundary_value import BoundaryValueProblem
+from fracsym.problem import echo
 from fracsym.references.closed_forms.exact import exact
 
 _MEANINGS = {
@@ -35,18 +35,31 @@ _MEANINGS = {
 @guarded_quietly
 @plain_style()
 def report(study: Study, directory: PathLike) -> Path:
-    """Writes index.html, study.json, errors.csv, errors.tex and the figures as PDF. Returns the page's path."""
+    """Writes a study's report: a page that needs no other file, with its data and figures beside it.
+
+    Parameters
+    ----------
+    study : Study
+        What ``verify`` or ``load_study`` returned.
+    directory : str or os.PathLike
+        The folder for index.html, study.json, errors.csv, errors.tex and the figures as PDF.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of index.html.
+    """
     if not isinstance(study, Study):
         raise FracsymError(f"a study is needed here, not {type(study).__name__}")
     folder = as_path(directory)
     problem, forms, solution = study.problem, [], None
-    if isinstance(problem, BoundaryValueProblem) and problem.variables == ("x",) and study.of == "u":
+    if problem.steady_form is not None and study.of == "u":
         known = exact(problem)
         solution, forms = figures.exact_figure(problem), [*known.latex_lines(), *known.approximations(latex=True)]
     elif problem.u is not None:
         solution = figures.chosen_figure(problem)
     drawn = {
-        **{one.direction: figures.refinement_figure(study, one) for one in study._refinements},
+        **{one.direction: figures.refinement_figure(study, one) for one in study.refinements},
         "convergence": figures.convergence_figure(study),
         "error": figures.error_figure(study),
         **({"solution": solution} if solution else {}),
@@ -55,11 +68,13 @@ def report(study: Study, directory: PathLike) -> Path:
         "report.html",
         study=study,
         tables=zip(
-            [*(one.direction for one in study._refinements), "convergence"], study._tables(steps=True), strict=True
+            [*(one.direction for one in study.refinements), "convergence"],
+            tables_of(study, with_step_rates=True),
+            strict=True,
         ),
-        problem=map(_in_terms, problem.latex_lines()),
+        problem=map(_in_terms, echo.latex_lines(problem)),
         compared=[[[(_mathml(latex), differs) for latex, differs in row] for row in pair] for pair in compared(study)],
-        legend=[] if isinstance(problem, BoundaryValueProblem) else problem.equation.legend(problem.scope()),
+        legend=echo.legend(problem),
         forms=map(_in_terms, forms),
         symbols=_symbols(forms),
         pictures={name: base64.b64encode(figures.rendered(figure, "svg")).decode() for name, figure in drawn.items()},
@@ -80,11 +95,12 @@ def _symbols(forms: list[str]) -> list[str]:
 
 
 def _in_terms(latex: str) -> list[str]:
-    """A browser breaks no line inside one formula."""
+    """A formula as MathML, term by term, since a browser breaks no line inside one formula."""
     return [_mathml(term) for term in terms_of(breakable(latex))]
 
 
 def _mathml(latex: str) -> str:
-    """The LaTeX comes from SymPy's printer, so it holds only names of our vocabulary."""
-    latex = "{}" * latex.startswith(("+", "-")) + latex  # spaces a leading sign as between two terms
+    """LaTeX as MathML. It comes from SymPy's printer, so it holds only names of our vocabulary."""
+    if latex.startswith(("+", "-")):
+        latex = "{}" + latex  # spaces the sign as between two terms
     return re.sub(r' xmlns="[^"]*"', "", convert(latex, display="block"))

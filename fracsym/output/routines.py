@@ -24,7 +24,7 @@ ROW_LENGTH = 7 + TERMS
 
 
 class Bound(NamedTuple):
-    """An argument outside it gives NaN, and one that overshoots it by up to ``slack`` is put on its end."""
+    """An argument's interval. Outside it the result is NaN, but an overshoot up to ``slack`` is put on its end."""
 
     variable: str
     lo: float
@@ -44,7 +44,7 @@ class Formula(NamedTuple):
 
 
 class Sum(NamedTuple):
-    """The variables of its ``steps`` are the node, its distance from 1, and the arguments."""
+    """A quadrature rule. The variables of its ``steps`` are the node, its distance from 1, and the arguments."""
 
     name: str
     rule: Rule
@@ -84,7 +84,7 @@ class Stack(NamedTuple):
 
 @dataclass
 class Plan:
-    """Routines come after those that they call. ``names`` are those of the routines for tables and rules."""
+    """The routines of an export, each after those that it calls. ``names`` are those for tables and rules."""
 
     routines: list[Formula | Sum | Lookup | Stack] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
@@ -97,7 +97,7 @@ class Plan:
         self._add_formula(name, [bound], Steps(program.whole, [x], program.all_parts))
 
     def add_on_domain(self, function: ArrayFunction, open_ended: bool = False) -> None:
-        """With ``open_ended``, a formula without sums also serves past the last time."""
+        """Adds a function. With ``open_ended``, a formula without sums also serves past the last time."""
         program = self._with_evidence(function.name, function.evaluator)
         value = program.whole
         if (gap := function.tolerant_gap) is not None:
@@ -120,7 +120,7 @@ class Plan:
         return [routine.name for routine in self.routines if routine.public]
 
     def _with_evidence(self, name: str, function: PiecewiseFunction | ArrayEvaluator) -> Program:
-        """Exported code has no Arb to fall back on."""
+        """The function's program, which has to be bounded everywhere: exported code has no Arb to fall back on."""
         try:
             program = function.program
             if program.survey.remainder:

@@ -14,8 +14,9 @@ from fracsym.output.breaking import breakable
 from fracsym.output.languages import LANGUAGES
 from fracsym.output.routines import ROW_LENGTH, Plan, Stack
 from fracsym.output.templating import filled
-from fracsym.precise.references import for_doubles
-from fracsym.problem.base import Posed, require_problem
+from fracsym.posing.problem import Problem, require_problem
+from fracsym.precise.references import splitting_in_doubles
+from fracsym.problem import echo
 from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.references.closed_forms.exact import exact
 
@@ -31,12 +32,24 @@ _OTHER_NAMES = {
 
 
 @guarded
-def export(problem: Posed, to: str) -> str:
-    """Source text that defines source and solution, and the other functions that the problem has.
+def export(problem: Problem, to: str) -> str:
+    """A problem as self-contained code, which defines source, solution and the problem's other functions.
 
-    ``to`` is "numpy", "c" (also valid C++), "fortran", "latex", or for MATLAB and Octave "matlab" (a script) or
-    "matlab-function" (a function, to be saved as fracsym_problem.m).
+    Parameters
+    ----------
+    problem : Problem
+        A boundary value problem, or any problem with a chosen u.
+    to : str
+        "numpy", "c" (also valid C++), "fortran" or "latex"; for MATLAB and Octave, "matlab" (a script) or
+        "matlab-function" (a function, to be saved as fracsym_problem.m).
 
+    Returns
+    -------
+    str
+        The content of one file.
+
+    Examples
+    --------
     >>> from fracsym import Problem
     >>> "double solution(double x)" in export(Problem("3/2", "x"), "c")
     True
@@ -45,8 +58,8 @@ def export(problem: Posed, to: str) -> str:
 
 
 @guarded
-def source_text(problem: Posed, to: str, stem: str | None) -> str:
-    """``stem`` is the name of its file, which a MATLAB function has to share."""
+def source_text(problem: Problem, to: str, stem: str | None) -> str:
+    """``export``, for a file. ``stem`` is the name of that file, which a MATLAB function has to share."""
     require_problem(problem)
     target = choice("the language", _OTHER_NAMES.get(str(to).lower(), to), [*LANGUAGES, "latex"])
     problem.require_formulas("export")
@@ -55,13 +68,14 @@ def source_text(problem: Posed, to: str, stem: str | None) -> str:
     problem.require_number("export")
     plan, mu = Plan(), None
     heading = [f"Written by fracsym {__version__}. Outside the domain each function gives NaN."]
-    if isinstance(problem, BoundaryValueProblem):
-        mu = _add_boundary_value_problem(plan, problem)
-    else:
+    if problem.standard_form is None and problem.u is not None:
         _add_problem(plan, problem)
-    for line in (*plan.remarks, *problem.text_lines(), *problem.notes):
+    else:
+        mu = _add_boundary_value_problem(plan, problem, problem.require_standard_form("export"))
+    for line in (*plan.remarks, *echo.text_lines(problem), *problem.notes):
         heading += textwrap.wrap(line, 100, subsequent_indent="    ", max_lines=12)
-    language, function = LANGUAGES[target], (stem or "fracsym_problem") * (target == "matlab-function")
+    language = LANGUAGES[target]
+    function = (stem or "fracsym_problem") if target == "matlab-function" else ""
     if function and not re.fullmatch(r"(?!fracsym_(?!problem))[A-Za-z][A-Za-z0-9_]{0,62}", function):
         raise FracsymError(f"a MATLAB function has the name of its file, and {function[:40]!r} cannot be one")
     text = filled(
@@ -77,26 +91,26 @@ def source_text(problem: Posed, to: str, stem: str | None) -> str:
     return _continued(text) if target == "fortran" else text
 
 
-def _add_boundary_value_problem(plan: Plan, problem: BoundaryValueProblem) -> float | None:
-    """Returns μ, where u has a splitting."""
-    coefficients, mu, extras = {"potential": problem.q}, None, problem.extras
-    if (extras.convection, extras.diffusion) != (0, 1):
-        coefficients |= {"convection": extras.convection, "diffusion": extras.diffusion}
-    if extras.time_order is None:
-        solution = for_doubles(problem)
-        plan.add("source", problem.load)
+def _add_boundary_value_problem(plan: Plan, problem: Problem, form: BoundaryValueProblem) -> float | None:
+    """Adds the functions of a problem in standard form. Returns μ, where u has a splitting."""
+    coefficients, mu = {"potential": form.q}, None
+    if (form.convection, form.diffusion) != (0, 1):
+        coefficients |= {"convection": form.convection, "diffusion": form.diffusion}
+    if form.time_order is None:
+        solution = splitting_in_doubles(problem)
+        plan.add("source", form.in_doubles(problem.f, "source(x)"))
         plan.add("solution", solution.in_doubles("u"))
-        if problem.has_splitting:
+        if form.has_splitting:
             plan.add("regular", solution.in_doubles("regular"))
             mu = float(solution.mu_in_doubles[0])
     else:
         _add_problem(plan, problem, open_ended=True)
     for name, expr in coefficients.items():
-        plan.add(name, PiecewiseFunction(expr, *problem.interval))
+        plan.add(name, PiecewiseFunction(expr, *form.interval))
     return mu
 
 
-def _add_problem(plan: Plan, problem: Posed, open_ended: bool = False) -> None:
+def _add_problem(plan: Plan, problem: Problem, open_ended: bool = False) -> None:
     for name, functions in (("source", problem.sources), ("solution", problem.solutions)):
         for function in functions:
             plan.add_on_domain(function, open_ended)
@@ -105,9 +119,9 @@ def _add_problem(plan: Plan, problem: Posed, open_ended: bool = False) -> None:
     if not problem.domain.space or problem.equation.is_system:
         return  # the heading has their initial values
     in_space = replace(problem.domain, variables=problem.domain.space, intervals=problem.domain.intervals[:-1])
-    for name, datum in zip(("initial", "initial_rate"), problem.initial_values(), strict=False):
-        if datum.value is not None:
-            plan.add_on_domain(ArrayFunction(name, datum.value, in_space, outside=problem.solutions[0].outside))
+    for name, condition in zip(("initial", "initial_rate"), problem.implied_initial_values(), strict=False):
+        if condition.value is not None:
+            plan.add_on_domain(ArrayFunction(name, condition.value, in_space, outside=problem.solutions[0].outside))
 
 
 def _continued(fortran: str) -> str:
@@ -123,9 +137,12 @@ def _continued(fortran: str) -> str:
     return "\n".join(lines)
 
 
-def _latex(problem: Posed) -> str:
-    forms = []
-    if isinstance(problem, BoundaryValueProblem):
-        forms = exact(problem).latex_lines()[problem.u is not None :]  # a chosen u is in the statement already
-    body = "".join(f"\\formula{{{breakable(line)}}}\n" for line in [*problem.latex_lines(), *forms])
+def _latex(problem: Problem) -> str:
+    lines = echo.latex_lines(problem)
+    if problem.standard_form is not None:
+        solution, *splitting = exact(problem).latex_lines()
+        lines += (
+            splitting if problem.u is not None else [solution, *splitting]
+        )  # a chosen u is in the statement already
+    body = "".join(f"\\formula{{{breakable(line)}}}\n" for line in lines)
     return filled("export.tex", body=body)

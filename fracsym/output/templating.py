@@ -1,7 +1,5 @@
 """Fills the templates of pages and of source files."""
 
-from typing import Any
-
 import jinja2
 
 _ENVIRONMENT = jinja2.Environment(
@@ -15,5 +13,5 @@ _ENVIRONMENT = jinja2.Environment(
 _ENVIRONMENT.tests["kind"] = lambda value, name: type(value).__name__ == name
 
 
-def filled(template: str, **values: Any) -> str:
+def filled(template: str, **values: object) -> str:
     return _ENVIRONMENT.get_template(f"{template}.jinja").render(values)

@@ -4,21 +4,22 @@ import io
 import math
 import re
 import zipfile
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fracsym import limits
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.files import decoded
 
-Arrays = dict[str, Any]
+Arrays = dict[str, NDArray[np.generic]]
 _OTHER_FORMATS = {b"MATLAB 7.3": "MATLAB's -v7.3", b"\x89HDF": "HDF5", b"Octave-1-": "Octave's binary format"}
 _TOO_LARGE = f"it holds too much: the limit is {limits.STUDY_VALUES} numbers"
 
 
 def arrays_in(content: bytes, name: str) -> Arrays | None:
-    """None if it is a plain table. Those without a name are arr_0, arr_1 and so on."""
+    """The arrays in a file, or None if it is a text table. Arrays without a name are arr_0, arr_1 and so on."""
     for mark, kind in _OTHER_FORMATS.items():
         if content.startswith(mark):
             raise FracsymError(f"{name}: {kind} is not read; save it with -v7, or as text")
@@ -49,8 +50,8 @@ def _of_numpy(content: bytes) -> Arrays:
         return {member.filename.removesuffix(".npy"): _npy(archive.read(member)) for member in members}
 
 
-def _npy(content: bytes) -> Any:
-    return np.load(io.BytesIO(content), allow_pickle=False)
+def _npy(content: bytes) -> NDArray[np.void]:
+    return np.asarray(np.load(io.BytesIO(content), allow_pickle=False))
 
 
 def _of_matlab(content: bytes) -> Arrays:
@@ -66,7 +67,7 @@ def _of_matlab(content: bytes) -> Arrays:
 
 
 def _of_octave(text: str) -> Arrays:
-    """Strings and other kinds are passed over. The fields of a struct count as variables."""
+    """The numeric variables in Octave's text format, and the fields of its structs. Other kinds are passed over."""
     arrays: Arrays = {}
     for block in re.split(r"^# name: ", text, flags=re.MULTILINE)[1:]:
         key, _, body = block.partition("\n")
@@ -87,7 +88,8 @@ def _of_octave(text: str) -> Arrays:
     return arrays
 
 
-def _range(start: float, stop: float, step: float) -> Any:
-    if (count := math.floor((stop - start) / step * (1 + 1e-14)) + 1) > limits.STUDY_VALUES:
+def _range(start: float, stop: float, step: float) -> Floats:
+    count = math.floor((stop - start) / step * (1 + 1e-14)) + 1
+    if count > limits.STUDY_VALUES:
         raise FracsymError(_TOO_LARGE)
-    return start + step * np.arange(count)[None]
+    return start + step * np.arange(count, dtype=float)[None]

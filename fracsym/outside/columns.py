@@ -25,6 +25,8 @@ VALUE_NAMES = {"u", "uh", "u_h", "u(x)", "y", "value", "values", "solution", "f"
 
 
 class Row(NamedTuple):
+    """A line of a text table, cut into its fields."""
+
     line: int
     fields: list[str]
     width: int  # as written, before x and u are picked out
@@ -32,7 +34,7 @@ class Row(NamedTuple):
 
 
 def read_columns(text: str, name: str, variable: str = "x") -> tuple[Floats, Floats]:
-    """Nodes and values. ``name`` is for messages.
+    """The nodes and the values in a text. ``name`` is for messages.
 
     >>> [column.tolist() for column in read_columns("x;u\\n0,5;1,0D-03\\n1;0", "run.csv")]
     [[0.5, 1.0], [0.001, 0.0]]
@@ -65,7 +67,7 @@ def read_columns(text: str, name: str, variable: str = "x") -> tuple[Floats, Flo
 
 
 def _rows(text: str, name: str, variable: str) -> list[Row]:
-    """Where a header names the columns, the rows hold only x and u."""
+    """The rows of numbers. Where a header names the columns, they hold only x and u."""
     if text.count("\n") > 4 * limits.STUDY_ELEMENTS:
         raise FracsymError(f"{name}: too many lines: the limit is {4 * limits.STUDY_ELEMENTS}")
     header, as_written, is_header_in_text = list[str](), list[str](), False
@@ -82,7 +84,7 @@ def _rows(text: str, name: str, variable: str) -> list[Row]:
             if not rows and (("x" in words and not is_comment) or "x" not in header):
                 header, as_written, is_header_in_text = words, row.fields, not is_comment
         elif strays:
-            hint = "; Fortran prints stars when a field is too narrow" * ("**" in strays[0])
+            hint = "; Fortran prints stars when a field is too narrow" if "**" in strays[0] else ""
             shown = repr(strays[0][:40]) if strays[0] else "an empty cell"
             raise FracsymError(f"{name}, line {row.line}: {shown} is not a number{hint}")
         else:
@@ -98,6 +100,7 @@ def _rows(text: str, name: str, variable: str) -> list[Row]:
 
 
 def split_lines(text: str, name: str) -> Iterator[tuple[Row, bool]]:
+    """Each line that is not empty, and whether it is a comment."""
     for number, whole in enumerate(text.translate(_TIDY).split("\n"), 1):
         if len(whole) > _LONGEST_LINE:
             raise FracsymError(f"{name}, line {number}: the line is too long")
@@ -131,14 +134,14 @@ def _fields(line: str) -> list[str]:
 
 
 def looks_like_data(fields: list[str]) -> bool:
-    """A damaged first row must not pass for a title. "64 elements" is a title."""
+    """Whether a line is a row, though damaged, and no title. "64 elements" is a title."""
     if re.fullmatch(_CELL_ERROR, fields[0]):
         return True
     return bool(NUMBER.fullmatch(fields[0])) and not (fields[0].isdigit() and fields[0].lstrip("0") not in ("", "1"))
 
 
 def _named(header: list[str], fields: list[str]) -> list[str] | None:
-    """x and u, if the header tells which they are."""
+    """The cells of x and u, if the header tells which they are."""
     if "x" not in header or not 0 <= len(fields) - len(header) <= 1:
         return None
     if len(fields) > len(header) and not fields[0].isdigit():  # only a column of row numbers may have no name

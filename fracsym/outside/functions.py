@@ -1,33 +1,91 @@
-"""A solver that is a function in a Python file."""
+"""Solvers that are Python callables: the user's own, one that is named in a file, or the engine."""
 
 import importlib.util
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
 from fracsym.errors import FracsymError, suggestion
-from fracsym.problem.base import Posed
+from fracsym.fem.engine import solve
+from fracsym.outside.levels import Run, named
+from fracsym.outside.solver import Solver
+from fracsym.posing.problem import Problem
+
+SolverFunction: TypeAlias = Callable[..., object]  # of (problem, n), or of (problem, nx, nt)
+
+
+def as_solver(given: Solver | SolverFunction) -> Solver:
+    """The solver that an argument of ``verify`` stands for."""
+    if isinstance(given, Solver):
+        return given
+    if not callable(given):
+        raise FracsymError(f"a solver is a function solver(problem, n), not {type(given).__name__}")
+    if given is solve or (isinstance(given, partial) and given.func is solve):
+        return Engine(given)
+    return FunctionSolver(given)
 
 
 @dataclass(frozen=True)
-class FileFunction:
-    """The solver named by "file.py:function". Unlike the function itself, it can go to another process."""
+class FunctionSolver(Solver):
+    """A solver that is called with the problem and the sizes of its mesh."""
 
-    place: str
+    function: SolverFunction
+
+    takes_other_problems = True
+
+    @property
+    def name(self) -> str:
+        """Its file and its name, as far as a callable tells them."""
+        if isinstance(self.function, FunctionInFile):
+            return self.function.place
+        file = Path(getattr(getattr(self.function, "__code__", None), "co_filename", "")).name
+        name = str(getattr(self.function, "__name__", ""))
+        return f"{file if file.endswith('.py') else 'FILE.py'}:{name if name.isidentifier() else 'FUNCTION'}"
 
     @property
     def flags(self) -> list[str]:
-        return ["--solver", self.place]
+        return ["--solver", self.name]
 
-    def __call__(self, problem: Posed, *sizes: int) -> Any:
+    def answer(self, problem: Problem, run: Run) -> object:
+        try:
+            return self.function(problem, *run)
+        except FracsymError:
+            raise
+        except (Exception, SystemExit) as error:
+            message = f"the solver failed at {named(run)}: {type(error).__name__}: {error}"
+            if len(run) > 1 and "argument" in str(error):
+                message += "; in space and time it is called as solver(problem, nx, nt)"
+            raise FracsymError(message) from error
+
+
+class Engine(FunctionSolver):
+    """``solve``, perhaps with some of its options bound by ``functools.partial``."""
+
+    @property
+    def name(self) -> str:
+        return " ".join(["the fracsym engine", *self.flags])
+
+    @property
+    def flags(self) -> list[str]:
+        options = self.function.keywords if isinstance(self.function, partial) else {}
+        return [word for name, value in options.items() for word in (f"--{name}", str(value))]
+
+
+@dataclass(frozen=True)
+class FunctionInFile:
+    """The function that "file.py:function" names. Unlike the function itself, this can go to another process."""
+
+    place: str
+
+    def __call__(self, problem: Problem, *sizes: int) -> object:
         return _loaded(self.place)(problem, *sizes)
 
 
 @cache
-def _loaded(place: str) -> Callable[..., Any]:
+def _loaded(place: str) -> SolverFunction:
     file, _, name = place.rpartition(":")
     path = Path(file)
     spec = importlib.util.spec_from_file_location(f"_solver_{path.stem}", path) if name.isidentifier() else None
@@ -44,5 +102,5 @@ def _loaded(place: str) -> Callable[..., Any]:
     functions = [key for key, value in vars(module).items() if callable(value)]
     if name not in functions:
         raise FracsymError(f"{file} has no function '{name}'{suggestion(name, functions)}")
-    solver: Callable[..., Any] = getattr(module, name)
+    solver: SolverFunction = getattr(module, name)
     return solver

@@ -15,7 +15,7 @@ _BRACES = re.compile(r"\{([^{}]{1,200})\}")
 
 
 def formulas_in(text: str) -> dict[str, set[str]]:
-    """With the names in each."""
+    """The formulas in braces, each with the names that it holds."""
     found = {}
     for formula in _BRACES.findall(text):
         with contextlib.suppress(FracsymError):
@@ -29,6 +29,7 @@ def names_in(text: str) -> set[str]:
 
 
 def filled(text: str, numbers: Mapping[str, sp.Expr]) -> str:
+    """The text with the value of each formula in braces whose names all have ``numbers``."""
     values = {}
     for formula, names in formulas_in(text).items():
         strays = sorted(names - numbers.keys() - {"pi", "e", "out"})

@@ -11,29 +11,34 @@ import time
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, NamedTuple
 
 import sympy as sp
 
 from fracsym import limits
 from fracsym.errors import FracsymError
 from fracsym.files import read_bytes
+from fracsym.outside.levels import SPACE, TIME, Run, directions_of
 from fracsym.outside.placeholders import SIZES, filled, names_in
 from fracsym.outside.results import column_flags, read_result
-from fracsym.problem.base import Posed
+from fracsym.outside.solver import Solver
+from fracsym.posing.problem import Problem
 from fracsym.termination import undone_by
 
 _OUT = "{out}"
 
 
 @dataclass(frozen=True)
-class Program:
+class ProgramSolver(Solver):
     """A command that prints its points and values, or writes them to {out} or to ``file``. No shell runs."""
 
     command: str
     timeout: float
     file: str | None = None
     columns: tuple[int, ...] | None = None
+
+    takes_other_problems = False
+    gives_files = True
 
     def __post_init__(self) -> None:
         split_command(self.command)
@@ -48,11 +53,16 @@ class Program:
             raise FracsymError("the result goes either to {out} or to the file that --data names")
 
     @property
-    def flags(self) -> list[str]:
-        return ["--command", self.command, *["--data", str(self.file)] * bool(self.file), *column_flags(self.columns)]
+    def name(self) -> str:
+        return self.command
 
-    def __call__(self, problem: Posed, *sizes: int) -> Any:
-        numbers = self._numbers(problem, sizes)
+    @property
+    def flags(self) -> list[str]:
+        written = ["--data", self.file] if self.file else []
+        return ["--command", self.command, *written, *column_flags(self.columns)]
+
+    def answer(self, problem: Problem, run: Run) -> object:
+        numbers = self._numbers(problem, run)
         words = split_command(filled(self.command, numbers))
         shown, scratch = f"`{shlex.join(words)}`", Path(tempfile.mkdtemp())
         with undone_by(partial(shutil.rmtree, scratch, ignore_errors=True)):
@@ -64,10 +74,12 @@ class Program:
                 content = _only_file(scratch, shown)
         return read_result(problem, content, str(own.path) if own else f"the output of {shown}", self.columns).result
 
-    def _numbers(self, problem: Posed, sizes: tuple[int, ...]) -> dict[str, sp.Expr]:
-        own = ("nx", "nt") if len(sizes) > 1 else ("nt" if problem.variables == ("t",) else "nx",)
+    def _numbers(self, problem: Problem, sizes: Run) -> dict[str, sp.Expr]:
+        """The values of the names that the command may use in braces."""
+        own = [{SPACE: "nx", TIME: "nt"}[direction] for direction in directions_of(problem)]
         numbers = {name: value for name, value in problem.names.items() if value.is_number}
-        numbers |= {"n": sp.Integer(sizes[0])} if len(sizes) == 1 else {}
+        if len(sizes) == 1:
+            numbers["n"] = sp.Integer(sizes[0])
         numbers |= zip(own, map(sp.Integer, sizes), strict=True)
         used = names_in(self.command)
         if used & set(SIZES) - numbers.keys() or (len(sizes) > 1 and not used >= set(own)):
@@ -84,14 +96,15 @@ class Program:
             return output.read()
 
     def _run(self, words: list[str], output: IO[bytes], errors: IO[bytes]) -> str | None:
-        """What went wrong, if anything did."""
+        """Runs the program, and says what went wrong, if anything did."""
         try:
             process = subprocess.Popen(
                 words, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, start_new_session=True
             )
         except (OSError, ValueError) as error:
             is_here = isinstance(error, FileNotFoundError) and os.sep not in words[0] and Path(words[0]).exists()
-            return f"cannot be started: {getattr(error, 'strerror', error)}" + f"; write ./{words[0]}" * is_here
+            hint = f"; write ./{words[0]}" if is_here else ""
+            return f"cannot be started: {getattr(error, 'strerror', error)}{hint}"
         deadline = time.monotonic() + self.timeout
         with undone_by(partial(_kill, process)):
             status = None
@@ -106,7 +119,7 @@ class Program:
 
 
 def split_command(command: str, is_posix: bool = os.name == "posix") -> list[str]:
-    """On Windows a backslash is part of a path, and only double quotes group."""
+    """The words of a command. On Windows a backslash is part of a path, and only double quotes group."""
     lexer = shlex.shlex(command, posix=True)
     lexer.whitespace_split, lexer.commenters = True, ""
     if not is_posix:
@@ -128,14 +141,14 @@ def _kill(process: "subprocess.Popen[bytes]") -> None:
 
 
 def _only_file(folder: Path, shown: str) -> bytes:
-    """The program may have added an ending to the name."""
+    """The content of the one file in the folder. The program may have added an ending to its name."""
     if len(files := list(folder.iterdir())) != 1:
         raise FracsymError(f"{shown} wrote {len(files)} files at {_OUT}, not one")
     return read_bytes(files[0])
 
 
 class _OwnFile(NamedTuple):
-    """One whose name the program chooses. It is never removed, and what an earlier run left in it is never read."""
+    """A result file whose name the program chooses. It is never removed, and what an earlier run left is never read."""
 
     path: Path
     stamp: tuple[int, int] | None
@@ -150,9 +163,8 @@ class _OwnFile(NamedTuple):
 
     def written(self, shown: str) -> bytes:
         if not self.path.is_file() or _stamp(self.path) == self.stamp:
-            raise FracsymError(
-                f"{shown} did not write {self.path}" + ", which is from an earlier run" * bool(self.stamp)
-            )
+            remark = ", which is from an earlier run" if self.stamp else ""
+            raise FracsymError(f"{shown} did not write {self.path}{remark}")
         content = read_bytes(self.path)
         if self.content and len(content) > len(self.content) and content.startswith(self.content):
             raise FracsymError(f"{shown} added to {self.path}, which holds an earlier run; it has to write it anew")

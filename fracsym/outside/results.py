@@ -1,26 +1,29 @@
 """From the content of a file to what a solver would return."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
 from fracsym import limits
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.files import decoded
-from fracsym.outside.answers import real_array
-from fracsym.outside.arrays import Arrays, arrays_in
+from fracsym.outside.arrays import arrays_in
 from fracsym.outside.columns import VALUE_NAMES
 from fracsym.outside.placeholders import SIZES
+from fracsym.outside.returned import real_array
 from fracsym.outside.rivals import refuse_rivals
-from fracsym.outside.tables import Read, from_table, read_table
-from fracsym.problem.base import Posed
+from fracsym.outside.tables import FileResult, from_table, read_table
+from fracsym.posing.problem import Problem
 
 
-def read_result(problem: Posed, content: bytes, name: str, columns: Sequence[int] | None = None) -> Read:
-    """``name`` is for messages. ``columns`` are those of the variables and the unknowns, from 1."""
+def read_result(problem: Problem, content: bytes, name: str, columns: Sequence[int] | None = None) -> FileResult:
+    """The result that a file holds. ``name`` is for messages.
+
+    ``columns`` are the numbers, from 1, of the columns of the variables and the unknowns.
+    """
     if (arrays := arrays_in(content, name)) is None:
         return read_table(problem, decoded(content, name), name, columns)
     numeric = {key: real_array(array, f"{name}: {key}") for key, array in arrays.items() if array.dtype.kind in "fiuc"}
@@ -31,13 +34,17 @@ def read_result(problem: Posed, content: bytes, name: str, columns: Sequence[int
     if columns:
         raise FracsymError(f"{name}: columns go with a single table, and this file has named arrays")
     sizes = {key: numeric[key].item() for key in SIZES if key in numeric and numeric[key].size == 1}
-    return Read(_by_name(problem, numeric, name), {key: int(size) for key, size in sizes.items() if 0 < size < 2**40})
+    return FileResult(
+        _by_name(problem, numeric, name), {key: int(size) for key, size in sizes.items() if 0 < size < 2**40}
+    )
 
 
-def column_numbers(given: Any) -> tuple[int, ...] | None:
+def column_numbers(given: object) -> tuple[int, ...] | None:
     if given is None:
         return None
-    numbers = tuple(limits.whole_number("the number of a column", k, 1, 10**6) for k in np.ravel(given).tolist())
+    numbers = tuple(
+        limits.whole_number("the number of a column", k, 1, 10**6) for k in np.ravel(np.asarray(given)).tolist()
+    )
     if len(set(numbers)) < len(numbers):
         raise FracsymError("a column is chosen twice")
     return numbers
@@ -47,8 +54,8 @@ def column_flags(columns: Sequence[int] | None) -> list[str]:
     return ["--columns", ",".join(map(str, columns))] if columns else []
 
 
-def _by_name(problem: Posed, arrays: Arrays, name: str) -> tuple[Any, Any]:
-    variables, unknowns = problem.variables, [unknown.name for unknown in problem.equation.unknowns]
+def _by_name(problem: Problem, arrays: Mapping[str, Floats], name: str) -> tuple[Mapping[str, Floats], Floats]:
+    variables, unknowns = problem.variables, list(problem.unknowns)
     large = [key for key, array in arrays.items() if array.size > 1]
 
     refuse_rivals(large, unknowns, variables, name)
@@ -73,16 +80,16 @@ def _by_name(problem: Posed, arrays: Arrays, name: str) -> tuple[Any, Any]:
         raise FracsymError(f"{name}: the arrays {', '.join(unknowns)} differ in shape")
     values = np.array([arrays[str(key)] for key in keys[len(variables) :]])
     if len(variables) == 1:
-        return points[variables[0]].ravel(), values.reshape(len(unknowns), -1)
+        return {variables[0]: points[variables[0]].ravel()}, values.reshape(len(unknowns), -1)
     return _in_order_of_axes(points, values.shape[1:], name), values
 
 
-def _is_mesh(array: Any) -> bool:
+def _is_mesh(array: Floats) -> bool:
     return bool((np.diff(array.ravel()) > 0).all())
 
 
-def _in_order_of_axes(points: Arrays, shape: tuple[int, ...], name: str) -> Arrays:
-    """A file has no order of its own, so the lengths have to tell."""
+def _in_order_of_axes(points: Mapping[str, Floats], shape: tuple[int, ...], name: str) -> Mapping[str, Floats]:
+    """The points in the order of the axes of the values. A file has no order of its own, so the lengths tell."""
     axes = [word for word, array in points.items() if 1 < array.size == max(array.shape)]
     lengths = [length for length in shape if length > 1]
     orders = [order for order in permutations(axes) if [points[word].size for word in order] == lengths]

@@ -9,7 +9,7 @@ _COMPUTED = r"num|numeric|numerical|app|approx|approximate|approximation|comp|co
 
 
 def refuse_rivals(found: Sequence[str], unknowns: Collection[str], variables: Collection[str], name: str) -> None:
-    """``found`` are the names of the columns or arrays in the file ``name``."""
+    """Refuses the file ``name`` if two of the columns or arrays that were ``found`` in it may be the same unknown."""
     for unknown in unknowns:
         rival = re.compile(rf"{re.escape(unknown)}(?:_?(?:h|{_COMPUTED}))?|{_COMPUTED}", re.IGNORECASE)
         own = [

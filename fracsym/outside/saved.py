@@ -4,47 +4,76 @@ import glob
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fracsym import limits
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.files import PathLike, as_path, read_bytes
-from fracsym.outside.answers import Answer, answer_from, elements_of
-from fracsym.outside.fields import Field, bounds_of, field_from
+from fracsym.outside.fields import Field, bounds_of
+from fracsym.outside.levels import Levels, Run
 from fracsym.outside.results import column_flags, column_numbers, read_result
-from fracsym.outside.tables import Read
-from fracsym.problem.base import Posed
-from fracsym.problem.boundary_value import BoundaryValueProblem
-
-_Result = TypeVar("_Result")
-_Sizes = tuple[int, ...]
+from fracsym.outside.returned import field_from
+from fracsym.outside.solver import Solver, SolverRuns
+from fracsym.outside.titles import noting_titles
+from fracsym.posing.problem import Problem
 
 
-class Saved(NamedTuple):
-    """``sizes`` are the meshes that the user states, by file, and ``columns`` those to read."""
+@dataclass(frozen=True)
+class SavedFiles(Solver):
+    """The files of these ``names``. ``sizes`` are the meshes that the user states, and ``columns`` those to read."""
 
-    names: list[str]
-    sizes: dict[str, _Sizes]
+    names: tuple[str, ...]
+    sizes: Mapping[str, Run]
     columns: tuple[int, ...] | None
 
-    def read(self, problem: Posed, name: str) -> Read:
-        return read_result(problem, read_bytes(name), name, self.columns)
+    takes_other_problems = takes_levels = False
+    gives_files = True
 
-    def flags(self, names: list[str]) -> list[str]:
-        sizes = ",".join("x".join(map(str, self.sizes[name])) for name in names if self.sizes)
-        return ["--data", *names, *["--n", sizes] * bool(sizes), *column_flags(self.columns)]
+    @property
+    def name(self) -> str:
+        return ", ".join(self.names)
+
+    @property
+    def flags(self) -> list[str]:
+        flags = ["--data", *self.names]
+        if self.sizes:
+            flags += ["--n", ",".join("x".join(map(str, self.sizes[name])) for name in self.names)]
+        return flags + column_flags(self.columns)
+
+    def answer(self, problem: Problem, run: Run) -> object:
+        raise FracsymError("saved files cannot be run again")
+
+    def runs(self, problem: Problem, levels: Levels) -> SolverRuns:
+        """Reads the files, which bring their own meshes, and puts them in order from the coarsest to the finest."""
+        with noting_titles() as notes:
+            found = {name: self._read(problem, name) for name in self.names}
+        names = sorted(found, key=lambda name: found[name][0])
+        _check_distinct({name: found[name][0] for name in names})
+        return SolverRuns(replace(self, names=tuple(names)), dict(map(found.__getitem__, names)), {}, tuple(notes))
+
+    def _read(self, problem: Problem, name: str) -> tuple[Run, Field]:
+        """A file's mesh and field. The mesh is stated, or named in the file, or read from its points."""
+        result, in_file = read_result(problem, read_bytes(name), name, self.columns)
+        field = field_from(problem, result, name)
+        by_points = _sizes_of_points(problem, field)
+        if stated := self.sizes.get(name):
+            return _stated_run(stated, len(by_points)), replace(field, has_stated_size=True)
+        if problem.steady_form is not None:  # its nodes always tell, and a saved workspace may have another n
+            return tuple(by_points.values()), field
+        return tuple(in_file.get(key, in_file.get("n", size)) for key, size in by_points.items()), field
 
 
-def saved(files: PathLike | Iterable[PathLike], n: Any, columns: Any) -> Saved:
+def saved_files(files: PathLike | Iterable[PathLike], n: object, columns: object) -> SavedFiles:
+    """The solver for these arguments of ``verify_files``."""
     names = _names(files)
-    return Saved(names, {} if n is None else _matched(names, n), column_numbers(columns))
+    return SavedFiles(tuple(names), {} if n is None else _matched(names, n), column_numbers(columns))
 
 
-def _matched(names: list[str], given: Any) -> dict[str, _Sizes]:
-    """By the numbers in the names, since a shell lists run128 before run16; or else in the order given."""
+def _matched(names: list[str], given: object) -> dict[str, Run]:
+    """The mesh of each file: by the numbers in its name, since a shell lists run128 before run16; or else in order."""
     if not isinstance(given, Iterable) or isinstance(given, str):
         raise FracsymError("n is a list, with the resolution of each file")
     sizes = [tuple(limits.whole_number("n", k, 1, 2**40) for k in np.ravel(size).tolist()) for size in given]
@@ -62,43 +91,35 @@ def _matched(names: list[str], given: Any) -> dict[str, _Sizes]:
     return dict(zip(names, sizes, strict=True))
 
 
-def saved_answers(problem: BoundaryValueProblem, files: Saved) -> tuple[list[str], dict[_Sizes, Answer]]:
-    found = {}
-    for name in files.names:
-        (size,) = _stated(files, name, 1) or (None,)
-        answer = replace(answer_from(problem, files.read(problem, name).result, size, name), is_stated=bool(size))
-        found[name] = (size or len(answer.nodes),), answer
-    return _in_order(found)
+def _stated_run(stated: Run, directions: int) -> Run:
+    """The run that a stated resolution means. One number stands for both directions."""
+    if len(stated) > directions:
+        allowed = "one number" if directions == 1 else "one number, or nx and nt"
+        raise FracsymError(f"for this problem each n is {allowed}")
+    return stated * directions if len(stated) == 1 else stated
 
 
-def saved_fields(problem: Posed, files: Saved) -> tuple[list[str], dict[_Sizes, Field]]:
-    found = {}
-    for name in files.names:
-        result, in_file = files.read(problem, name)
-        field = field_from(problem, result, name)
-        sizes = tuple(in_file.get(key, in_file.get("n", size)) for key, size in _sizes(problem, field).items())
-        found[name] = _stated(files, name, len(sizes)) or sizes, field
-    return _in_order(found)
-
-
-def _stated(files: Saved, name: str, count: int) -> _Sizes:
-    """One number stands for both directions."""
-    size = files.sizes.get(name, ())
-    if len(size) > count:
-        raise FracsymError(f"for this problem each n is {'one number' if count == 1 else 'one number, or nx and nt'}")
-    return size * count if len(size) == 1 else size
-
-
-def _sizes(problem: Posed, field: Field) -> dict[str, int]:
-    """The n of a grid, or that of one with as many points."""
+def _sizes_of_points(problem: Problem, field: Field) -> dict[str, int]:
+    """The nx and nt of a grid. For scattered points they are those of a grid with as many."""
     bounds, counts = bounds_of(problem), {}
     for names, points in field.blocks:
-        for name in names:
-            shares = (points[:, 0] - bounds[name][0]) / (bounds[name][1] - bounds[name][0])
-            counts[name] = elements_of(shares) if len(names) == 1 else round(len(points) ** (1 / len(names))) - 1
-    in_space = [counts[variable.name] for variable in problem.domain.space]
-    sizes = {"nx": round(np.prod(in_space, dtype=float) ** (1 / len(in_space)))} if in_space else {}
-    return {key: max(size, 1) for key, size in (sizes | ({"nt": counts["t"]} if "t" in counts else {})).items()}
+        if len(names) == 1:
+            counts[names[0]] = _cells_between(field.shares(names[0], bounds))
+        else:
+            counts |= dict.fromkeys(names, round(len(points) ** (1 / len(names))) - 1)
+    sizes = {}
+    if in_space := [counts[variable.name] for variable in problem.domain.space]:
+        sizes["nx"] = round(np.prod(in_space, dtype=float) ** (1 / len(in_space)))
+    if "t" in counts:
+        sizes["nt"] = counts["t"]
+    return {key: max(size, 1) for key, size in sizes.items()}
+
+
+def _cells_between(nodes: Floats) -> int:
+    """The n of the mesh that has these sorted nodes on the unit interval, with or without its ends."""
+    gaps = np.diff(np.unique(nodes))
+    is_uniform = gaps.size > 0 and np.ptp(gaps) < 0.1 * gaps.mean()
+    return round(gaps.size / float(np.ptp(nodes))) if is_uniform else len(np.union1d(nodes, [0, 1])) - 1
 
 
 def _names(files: PathLike | Iterable[PathLike]) -> list[str]:
@@ -113,10 +134,12 @@ def _matches(path: str) -> list[str]:
     return [path] if os.path.lexists(path) else sorted(glob.glob(path)) or [path]  # noqa: PTH207
 
 
-def _in_order(found: Mapping[str, tuple[_Sizes, _Result]]) -> tuple[list[str], dict[_Sizes, _Result]]:
-    names, seen = sorted(found, key=lambda name: found[name][0]), dict[_Sizes, str]()
-    for name in names:
-        if (other := seen.setdefault(sizes := found[name][0], name)) != name:
-            hint = ", or state their resolutions with --n" + " or a column nt" * (len(sizes) > 1)
-            raise FracsymError(f"{other} and {name} have the same number of nodes; give one file per mesh{hint}")
-    return names, dict(found[name] for name in names)
+def _check_distinct(runs: Mapping[str, Run]) -> None:
+    seen: dict[Run, str] = {}
+    for name, run in runs.items():
+        if seen.setdefault(run, name) != name:
+            ways = "--n or a column nt" if len(run) > 1 else "--n"
+            raise FracsymError(
+                f"{seen[run]} and {name} have the same number of nodes; give one file per mesh, "
+                f"or state their resolutions with {ways}"
+            )

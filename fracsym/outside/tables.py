@@ -3,8 +3,8 @@
 import contextlib
 import re
 import warnings
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,34 +20,39 @@ from fracsym.outside.columns import (
     read_columns,
     split_lines,
 )
-from fracsym.outside.fields import Printed
 from fracsym.outside.placeholders import SIZES
+from fracsym.outside.returned import Printed
 from fracsym.outside.rivals import refuse_rivals
 from fracsym.outside.titles import pass_over
-from fracsym.problem.base import Posed
+from fracsym.posing.problem import Problem
 
 _RULE = re.compile(r"[-=:; ]{3,}")  # under the header of a Markdown table
 
 
-class Read(NamedTuple):
+class FileResult(NamedTuple):
     """What a solver would return, and the ``sizes`` n, nx and nt where the file states them."""
 
-    result: tuple[Any, Floats]
+    result: tuple[Mapping[str, Floats], Floats]
     sizes: dict[str, int]
 
 
-def read_table(problem: Posed, text: str, name: str, chosen: Sequence[int] | None) -> Read:
-    """``name`` is for messages. ``chosen`` are the columns of the variables and the unknowns, from 1."""
+def read_table(problem: Problem, text: str, name: str, chosen: Sequence[int] | None) -> FileResult:
+    """The result in a text table. ``name`` is for messages.
+
+    ``chosen`` are the numbers, from 1, of the columns of the variables and the unknowns.
+    """
     variables = problem.variables
-    if len(variables) == len(problem.equation.unknowns) == 1 and not chosen:
+    if len(variables) == len(problem.unknowns) == 1 and not chosen:
         nodes, values = read_columns(text, name, variables[0])
-        return Read((nodes if variables == ("x",) else Printed({variables[0]: nodes}), values), {})
-    needed = None if chosen else {*variables, *map(str, problem.equation.unknowns)}
+        return FileResult((Printed({variables[0]: nodes}), values), {})
+    needed = None if chosen else {*variables, *problem.unknowns}
     return from_table(problem, *_table(text, name, variables, needed), name, chosen)
 
 
-def from_table(problem: Posed, header: list[str], table: Floats, name: str, chosen: Sequence[int] | None) -> Read:
-    variables, unknowns = problem.variables, [unknown.name for unknown in problem.equation.unknowns]
+def from_table(
+    problem: Problem, header: list[str], table: Floats, name: str, chosen: Sequence[int] | None
+) -> FileResult:
+    variables, unknowns = problem.variables, list(problem.unknowns)
     if chosen:
         header = [*variables, *unknowns]
         if len(chosen) != len(header) or max(chosen) > table.shape[1]:
@@ -61,8 +66,8 @@ def from_table(problem: Posed, header: list[str], table: Floats, name: str, chos
     if len(unknowns) == 1 and unknowns[0] not in header:
         unknowns = others if len(others) == 1 else [word for word in others if word.lower() in VALUE_NAMES]
     wanted = [*variables, *unknowns]
-    if len(unknowns) != len(problem.equation.unknowns) or any(header.count(word) != 1 for word in wanted):
-        example = " ".join([*variables, *map(str, problem.equation.unknowns)])
+    if len(unknowns) != len(problem.unknowns) or any(header.count(word) != 1 for word in wanted):
+        example = " ".join([*variables, *problem.unknowns])
         raise FracsymError(f"{name}: it needs a header that names each column once, as in: {example}; or --columns")
     if len(header) != table.shape[1]:
         raise FracsymError(f"{name}: the header names {len(header)} columns, but the rows have {table.shape[1]}")
@@ -72,12 +77,12 @@ def from_table(problem: Posed, header: list[str], table: Floats, name: str, chos
         for word in SIZES
         if word in columns and 0 < columns[word][0] == columns[word][-1] < 2**40
     }
-    points = columns["x"] if variables == ("x",) else Printed({word: columns[word] for word in variables})
-    return Read((points, np.array([columns[word] for word in unknowns])), sizes)
+    points = Printed({word: columns[word] for word in variables})
+    return FileResult((points, np.array([columns[word] for word in unknowns])), sizes)
 
 
 def _table(text: str, name: str, variables: Sequence[str], needed: set[str] | None) -> tuple[list[str], Floats]:
-    """If the header names all that is ``needed``, other columns may hold text."""
+    """The header and the numbers. If the header names all that is ``needed``, other columns may hold text."""
     header: list[str] = []
     rows: list[Row] = []
     for row, is_comment in split_lines(text, name):
@@ -115,7 +120,7 @@ def _table(text: str, name: str, variables: Sequence[str], needed: set[str] | No
 
 
 def _plain_table(text: str, first_line: int, width: int) -> Floats | None:
-    """NumPy reads the usual forms a hundred times quicker."""
+    """The numbers, if they have a usual form, which NumPy reads a hundred times quicker."""
     lines = text.split("\n")[first_line - 1 :]
     with contextlib.suppress(ValueError), warnings.catch_warnings(action="ignore"):
         table = np.loadtxt(lines, delimiter="," if "," in lines[0] else None, comments=None, ndmin=2)

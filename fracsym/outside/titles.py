@@ -13,19 +13,20 @@ _titles: ContextVar[list[str] | None] = ContextVar("titles", default=None)
 
 @contextmanager
 def noting_titles() -> Iterator[list[str]]:
-    """The list holds a note once the block has ended, if any such line was passed over."""
+    """Gives a list that holds a note once the block has ended, if a title with numbers was passed over."""
     notes, found = list[str](), list[str]()
     token = _titles.set(found)
     try:
         yield notes
     finally:
         _titles.reset(token)
-    more = f", and {len(found) - 3} more" * (len(found) > 3)
-    notes += [f"these lines hold numbers, and were taken for titles: {'; '.join(found[:3])}{more}"] * bool(found)
+    if found:
+        more = f", and {len(found) - 3} more" if len(found) > 3 else ""
+        notes.append(f"these lines hold numbers, and were taken for titles: {'; '.join(found[:3])}{more}")
 
 
 def pass_over(text: str, place: str, is_under_header: bool) -> None:
-    """A title has words, or states a setting."""
+    """Takes a line for a title, if it has words or states a setting. Otherwise it is refused as a damaged row."""
     numbers = _NUMBER.findall(text[:1000])
     words = re.findall(r"[^\W\d]{2,}", _NUMBER.sub(" ", text[:1000]))
     has_fraction = any("." in number or not number.isdigit() for number in numbers) or re.search(r"\b0,[0-9]", text)

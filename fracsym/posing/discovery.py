@@ -16,6 +16,7 @@ _MOST_CELLS = 4096
 
 
 def with_found_breaks(expr: sp.Expr, interval: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
+    """A Python function of x with the breaks that sampling finds added to the stated ones. A formula stays as it is."""
     if not isinstance(expr, Call) or expr.args[1] != x:
         return expr
     function, (lo, hi) = expr.args[0], map(to_float, interval)
@@ -66,7 +67,9 @@ def _exponent(function: PythonFunction, point: float, lo: float, hi: float) -> f
     """The power of the distance by which the function blows up at the point; 0 if it does not."""
     distances = np.array([1e-80, 1e-100]) if point == 0 else math.ulp(point) * np.array([2.0**16, 2.0**6])
     slopes = [0.0]
-    for side in (1,) * (point < hi) + (-1,) * (point > lo):
+    for side, has_room in ((1, point < hi), (-1, point > lo)):
+        if not has_room:
+            continue
         far, near = np.abs(function.doubles(point + side * distances))
         if 0 < far < near < math.inf:
             slopes.append(math.log(near / far) / math.log(distances[1] / distances[0]))

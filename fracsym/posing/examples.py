@@ -1,21 +1,21 @@
 """Ready problems: the examples of Jin and Zhou's paper, and a smooth and a rough one for each class of equation."""
 
-from typing import Any, cast
-
 from fracsym.errors import choice
 from fracsym.formulas.symbols import Formula
-from fracsym.posing.manufacturing import manufactured
+from fracsym.posing.arguments import problem_from
 from fracsym.posing.problem import Problem
 
 _ROUGH_START = "t^alpha + t^(2*alpha)"
 
 
-def _pair(name: str, equation: Any, alpha: str, smooth: Any, rough: Any, **others: Any) -> dict[str, dict[str, Any]]:
+def _pair(
+    name: str, equation: object, alpha: str, smooth: object, rough: object, **others: object
+) -> dict[str, dict[str, object]]:
     stated = {"equation": equation, "alpha": alpha, **others}
     return {f"{name}-smooth": {"u": smooth, **stated}, f"{name}-rough": {"u": rough, **stated}}
 
 
-CATALOGUE: dict[str, dict[str, Any]] = {
+CATALOGUE: dict[str, dict[str, object]] = {
     "jin-zhou-a0": {"alpha": "3/2", "f": "x*(1-x)", "q": "0"},
     "jin-zhou-a": {"alpha": "3/2", "f": "x*(1-x)", "q": "x*(1-x)"},
     "jin-zhou-b": {"alpha": "3/2", "f": "1 - Heaviside(x - 1/2)", "q": "x*(1-x)"},
@@ -70,18 +70,34 @@ CATALOGUE: dict[str, dict[str, Any]] = {
 }
 
 
-def example(name: str) -> dict[str, Any]:
-    """The arguments that state it."""
+def example(name: object) -> dict[str, object]:
+    """The arguments that state the example of this name."""
     return dict(CATALOGUE[choice("the example", name, CATALOGUE)])
 
 
 def catalogue(name: str, alpha: Formula | None = None) -> Problem:
-    """A ready problem by name, with its usual order unless ``alpha`` is given.
+    """A ready problem.
 
+    Parameters
+    ----------
+    name : str
+        An example of the paper, such as "jin-zhou-a"; or a class of equations, such as "subdiffusion", with "-smooth"
+        or "-rough" appended.
+    alpha : formula, optional
+        The order, in the place of the example's usual one.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
     >>> catalogue("jin-zhou-c", "5/4").f
     x**(-1/4)
     >>> catalogue("ode-rough", "1/3").u
     t**(2/3) + t**(1/3) + 1
     """
-    stated: dict[str, Any] = example(name) | ({} if alpha is None else {"alpha": alpha})
-    return cast(Problem, manufactured(**stated)) if "u" in stated else Problem(**stated)
+    stated = example(name)
+    if alpha is not None:
+        stated["alpha"] = alpha
+    return problem_from(stated)

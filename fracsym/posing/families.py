@@ -1,7 +1,5 @@
 """Families of manufactured solutions of the boundary value problem."""
 
-from typing import Any
-
 import sympy as sp
 
 from fracsym.arithmetic.doubts import guarded
@@ -10,13 +8,14 @@ from fracsym.formulas.reading.inputs import read_real
 from fracsym.formulas.symbols import Formula
 from fracsym.posing.problem import Problem
 from fracsym.posing.shorthand import from_shorthand
-from fracsym.problem.spatial import Caputo
+from fracsym.posing.standard_arguments import read_standard_form
+from fracsym.problem.boundary_value import BoundaryValueProblem
+from fracsym.problem.spatial import LeftCaputo
 
 FAMILIES = {"smooth": None, "singular": "strength", "regularity": "power", "kink": "at"}
 _FRAME = ("bc", "interval", "operator", "theta")
 
 
-@guarded
 def family(
     name: str,
     alpha: Formula,
@@ -25,27 +24,49 @@ def family(
     strength: Formula | None = None,
     power: Formula | None = None,
     at: Formula | None = None,
-    **options: Any,
+    **options: object,
 ) -> Problem:
-    """A manufactured problem of a kind; ``options`` are those of ``manufacture``.
+    """A boundary value problem that is manufactured from a ready u.
 
-    "smooth" is x⁴(1−x)⁴. "singular" adds ``strength`` · (x^s − x²) to it. "regularity" is
-    x^``power`` (1−x). "kink" has a corner ``at`` a point.
+    Parameters
+    ----------
+    name : str
+        "smooth" for x⁴(1−x)⁴; "singular", which adds ``strength`` · (x^s − x²) to that; "regularity" for
+        x^``power`` (1−x); or "kink" for a u with a corner ``at`` a point.
+    alpha, q : formula
+        The order and the potential.
+    strength, power, at : formula
+        The number that the family takes. By default they are 1, α and the middle of the interval.
+    **options
+        Further arguments of ``manufacture``, such as ``bc`` or ``operator``.
 
+    Returns
+    -------
+    Problem
+        The problem, with its ``u`` and the ``f`` that u implies.
+
+    Examples
+    --------
     >>> family("regularity", "3/2", power="5/4").u
     x**(5/4)*(1 - x)
     """
-    name = choice("the family", name, FAMILIES)
-    given = {"strength": strength, "power": power, "at": at}
-    if stray := [key for key, value in given.items() if value is not None and key != FAMILIES[name]]:
-        raise FracsymError(f"the {name} family takes no {stray[0]}")
-    frame = Problem(alpha, 0, **{key: options[key] for key in _FRAME if key in options})
-    value = given.get(FAMILIES[name] or "")
-    parameter = None if value is None else read_real(value, str(FAMILIES[name]), {"alpha": frame.alpha})
-    return from_shorthand(_solution(name, frame, parameter), alpha=alpha, q=q, **options)
+    return family_member(name, alpha=alpha, q=q, strength=strength, power=power, at=at, **options)
 
 
-def _solution(name: str, frame: Problem, parameter: sp.Expr | None) -> sp.Expr:
+@guarded
+def family_member(name: object, alpha: object, **options: object) -> Problem:
+    """``family``, for arguments from the command line."""
+    kind = choice("the family", name, FAMILIES)
+    given = {key: options.pop(key, None) for key in ("strength", "power", "at")}
+    if stray := [key for key, value in given.items() if value is not None and key != FAMILIES[kind]]:
+        raise FracsymError(f"the {kind} family takes no {stray[0]}")
+    frame = read_standard_form(alpha, 0, **{key: options[key] for key in _FRAME if key in options})
+    value = given.get(FAMILIES[kind] or "")
+    parameter = None if value is None else read_real(value, str(FAMILIES[kind]), {"alpha": frame.alpha})
+    return from_shorthand(_solution(kind, frame, parameter), alpha=alpha, **options)
+
+
+def _solution(name: str, frame: BoundaryValueProblem, parameter: sp.Expr | None) -> sp.Expr:
     y = frame.share
     if name == "regularity":
         return y ** (frame.alpha if parameter is None else parameter) * (1 - y)
@@ -58,7 +79,7 @@ def _solution(name: str, frame: Problem, parameter: sp.Expr | None) -> sp.Expr:
     if name == "smooth":
         return smooth
     left, right = frame.exponents
-    if isinstance(frame.spatial, Caputo):
+    if isinstance(frame.spatial, LeftCaputo):
         left = frame.alpha
     singular = y**left - y**2 if frame.is_one_sided else y**left * (1 - y) ** right
     return smooth + (1 if parameter is None else parameter) * frame.length**left * singular

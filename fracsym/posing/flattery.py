@@ -16,6 +16,7 @@ from fracsym.problem.implied import in_gap
 
 
 def flattery(equation: Equation, scope: Scope) -> tuple[str, ...]:
+    """A note for each unknown whose chosen formula lacks a singularity of real solutions."""
     notes = []
     for unknown in equation.unknowns:
         expected = expected_roughness(equation, unknown, scope)
@@ -36,7 +37,7 @@ def flattery(equation: Equation, scope: Scope) -> tuple[str, ...]:
 
 
 def expected_roughness(equation: Equation, unknown: Unknown, scope: Scope) -> list[Roughness]:
-    """For each variable, that of its operators of highest order, which may stand under ordinary derivatives."""
+    """The singular powers that solutions have. In each variable the fractional operator of highest order decides."""
     found = list(_of_operators(equation, unknown, scope))
     expected = []
     for variable in dict.fromkeys(edge.variable for edge in found):
@@ -58,10 +59,15 @@ def expected_roughness(equation: Equation, unknown: Unknown, scope: Scope) -> li
 
 
 def _of_operators(equation: Equation, unknown: Unknown, scope: Scope) -> Iterator[Roughness]:
-    """An order that varies counts with its value at the start of the domain; one that is integrated over, mid-way."""
+    """The roughness that each operator causes.
+
+    An order that varies counts with its value at the start of the domain; one that is integrated over, mid-way.
+    """
     for node, own in scope.operators(equation.tree):
+        if not node.args[0].has(unknown):
+            continue
         places = {name: lo if name in scope.box else (lo + hi) / 2 for name, (lo, hi) in own.box.items()}
-        for edge in node.roughness(own) if node.args[0].has(unknown) else ():
+        for edge in node.roughness(own):
             power, order = (part.xreplace(places) for part in (edge.power, edge.order))
             if _typical(order) > 0:
                 yield edge._replace(power=power, order=order)
@@ -72,7 +78,7 @@ def _typical(number: sp.Expr) -> float:
 
 
 def _is_smoother(u: sp.Expr, edge: Roughness, scope: Scope) -> bool:
-    """By a whole power or more."""
+    """Whether u is smoother at this edge than solutions are, by a whole power or more."""
     u = u.xreplace({name: sp.Rational(73, 100) for name in u.free_symbols - scope.box.keys()})
     if edge.variable is None:
         u, variable = in_gap(u, scope)
@@ -87,7 +93,7 @@ def _is_smoother(u: sp.Expr, edge: Roughness, scope: Scope) -> bool:
 def roughened(
     u: sp.Expr, expected: list[Roughness], lacking: list[Roughness], scope: Scope, has_history: bool
 ) -> sp.Expr:
-    """In time it gains t^a and t^(2a), since product rules are exact on the first alone."""
+    """u with the singular terms that it lacks. In time it gains t^(2a) too, since product rules are exact on t^a."""
     space = [edge for edge in expected if edge.variable != t]
     shape = sp.Mul(*(_distance(edge, scope) ** edge.power for edge in space))
     for variable in {edge.variable for edge in space if edge.variable}:
@@ -103,17 +109,22 @@ def roughened(
 
 
 def _profile(u: sp.Expr) -> sp.Expr:
-    """Without its constant factor."""
+    """The formula without its constant factor."""
     return sp.factor_terms(u).as_independent(*u.free_symbols, as_Add=False)[1] if u.free_symbols else sp.S.One
 
 
 def _distance(edge: Roughness, scope: Scope) -> sp.Expr:
     if edge.variable is None:
         return scope.domain.gap
-    return edge.direction * (edge.variable - scope.domain.interval(edge.variable)[edge.direction < 0])
+    return edge.direction * (edge.variable - _end(edge, scope))
 
 
 def _place(edge: Roughness, scope: Scope) -> str:
     if edge.variable is None:
         return "the boundary"
-    return f"{edge.variable} = {scope.domain.interval(edge.variable)[edge.direction < 0]}"
+    return f"{edge.variable} = {_end(edge, scope)}"
+
+
+def _end(edge: Roughness, scope: Scope) -> sp.Expr:
+    lo, hi = scope.domain.interval(edge.variable)
+    return lo if edge.direction > 0 else hi

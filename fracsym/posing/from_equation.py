@@ -1,9 +1,7 @@
 """From u and an equation to a problem."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import sympy as sp
 
@@ -16,25 +14,26 @@ from fracsym.formulas.analysis.stairs import STAIRS, without_stairs
 from fracsym.formulas.ranges import Requirement, assuming, restricted
 from fracsym.formulas.reading.indices import uses_indices
 from fracsym.formulas.reading.inputs import read
-from fracsym.formulas.symbols import VARIABLES, Formula, t, y, z
+from fracsym.formulas.symbols import VARIABLES, t, y, z
 from fracsym.formulas.symbols import alpha as symbolic_alpha
 from fracsym.frozen import Frozen
-from fracsym.posing.equation_text import assignments, calls_of, read_equation, read_names, solution_texts
+from fracsym.posing.equation_text import equation_on, read_equation
 from fracsym.posing.flattery import flattery
+from fracsym.posing.names import calls_of, formula_text, let_values, read_names, solution_texts, typed_text
+from fracsym.posing.problem import Problem
 from fracsym.posing.residuals import check_solves
 from fracsym.problem.equation import Equation, U
-from fracsym.problem.general import EquationProblem
+from fracsym.problem.statement import Statement
 
 
 @guarded
 def from_equation(
-    u: Any, equation: Any, domain: Any = None, let: Any = None, alpha: Formula | None = None
-) -> EquationProblem:
-    """``alpha`` is short for that name in ``let``."""
-    texts, values = solution_texts(u), assignments({} if let is None else let, "let")
-    values |= {} if alpha is None else {"alpha": alpha}
-    unknowns, names = tuple(map(Unknown, texts)), read_names(values, list(texts))
-    stated = read_equation(equation, unknowns, names)
+    u: object, equation: object, domain: object = None, let: object = None, alpha: object = None
+) -> Problem:
+    """The problem that u solves for this equation. ``alpha`` is short for that name in ``let``."""
+    texts, values = solution_texts(u), let_values(let, alpha)
+    names = read_names(values, list(texts))
+    stated = read_equation(equation, tuple(map(Unknown, texts)), names)
     variables = stated.tree.free_symbols & set(VARIABLES)
     only = variables.pop() if len(variables) == 1 else None
     solutions = tuple(read(text, name, names, calls=calls_of(names), argument=only) for name, text in texts.items())
@@ -43,45 +42,35 @@ def from_equation(
     for text, solution in zip(texts.values(), solutions, strict=True):
         if uses_indices(text) and t in occurring and solution.has(y, z) and not solution.has(t):
             raise FracsymError("it is unclear which index of x stands for t; write the variables as x, y, z and t")
-    stated, solutions = _without_stairs(_without_plain_calls(stated, region), solutions, region)
+    stated = equation_on(stated, region)
+    if stated.tree.has(Elsewhere) and sp.Tuple(*solutions).has(*STAIRS):
+        raise FracsymError("floor and ceil are not available in a u that the equation takes at other arguments")
+    solutions = tuple(without_stairs(solution, region.box) for solution in solutions)
+
+    typed = typed_text(equation, values, names)
+    named = [f"{name} = {formula_text(text)}" for name, text in texts.items()]  # a list keeps their order
+    u_text = named if stated.is_system else named[0].removeprefix(f"{U} = ")
+    typed = typed._replace(arguments=Frozen({"u": u_text, **typed.arguments}))
+    return _with_derived_sources(Statement(stated, region, sp.S.Zero, typed=typed), solutions)
+
+
+def _with_derived_sources(frame: Statement, solutions: tuple[sp.Expr, ...]) -> Problem:
+    """The problem with these solutions and the f that they imply. A row without an f has to hold as it stands."""
+    equation, domain = frame.equation, frame.domain
     with collecting() as reasons:
-        sources = _sources(stated, region, solutions)
+        sources = _sources(equation, domain, solutions)
     doubt(*reasons)
-    ranges = [Requirement(partial(_check_alpha, stated, region, solutions), sp.Tuple(symbolic_alpha))]
-    clauses = [*assuming(reasons), *ranges * sp.Tuple(stated.tree, *solutions).has(symbolic_alpha)]
-    asked = stated.questions
-    kept = [sp.S.Zero if row in asked else restricted(f, clauses) for row, f in enumerate(sources)]
-    problem = EquationProblem(
-        equation=stated,
-        domain=region,
-        f=tuple(kept) if stated.is_system else kept[0],
-        u=solutions if stated.is_system else solutions[0],
-        notes=() if len(asked) == len(sources) else flattery(stated, _scope(stated, region, solutions)),
-        let=Frozen({name: names[name] for name in values if names[name] != symbolic_alpha}),
-        stated=Frozen(_as_text(texts, equation, values)),
-    )
+    clauses = list(assuming(reasons))
+    if sp.Tuple(equation.tree, *solutions).has(symbolic_alpha):
+        clauses.append(Requirement(partial(_check_alpha, equation, domain, solutions), sp.Tuple(symbolic_alpha)))
+    asked = equation.rows_without_source
+    kept = tuple(sp.S.Zero if row in asked else restricted(f, clauses) for row, f in enumerate(sources))
+    notes = () if len(asked) == len(sources) else flattery(equation, _scope(equation, domain, solutions))
+    f, u = (kept, solutions) if equation.is_system else (kept[0], solutions[0])
+    problem = Problem.of(replace(frame, f=f, u=u, notes=notes))
     for row in asked:
         check_solves(problem, row, sources[row])
     return problem
-
-
-def _without_plain_calls(equation: Equation, domain: Domain) -> Equation:
-    """u(x, t) is u, and u_t(x, t) is u_t."""
-    same = {
-        node: node.args[0]
-        for node in equation.tree.atoms(Elsewhere)
-        if set(node.args[1:]) <= set(VARIABLES) and all(k == v for k, v in node.moved(domain.variables).items())
-    }
-    return replace(equation, rows=tuple((left.xreplace(same), right.xreplace(same)) for left, right in equation.rows))
-
-
-def _without_stairs(
-    equation: Equation, solutions: tuple[sp.Expr, ...], domain: Domain
-) -> tuple[Equation, tuple[sp.Expr, ...]]:
-    if equation.tree.has(Elsewhere) and sp.Tuple(*solutions).has(*STAIRS):
-        raise FracsymError("floor and ceil are not available in a u that the equation takes at other arguments")
-    rows = tuple((without_stairs(left, domain.box), without_stairs(right, domain.box)) for left, right in equation.rows)
-    return replace(equation, rows=rows), tuple(without_stairs(u, domain.box) for u in solutions)
 
 
 def _scope(equation: Equation, domain: Domain, solutions: tuple[sp.Expr, ...]) -> Scope:
@@ -109,22 +98,7 @@ def _check_defined(what: str, expr: sp.Expr, scope: Scope) -> None:
 
 @remembered(64)
 def _check_alpha(equation: Equation, domain: Domain, solutions: tuple[sp.Expr, ...], value: sp.Expr) -> None:
-    """What would be refused with this number for a symbolic α has no value."""
+    """Refuses a value for a symbolic α if the problem would be refused with that number."""
     number = {symbolic_alpha: value}
     rows = tuple((left.xreplace(number), right.xreplace(number)) for left, right in equation.rows)
     _sources(replace(equation, rows=rows), domain, tuple(u.xreplace(number) for u in solutions))
-
-
-def _as_text(texts: Mapping[str, Any], equation: Any, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Text stays as it was typed, so that another ``let`` can go with it. A list keeps the order of the unknowns."""
-
-    def text(given: Any) -> str:
-        return " ".join(given.split()) if isinstance(given, str) else str(read(given, "it", parameters=True))
-
-    named = [f"{name} = {text(given)}" for name, given in texts.items()]
-    is_system = not isinstance(equation, str)
-    return {
-        "u": named if is_system else named[0].removeprefix(f"{U} = "),
-        "equation": list(map(text, equation)) if is_system else text(equation),
-        **({"let": {name: text(given) for name, given in values.items()}} if values else {}),
-    }

@@ -2,41 +2,23 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, overload
 
 from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import Formula
 from fracsym.posing.from_equation import from_equation
-from fracsym.posing.problem import Problem
+from fracsym.posing.problem import DomainArgument, Problem, without_defaults
 from fracsym.posing.shorthand import from_shorthand
-from fracsym.problem.base import Posed
-from fracsym.problem.general import EquationProblem
-from fracsym.problem.spatial import RiemannLiouville
+from fracsym.problem.spatial import DIRICHLET, LeftRiemannLiouville
 
 
-@overload
 def manufacture(
     u: Formula | Mapping[str, Formula] | Sequence[str],
     alpha: Formula | None = None,
-    *,
-    equation: str | Sequence[str],
-    domain: Mapping[str, Any] | None = None,
-    let: Mapping[str, Formula] | None = None,
-) -> EquationProblem: ...
-
-
-@overload
-def manufacture(u: Formula, alpha: Formula, q: Formula = 0, bc: str = "dirichlet", **options: Any) -> Problem: ...
-
-
-def manufacture(  # type: ignore[misc]
-    u: Any,
-    alpha: Formula | None = None,
     q: Formula = 0,
-    bc: str = "dirichlet",
+    bc: str = DIRICHLET,
     *,
     interval: Sequence[Formula] = (0, 1),
-    operator: str = RiemannLiouville.name,
+    operator: str = LeftRiemannLiouville.name,
     theta: Formula | None = None,
     smooth: Formula | None = None,
     convection: Formula = 0,
@@ -44,35 +26,54 @@ def manufacture(  # type: ignore[misc]
     time_order: Formula | None = None,
     duration: Formula = 1,
     equation: str | Sequence[str] | None = None,
-    domain: Mapping[str, Any] | None = None,
+    domain: DomainArgument | None = None,
     let: Mapping[str, Formula] | None = None,
-) -> Posed:
-    """The problem that the given u solves, for an ``equation`` on a ``domain``, with ``let`` for its names.
+) -> Problem:
+    """The problem that a chosen u solves. It warns if u lacks the singularity of real solutions.
 
+    Without an ``equation``, the arguments from ``alpha`` to ``duration`` are shorthand for
+    ∂ₜ^γ u + d(x) L u + b(x) u′ + q(x) u = f.
+
+    Parameters
+    ----------
+    u : formula, or a mapping from the names of the unknowns to formulas
+        The solution.
+    alpha : formula
+        The order of L. With an equation, it is short for that name in ``let``.
+    q, bc, interval, operator, theta, smooth
+        As in ``Problem``.
+    convection, diffusion : formula
+        The coefficients b and d.
+    time_order : formula
+        The order γ of Caputo's derivative in time. It is 1 by default if u depends on t.
+    duration : formula
+        The last time; t starts at 0.
+    equation : str or list of str
+        Any equation, or a system, with an f for its source. An equation without f asks whether u solves it.
+    domain : mapping
+        The interval of each variable, which is (0, 1) by default; or the radius of a "ball".
+    let : mapping
+        The values of the names in u and the equation.
+
+    Returns
+    -------
+    Problem
+        The problem, with its ``u``, and the ``f`` and the ``conditions`` that u implies.
+
+    Examples
+    --------
     >>> manufacture("sqrt(t) + t^2", equation="caputo(u,t,a) + u", let={"a": "1/2"}).f
     8*t**(3/2)/(3*sqrt(pi)) + sqrt(t) + t**2 + sqrt(pi)/2
-
-    Without an equation, the other arguments stand for ∂ₜ^γ u − d(x) D^α u + b(x) u′ + q(x) u = f. The time
-    derivative is there if u depends on t or ``time_order`` is given, and t runs from 0 to ``duration``.
-
     >>> manufacture("x^(alpha-1) - x^2", "3/2").f
     4*sqrt(x)/sqrt(pi)
-
-    It warns if u lacks the singularity of real solutions.
     """
-    given = dict(locals())
-    defaults = {"alpha": None, "q": 0, "bc": "dirichlet", **(manufacture.__kwdefaults__ or {})}
-    problem = manufactured(u, **{name: given[name] for name, usual in defaults.items() if not _is(given[name], usual)})
+    problem = manufactured(u, **without_defaults(manufacture, locals()))
     for note in problem.notes:
         warnings.warn(note, stacklevel=2)
     return problem
 
 
-def _is(value: object, usual: object) -> bool:
-    return type(value) is type(usual) and value == usual
-
-
-def manufactured(u: Any, **stated: Any) -> Posed:
+def manufactured(u: object, **stated: object) -> Problem:
     """``manufacture`` for callers that show the notes themselves."""
     own = ("equation", "domain", "let")
     if "equation" in stated:

@@ -1,146 +1,247 @@
-"""``Problem``, as users state the boundary value problem."""
+"""``Problem``: what every problem is."""
 
-import re
-from abc import ABC
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import FrozenInstanceError
-from functools import cached_property
-from typing import Any, Self
+import copy
+import inspect
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import FrozenInstanceError, fields, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Self, TypeAlias, cast
 
 import sympy as sp
 
+from fracsym import hooks
 from fracsym.arithmetic.doubts import guarded_quietly
-from fracsym.calculus.domain import check_length
-from fracsym.calculus.fractional import read_interval
-from fracsym.errors import FracsymError, choice
-from fracsym.formulas import symbols
-from fracsym.formulas.analysis.stairs import without_stairs
-from fracsym.formulas.reading.inputs import Breaks, read, read_function, read_real
-from fracsym.formulas.reading.tokens import GREEK
-from fracsym.formulas.symbols import Formula, FormulaOrCallable, x
-from fracsym.posing.discovery import with_found_breaks
-from fracsym.precise.references import for_doubles
-from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.problem.checks import check_data, check_order, check_smooth_function
-from fracsym.problem.general import EquationProblem
-from fracsym.problem.spatial import CONDITIONS, MIXED, RiemannLiouville, spatial_operator
+from fracsym.arithmetic.precision import Floats
+from fracsym.doubles.array_functions import ArrayFunction, Stacked
+from fracsym.doubles.target import OF_A_TRIAL, Target
+from fracsym.errors import FracsymError
+from fracsym.formulas.ranges import plain
+from fracsym.formulas.reading.inputs import Breaks
+from fracsym.formulas.symbols import Formula, FormulaOrCallable
+from fracsym.posing.given_data import given_statement
+from fracsym.problem import echo
+from fracsym.problem.equation import SOURCE
+from fracsym.problem.spatial import DIRICHLET, LeftRiemannLiouville
+from fracsym.problem.statement import Statement
 
-_TAKEN = ("x", "t", "pi", "mu", "c0", "Q", "s0", "s1", "xi")  # the closed forms use them
+NumPyFunction: TypeAlias = Callable[..., Floats]
+DomainArgument: TypeAlias = Mapping[str, Sequence[Formula] | Formula]
 
 
-class Problem(BoundaryValueProblem, ABC):
-    """−D^α u + q u = f on (a, b) with u(b) = ``right``, and u(a) = 0 or, if mixed, D^(α−1) u(a) = 0.
+class Problem(Statement):
+    """An equation with its domain and conditions, and a chosen u if ``manufacture`` made it.
 
+    State it by ``equation`` and ``conditions``. Or use the arguments from ``alpha`` to ``theta``, which are shorthand
+    for the boundary value problem L u + q u = f on (a, b). A typed problem of that form is recognised, however its
+    terms are arranged.
+
+    Parameters
+    ----------
+    alpha : formula
+        The order of L, or the symbol ``alpha``. With an equation, it is short for that name in ``let``.
+    f : formula or callable
+        The source. A system takes a list.
+    q : formula or callable
+        The potential, which has to be bounded.
+    bc : str
+        The condition at a: "dirichlet" for u = 0; "mixed" for D^(α−1) u = 0, or u′ = 0 with Caputo's derivative.
+    right : formula
+        The value of u at b.
+    interval : pair of formulas
+        The ends a and b.
+    operator : str
+        L: "riemann-liouville" or "caputo" for −D^α from the left, "two-sided", or "laplacian".
+    theta : formula
+        The weight of the left derivative in the two-sided operator.
+    smooth : formula
+        The function that replaces x² in the singular part x^s − x².
+    breaks : list or mapping
+        The break points of Python functions, or the exponent of f at each. Others are searched for.
+    parameters : list of str
+        Names that stay free in f, q and ``right``, for ``exact``.
+    equation : str or list of str
+        The equation, or a system. Its unknowns are the names that derivatives act on.
+    conditions : str or list of str
+        Its conditions, such as "u(0) = 0".
+    domain : mapping
+        The interval of each variable. One that is left out runs between its two conditions, or from 0 to 1.
+    let : mapping
+        The values of the names in the equation.
+
+    Attributes
+    ----------
+    equation, domain, conditions, variables, unknowns, let, notes
+        The problem as it was understood.
+    f, u : sympy.Expr, or a tuple for a system
+        The source, and the chosen solution or None.
+    source, solution : callable
+        f and the true solution as NumPy functions of the ``variables``. A system adds a first axis.
+    alpha, q, bc, right, interval, operator, theta, smooth, potential
+        The boundary value problem has these too; ``potential`` is q as a NumPy function.
+
+    Examples
+    --------
     >>> problem = Problem(alpha=1.5, f="x(1-x)", q="2x")
     >>> problem.alpha, problem.f, float(problem.potential(0.25))
     (3/2, x*(1 - x), 0.5)
-
-    ``operator`` is "riemann-liouville", "caputo", "two-sided" (with ``theta``, the weight of the left
-    derivative) or "laplacian". ``smooth`` replaces x² in the singular part. ``breaks`` goes with
-    Python functions: their break points, or a mapping from points to the exponents of f there.
-    Those that are not stated are searched for. ``parameters`` are names that stay free in f, q and ``right``, for
-    ``exact``.
+    >>> problem == Problem(equation="rl(u,x,3/2) + x*(1-x) = 2*x*u", conditions=["u(0) = 0", "u(1) = 0"])
+    True
     """
 
-    @guarded_quietly
+    _target = Target()  # of the chosen u in doubles
+
     def __init__(
         self,
-        alpha: Formula,
-        f: FormulaOrCallable,
+        alpha: Formula | None = None,
+        f: FormulaOrCallable | Sequence[Formula] | None = None,
         q: FormulaOrCallable = 0,
-        bc: str = "dirichlet",
+        bc: str = DIRICHLET,
         *,
         right: Formula = 0,
         interval: Sequence[Formula] = (0, 1),
-        operator: str = RiemannLiouville.name,
+        operator: str = LeftRiemannLiouville.name,
         theta: Formula | None = None,
         smooth: Formula | None = None,
         breaks: Breaks = (),
         parameters: str | Sequence[str] = (),
+        equation: str | Sequence[str] | None = None,
+        conditions: str | Sequence[str] = (),
+        domain: DomainArgument | None = None,
+        let: Mapping[str, Formula] | None = None,
     ) -> None:
-        bc, order = choice("bc", bc, CONDITIONS), read_real(alpha, "alpha", {"alpha": symbols.alpha})
-        spatial = spatial_operator(operator, None if theta is None else read_real(theta, "theta"))
-        check_order(order, bc, spatial)
-        free, ends = _free_names(parameters), read_interval(interval)
-        names = {**free, "x": x, "alpha": order}
-        check_length(*ends)
-        places = list(breaks) if isinstance(breaks, Mapping) else breaks  # the exponents are those of f
-        super().__init__(
-            alpha=order,
-            f=with_found_breaks(without_stairs(read_function(f, "f", names, breaks), {x: ends}), ends),
-            q=with_found_breaks(without_stairs(read_function(q, "q", names, places), {x: ends}), ends),
-            bc=bc,
-            right=read_real(right, "right", {**free, "alpha": order}),
-            interval=ends,
-            spatial=spatial,
-            smooth=None if smooth is None else read(smooth, "smooth", {"x": x, "alpha": order}),
-        )
-        _check(self)
+        vars(self).update(_fields_of(given_statement(**without_defaults(Problem.__init__, locals()))))
 
     @classmethod
-    def _of(cls, problem: BoundaryValueProblem) -> Self:
-        """One that has been checked already."""
-        public = cls.__new__(cls)
-        BoundaryValueProblem.__init__(public, **problem.parts())
-        return public
+    def of(cls, statement: Statement) -> Self:
+        """The problem for a statement that has been checked already."""
+        problem = cls.__new__(cls)
+        vars(problem).update(_fields_of(statement))
+        return problem
+
+    if TYPE_CHECKING:
+        alpha: sp.Expr
+        q: sp.Expr
+        bc: str
+        right: sp.Expr
+        interval: tuple[sp.Expr, sp.Expr]
+        operator: str
+        theta: sp.Expr | None
+        smooth: sp.Expr | None
+        convection: sp.Expr
+        diffusion: sp.Expr
+        time_order: sp.Expr | None
+        duration: sp.Expr
+        potential: NumPyFunction
+    else:
+
+        def __getattr__(self, name: str) -> object:
+            """The boundary value problem also has the attributes of its standard form."""
+            if name.startswith("_") or self.standard_form is None or not hasattr(self.standard_form, name):
+                raise AttributeError(f"this problem has no attribute {name!r}")
+            return getattr(self.standard_form, name)
+
+    @cached_property
+    def source(self) -> NumPyFunction:
+        """f as a NumPy function of the ``variables``."""
+        form = self.steady_form
+        if form is None:
+            return self._together(self.sources)
+        return form.load if self.f == form.f else form.in_doubles(self.f, "source(x)")
+
+    @cached_property
+    def solution(self) -> NumPyFunction:
+        """The true solution as a NumPy function of the ``variables``."""
+        if self.u is None or self.steady_form is not None:
+            return cast(NumPyFunction, hooks.true_solution(self))
+        return self.chosen_solution
+
+    @property
+    def chosen_solution(self) -> NumPyFunction:
+        """The chosen u as a NumPy function, from its formula alone."""
+        return self._together(self.solutions)
+
+    @cached_property
+    def sources(self) -> list[ArrayFunction]:
+        """The f of each equation as a NumPy function."""
+
+        def by_definition(row: int) -> sp.Expr:
+            return self.equation.source(row, self.scope(by_definition=True))
+
+        return [
+            ArrayFunction(name, f, self.domain, None if self.u is None else partial(by_definition, row))
+            for row, (name, f) in enumerate(self._named("source", self.source_formulas))
+        ]
+
+    @cached_property
+    @guarded_quietly
+    def solutions(self) -> list[ArrayFunction]:
+        """The chosen formula of each unknown as a NumPy function, which also covers its history."""
+        named = self._named("solution", self.solution_formulas)
+        domain = replace(self.domain, intervals=tuple(self.equation.reach(self.scope()).values()))
+        outside = 0.0 if any(node.extends_by_zero for node in self.equation.operators) else math.nan
+        return [ArrayFunction(name, u, domain, outside=outside, target=self._target) for name, u in named]
+
+    def _together(self, functions: Sequence[ArrayFunction]) -> NumPyFunction:
+        return Stacked(functions) if self.equation.is_system else functions[0]
+
+    def _named(self, name: str, formulas: Sequence[sp.Expr]) -> list[tuple[str, sp.Expr]]:
+        """Each formula with the name of its function, which in a system has a number."""
+        self.require_number(f"{name}({', '.join(self.variables)})")
+        if not self.equation.is_system:
+            return [(name, plain(formulas[0]))]
+        return [(f"{name}{number}", plain(formula)) for number, formula in enumerate(formulas, 1)]
+
+    def trial(self, solutions: Sequence[sp.Expr], sources: Sequence[sp.Expr], **functions: NumPyFunction) -> Self:
+        """A problem that a solver takes for this one, but with another u and f, which need not agree.
+
+        ``functions`` may give its ``source`` and ``solution``, if those are at hand.
+        """
+        u, f = (tuple(given) if self.equation.is_system else given[0] for given in (solutions, sources))
+        form = self.standard_form
+        if form is not None:
+            standard_source = SOURCE if self.typed is None else self.typed.standard_source
+            form = replace(form, u=u, f=standard_source.xreplace({SOURCE: f}), target=OF_A_TRIAL)
+        trial = copy.copy(self)
+        vars(trial).update(u=u, f=f, standard_form=form, _target=OF_A_TRIAL, **functions)
+        return trial
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"cannot assign to field {name!r}")
 
-    @cached_property
-    def solution(self) -> Callable[..., Any]:
-        return for_doubles(self).u_in_doubles if self.extras.time_order is None else self.solutions[0]
+    def __getstate__(self) -> dict[str, object]:
+        return _fields_of(self)  # not the cached functions
 
-    @property
-    def operator(self) -> str:
-        return self.spatial.name
+    @guarded_quietly
+    def __str__(self) -> str:
+        return "\n".join(echo.text_lines(self))
 
-    @property
-    def theta(self) -> sp.Expr | None:
-        return self.spatial.theta
+    @guarded_quietly
+    def __repr__(self) -> str:
+        stated = self.arguments()
+        listed = ", ".join(f"{name}={value!r}" for name, value in stated.items())
+        return f"{'manufacture' if 'u' in stated else 'Problem'}({listed})"
 
-    @property
-    def convection(self) -> sp.Expr:
-        return self.extras.convection
-
-    @property
-    def diffusion(self) -> sp.Expr:
-        return self.extras.diffusion
-
-    @property
-    def time_order(self) -> sp.Expr | None:
-        return self.extras.time_order
-
-    @property
-    def duration(self) -> sp.Expr:
-        return self.extras.duration
+    @guarded_quietly
+    def _repr_latex_(self) -> str:
+        return echo.display(echo.latex_lines(self))
 
 
-Problem.register(EquationProblem)  # to users, every problem is a Problem
+def _fields_of(statement: Statement) -> dict[str, object]:
+    return {field.name: getattr(statement, field.name) for field in fields(Statement)}
 
 
-def _free_names(given: str | Sequence[str]) -> dict[str, sp.Symbol]:
-    if not isinstance(given, Iterable):
-        raise FracsymError("parameters is a list of names")
-    words = [str(word).strip() for word in (given.split(",") if isinstance(given, str) else given)]
-    names = [GREEK.get(word, word) for word in words]
-    for name in names:
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name) or name in _TAKEN:
-            raise FracsymError(f"parameters: {name[:40]!r} is {'taken' if name in _TAKEN else 'not a name'}")
-    return {name: symbols.named(name) for name in names if name != "alpha"}
+def without_defaults(function: Callable[..., object], given: Mapping[str, object]) -> dict[str, object]:
+    """The optional arguments of a call that differ from the function's defaults."""
+    stated = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        value, usual = given[name], parameter.default
+        if usual is not parameter.empty and not (type(value) is type(usual) and value == usual):
+            stated[name] = value
+    return stated
 
 
-def _check(problem: BoundaryValueProblem) -> None:
-    unfit = {
-        "the mixed boundary condition": problem.bc == MIXED,
-        "a non-zero right boundary value": problem.right != 0 and not problem.spatial.takes_right_value,
-        "a smooth function for the singular part": problem.smooth is not None,
-    }
-    for feature, present in unfit.items():
-        if present and not problem.is_one_sided:
-            raise FracsymError(f"{feature} is not available for the {problem.spatial.name} operator")
-    for name, data in (("f", problem.f), ("q", problem.q)):
-        if not data.has(*problem.free):  # else the closed forms check it, once it has numbers
-            check_data(data, name, problem.interval, bounded=name == "q")
-    if problem.smooth is not None:
-        check_smooth_function(problem.smooth)
+def require_problem(given: object) -> Problem:
+    if not isinstance(given, Problem):
+        raise FracsymError(f"a Problem is needed here, not {type(given).__name__}")
+    return given

@@ -19,7 +19,7 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.points import value_at
 from fracsym.formulas.analysis.zeros import zeros
 from fracsym.formulas.symbols import alpha, x
-from fracsym.problem.general import EquationProblem
+from fracsym.posing.problem import Problem
 
 _MARGIN = 2.0**-36
 _TURNS = np.sqrt([2, 3, 5, 7])  # their multiples fill the cube evenly
@@ -28,15 +28,16 @@ _TURNS = np.sqrt([2, 3, 5, 7])  # their multiples fill the cube evenly
 class ResidualError(FracsymError):
     """u does not solve the equation of ``problem``."""
 
-    def __init__(
-        self, message: str, problem: EquationProblem | None = None, facts: dict[str, object] | None = None
-    ) -> None:
+    def __init__(self, message: str, problem: Problem | None = None, facts: dict[str, object] | None = None) -> None:
         super().__init__(message)
         self.problem, self.facts = problem, facts or {}
 
 
-def check_solves(problem: EquationProblem, row: int, residual: sp.Expr) -> None:
-    """One value that is proven not to be 0 refutes it. Only algebra proves it; failing that, there is a doubt."""
+def check_solves(problem: Problem, row: int, residual: sp.Expr) -> None:
+    """Refuses a u that leaves a residual: one value that is proven not to be 0 suffices.
+
+    Only algebra proves that u solves the row. Failing that, there is a doubt.
+    """
     scope = problem.scope()
     if is_identity(scope.worked_out(residual)):
         return
@@ -62,7 +63,7 @@ def check_solves(problem: EquationProblem, row: int, residual: sp.Expr) -> None:
 
 
 class _Search:
-    """Over shares of the unit cube."""
+    """Looks for the largest value of a residual. Places in the domain are given as shares of the unit cube."""
 
     def __init__(self, residual: sp.Expr, domain: Domain) -> None:
         self.domain, self.is_costly = domain, is_costly(residual)
@@ -70,7 +71,7 @@ class _Search:
         self.count = 0
 
     def point(self, shares: Floats) -> dict[sp.Symbol, sp.Expr]:
-        """Short decimals, or the ends themselves."""
+        """The point for these shares, in short decimals or the exact ends."""
         row = self.domain.points(shares[None])[0].tolist()
         return {
             name: next((end for end in ends if to_float(end) == value), sp.Rational(f"{value:.12g}"))
@@ -81,7 +82,7 @@ class _Search:
         return str(sp.Float(published(self._ball(shares), 30), 6))
 
     def size(self, shares: Floats) -> float:
-        """The logarithm of a lower bound, since a residual may be too small for doubles."""
+        """The logarithm of a lower bound on the residual, since a residual may be too small for doubles."""
         with contextlib.suppress(FracsymError), collecting():
             least = self._ball(shares).abs_lower()
             self.count += 1
@@ -97,7 +98,7 @@ class _Search:
         return ball
 
     def largest(self) -> Floats | None:
-        """From the best of many points, by ever shorter steps along each variable."""
+        """The place of the largest residual: from the best of many points, by ever shorter steps."""
         inside = np.clip(self._starts(), _MARGIN, 1 - _MARGIN)  # the equation need not hold on an edge
         size, best = max(((self.size(row), row) for row in inside), key=lambda pair: pair[0])
         if not self.count:
@@ -106,15 +107,17 @@ class _Search:
             return None
         for step in 2.0 ** -np.arange(3, 7 if self.is_costly else 13):
             for shift in (sign * step * row for row in np.eye(len(best)) for sign in (1, -1)):
-                if (found := self.size(moved := np.clip(best + shift, _MARGIN, 1 - _MARGIN))) > size:
+                moved = np.clip(best + shift, _MARGIN, 1 - _MARGIN)
+                if (found := self.size(moved)) > size:
                     size, best = found, moved
         on_edge = np.where(np.minimum(best, 1 - best) <= _MARGIN, np.round(best), best)
         return on_edge if abs(self.size(on_edge) - size) < 0.1 else np.array(best)
 
     def _starts(self) -> Floats:
-        """Spread evenly, and on and between the breaks and narrow features of each variable."""
+        """Points that are spread evenly, or lie on and between the breaks and narrow features of each variable."""
         count = 12 if self.is_costly else 256
-        rows = [spread := np.outer(np.arange(1, count + 1), _TURNS[: len(self.domain.variables)]) % 1]
+        spread = np.outer(np.arange(1, count + 1), _TURNS[: len(self.domain.variables)]) % 1
+        rows = [spread]
         for k, (name, (lo, hi)) in enumerate(self.domain.box.items()):
             places = cuts(self.function.expr, name, self.domain.box) if name in self.domain.sides else [lo, hi]
             places += _turning_points(self.function.expr, name, lo, hi)
@@ -125,7 +128,7 @@ class _Search:
 
 
 def _turning_points(expr: sp.Expr, name: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
-    """Where the argument of a function vanishes or turns: a peak of any width stands there."""
+    """The places where the argument of a function vanishes or turns: a peak of any width stands there."""
     nodes = expr.atoms(sp.Function, sp.Pow)
     arguments = {part for node in nodes for part in node.args if isinstance(part, sp.Expr) and part.has(name)}
     found: list[sp.Expr] = []

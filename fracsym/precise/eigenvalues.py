@@ -17,7 +17,7 @@ from fracsym.formulas.reading.inputs import read_real
 from fracsym.formulas.symbols import Formula
 from fracsym.precise.spectrum import one_sided_eigenvalues
 from fracsym.problem.checks import check_order
-from fracsym.problem.spatial import DIRICHLET, Laplacian, RiemannLiouville, spatial_operator
+from fracsym.problem.spatial import DIRICHLET, IntegralLaplacian, LeftRiemannLiouville, spatial_operator
 from fracsym.references.jacobi.estimates import ESTIMATED
 from fracsym.references.jacobi.ritz import estimated_eigenvalues
 
@@ -35,14 +35,31 @@ def eigenvalues(
     count: int,
     digits: int | None = None,
     *,
-    operator: str = RiemannLiouville.name,
+    operator: str = LeftRiemannLiouville.name,
     interval: Sequence[Formula] = (0, 1),
 ) -> list[Number]:
-    """The first ``count`` eigenvalues by modulus: mpf if real, else mpc with the upper one of a pair first.
+    """The first eigenvalues of an operator with Dirichlet conditions, by modulus.
 
-    ``operator`` is "riemann-liouville", for −D^α, or "laplacian". Without ``digits`` they have 30, or as many as can
-    be had.
+    Parameters
+    ----------
+    alpha : formula
+        The order.
+    count : int
+        How many eigenvalues.
+    digits : int, optional
+        The significant digits of each. By default there are 30, or as many as can be had.
+    operator : str
+        "riemann-liouville" for −D^α, or "laplacian" for (−Δ)^(α/2).
+    interval : pair of formulas
+        The ends of the interval.
 
+    Returns
+    -------
+    list of mpmath.mpf and mpmath.mpc
+        Of a complex pair, the one with the positive imaginary part comes first.
+
+    Examples
+    --------
     >>> round(float(eigenvalues("3/2", 1)[0]), 10)
     5.0754300295
     """
@@ -51,18 +68,19 @@ def eigenvalues(
 
 @guarded
 def spectrum(alpha: Formula, count: int, digits: int | None, operator: str, interval: Sequence[Formula]) -> Spectrum:
-    name = choice("for eigenvalues, the operator", operator, (RiemannLiouville.name, Laplacian.name))
+    name = choice("for eigenvalues, the operator", operator, (LeftRiemannLiouville.name, IntegralLaplacian.name))
     order, (lo, hi) = read_real(alpha, "alpha"), read_interval(interval)
     check_order(order, DIRICHLET, spatial_operator(name, None))
     check_length(lo, hi)
     count = limits.whole_number("count", count, 1, limits.EIGENVALUES)
     wanted = None if digits is None else limits.digit_count(digits)
-    if name == Laplacian.name:
+    if name == IntegralLaplacian.name:
         balls, found = _of_laplacian(order, count, wanted)
     else:
         found = wanted or _USUAL_DIGITS
         balls = one_sided_eigenvalues(order, count, bits_for(found))
-    with working((bits := bits_for(found)) + 16):
+    bits = bits_for(found)
+    with working(bits + 16):
         scale = constant(hi - lo) ** -constant(order)
         return Spectrum([published(ball * scale, max(bits, 53)) for ball in balls], found)
 

@@ -1,6 +1,6 @@
 """The Mittag-Leffler function, as users call it."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 import sympy as sp
@@ -18,11 +18,27 @@ from fracsym.formulas.symbols import Formula
 
 
 @guarded
-def mittag_leffler(a: Formula, b: Formula, z: Any, digits: int = 30) -> Any:
-    """E_{a,b}(z) = Σ z^k / Γ(ak + b): an mpf, or an mpc for complex z, right to ``digits`` of its modulus.
+def mittag_leffler(
+    a: Formula, b: Formula, z: Formula | complex | Iterable[Formula | complex], digits: int = 30
+) -> Number:
+    """The Mittag-Leffler function E_{a,b}(z) = Σ z^k / Γ(ak + b).
 
-    A list of z gives a list, and a NumPy array gives doubles, right to 1e-13.
+    Parameters
+    ----------
+    a, b : formula
+        Its real parameters, with a > 0.
+    z : formula, complex number, a list of those, or numpy.ndarray
+        Its argument.
+    digits : int
+        The digits of the value's modulus that are right.
 
+    Returns
+    -------
+    mpmath.mpf or mpmath.mpc, a list of them, or numpy.ndarray
+        A NumPy array gives doubles, which are right to 1e-13.
+
+    Examples
+    --------
     >>> import mpmath
     >>> mpmath.nstr(mittag_leffler(2, 1, "-pi^2"), 20)
     '-1.0'
@@ -34,9 +50,9 @@ def mittag_leffler(a: Formula, b: Formula, z: Any, digits: int = 30) -> Any:
     if isinstance(z, np.ndarray) and z.dtype.kind in "fiuc":
         return on_array(first, second, z)
 
-    def one(given: Any) -> Number:
+    def one(given: object) -> Number:
         argument = read(given, "z", dict.fromkeys("ijI", sp.I))
         function = Approximator(MittagLeffler(first, second, argument), bits)
         return published(function.complex({}) if argument.has(sp.I) else function({}), bits)
 
-    return [one(given) for given in z] if is_list(z) else one(z)
+    return [one(given) for given in z] if isinstance(z, Iterable) and is_list(z) else one(z)

@@ -1,53 +1,62 @@
-"""Reference values of the solution, with every requested digit right."""
+"""Chooses the method that gives a problem's true solution."""
 
 from fracsym import limits
 from fracsym.arithmetic.doubts import guarded
-from fracsym.precise.estimated import EstimatedReference, estimated_reference
-from fracsym.precise.values import Reference
-from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_problem
-from fracsym.references.closed_forms.exact import Exact, check_solvable
-from fracsym.references.closed_forms.two_end_forms import has_closed_form
-from fracsym.references.jacobi.proven import is_provable
-from fracsym.references.jacobi.unit_equation import equation_of
-from fracsym.references.volterra.summation import check_cost
+from fracsym.posing.problem import NumPyFunction, Problem, require_problem
+from fracsym.precise.estimated import EstimatedReference
+from fracsym.precise.reference import Reference
+from fracsym.precise.values import BoundaryValueReference
 
-_USUAL_DIGITS, _DOUBLE_DIGITS = 50, 17
+# The first that takes a problem serves it.
+METHODS: tuple[type[Reference], ...] = (EstimatedReference, BoundaryValueReference)
 
 
 @guarded
-def reference(problem: BoundaryValueProblem, digits: int | None = None) -> Reference:
-    """μ, c₀, u and its regular part, each right to ``digits`` significant digits, or refused.
+def reference(problem: Problem, digits: int | None = None) -> Reference:
+    """The true solution of a problem, with every requested digit right.
 
-    Without ``digits`` it has 50, or as many as can be had.
+    Parameters
+    ----------
+    problem : Problem
+        A boundary value problem L u + q u = f, with numbers for α and all other names.
+    digits : int, optional
+        The significant digits of each value. By default there are 50, or as many as can be had.
 
+    Returns
+    -------
+    Reference
+        It has ``u(x)``, ``regular(x)``, ``mu`` and ``c0``. A value that cannot have its digits is refused.
+
+    Examples
+    --------
     >>> import mpmath
     >>> from fracsym import Problem
     >>> mpmath.nstr(reference(Problem("3/2", 1, 1000), 30).u("7/10"), 20)
     '0.00099950802990750804521'
     """
     count = None if digits is None else limits.digit_count(digits)
-    problem = _checked(problem)
-    return estimated_reference(problem, count) if _is_estimated(problem) else Reference(problem, count or _USUAL_DIGITS)
+    return _method_for(problem).with_digits(problem, count)
 
 
 @guarded
-def for_doubles(problem: BoundaryValueProblem) -> Reference:
-    """One whose arrays are wanted, however many digits they have."""
-    problem = _checked(problem)
-    return (EstimatedReference if _is_estimated(problem) else Reference)(problem, _DOUBLE_DIGITS)
+def true_solution(problem: Problem) -> NumPyFunction:
+    """The reference as a NumPy function, which ``problem.solution`` is."""
+    return _method_for(problem).for_doubles(problem).solution
 
 
-def _checked(given: object) -> BoundaryValueProblem:
-    problem = boundary_value_problem(given, "a reference")
-    for require in (problem.require_number, problem.require_formulas, problem.require_steady):
-        require("a reference")
-    if problem.u is None and problem.is_one_sided:
-        check_cost(problem)
-    check_solvable(problem)
-    Exact(problem, _for_numbers=True).u  # noqa: B018 (refuses now what has no exact solution)
-    return problem
+@guarded
+def splitting_in_doubles(problem: Problem) -> BoundaryValueReference:
+    """The reference of a boundary value problem, for arrays of u and of its regular part."""
+    found = _method_for(problem).for_doubles(problem)
+    if not isinstance(found, BoundaryValueReference):
+        raise problem.not_standard("the singular splitting")
+    return found
 
 
-def _is_estimated(problem: BoundaryValueProblem) -> bool:
-    is_series = problem.u is None and not problem.is_one_sided and not has_closed_form(problem)
-    return is_series and not is_provable(equation_of(problem))
+def _method_for(problem: Problem) -> type[Reference]:
+    require_problem(problem).require_number("a reference")
+    problem.require_formulas("a reference")
+    for method in METHODS:
+        if method.takes(problem):
+            return method
+    raise problem.not_standard("a reference")

@@ -26,7 +26,7 @@ _TOO_CLOSE = "two eigenvalues nearly coincide at this alpha, and cannot be told 
 
 
 def one_sided_eigenvalues(order: sp.Expr, count: int, bits: int) -> list[arb | acb]:
-    """On (0, 1), by modulus, with the upper one of a pair first."""
+    """The first eigenvalues on (0, 1), by modulus, with the upper one of a pair first."""
     if count * bits**2 > limits.EIGENVALUE_WORK:
         raise FracsymError(
             "that many eigenvalues to that many digits would take too long: "
@@ -140,7 +140,7 @@ class _Characteristic:
         return None if turns is None else int(turns)
 
     def enclosed(self, zero: complex, bits: int) -> acb:
-        """A box that Newton's step maps into itself holds one zero. Both parts of a complex one get their bits."""
+        """A ball that holds this zero, since Newton's step maps it into itself. Both of its parts get their bits."""
         centre, precision = acb(zero), self.rough_bits + 40
         for _ in range(40):
             with working(precision):

@@ -13,7 +13,7 @@ from fracsym.formulas.analysis.pieces import Piece, pieces
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO, terms
 from fracsym.formulas.symbols import alpha, offset, t, x
-from fracsym.problem.spatial import MIXED, RiemannLiouville, Spatial
+from fracsym.problem.spatial import MIXED, LeftRiemannLiouville, Spatial
 
 # Where a check needs numbers for a symbolic order or for time, it uses these.
 TYPICAL = {alpha: sp.Rational(1759, 1000), t: sp.Rational(37, 100)}
@@ -25,7 +25,7 @@ def check_order(order: sp.Expr, bc: str, operator: Spatial) -> None:
             raise FracsymError(f"alpha is a number, or the symbol alpha itself, not {order}")
     elif sign_of(order - operator.lowest_order) <= 0 or sign_of(2 - order) <= 0:
         raise FracsymError(f"alpha must lie strictly between {operator.lowest_order} and 2, not {str(order)[:40]}")
-    elif bc == MIXED and isinstance(operator, RiemannLiouville) and sign_of(2 * order - 3) <= 0:
+    elif bc == MIXED and isinstance(operator, LeftRiemannLiouville) and sign_of(2 * order - 3) <= 0:
         raise FracsymError(
             f"the mixed boundary condition needs alpha > 3/2, not {order}: "
             "otherwise x^(alpha-2) is not square integrable"

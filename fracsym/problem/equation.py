@@ -15,7 +15,7 @@ U = Unknown("u")
 
 @dataclass(frozen=True, repr=False)
 class Equation:
-    """Each row is a left and a right side. It is linear in its own f, or has none."""
+    """A left and a right side for each row of a system. A row is linear in its own f, or has none."""
 
     rows: tuple[tuple[sp.Expr, sp.Expr], ...]
     unknowns: tuple[Unknown, ...] = (U,)
@@ -36,8 +36,8 @@ class Equation:
         return without, _slope(right) - _slope(left)
 
     @property
-    def questions(self) -> list[int]:
-        """The rows that have no f, and so ask whether u solves them."""
+    def rows_without_source(self) -> list[int]:
+        """The rows that have no f. With a chosen u, they ask whether it solves them."""
         return [row for row, sides in enumerate(self.rows) if not sp.Tuple(*sides).has(SOURCE)]
 
     def source(self, row: int, scope: Scope) -> sp.Expr:
@@ -49,15 +49,18 @@ class Equation:
         return list(dict.fromkeys(f"{node} is {node.meaning(own)}" for node, own in scope.operators(self.tree)))
 
     def order(self, unknown: Unknown, variable: sp.Symbol, scope: Scope) -> sp.Expr:
-        """The most by which it differentiates the unknown."""
+        """The highest order to which the equation differentiates the unknown in this variable."""
         return max(sp.S.Zero, _order(self.tree, unknown, variable, scope))
 
     def reach(self, scope: Scope) -> Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]]:
         """The box of the domain, widened to where the unknowns are looked up: a delay needs a history."""
         box = scope.domain.box
         for node, own in scope.operators(self.tree):
-            for name, argument in node.moved(scope.domain.variables).items() if isinstance(node, Elsewhere) else ():
-                span, (lo, hi) = own.span(own.worked_out(argument)), box[name]
+            if not isinstance(node, Elsewhere):
+                continue
+            for name, argument in node.moved(scope.domain.variables).items():
+                span = own.span(own.worked_out(argument))
+                lo, hi = box[name]
                 if span and name in scope.domain.sides and span.low.is_finite and span.high.is_finite:
                     box[name] = span.low if span.least < lo else lo, span.high if span.most > hi else hi
         return box
@@ -73,7 +76,7 @@ class Equation:
 
 
 def _slope(side: sp.Expr) -> sp.Expr:
-    """In f. Operators stand in by names, since SymPy cannot differentiate them."""
+    """The derivative in f. Operators stand in by names, since SymPy cannot differentiate them."""
     names = {node: sp.Dummy(real=True) for node in side.atoms(Operator)}
     return side.xreplace(names).diff(SOURCE).xreplace({name: node for node, name in names.items()})
 

@@ -1,84 +1,65 @@
-"""The initial values and the boundary values that a known u implies."""
-
-from collections.abc import Iterator
-from typing import NamedTuple
+"""The conditions that a chosen u implies."""
 
 import sympy as sp
 
 from fracsym.calculus.domain import with_gap
 from fracsym.calculus.edges import Edge, edge_of
 from fracsym.calculus.operators.operator import Scope
-from fracsym.calculus.operators.ordinary import derivative
-from fracsym.formulas import typeset
+from fracsym.calculus.operators.ordinary import Diff, derivative
 from fracsym.formulas.symbols import t
+from fracsym.problem.conditions import EdgeCondition, EndCondition, History, SphereCondition, at_end
 from fracsym.problem.equation import Equation
 
 
-class Datum(NamedTuple):
-    """The limit of ``name`` at ``place``; None where it has none that is finite, or none could be found."""
-
-    name: str
-    place: tuple[sp.Expr, ...]
-    value: sp.Expr | None
-    sphere: tuple[sp.Expr, ...] = ()  # the two sides of its equation
-
-    @property
-    def label(self) -> str:
-        return f"{self.name}({', '.join(map(str, self.place))})"
-
-    @property
-    def shown(self) -> str:
-        return "no finite limit that could be found" if self.value is None else str(self.value)
-
-    def __str__(self) -> str:
-        return f"{self.label} {'has' if self.value is None else '='} {self.shown}" + (
-            " where {} = {}".format(*self.sphere) if self.sphere else ""
-        )
-
-    def latex(self) -> str:
-        label = rf"{typeset.latex(sp.Symbol(self.name))}({', '.join(map(typeset.latex, self.place))})"
-        value = (
-            r"\mbox{ has no finite limit that could be found}"
-            if self.value is None
-            else f" = {typeset.latex(self.value)}"
-        )
-        return label + value + (r", \quad {} = {}".format(*map(typeset.latex, self.sphere)) if self.sphere else "")
-
-
-def initial_values(equation: Equation, scope: Scope) -> Iterator[Datum]:
-    """With as many derivatives as the order in time calls for."""
-    for unknown in equation.unknowns if t in scope.domain.variables else ():
+def initial_values(equation: Equation, scope: Scope) -> list[EndCondition]:
+    """Each unknown at the start, with as many derivatives as its order in time calls for."""
+    if t not in scope.domain.variables:
+        return []
+    found = []
+    for unknown in equation.unknowns:
         expr = scope.worked_out(unknown)
-        for count in range(max(int(sp.ceiling(equation.order(unknown, t, scope))), 1)):
-            expr = derivative(expr, scope.symbols[t], min(count, 1))
-            yield _at_end(f"{unknown}_{'t' * count}" if count else unknown.name, expr, t, 1, scope)
+        found.append(_limit_at_end(unknown, expr, t, 1, scope))
+        for count in range(1, int(sp.ceiling(equation.order(unknown, t, scope)))):
+            expr = derivative(expr, scope.symbols[t], 1)
+            found.append(_limit_at_end(Diff.read(unknown, t, sp.Integer(count)), expr, t, 1, scope))
+    return found
 
 
-def boundary_values(equation: Equation, scope: Scope) -> Iterator[Datum]:
+def boundary_values(equation: Equation, scope: Scope) -> list[EdgeCondition]:
+    """Each unknown at both ends of each space variable, or on the sphere."""
     domain = scope.domain
+    found: list[EdgeCondition] = []
     for unknown in equation.unknowns:
         expr = scope.worked_out(unknown)
         if domain.gap is None:
-            yield from (_at_end(unknown.name, expr, v, direction, scope) for v in domain.space for direction in (1, -1))
+            found += [_limit_at_end(unknown, expr, name, inward, scope) for name in domain.space for inward in (1, -1)]
         else:
-            yield Datum(unknown.name, domain.variables, _finite(on_sphere(expr, scope), scope), domain.conditions()[0])
+            value = _finite(edge_of(*in_gap(expr, scope), sp.S.Zero, 1), scope)
+            found.append(SphereCondition(unknown, value, domain.variables, domain.conditions()[0]))
+    return found
 
 
-def on_sphere(expr: sp.Expr, scope: Scope) -> Edge | None:
-    local, gap = in_gap(expr, scope)
-    return edge_of(local, gap, sp.S.Zero, 1)
+def histories(equation: Equation, scope: Scope) -> list[History]:
+    """Each unknown's formula, for each variable in which the equation looks beyond the domain."""
+    return [
+        History(unknown, scope.solutions[unknown], variable, reach)
+        for variable, reach in equation.reach(scope).items()
+        if reach != scope.domain.box[variable]
+        for unknown in equation.unknowns
+    ]
 
 
 def in_gap(expr: sp.Expr, scope: Scope) -> tuple[sp.Expr, sp.Symbol]:
-    """With a name for the gap to the curved boundary."""
+    """The formula with a new symbol for the gap to the curved boundary, and that symbol."""
     gap = sp.Dummy(positive=True)
     return with_gap(expr, scope.worked_out(scope.domain.gap), gap), gap
 
 
-def _at_end(name: str, expr: sp.Expr, variable: sp.Symbol, direction: int, scope: Scope) -> Datum:
-    end = scope.domain.interval(variable)[direction < 0]
-    place = tuple(end if other == variable else other for other in scope.domain.variables)
-    return Datum(name, place, _finite(edge_of(expr, scope.symbols[variable], end, direction), scope))
+def _limit_at_end(quantity: sp.Expr, expr: sp.Expr, variable: sp.Symbol, inward: int, scope: Scope) -> EndCondition:
+    lo, hi = scope.domain.interval(variable)
+    end = lo if inward > 0 else hi
+    value = _finite(edge_of(expr, scope.symbols[variable], end, inward), scope)
+    return at_end(quantity, value, scope.domain.variables, variable, end)
 
 
 def _finite(edge: Edge | None, scope: Scope) -> sp.Expr | None:

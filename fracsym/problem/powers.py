@@ -13,11 +13,13 @@ _NAMES = sp.symbols("s0 s1")
 
 
 class NamedPowers(NamedTuple):
+    """The ``powers`` at the left and the right end, which print as s0 and s1 where they hold an arc tangent."""
+
     powers: tuple[sp.Expr, sp.Expr]
     interval: tuple[sp.Expr, sp.Expr]
 
     def within(self, expr: sp.Expr) -> sp.Expr:
-        """For printing only."""
+        """The formula with the names in the place of the powers, for printing only."""
         if not self._occur_in(expr):
             return expr
         (angle,) = self.powers[0].atoms(sp.atan)
@@ -30,23 +32,27 @@ class NamedPowers(NamedTuple):
         return expr.replace(lambda node: node.is_Add, named).xreplace({angle: value})
 
     def lines(self, shown: sp.Expr | None, latex: bool = False) -> list[str]:
-        """Their values, if this formula has them."""
+        """A line with the value of each power, if the formula that is ``shown`` has them."""
         if shown is None or not self._occur_in(shown):
             return []
         printer = typeset.latex if latex else str
-        return [
-            f"{printer(name)} {sign} {printer(value)}"
-            for name, power in self._pairs
-            for sign, value in [("=", power) if power.free_symbols else (r"\approx" if latex else "~", _decimal(power))]
-        ]
+        about = r"\approx" if latex else "~"
+        lines = []
+        for name, power in self._pairs:
+            if power.free_symbols:
+                lines.append(f"{printer(name)} = {printer(power)}")
+            else:
+                lines.append(f"{printer(name)} {about} {printer(_decimal(power))}")
+        return lines
 
     def singularity(self, end: int) -> str:
-        """Such as (1 - x)^s1, at the end 0 or 1."""
+        """The singular term at the left (0) or the right (1) end, as text such as (1 - x)^s1."""
         distance = self.interval[1] - x if end else x - self.interval[0]
-        power, base = self.powers[end], "x" if distance == x else f"({distance})"
+        base = "x" if distance == x else f"({distance})"
+        power, name = self.powers[end], _NAMES[end]
         if not self._occur_in(power):
             return f"{base}^{power}" if power.is_Symbol else f"{base}^({str(power).replace(' ', '')})"
-        return f"{base}^{_NAMES[end]}" + ("" if power.free_symbols else f" ({_NAMES[end]} ~ {_decimal(power, 4)})")
+        return f"{base}^{name}" if power.free_symbols else f"{base}^{name} ({name} ~ {_decimal(power, 4)})"
 
     @property
     def _pairs(self) -> list[tuple[sp.Symbol, sp.Expr]]:

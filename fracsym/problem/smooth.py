@@ -1,10 +1,13 @@
-"""The rule for the smooth function v in the singular part x^s − v. Each side brings its own 1/c₀."""
+"""The singular parts of a solution, and the rule for the smooth function v in x^s − v."""
 
 from collections.abc import Callable
 
 import sympy as sp
 
-from fracsym.errors import FracsymError
+from fracsym.errors import FracsymError, UndecidableError
+from fracsym.formulas.analysis.local import expansion
+from fracsym.formulas.analysis.pieces import pieces
+from fracsym.formulas.analysis.terms import terms
 from fracsym.formulas.symbols import x
 from fracsym.problem.boundary_value import BoundaryValueProblem
 
@@ -14,7 +17,10 @@ DEFAULT = x**2
 
 
 def choose_smooth(problem: BoundaryValueProblem, inverse_c0: Callable[[sp.Expr], float]) -> sp.Expr:
-    """The user's choice, or else the first of x², x³, … with |c₀| ≤ 10, or else the best of them."""
+    """The user's v, or else the first of x², x³, … with |c₀| ≤ 10, or else the best of them.
+
+    The engine and the exact side each bring their own 1/c₀.
+    """
     if problem.smooth is not None:
         if abs(inverse_c0(problem.smooth)) * _LARGEST_CHOSEN_C0 < 1:
             raise FracsymError(f"c0 blows up with the smooth function {problem.smooth}; choose another, or none")
@@ -40,8 +46,26 @@ def singular_part(problem: BoundaryValueProblem, smooth: sp.Expr) -> sp.Expr:
 
 
 def singular_parts(problem: BoundaryValueProblem, smooth: sp.Expr | None) -> tuple[sp.Expr, ...]:
-    """One for each μ. The two-sided ones are (1 − x) ω and x ω on the unit interval, with ω = x^s₀ (1−x)^s₁."""
+    """The singular part for each μ. On the unit interval the two-sided ones are (1−x) ω and x ω: ω = x^s₀ (1−x)^s₁."""
     if problem.is_one_sided:
         return (singular_part(problem, smooth),)
     (left, right), (a, b) = problem.exponents, problem.interval
     return (x - a) ** left * (1 - problem.share) ** (right + 1), (b - x) ** right * problem.share ** (left + 1)
+
+
+def strength_in(problem: BoundaryValueProblem, u: sp.Expr, end: int = 0) -> sp.Expr:
+    """The coefficient in u of the power that solutions have at the left (0) or the right (1) end."""
+    parts_of_u = pieces(u, *problem.interval)
+    local = parts_of_u[-1].local(-1) if end else parts_of_u[0].local(1)
+    s = problem.exponents[end]
+    try:
+        parts = expansion(local, s + sp.Rational(1, 10**9))
+    except UndecidableError:
+        if not problem.alpha.free_symbols:
+            raise
+        parts = tuple(
+            leading._replace(coefficient=term.coefficient * leading.coefficient, power=term.power, logs=term.logs)
+            for term in terms(local)
+            for leading in expansion(term.cofactor, sp.Rational(1, 10**9))
+        )
+    return sp.Add(*(part.coefficient for part in parts if part.power == s and not part.logs))

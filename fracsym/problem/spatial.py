@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from fracsym.calculus.operators import fraclap, one_sided
+from fracsym.calculus.operators import fraclap, one_sided, ordinary
 from fracsym.errors import FracsymError, choice
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.formulas.symbols import x
@@ -15,7 +15,7 @@ DIRICHLET, MIXED = CONDITIONS = ("dirichlet", "mixed")
 
 @dataclass(frozen=True)
 class Spatial:
-    """``text`` and ``latex`` spell L u after its ``sign``."""
+    """An operator L that has a theory. ``text`` and ``latex`` spell L u after its ``sign``."""
 
     name: ClassVar[str]
     sign: ClassVar[str] = "-"
@@ -27,17 +27,21 @@ class Spatial:
     theta: sp.Expr | None = None
 
     def applied_to(self, u: sp.Expr, alpha: sp.Expr, at_right: sp.Expr) -> sp.Expr:
-        """In flux form, −D (left · I_left + right · I_right) D, which takes off the value ``at_right``."""
+        """L u in flux form, −D (left · I_left + right · I_right) D u, which takes off u's value ``at_right``."""
         left, right = self.weights(alpha)
         from_right = one_sided.RiemannLiouvilleRight(u - at_right, x, alpha)
         return -left * one_sided.RiemannLiouville(u, x, alpha) - right * from_right
 
+    def mixed_quantity(self, u: sp.Expr, alpha: sp.Expr) -> sp.Expr:
+        """What vanishes at the left end under the mixed condition, which one-sided operators take."""
+        return one_sided.RiemannLiouville(u, x, alpha - 1)
+
     def scale(self, alpha: sp.Expr) -> sp.Expr:
-        """It multiplies the size of a wave e^(iξx) by this times |ξ|^α."""
+        """The c for which L multiplies the size of a wave e^(iξx) by c |ξ|^α."""
         return ONE
 
     def weights(self, alpha: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """It is −(left · D_left^α + right · D_right^α)."""
+        """The weights (left, right) for which L = −(left · D_left^α + right · D_right^α)."""
         return ONE, ZERO
 
     def exponents(self, alpha: sp.Expr, bc: str) -> tuple[sp.Expr, sp.Expr]:
@@ -45,15 +49,15 @@ class Spatial:
         raise NotImplementedError
 
 
-class RiemannLiouville(Spatial):
+class LeftRiemannLiouville(Spatial):
     name = "riemann-liouville"
     is_one_sided = True
 
     def exponents(self, alpha: sp.Expr, bc: str) -> tuple[sp.Expr, sp.Expr]:
-        return alpha - 1 - int(bc == MIXED), ONE
+        return (alpha - 2 if bc == MIXED else alpha - 1), ONE
 
 
-class Caputo(Spatial):
+class LeftCaputo(Spatial):
     name = "caputo"
     latex = r"{}^{C}D^{\alpha} u"
     is_one_sided = True
@@ -61,8 +65,11 @@ class Caputo(Spatial):
     def applied_to(self, u: sp.Expr, alpha: sp.Expr, at_right: sp.Expr) -> sp.Expr:
         return -one_sided.Caputo(u, x, alpha)
 
+    def mixed_quantity(self, u: sp.Expr, alpha: sp.Expr) -> sp.Expr:
+        return ordinary.Diff(u, x)
+
     def exponents(self, alpha: sp.Expr, bc: str) -> tuple[sp.Expr, sp.Expr]:
-        return sp.Integer(bc != MIXED), ONE
+        return (ZERO if bc == MIXED else ONE), ONE
 
 
 class TwoSided(Spatial):
@@ -86,7 +93,7 @@ class TwoSided(Spatial):
         return alpha / 2 - shift, alpha / 2 + shift
 
 
-class Laplacian(Spatial):
+class IntegralLaplacian(Spatial):
     name = "laplacian"
     sign = "+"
     text = "(-Laplacian)^(alpha/2) u"
@@ -105,8 +112,8 @@ class Laplacian(Spatial):
         return alpha / 2, alpha / 2
 
 
-def spatial_operator(name: str, theta: sp.Expr | None) -> Spatial:
-    kinds = {kind.name: kind for kind in (RiemannLiouville, Caputo, TwoSided, Laplacian)}
+def spatial_operator(name: object, theta: sp.Expr | None) -> Spatial:
+    kinds = {kind.name: kind for kind in (LeftRiemannLiouville, LeftCaputo, TwoSided, IntegralLaplacian)}
     kind = kinds[choice("operator", name, kinds)]
     if (theta is not None) != (kind is TwoSided):
         raise FracsymError("theta, the weight of the left derivative, goes with the two-sided operator, which needs it")

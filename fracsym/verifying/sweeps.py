@@ -5,19 +5,22 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import TypeVar
 
-from fracsym.convergence.claims import Levels, Orders, checked_levels
+from fracsym.convergence.claims import Orders
 from fracsym.convergence.study import Study
 from fracsym.errors import FracsymError
 from fracsym.fem.engine import solve
-from fracsym.problem.base import Posed
-from fracsym.verifying.verification import Solver, verify
+from fracsym.outside.functions import SolverFunction
+from fracsym.outside.levels import Levels, checked_levels
+from fracsym.outside.solver import Solver
+from fracsym.posing.problem import Problem
+from fracsym.verifying.verification import verify
 
 _Result = TypeVar("_Result")
 
 
 def sweep(
-    problems: Iterable[Posed],
-    solver: Solver = solve,
+    problems: Iterable[Problem],
+    solver: SolverFunction | Solver = solve,
     levels: Levels = None,
     order: Orders = None,
     *,
@@ -26,8 +29,24 @@ def sweep(
     of: str = "u",
     diagnose: bool = True,
 ) -> list[Study | FracsymError]:
-    """``verify`` for each problem, in order. A case that is refused, or breaks, gives its error instead.
+    """Runs ``verify`` for each of several problems.
 
+    Parameters
+    ----------
+    problems : iterable of Problem
+        The cases.
+    solver, levels, order, norm, of, diagnose
+        As in ``verify``.
+    executor : concurrent.futures.Executor, optional
+        The threads or processes that share the cases. Without one they run in turn.
+
+    Returns
+    -------
+    list of Study or FracsymError
+        The study of each problem, in order. A case that is refused, or breaks, gives its error instead.
+
+    Examples
+    --------
     >>> from fracsym import Problem
     >>> [study.verdict for study in sweep([Problem(a, "x") for a in ("5/4", "7/4")], levels=range(4, 8))]
     ['pass', 'pass']
@@ -36,7 +55,7 @@ def sweep(
         verify, solver=solver, levels=checked_levels(levels), order=order, norm=norm, of=of, diagnose=diagnose
     )
 
-    def started(problem: Posed) -> Callable[[], Study]:
+    def started(problem: Problem) -> Callable[[], Study]:
         return partial(task, problem) if executor is None else executor.submit(task, problem).result
 
     pending = [_caught(partial(started, problem)) for problem in problems]

@@ -207,7 +207,7 @@ def test_a_program_and_the_command_that_repeats_it(fracsym):
     words = ["--command", f"{sys.executable} run.py {{nx}} {{nt}} {{alpha}}", "--levels", "space=3:6,time=2:5"]
     outcome = fracsym(*STATED, *words, "--order", "space=2,time=2-alpha", "--json", "--report", "out")
     stored = json.loads(outcome.out)
-    assert (outcome.status, stored["format_version"], stored["order"]) == (0, 2, CLAIM)
+    assert (outcome.status, stored["format_version"], stored["order"]) == (0, 3, CLAIM)
     assert shlex.split(stored["command"])[-6:] == ["--levels", words[3], "--order", "space=2.0,time=1.5", *words[:2]]
     assert {path.name for path in Path("out").glob("*.pdf")} == {
         f"{name}.pdf" for name in ("space", "time", "convergence", "error", "solution")

@@ -63,7 +63,7 @@ def test_a_sweep_of_format_2_opens_whole(fracsym):
     [
         ('format_version = 1\nalpha = 1.5\nf = 1\nqq = "x"', "unknown key 'qq'; did you mean 'q'"),
         ("alpha = 1.5\nf = 1", "format_version is missing"),
-        ("format_version = 3\nalpha = 1.5\nf = 1", "format_version is '3'"),
+        ("format_version = 4\nalpha = 1.5\nf = 1", "format_version is '4'"),
         ("format_version = 1\nalpha = 3/2\nf = 1", "not valid TOML.*line 2"),
         ('format_version = 1\nalpha = 1.5\nf = 1\nu = "x"', "only one"),
         ("format_version = 1\nalpha = 1.5\nf = [1]", "a formula is"),

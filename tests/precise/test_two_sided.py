@@ -110,7 +110,7 @@ def test_the_estimated_digits_are_those_of_the_one_sided_reference(alpha, f, q, 
     plain = fs.Problem(alpha, f, q, right=int(not mirrored))
     data = [part.subs(fs.x, 1 - fs.x) if mirrored else part for part in (plain.f, plain.q)]
     reference = fs.reference(two_sided(alpha, int(not mirrored), *data, right=plain.right))
-    ((value, digits),) = reference._known("u", [f"1 - {at}" if mirrored else at])
+    ((value, digits),) = reference.known_values("u", [f"1 - {at}" if mirrored else at])
     assert reference.digits >= 10
     assert digits >= 7
     assert agree(value, fs.reference(plain, 20).u(at), digits)

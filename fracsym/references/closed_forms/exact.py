@@ -4,7 +4,6 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial, wraps
-from typing import Any
 
 import sympy as sp
 
@@ -18,10 +17,11 @@ from fracsym.formulas.analysis.pieces import break_points, pieces
 from fracsym.formulas.ranges import Requirement, assuming, restricted
 from fracsym.formulas.symbols import alpha as symbolic_alpha
 from fracsym.formulas.symbols import x
+from fracsym.posing.problem import Problem, require_problem
 from fracsym.problem import smooth as smooth_rule
-from fracsym.problem.base import display
-from fracsym.problem.boundary_value import BoundaryValueProblem, boundary_value_problem
+from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.checks import check_data, check_order
+from fracsym.problem.echo import display
 from fracsym.references.closed_forms.one_end_forms import Split, integral_at_end, split_solution
 from fracsym.references.closed_forms.series import MU, Series, Strength
 from fracsym.references.closed_forms.two_end_forms import JacobiSeries, TwoEndForms, two_ends
@@ -43,20 +43,32 @@ LATEX_NAMES = {
 
 
 @guarded
-def exact(problem: BoundaryValueProblem) -> "Exact":
-    """The closed forms of a problem, whose alpha may be symbolic.
+def exact(problem: Problem) -> "Exact":
+    """The exact solution of the boundary value problem, and its singular splitting.
 
+    Parameters
+    ----------
+    problem : Problem
+        A problem L u + q u = f. Its α may be symbolic, and it may have free parameters.
+
+    Returns
+    -------
+    Exact
+        SymPy formulas. Where u has no closed form it is a series object, which ``evaluate`` computes.
+
+    Examples
+    --------
     >>> from fracsym import Problem
     >>> exact(Problem("alpha", "x*(1-x)")).mu
     -2/gamma(alpha + 3) + 1/gamma(alpha + 2)
     """
-    problem = boundary_value_problem(problem, "an exact solution")
+    form = require_problem(problem).require_standard_form("an exact solution")
     problem.require_formulas("an exact solution")
-    check_solvable(problem)
+    check_solvable(form)
     forms = Exact(problem)
     if forms.u.has(sp.nan, sp.zoo):
         raise FracsymError("the closed form of the solution is undefined")
-    if problem.free and forms.u.has(Series, JacobiSeries):
+    if form.free and forms.u.has(Series, JacobiSeries):
         raise FracsymError(
             "with parameters, u needs a closed form: it has one for q = 0, and for a constant q with powers in f "
             "(for a two-sided operator, q = 0 and a polynomial f)"
@@ -76,11 +88,12 @@ def check_solvable(problem: BoundaryValueProblem) -> None:
 
 def admissible(problem: BoundaryValueProblem) -> list[Requirement]:
     """What numbers for a symbolic α and for the parameters have to meet."""
-    conditions = [Requirement(partial(_check_alpha, problem), sp.Tuple(problem.alpha))] * bool(
-        problem.alpha.free_symbols
-    )
-    numbers = sp.Tuple(problem.alpha, *problem.free)
-    return conditions + [Requirement(partial(_check_parameters, problem), numbers)] * bool(problem.free)
+    requirements = []
+    if problem.alpha.free_symbols:
+        requirements.append(Requirement(partial(_check_alpha, problem), sp.Tuple(problem.alpha)))
+    if problem.free:
+        requirements.append(Requirement(partial(_check_parameters, problem), sp.Tuple(problem.alpha, *problem.free)))
+    return requirements
 
 
 @remembered(64)
@@ -113,29 +126,48 @@ def _form(derive: Callable[["Exact"], sp.Expr]) -> "cached_property[sp.Expr]":
 
 @dataclass(frozen=True, repr=False)
 class Exact:
-    """SymPy expressions. The regular part solves −D^α u^r + q u^r + Q · I^α(q u^r)(b) = f̃."""
+    """The solution of a boundary value problem as SymPy formulas, which ``exact`` returns.
 
-    problem: BoundaryValueProblem
-    _for_numbers: bool = False
+    Attributes
+    ----------
+    u, regular, singular, mu
+        The splitting u = regular + mu · singular. For a two-sided operator, ``mu`` is a pair.
+    c0, c1, Q, f_tilde
+        The data of the problem that the regular part solves: −D^α u^r + q u^r + Q · I^α(q u^r)(b) = f̃.
+    notes : tuple of str
+        What to know about the problem or the splitting.
+    """
+
+    problem: Problem
+    for_numbers: bool = False  # prefers a series to a closed form that is slower to evaluate
+
+    @property
+    def _standard(self) -> BoundaryValueProblem:
+        return self.problem.require_standard_form("an exact solution")
 
     @_form
     def u(self) -> sp.Expr:
-        if self.problem.u is not None:
-            return self.problem.u
-        return self._split.u.xreplace({MU: self.mu}) if self.problem.is_one_sided else self._two_ends.u
+        if self._standard.u is not None:
+            return self._standard.u
+        return self._split.u.xreplace({MU: self.mu}) if self._standard.is_one_sided else self._two_ends.u
 
     @_form
     def regular(self) -> sp.Expr:
-        return self._split.regular.xreplace({MU: self.mu}) if self.problem.is_one_sided else self._two_ends.regular
+        return self._split.regular.xreplace({MU: self.mu}) if self._standard.is_one_sided else self._two_ends.regular
 
     @property
-    def mu(self) -> Any:
-        """For a two-sided operator, a pair."""
-        return self._mu0 if self.problem.is_one_sided else (self._mu0, self._mu1)
+    def mu(self) -> sp.Expr:
+        """The strength of the singularity; for a two-sided operator, a pair."""
+        return self._mu0 if self._standard.is_one_sided else self.strengths
+
+    @property
+    def strengths(self) -> tuple[sp.Expr, ...]:
+        """The μ of each singular part."""
+        return (self._mu0,) if self._standard.is_one_sided else (self._mu0, self._mu1)
 
     @_form
     def _mu0(self) -> sp.Expr:
-        return self._split.mu if self.problem.is_one_sided else self._two_ends.mu[0]
+        return self._split.mu if self._standard.is_one_sided else self._two_ends.mu[0]
 
     @_form
     def _mu1(self) -> sp.Expr:
@@ -145,17 +177,19 @@ class Exact:
     @guarded_quietly
     def smooth(self) -> sp.Expr:
         """The v in the singular part x^s − v."""
-        self.problem.require_splitting("the singular splitting")
-        if not self.problem.is_numeric:
-            return smooth_rule.DEFAULT if self.problem.smooth is None else self.problem.smooth
-        if self.problem.smooth is None and is_nearly_positive(self.problem.unit.q):  # then 1/c₀ > 1/2
+        self._standard.require_splitting("the singular splitting")
+        if not self._standard.is_numeric:
+            return smooth_rule.DEFAULT if self._standard.smooth is None else self._standard.smooth
+        if self._standard.smooth is None and is_nearly_positive(self._standard.unit.q):  # then 1/c₀ > 1/2
             return smooth_rule.DEFAULT
         with collecting():  # any smooth function is right, however it was chosen
-            return smooth_rule.choose_smooth(self.problem, lambda v: float(number(self._inverse_c0(v), 20, floor=-40)))
+            return smooth_rule.choose_smooth(
+                self._standard, lambda v: float(number(self._inverse_c0(v), 20, floor=-40))
+            )
 
     @_form
     def singular(self) -> sp.Expr:
-        return smooth_rule.singular_part(self.problem, self.smooth)
+        return smooth_rule.singular_part(self._standard, self.smooth)
 
     @_form
     def c0(self) -> sp.Expr:
@@ -164,8 +198,8 @@ class Exact:
     @_form
     def c1(self) -> sp.Expr:
         """D^α u^s, to which x^s adds nothing."""
-        smooth_part = self.singular - (x - self.problem.interval[0]) ** self.problem.exponent
-        return fractional(smooth_part, -self.problem.alpha, *self.problem.interval)
+        smooth_part = self.singular - (x - self._standard.interval[0]) ** self._standard.exponent
+        return fractional(smooth_part, -self._standard.alpha, *self._standard.interval)
 
     @_form
     def Q(self) -> sp.Expr:
@@ -173,42 +207,42 @@ class Exact:
 
     @_form
     def f_tilde(self) -> sp.Expr:
-        return self.problem.f + self._source_moment * self.Q
+        return self._standard.f + self._source_moment * self.Q
 
     @property
     def notes(self) -> tuple[str, ...]:
-        changed = smooth_rule.smooth_notes(self.problem, self.smooth if self.problem.has_splitting else None)
+        changed = smooth_rule.smooth_notes(self._standard, self.smooth if self._standard.has_splitting else None)
         return self.problem.notes + changed
 
     @cached_property
     def _conditions(self) -> list[Requirement]:
-        return admissible(self.problem)
+        return admissible(self._standard)
 
     @property
     def _split(self) -> Split:
-        return split_solution(self.problem, self.smooth, for_numbers=self._for_numbers)
+        return split_solution(self._standard, self.smooth, for_numbers=self.for_numbers)
 
     @property
     def _two_ends(self) -> TwoEndForms:
-        self.problem.require_plain("the singular splitting")
-        return two_ends(self.problem)
+        self._standard.require_plain("the singular splitting")
+        return two_ends(self._standard)
 
     @property
     def _source_moment(self) -> sp.Expr:
-        return self.problem.right + integral_at_end(self.problem, self.problem.f)
+        return self._standard.right + integral_at_end(self._standard, self._standard.f)
 
     def _q_from(self, c0: sp.Expr) -> sp.Expr:
-        return c0 * (self.c1 - self.problem.q * self.singular) / self.problem.length**self.problem.exponent
+        return c0 * (self.c1 - self._standard.q * self.singular) / self._standard.length**self._standard.exponent
 
     def _inverse_c0(self, smooth: sp.Expr) -> sp.Expr:
-        moment = integral_at_end(self.problem, self.problem.q * smooth_rule.singular_part(self.problem, smooth))
-        return 1 + moment / self.problem.length**self.problem.exponent
+        moment = integral_at_end(self._standard, self._standard.q * smooth_rule.singular_part(self._standard, smooth))
+        return 1 + moment / self._standard.length**self._standard.exponent
 
     @guarded
-    def _lines(self, latex: bool, names_powers: bool = False) -> dict[str, str]:
+    def formula_texts(self, latex: bool, names_powers: bool = False) -> dict[str, str]:
         """Each form as a paper would give it: later ones refer to μ, c₀ and Q by name."""
-        forms = {"u": self.problem.named_powers.within(self.u) if names_powers else self.u}
-        if self.problem.has_splitting:
+        forms = {"u": self._standard.named_powers.within(self.u) if names_powers else self.u}
+        if self._standard.has_splitting:
             forms = {
                 "u": self._split.u,
                 "regular": self._split.regular,
@@ -217,39 +251,41 @@ class Exact:
                 "c0": self.c0,
                 "c1": self.c1,
                 "Q": self._q_from(self.c0 if self.c0.is_Rational else sp.Symbol("c0")),
-                "f_tilde": self.problem.f + self._source_moment * sp.Symbol("Q"),
+                "f_tilde": self._standard.f + self._source_moment * sp.Symbol("Q"),
             }
         lines = {key: typeset.latex(form) if latex else str(form) for key, form in forms.items()}
-        if self.problem.has_splitting and self.mu.has(Strength):
+        if self._standard.has_splitting and self.mu.has(Strength):
             lines["mu"] = r"-u_p(b)/u_h(b)" if latex else "-u_p(b)/u_h(b), a ratio of two series"
         if isinstance(forms["u"], Series):
             _, first, *later = break_points(
-                *(pieces(data, *self.problem.interval) for data in (self.problem.f, self.problem.q))
+                *(pieces(data, *self._standard.interval) for data in (self._standard.f, self._standard.q))
             )
-            for name in ("u", "regular") if later else ():
-                lines[name] += (
-                    rf", \quad x < {typeset.latex(first)}" if latex else f"   [these terms hold for x < {first}]"
-                )
+            if later:
+                reach = rf", \quad x < {typeset.latex(first)}" if latex else f"   [these terms hold for x < {first}]"
+                lines["u"] += reach
+                lines["regular"] += reach
         return lines
 
     def latex_lines(self) -> list[str]:
-        lines = [f"{LATEX_NAMES[name]} = {line}" for name, line in self._lines(True, names_powers=True).items()]
+        lines = [f"{LATEX_NAMES[name]} = {line}" for name, line in self.formula_texts(True, names_powers=True).items()]
         return lines + self._legend(latex=True)
 
     def text_lines(self) -> list[str]:
-        lines = [f"{name} = {line}" for name, line in self._lines(False, names_powers=True).items()]
+        lines = [f"{name} = {line}" for name, line in self.formula_texts(False, names_powers=True).items()]
         return lines + self._legend(latex=False)
 
     @guarded_quietly
     def _legend(self, latex: bool) -> list[str]:
-        """That of a chosen u stands with the problem."""
-        return self.problem.named_powers.lines(self.u, latex) if self.problem.u is None else []
+        """The values of the named powers in u. Those in a chosen u are echoed with the problem."""
+        return self._standard.named_powers.lines(self.u, latex) if self._standard.u is None else []
 
     @guarded
     def approximations(self, latex: bool = False) -> list[str]:
         """μ and c₀ to 12 digits, where they have any: a μ that vanishes by cancellation has none."""
-        lines, numeric = [], Exact(self.problem, _for_numbers=True)
-        for name in ("mu", "c0") if self.problem.has_splitting else ():
+        if not self._standard.has_splitting:
+            return []
+        lines, numeric = [], Exact(self.problem, for_numbers=True)
+        for name in ("mu", "c0"):
             with contextlib.suppress(PrecisionError):
                 if not (form := getattr(numeric, name)).is_Rational:
                     value = sp.Float(published(number(form, 56), 56), 12)

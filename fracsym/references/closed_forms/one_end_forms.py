@@ -8,19 +8,18 @@ from fracsym.arithmetic.doubts import remembered
 from fracsym.calculus.break_corrections import after
 from fracsym.calculus.fractional import fractional
 from fracsym.calculus.unevaluated import FractionalOperator
-from fracsym.errors import UndecidableError
-from fracsym.formulas.analysis.local import expansion
 from fracsym.formulas.analysis.pieces import pieces
 from fracsym.formulas.analysis.terms import ZERO, terms
 from fracsym.formulas.nodes import MittagLeffler
 from fracsym.formulas.symbols import shifted, x
 from fracsym.problem.boundary_value import BoundaryValueProblem
+from fracsym.problem.smooth import strength_in
 from fracsym.references.closed_forms.series import MU, Series, Strength, bound, packed
 from fracsym.references.volterra.summation import equation_of
 
 
 class Split(NamedTuple):
-    """u and its regular part may refer to μ by the symbol MU."""
+    """The solution, μ and the regular part. u and its regular part may refer to μ by the symbol MU."""
 
     u: sp.Expr
     mu: sp.Expr
@@ -35,7 +34,7 @@ def integral_at_end(problem: BoundaryValueProblem, expr: sp.Expr) -> sp.Expr:
 
 @remembered(16)
 def split_solution(problem: BoundaryValueProblem, smooth: sp.Expr, *, for_numbers: bool = False) -> Split:
-    """``for_numbers`` prefers the series to closed forms that are slower to evaluate, or cancel more."""
+    """The splitting of u. ``for_numbers`` prefers the series to closed forms that are slower, or cancel more."""
     a, s = problem.interval[0], problem.exponent
     v = problem.length**s * smooth.xreplace({x: problem.share})
     if problem.u is not None:
@@ -59,22 +58,6 @@ def split_solution(problem: BoundaryValueProblem, smooth: sp.Expr, *, for_number
     return Split(particular + MU * homogeneous, mu, particular + MU * v)
 
 
-def strength_in(problem: BoundaryValueProblem, u: sp.Expr, end: int = 0) -> sp.Expr:
-    """The coefficient in u of the power that solutions have at the left (0) or the right (1) end."""
-    local, s = pieces(u, *problem.interval)[-end].local(-1 if end else 1), problem.exponents[end]
-    try:
-        parts = expansion(local, s + sp.Rational(1, 10**9))
-    except UndecidableError:
-        if not problem.alpha.free_symbols:
-            raise
-        parts = tuple(
-            leading._replace(coefficient=term.coefficient * leading.coefficient, power=term.power, logs=term.logs)
-            for term in terms(local)
-            for leading in expansion(term.cofactor, sp.Rational(1, 10**9))
-        )
-    return sp.Add(*(part.coefficient for part in parts if part.power == s and not part.logs))
-
-
 def _resolvent(problem: BoundaryValueProblem, power: sp.Expr, start: sp.Expr) -> sp.Expr:
     """The solution of v = (x − start)^power + q I^α v, for constant q."""
     alpha, y = problem.alpha, x - start
@@ -82,7 +65,7 @@ def _resolvent(problem: BoundaryValueProblem, power: sp.Expr, start: sp.Expr) ->
 
 
 def _mittag_leffler_particular(problem: BoundaryValueProblem) -> sp.Expr | None:
-    """For constant q, if f is a sum of truncated powers."""
+    """The particular solution for a constant q; None unless f is a sum of truncated powers."""
     alpha, previous = problem.alpha, ZERO
     total: list[sp.Expr] = []
     for piece in pieces(problem.f, *problem.interval):

@@ -17,8 +17,7 @@ from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.formulas.nodes import Computed
 from fracsym.formulas.symbols import x
 from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.problem.smooth import singular_parts
-from fracsym.references.closed_forms.one_end_forms import strength_in
+from fracsym.problem.smooth import singular_parts, strength_in
 from fracsym.references.closed_forms.series import bound
 from fracsym.references.jacobi.estimates import ESTIMATED, check_unique, expansion
 from fracsym.references.jacobi.proven import enclosed, is_provable

@@ -3,11 +3,11 @@
 import multiprocessing
 import sys
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-from typing import Any
 
 from fracsym import limits
-from fracsym.cli.options import Stated, problem_of
-from fracsym.cli.printing import Progress
+from fracsym.arithmetic.work import one_stage
+from fracsym.cli.options import Stated, let_of, problem_of
+from fracsym.cli.solver_flags import Settings
 from fracsym.convergence.study import Study
 from fracsym.errors import FracsymError
 from fracsym.formulas.reading.inputs import read_real
@@ -16,31 +16,34 @@ from fracsym.termination import handle_signals
 from fracsym.verifying.sweeps import sweep
 
 
-def swept(
-    stated: Stated, name: str, jobs: int, progress: Progress, settings: dict[str, Any]
-) -> dict[str, Study | FracsymError]:
+def swept(stated: Stated, name: str, jobs: int, settings: Settings) -> dict[str, Study | FracsymError]:
     """The result for each order, by its text."""
     problems: dict[str, Problem] = {}
     results: dict[str, Study | FracsymError] = {}
-    is_let = name in stated.get("let", ())
-    orders = _orders(stated["let"][name] if is_let else stated[name], name)
+    let = let_of(stated)
+    orders = _orders(str(let[name] if name in let else stated[name]), name)
     for order in orders:
+        change: Stated = {"let": {**let, name: order}} if name in let else {name: order}
         try:
-            problems[order] = problem_of(stated | ({"let": stated["let"] | {name: order}} if is_let else {name: order}))
+            problems[order] = problem_of(stated | change)
         except FracsymError as error:
             results[order] = error
     if not problems:
         raise FracsymError(str(results[orders[0]]))
-    progress.stage = f"verifying {len(problems)} orders"
-    if jobs == 1:
-        results |= zip(problems, sweep(problems.values(), **settings), strict=True)
-    else:
-        results |= _in_processes(problems, jobs, settings)
-        for order, problem in problems.items():
-            # A solver that kills its process takes the whole pool along, so those cases get one each.
-            if isinstance(getattr(results[order], "__cause__", None), BrokenExecutor):
-                results |= _in_processes({order: problem}, 1, settings)
+    with one_stage(f"verifying {len(problems)} orders"):
+        results |= _studies(problems, jobs, settings)
     return {order: results[order] for order in orders}
+
+
+def _studies(problems: dict[str, Problem], jobs: int, settings: Settings) -> dict[str, Study | FracsymError]:
+    if jobs == 1:
+        return dict(zip(problems, sweep(problems.values(), **settings), strict=True))
+    results = _in_processes(problems, jobs, settings)
+    for order, problem in problems.items():
+        # A solver that kills its process takes the whole pool along, so those cases get one each.
+        if isinstance(getattr(results[order], "__cause__", None), BrokenExecutor):
+            results |= _in_processes({order: problem}, 1, settings)
+    return results
 
 
 def _orders(text: str, name: str) -> list[str]:
@@ -53,7 +56,7 @@ def _orders(text: str, name: str) -> list[str]:
     return [str(first + k * step) for k in range(count)]
 
 
-def _in_processes(problems: dict[str, Problem], jobs: int, settings: dict[str, Any]) -> dict[str, Study | FracsymError]:
+def _in_processes(problems: dict[str, Problem], jobs: int, settings: Settings) -> dict[str, Study | FracsymError]:
     pool = ProcessPoolExecutor(min(jobs, len(problems), 61), multiprocessing.get_context("spawn"), _start_worker)
     try:
         return dict(zip(problems, sweep(problems.values(), executor=pool, **settings), strict=True))

@@ -16,8 +16,8 @@ LEFT, RIGHT = SIDES = (1, -1)
 
 
 @dataclass(frozen=True)
-class Term:
-    """``expr`` stands on this ``side`` of a row. The terms of one product share it as ``stated``."""
+class EquationTerm:
+    """A term ``expr`` on one ``side`` of a row. ``stated`` is the product that it was multiplied out of."""
 
     row: int
     side: int
@@ -26,7 +26,7 @@ class Term:
 
     @cached_property
     def core(self) -> sp.Expr:
-        """Without the number before it."""
+        """The term without the number before it."""
         return sp.Mul(*(factor for factor in sp.Mul.make_args(self.expr) if not _is_number(factor)))
 
     @cached_property
@@ -35,7 +35,7 @@ class Term:
 
     @cached_property
     def weight(self) -> float:
-        """Of the core, on the left side."""
+        """The factor that the core has when the term is moved to the left side."""
         return self.side * to_float(self.number)
 
     @cached_property
@@ -46,17 +46,17 @@ class Term:
     def is_source(self) -> bool:
         return bool(self.expr.has(SOURCE))
 
-    def with_expr(self, expr: sp.Expr) -> "Term":
-        return Term(self.row, self.side, expr, self.stated)
+    def with_expr(self, expr: sp.Expr) -> "EquationTerm":
+        return EquationTerm(self.row, self.side, expr, self.stated)
 
 
 def _is_number(factor: sp.Expr) -> bool:
     return not factor.free_symbols and not factor.has(Operator)
 
 
-def terms_of(equation: Equation) -> list[Term]:
+def terms_of(equation: Equation) -> list[EquationTerm]:
     return [
-        Term(row, side, expr, stated)
+        EquationTerm(row, side, expr, stated)
         for row, sides in enumerate(equation.rows)
         for side, whole in zip(SIDES, sides, strict=True)
         for stated in whole.as_ordered_terms()
@@ -65,12 +65,12 @@ def terms_of(equation: Equation) -> list[Term]:
     ]
 
 
-def without_source(equation: Equation) -> list[Term]:
+def without_source(equation: Equation) -> list[EquationTerm]:
     return [term for term in terms_of(equation) if not term.is_source]
 
 
 def _multiplied_out(expr: sp.Expr) -> Iterator[sp.Expr]:
-    """A coefficient such as 1 + x stays whole."""
+    """The terms of a formula, with its products multiplied out. A coefficient such as 1 + x stays whole."""
     if expr.is_Add and expr.has(Unknown, SOURCE):
         for part in expr.as_ordered_terms():
             yield from _multiplied_out(part)
@@ -80,8 +80,8 @@ def _multiplied_out(expr: sp.Expr) -> Iterator[sp.Expr]:
         yield expr
 
 
-def sides_of(terms: Sequence[Term]) -> list[list[list[sp.Expr]]]:
-    """By row and side, in the order given, with like terms collected."""
+def sides_of(terms: Sequence[EquationTerm]) -> list[list[list[sp.Expr]]]:
+    """The terms of each side of each row, in the order given, with like terms collected."""
     numbers: list[list[dict[sp.Expr, sp.Expr]]] = [[{} for _ in SIDES] for _ in range(terms[-1].row + 1)]
     for term in terms:
         side = numbers[term.row][SIDES.index(term.side)]
@@ -89,7 +89,7 @@ def sides_of(terms: Sequence[Term]) -> list[list[list[sp.Expr]]]:
     return [[[number * core for core, number in side.items() if number != 0] for side in row] for row in numbers]
 
 
-def written(terms: Sequence[Term]) -> list[str]:
+def written(terms: Sequence[EquationTerm]) -> list[str]:
     """A text for each row, which ``equation=`` accepts."""
     return [" = ".join(map(sum_text, sides)) for sides in sides_of(terms)]
 
@@ -99,7 +99,7 @@ def sum_text(terms: Iterable[sp.Expr]) -> str:
 
 
 def with_decimals(term: sp.Expr) -> sp.Expr:
-    """For printing: 1.4*u says more than 7*u/5. No digit is lost."""
+    """The term with a decimal for its number, if no digit is lost: in print, 1.4*u says more than 7*u/5."""
     number, rest = term.as_coeff_Mul()
     is_decimal = number.is_Rational and number.q > 1 and sp.Rational(str(sp.Float(number, 15))) == number
     return sp.Float(number, 15) * rest if is_decimal else term

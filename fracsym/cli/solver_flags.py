@@ -1,0 +1,105 @@
+"""The solver and the meshes that the flags of ``verify`` select."""
+
+import functools
+import re
+from collections.abc import Callable
+from typing import NamedTuple, TypedDict, TypeVar
+
+from fracsym import limits
+from fracsym.cli import options
+from fracsym.convergence.claims import Orders
+from fracsym.errors import FracsymError
+from fracsym.fem.engine import solve
+from fracsym.outside.functions import Engine, FunctionInFile, FunctionSolver
+from fracsym.outside.levels import Levels
+from fracsym.outside.programs import ProgramSolver
+from fracsym.outside.results import column_numbers
+from fracsym.outside.saved import saved_files
+from fracsym.outside.solver import Solver
+
+_Value = TypeVar("_Value")
+
+
+class Settings(TypedDict):
+    """The arguments that ``verify`` and ``sweep`` take beside their problems."""
+
+    solver: Solver
+    levels: Levels
+    order: Orders
+    norm: str | None
+    of: str
+    diagnose: bool
+
+
+class SolverFlags(NamedTuple):
+    """The flags that select a solver, as they were typed. ``data`` are saved files, or a program's own file."""
+
+    solver: str | None
+    command: str | None
+    timeout: float
+    data: list[str]
+    n: str | None
+    columns: str | None
+    method: str | None
+    grading: str | None
+
+    def selected(self, jobs: int) -> Solver:
+        """The solver, for a study in so many processes."""
+        columns = None if self.columns is None else _numbers(self.columns, "a column")
+        self._check(jobs)
+        if self.command is not None:
+            return ProgramSolver(self.command, self.timeout, next(iter(self.data), None), column_numbers(columns))
+        if self.data:
+            sizes = [_numbers(size.replace("x", ","), "n") for size in self.n.split(",")] if self.n else None
+            return saved_files(self.data, sizes, columns)
+        if self.solver is not None:
+            return FunctionSolver(FunctionInFile(self.solver))
+        engine = functools.partial(solve)
+        if self.method is not None:
+            engine = functools.partial(engine, method=self.method)
+        if self.grading is not None:
+            engine = functools.partial(engine, grading=self.grading)
+        return Engine(engine)
+
+    def _check(self, jobs: int) -> None:
+        written, saved = (self.data, []) if self.command else ([], self.data)
+        if len(written) > 1 or (written and jobs > 1):
+            raise FracsymError(
+                "with --command, --data names the one file that it writes; with --jobs, use {out} instead"
+            )
+        if (self.n and not saved) or (self.columns and not (saved or self.command)):
+            raise FracsymError(
+                "--n goes with saved files, and --columns with those or a program; --levels sets the meshes"
+            )
+        kinds = {
+            "--solver": self.solver,
+            "--command": self.command,
+            "--data": saved or None,
+            "--method or --grading": self.method or self.grading,
+        }
+        given = [name for name, value in kinds.items() if value is not None]
+        if len(given) > 1:
+            raise FracsymError(f"{given[0]} and {given[1]} do not go together")
+
+
+def _numbers(text: str, what: str) -> list[int]:
+    return [options.whole(part, what) for part in text.split(",")]
+
+
+def by_direction(text: str | None, read: Callable[[str], _Value]) -> _Value | dict[str, _Value] | None:
+    """One value, or one for each name in "space=…,time=…"."""
+    if text is None:
+        return None
+    if "=" not in text:
+        return read(text)
+    pairs = [part.partition("=") for part in re.split(r",\s*(?=\w+\s*=)", text)]
+    return {name.strip(): read(value) for name, _, value in pairs}
+
+
+def read_levels(text: str) -> list[int]:
+    """The levels in "A:B", or in a list with commas."""
+    if ":" not in text:
+        return _numbers(text, "a level")
+    first, last = (options.whole(level, "a level") for level in text.split(":", 1))
+    limits.whole_number("the last level (n = 2^level)", last, first, max(first, limits.STUDY_ELEMENTS.bit_length() - 1))
+    return list(range(first, last + 1))
