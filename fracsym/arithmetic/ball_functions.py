@@ -13,6 +13,8 @@ from fracsym.arithmetic.precision import NAN, UNIT
 
 
 class Function(NamedTuple):
+    """A function on complex balls, with a test of whether its arguments may meet a branch cut."""
+
     value: Callable[..., acb]
     meets_cut: Callable[..., bool] | None = None
     cost: int = 2  # in steps of work
@@ -20,10 +22,12 @@ class Function(NamedTuple):
 
 
 def on_negative_axis(z: acb) -> bool:
+    """Whether the ball may meet the ray (−∞, 0]."""
     return bool(z.imag.contains(0) and not z.real > 0)
 
 
 def beyond_one(z: acb) -> bool:
+    """Whether the ball may meet the ray [1, ∞)."""
     return on_negative_axis(1 - z)
 
 
@@ -36,10 +40,12 @@ def _on_imaginary_rays(z: acb) -> bool:
 
 
 def _unless_whole(order: acb, z: acb) -> bool:
+    """Whether z may meet the cut (−∞, 0] of a function that has none for a whole order."""
     return not (order.imag.is_zero() and order.real.is_integer()) and on_negative_axis(z)
 
 
 def _in_last(*arguments: acb) -> bool:
+    """Whether the last argument may meet the cut (−∞, 0]."""
     return on_negative_axis(arguments[-1])
 
 
@@ -106,7 +112,7 @@ CONSTANTS: dict[sp.Expr, Callable[[], arb | acb]] = {
 
 
 def power(base: acb, exponent: acb) -> acb:
-    """The principal value. Unlike Arb's, it is finite for a positive power of a ball that holds zero."""
+    """The principal value of the power. Unlike Arb's, it is finite for a positive power of a ball that holds zero."""
     if base.contains(0) and exponent.imag.is_zero() and exponent.real > 0 and not base.is_zero():
         return acb(UNIT, UNIT) * base.abs_upper() ** exponent.real
     value = base**exponent
@@ -117,6 +123,7 @@ def power(base: acb, exponent: acb) -> acb:
 
 
 def whole_power(base: acb, exponent: int) -> acb:
+    """An integer power of a ball. A wide real ball is raised by its ends, which gives a tighter result."""
     if exponent < 0:  # a power of a wide ball may come to hold zero
         base, exponent = 1 / base, -exponent
     if base.imag.is_zero() and base.is_finite() and base.rel_accuracy_bits() < 4:

@@ -34,7 +34,7 @@ class UnresolvedError(PrecisionError):
 
 
 class Evaluator:
-    """Serves the precision at which it is made. Parts without symbols are computed once."""
+    """Evaluates formulas on balls, at the precision at which it is made. Parts without symbols are computed once."""
 
     def __init__(self) -> None:
         self.bits = precision()
@@ -45,15 +45,19 @@ class Evaluator:
         self._programs: dict[sp.Expr, Compiled] = {}
 
     def at(self, expr: sp.Expr, point: Point) -> acb:
-        """At an exact point. It raises where the value is undefined, or needs more precision to be finite."""
+        """The value at an exact point. Raises where the value is undefined, or needs more precision to be finite."""
         balls = {name: acb(value) if isinstance(value, arb) else self._number(value) for name, value in point.items()}
         return self._run(self.compiled(expr), point, balls, False)
 
     def over(self, expr: sp.Expr, balls: Mapping[sp.Symbol, acb], analytic: bool = False) -> acb:
-        """On a region. If ``analytic``, a finite result also proves that the formula is analytic there."""
+        """Encloses the values on a region.
+
+        If ``analytic``, a finite result also proves that the formula is analytic there.
+        """
         return self._run(self.compiled(expr), None, balls, analytic)
 
     def compiled(self, node: sp.Expr) -> Compiled:
+        """A function without arguments that evaluates ``node`` at the current point or region."""
         program = self._programs.get(node)
         if program is None:
             program = self._sharpened(node, self._compile(node))
@@ -65,6 +69,7 @@ class Evaluator:
         return node.xreplace(self._exact_point()) if _has_symbols(node) else node
 
     def sign(self, node: sp.Expr) -> int:
+        """The sign of a real formula at the current point or region. Raises if its ball leaves the sign open."""
         ball = self.compiled(node)()
         if not ball.imag.contains(0):
             raise UndefinedError("a comparison in it is not between real numbers")
@@ -87,6 +92,7 @@ class Evaluator:
         return {name: _exact(value) for name, value in (self.point or {}).items()}
 
     def _once(self, program: Compiled) -> Compiled:
+        """Wraps the program of a constant so that it runs once. Each later call repeats its doubts."""
         known: list[tuple[acb, set[str]]] = []
 
         def constant() -> acb:
@@ -101,7 +107,7 @@ class Evaluator:
         return constant
 
     def _sharpened(self, node: sp.Expr, program: Compiled) -> Compiled:
-        """At a point, algebra is asked about a ball that holds zero or is not finite."""
+        """Wraps a program so that, at a point, algebra settles a ball that holds zero or is not finite."""
         if node.is_Atom or node.is_Mul:
             return program
 
@@ -149,6 +155,7 @@ class Evaluator:
         return lambda: _refuse(node)
 
     def applied(self, function: Function, arguments: Sequence[sp.Expr]) -> Compiled:
+        """Compiles a call of ``function``, with the checks for branch cuts and for huge arguments."""
         programs = list(map(self._argument, arguments))
 
         def applied() -> acb:
@@ -164,7 +171,10 @@ class Evaluator:
         return applied
 
     def _argument(self, node: sp.Expr) -> Compiled:
-        """Terms that cancel widen a ball far beyond their sum's range. The mean value theorem takes that back."""
+        """Compiles an argument, narrowed on a region by the mean value theorem.
+
+        Terms that cancel would otherwise widen a ball far beyond the range of their sum.
+        """
         plain = self.compiled(node)
         if not node.is_Add or len(node.free_symbols) != 1 or sum(map(_has_symbols, node.args)) < 2:
             return plain
@@ -194,6 +204,7 @@ class Evaluator:
         return self.balls[symbol]
 
     def _folded(self, combine: Callable[[acb, acb], acb], parts: Sequence[sp.Expr]) -> Compiled:
+        """Compiles a sum or a product, whose constant parts are combined only once."""
         varying, constant = (list(map(self.compiled, row)) for row in sp.sift(parts, _has_symbols, binary=True))
         if len(constant) > 1:
             varying.append(self._once(lambda: reduce(combine, [part() for part in constant])))
@@ -228,12 +239,15 @@ class Evaluator:
         return power
 
     def _if_exact(self, node: sp.Expr, ball: acb) -> acb:
-        """A sum of fractions may be whole, which its ball cannot show."""
+        """The node's exact value if that is rational, else ``ball``.
+
+        A ball cannot show that a sum of fractions is whole.
+        """
         exact = self.exactly(node)
         return acb(to_fraction(exact)) if exact.is_Rational else ball
 
     def _part(self, node: sp.re | sp.im) -> Compiled:
-        """Off the real line, the continuation of Re g is the mean of g and its mirror image."""
+        """Compiles Re g or Im g. Off the real line, Re g is continued as the mean of g and its mirror image."""
         inner, is_real = self.compiled(node.args[0]), isinstance(node, sp.re)
 
         def part() -> acb:
@@ -312,13 +326,16 @@ def cost(expr: sp.Basic) -> int:
 
 @lru_cache(maxsize=1024)
 def takes_regions(expr: sp.Basic) -> bool:
-    """Whether its values on a whole region can be enclosed. A node that has only points says so by ``is_pointwise``."""
+    """Whether the formula's values on a whole region can be enclosed.
+
+    A node that can be evaluated only at points says so by ``is_pointwise``.
+    """
     return not _has_symbols(expr) or (not getattr(expr, "is_pointwise", False) and all(map(takes_regions, expr.args)))
 
 
 @lru_cache(maxsize=1024)
 def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
-    """None where it would be long, or could not be enclosed."""
+    """The derivative of a formula, or None where it would be long or could not be enclosed."""
     if not takes_regions(expr) or expr.has(*SWITCHES) or sp.count_ops(expr) > 300:
         return None
     slope = expr.diff(symbol)
@@ -326,7 +343,7 @@ def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
 
 
 def narrower(first: acb, second: acb) -> acb:
-    """Of two balls that hold the same values."""
+    """The narrower of two balls that hold the same values."""
     return second if second.is_finite() and not (first.is_finite() and first.rad() <= second.rad()) else first
 
 

@@ -1,4 +1,4 @@
-"""Between powers of y and Chebyshev's polynomials T_k(2y − 1), in whole numbers, where nothing is rounded."""
+"""Converts between powers of y and Chebyshev's polynomials T_k(2y − 1), in whole numbers, where nothing is rounded."""
 
 import math
 from functools import lru_cache
@@ -15,7 +15,7 @@ _LONGEST_ECONOMISED = 512
 
 
 def in_units(balls: list[arb], unit: int) -> tuple[list[fmpz], arb]:
-    """As multiples of 2^unit, and the sum of what that changes."""
+    """The balls as whole multiples of 2^unit, and a bound on the sum of the errors that this makes."""
     spend(len(balls))
     parts = [ball.mid().man_exp() for ball in balls]
     wholes = [whole << (shift - unit) if shift >= unit else whole >> min(unit - shift, 2**20) for whole, shift in parts]
@@ -23,7 +23,7 @@ def in_units(balls: list[arb], unit: int) -> tuple[list[fmpz], arb]:
 
 
 def in_powers(series: list[fmpz], unit: int) -> arb_poly:
-    """2^unit Σ c_k T_k, exactly, by Clenshaw's recurrence."""
+    """The series 2^unit Σ c_k T_k as a polynomial in y, exactly, by Clenshaw's recurrence."""
     spend(len(series) * (2 + len(series) / 30))
     older, newer = fmpz_poly(), fmpz_poly()
     for whole in series[:0:-1]:
@@ -34,7 +34,10 @@ def in_powers(series: list[fmpz], unit: int) -> arb_poly:
 
 
 def economised(polynomial: arb_poly, tolerance: arb) -> tuple[arb_poly, arb]:
-    """A shorter one, and its distance on [0, 1]. Chebyshev's terms decay much sooner than powers do."""
+    """A shorter polynomial, and a bound on its distance from the given one on [0, 1].
+
+    Chebyshev's terms decay much sooner than powers do.
+    """
     shorter, dropped = trimmed(polynomial, tolerance / 2)
     length, unit = shorter.length(), int(log2_size(tolerance)) - 16
     if not 24 < length <= _LONGEST_ECONOMISED or not all(map(arb.is_finite, coefficients := shorter.coeffs())):
@@ -55,7 +58,7 @@ def economised(polynomial: arb_poly, tolerance: arb) -> tuple[arb_poly, arb]:
 
 @lru_cache(maxsize=32)
 def _binomials(size: int) -> fmpz_mat:
-    """C(2n, n−k), for y^n = 2 · 4^−n Σ C(2n, n−k) T_k, with half the term for k = 0."""
+    """The matrix of C(2n, n−k), for y^n = 2 · 4^−n Σ C(2n, n−k) T_k, with half the term for k = 0."""
     entries, power = [], fmpz_poly([1])
     for n in range(size):
         entries += power.right_shift(n).coeffs() + [_ZERO] * (size - 1 - n)

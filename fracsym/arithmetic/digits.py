@@ -18,7 +18,7 @@ _DEPTH = 2000  # bits of cancellation that are followed in any formula
 
 
 def is_costly(expr: sp.Expr) -> bool:
-    """Whether it holds a quadrature, a series or a user's function, which cost far more per bit than formulas."""
+    """Whether the formula holds a quadrature, a series or a user's function, which cost far more per bit."""
     return any(getattr(node, "is_costly", False) for node in sp.preorder_traversal(expr))
 
 
@@ -39,7 +39,7 @@ class Approximator:
         return ball.real
 
     def complex(self, point: Point, floor: float = -math.inf) -> acb:
-        """The value, with ``bits`` of its modulus."""
+        """The complex value at ``point``, right to ``bits`` of its modulus."""
         with bounded(self.bits):
             return self._refined(point, floor)
 
@@ -56,7 +56,10 @@ class Approximator:
         return ball
 
     def _followed(self, point: Point, floor: float, bits: int, ceiling: int) -> tuple[acb, bool]:
-        """The last ball on the way from ``bits`` to the ceiling, and whether it is narrow enough."""
+        """Raises the precision from ``bits`` up to ``ceiling``.
+
+        Returns the last ball, and whether it is narrow enough.
+        """
         previous = math.inf
         while True:
             try:
@@ -84,7 +87,10 @@ class Approximator:
             return self._evaluators[bits].at(expr, point)
 
     def _may_hide_a_value(self, point: Point) -> bool:
-        """Long numbers and large arguments make true values that lie below any cancellation, as in erf(999) − 1."""
+        """Whether a true value may lie below the cancellation that was followed.
+
+        Long numbers and large arguments make such values, as in erf(999) − 1.
+        """
         exact = sp.Tuple(self.expr, *(value for value in point.values() if isinstance(value, sp.Basic)))
         if any(max(abs(ratio.p), ratio.q).bit_length() > 400 for ratio in exact.atoms(sp.Rational)):
             return True
@@ -114,7 +120,7 @@ def number(expr: sp.Expr, bits: int = 60, floor: float = -math.inf) -> arb:
 
 
 def constant(expr: sp.Expr) -> arb:
-    """The same at the working precision."""
+    """The value of a formula without symbols, at the working precision."""
     return arb(to_fraction(expr)) if expr.is_Rational else number(expr, precision())
 
 

@@ -22,12 +22,12 @@ def doubt(*reasons: str) -> None:
 
 
 def so_far() -> list[str]:
-    """The doubts of the innermost block."""
+    """The doubts that the innermost ``collecting`` block has gathered."""
     return sorted(_reasons.get() or ())
 
 
 class collecting:
-    """A block whose doubts go into the set that it gives, and no further."""
+    """A ``with`` block that gathers its doubts in a set, and does not pass them on to the blocks around it."""
 
     def __enter__(self) -> set[str]:
         reasons: set[str] = set()
@@ -59,7 +59,7 @@ def remembered(size: int) -> Callable[[Callable[_Arguments, _Result]], Callable[
 
 
 def guarded(function: Callable[_Arguments, _Result], warns: bool = True) -> Callable[_Arguments, _Result]:
-    """For what users call. It leaves their precision alone, and the outermost call warns of any doubts."""
+    """Decorates a function that users call: their precision is left alone, and the outermost call warns of doubts."""
 
     @functools.wraps(function)
     def call(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
@@ -74,15 +74,17 @@ def guarded(function: Callable[_Arguments, _Result], warns: bool = True) -> Call
 
 
 def guarded_quietly(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """For what claims no digits."""
+    """``guarded`` without the warning, for a function that claims no digits."""
     return guarded(function, warns=False)
 
 
 def explanation(reasons: Iterable[str]) -> str:
+    """The message that tells the user of these doubts."""
     return f"these digits are estimated, not proven: {'; '.join(sorted(reasons))}"
 
 
 def _users_level() -> int:
+    """The ``stacklevel`` that makes a warning point at the user's code."""
     level, frame = 1, sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in ("fracsym", "functools"):
         level, frame = level + 1, frame.f_back

@@ -16,7 +16,7 @@ from fracsym.arithmetic.work import spend
 
 
 def moments(power: Exponent, logs: int, polynomial: arb_poly, count: int) -> arb_poly:
-    """The k-th coefficient is ∫ y^(power + k) log(y)^logs P(y) dy over [0, 1], for k < count."""
+    """The moments ∫ y^(power + k) log(y)^logs P(y) dy over [0, 1], for k < count, as a polynomial's coefficients."""
     length = polynomial.length()
     if not length:
         return polynomial
@@ -44,11 +44,15 @@ def _binomials(order: Exponent, count: int, _bits: int) -> list[arb]:
 
 
 def binomials(order: Exponent, count: int) -> list[arb]:
+    """The coefficients of (1 − t)^(ν−1) / Γ(ν), at least up to that of t^count."""
     return _binomials(order, 128 * (1 + count // 128), precision())
 
 
 class FarField(NamedTuple):
-    """``mass`` bounds the mean modulus of the function, and so each moment beyond the ``length`` that are held."""
+    """The series in width/distance for what one cell adds to I^ν at a distant point.
+
+    ``mass`` bounds the mean modulus of the function, and so each moment beyond the ``length`` that are held.
+    """
 
     order: Exponent
     series: arb_poly
@@ -57,6 +61,7 @@ class FarField(NamedTuple):
 
     @staticmethod
     def of(order: Exponent, known: arb_poly, count: int, mass: arb) -> "FarField":
+        """The far field of a function whose first ``count`` moments are ``known``."""
         return FarField(order, arb_poly(list(map(operator.mul, known.coeffs(), binomials(order, count)))), count, mass)
 
     def _tail(self, ratio: arb) -> arb:
@@ -67,7 +72,7 @@ class FarField(NamedTuple):
         return (first / (1 - decay)).upper() if decay < 1 else arb.pos_inf()
 
     def __call__(self, width: arb, distance: arb) -> arb:
-        """A cell whose y runs away from the point has a negative width."""
+        """The cell's contribution at ``distance``. A cell whose y runs away from the point has a negative width."""
         spend(12 + self.series.length() / 6)
         ratio = width / distance
         return (self.series(ratio) + UNIT * self._tail(ratio)) * abs(ratio) * distance**self.order.ball

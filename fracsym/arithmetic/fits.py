@@ -20,18 +20,21 @@ _DOUBLE_NOISE = 44  # bits
 
 
 class Fit(NamedTuple):
+    """A polynomial on [0, 1], and a bound on its distance from the function that it fits."""
+
     polynomial: arb_poly
     error: arb
     size: arb  # bounds the polynomial
 
 
 class Ellipse(NamedTuple):
-    """The function is analytic inside it, and at most ``bound``."""
+    """A Bernstein ellipse, inside which the function is analytic and at most ``bound`` in modulus."""
 
     rho: float
     bound: arb
 
     def points_needed(self, tolerance: arb, derivatives: float = 0) -> float:
+        """The number of interpolation points that brings the error, also of ``derivatives``, below ``tolerance``."""
         excess, count = log2_size(self.bound) - log2_size(tolerance) + 5, 2.0 + 4 * derivatives
         for _ in range(4 if derivatives else 1):
             count = max(count, (excess + derivatives * (1 + 2 * math.log2(count))) / math.log2(self.rho))
@@ -47,14 +50,17 @@ class Interpolant(NamedTuple):
 
 
 def half_axes(rho: float) -> tuple[arb, arb]:
-    """Of the ellipse about 1/2."""
+    """Upper bounds on the half axes of the Bernstein ellipse of [0, 1] with parameter ``rho``."""
     return ((rho + 1 / arb(rho)) / 4).upper(), ((rho - 1 / arb(rho)) / 4).upper()
 
 
 def fit(
     sample: Sampler, ellipses: Iterable[Ellipse], tolerance: arb, most: float, derivatives: float = 0
 ) -> Fit | None:
-    """None if it takes over ``most`` points. The error also holds for that many ``derivatives``."""
+    """A polynomial fit with a proven error, or None if that takes over ``most`` points.
+
+    The error also holds for that many ``derivatives``.
+    """
     if (found := interpolant(sample, ellipses, tolerance, most, derivatives)) is None:
         return None
     return _shortened(found.series, found.error, tolerance, math.ceil(derivatives))
@@ -63,7 +69,10 @@ def fit(
 def interpolant(
     sample: Sampler, ellipses: Iterable[Ellipse], tolerance: arb, most: float, derivatives: float = 0
 ) -> Interpolant | None:
-    """The same as a Chebyshev series. The ellipses grow, and are asked for only as long as they save points."""
+    """The Chebyshev interpolant with a proven error, or None if that takes over ``most`` points.
+
+    The ellipses grow, and are asked for only as long as they save points.
+    """
     best, needed = None, math.inf
     for ellipse in ellipses:
         count = ellipse.points_needed(tolerance, derivatives)
@@ -81,7 +90,10 @@ def interpolant(
 
 
 def estimated_fit(sample: Sampler, tolerance: arb, most: float, derivatives: float = 0) -> Fit | None:
-    """For a function that has only samples: the last coefficients stand for the error, which proves nothing."""
+    """A fit of a function that is known only by samples, or None if they do not settle within ``most`` points.
+
+    The last coefficients stand for the error, which proves nothing.
+    """
     count, previous = 16, math.inf
     while count <= most:
         series = chebyshev_series(sample, count)
@@ -105,7 +117,7 @@ def estimated_fit(sample: Sampler, tolerance: arb, most: float, derivatives: flo
 
 
 def exact_fit(polynomial: arb_poly, derivatives: float = 0) -> Fit:
-    """A polynomial, with the radii of its coefficients as the error."""
+    """A polynomial as its own fit, with the radii of its coefficients as the error."""
     coefficients = polynomial.coeffs()
     error = sum((part.rad() for part in coefficients), arb(0)) * len(coefficients) ** math.ceil(derivatives)
     middle = arb_poly([part.mid() for part in coefficients])
@@ -113,11 +125,12 @@ def exact_fit(polynomial: arb_poly, derivatives: float = 0) -> Fit:
 
 
 def modulus_sum(polynomial: arb_poly) -> arb:
-    """It bounds the polynomial on [−1, 1]."""
+    """The sum of the moduli of the coefficients, which bounds the polynomial on [−1, 1]."""
     return sum(map(abs, polynomial.coeffs()), arb(0)).upper()
 
 
 def majorant(polynomial: arb_poly) -> arb_poly:
+    """The polynomial whose coefficients bound the moduli of the given one's."""
     return arb_poly([part.abs_upper() for part in polynomial.coeffs()])
 
 
@@ -127,7 +140,7 @@ def _growth(degree: int, derivatives: float) -> arb | int:
 
 
 def _round_count(needed: float) -> int:
-    """Lengths with small factors, for which Arb's transform is quick."""
+    """Rounds a number of points up to one with small factors, for which Arb's transform is quick."""
     step = max(2, 1 << max(math.ceil(needed).bit_length() - 3, 0))
     return step * math.ceil(needed / step)
 
@@ -139,7 +152,10 @@ def _nodes(count: int, _bits: int) -> tuple[list[arb], list[acb]]:
 
 
 def chebyshev_series(sample: Sampler, count: int) -> list[arb]:
-    """The cosine transform, by a Fourier transform of the same length."""
+    """The coefficients of the interpolant at ``count`` Chebyshev points.
+
+    The cosine transform is done by a Fourier transform of the same length.
+    """
     spend(40 + 12 * count)
     points, twists = _nodes(count, precision())
     values = sample(points)

@@ -21,7 +21,10 @@ def is_cheap(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> bool:
 
 
 def vanishes(constant: sp.Expr) -> bool:
-    """By multiplying out, the recurrences of Γ and E, and the equations that define its roots. False proves nothing."""
+    """Whether algebra proves that a number is zero. False proves nothing.
+
+    The proof multiplies out, and uses the recurrences of Γ and E and the equations that define the number's roots.
+    """
     if constant == 0:
         return True
     if not _is_short(constant):
@@ -41,7 +44,10 @@ def vanishes(constant: sp.Expr) -> bool:
 
 
 def is_identity(expr: sp.Expr) -> bool:
-    """The same for a formula with symbols, also through the addition theorems of its waves."""
+    """Whether algebra proves that a formula with symbols is zero everywhere.
+
+    Beyond ``vanishes``, it uses the addition theorems of the trigonometric and hyperbolic functions.
+    """
     if expr == 0:
         return True
     if not _is_short(expr):
@@ -54,7 +60,7 @@ def is_identity(expr: sp.Expr) -> bool:
 
 
 def without_cancelling_series(expr: sp.Expr) -> sp.Expr:
-    """Multiplied out, if Mittag-Leffler functions that a recurrence ties together then cancel."""
+    """The formula multiplied out, if Mittag-Leffler functions that a recurrence ties together then cancel."""
     stepped = _stepped_together(expr)
     if stepped == expr or not _is_short(stepped):
         return expr
@@ -63,7 +69,7 @@ def without_cancelling_series(expr: sp.Expr) -> sp.Expr:
 
 
 def _stepped_together(expr: sp.Expr) -> sp.Expr:
-    """With the first term taken out of each series whose rest is another one in the formula."""
+    """Takes the first term out of each series whose rest is another series in the formula."""
     for node in sp.ordered(expr.atoms(sp.Function)):
         if hasattr(node, "by_recurrence") and (stepped := node.by_recurrence()).has(*expr.atoms(type(node)) - {node}):
             expr = expr.xreplace({node: stepped})
@@ -86,6 +92,7 @@ def _is_short(constant: sp.Expr) -> bool:
 
 
 def _term_count(expr: sp.Basic) -> float:
+    """An estimate of the number of terms that multiplying out would give."""
     if expr.is_Add:
         return sum(map(_term_count, expr.args))
     if expr.is_Mul:

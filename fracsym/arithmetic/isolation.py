@@ -16,7 +16,7 @@ SHARES = (0.5123, 0.4581, 0.6053, 0.3719)  # where a cell is cut: the first at w
 
 
 class Bracket(NamedTuple):
-    """The formula is not zero at the ends, and its derivative of this order is nowhere zero between them."""
+    """An interval at whose ends the formula is not zero, and in which its derivative of this order has no zero."""
 
     lo: arb
     hi: arb
@@ -24,7 +24,7 @@ class Bracket(NamedTuple):
 
 
 def brackets(function: Smooth, lo: arb, hi: arb) -> Iterator[Bracket]:
-    """They hold all zeros between the two positive numbers, at which the formula must not be zero."""
+    """Yields brackets that hold all zeros in (lo, hi). Both ends must be positive, and no zeros of the formula."""
     chain: list[Smooth | None] = [function]
     pending = [(lo, hi, 0)]
     for _ in range(_MOST_CELLS):
@@ -45,6 +45,10 @@ def brackets(function: Smooth, lo: arb, hi: arb) -> Iterator[Bracket]:
 
 
 def _first_without_zero(chain: list[Smooth | None], a: arb, b: arb, highest: int) -> int | None:
+    """The lowest order of a derivative that is proven to have no zero in [a, b], or None.
+
+    ``chain`` holds the function and its derivatives, and is extended as needed.
+    """
     for order in range(highest + 1):
         if order == len(chain) and (last := chain[-1]):
             chain.append(last.derivative())
@@ -58,6 +62,7 @@ def _first_without_zero(chain: list[Smooth | None], a: arb, b: arb, highest: int
 
 
 def _cut(function: Smooth, a: arb, b: arb) -> arb | None:
+    """A short number between a and b at which the function is not zero, or None."""
     for share in SHARES:
         # Zeros may lie at any scale of the distance from an end.
         place = a * (b / a) ** share if b > 4 * a else a + (b - a) * share
@@ -69,7 +74,7 @@ def _cut(function: Smooth, a: arb, b: arb) -> arb | None:
 
 
 def narrowed(function: Smooth, lo: arb, hi: arb, bits: int) -> arb:
-    """The only zero between the two, where the formula changes sign, to ``bits``."""
+    """The only zero between ``lo`` and ``hi``, across which the formula changes sign, to ``bits``."""
     slope, hull, extra = function.derivative(), lo.union(hi), 64
     left, right = lo.lower(), hi.upper()
     while extra < 16 * (bits + 1000):

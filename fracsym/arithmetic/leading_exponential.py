@@ -13,16 +13,19 @@ _ZERO = sp.S.Zero
 
 @lru_cache(maxsize=256)
 def exponents(expr: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
-    """Of its exponentials. Their order by size says which formula suits a place."""
+    """The exponents of the formula's exponentials, and 0. Their order by size says which form suits a place."""
     found = (_exponent(node, variable) for node in _spelt_out(expr, variable).atoms(sp.exp, sp.Pow))
     return list(sp.ordered({_ZERO, *found}))
 
 
 def balanced(expr: sp.Expr, variable: sp.Symbol, height: Callable[[sp.Expr], float]) -> sp.Expr:
-    """The same function on the real line. ``height`` gives the value of an exponent at the place of interest."""
+    """Rewrites a formula with the largest exponential taken out of each sum.
+
+    On the real line it stays the same function. ``height`` gives the value of an exponent at the place of interest.
+    """
 
     def split(node: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """As t and the rest, for e^t times the rest."""
+        """Writes a node as e^t times a rest, and returns t and the rest."""
         if not node.has(variable) or node == variable:
             return _ZERO, node
         if (own := _exponent(node, variable)) != 0:

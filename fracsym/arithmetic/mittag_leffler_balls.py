@@ -22,6 +22,7 @@ _DISC = acb(UNIT, UNIT)
 
 
 def mittag_leffler(a: Parameter, b: Parameter, z: acb) -> acb:
+    """A ball that holds E_{a,b}(z), at the working precision."""
     if not arb(a) > 0:
         raise FracsymError("the Mittag-Leffler function E(a, b, z) needs a > 0 and a real b")
     if arb(a) > 1000 or abs(arb(b)) > 10_000:
@@ -47,7 +48,9 @@ def mittag_leffler(a: Parameter, b: Parameter, z: acb) -> acb:
 
 
 def over_second_parameter(a: Parameter, b: acb, z: acb) -> acb:
-    """For a b that ranges over a region, as in an integral over the order. Off the real line it is only a bound.
+    """Encloses E_{a,b}(z) for a b that ranges over a region, as in an integral over the order.
+
+    For b off the real line the result is only a bound.
 
     There |1/Γ(x + iy)| ≤ √(cosh πy) / Γ(x) for x ≥ ½ (DLMF 5.6.7), and earlier terms are bounded one by one.
     """
@@ -77,6 +80,7 @@ def _series_length(a: float, b: float, log_radius: float, bits: int) -> int | No
 
 
 def _series(a: Parameter, b: Parameter, z: acb, count: int, radius: float) -> acb:
+    """Sums ``count`` terms of the power series and bounds its tail. ``radius`` is |z|^(1/a)."""
     # The terms may cancel from e^radius down to e^−radius, and each complex product widens a ball.
     extra = 30 + 3 * radius + (0 if z.imag.is_zero() else count / 2)
     with working(precision() + 64 * math.ceil(extra / 64)):
@@ -108,7 +112,7 @@ def _table(a: Parameter, b: Parameter, count: int) -> _Table:
 
 
 class _Key:
-    """A parameter that can be looked up: two balls are equal only if both are exact."""
+    """A parameter as the key of a cache. Balls do not serve, since two are equal only if both are exact."""
 
     def __init__(self, value: Parameter) -> None:
         self.value = value
@@ -136,7 +140,10 @@ def _tabulated(first: _Key, second: _Key, count: int, _bits: int) -> _Table:
 
 
 class _Contour:
-    """In w = log s there is no branch cut, and the poles (log z + 2πik)/a stand in one vertical line."""
+    """E_{a,b}(z) by Hankel's integral and the residues of its poles.
+
+    In w = log s there is no branch cut, and the poles (log z + 2πik)/a stand in one vertical line.
+    """
 
     def __init__(self, a: Parameter, b: Parameter, z: acb, log_radius: float) -> None:
         self.a, self.b, self.z, self.log_radius, self.bits = a, b, z, log_radius, precision()
@@ -162,7 +169,7 @@ class _Contour:
             return self._by_quadrature()
 
     def _log_z(self) -> acb:
-        """On the branch through the midpoint's phase, also where the ball lies across the negative axis."""
+        """log z on the branch through the midpoint's phase, also where the ball lies across the negative axis."""
         if self.z.real < 0:
             return (-self.z).log() + acb(0, math.copysign(1, self.phase)) * arb.pi()
         return self.z.log()
@@ -219,7 +226,11 @@ class _Contour:
             return -_table(-self.a, self.b - self.a, count).series(1 / self.z) / self.z
 
     def _remainder(self, count: int) -> acb:
-        """What is left is z^−count times Hankel's integral with s^(a·count) more, here taken along whole rays."""
+        """Bounds the remainder of the expansion after ``count`` terms.
+
+        The remainder is z^−count times Hankel's integral with a further factor s^(a·count), here taken along whole
+        rays.
+        """
         power = arb(self.a * (count + 1) - self.b + 1)
         along_rays = power.gamma() / (-arb(self.angle).cos()) ** power / arb.pi()
         return _DISC * along_rays / (self.distance * self.z.abs_lower() ** count)

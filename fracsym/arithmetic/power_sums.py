@@ -15,7 +15,10 @@ _ZERO = sp.S.Zero
 
 
 class Exponent:
-    """Exact, so that equal powers are found and the poles of Γ are met. Fractions are added without SymPy."""
+    """An exact exponent ``fraction + rest``, so that equal powers are found and the poles of Γ are met.
+
+    Fractions are added without SymPy. Exponents that differ by a whole number have the same ``kind``.
+    """
 
     __slots__ = ("fraction", "kind", "rest")
 
@@ -49,7 +52,7 @@ class Exponent:
         return float(self.fraction) + (0 if self.rest is _ZERO else to_float(self.rest))
 
     def beyond(self, other: "Exponent") -> int:
-        """How far, for one of the same kind."""
+        """The whole number by which this exponent exceeds another of the same kind."""
         return int((self.fraction - other.fraction).p)
 
     @property
@@ -90,7 +93,10 @@ class PowerSum:
         return PowerSum((exponent, polynomial * factor) for exponent, polynomial in self.parts)
 
     def split(self, lowest: Exponent, count: int) -> tuple["PowerSum", "PowerSum"]:
-        """The terms with that exponent and the next ones, ``count`` in all; and the others. None may be lower."""
+        """Splits the sum into its terms with the ``count`` exponents lowest, lowest + 1, …, and the others.
+
+        No exponent of that kind may be below ``lowest``.
+        """
         for k, (exponent, polynomial) in enumerate(self.parts):
             if exponent.kind == lowest.kind and (taken := count - exponent.beyond(lowest)) > 0:
                 rest = [*self.parts[:k], (exponent + taken, polynomial.right_shift(taken)), *self.parts[k + 1 :]]
@@ -98,7 +104,7 @@ class PowerSum:
         return PowerSum(), self
 
     def values(self, points: list[arb]) -> list[arb]:
-        """For y > 0. One logarithm serves all the powers."""
+        """The values at points y > 0. One logarithm serves all the powers."""
         spend(len(points) * sum(3 + polynomial.length() / 6 for _, polynomial in self.parts))
         totals, logarithms = [arb(0)] * len(points), [y.log() for y in points]
         for exponent, polynomial in self.parts:
@@ -109,7 +115,7 @@ class PowerSum:
         return totals
 
     def __call__(self, y: arb) -> arb:
-        """A ball that reaches 0 needs exponents that are not negative."""
+        """The value on a ball. If the ball reaches 0, no exponent may be negative."""
         if y > 0:
             return self.values([y])[0]
         reach = y.abs_upper()
@@ -124,12 +130,16 @@ def _joined(first: tuple[Exponent, arb_poly], second: tuple[Exponent, arb_poly])
 
 
 def product_steps(first: arb_poly, second: arb_poly) -> float:
+    """The steps of work that the product of two polynomials takes."""
     short, long = sorted((first.length(), second.length()))
     return float(5 + long * min(short / 12, math.sqrt(short) / 2))
 
 
 def trimmed(polynomial: arb_poly, tolerance: arb) -> tuple[arb_poly, arb]:
-    """Without the highest coefficients, as far as their moduli sum to less than ``tolerance``; and that sum."""
+    """Drops the highest coefficients while their moduli sum to less than ``tolerance``.
+
+    Returns the shorter polynomial and that sum.
+    """
     end, dropped = polynomial.length(), arb(0)
     while end and (more := dropped + polynomial[end - 1].abs_upper()) < tolerance:
         end, dropped = end - 1, more
@@ -143,7 +153,10 @@ def stretched(polynomial: arb_poly, factor: arb) -> arb_poly:
 
 
 class PowerRule:
-    """I^ν y^e = Γ(e+1)/Γ(e+1+ν) y^(e+ν), for e > −1. Exponents of a kind follow from each other."""
+    """The rule I^ν y^e = Γ(e+1)/Γ(e+1+ν) y^(e+ν), for e > −1.
+
+    The factors for exponents that differ by whole numbers follow from each other by recurrence.
+    """
 
     def __init__(self, order: Exponent) -> None:
         self.order = order
@@ -157,7 +170,7 @@ class PowerRule:
         )
 
     def _factors(self, exponent: Exponent, count: int) -> list[arb]:
-        """At least so many: for this exponent and the next ones."""
+        """The rule's factors for e, e + 1, …, at least ``count`` of them."""
         known = self._known.setdefault(exponent, [])
         spend(5 + count / 2 + 2 * max(count - len(known), 0))
         if len(known) < count:
@@ -185,6 +198,6 @@ class PowerRule:
 
 
 def _times_ratio(value: arb, top: fmpq | arb, bottom: fmpq | arb) -> arb:
-    """Whole numbers cost far less than balls of many bits."""
+    """value · top / bottom. A rational ratio is applied as two whole numbers, which cost far less than balls."""
     ratio = top / bottom
     return value * ratio.p / ratio.q if isinstance(ratio, fmpq) else value * ratio

@@ -44,6 +44,7 @@ class working:
 
 
 def precision() -> int:
+    """The working precision, in bits."""
     return int(ctx.prec)
 
 
@@ -61,7 +62,7 @@ def published(value: arb | acb, bits: int) -> Number:
 
 
 def from_mpmath(value: Number) -> acb:
-    """Exactly."""
+    """An mpmath number as an exact ball."""
     if not mpmath.isfinite(value):
         return NAN
     parts = value._mpc_ if hasattr(value, "_mpc_") else (value._mpf_,)
@@ -78,12 +79,13 @@ def to_exact(fraction: fmpq) -> sp.Rational:
 
 
 def to_rational(value: arb) -> sp.Rational:
-    """The midpoint, exactly."""
+    """The midpoint of a ball, as an exact SymPy number."""
     mantissa, exponent = map(int, value.mid().man_exp())
     return sp.Integer(mantissa << exponent) if exponent >= 0 else sp.Rational(mantissa, 1 << -exponent)
 
 
 def two_to(exponent: float) -> arb:
+    """The exact power 2^⌊exponent⌋, which is 0 for −inf."""
     return arb((1, math.floor(exponent))) if exponent > -math.inf else arb(0)
 
 
@@ -96,4 +98,5 @@ def log2_size(value: arb | acb) -> float:
 
 
 def log2_error(value: arb | acb) -> float:
+    """An upper bound on log2 of the ball's radius."""
     return log2_size(value.rad())

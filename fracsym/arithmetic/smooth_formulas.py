@@ -22,9 +22,11 @@ _SHARES = (0.0137, 0.4219, 0.9713)
 
 
 class Smooth:
-    """If it is not ``proven``, ranges and fits come from samples, and the caller has to say so.
+    """A smooth formula in one variable, with its ranges, bounds and polynomial fits.
 
-    They are of the stretch from ``start`` to ``start + step``, as distances from an ``origin`` in a direction.
+    Ranges and fits are of the interval from ``start`` to ``start + step``. If there is an ``origin``, which is a point
+    and a direction, these are distances from that point. If ``proven`` is false, ranges and fits come from samples, and
+    the caller has to say so.
     """
 
     def __init__(
@@ -42,7 +44,7 @@ class Smooth:
         return None if slope is None else Smooth(slope, self.variable)
 
     def __call__(self, ball: arb) -> arb:
-        """Holds its values on the ball, or is not finite."""
+        """A ball that holds the formula's values on ``ball``, or is not finite."""
         spend(self.cost)
         if self.proven:
             value = self._evaluator().over(self.expr, {self.variable: acb(ball)})
@@ -53,6 +55,7 @@ class Smooth:
         return value.real if value.is_finite() else arb.nan()
 
     def range(self, start: arb, step: arb) -> arb:
+        """A ball for the formula's values from ``start`` to ``start + step``."""
         start, step = self._placed(start, step)
         if self.proven:
             values = self(ball := start + step * (1 + UNIT) / 2)
@@ -61,7 +64,7 @@ class Smooth:
         return first + 2 * UNIT * max((other - first).abs_upper() for other in others)
 
     def is_clear(self, lo: arb, hi: arb) -> bool:
-        """Whether it is proven to have no zero between the two."""
+        """Whether the formula is proven to have no zero between ``lo`` and ``hi``."""
         ball = lo.union(hi)
         if not self(ball).contains(0):
             return True
@@ -69,7 +72,7 @@ class Smooth:
         return other is not self and not other(ball).contains(0)
 
     def fit(self, start: arb, step: arb, bits: int, floor: arb, derivatives: float = 0) -> Fit | None:
-        """In the share of ``step``, to ``bits`` of its size there, or to ``floor`` if that is more."""
+        """Fits f(start + step·y) on [0, 1], to ``bits`` of its size there, or to ``floor`` if that is more."""
         start, step = self._placed(start, step)
         if self.is_polynomial:
             return exact_fit(self._polynomial()(arb_poly([start, step])), derivatives)
@@ -101,16 +104,16 @@ class Smooth:
         return fit(lambda places: list(map(self, places)), ellipses, (size * two_to(-bits)).upper(), _LONGEST_FIT)
 
     def ellipses(self, start: arb, step: arb, rhos: Sequence[float]) -> Iterator[Ellipse]:
-        """Its bounds on growing ellipses about the stretch, for as long as it is shown to be analytic there."""
+        """Yields bounds on growing ellipses about the interval, while the formula is shown to be analytic in them."""
         return self._ellipses(*self._placed(start, step), rhos)
 
     def bound(self, box: acb, halvings: int = 4) -> arb:
-        """Of its modulus. If that is finite, the function is analytic on the box."""
+        """A bound on the formula's modulus on a complex box. If it is finite, the formula is analytic there."""
         found = self._bound(box, 0)
         return found if found.is_finite() else self._balanced(box.real)._bound(box, halvings)
 
     def _balanced(self, place: arb, for_zeros: bool = False) -> "Smooth":
-        """Another formula for it, or for its zeros, that may do better about this place."""
+        """Another formula for the same function, or for its zeros, that may give narrower balls about ``place``."""
 
         def height(exponent: sp.Expr) -> float:
             value = self._evaluator().over(exponent, {self.variable: acb(place.mid())})
@@ -135,7 +138,7 @@ class Smooth:
         return first.max(self._bound(box.mid() + shift + half, halvings - 1)) if first.is_finite() else first
 
     def is_analytic_at_origin(self) -> bool:
-        """False proves nothing."""
+        """Whether the formula is proven to be analytic at its origin. False proves nothing."""
         place, _ = self._placed(arb(0), arb(0))
         return bool(self.is_polynomial or self.bound(acb(place) + acb(UNIT, UNIT) * two_to(-100), 0).is_finite())
 
@@ -147,7 +150,7 @@ class Smooth:
     def _ellipses(
         self, start: arb, step: arb, rhos: Sequence[float] = _ELLIPSES, halvings: int = 5
     ) -> Iterator[Ellipse]:
-        """A function that is real on the real line mirrors its upper half."""
+        """Yields ellipses with their bounds. The upper half suffices, since the function is real on the real line."""
         for rho in rhos:
             along, across = half_axes(rho)
             box = acb(start + step * (0.5 + along * UNIT), abs(step) * across * (1 + UNIT) / 2)

@@ -41,7 +41,10 @@ class bounded:
 
 @contextmanager
 def part_of_the_budget(share: float) -> Iterator[None]:
-    """Keeps the rest for another method, which may also be granted again what this one was."""
+    """A block that may spend only this share of the work that is left.
+
+    The rest is kept for another method, which may also be granted again what this one was.
+    """
     budget = _budget.get() or _Budget(0, 0)
     kept, granted = budget.left * (1 - share), budget.granted
     budget.left -= kept
@@ -55,13 +58,17 @@ def part_of_the_budget(share: float) -> Iterator[None]:
 
 
 def grant(share: float) -> None:
-    """Adds this share of the limit, for work that another limit bounds. A run at more bits gets nothing twice."""
+    """Adds this share of the limit to the budget, for work that another limit bounds.
+
+    A run at more bits gets nothing twice.
+    """
     if (budget := _budget.get()) and share > budget.granted:
         budget.left += (share - budget.granted) * budget.limit
         budget.granted = share
 
 
 def spend(steps: float) -> None:
+    """Charges steps to the budget, weighted by the precision. Raises ``WorkError`` once the budget is used up."""
     if budget := _budget.get():
         budget.left -= steps * (1 + (precision() / 1000) ** 1.5)
         if budget.left < 0:
@@ -88,5 +95,6 @@ def one_stage(stage: str) -> Iterator[None]:
 
 
 def tell(progress: str) -> None:
+    """Reports progress to the listener, if there is one."""
     if listen := listener.get():
         listen(progress)

@@ -19,6 +19,7 @@ def derivatives(expr: sp.Expr, variable: sp.Symbol, count: int) -> list[sp.Expr]
 
 
 def differentiated(expr: sp.Expr, variable: sp.Symbol, count: int) -> sp.Expr | None:
+    """The derivative of order ``count``, or None if it is too long."""
     if count <= 3:  # SymPy tidies these, and they cannot swell by much
         return expr.diff(variable, count)
     found = derivatives(expr, variable, count)
@@ -26,7 +27,7 @@ def differentiated(expr: sp.Expr, variable: sp.Symbol, count: int) -> sp.Expr | 
 
 
 def with_regular_slopes(expr: sp.Expr) -> sp.Expr:
-    """With its series for the sine integral, whose slope sin(z)/z SymPy would take to be undefined at 0."""
+    """Writes each sine integral as its series, since SymPy takes the slope sin(z)/z to be undefined at 0."""
     three_halves = sp.Rational(3, 2)
     return expr.replace(sp.Si, lambda z: z * sp.hyper([sp.S.Half], [three_halves, three_halves], -(z**2) / 4))
 
@@ -50,6 +51,8 @@ def between_breaks(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
 
 
 class _Step(sp.Function):  # type: ignore[misc]
+    """Stands for Heaviside's step while a formula is differentiated: its derivative is 0, not a point mass."""
+
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return sp.S.Zero
 
@@ -64,7 +67,7 @@ class _Modulus(sp.Function):  # type: ignore[misc]
 
 
 def _is_power_of_sign(node: sp.Basic) -> bool:
-    """sign(0) is 0, which its square must not inherit."""
+    """Whether the node is a whole power of a sign. sign(0) is 0, which its square must not inherit."""
     return bool(node.is_Pow and isinstance(node.base, _Sign) and node.exp.is_Integer)
 
 

@@ -9,7 +9,7 @@ ELEMENTARY = (
 
 
 def is_elementary(expr: sp.Expr) -> bool:
-    """Whether a formula is made of those functions, powers and real constants."""
+    """Whether a formula is made of the ``ELEMENTARY`` functions, powers and real constants."""
     if not expr.free_symbols:
         return not expr.has(sp.I) or isinstance(expr, sp.re | sp.im)
     known = expr.is_Symbol or expr.is_Add or expr.is_Mul or expr.is_Pow or expr.func in ELEMENTARY

@@ -73,7 +73,7 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
     @staticmethod
     @guarded
     def _imp_(a: Any, b: Any, z: Any) -> Any:
-        """What ``sympy.lambdify`` calls: mpmath numbers keep their type, arrays give doubles."""
+        """The numerical function that ``sympy.lambdify`` calls. mpmath numbers keep their type; arrays give doubles."""
         if isinstance(z, np.ndarray):
             return np.array([MittagLeffler._imp_(a, b, item) for item in z.ravel().tolist()]).reshape(z.shape)
         precise = isinstance(z, mpmath.mpf | mpmath.mpc)
@@ -82,12 +82,12 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
         return value if precise else complex(value) if isinstance(value, mpmath.mpc) else float(value)
 
     def by_recurrence(self) -> sp.Expr:
-        """With the first term of its series taken out."""
+        """This function as 1/Γ(b) + z E_{a,a+b}(z), with the first term of its series taken out."""
         a, b, z = self.args
         return 1 / sp.gamma(b) + z * MittagLeffler(a, a + b, z)
 
     def elementary_form(self) -> sp.Expr:
-        """By exp, cosh or sinh, for a = 1 or 2 and a whole b; else itself."""
+        """This function in terms of exp, cosh or sinh, for a = 1 or 2 and a small whole b; else unchanged."""
         a, b, z = self.args
         if a not in (1, 2) or not (b.is_Integer and 0 < b < 12):
             return self
@@ -126,7 +126,7 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
 
 
 def elementary(expr: sp.Expr) -> sp.Expr:
-    """With exp, cos and sin in place of the special functions that are made of them."""
+    """Puts exp, cos and sin in place of the special functions that are made of them."""
 
     def spelt_out(node: sp.Expr) -> sp.Expr:
         if isinstance(node, MittagLeffler):
@@ -186,7 +186,10 @@ class PythonFunction(sp.Atom):  # type: ignore[misc]
             raise FracsymError(f"the function {self} failed: {type(error).__name__}: {error}") from error
 
     def ball(self, point: arb, bits: int, doubles: bool = True) -> arb | None:
-        """Trusted to ``bits`` if the function computes with mpmath; else as a double, or None if that won't do."""
+        """The function's value at a point, trusted to ``bits`` if the function computes with mpmath.
+
+        Otherwise the value is trusted as a double, or is None if ``doubles`` is false.
+        """
         try:
             # The function reads mpmath's global precision, so that is set for the call and put back.
             with mpmath.workprec(bits):
@@ -238,7 +241,11 @@ class Call(sp.Function):  # type: ignore[misc]
         return value
 
     def _beside(self, point: sp.Expr, power: arb, distance: arb, bits: int) -> arb:
-        """Calls at the nearest place that the function can tell from the break, and scales by the stated power."""
+        """The value close to a break point.
+
+        The function is called at the nearest place that it can tell from the break, and the result is scaled by the
+        stated power.
+        """
         function, side = self.args[0], 1 if distance > 0 else -1
         with working(4 * bits):
             centre, used = constant(point), side * max(abs(distance.mid()), two_to(-2 * bits))

@@ -17,20 +17,21 @@ from fracsym.errors import FracsymError, UndefinedError
 
 
 class Requirement(NamedTuple):
-    """``check`` refuses the ``arguments``, once they have numbers, if the result does not hold for them."""
+    """A condition on a result: ``check`` refuses numerical ``arguments`` for which the result does not hold."""
 
     check: Callable[..., None]
     arguments: sp.Tuple
 
     def hold(self, values: Mapping[str, sp.Expr]) -> None:
+        """Runs the check, if these values of the parameters turn all its arguments into numbers."""
         if (numbers := _with_values(self.arguments, values)) is not None and not numbers.free_symbols:
             self.check(*numbers)
 
 
 class Proviso(NamedTuple):
-    """``special`` gives another formula for the ``arguments`` if the general one fails for them, else None.
+    """An exception to a general formula: ``special`` gives another for ``arguments`` at which it fails, else None.
 
-    That serves for the result as it was returned, but not for what has been ``derived`` from it.
+    The other formula serves for the result as it was returned, but not for what has been ``derived`` from it.
     """
 
     special: Callable[..., sp.Expr | None]
@@ -38,6 +39,7 @@ class Proviso(NamedTuple):
     derived: bool = False
 
     def hold(self, values: Mapping[str, sp.Expr]) -> sp.Expr | None:
+        """The special formula for these values of the parameters, or None if the general one holds."""
         numbers = _with_values(self.arguments, values)
         formula = None if numbers is None else self.special(*numbers)
         if formula is not None and self.derived:
@@ -60,7 +62,10 @@ def assuming(reasons: Iterable[str]) -> list[Requirement]:
 
 
 def restricted(expr: Any, conditions: Iterable[Clause]) -> Any:
-    """A lone number or symbol is shared by all of SymPy, and cannot remember anything."""
+    """A copy of the formula that remembers these conditions.
+
+    A lone number or symbol is returned as it is: it is shared by all of SymPy, and cannot remember anything.
+    """
     wanted = tuple(conditions)
     if not wanted or not isinstance(expr, sp.Expr) or expr.is_Atom:
         return expr
@@ -75,11 +80,15 @@ def restricted(expr: Any, conditions: Iterable[Clause]) -> Any:
 
 
 def plain(expr: Any) -> Any:
+    """The formula without the conditions that it remembers."""
     return expr._plain if isinstance(expr, _Restricted) else expr
 
 
 def conditions_of(expr: Any, derived: bool = False) -> list[Clause]:
-    """Its own, and those of the results within it; ``derived`` if they are for a formula made from it."""
+    """The conditions of a formula and of the results within it.
+
+    Set ``derived`` if they are meant for another formula that is made from this one.
+    """
     nodes = sp.preorder_traversal(expr) if isinstance(expr, sp.Basic) else ()
     return [
         clause._replace(derived=True) if isinstance(clause, Proviso) and (derived or node is not expr) else clause
@@ -90,6 +99,8 @@ def conditions_of(expr: Any, derived: bool = False) -> list[Clause]:
 
 
 def _handing_on(name: str) -> Callable[..., Any]:
+    """Wraps SymPy's method of this name so that its result inherits the conditions of its operands."""
+
     def method(self: "_Restricted", *arguments: Any, **options: Any) -> Any:
         result = getattr(self._plain, name)(*map(plain, arguments), **options)
         return restricted(result, [found for part in (self, *arguments) for found in conditions_of(part, derived=True)])
@@ -98,6 +109,8 @@ def _handing_on(name: str) -> Callable[..., Any]:
 
 
 def _substituting(name: str) -> Callable[..., Any]:
+    """Wraps ``subs`` or ``xreplace`` so that the substitution also reaches the conditions."""
+
     def method(self: "_Restricted", *arguments: Any, **options: Any) -> Any:
         rules = [list(part) if isinstance(part, Iterator) else part for part in arguments]
         moved = [part._replace(arguments=getattr(part.arguments, name)(*rules, **options)) for part in self._conditions]
@@ -111,6 +124,8 @@ def _substituting(name: str) -> Callable[..., Any]:
 
 
 class _Restricted:
+    """The mixin that gives a formula its conditions, and leaves it equal to the plain formula."""
+
     _plain: sp.Expr
     _conditions: tuple[Clause, ...]
     _op_priority = 10.005  # above other formulas, so that 2 * result comes here, and below matrices
@@ -134,7 +149,7 @@ class _Restricted:
 
 @cache
 def _subclass(base: Any) -> type:
-    """Whatever SymPy builds from the class of a result is a plain formula."""
+    """The subclass of a SymPy class that remembers conditions. Whatever SymPy builds from it is a plain formula."""
     operators = [f"__{side}{name}__" for name in ("add", "sub", "mul", "truediv", "pow") for side in ("", "r")]
     methods: dict[str, Any] = {
         **{

@@ -28,7 +28,10 @@ def shifted(expr: sp.Expr, point: sp.Expr, direction: int = 1) -> sp.Expr:
 
 
 def renamed(expr: sp.Expr, old: sp.Symbol, new: sp.Symbol) -> sp.Expr:
-    """Entire and meromorphic functions are not worked out again: that takes SymPy long, and changes nothing."""
+    """Replaces one symbol by another.
+
+    Entire and meromorphic functions are not worked out again: that takes SymPy long, and changes nothing.
+    """
     if not expr.has(old) or expr == old:
         return new if expr == old else expr
     if isinstance(expr, sp.exp | sp.sin | sp.cos | sp.tan | sp.sinh | sp.cosh | sp.tanh | sp.erf):

@@ -20,7 +20,7 @@ class GammaPoles(sp.Function):  # type: ignore[misc]
 
 
 def critical_formulas(node: sp.Expr) -> list[sp.Expr]:
-    """Formulas that vanish where this node, taken alone, is not analytic."""
+    """Formulas that vanish where the node, taken alone, is not analytic."""
     if node.is_Pow:
         return [] if node.exp.is_Integer and node.exp >= 0 else [node.base]
     if isinstance(node, sp.hyper):

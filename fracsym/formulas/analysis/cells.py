@@ -35,7 +35,7 @@ _GIVE = sp.Rational(1, 2**20)
 
 
 class CellTerm(NamedTuple):
-    """y^power · log(y)^logs times a fitted function, where y is the share of the cell."""
+    """y^power · log(y)^logs times a fitted function, where y runs from 0 to 1 across the cell."""
 
     power: Exponent
     logs: int
@@ -43,11 +43,12 @@ class CellTerm(NamedTuple):
     is_fitted: bool = False  # else the fit is only a range, and says nothing of derivatives
 
     def mean(self, shift: Exponent = WHOLE) -> arb:
-        """Of the modulus of its power and logarithm, times y^shift."""
+        """The mean of |y^(power + shift) · log(y)^logs| over [0, 1]."""
         room = (self.power + shift).ball + 1
         return math.factorial(self.logs) / room ** (self.logs + 1) if room > 0 else arb.pos_inf()
 
     def largest(self) -> arb:
+        """The supremum of |y^power · log(y)^logs| on (0, 1]."""
         if self.power == WHOLE and not self.logs:
             return arb(1)
         power = self.power.ball
@@ -55,6 +56,8 @@ class CellTerm(NamedTuple):
 
 
 class _Group(NamedTuple):
+    """Terms of a piece that share the factor y^power · log(y)^logs."""
+
     power: sp.Expr
     logs: int
     cofactor: Smooth
@@ -81,7 +84,10 @@ class PieceEnd:
 
     @cached_property
     def groups(self) -> list[_Group]:
-        """Terms whose powers differ by whole numbers go together, as far as the rest of them is analytic."""
+        """The piece's terms, grouped where their powers differ by whole numbers.
+
+        Terms with an analytic cofactor are kept apart from the others.
+        """
         if not self.proven:
             power = leading_power(self.local)
             return [_Group(power, 0, Smooth(self.local / offset**power, offset, proven=False), True)]
@@ -98,7 +104,7 @@ class PieceEnd:
         return found
 
     def leading(self, group: _Group, reach: arb) -> Leading:
-        """The cofactor up to that distance, without logarithms."""
+        """Encloses a group's cofactor up to the distance ``reach``, as a power without logarithms times a ball."""
         if group.may_fit:
             return Leading(ZERO, ZERO, group.cofactor.range(arb(0), reach))
         if group not in self._unbounded:
@@ -111,7 +117,7 @@ class PieceEnd:
 
     @cached_property
     def _unbounded(self) -> list[_Group]:
-        """Those that have no integrable bound, however near the end."""
+        """The groups that have no integrable bound, however near the end."""
 
         def is_bounded(group: _Group) -> bool:
             with working(2 * _DEEPEST):
@@ -122,7 +128,7 @@ class PieceEnd:
 
 
 def _integrable_terms(local: sp.Expr, count: int) -> tuple[Term, ...]:
-    """With its zeros and poles taken out, in a form whose terms do not diverge one by one."""
+    """The formula's terms, with its zeros and poles taken out, in a form in which they do not diverge one by one."""
     for form in (sp.sympify, sp.together):
         found = terms(regularised(form(local), count))
         if all(sign_of(term.power + 1) > 0 for term in found):
@@ -141,7 +147,10 @@ class Stretch:
 
 
 class Cell:
-    """Between two shares of a stretch. Its y starts at the left, or at the right if it is ``mirrored``."""
+    """The part of a stretch between the fractions ``lo`` and ``hi`` of its length.
+
+    Its coordinate y starts at the left, or at the right if the cell is ``mirrored``.
+    """
 
     def __init__(self, stretch: Stretch, lo: fmpq, hi: fmpq, mirrored: bool = False, derivatives: float = 0) -> None:
         self.stretch, self.lo, self.hi, self.mirrored = stretch, lo, hi, mirrored
@@ -161,7 +170,7 @@ class Cell:
 
     @property
     def parts(self) -> list[CellTerm]:
-        """Ranges at first, which are cheap."""
+        """The terms that describe the function on the cell. Until ``improve`` is called they are cheap ranges."""
         if self._parts is None:
             with working(self.precision):
                 self._parts = self._described(None)
@@ -177,11 +186,11 @@ class Cell:
             self._parts, self.floor = self._described(floor), floor
 
     def mass(self) -> arb:
-        """Bounds the mean of the modulus of its description."""
+        """Bounds the mean modulus of the cell's terms."""
         return sum((part.fit.size * part.mean() for part in self.parts), arb(0))
 
     def error(self) -> arb:
-        """The same for the function's distance from that."""
+        """Bounds the mean distance between the function and the cell's terms."""
         return sum((part.fit.error * part.mean() for part in self.parts), arb(0))
 
     def _described(self, floor: arb | None) -> list[CellTerm]:
@@ -272,7 +281,7 @@ def refined(
 
 
 def size_of(stretches: Iterable[Stretch]) -> arb:
-    """Bounds the integral of the modulus, and not by far."""
+    """An upper bound on the integral of the modulus over the stretches, which is not far above it."""
 
     def weigh(cell: Cell) -> Weights:
         return cell.mass() * cell.width, cell.error() * cell.width

@@ -21,6 +21,8 @@ _LIMITS = {sp.tanh: (-_ONE, _ONE), sp.erf: (-_ONE, _ONE), sp.erfc: (2 * _ONE, _Z
 
 
 class Leading(NamedTuple):
+    """An enclosure near y = 0, of the form y^power · |log y|^logs · ball."""
+
     power: sp.Expr
     logs: sp.Expr
     ball: arb
@@ -35,13 +37,13 @@ _UNKNOWN = Leading(_ZERO, _ZERO, arb.nan())
 
 
 class End:
-    """The stretch 0 < y ≤ ``reach``, at the working precision."""
+    """Encloses formulas on 0 < y ≤ ``reach``, at the working precision."""
 
     def __init__(self, reach: arb, evaluator: Evaluator | None = None) -> None:
         self.reach, self.evaluator = reach.upper(), evaluator or Evaluator()
 
     def __call__(self, expr: sp.Expr) -> Leading:
-        """Its ball is not finite if nothing is known, and holds zero if only a bound is."""
+        """The formula's enclosure. Its ball is not finite if nothing is known, and holds zero if only a bound is."""
         spend(20)
         if not expr.has(offset):
             return Leading(_ZERO, _ZERO, constant(expr))
@@ -62,11 +64,11 @@ class End:
         return self._function(expr)
 
     def values(self, part: Leading) -> arb:
-        """One ball for all its values."""
+        """One ball that holds all values of an enclosure on 0 < y ≤ ``reach``."""
         return part.ball * self._range(part.power, part.logs)
 
     def without_logs(self, part: Leading, give: sp.Expr) -> Leading:
-        """A growing logarithm costs it ``give`` of its power."""
+        """A wider enclosure without a logarithm. A growing logarithm lowers the power by ``give``."""
         give = give if sign_of(part.logs) > 0 else _ZERO
         return Leading(part.power - give, _ZERO, part.ball * self._range(give, part.logs))
 
@@ -115,7 +117,7 @@ class End:
         return Leading(-_FLAT * inner.power, -_FLAT * inner.logs, UNIT * factor)
 
     def _least(self, growing: Leading) -> arb:
-        """A value of its sign that it stays beyond."""
+        """The value nearest to zero that a growing enclosure can take."""
         return growing.ball.sgn() * growing.ball.abs_lower() / self._largest(-growing.power, -growing.logs)
 
     def _function(self, node: sp.Expr) -> Leading:
@@ -149,5 +151,5 @@ def _product(first: Leading, second: Leading) -> Leading:
 
 @lru_cache(maxsize=256)
 def _of_argument(node: sp.Expr) -> sp.Expr | None:
-    """The function of its last argument, if no other holds y."""
+    """The node as a function of its last argument, or None if another argument holds y."""
     return None if any(part.has(offset) for part in node.args[:-1]) else node.func(*node.args[:-1], _ARGUMENT)

@@ -45,7 +45,10 @@ def can_be_bounded(piece: Piece) -> bool:
 
 
 def _exponential_part(series: sp.hyper) -> sp.Expr:
-    """Far out, an entire pFq(z) is powers of z plus exp(κ z^(1/κ)), for κ = q + 1 − p."""
+    """A Mittag-Leffler function that grows and oscillates as the series does.
+
+    Far out, an entire pFq(z) is powers of z plus exp(κ z^(1/κ)), for κ = q + 1 − p.
+    """
     order = len(series.bq) + 1 - len(series.ap)
     return MittagLeffler(order, 1, order**order * series.argument)
 
@@ -73,6 +76,7 @@ def ingredients(piece: Piece) -> Iterator[Piece]:
 
 @remembered(256)
 def _within(piece: Piece) -> tuple[sp.Expr, ...]:
+    """The places of the narrow features in a piece."""
     found: list[sp.Expr] = []
     for lo, hi, formula in dict.fromkeys(ingredients(piece)):
         for node in dict.fromkeys(_candidates(formula)):
@@ -99,7 +103,7 @@ def _candidates(expr: sp.Expr) -> Iterator[sp.Expr]:
 
 
 def _cells(function: Smooth, start: arb, length: arb) -> list[tuple[fmpq, int]]:
-    """Their middles and depths, from left to right."""
+    """Bisects an interval until each cell is wide enough. Returns their middles and depths, from left to right."""
     found, pending, size = [], [(fmpq(1, 2), 0)], arb(0)
     for _ in range(_MOST_STEPS // (3 * function.cost)):
         if not pending:

@@ -21,7 +21,7 @@ from fracsym.formulas.symbols import offset
 
 
 class Growth(NamedTuple):
-    """The formula is of order y^power, times a logarithm if ``logarithmic``."""
+    """The growth of a formula as y tends to 0: of order y^power, times a logarithm if ``logarithmic``."""
 
     power: float
     logarithmic: bool = False
@@ -86,7 +86,10 @@ def limit(expr: sp.Expr) -> sp.Expr:
 
 
 def _is_approached(expr: sp.Expr, value: sp.Expr) -> bool:
-    """SymPy takes 0 · ∞ for 0 where it does not know of the pole, so the values beside have to agree."""
+    """Whether the formula's values beside 0 agree with ``value``.
+
+    SymPy takes 0 · ∞ for 0 where it does not know of the pole, so its value has to be checked.
+    """
     if value.has(sp.nan, sp.zoo, sp.AccumBounds):
         return False
     with collecting():
@@ -95,7 +98,7 @@ def _is_approached(expr: sp.Expr, value: sp.Expr) -> bool:
 
 
 def _depth(expr: sp.Expr) -> int:
-    """In halvings: how near a point is looked at."""
+    """How near to the point the formula is sampled: at the distance 2^−depth."""
     return 60 if is_costly(expr) or expr.has(sp.hyper) else 300
 
 
@@ -110,7 +113,10 @@ def leading_power(expr: sp.Expr) -> sp.Expr:
 
 
 def _term_series(term: Term, order: sp.Expr) -> list[Term]:
-    """A cofactor that is not analytic may hide a power, or be too small to count; else SymPy is asked."""
+    """The series of one term, up to the power ``order``.
+
+    A cofactor that is not analytic may hide a power, or be too small to count; else SymPy is asked.
+    """
     plain = [term]
     if not is_analytic(term.cofactor):
         parts = terms(regularised(term.expr))
@@ -124,7 +130,7 @@ def _term_series(term: Term, order: sp.Expr) -> list[Term]:
 
 
 def _is_beyond(expr: sp.Expr, order: sp.Expr) -> bool:
-    """Whether it is proven to be smaller than any term of a power below ``order``."""
+    """Whether the formula is proven to be smaller than any term of a power below ``order``."""
     bound = None if order.free_symbols else _bound(expr)
     return bound is not None and sign_of(bound.power - order) >= 0
 
@@ -167,7 +173,10 @@ def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
 
 
 def _is_tame(node: sp.Expr) -> bool:
-    """SymPy's series can run without end on essential singularities, and on long or irrational exponents."""
+    """Whether a node is safe for SymPy's series.
+
+    That can run without end on essential singularities, and on long or irrational exponents.
+    """
     if hasattr(node, "on_balls") or isinstance(node, sp.hyper):
         return False
     if node.is_Rational:
@@ -187,7 +196,7 @@ def _mittag_leffler_start(a: sp.Expr, b: sp.Expr, z: sp.Expr, order: int) -> sp.
 
 
 def _measured_growth(expr: sp.Expr) -> Growth:
-    """Slopes of log|f| against log y very near the point; they drift if a logarithm is present."""
+    """Estimates the growth from slopes of log|f| against log y very near 0, which drift if a logarithm is present."""
     if expr.free_symbols - {offset}:
         raise UndecidableError("the behaviour of the formula depends on its parameters")
     depth = _depth(expr)

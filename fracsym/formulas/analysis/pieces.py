@@ -22,6 +22,8 @@ BESIDE = sp.Rational(1, 2**20)  # how far a formula is followed to learn its pie
 
 
 class Piece(NamedTuple):
+    """A formula in x on the interval (lo, hi)."""
+
     lo: sp.Expr
     hi: sp.Expr
     expr: sp.Expr
@@ -31,13 +33,13 @@ class Piece(NamedTuple):
         return self.lo if direction > 0 else self.hi
 
     def local(self, direction: int) -> sp.Expr:
-        """The formula in terms of the distance from that end."""
+        """The formula in terms of the distance from ``end(direction)``."""
         return shifted(self.expr, self.end(direction), direction)
 
 
 @remembered(256)
 def plainly_analytic(piece: Piece, direction: int) -> Smooth | None:
-    """The formula as seen from that end, if a ball shows it to be analytic there.
+    """The formula as seen from ``piece.end(direction)``, if a ball shows it to be analytic there; else None.
 
     SymPy takes longer to shift a formula than Arb to integrate it.
     """
@@ -74,7 +76,7 @@ def pieces(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> tuple[Piece, ...]:
 
 
 def break_points(*functions: tuple[Piece, ...]) -> list[sp.Expr]:
-    """The ends of all their pieces, in order."""
+    """The ends of all pieces of these functions, in order."""
     return in_order({end for function in functions for piece in function for end in (piece.lo, piece.hi)})
 
 
@@ -86,6 +88,7 @@ def piece_at(function: tuple[Piece, ...], point: sp.Expr, direction: int) -> Pie
 
 
 def cut(piece: Piece, points: set[sp.Expr]) -> list[Piece]:
+    """The parts into which these inner points cut a piece, in order."""
     return [Piece(a, b, piece.expr) for a, b in pairwise([piece.lo, *in_order(points), piece.hi])]
 
 

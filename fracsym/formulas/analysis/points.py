@@ -21,7 +21,10 @@ def value_at(
     floor: float = -math.inf,
     sides: tuple[int, ...] = (1, -1),
 ) -> arb:
-    """Such as x·log(x) at 0. The limits from those ``sides`` where the formula is real must agree."""
+    """The value at a point, or the limit where the formula is undefined, as x·log(x) is at 0.
+
+    The limits from those ``sides`` where the formula is real must agree.
+    """
     try:
         return function(point, floor)
     except (UndefinedError, UnresolvedError) as error:
@@ -40,7 +43,10 @@ def value_at(
 
 
 def _has_pole(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
-    """In a parameter of a hypergeometric function. SymPy does not know of those, and takes 0 times it for 0."""
+    """Whether the point puts a lower parameter of a hypergeometric function on a pole.
+
+    SymPy does not know of those poles, and takes 0 times such a function for 0.
+    """
     lower = [part.xreplace(point) for node in expr.atoms(sp.hyper) for part in node.bq if part.has(*point)]
     return any(part.is_Integer and part <= 0 for part in lower)
 

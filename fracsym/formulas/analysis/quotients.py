@@ -63,7 +63,9 @@ def _forms(function: sp.Lambda, k: sp.Expr, j: sp.Expr) -> tuple[sp.Expr, sp.Exp
 
 @remembered(1024)
 def regularised(expr: sp.Expr, count: int = 1) -> sp.Expr:
-    """The same function for y > 0. A function of √y or the like shows ``count`` terms of its series.
+    """Rewrites a formula, for y > 0, with its hidden powers of y as factors.
+
+    A function of √y or the like shows ``count`` terms of its series.
 
     >>> [term.power for term in terms(regularised(1 / sp.sqrt(1 - sp.cos(offset))))]
     [-1]
@@ -114,6 +116,7 @@ def _composed(function: Callable[[sp.Expr], sp.Expr], inner: sp.Expr, count: int
 
 
 def _with_zero_out(expr: sp.Expr) -> sp.Expr:
+    """Writes an analytic formula with a zero of order k at 0 as y^k times a quotient, if k can be found."""
     slope: sp.Expr | None = expr
     for order in range(_HIGHEST_ORDER):
         try:

@@ -18,11 +18,13 @@ _BOUND = sp.Symbol("z", real=True)
 
 
 def root(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
-    """The only zero of a formula in x between the two, across which it changes sign."""
+    """The only zero of a formula in x between ``lo`` and ``hi``, across which it changes sign."""
     return Root(sp.Lambda(_BOUND, expr.xreplace({x: _BOUND})), lo, hi)
 
 
 class Root(Computed):
+    """``Root(function, lo, hi)``: the only zero of the function between ``lo`` and ``hi``."""
+
     is_number = True
     is_real = True
 
@@ -34,7 +36,7 @@ class Root(Computed):
         return f"{text}^{{{exp}}}" if exp else text
 
     def vanishing_formula(self) -> sp.Expr:
-        """A number that is zero by this one's definition."""
+        """The function at this root: a number that is zero by definition."""
         return self.args[0](self)
 
     def on_balls(self, evaluator: Evaluator) -> Compiled:

@@ -9,6 +9,7 @@ from fracsym.errors import PrecisionError, UndecidableError, WorkError
 
 
 def sign_of(constant: sp.Expr) -> int:
+    """The sign −1, 0 or 1 of an exact number. Raises ``UndecidableError`` if it cannot be found."""
     if constant.is_Rational:
         return int(constant.p > 0) - int(constant.p < 0)
     if not constant.free_symbols:
@@ -26,6 +27,8 @@ def sign_of(constant: sp.Expr) -> int:
 
 
 def in_order(points: set[sp.Expr]) -> list[sp.Expr]:
+    """The points in increasing order, with equal numbers listed once."""
+
     def compare(a: sp.Expr, b: sp.Expr) -> int:
         return sign_of(a - b)
 

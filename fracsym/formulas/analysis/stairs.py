@@ -16,7 +16,7 @@ STAIRS = (sp.floor, sp.ceiling)
 
 
 def without_stairs(expr: sp.Expr, box: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
-    """It holds only inside the box."""
+    """Writes each floor and ceiling as a Piecewise. The result holds only inside the box."""
     steps = {node: _in_pieces(node, box) for node in expr.atoms(*STAIRS) if node.has(*box)}
     while expr.has(*steps):
         expr = expr.xreplace(steps)
@@ -24,6 +24,7 @@ def without_stairs(expr: sp.Expr, box: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr
 
 
 def check_inside(point: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> None:
+    """Refuses a point outside the interval on which the steps were placed."""
     if sign_of(point - lo) < 0 or sign_of(hi - point) < 0:
         raise UndefinedError(f"the steps were placed on the interval [{lo}, {hi}], and the point lies outside it")
 

@@ -13,6 +13,8 @@ _Sum: TypeAlias = dict[tuple[sp.Expr, int, sp.Expr], sp.Expr]
 
 
 class Term(NamedTuple):
+    """The term coefficient · y^power · log(y)^logs · cofactor."""
+
     coefficient: sp.Expr
     power: sp.Expr
     logs: int
@@ -29,7 +31,9 @@ class Term(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def terms(expr: sp.Expr) -> tuple[Term, ...]:
-    """Products and whole powers are multiplied out; powers and logarithms of y are pulled out of roots.
+    """The terms of a formula in y.
+
+    Products and whole powers are multiplied out; powers and logarithms of y are pulled out of roots.
 
     >>> [(term.power, term.cofactor.subs(offset, 0)) for term in terms(sp.sqrt(4*offset - offset**2))]
     [(1/2, 2)]

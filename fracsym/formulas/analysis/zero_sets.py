@@ -27,19 +27,23 @@ class Region(NamedTuple):
     gap: sp.Expr | None = None
 
     def holds(self, point: Point) -> bool:
-        """A variable that the point leaves out is taken to be 0 in the gap."""
+        """Whether the region contains the point. A variable that the point leaves out is taken to be 0 in ``gap``."""
         in_box = all(self.box[name][0] < value < self.box[name][1] for name, value in point.items())
         return in_box and (self.gap is None or bool(self.gap.xreplace(dict.fromkeys(self.box, sp.S.Zero) | point) > 0))
 
 
 class Zeros(NamedTuple):
-    """A formula ``is_clear`` if it is proven to have no zero in the region. Else it may have some ``near`` these."""
+    """The outcome of a search for zeros in a region.
+
+    The formula ``is_clear`` if it is proven to have none; else it may have some ``near`` these points.
+    """
 
     is_clear: bool
     near: tuple[Point, ...] = ()
 
 
 def zeros_inside(expr: sp.Expr, region: Region) -> Zeros:
+    """Searches a region for zeros of a formula: by algebra, then by bisection."""
     names = [name for name in region.box if name in expr.free_symbols]
     if _has_one_sign(expr, names, region):
         return Zeros(True)
@@ -51,7 +55,7 @@ def zeros_inside(expr: sp.Expr, region: Region) -> Zeros:
 
 
 def _has_one_sign(expr: sp.Expr, names: list[sp.Symbol], region: Region) -> bool:
-    """Whether algebra shows one sign inside. Unlike a box, it also serves a zero on the boundary."""
+    """Whether algebra shows that the formula has one sign inside. Unlike a box, it allows a zero on the boundary."""
     if region.gap is not None and expr.is_polynomial() and sp.cancel(expr / region.gap).is_number:
         return True
     for sides in product((0, 1), repeat=len(names)):
@@ -66,6 +70,8 @@ def _has_one_sign(expr: sp.Expr, names: list[sp.Symbol], region: Region) -> bool
 
 
 class _Bisection:
+    """Halves a box again and again, and keeps the cells on which the formula may vanish."""
+
     def __init__(self, expr: sp.Expr, names: list[sp.Symbol], region: Region) -> None:
         self.expr, self.names, self.evaluator = expr, names, Evaluator()
         self.whole = tuple(
@@ -96,7 +102,7 @@ class _Bisection:
         return bool(self._over(self.expr, cell).contains(0) and not self._over(self.gap, cell) <= 0)
 
     def _crossing(self, cells: list[_Cell]) -> Point | None:
-        """A point at which it changes sign, between two centres."""
+        """A point between the centres of two cells at which the formula changes sign, or None."""
         centres = [centre for centre in map(_centre, cells) if self._over(self.gap, centre) > 0]
         above = next((centre for centre in centres if self._over(self.expr, centre) > 0), None)
         below = next((centre for centre in centres if self._over(self.expr, centre) < 0), None)

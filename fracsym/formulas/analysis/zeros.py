@@ -38,21 +38,22 @@ def nodes_in_x(expr: sp.Expr) -> list[sp.Expr]:
 
 
 def check_count(count: int) -> None:
+    """Refuses a number of break points that is over the limit."""
     if count > limits.BREAK_POINTS:
         raise FracsymError(f"there are too many break points: the limit is {limits.BREAK_POINTS}")
 
 
 def singular_points(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> set[sp.Expr]:
-    """Where a formula without switches is not analytic, strictly between the two."""
+    """The points strictly between ``lo`` and ``hi`` at which a formula without switches is not analytic."""
     tests = dict.fromkeys(test for node in nodes_in_x(expr) for test in critical_formulas(node))
     return set().union(*(zeros(test, lo, hi) for test in tests))
 
 
 @remembered(1024)
 def zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr | None) -> frozenset[sp.Expr]:
-    """Those of a formula without switches, strictly between ``lo`` and ``hi``; None stands for infinity.
+    """The zeros of a formula without switches, strictly between ``lo`` and ``hi``; None stands for infinity.
 
-    Its own singular points may be among them.
+    The formula's singular points may be among them.
     """
     if not expr.has(x) or isinstance(expr, sp.exp | sp.gamma):
         return frozenset()
@@ -78,7 +79,7 @@ def zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr | None) -> frozenset[sp.Expr]:
 
 
 def _polynomial_zeros(expr: sp.Expr) -> list[sp.Expr] | None:
-    """None leaves them to bisection."""
+    """The real zeros of a polynomial, or None if they are left to bisection."""
     if len(expr.free_symbols) > 1 and (expr.diff(x, 3) != 0 or sp.count_ops(expr) > 40):
         return None
     polynomial = sp.Poly(expr, x)
@@ -102,14 +103,14 @@ def _bracketed(zero: sp.Expr) -> sp.Expr:
 
 
 def _poles_of_gamma(inner: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> frozenset[sp.Expr]:
-    """The argument passes 0, −1, −2, … only where it is not positive."""
+    """The poles of Γ(inner). The argument passes 0, −1, −2, … only where it is not positive."""
     cuts = [lo, *in_order({*zeros(inner, lo, hi)}), hi]
     negative = [(a, b) for a, b in pairwise(cuts) if sign_of(inner.xreplace({x: (a + b) / 2})) < 0]
     return frozenset(cuts[1:-1]).union(*(zeros(sp.sin(sp.pi * inner), a, b) for a, b in negative))
 
 
 def _smooth_zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
-    """Each half is searched in the distance from its end."""
+    """The zeros of a formula that is smooth on (lo, hi). Each half is searched in the distance from its end."""
     try:
         isolated = list(islice(_isolated(expr, lo, hi), limits.BREAK_POINTS + 1))
     except UndecidableError as error:
@@ -144,7 +145,10 @@ def _clear_of_zeros(local: sp.Expr, reach: arb) -> arb:
 
 
 def _between(expr: sp.Expr, order: int, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
-    """If the derivative of this order has no zero there. Between the zeros of the first, the formula is monotone."""
+    """The zeros in (lo, hi), given that the derivative of this order has none there.
+
+    Between the zeros of its first derivative, the formula is monotone.
+    """
     turns = _between(expr.diff(x).as_independent(x, as_Add=False)[1], order - 1, lo, hi) if order > 1 else []
     points, found = [lo, *turns, hi], []
     signs = [_sign_or_touch(expr.xreplace({x: point})) for point in points]
@@ -165,7 +169,7 @@ def _sign_or_touch(value: sp.Expr) -> int:
 
 
 def _named(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
-    """The only zero between the two. A guess at its closed form counts once algebra confirms it."""
+    """The only zero in (lo, hi): in closed form if algebra confirms a guess at it, else as a ``Root``."""
 
     def is_the_zero(guess: sp.Expr) -> bool:
         inside = sign_of(guess - lo) > 0 and sign_of(hi - guess) > 0
@@ -192,7 +196,10 @@ def _guesses(expr: sp.Expr, place: arb, lo: sp.Expr, hi: sp.Expr) -> Iterator[sp
 
 @lru_cache(maxsize=64)
 def _solved(expr: sp.Expr, lo: int, hi: int) -> tuple[sp.Expr, ...]:
-    """With x in several places there is seldom a closed form, and the search for one can take minutes."""
+    """The zeros that SymPy finds in closed form, for a simple formula only.
+
+    With x in several places there is seldom a closed form, and the search for one can take minutes.
+    """
     is_simple = is_elementary(expr) and expr.count(x) == 1 and sp.count_ops(expr) < 8
     if not is_simple or any(max(abs(part.p), part.q) >= 10**6 for part in expr.atoms(sp.Rational)):
         return ()

@@ -1,1 +1,1 @@
-"""From what users type or paste to SymPy. Their text is never executed."""
+"""Turns what users type or paste into SymPy expressions. Their text is never executed."""

@@ -13,7 +13,10 @@ _LONGEST = 12  # tokens
 
 
 def with_coordinates(tokens: list[Token], text: str, names: Collection[str], functions: Collection[str]) -> list[Token]:
-    """``names`` have values. Brackets after one of the ``functions`` are a call."""
+    """Replaces indexed coordinates among the tokens by x, y and z.
+
+    ``names`` have values. Brackets after one of the ``functions`` are a call.
+    """
     kept: list[Token] = []
     found: dict[int, Token] = {}
     k, counts_from_zero = 0, False
@@ -46,7 +49,7 @@ def _bracketed(name: str) -> list[tuple[str, str]]:
 
 
 def _index_after(tokens: list[Token], k: int, names: Collection[str], functions: Collection[str]) -> list[Token] | None:
-    """What stands in the brackets after this token, if that is an index and no factor."""
+    """The tokens in the brackets after token k, if they are an index and no factor; else None."""
     owner, opener = tokens[k], tokens[min(k + 1, len(tokens) - 1)]
     is_name = owner.kind == "name" and owner.text not in functions and owner.text.lower() not in functions
     is_round = opener.text == "(" and is_name and owner.text in _INDEXED
@@ -69,4 +72,5 @@ def _index_after(tokens: list[Token], k: int, names: Collection[str], functions:
 
 
 def uses_indices(text: object) -> bool:
+    """Whether the text holds an indexed coordinate, such as x[0]."""
     return isinstance(text, str) and bool(re.search(r"\b[xX] *[\[(][ :.,\[]*[0-9] *(?::[ 0-9]*)?[\])]", text))

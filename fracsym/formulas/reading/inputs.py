@@ -63,7 +63,7 @@ def read(
 
 
 def read_real(given: Any, what: str, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
-    """A formula that must be a real number, unless it holds one of ``names``."""
+    """Reads a formula that must be a real number, unless it holds one of ``names``."""
     expr = read(given, what, names)
     if not expr.free_symbols and not expr.is_Rational:
         try:
@@ -83,7 +83,7 @@ def read_function(
     parameters: bool = False,
     argument: sp.Symbol = x,
 ) -> sp.Expr:
-    """A formula, or a Python function of x with its ``breaks``: points, or a map from points to exponents."""
+    """Reads a formula, or a Python function of x with its ``breaks``: points, or a map from points to exponents."""
     if isinstance(given, sp.Lambda) and len(given.variables) == 1:
         given = given(x)
     if not callable(given) or isinstance(given, sp.Basic):
@@ -112,6 +112,7 @@ def _from_number(given: Any) -> sp.Expr:
 
 
 def _adopted(expr: sp.Expr, names: Mapping[str, sp.Expr], parameters: bool) -> sp.Expr:
+    """A user's SymPy expression in our symbols, with exact numbers in place of its floats."""
     if undefined := expr.atoms(AppliedUndef):
         raise FracsymError(f"unknown function '{undefined.pop().func}'")
     if pending := expr.atoms(sp.Derivative, sp.Integral, sp.Sum, sp.Product, sp.Limit):

@@ -10,6 +10,8 @@ from fracsym.formulas.nodes import Computed
 
 
 class _Large(Computed):
+    """A call of ``function`` that prints as usual, but is evaluated only on balls."""
+
     function: ClassVar[type[sp.Function]]
 
     def on_balls(self, evaluator: Evaluator) -> Compiled:

@@ -27,7 +27,10 @@ _LOOSE = (*_SIGNS, ",", "<", "<=", ">", ">=", "&", "|")  # operators that end a 
 
 
 def latex_tokens(text: str, names: Collection[str], calls: Collection[str], parameters: bool) -> list[Token]:
-    """``names`` have values, and others are free ``parameters`` or errors. ``calls`` take arguments."""
+    """The plain tokens of a formula in LaTeX.
+
+    ``names`` have values, and other names are free ``parameters`` or errors. ``calls`` take arguments.
+    """
     reader = _Reader(text, names, calls, parameters)
     return [*_joined(reader.sequence("")), Token("end", "", len(text))]
 
@@ -41,6 +44,8 @@ def _is_factor(item: Item | None) -> bool:
 
 
 class _Reader:
+    """Reads the words of LaTeX from left to right, and spells each construct in plain tokens."""
+
     def __init__(self, text: str, names: Collection[str], calls: Collection[str], parameters: bool) -> None:
         self.text, self.names, self.calls, self.parameters = text, names, calls, parameters
         self.words, self.index, self.depth, self.is_complex = words_of(text, {*names, *calls}), 0, 0, False
@@ -60,7 +65,7 @@ class _Reader:
         return self.before
 
     def skips(self, text: str) -> bool:
-        """Takes the next word if it is this one."""
+        """Takes the next word if it is ``text``, and says whether it was."""
         return self.next.text == text and bool(self.take())
 
     def error(self, message: str, word: Word | None = None) -> FracsymError:
@@ -73,7 +78,7 @@ class _Reader:
         return _joined([piece for pair in zip(plain, [*parts, []], strict=True) for piece in pair])
 
     def sequence(self, *closers: str) -> list[Item]:
-        """Up to one of these, which is left."""
+        """Reads items up to one of the ``closers``, which is not taken."""
         self.depth += 1
         if self.depth > 2 * limits.NESTING:
             raise self.error(f"the formula is nested too deeply: the limit is {limits.NESTING} levels")
@@ -89,7 +94,7 @@ class _Reader:
         return items
 
     def membership(self, items: list[Item]) -> list[Item]:
-        """The sum at the end of these lies in the interval that follows."""
+        """Reads "∈ interval", and turns the sum at the end of ``items`` into the condition that it lies there."""
         word, start = self.take(), len(items)
         while start and (_is_factor(items[start - 1]) or items[start - 1][0].text in (*_SIGNS, "*", "/")):
             start -= 1
@@ -97,7 +102,7 @@ class _Reader:
         return [*items[:start], self.spelt(word, template, low, _joined(items[start:]), high)]
 
     def interval(self) -> tuple[str, Item, Item]:
-        """A template for lying in it, and its ends."""
+        """Reads an interval. Returns a template for the condition of lying in it, and its two ends."""
         if self.next.text not in (*_ROUND, "[", r"\left["):
             raise self.error("an interval such as [0, 1] is missing here")
         is_open, low = self.take().text in _ROUND, self.until(",")
@@ -145,7 +150,7 @@ class _Reader:
         return bool(re.match(r"\\[a-z]+(?:\{[0-9]+\}\{[0-9]+\}|[0-9]{2})", self.upcoming(7)))
 
     def invisible_group(self, before: Item | None) -> Item:
-        """Braces do not print, so they must not matter."""
+        """Reads a group in braces. Braces do not print, so a group whose meaning depends on them is refused."""
         opener = self.take()
         if self.next.text == "}" and self.words[self.index + 1].text == "_":
             self.take()
@@ -163,7 +168,7 @@ class _Reader:
         return OPERATORS.get(text) in _LOOSE or text in ("", "}", "&", r"\\", r"\end", "|", *BRACKETS.values())
 
     def argument(self, splits_digits: bool = False) -> Item:
-        """Of a command or a script: a group, or one character."""
+        """Reads the argument of a command or a script: a group, or one character."""
         word = self.next
         if self.skips("{"):
             return self.until("}")
@@ -247,7 +252,10 @@ class _Reader:
         return self.spelt(word, "(#)", [Token("letter", name, word.position)])
 
     def function(self, word: Word, name: str) -> Item:
-        """sin²x is a square, but sin⁻¹x may be an inverse, and sin πx y may end anywhere."""
+        """Reads a call of a function.
+
+        sin²x is a square, but sin⁻¹x may be an inverse, and sin πx y may end anywhere.
+        """
         base = self.argument() if name == "log" and self.skips("_") else None
         power = self.argument() if self.skips("^") else None
         if power and power[0].text == "-":
@@ -260,7 +268,10 @@ class _Reader:
         return self.spelt(word, "(#^(#))", called, power) if power else called
 
     def arguments(self, name: str) -> Item:
-        """In brackets, in braces or in both; or a single factor, if nothing could belong to it."""
+        """Reads a function's arguments: in brackets, in braces or in both.
+
+        A single factor needs neither, if nothing after it could belong to it.
+        """
         if self.skips("{"):
             start, items = self.index, self.sequence("}")
             is_in_brackets = len(items) == 1 and self.words[start].text in _ROUND and self.before.text in _ROUND_ENDS
@@ -275,7 +286,7 @@ class _Reader:
         return alone
 
     def end_of_script(self) -> int:
-        """Where the argument of the next word ends."""
+        """The index of the last word of the subscript or superscript that comes next."""
         depth, end = 0, self.index + 1
         while self.words[end].text and (depth := depth + (self.words[end].text == "{") - (self.words[end].text == "}")):
             end += 1
@@ -302,7 +313,7 @@ class _Reader:
         return self.spelt(word, "(#^(#))", called, power) if power else called
 
     def hypergeometric(self, word: Word) -> Item:
-        """As SymPy prints it, with a matrix of its parameters."""
+        """Reads pFq as SymPy prints it, with a matrix of its parameters."""
         for wanted in ("_", None, "F", "_", None, r"\left(", r"\begin", None):
             self.take(wanted) if wanted else self.braced_text()
         upper, lower = self.until(r"\\"), self.until(r"\end")

@@ -48,7 +48,7 @@ class Word(NamedTuple):
 
 
 def words_of(text: str, names: Collection[str]) -> list[Word]:
-    """The last one is empty."""
+    """The words of a formula in LaTeX, with an empty word to mark the end."""
     words, after_space = list[Word](), False
     for match in _PATTERN.finditer(text):
         found = "True" if match["otherwise"] else "".join(match[0].split()) if match["sized"] else match[0]
@@ -65,7 +65,7 @@ def words_of(text: str, names: Collection[str]) -> list[Word]:
 
 
 def _letters(match: re.Match[str], names: Collection[str], text: str, after_space: bool) -> Iterator[Word]:
-    """Letters side by side are a product, unless they spell a known name."""
+    """Splits a run of letters into the factors of a product, unless it spells a known name."""
     run = match[0]
     if len(run) == 1 or run in names or run.lower() in FUNCTIONS:
         yield Word(run, match.start(), after_space)

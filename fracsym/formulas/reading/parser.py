@@ -39,8 +39,8 @@ def parse(
 ) -> sp.Expr:
     """The formula in ``text``. Names beyond ``names`` are free symbols if ``parameters``, else errors.
 
-    ``calls`` are further functions, such as the operators of an equation.
-    An anonymous function is one of the ``argument``, whatever it calls that.
+    ``calls`` are further functions, such as the operators of an equation. The variable of an anonymous function stands
+    for ``argument``, whatever its name.
     """
     if len(text) > limits.FORMULA_LENGTH:
         raise FracsymError(f"the formula is too long: the limit is {limits.FORMULA_LENGTH} characters")
@@ -104,7 +104,7 @@ class _Parser:
         return self.value(result)
 
     def choice(self) -> Any:
-        """``condition ? yes : no`` or ``yes if condition else no``, where no may be another."""
+        """Reads ``condition ? yes : no`` or ``yes if condition else no``, where ``no`` may be another choice."""
         result, branches = self.logic("|"), []
         while self.next.text in _CHOICES:
             mark, middle = self.take(), self.nested(self.choice)
@@ -139,7 +139,7 @@ class _Parser:
         return self.built(first, lambda: combine(*map(as_condition, operands)))
 
     def is_bar_unpaired(self) -> bool:
-        """Then two bars are C's "or", and the second opens no modulus."""
+        """Whether the next bar opens no modulus, so that it and the bar before it are C's "or"."""
         ahead = self.tokens[self.index + 1 : self.index + 200]
         bars = [k for k, token in enumerate(ahead) if token.text == "|"]
         return not bars or any(token.text in _COMPARISONS for token in ahead[: bars[0]]) or bars[0] == 0
@@ -241,7 +241,7 @@ class _Parser:
         return items[0] if len(items) == 1 else tuple(items)
 
     def skip_float_suffix(self, number: Token) -> None:
-        """As in C's 2.0f."""
+        """Skips the suffix of a C float, as in 2.0f."""
         suffix = self.next
         if suffix.text == "f" and "f" not in self.names and "." in number.text and not suffix.after_space:
             if self.parameters:
@@ -266,7 +266,7 @@ class _Parser:
         return items
 
     def subscripted(self, token: Token) -> Any:
-        """E_a(z) and E_{a,b}(z)."""
+        """Reads the Mittag-Leffler functions E_a(z) and E_{a,b}(z)."""
         if (own := f"E_{self.next.text}") in self.names:
             self.take()
             return self.names[own]

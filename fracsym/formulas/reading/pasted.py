@@ -41,14 +41,14 @@ Dialect: TypeAlias = Literal["latex", "matlab", "mathematica", "plain"]
 
 
 class Pasted(NamedTuple):
-    """``arguments`` are those of an anonymous function."""
+    """A formula without its wrapping. If it was an anonymous function, ``arguments`` are that function's."""
 
     text: str
     arguments: list[str]
     dialect: Dialect
 
     def standing_for(self, variable: sp.Symbol) -> dict[str, sp.Expr]:
-        """The argument that is another name of this variable, if any."""
+        """Maps the anonymous function's argument to ``variable``, if it is another name for that variable."""
         if not self.arguments or variable.name in self.arguments:
             return {}
         if len(self.arguments) > 1:
@@ -59,6 +59,7 @@ class Pasted(NamedTuple):
 
 
 def unwrapped(text: str) -> Pasted:
+    """Takes off code fences, math delimiters and a head such as ``f(x) =``, and finds the dialect."""
     if swallowed := _SWALLOWED.search(text):
         raise located('a backslash was lost here; write a raw string, r"…"', text, swallowed.start())
     text = _CONTINUATION.sub(lambda match: " " * len(match[0]), text)

@@ -61,6 +61,7 @@ def located(message: str, text: str, position: int) -> FracsymError:
 
 
 def tokenise(text: str) -> list[Token]:
+    """The tokens of a formula in plain text, followed by one of the kind "end"."""
     tokens: list[Token] = []
     after_space = False
     for match in _PATTERN.finditer(text):

@@ -37,11 +37,12 @@ _KEPT_SHORT = {"gamma": LargeGamma, "factorial": lambda z: LargeGamma(z + 1), "z
 
 
 def is_condition(value: Any) -> bool:
+    """Whether the value is a condition such as x < 1/2. SymPy's symbols are Booleans too, but do not count."""
     return isinstance(value, Boolean) and not isinstance(value, sp.Expr)
 
 
 def as_value(value: Any) -> sp.Expr:
-    """A condition counts as 1 where it holds and 0 elsewhere."""
+    """An operand as a formula. A condition counts as 1 where it holds and 0 elsewhere."""
     if isinstance(value, tuple):
         raise FracsymError("a comma is out of place here; decimals take a point, as in 1.5")
     return sp.Piecewise((1, value), (0, True)) if is_condition(value) else value
@@ -96,6 +97,7 @@ def _comparison(kind: type) -> Callable[[Any, Any], sp.Expr]:
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """base^exponent, unless SymPy would have to work out a number that is too long."""
     if exponent.is_number:
         if _log2(exponent) > 11 or abs(Approximator(exponent, 20).complex({})) > limits.EXPONENT:
             raise FracsymError(f"the exponent is too large: the limit is {limits.EXPONENT}")
@@ -199,6 +201,7 @@ def meant(word: str, opening: str, count: int) -> str:
 
 
 def call(name: str, arguments: list[Any]) -> sp.Expr:
+    """Applies the function of this name, after checking the number and the size of its arguments."""
     function, least, most = FUNCTIONS[name]
     if not least <= len(arguments) <= most:
         wanted = str(least) if least == most else f"{least} to {most}"

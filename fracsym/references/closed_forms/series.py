@@ -30,6 +30,7 @@ def bound(expr: sp.Expr) -> sp.Lambda:
 
 
 def packed(equation: VolterraEquation) -> sp.Tuple:
+    """The equation as a SymPy tuple, which can be an argument of a node."""
     return sp.Tuple(
         equation.alpha, bound(equation.f), bound(equation.q), equation.s, equation.right, *equation.impulses
     )
@@ -63,7 +64,7 @@ class _OfEquation(Computed):
         return bool(impulses) or not all(term.is_power for term in parts)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> None:
-        """It stays an unevaluated derivative."""
+        """Returns None, so that SymPy leaves the derivative unevaluated."""
 
     def _equation(self, evaluator: Evaluator) -> VolterraEquation:
         return _admissible(evaluator.exactly(self.args[0]))
@@ -73,7 +74,7 @@ class _OfEquation(Computed):
 
 
 class Strength(_OfEquation):
-    """μ = −u_p(1) / u_h(1), a ratio of two series. It prints as mu."""
+    """The singular strength μ = −u_p(1) / u_h(1), a ratio of two series. It prints as mu."""
 
     def on_balls(self, evaluator: Evaluator) -> Compiled:
         return lambda: acb(self._summed(evaluator).mu)
@@ -104,6 +105,7 @@ class Series(_OfEquation):
         return [term.expr.xreplace({offset: point}) for term in found[:count]]
 
     def _shown(self, printer: Any, dots: str) -> str | None:
+        """The first terms followed by ``dots``, or None if there are none to show."""
         try:
             if len(self.args[0]) > 5 or not self.args[2].free_symbols:
                 return None
@@ -156,10 +158,12 @@ class Series(_OfEquation):
 
 
 def _height(power: sp.Expr) -> float:
+    """The size of an exponent at typical values of its parameters, by which terms are ordered."""
     return float(power.xreplace(TYPICAL))
 
 
 def _lowest(expr: sp.Expr, reach: int) -> list[Term]:
+    """The terms of a formula at the left end, with powers below ``reach``."""
     local = pieces(expr, ZERO, ONE)[0].local(1)
     if all(term.cofactor == 1 for term in terms(local)):
         return [term for term in terms(local) if _height(term.power) < reach]
@@ -167,6 +171,7 @@ def _lowest(expr: sp.Expr, reach: int) -> list[Term]:
 
 
 def _collected(parts: list[Term]) -> list[Term]:
+    """Adds up like terms, and sorts them from the largest near 0 to the smallest."""
     sums: dict[tuple[sp.Expr, int], sp.Expr] = {}
     for part in parts:
         sums[part.power, part.logs] = sums.get((part.power, part.logs), ZERO) + part.coefficient
@@ -175,7 +180,7 @@ def _collected(parts: list[Term]) -> list[Term]:
 
 
 def _remainder_terms(equation: VolterraEquation, mu: sp.Expr, reach: int) -> list[Term]:
-    """All terms of I^α(q u − f) with powers below ``reach``."""
+    """The terms of I^α(q u − f) with powers below ``reach``."""
     q = _lowest(equation.q, reach)
 
     def integrated(parts: list[Term]) -> list[Term]:

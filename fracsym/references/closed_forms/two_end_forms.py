@@ -27,7 +27,7 @@ _LARGEST_DEGREE = 40  # of a polynomial that is written out
 
 
 class TwoEndForms(NamedTuple):
-    """u = ``regular`` + μ₀ and μ₁ times the singular parts."""
+    """The solution and its split: u = ``regular`` + μ₀ and μ₁ times the singular parts at the two ends."""
 
     u: sp.Expr
     mu: tuple[sp.Expr, sp.Expr]
@@ -35,12 +35,12 @@ class TwoEndForms(NamedTuple):
 
 
 class JacobiSeries(Computed):
-    """``JacobiSeries(equation, point)`` is v."""
+    """``JacobiSeries(equation, point)``: the factor v of the solution at a point, as a Jacobi series."""
 
     is_pointwise = is_costly = True
 
     def _eval_derivative(self, symbol: sp.Symbol) -> None:
-        """It stays an unevaluated derivative."""
+        """Returns None, so that SymPy leaves the derivative unevaluated."""
 
     def _sympystr(self, printer: Any) -> str:
         return f"JacobiSeries({printer._print(self.args[1])})"
@@ -77,6 +77,7 @@ def _unpacked(data: sp.Tuple) -> JacobiEquation:
 
 
 def _estimate(equation: JacobiEquation, point: sp.Expr) -> arb:
+    """v at a point from the series in doubles, with an estimated error as its radius."""
     doubt(ESTIMATED)
     share, rest = (np.array([to_float(part)]) for part in (point, 1 - point))
     if point in (0, 1):
@@ -87,12 +88,14 @@ def _estimate(equation: JacobiEquation, point: sp.Expr) -> arb:
 
 
 def has_closed_form(problem: BoundaryValueProblem) -> bool:
+    """Whether v is a polynomial that is short enough to be written out."""
     f = problem.unit.f
     return bool(problem.q == 0 and f.is_polynomial(x) and sp.degree(f, x) <= _LARGEST_DEGREE)
 
 
 @remembered(16)
 def two_ends(problem: BoundaryValueProblem) -> TwoEndForms:
+    """The solution, its two singular strengths and its regular part."""
     if problem.u is None:
         return _solution(problem)
     mu = strength_in(problem, problem.u, 0), strength_in(problem, problem.u, 1)

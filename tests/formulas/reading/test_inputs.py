@@ -155,7 +155,7 @@ def test_only_refusals_come_out_of_the_parser(text, parameters):
     ],
 )
 def test_functions_that_sympy_would_rewrite(text, expected):
-    """They read back from the text that a problem file holds."""
+    """Functions of large constants read back from the text that a problem file holds."""
     formula = read(text, "it", parameters=True)
     for typed in (text, str(formula)):
         assert abs(fs.evaluate(typed, "1/2") / expected() - 1) < 1e-14
