@@ -61,7 +61,9 @@ class Evaluator:
         program = self._programs.get(node)
         if program is None:
             program = self._sharpened(node, self._compile(node))
-            program = self._programs[node] = program if _has_symbols(node) else self._once(program)
+            if not _has_symbols(node):
+                program = self._once(program)
+            self._programs[node] = program
         return program
 
     def exactly(self, node: sp.Basic) -> sp.Basic:
@@ -75,7 +77,9 @@ class Evaluator:
             raise UndefinedError("a comparison in it is not between real numbers")
         if ball.real.contains(0) and not ball.is_zero():
             raise UnresolvedError("it cannot be decided on which side of a break the point lies")
-        return int(ball.real > 0) - int(ball.real < 0)
+        if ball.real > 0:
+            return 1
+        return -1 if ball.real < 0 else 0
 
     def _run(self, program: Compiled, point: Point | None, balls: Mapping[sp.Symbol, acb], analytic: bool) -> acb:
         before = self.point, self.balls, self.analytic
@@ -166,7 +170,9 @@ class Evaluator:
                 return NAN
             if self.point is not None and function.value is not acb.log and log2_size(balls[0].mid()) > 20_000:
                 raise PrecisionError("the argument of a function in it is too large")
-            return (function.continued if self.analytic and function.continued else function.value)(*balls)
+            if self.analytic and function.continued:
+                return function.continued(*balls)
+            return function.value(*balls)
 
         return applied
 
@@ -215,8 +221,10 @@ class Evaluator:
     def _product(self, node: sp.Mul) -> Compiled:
         product = self._folded(operator.mul, node.args)
         steps = [self.compiled(factor) for factor in node.args if isinstance(factor, sp.Heaviside | sp.Piecewise)]
+        if not steps:
+            return product
         # A step that is off hides its factors, which need not be defined there.
-        return (lambda: _ZERO if any(step().is_zero() for step in steps) else product()) if steps else product
+        return lambda: _ZERO if any(step().is_zero() for step in steps) else product()
 
     def _power(self, node: sp.Pow) -> Compiled:
         if node.exp.is_Integer:
@@ -248,7 +256,8 @@ class Evaluator:
 
     def _part(self, node: sp.re | sp.im) -> Compiled:
         """Compiles Re g or Im g. Off the real line, Re g is continued as the mean of g and its mirror image."""
-        inner, is_real = self.compiled(node.args[0]), isinstance(node, sp.re)
+        inner = self.compiled(node.args[0])
+        is_real = isinstance(node, sp.re)
 
         def part() -> acb:
             ball = inner()
@@ -268,7 +277,8 @@ class Evaluator:
         if self.point is None or not ball.rad() < 0.25:
             return NAN if self.analytic else acb(way * ball.floor())
         nearest = int((ball.mid() + 0.5).floor().fmpq())
-        return acb(way * (nearest - (self.sign(way * node.args[0] - nearest) < 0)))
+        is_below = self.sign(way * node.args[0] - nearest) < 0
+        return acb(way * (nearest - 1 if is_below else nearest))
 
     def _switched(self, node: sp.Expr) -> acb:
         if isinstance(node, sp.Abs) and not self.analytic:
@@ -283,7 +293,8 @@ class Evaluator:
             raise
 
     def _hypergeometric(self, node: sp.hyper) -> Compiled:
-        parameters, argument = sp.Tuple(*node.ap, *node.bq), self.compiled(node.argument)
+        parameters = sp.Tuple(*node.ap, *node.bq)
+        argument = self.compiled(node.argument)
 
         @lru_cache(maxsize=4)
         def function_for(exact: sp.Tuple) -> Hypergeometric:
@@ -320,8 +331,13 @@ def cost(expr: sp.Basic) -> int:
     """The steps of work that one evaluation takes."""
     if not _has_symbols(expr):
         return 0
-    own = hypergeometric.COST if isinstance(expr, sp.hyper) else getattr(expr, "_cost", 1)
-    return (FUNCTIONS[expr.func].cost if expr.func in FUNCTIONS else own) + 1 + sum(map(cost, expr.args))
+    if expr.func in FUNCTIONS:
+        own = FUNCTIONS[expr.func].cost
+    elif isinstance(expr, sp.hyper):
+        own = hypergeometric.COST
+    else:
+        own = getattr(expr, "_cost", 1)
+    return own + 1 + sum(map(cost, expr.args))
 
 
 @lru_cache(maxsize=1024)

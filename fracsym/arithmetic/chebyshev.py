@@ -39,8 +39,12 @@ def economised(polynomial: arb_poly, tolerance: arb) -> tuple[arb_poly, arb]:
     Chebyshev's terms decay much sooner than powers do.
     """
     shorter, dropped = trimmed(polynomial, tolerance / 2)
-    length, unit = shorter.length(), int(log2_size(tolerance)) - 16
-    if not 24 < length <= _LONGEST_ECONOMISED or not all(map(arb.is_finite, coefficients := shorter.coeffs())):
+    length = shorter.length()
+    unit = int(log2_size(tolerance)) - 16
+    if not 24 < length <= _LONGEST_ECONOMISED:
+        return shorter, dropped
+    coefficients = shorter.coeffs()
+    if not all(map(arb.is_finite, coefficients)):
         return shorter, dropped
     wholes, rounding = in_units(coefficients, unit)
     if max(whole.bit_length() for whole in wholes) > 6 * length or not rounding < tolerance / 4:

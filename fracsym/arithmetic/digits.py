@@ -71,14 +71,16 @@ class Approximator:
                 continue
             if ball.rel_accuracy_bits() > self.bits:
                 return ball, True
-            error, goal = log2_error(ball), max(log2_size(ball.abs_lower()) - 1 - self.bits, floor)
+            error = log2_error(ball)
+            goal = max(log2_size(ball.abs_lower()) - 1 - self.bits, floor)
             stalled = self._costly and error > previous - 4  # a Python function in doubles gains nothing from bits
             is_enough = error <= goal + (SPARE_BITS - 2 if stalled else 0)
             if is_enough or stalled or bits >= ceiling:
                 return ball, is_enough
             # Where the size is unknown, only a floor tells how much is missing.
             missing = min(error - goal + 8, bits if ball.contains(0) else 4 * bits)
-            previous, bits = error, bits + 32 * math.ceil(missing / 32)
+            previous = error
+            bits += 32 * math.ceil(missing / 32)
 
     def _at(self, expr: sp.Expr, point: Point, bits: int) -> acb:
         with working(bits):

@@ -35,7 +35,8 @@ class Ellipse(NamedTuple):
 
     def points_needed(self, tolerance: arb, derivatives: float = 0) -> float:
         """The number of interpolation points that brings the error, also of ``derivatives``, below ``tolerance``."""
-        excess, count = log2_size(self.bound) - log2_size(tolerance) + 5, 2.0 + 4 * derivatives
+        excess = log2_size(self.bound) - log2_size(tolerance) + 5
+        count = 2.0 + 4 * derivatives
         for _ in range(4 if derivatives else 1):
             count = max(count, (excess + derivatives * (1 + 2 * math.log2(count))) / math.log2(self.rho))
         return count
@@ -169,10 +170,12 @@ def _shortened(series: list[arb], error: arb, tolerance: arb, derivatives: float
     """Drops the last terms, rounds the rest to whole multiples of one unit, and writes them in powers of y."""
     if not all(map(arb.is_finite, series)):
         return Fit(arb_poly(), arb.pos_inf(), arb(0))
-    dropped, allowed, length = arb(0), tolerance / 4, len(series)
+    allowed = tolerance / 4
+    dropped, length = arb(0), len(series)
     while length and (more := dropped + abs(series[length - 1]) * _growth(length, derivatives)) < allowed:
         dropped, length = more, length - 1
-    growth, size = _growth(length, derivatives), sum(map(abs, series[:length]), arb(0))
+    growth = _growth(length, derivatives)
+    size = sum(map(abs, series[:length]), arb(0))
     unit = int(max(log2_size(tolerance / growth) - 16, log2_size(size) - precision(), -(10**300)))
     wholes, rounding = chebyshev.in_units(series[:length], unit)
     polynomial = chebyshev.in_powers(wholes, unit)

@@ -53,7 +53,8 @@ class Hypergeometric:
         return c.gamma() * (smooth + gap**power * rough)
 
     def _estimate(self, z: acb) -> acb:
-        context, bits = mpmath.MPContext(), min(precision(), z.rel_accuracy_bits())
+        bits = min(precision(), z.rel_accuracy_bits())
+        context = mpmath.MPContext()
         context.prec = bits
         spend(20 * bits)
         upper, lower, (at,) = (

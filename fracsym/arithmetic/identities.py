@@ -71,8 +71,11 @@ def without_cancelling_series(expr: sp.Expr) -> sp.Expr:
 def _stepped_together(expr: sp.Expr) -> sp.Expr:
     """Takes the first term out of each series whose rest is another series in the formula."""
     for node in sp.ordered(expr.atoms(sp.Function)):
-        if hasattr(node, "by_recurrence") and (stepped := node.by_recurrence()).has(*expr.atoms(type(node)) - {node}):
-            expr = expr.xreplace({node: stepped})
+        if hasattr(node, "by_recurrence"):
+            stepped = node.by_recurrence()
+            others = expr.atoms(type(node)) - {node}
+            if stepped.has(*others):
+                expr = expr.xreplace({node: stepped})
     return expr
 
 

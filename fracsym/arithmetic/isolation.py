@@ -75,17 +75,19 @@ def _cut(function: Smooth, a: arb, b: arb) -> arb | None:
 
 def narrowed(function: Smooth, lo: arb, hi: arb, bits: int) -> arb:
     """The only zero between ``lo`` and ``hi``, across which the formula changes sign, to ``bits``."""
-    slope, hull, extra = function.derivative(), lo.union(hi), 64
+    slope = function.derivative()
     left, right = lo.lower(), hi.upper()
+    extra = 64  # bits
     while extra < 16 * (bits + 1000):
         with working(max(precision(), bits) + extra):
             middle = ((left + right) / 2).mid()
-            hull, value, before = left.union(right), function(middle), right - left
+            hull, width = left.union(right), right - left
+            value = function(middle)
             if hull.rel_accuracy_bits() > bits:
                 return hull
             if slope and (newton := middle - value / slope(hull)).is_finite():
                 left, right = max(left, newton.lower()), min(right, newton.upper())
             if left < middle < right and not (same := value * function(lo)).contains(0):
                 left, right = (middle, right) if same > 0 else (left, middle)
-            extra = extra + 1 if right - left < 0.75 * before else 2 * extra
+            extra = extra + 1 if right - left < 0.75 * width else 2 * extra
     raise PrecisionError(f"a zero of {function.expr} cannot be located")

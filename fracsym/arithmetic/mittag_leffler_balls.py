@@ -27,19 +27,19 @@ def mittag_leffler(a: Parameter, b: Parameter, z: acb) -> acb:
         raise FracsymError("the Mittag-Leffler function E(a, b, z) needs a > 0 and a real b")
     if arb(a) > 1000 or abs(arb(b)) > 10_000:
         raise FracsymError("the Mittag-Leffler function is limited to a ≤ 1000 and |b| ≤ 10000")
-    if z.is_zero() or not z.is_finite():
-        return acb(arb(b).rgamma()) if z.is_zero() else NAN
+    if z.is_zero():
+        return acb(arb(b).rgamma())
+    if not z.is_finite():
+        return NAN
     if (enough := 48 + max(-log2_size(z.rad()), 0)) < precision() / 3:
         with working(64 * math.ceil(enough / 64)):  # a wide ball has no use for more bits
             return mittag_leffler(a, b, z)
     log_radius = float(z.abs_upper().log() / a)  # of the poles, |z|^(1/a)
     count = _series_length(float(a), float(b), log_radius, precision())
-    if (
-        a == 1
-        and log_radius > 2
-        and (value := z.hypgeom_1f1(1, b, regularized=True)).rel_accuracy_bits() > precision() - 24
-    ):
-        return value  # Arb is far quicker on long series
+    if a == 1 and log_radius > 2:  # Arb is far quicker on long series
+        value = z.hypgeom_1f1(1, b, regularized=True)
+        if value.rel_accuracy_bits() > precision() - 24:
+            return value
     if count:
         value = _series(a, b, z, count, math.exp(log_radius))
     else:
@@ -70,7 +70,8 @@ def _series_length(a: float, b: float, log_radius: float, bits: int) -> int | No
     """How many terms bring the series below 2^−bits of its first ones, if that is few."""
     if log_radius > math.log(max(bits, b, 4 * a)):
         return None
-    count, goal = 8, -0.7 * bits - 20 - math.lgamma(max(b, 1) + a)
+    goal = -0.7 * bits - 20 - math.lgamma(max(b, 1) + a)
+    count = 8
     while count < 12 * bits + 2 * max(-b, 0) / max(a, 1):
         last = a * count + b
         if last - a > 2 * math.exp(log_radius) + 2 and a * (count - 1) * log_radius - math.lgamma(last) < goal:
@@ -84,7 +85,8 @@ def _series(a: Parameter, b: Parameter, z: acb, count: int, radius: float) -> ac
     # The terms may cancel from e^radius down to e^−radius, and each complex product widens a ball.
     extra = 30 + 3 * radius + (0 if z.imag.is_zero() else count / 2)
     with working(precision() + 64 * math.ceil(extra / 64)):
-        table, middle, reach = _table(a, b, count), z.mid(), z.rad()
+        table = _table(a, b, count)
+        middle, reach = z.mid(), z.rad()
         spend(count / 2)
         # Γ is log-convex, so the ratio of the terms only falls from here on: the tail is geometric.
         ratio = z.abs_upper() * table.following / table.series[count - 1].real
@@ -93,7 +95,8 @@ def _series(a: Parameter, b: Parameter, z: acb, count: int, radius: float) -> ac
         if reach.is_zero():
             return value + _DISC * tail
         # On a ball the terms would not cancel, so the series is expanded about the middle, as far as it takes.
-        linear, rest = reach * abs(table.slope(middle)), reach**2 * table.curvature(z.abs_upper()) / 2
+        linear = reach * abs(table.slope(middle))
+        rest = reach**2 * table.curvature(z.abs_upper()) / 2
         if rest > linear:
             spend(count**2 / 16)
             rest = sum(map(abs, table.series(acb_poly([middle, reach])).coeffs()[2:]), arb(0))
@@ -127,7 +130,8 @@ class _Key:
 
 @lru_cache(maxsize=64)
 def _tabulated(first: _Key, second: _Key, count: int, _bits: int) -> _Table:
-    a, b, values = first.value, second.value, list[arb]()
+    a, b = first.value, second.value
+    values: list[arb] = []
     step, period = (int(a.p), int(a.q)) if isinstance(a, fmpq) and 0 < a.p <= 64 else (0, count + 1)
     spend(5 * count)
     for k in range(count + 1):
@@ -146,7 +150,8 @@ class _Contour:
     """
 
     def __init__(self, a: Parameter, b: Parameter, z: acb, log_radius: float) -> None:
-        self.a, self.b, self.z, self.log_radius, self.bits = a, b, z, log_radius, precision()
+        self.a, self.b, self.z, self.log_radius = a, b, z, log_radius
+        self.bits = precision()
         self.whole = all(isinstance(part, fmpq) and part.q == 1 for part in (a, b))
         self.phase = float(z.mid().arg())
         self.angle = max((math.pi * share for share in (1, 0.92, 1.08, 0.84, 1.16, 0.76)), key=self._clearance)
@@ -203,7 +208,8 @@ class _Contour:
 
     def _expansion_length(self) -> int | None:
         """How many terms in 1/z leave a remainder below 2^−bits of the largest of the first three."""
-        a, b, slope = float(self.a), float(self.b), -math.cos(self.angle)
+        a, b = float(self.a), float(self.b)
+        slope = -math.cos(self.angle)
         sizes = [
             log2_size(arb(self.b - self.a * k).rgamma()) * math.log(2) - a * k * self.log_radius for k in (1, 2, 3)
         ]
@@ -236,7 +242,8 @@ class _Contour:
         return _DISC * along_rays / (self.distance * self.z.abs_lower() ** count)
 
     def _by_quadrature(self) -> acb:
-        a, z, power, angle = arb(self.a), self.z, arb(self.a - self.b + 1), arb(self.angle)
+        a, z, angle = arb(self.a), self.z, arb(self.angle)
+        power = arb(self.a - self.b + 1)
         start = math.log(max(1, -float(power)))  # the arc passes the saddle, unless the poles are near it
         if abs(start - self.log_radius) < 0.4:
             start = self.log_radius + math.copysign(0.4, start - self.log_radius)

@@ -106,7 +106,8 @@ class PowerSum:
     def values(self, points: list[arb]) -> list[arb]:
         """The values at points y > 0. One logarithm serves all the powers."""
         spend(len(points) * sum(3 + polynomial.length() / 6 for _, polynomial in self.parts))
-        totals, logarithms = [arb(0)] * len(points), [y.log() for y in points]
+        logarithms = [y.log() for y in points]
+        totals = [arb(0)] * len(points)
         for exponent, polynomial in self.parts:
             power, values = exponent.ball, map(polynomial, points)
             if not power.is_zero():

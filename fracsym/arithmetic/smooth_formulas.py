@@ -58,7 +58,8 @@ class Smooth:
         """A ball for the formula's values from ``start`` to ``start + step``."""
         start, step = self._placed(start, step)
         if self.proven:
-            values = self(ball := start + step * (1 + UNIT) / 2)
+            ball = start + step * (1 + UNIT) / 2
+            values = self(ball)
             return values if values.is_finite() else self._balanced(ball)(ball)
         first, *others = (self(start + step * share) for share in (2.0**-48, *_SHARES, 1 - 2.0**-48))
         return first + 2 * UNIT * max((other - first).abs_upper() for other in others)
@@ -88,7 +89,8 @@ class Smooth:
         size = max(value.abs_upper() for value in values)
         if self.proven and all(value.contains(0) for value in values):  # it cancels, and its terms set the scale
             size *= two_to(precision() - bits // 2)
-        tolerance, most = max(floor.upper(), (size * two_to(-bits)).upper()), max(64, bits) + 12 * derivatives
+        tolerance = max(floor.upper(), (size * two_to(-bits)).upper())
+        most = max(64, bits) + 12 * derivatives
         if self.proven:
             return fit(sample, self._ellipses(start, step), tolerance, most, derivatives)
         return estimated_fit(sample, tolerance, most, derivatives)
@@ -119,9 +121,11 @@ class Smooth:
             value = self._evaluator().over(exponent, {self.variable: acb(place.mid())})
             return float(value.real.min(1e300)) if value.is_finite() and value.imag.is_zero() else -math.inf
 
-        if len(found := exponents(self.expr, self.variable)) == 1:
+        found = exponents(self.expr, self.variable)
+        if len(found) == 1:
             return self
-        if (key := (for_zeros, *sorted(found, key=height))) not in self._others:
+        key = (for_zeros, *sorted(found, key=height))
+        if key not in self._others:
             factors = sp.Mul.make_args(balanced(self.expr, self.variable, height))
             kept = (factor for factor in factors if not (for_zeros and isinstance(factor, sp.exp)))
             self._others[key] = Smooth(sp.Mul(*kept), self.variable)
@@ -130,8 +134,10 @@ class Smooth:
     def _bound(self, box: acb, halvings: int) -> arb:
         spend(2 * self.cost)
         value = self._evaluator().over(self.expr, {self.variable: box}, analytic=True)
-        if value.is_finite() or not halvings:
-            return value.abs_upper() if value.is_finite() else arb.pos_inf()
+        if value.is_finite():
+            return value.abs_upper()
+        if not halvings:
+            return arb.pos_inf()
         shift = acb(box.real.rad() / 2) if box.real.rad() >= box.imag.rad() else acb(0, box.imag.rad() / 2)
         half = acb(UNIT * (box.real.rad() - shift.real), UNIT * (box.imag.rad() - shift.imag))
         first = self._bound(box.mid() - shift + half, halvings - 1)
@@ -145,7 +151,8 @@ class Smooth:
     def _placed(self, start: arb, step: arb) -> tuple[arb, arb]:
         if self.origin is None:
             return start, step
-        return constant(self.origin[0]) + self.origin[1] * start, self.origin[1] * step
+        point, direction = self.origin
+        return constant(point) + direction * start, direction * step
 
     def _ellipses(
         self, start: arb, step: arb, rhos: Sequence[float] = _ELLIPSES, halvings: int = 5
@@ -178,8 +185,10 @@ def _is_polynomial(expr: sp.Expr, variable: sp.Symbol) -> bool:
 
 
 def _multiplied_out(expr: sp.Expr, variable: sp.Symbol) -> arb_poly:
-    if expr == variable or not expr.has(variable):
-        return arb_poly([0, 1] if expr == variable else [constant(expr)])
+    if expr == variable:
+        return arb_poly([0, 1])
+    if not expr.has(variable):
+        return arb_poly([constant(expr)])
     if expr.is_Pow:
         return _multiplied_out(expr.base, variable) ** int(expr.exp)
     total, *others = (_multiplied_out(part, variable) for part in expr.args)

@@ -24,7 +24,8 @@ def branch(switch: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
     if isinstance(switch, sp.Piecewise):
         return next((value for value, condition in switch.args if _holds(condition, sign)), sp.nan)
     if isinstance(switch, sp.Max | sp.Min):
-        best, wanted = switch.args[0], 1 if isinstance(switch, sp.Max) else -1
+        wanted = 1 if isinstance(switch, sp.Max) else -1
+        best = switch.args[0]
         for other in switch.args[1:]:
             if sign(other - best) == wanted:
                 best = other
@@ -32,10 +33,13 @@ def branch(switch: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
     side = sign(switch.args[0])
     if isinstance(switch, sp.atan2):  # by the half angle, which is analytic up to the cut from either side
         rise, run = switch.args
-        angle = sp.pi / 2 - 2 * sp.atan(run / (sp.sqrt(run**2 + rise**2) + (side or 1) * rise))
-        return (side or 1) * angle
+        half_plane = -1 if side < 0 else 1
+        angle = sp.pi / 2 - 2 * sp.atan(run / (sp.sqrt(run**2 + rise**2) + half_plane * rise))
+        return half_plane * angle
     if isinstance(switch, sp.Heaviside):
-        return (sp.S.Zero, switch.args[1], sp.S.One)[side + 1]
+        if side == 0:
+            return switch.args[1]
+        return sp.S.One if side > 0 else sp.S.Zero
     return side * switch.args[0] if isinstance(switch, sp.Abs) else sp.Integer(side)
 
 

@@ -79,7 +79,9 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
         precise = isinstance(z, mpmath.mpf | mpmath.mpc)
         bits = mpmath.mp.prec if precise else 53
         value = MittagLeffler(*map(sp.sympify, (a, b, z)), evaluate=False)._eval_evalf(bits)._to_mpmath(bits)
-        return value if precise else complex(value) if isinstance(value, mpmath.mpc) else float(value)
+        if precise:
+            return value
+        return complex(value) if isinstance(value, mpmath.mpc) else float(value)
 
     def by_recurrence(self) -> sp.Expr:
         """This function as 1/Γ(b) + z E_{a,a+b}(z), with the first term of its series taken out."""
@@ -94,7 +96,9 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
         if b > a:
             return (MittagLeffler(a, b - a, z, evaluate=False).elementary_form() - 1 / sp.gamma(b - a)) / z
         root = sp.powdenest(sp.sqrt(z), force=True)  # either sign serves
-        return sp.exp(z) if a == 1 else sp.cosh(root) if b == 1 else sp.sinh(root) / root
+        if a == 1:
+            return sp.exp(z)
+        return sp.cosh(root) if b == 1 else sp.sinh(root) / root
 
     def _eval_is_extended_real(self) -> bool | None:
         return all(argument.is_extended_real for argument in self.args) or None
@@ -221,7 +225,8 @@ class Call(sp.Function):  # type: ignore[misc]
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         name = str(self.args[0]).replace("_", r"\_")
-        return rf"\operatorname{{{name}}}{f'^{{{exp}}}' if exp else ''}\left({printer._print(self.args[1])}\right)"
+        power = f"^{{{exp}}}" if exp else ""
+        return rf"\operatorname{{{name}}}{power}\left({printer._print(self.args[1])}\right)"
 
     def break_formulas(self) -> list[sp.Expr]:
         """Formulas that vanish where this node is not smooth."""
@@ -246,13 +251,17 @@ class Call(sp.Function):  # type: ignore[misc]
         The function is called at the nearest place that it can tell from the break, and the result is scaled by the
         stated power.
         """
-        function, side = self.args[0], 1 if distance > 0 else -1
+        function = self.args[0]
+        side = 1 if distance > 0 else -1
         with working(4 * bits):
-            centre, used = constant(point), side * max(abs(distance.mid()), two_to(-2 * bits))
+            centre = constant(point)
+            used = side * max(abs(distance.mid()), two_to(-2 * bits))
             value = function.ball(centre + used, 4 * bits, doubles=False)
             if value is None:
                 place = arb(float(centre) + side * max(float(abs(distance)), 2 * math.ulp(float(centre)), 1e-100))
-                used, value = place - float(centre), function.ball(place, bits)
-            if not (scaled := value * (distance / used) ** power).is_finite():
+                used = place - float(centre)
+                value = function.ball(place, bits)
+            scaled = value * (distance / used) ** power
+            if not scaled.is_finite():
                 raise UndefinedError(f"the function {function} is not finite beside {point}")
             return scaled

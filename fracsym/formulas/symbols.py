@@ -32,8 +32,10 @@ def renamed(expr: sp.Expr, old: sp.Symbol, new: sp.Symbol) -> sp.Expr:
 
     Entire and meromorphic functions are not worked out again: that takes SymPy long, and changes nothing.
     """
-    if not expr.has(old) or expr == old:
-        return new if expr == old else expr
+    if expr == old:
+        return new
+    if not expr.has(old):
+        return expr
     if isinstance(expr, sp.exp | sp.sin | sp.cos | sp.tan | sp.sinh | sp.cosh | sp.tanh | sp.erf):
         return expr.func(renamed(expr.args[0], old, new), evaluate=False)
     if (expr.is_Add or expr.is_Mul) and expr.has(sp.Function):

@@ -9,7 +9,8 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set
 class _Printer(LatexPrinter):  # type: ignore[misc]
     def _named(self, name: str, arguments: Any, exp: str | None) -> str:
         listed = ", ".join(map(self._print, arguments))
-        return rf"\operatorname{{{name}}}{f'^{{{exp}}}' if exp else ''}{{\left({listed} \right)}}"
+        power = f"^{{{exp}}}" if exp else ""
+        return rf"\operatorname{{{name}}}{power}{{\left({listed} \right)}}"
 
     def _print_Heaviside(self, expr: sp.Heaviside, exp: str | None = None) -> str:
         return self._named("Heaviside", expr.pargs, exp)

@@ -72,9 +72,12 @@ def test_a_cut_is_not_analytic(call, on_the_cut):
 )
 def test_a_fit_is_within_its_error(call, eighths, depth, bits, derivatives, share):
     start, step = mpmath.mpf(eighths) / 8, mpmath.mpf(2) ** (-2 - depth)
-    function = as_function(
-        call.rewrite(sp.gamma) if call.has(sp.binomial) else sp.expand_complex(call) if call.has(sp.I) else call
-    )
+    if call.has(sp.binomial):
+        function = as_function(call.rewrite(sp.gamma))
+    elif call.has(sp.I):
+        function = as_function(sp.expand_complex(call))
+    else:
+        function = as_function(call)
     expected = mpmath.diff(lambda y: function(start + step * y), share, derivatives)
     with working(300):
         found = Smooth(call, x).fit(arb(float(start)), arb(float(step)), bits, arb(0), derivatives)

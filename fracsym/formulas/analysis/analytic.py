@@ -16,7 +16,8 @@ class GammaPoles(sp.Function):  # type: ignore[misc]
     def eval(cls, z: sp.Expr) -> sp.Expr | None:
         if z.free_symbols:
             return None
-        return sp.Integer(sign_of(z) > 0 or sign_of(sp.sin(sp.pi * z)) != 0)
+        is_pole = sign_of(z) <= 0 and sign_of(sp.sin(sp.pi * z)) == 0
+        return sp.S.Zero if is_pole else sp.S.One
 
 
 def critical_formulas(node: sp.Expr) -> list[sp.Expr]:
@@ -25,7 +26,8 @@ def critical_formulas(node: sp.Expr) -> list[sp.Expr]:
         return [] if node.exp.is_Integer and node.exp >= 0 else [node.base]
     if isinstance(node, sp.hyper):
         poles = [GammaPoles(lower) for lower in node.bq if lower.has(x, offset)]
-        return [*poles, *[node.argument - 1] * (len(node.ap) > len(node.bq))]
+        has_cut = len(node.ap) > len(node.bq)
+        return [*poles, node.argument - 1] if has_cut else poles
     if hasattr(node, "break_formulas"):
         return list(node.break_formulas())
     inner = node.args[-1]
@@ -39,8 +41,10 @@ def critical_formulas(node: sp.Expr) -> list[sp.Expr]:
         return [sp.cos(inner)]
     if isinstance(node, sp.cot | sp.csc):
         return [sp.sin(inner)]
-    if isinstance(node, sp.gamma | sp.factorial | sp.polygamma):
-        return [GammaPoles(inner + int(isinstance(node, sp.factorial)))]
+    if isinstance(node, sp.gamma | sp.polygamma):
+        return [GammaPoles(inner)]
+    if isinstance(node, sp.factorial):
+        return [GammaPoles(inner + 1)]
     if isinstance(node, sp.zeta):
         return [node.args[0] - 1, *node.args[1:]]
     return [inner - 1, inner + 1] if isinstance(node, sp.asin | sp.acos | sp.atanh | sp.acosh) else []

@@ -68,7 +68,8 @@ class PieceEnd:
     """A piece as seen from one end, in the distance from it."""
 
     def __init__(self, piece: Piece, direction: int, proven: bool, bits: int) -> None:
-        self.piece, self.direction, self.proven = piece, direction, proven and takes_regions(piece.expr)
+        self.piece, self.direction = piece, direction
+        self.proven = proven and takes_regions(piece.expr)
         self._count = min(1 + bits // 32, 16)  # of the terms taken out of a series, each of which saves cells
         self._evaluators: dict[int, Evaluator] = {}
 
@@ -198,9 +199,11 @@ class Cell:
         if self.mirrored or self.lo == 0:
             side = self.stretch.sides[-1 if self.mirrored else 1]
             return [part for group in side.groups for part in self._from_the_end(side, group, floor)]
-        direction, length = 1 if self.lo + self.hi <= 1 else -1, constant(self.stretch.length)
+        direction = 1 if self.lo + self.hi <= 1 else -1  # from the nearer end
+        length = constant(self.stretch.length)
         function = self.stretch.sides[direction].function
-        start, step = length * (self.lo if direction > 0 else 1 - self.lo), direction * self.width
+        start = length * (self.lo if direction > 0 else 1 - self.lo)
+        step = direction * self.width
         if floor is not None and (found := function.fit(start, step, self.stretch.bits, floor, self.derivatives)):
             return [CellTerm(WHOLE, 0, found, True)]
         if self._parts is not None and not self.is_fitted:
@@ -211,7 +214,9 @@ class Cell:
         return [CellTerm(WHOLE, 0, _constant_fit(values))]
 
     def _from_the_end(self, side: PieceEnd, group: _Group, floor: arb | None) -> list[CellTerm]:
-        power, found, logarithm = group.power, None, self.width.log()
+        power = group.power
+        logarithm = self.width.log()
+        found = None
         if floor is not None and group.may_fit:
             weight = self.width ** constant(power) * (abs(logarithm) + 1 / constant(power + 1)) ** group.logs
             allowed = floor * constant(power + 1) / (weight * math.factorial(group.logs) * len(side.groups))
@@ -219,7 +224,8 @@ class Cell:
         fit = found
         if fit is None:
             leading = side.leading(group, self.width)
-            power, fit = power + leading.power, _constant_fit(leading.ball)
+            power += leading.power
+            fit = _constant_fit(leading.ball)
         scale = self.width ** constant(power)
         factors = [scale * math.comb(group.logs, k) * logarithm ** (group.logs - k) for k in range(group.logs + 1)]
         return [CellTerm(Exponent.of(power), k, _scaled(fit, c), found is not None) for k, c in enumerate(factors)]

@@ -59,8 +59,10 @@ class End:
             return self._power(self(expr.base), expr.exp)
         if expr.is_Pow:
             return self._exponential(_product(self(expr.exp), self._logarithm(self(expr.base))))
-        if isinstance(expr, sp.exp | sp.log):
-            return (self._exponential if isinstance(expr, sp.exp) else self._logarithm)(self(expr.args[0]))
+        if isinstance(expr, sp.exp):
+            return self._exponential(self(expr.args[0]))
+        if isinstance(expr, sp.log):
+            return self._logarithm(self(expr.args[0]))
         return self._function(expr)
 
     def values(self, part: Leading) -> arb:
@@ -74,12 +76,15 @@ class End:
 
     def _range(self, power: sp.Expr, logs: sp.Expr) -> arb:
         trend = Leading(power, logs, UNIT).trend
-        if trend <= 0:
-            return arb.nan() if trend else arb(1)
+        if trend < 0:
+            return arb.nan()
+        if trend == 0:
+            return arb(1)
         return self._largest(power, logs) * (1 + UNIT) / 2
 
     def _largest(self, power: sp.Expr, logs: sp.Expr) -> arb:
-        p, m, depth = constant(power), constant(logs), -self.reach.log()
+        p, m = constant(power), constant(logs)
+        depth = -self.reach.log()
         if logs == 0:
             return self.reach**p
         if not depth > 0:
@@ -129,10 +134,14 @@ class End:
             return _product(self._exponential(inner._replace(ball=-inner.ball)), Leading(_ZERO, _ZERO, 2 * UNIT))
         ball = self._applied(outer, self.values(inner))
         if not ball.is_finite() and node.func in _LIMITS:
-            limits = list(map(constant, _LIMITS[node.func]))
-            if inner.trend < 0 and not inner.ball.contains(0):
-                limits[inner.ball < 0] = self._applied(outer, self._least(inner))
-            ball = limits[0].union(limits[1])
+            left, right = map(constant, _LIMITS[node.func])
+            if inner.trend < 0 and not inner.ball.contains(0):  # the argument runs from its least value to −∞ or ∞
+                nearest = self._applied(outer, self._least(inner))
+                if inner.ball < 0:
+                    right = nearest
+                else:
+                    left = nearest
+            ball = left.union(right)
         if not ball.is_finite() and node.func in _BOUNDED:
             ball = UNIT * _BOUNDED[node.func]
         return Leading(_ZERO, _ZERO, ball)

@@ -104,7 +104,9 @@ def _candidates(expr: sp.Expr) -> Iterator[sp.Expr]:
 
 def _cells(function: Smooth, start: arb, length: arb) -> list[tuple[fmpq, int]]:
     """Bisects an interval until each cell is wide enough. Returns their middles and depths, from left to right."""
-    found, pending, size = [], [(fmpq(1, 2), 0)], arb(0)
+    found = []
+    pending = [(fmpq(1, 2), 0)]
+    size = arb(0)
     for _ in range(_MOST_STEPS // (3 * function.cost)):
         if not pending:
             break
@@ -121,7 +123,9 @@ def _cells(function: Smooth, start: arb, length: arb) -> list[tuple[fmpq, int]]:
 
 def _narrowest(cells: list[tuple[fmpq, int]]) -> list[fmpq]:
     """The middle of each run of deepest cells that has far shallower ones on both sides."""
-    found, shallowest, deepest = [], _DEEPEST, list[tuple[fmpq, int]]()
+    found = []
+    shallowest = _DEEPEST
+    deepest: list[tuple[fmpq, int]] = []
     for middle, depth in cells:
         if deepest and depth <= deepest[0][1] - _PROMINENCE:
             found.append(deepest[len(deepest) // 2][0])

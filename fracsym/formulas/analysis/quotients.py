@@ -42,7 +42,8 @@ class Quotient(sp.Function):  # type: ignore[misc]
         return sum(map(cost, _forms(*self.args[:3])))
 
     def on_balls(self, evaluator: Evaluator) -> Compiled:
-        (direct, mean), place = _forms(*self.args[:3]), evaluator.compiled(self.args[3])
+        direct, mean = _forms(*self.args[:3])
+        place = evaluator.compiled(self.args[3])
 
         def value() -> acb:
             y = place()

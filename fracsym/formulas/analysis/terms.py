@@ -74,12 +74,14 @@ def _product(factors: list[_Sum]) -> _Sum | None:
     # A coefficient that is a sum goes in by a name, or the sums would nest ever deeper.
     names = {c: sp.Dummy() for factor in factors for c in factor.values() if c.is_Add}
     total, *others = [{key: names.get(c, c) for key, c in factor.items() if c != 0} for factor in factors]
-    is_rational, room = all(c.is_Rational for factor in factors for c in factor.values()), 10 * limits.EXPANDED_TERMS
+    is_rational = all(c.is_Rational for factor in factors for c in factor.values())
+    room = 10 * limits.EXPANDED_TERMS
     for factor in others:
         products = _length(total) * len(factor)
         if products > room:
             return None
-        room -= 0 if is_rational else products  # fractions are multiplied in no time
+        if not is_rational:  # fractions are multiplied in no time
+            room -= products
         product: dict[tuple[sp.Expr, int, sp.Expr], list[sp.Expr]] = {}
         for (p, m, g), c in total.items():
             for (q, n, h), d in factor.items():

@@ -73,7 +73,8 @@ class _Bisection:
     """Halves a box again and again, and keeps the cells on which the formula may vanish."""
 
     def __init__(self, expr: sp.Expr, names: list[sp.Symbol], region: Region) -> None:
-        self.expr, self.names, self.evaluator = expr, names, Evaluator()
+        self.expr, self.names = expr, names
+        self.evaluator = Evaluator()
         self.whole = tuple(
             (constant(lo).lower(), constant(hi).upper()) for lo, hi in map(region.box.__getitem__, names)
         )
@@ -127,5 +128,6 @@ def _centre(cell: _Cell) -> _Cell:
 
 
 def _halves(cell: _Cell, axis: int) -> tuple[_Cell, _Cell]:
-    (lo, hi), (cut, _) = cell[axis], _centre(cell)[axis]
+    lo, hi = cell[axis]
+    cut, _ = _centre(cell)[axis]
     return (*cell[:axis], (lo, cut), *cell[axis + 1 :]), (*cell[:axis], (cut, hi), *cell[axis + 1 :])

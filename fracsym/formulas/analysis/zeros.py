@@ -58,7 +58,8 @@ def zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr | None) -> frozenset[sp.Expr]:
     if not expr.has(x) or isinstance(expr, sp.exp | sp.gamma):
         return frozenset()
     if expr.is_Mul or expr.is_Pow:
-        return frozenset().union(*(zeros(factor, lo, hi) for factor in (expr.args if expr.is_Mul else [expr.base])))
+        factors = expr.args if expr.is_Mul else [expr.base]
+        return frozenset().union(*(zeros(factor, lo, hi) for factor in factors))
     if expr.is_rational_function(x) and not expr.is_polynomial(x):
         return zeros(sp.together(expr).as_numer_denom()[0], lo, hi)
     found = _polynomial_zeros(expr) if expr.is_polynomial(x) else None
@@ -70,7 +71,8 @@ def zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr | None) -> frozenset[sp.Expr]:
         raise UndecidableError(f"the zeros of {expr} cannot be listed")
     if isinstance(expr, GammaPoles):
         return _poles_of_gamma(expr.args[0], lo, hi)
-    singular, found = in_order(singular_points(expr, lo, hi)), []
+    singular = in_order(singular_points(expr, lo, hi))
+    found = []
     for a, b in pairwise([lo, *singular, hi]):
         with bounded(64), working(128):
             found += _smooth_zeros(expr, a, b)
@@ -122,15 +124,17 @@ def _smooth_zeros(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> list[sp.Expr]:
 
 
 def _isolated(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, int]]:
-    length, whole = constant(hi - lo), Smooth(shifted(expr, lo), offset)
+    length = constant(hi - lo)
+    whole = Smooth(shifted(expr, lo), offset)
     meeting = next((share for share in SHARES if not whole(length * (share + UNIT * two_to(-100))).contains(0)), None)
     if meeting is None:
         raise UndecidableError("it cannot be told from zero")
     for end, direction, share in ((lo, 1, arb(meeting)), (hi, -1, 1 - arb(meeting))):
-        local, reach = regularised(shifted(expr, end, direction)), (length * share).upper()
+        local = regularised(shifted(expr, end, direction))
+        reach = (length * share).upper()
         for bracket in brackets(Smooth(local, offset), _clear_of_zeros(local, reach), reach):
-            a, b = (end + direction * to_rational(distance) for distance in bracket[:2][::direction])
-            yield a, b, bracket.order
+            near, far = (end + direction * to_rational(distance) for distance in (bracket.lo, bracket.hi))
+            yield (near, far, bracket.order) if direction > 0 else (far, near, bracket.order)
 
 
 def _clear_of_zeros(local: sp.Expr, reach: arb) -> arb:
@@ -150,10 +154,11 @@ def _between(expr: sp.Expr, order: int, lo: sp.Expr, hi: sp.Expr) -> list[sp.Exp
     Between the zeros of its first derivative, the formula is monotone.
     """
     turns = _between(expr.diff(x).as_independent(x, as_Add=False)[1], order - 1, lo, hi) if order > 1 else []
-    points, found = [lo, *turns, hi], []
+    points = [lo, *turns, hi]
+    found = []
     signs = [_sign_or_touch(expr.xreplace({x: point})) for point in points]
     for k, (a, b) in enumerate(pairwise(points)):
-        if k and not signs[k]:
+        if k > 0 and signs[k] == 0:
             found.append(a)
         elif signs[k] * signs[k + 1] < 0:
             found.append(_named(expr, a, b))

@@ -29,9 +29,14 @@ def with_coordinates(tokens: list[Token], text: str, names: Collection[str], fun
         spelt = "".join(token.text for token in inside)
         single, sliced = _SINGLE.fullmatch(spelt), _SLICE.fullmatch(spelt)
         is_one_column = bool(sliced and int(sliced[2]) == int(sliced[1] or 0) + 1)
-        index = int(single[1]) if single else int(sliced[1] or 0) if sliced and is_one_column else len(_COORDINATES)
+        if single:
+            index = int(single[1])
+        elif sliced and is_one_column:
+            index = int(sliced[1] or 0)
+        else:
+            index = None
         is_twice = _index_after(tokens, k + len(inside) + 2, names, functions) is not None
-        if owner.text not in ("x", "X") or index >= len(_COORDINATES) or is_twice:
+        if owner.text not in ("x", "X") or index is None or index >= len(_COORDINATES) or is_twice:
             reason = "an index is read only in x[0], x[1], x[2] and x[:, 0:1]; for a product write *"
             raise located(reason, text, owner.position)
         counts_from_zero |= is_one_column or index == 0
@@ -55,13 +60,18 @@ def _index_after(tokens: list[Token], k: int, names: Collection[str], functions:
     is_round = opener.text == "(" and is_name and owner.text in _INDEXED
     if not (is_round or (opener.text == "[" and (is_name or owner.text in (")", "]")))):
         return None
-    depth, inside = 0, list[Token]()
+    depth = 0
+    inside: list[Token] = []
     for token in tokens[k + 1 : k + _LONGEST]:
-        depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
+        if token.text in ("(", "["):
+            depth += 1
+        elif token.text in (")", "]"):
+            depth -= 1
         if not depth:
             break
         inside.append(token)
-    if depth or not (inside := inside[1:]):
+    inside = inside[1:]  # without the opening bracket
+    if depth or not inside:
         return None
     words = [token.text for token in inside]
     if "..." in words or (":" in words and "?" not in words) or re.fullmatch(r"\[?-?[0-9]+\]?", "".join(words)):

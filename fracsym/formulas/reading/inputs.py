@@ -69,7 +69,7 @@ def read_real(given: Any, what: str, names: Mapping[str, sp.Expr] | None = None)
         try:
             number(expr)
         except UndefinedError:
-            kind = "the complex " * (expr.is_extended_real is False)
+            kind = "the complex " if expr.is_extended_real is False else ""
             raise FracsymError(f"{what} must be a finite real number, not {kind}{expr}") from None
     return expr
 

@@ -48,7 +48,10 @@ class _Reader:
 
     def __init__(self, text: str, names: Collection[str], calls: Collection[str], parameters: bool) -> None:
         self.text, self.names, self.calls, self.parameters = text, names, calls, parameters
-        self.words, self.index, self.depth, self.is_complex = words_of(text, {*names, *calls}), 0, 0, False
+        self.words = words_of(text, {*names, *calls})
+        self.index = 0
+        self.depth = 0
+        self.is_complex = False  # inside Re or Im, where i is the imaginary unit
 
     @property
     def next(self) -> Word:
@@ -105,9 +108,11 @@ class _Reader:
         """Reads an interval. Returns a template for the condition of lying in it, and its two ends."""
         if self.next.text not in (*_ROUND, "[", r"\left["):
             raise self.error("an interval such as [0, 1] is missing here")
-        is_open, low = self.take().text in _ROUND, self.until(",")
+        above_low = "<" if self.take().text in _ROUND else "<="
+        low = self.until(",")
         high = _joined(self.sequence("]", r"\right]", *_ROUND_ENDS))
-        return f"(# {'<' if is_open else '<='} (#) {'<' if self.take().text in _ROUND_ENDS else '<='} #)", low, high
+        below_high = "<" if self.take().text in _ROUND_ENDS else "<="
+        return f"(# {above_low} (#) {below_high} #)", low, high
 
     def indicator(self, word: Word) -> Item:
         self.take("_")
@@ -208,15 +213,14 @@ class _Reader:
             return self.letter(word, LETTERS.get(text, text), is_script)
         if text.removeprefix("\\").lower() in FUNCTIONS:
             return self.function(word, text.removeprefix("\\"))
-        hint = "; give only the right-hand side" * (text == "=")
-        raise self.error(f"{'unknown command' if text[1:].isalpha() else 'unexpected'} '{text[:40]}'{hint}", word)
+        complaint = "unknown command" if text[1:].isalpha() else "unexpected"
+        hint = "; give only the right-hand side" if text == "=" else ""
+        raise self.error(f"{complaint} '{text[:40]}'{hint}", word)
 
     def fraction(self, word: Word) -> Item:
         above, below = self.argument(splits_digits=True), self.argument()
-        if [next((one.text for one in part if one.text != "("), "") for part in (above, below)] == [
-            "d",
-            "d",
-        ] and "d" not in self.names:
+        openings = [next((token.text for token in part if token.text != "("), "") for part in (above, below)]
+        if openings == ["d", "d"] and "d" not in self.names:
             raise self.error("a derivative is not read; work it out, or in an equation write diff(u,x)", word)
         return self.spelt(word, "((#)/(#))", above, below)
 
@@ -239,7 +243,8 @@ class _Reader:
             index = (self.braced_text() if self.next.text == "{" else self.take().text).replace("\\", "")
             if not index.replace(" ", "").isalnum():
                 raise self.error("this subscript is not part of a name", word)
-            name += f"{'' if name + index in self.names else '_'}{index.replace(' ', '')}"
+            separator = "" if name + index in self.names else "_"
+            name += separator + index.replace(" ", "")
         is_called = self.next.text in _OPENERS and not is_script
         if name == "i" and self.is_complex:
             return self.spelt(word, "sqrt(-1)")
@@ -260,7 +265,8 @@ class _Reader:
         power = self.argument() if self.skips("^") else None
         if power and power[0].text == "-":
             raise self.error(f"this is ambiguous: write 1/{name}(…), or the inverse function by its name", word)
-        was_complex, self.is_complex = self.is_complex, self.is_complex or name in ("re", "im")
+        was_complex = self.is_complex
+        self.is_complex = was_complex or name in ("re", "im")
         called = self.spelt(word, f"{name}(#)", self.arguments(name))
         self.is_complex = was_complex
         if base:
@@ -273,7 +279,8 @@ class _Reader:
         A single factor needs neither, if nothing after it could belong to it.
         """
         if self.skips("{"):
-            start, items = self.index, self.sequence("}")
+            start = self.index
+            items = self.sequence("}")
             is_in_brackets = len(items) == 1 and self.words[start].text in _ROUND and self.before.text in _ROUND_ENDS
             self.take()
             return items[0][1:-1] if is_in_brackets else _joined(items)
@@ -288,7 +295,13 @@ class _Reader:
     def end_of_script(self) -> int:
         """The index of the last word of the subscript or superscript that comes next."""
         depth, end = 0, self.index + 1
-        while self.words[end].text and (depth := depth + (self.words[end].text == "{") - (self.words[end].text == "}")):
+        while text := self.words[end].text:
+            if text == "{":
+                depth += 1
+            elif text == "}":
+                depth -= 1
+            if depth == 0:
+                break
             end += 1
         return end
 
@@ -315,7 +328,10 @@ class _Reader:
     def hypergeometric(self, word: Word) -> Item:
         """Reads pFq as SymPy prints it, with a matrix of its parameters."""
         for wanted in ("_", None, "F", "_", None, r"\left(", r"\begin", None):
-            self.take(wanted) if wanted else self.braced_text()
+            if wanted:
+                self.take(wanted)
+            else:
+                self.braced_text()
         upper, lower = self.until(r"\\"), self.until(r"\end")
         self.braced_text()
         self.take(r"\middle|")

@@ -49,9 +49,14 @@ class Word(NamedTuple):
 
 def words_of(text: str, names: Collection[str]) -> list[Word]:
     """The words of a formula in LaTeX, with an empty word to mark the end."""
-    words, after_space = list[Word](), False
+    words: list[Word] = []
+    after_space = False
     for match in _PATTERN.finditer(text):
-        found = "True" if match["otherwise"] else "".join(match[0].split()) if match["sized"] else match[0]
+        found = match[0]
+        if match["otherwise"]:
+            found = "True"
+        elif match["sized"]:
+            found = "".join(found.split())
         if match["scientific"]:
             raise located("this is ambiguous: write 10^{…}, or put a space before the e", text, match.start())
         if match["letters"]:

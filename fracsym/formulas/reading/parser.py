@@ -67,8 +67,11 @@ class _Parser:
         dialect: Dialect,
     ) -> None:
         self.text, self.parameters, self.calls, self.dialect = text, parameters, calls, dialect
-        self.names, self.tokens, self.index = names, tokens, 0
-        self.depth, self.in_bars, self.end_of_power = 0, False, 0
+        self.names, self.tokens = names, tokens
+        self.index = 0
+        self.depth = 0
+        self.in_bars = False  # directly inside |…|, where a bar closes the modulus
+        self.end_of_power = 0  # the index after the latest exponent
 
     @property
     def next(self) -> Token:
@@ -131,7 +134,8 @@ class _Parser:
         operands = [self.logic("&") if operator == "|" else self.comparison()]
         first = self.next
         while self.next.text in words and not (self.next.text == "|" and self.in_bars):
-            if self.take().text == self.next.text == "|" and not self.next.after_space and self.is_bar_unpaired():
+            taken = self.take()
+            if taken.text == self.next.text == "|" and not self.next.after_space and self.is_bar_unpaired():
                 self.take()
             operands.append(self.logic("&") if operator == "|" else self.comparison())
         if len(operands) == 1:
@@ -190,7 +194,8 @@ class _Parser:
             return self.built(self.take(), vocabulary.call, "not", [self.power()])
         negative = False
         while self.next.text in ("+", "-"):
-            negative ^= self.take().text == "-"
+            if self.take().text == "-":
+                negative = not negative
         operand = self.power()
         return -self.value(operand) if negative else operand
 
@@ -250,7 +255,8 @@ class _Parser:
 
     def bracketed(self, opener: Token) -> list[Any]:
         closer = _CLOSERS.get(opener.text, "|")
-        outer, self.in_bars = self.in_bars, closer == "|"
+        outer = self.in_bars
+        self.in_bars = closer == "|"
         items = []
         while self.next.text != closer and self.next.kind != "end":
             items.append(self.choice())
@@ -285,7 +291,8 @@ class _Parser:
         return self.built(token, vocabulary.call, "mittagleffler", [*orders, *arguments])
 
     def name(self, token: Token) -> Any:
-        word, called = token.text, self.next.text in ("(", "[") and token.kind == "name"
+        word = token.text
+        called = self.next.text in ("(", "[") and token.kind == "name"
         is_function = word.lower() in FUNCTIONS and token.kind == "name"
         if word.lower() in BORROWED:
             is_function &= called and word not in self.names
@@ -315,7 +322,9 @@ class _Parser:
             hint = "; values have to be real: write a complex equation as a system for its two parts"
         elif word == "t":
             hint = "; only a manufactured u may depend on t"
-        kind = "name" if not (called and self.parameters) else "operator or function" if self.calls else "function"
+        kind = "name"
+        if called and self.parameters:
+            kind = "operator or function" if self.calls else "function"
         raise self.error(f"unknown {kind} '{word[:40]}'{hint}", token)
 
 

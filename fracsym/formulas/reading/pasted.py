@@ -69,7 +69,8 @@ def unwrapped(text: str) -> Pasted:
             start, end = _trimmed(text, *match.span(1))
     arguments = []
     if head := _HEAD.match(text, start, end):
-        start, arguments = head.end(), re.findall(r"\w+", head[head.lastindex or 0])
+        start = head.end()
+        arguments = re.findall(r"\w+", head[head.lastindex or 0])
     names = [GREEK.get(name.rstrip("_"), name.rstrip("_")) for name in arguments]
     return Pasted(" " * start + text[start:end], names, _dialect(text[:end]))
 
@@ -77,9 +78,13 @@ def unwrapped(text: str) -> Pasted:
 def _dialect(text: str) -> Dialect:
     if _LATEX.search(text):
         return "latex"
-    return "matlab" if _MATLAB.search(text) else "mathematica" if _MATHEMATICA.search(text) else "plain"
+    if _MATLAB.search(text):
+        return "matlab"
+    return "mathematica" if _MATHEMATICA.search(text) else "plain"
 
 
 def _trimmed(text: str, start: int, end: int) -> tuple[int, int]:
     inner = text[start:end]
-    return end - len(inner.lstrip()), start + len(inner.rstrip()) if inner.strip() else end
+    if not inner.strip():
+        return end, end
+    return end - len(inner.lstrip()), start + len(inner.rstrip())

@@ -205,15 +205,18 @@ def call(name: str, arguments: list[Any]) -> sp.Expr:
     function, least, most = FUNCTIONS[name]
     if not least <= len(arguments) <= most:
         wanted = str(least) if least == most else f"{least} to {most}"
-        hint = f"; for a product write {name}*(…)" * (name in GREEK.values() and len(arguments) == 1)
-        raise FracsymError(f"{name} takes {wanted} argument{'s' * (most > 1)}, not {len(arguments)}{hint}")
+        noun = "arguments" if most > 1 else "argument"
+        hint = f"; for a product write {name}*(…)" if name in GREEK.values() and len(arguments) == 1 else ""
+        raise FracsymError(f"{name} takes {wanted} {noun}, not {len(arguments)}{hint}")
     if name in _STRUCTURED or name in _BORROWED_STRUCTURED:
         return function(*arguments)
     values = [as_value(argument) for argument in arguments]
     if name in _FAST_GROWING:
         # SymPy works constants out at once, also the one in exp(c*log(2) + x).
         parts = [term.as_coeff_Mul()[0] for term in sp.Add.make_args(values[0]) if term.has(sp.log)]
-        if any(_log2(part) > _SHORT_BITS for part in [*parts, *values[: values[0].is_number]]):
+        if values[0].is_number:
+            parts.append(values[0])
+        if any(_log2(part) > _SHORT_BITS for part in parts):
             raise FracsymError(f"the argument of {name} is too large: the limit for constants is 1023")
     # SymPy would multiply out the factorial of any whole number that an argument comes to.
     if name in _COMBINATORIAL and any(abs(part) > 10**4 for value in values for part in value.atoms(sp.Rational)):

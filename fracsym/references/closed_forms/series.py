@@ -117,15 +117,15 @@ class Series(_OfEquation):
     def _sympystr(self, printer: Any) -> str:
         if sources := self.args[0][5:]:
             return f"Series(Green's function at {printer._print(self.args[2])}, for a source at {sources[0]})"
-        return f"Series({self._shown(printer, '...') or f'at {printer._print(self.args[2])}'})"
+        if shown := self._shown(printer, "..."):
+            return f"Series({shown})"
+        return f"Series(at {printer._print(self.args[2])})"
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        shown = self._shown(printer, r"\cdots")
-        text = (
-            rf"\left({shown}\right)"
-            if shown
-            else rf"\operatorname{{Series}}\left({printer._print(self.args[2])}\right)"
-        )
+        if shown := self._shown(printer, r"\cdots"):
+            text = rf"\left({shown}\right)"
+        else:
+            text = rf"\operatorname{{Series}}\left({printer._print(self.args[2])}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 
     def break_formulas(self) -> list[sp.Expr]:
@@ -142,7 +142,8 @@ class Series(_OfEquation):
         g = evaluator.compiled(start(place))
 
         def value() -> acb:
-            equation, before, beyond = self._equation(evaluator), evaluator.sign(place), evaluator.sign(1 - place)
+            equation = self._equation(evaluator)
+            before, beyond = evaluator.sign(place), evaluator.sign(1 - place)
             if before < 0 or beyond < 0:
                 raise UndefinedError("the point lies outside the interval")
             if not beyond or ONE in equation.impulses:
@@ -194,5 +195,6 @@ def _remainder_terms(equation: VolterraEquation, mu: sp.Expr, reach: int) -> lis
     found: list[Term] = []
     step = integrated(source + times_q([Term(mu, equation.s, 0, ONE)]))
     while step:
-        found, step = found + step, integrated(times_q(step))
+        found += step
+        step = integrated(times_q(step))
     return found

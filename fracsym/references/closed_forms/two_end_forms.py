@@ -62,9 +62,9 @@ class JacobiSeries(Computed):
                 raise UndefinedError("the point lies outside the interval")
             if point == sp.S.Half and equation.is_odd:
                 return acb(0)
-            return acb(
-                enclosed(equation, evaluator.bits).at(point) if is_provable(equation) else _estimate(equation, point)
-            )
+            if is_provable(equation):
+                return acb(enclosed(equation, evaluator.bits).at(point))
+            return acb(_estimate(equation, point))
 
         return value
 
@@ -72,7 +72,8 @@ class JacobiSeries(Computed):
 @remembered(32)
 def _unpacked(data: sp.Tuple) -> JacobiEquation:
     alpha, left, scale, f, q, end = data
-    check_unique(equation := JacobiEquation(alpha, left, scale, f(x), q(x), end))
+    equation = JacobiEquation(alpha, left, scale, f(x), q(x), end)
+    check_unique(equation)
     return equation
 
 
@@ -106,7 +107,8 @@ def two_ends(problem: BoundaryValueProblem) -> TwoEndForms:
 
 def _is_all_singular(problem: BoundaryValueProblem) -> bool:
     """Whether u is ω times a line, as the best known solutions are. Numbers could not show that nothing is left."""
-    u, (left, right) = problem.unit.u, problem.exponents
+    u = problem.unit.u
+    left, right = problem.exponents
     factors = [factor.as_base_exp() for factor in sp.Mul.make_args(u) if factor.has(x)]
     if not all(base.is_polynomial(x) and not power.has(x) for base, power in factors):
         return False
@@ -115,9 +117,11 @@ def _is_all_singular(problem: BoundaryValueProblem) -> bool:
 
 
 def _solution(problem: BoundaryValueProblem) -> TwoEndForms:
-    equation, (left, right) = equation_of(problem), problem.exponents
+    equation = equation_of(problem)
+    left, right = problem.exponents
     if has_closed_form(problem):
-        coefficients, first = _polynomial(equation), equation.scale * sp.gamma(equation.alpha + 1)
+        coefficients = _polynomial(equation)
+        first = equation.scale * sp.gamma(equation.alpha + 1)  # the eigenvalue λ₀
         v = sp.Add(*(c * x**k for k, c in enumerate(coefficients))) / first
         curved = sp.Add(*(c * (x**k - x) for k, c in enumerate(coefficients) if k > 1)) / first
     else:
@@ -139,7 +143,8 @@ def _solution(problem: BoundaryValueProblem) -> TwoEndForms:
 
 def _polynomial(equation: JacobiEquation) -> list[sp.Expr]:
     """The coefficients of λ₀ v, by the formula that ``jacobi.proven`` states."""
-    alpha, monomials = equation.alpha, sp.Poly(equation.f, x).all_coeffs()[::-1]
+    alpha = equation.alpha
+    monomials = sp.Poly(equation.f, x).all_coeffs()[::-1]
     scaled = [c * sp.factorial(k) / _rising(alpha + 1, k) for k, c in enumerate(monomials)]
     return [
         sp.Add(*(c * _rising(equation.right, m) / sp.factorial(m) for m, c in enumerate(scaled[k:])))
