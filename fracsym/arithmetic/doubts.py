@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
-from typing import Any, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
 from fracsym.arithmetic.precision import working
 from fracsym.errors import UnprovenWarning
@@ -42,14 +42,15 @@ def remembered(size: int) -> Callable[[Callable[_Arguments, _Result]], Callable[
     """``lru_cache`` for a function that may have doubts: each later caller gets them too."""
 
     def decorate(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-        @functools.lru_cache(maxsize=size)
-        def with_reasons(*arguments: Any, **options: Any) -> tuple[_Result, set[str]]:
+        def with_reasons(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> tuple[_Result, set[str]]:
             with collecting() as reasons:
                 return function(*arguments, **options), reasons
 
+        cached: Callable[..., tuple[_Result, set[str]]] = functools.lru_cache(maxsize=size)(with_reasons)
+
         @functools.wraps(function)
-        def replayed(*arguments: Any, **options: Any) -> _Result:
-            result, reasons = with_reasons(*arguments, **options)
+        def replayed(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
+            result, reasons = cached(*arguments, **options)
             doubt(*reasons)
             return result
 

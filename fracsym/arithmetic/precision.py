@@ -7,7 +7,7 @@ works. So one thread computes at a time.
 import math
 import os
 import threading
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import mpmath
 import numpy as np
@@ -16,7 +16,7 @@ from flint import acb, arb, ctx, fmpq
 from mpmath import libmp
 from numpy.typing import NDArray
 
-Number: TypeAlias = Any  # an mpmath mpf or mpc
+Number: TypeAlias = mpmath.mpf | mpmath.mpc
 Floats: TypeAlias = NDArray[np.float64]
 
 SPARE_BITS = 10
@@ -25,7 +25,8 @@ NAN = acb(arb.nan(), arb.nan())
 
 _lock = threading.RLock()
 if hasattr(os, "register_at_fork"):  # a child must not inherit a lock that no thread of its own will release
-    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock._at_fork_reinit)  # type: ignore[attr-defined]
+    _reset_lock = _lock._at_fork_reinit  # type: ignore[attr-defined]  # noqa: SLF001 (RLock has no public reset)
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_reset_lock)
 
 
 class working:

@@ -111,8 +111,8 @@ class Smooth:
 
     def bound(self, box: acb, halvings: int = 4) -> arb:
         """A bound on the formula's modulus on a complex box. If it is finite, the formula is analytic there."""
-        found = self._bound(box, 0)
-        return found if found.is_finite() else self._balanced(box.real)._bound(box, halvings)
+        found = self.bound_as_written(box, 0)
+        return found if found.is_finite() else self._balanced(box.real).bound_as_written(box, halvings)
 
     def _balanced(self, place: arb, for_zeros: bool = False) -> "Smooth":
         """Another formula for the same function, or for its zeros, that may give narrower balls about ``place``."""
@@ -131,7 +131,8 @@ class Smooth:
             self._others[key] = Smooth(sp.Mul(*kept), self.variable)
         return self._others[key]
 
-    def _bound(self, box: acb, halvings: int) -> arb:
+    def bound_as_written(self, box: acb, halvings: int) -> arb:
+        """``bound`` without rewriting the formula. A box without a finite bound is halved, up to ``halvings`` times."""
         spend(2 * self.cost)
         value = self._evaluator().over(self.expr, {self.variable: box}, analytic=True)
         if value.is_finite():
@@ -140,8 +141,8 @@ class Smooth:
             return arb.pos_inf()
         shift = acb(box.real.rad() / 2) if box.real.rad() >= box.imag.rad() else acb(0, box.imag.rad() / 2)
         half = acb(UNIT * (box.real.rad() - shift.real), UNIT * (box.imag.rad() - shift.imag))
-        first = self._bound(box.mid() - shift + half, halvings - 1)
-        return first.max(self._bound(box.mid() + shift + half, halvings - 1)) if first.is_finite() else first
+        first = self.bound_as_written(box.mid() - shift + half, halvings - 1)
+        return first.max(self.bound_as_written(box.mid() + shift + half, halvings - 1)) if first.is_finite() else first
 
     def is_analytic_at_origin(self) -> bool:
         """Whether the formula is proven to be analytic at its origin. False proves nothing."""

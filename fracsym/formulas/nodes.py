@@ -1,23 +1,29 @@
 """SymPy nodes of our own: the Mittag-Leffler function, and a user's Python function."""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from typing import TypeAlias
 
 import mpmath
 import numpy as np
 import sympy as sp
 from flint import acb, arb
+from numpy.typing import NDArray
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.printer import Printer
+from sympy.printing.str import StrPrinter
 
 from fracsym.arithmetic.balls import Compiled, Evaluator
 from fracsym.arithmetic.digits import CANCELS, Approximator, constant
 from fracsym.arithmetic.doubts import collecting, doubt, guarded
 from fracsym.arithmetic.mittag_leffler_balls import Parameter, mittag_leffler, over_second_parameter
-from fracsym.arithmetic.precision import UNIT, Floats, from_mpmath, published, to_fraction, two_to, working
+from fracsym.arithmetic.precision import UNIT, Floats, Number, from_mpmath, published, to_fraction, two_to, working
 from fracsym.errors import FracsymError, UndefinedError
 from fracsym.formulas.elementary import ELEMENTARY
+from fracsym.formulas.symbols import UserFunction
 
 DOUBLE_BITS = 52  # what a function computed in double precision is trusted to
+_Breaks: TypeAlias = tuple[tuple[sp.Expr, sp.Expr], ...]  # points, each with the exponent of its singularity
+_Numeric: TypeAlias = Number | complex | NDArray[np.number]
 
 
 @guarded
@@ -41,17 +47,43 @@ class Computed(sp.Function):  # type: ignore[misc]
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         return evalf(self, prec)
 
-    def _pythoncode(self, printer: Any) -> str:
+    def _pythoncode(self, printer: Printer) -> str:
         raise FracsymError("lambdify cannot compute this; use fs.evaluate, or pass an array to fs.reference(problem).u")
 
     _numpycode = _mpmathcode = _pythoncode
 
 
 class MittagLeffler(sp.Function):  # type: ignore[misc]
-    """E_{a,b}(z) = Σ z^k / Γ(ak + b), as a SymPy function.
+    """The Mittag-Leffler function E_{a,b}(z) = Σ z^k / Γ(ak + b), as a SymPy function.
 
+    Parameters
+    ----------
+    a : number or sympy.Expr
+        The first parameter. A numerical value needs 0 < a ≤ 1000.
+    b : number or sympy.Expr
+        The second parameter. A numerical value needs a real b with |b| ≤ 10000.
+    z : number or sympy.Expr
+        The argument, real or complex.
+
+    Returns
+    -------
+    sympy.Expr
+        1/Γ(b) for z = 0, exp(z) for a = b = 1, and otherwise the unevaluated function. That can be differentiated
+        in z, evaluated to any precision by ``evalf``, and passed to ``sympy.lambdify``.
+
+    See Also
+    --------
+    mittag_leffler : The same function on numbers and arrays.
+
+    Examples
+    --------
     >>> MittagLeffler(2, 1, -1).evalf(20) == sp.cos(1).evalf(20)
     True
+    >>> z = sp.Symbol("z")
+    >>> MittagLeffler(1, 1, z)
+    exp(z)
+    >>> MittagLeffler(sp.Rational(1, 2), 1, z).diff(z)
+    2*MittagLeffler(1/2, 1/2, z)
     """
 
     nargs = 3
@@ -72,13 +104,14 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
 
     @staticmethod
     @guarded
-    def _imp_(a: Any, b: Any, z: Any) -> Any:
+    def _imp_(a: Number | float, b: Number | float, z: _Numeric) -> _Numeric:
         """The numerical function that ``sympy.lambdify`` calls. mpmath numbers keep their type; arrays give doubles."""
         if isinstance(z, np.ndarray):
             return np.array([MittagLeffler._imp_(a, b, item) for item in z.ravel().tolist()]).reshape(z.shape)
         precise = isinstance(z, mpmath.mpf | mpmath.mpc)
         bits = mpmath.mp.prec if precise else 53
-        value = MittagLeffler(*map(sp.sympify, (a, b, z)), evaluate=False)._eval_evalf(bits)._to_mpmath(bits)
+        node: sp.Expr = MittagLeffler(*map(sp.sympify, (a, b, z)), evaluate=False)
+        value = node._eval_evalf(bits)._to_mpmath(bits)
         if precise:
             return value
         return complex(value) if isinstance(value, mpmath.mpc) else float(value)
@@ -103,7 +136,7 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
     def _eval_is_extended_real(self) -> bool | None:
         return all(argument.is_extended_real for argument in self.args) or None
 
-    def _eval_evalf(self, prec: int) -> Any:
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
         return evalf(self, prec)
 
     def on_balls(self, evaluator: Evaluator) -> Compiled:
@@ -123,7 +156,7 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
 
         return value
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         a, b, z = (printer._print(argument) for argument in self.args)
         text = rf"E_{{{a},{b}}}\left({z}\right)"
         return rf"\left({text}\right)^{{{exp}}}" if exp else text  # on the E it would be Prabhakar's parameter
@@ -160,18 +193,21 @@ def _moment_of_exp(node: sp.hyper) -> sp.Expr:
 class PythonFunction(sp.Atom):  # type: ignore[misc]
     """A user's callable, with its break points and the exponent of its singularity at each."""
 
-    def __new__(cls, function: Callable[[Any], Any], breaks: tuple[tuple[sp.Expr, sp.Expr], ...]) -> Any:
-        self = sp.Atom.__new__(cls)
+    function: UserFunction
+    breaks: _Breaks
+
+    def __new__(cls, function: UserFunction, breaks: _Breaks) -> "PythonFunction":
+        self: PythonFunction = sp.Atom.__new__(cls)
         self.function, self.breaks = function, breaks
         return self
 
-    def __getnewargs__(self) -> tuple[Any, ...]:
+    def __getnewargs__(self) -> tuple[UserFunction, _Breaks]:
         return self.function, self.breaks
 
-    def _hashable_content(self) -> tuple[Any, ...]:
+    def _hashable_content(self) -> tuple[int, str]:
         return id(self.function), str(self.breaks)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         name = getattr(self.function, "__name__", "")
         return name if name.isascii() and name.isidentifier() else "function"
 
@@ -220,10 +256,10 @@ class Call(sp.Function):  # type: ignore[misc]
     def _eval_evalf(self, prec: int) -> None:
         return None
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return f"{self.args[0]}({printer._print(self.args[1])})"
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         name = str(self.args[0]).replace("_", r"\_")
         power = f"^{{{exp}}}" if exp else ""
         return rf"\operatorname{{{name}}}{power}\left({printer._print(self.args[1])}\right)"

@@ -7,13 +7,15 @@ formula does. Arithmetic, substitution, differentiation and simplification hand 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import sympy as sp
 
 from fracsym.arithmetic.doubts import doubt
 from fracsym.arithmetic.identities import is_cheap
 from fracsym.errors import FracsymError, UndefinedError
+
+_Value = TypeVar("_Value")
 
 
 class Requirement(NamedTuple):
@@ -61,7 +63,7 @@ def assuming(reasons: Iterable[str]) -> list[Requirement]:
     return [Requirement(partial(doubt, reason), sp.Tuple()) for reason in reasons]
 
 
-def restricted(expr: Any, conditions: Iterable[Clause]) -> Any:
+def restricted(expr: _Value, conditions: Iterable[Clause]) -> _Value | sp.Expr:
     """A copy of the formula that remembers these conditions.
 
     A lone number or symbol is returned as it is: it is shared by all of SymPy, and cannot remember anything.
@@ -69,22 +71,24 @@ def restricted(expr: Any, conditions: Iterable[Clause]) -> Any:
     wanted = tuple(conditions)
     if not wanted or not isinstance(expr, sp.Expr) or expr.is_Atom:
         return expr
-    bare = plain(expr)
-    base: Any = type(bare)
-    copy = sp.Basic.__new__(_subclass(base), *bare._args)
-    vars(copy).update(getattr(bare, "__dict__", {}), _plain=bare)
-    copy._conditions = tuple(dict.fromkeys((*getattr(expr, "_conditions", ()), *wanted)))
+    bare: sp.Expr = plain(expr)
+    earlier = expr.conditions if isinstance(expr, _Restricted) else ()
+    arguments = bare._args  # noqa: SLF001 (SymPy's ``args`` is not what is stored in some classes, such as RootSum)
+    base: type = type(bare)
+    copy = sp.Basic.__new__(_subclass(base), *arguments)
+    vars(copy).update(getattr(bare, "__dict__", {}), plain_formula=bare)
+    copy.conditions = tuple(dict.fromkeys((*earlier, *wanted)))
     if isinstance(bare, sp.Add | sp.Mul | sp.Pow):
         copy.is_commutative = bare.is_commutative
     return copy
 
 
-def plain(expr: Any) -> Any:
+def plain(expr: _Value) -> _Value | sp.Expr:
     """The formula without the conditions that it remembers."""
-    return expr._plain if isinstance(expr, _Restricted) else expr
+    return expr.plain_formula if isinstance(expr, _Restricted) else expr
 
 
-def conditions_of(expr: Any, derived: bool = False) -> list[Clause]:
+def conditions_of(expr: object, derived: bool = False) -> list[Clause]:
     """The conditions of a formula and of the results within it.
 
     Set ``derived`` if they are meant for another formula that is made from this one.
@@ -94,31 +98,31 @@ def conditions_of(expr: Any, derived: bool = False) -> list[Clause]:
         clause._replace(derived=True) if isinstance(clause, Proviso) and (derived or node is not expr) else clause
         for node in nodes
         if isinstance(node, _Restricted)
-        for clause in node._conditions
+        for clause in node.conditions
     ]
 
 
-def _handing_on(name: str) -> Callable[..., Any]:
+def _handing_on(name: str) -> Callable[..., object]:
     """Wraps SymPy's method of this name so that its result inherits the conditions of its operands."""
 
-    def method(self: "_Restricted", *arguments: Any, **options: Any) -> Any:
-        result = getattr(self._plain, name)(*map(plain, arguments), **options)
+    def method(self: "_Restricted", *arguments: object, **options: object) -> object:
+        result = getattr(self.plain_formula, name)(*map(plain, arguments), **options)
         return restricted(result, [found for part in (self, *arguments) for found in conditions_of(part, derived=True)])
 
     return method
 
 
-def _substituting(name: str) -> Callable[..., Any]:
+def _substituting(name: str) -> Callable[..., object]:
     """Wraps ``subs`` or ``xreplace`` so that the substitution also reaches the conditions."""
 
-    def method(self: "_Restricted", *arguments: Any, **options: Any) -> Any:
+    def method(self: "_Restricted", *arguments: object, **options: object) -> object:
         rules = [list(part) if isinstance(part, Iterator) else part for part in arguments]
-        moved = [part._replace(arguments=getattr(part.arguments, name)(*rules, **options)) for part in self._conditions]
+        moved = [part._replace(arguments=getattr(part.arguments, name)(*rules, **options)) for part in self.conditions]
         for proviso in (part for part in moved if isinstance(part, Proviso) and not part.derived):
             with contextlib.suppress(FracsymError):  # it is for ``evaluate`` to refuse
                 if (special := proviso.hold({})) is not None:
                     return restricted(special, [part for part in moved if part is not proviso])
-        return restricted(getattr(self._plain, name)(*rules, **options), moved)
+        return restricted(getattr(self.plain_formula, name)(*rules, **options), moved)
 
     return method
 
@@ -126,32 +130,32 @@ def _substituting(name: str) -> Callable[..., Any]:
 class _Restricted:
     """The mixin that gives a formula its conditions, and leaves it equal to the plain formula."""
 
-    _plain: sp.Expr
-    _conditions: tuple[Clause, ...]
+    plain_formula: sp.Expr
+    conditions: tuple[Clause, ...]
     _op_priority = 10.005  # above other formulas, so that 2 * result comes here, and below matrices
 
     @property
-    def func(self) -> Any:
-        return self._plain.func
+    def func(self) -> object:
+        return self.plain_formula.func
 
     def __eq__(self, other: object) -> bool:
-        return bool(self._plain == plain(other))
+        return bool(self.plain_formula == plain(other))
 
     def __hash__(self) -> int:
-        return hash(self._plain)
+        return hash(self.plain_formula)
 
-    def __reduce_ex__(self, _protocol: object) -> tuple[Any, ...]:
-        return restricted, (self._plain, self._conditions)
+    def __reduce_ex__(self, _protocol: object) -> tuple[object, ...]:
+        return restricted, (self.plain_formula, self.conditions)
 
-    def _eval_simplify(self, **options: Any) -> Any:
-        return restricted(sp.simplify(self._plain, **options), self._conditions)
+    def _eval_simplify(self, **options: object) -> sp.Expr:
+        return restricted(sp.simplify(self.plain_formula, **options), self.conditions)
 
 
 @cache
-def _subclass(base: Any) -> type:
+def _subclass(base: type) -> type:
     """The subclass of a SymPy class that remembers conditions. Whatever SymPy builds from it is a plain formula."""
     operators = [f"__{side}{name}__" for name in ("add", "sub", "mul", "truediv", "pow") for side in ("", "r")]
-    methods: dict[str, Any] = {
+    methods: dict[str, object] = {
         **{
             name: _handing_on(name)
             for name in (*operators, "__neg__", "__abs__", "diff", "expand", "factor", "doit", "evalf")
@@ -160,5 +164,5 @@ def _subclass(base: Any) -> type:
         "__new__": lambda _, *arguments, **options: base(*arguments, **options),
     }
     if hasattr(base, "_from_args"):
-        methods["_from_args"] = staticmethod(base._from_args)
-    return type(base)(base.__name__, (_Restricted, base), methods)  # type: ignore[no-any-return]
+        methods["_from_args"] = staticmethod(base._from_args)  # noqa: SLF001 (SymPy builds sums and products by it)
+    return type(base)(base.__name__, (_Restricted, base), methods)

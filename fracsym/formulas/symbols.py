@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -14,7 +14,8 @@ VARIABLES = (x, y, z, t)
 offset = sp.Dummy("y", positive=True)  # the distance from a break point
 
 Formula: TypeAlias = str | int | float | Fraction | Decimal | sp.Expr
-FormulaOrCallable: TypeAlias = Formula | Callable[[Any], Any]
+UserFunction: TypeAlias = Callable[..., object]  # of one float, mpmath number or array, whichever it can take
+FormulaOrCallable: TypeAlias = Formula | UserFunction
 
 
 def named(name: str) -> sp.Symbol:

@@ -1,13 +1,13 @@
 """Prints LaTeX that reads back. SymPy's own letters for some functions would be names to a reader."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 
 
 class _Printer(LatexPrinter):  # type: ignore[misc]
-    def _named(self, name: str, arguments: Any, exp: str | None) -> str:
+    def _named(self, name: str, arguments: Iterable[sp.Expr], exp: str | None) -> str:
         listed = ", ".join(map(self._print, arguments))
         power = f"^{{{exp}}}" if exp else ""
         return rf"\operatorname{{{name}}}{power}{{\left({listed} \right)}}"
@@ -21,7 +21,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
     def _print_uppergamma(self, expr: sp.Expr, exp: str | None = None) -> str:
         return self._named("uppergamma", expr.args, exp)
 
-    def _print(self, expr: Any, **options: Any) -> str:
+    def _print(self, expr: object, **options: object) -> str:
         return r"\operatorname{EulerGamma}" if expr is sp.EulerGamma else str(super()._print(expr, **options))
 
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:

@@ -1,9 +1,9 @@
 """A break point that has no closed form, as a number that evaluates to any precision."""
 
-from typing import Any
-
 import sympy as sp
 from flint import acb, arb
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
 from fracsym.arithmetic.balls import Compiled, Evaluator
 from fracsym.arithmetic.digits import constant
@@ -28,10 +28,10 @@ class Root(Computed):
     is_number = True
     is_real = True
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return f"Root({printer._print(self.args[0].expr)}, near {float(self):.6g})"
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         text = rf"\operatorname{{Root}}\left({printer._print(self.args[0].expr)}; {float(self):.6g}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from numbers import Complex, Rational, Real
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -25,7 +25,7 @@ Breaks: TypeAlias = Iterable[Formula] | Mapping[Formula, Formula]
 
 
 def read(
-    given: Any,
+    given: object,
     what: str,
     names: Mapping[str, sp.Expr] | None = None,
     *,
@@ -62,7 +62,7 @@ def read(
     return expr
 
 
-def read_real(given: Any, what: str, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
+def read_real(given: object, what: str, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
     """Reads a formula that must be a real number, unless it holds one of ``names``."""
     expr = read(given, what, names)
     if not expr.free_symbols and not expr.is_Rational:
@@ -75,7 +75,7 @@ def read_real(given: Any, what: str, names: Mapping[str, sp.Expr] | None = None)
 
 
 def read_function(
-    given: Any,
+    given: object,
     what: str,
     names: Mapping[str, sp.Expr],
     breaks: Breaks = (),
@@ -95,7 +95,7 @@ def read_function(
     return Call(PythonFunction(given, pairs), x)
 
 
-def _from_number(given: Any) -> sp.Expr:
+def _from_number(given: object) -> sp.Expr:
     if isinstance(given, bool) or not isinstance(given, Complex | Decimal):
         raise FracsymError(f"a formula is a string, a number or a SymPy expression, not {type(given).__name__}")
     if isinstance(given, Rational):
@@ -121,7 +121,8 @@ def _adopted(expr: sp.Expr, names: Mapping[str, sp.Expr], parameters: bool) -> s
     expr = expr.replace(sp.lowergamma, lambda a, z: sp.gamma(a) - sp.uppergamma(a, z))
     changes = {}
     for value in expr.atoms(sp.Float):
-        is_double = value._prec <= 53 and 1e-300 < abs(value) < 1e300
+        bits = value._prec  # noqa: SLF001 (SymPy has no public way to ask for the precision of a Float)
+        is_double = bits <= 53 and 1e-300 < abs(value) < 1e300
         changes[value] = parse(repr(float(value)) if is_double else str(value), {}, parameters=False)
     for symbol in expr.free_symbols:
         if symbol.name in names:

@@ -7,7 +7,7 @@ rules, and the forms that are refused as ambiguous.
 import re
 from collections.abc import Callable, Mapping
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -18,7 +18,7 @@ from fracsym.formulas.reading.indices import with_coordinates
 from fracsym.formulas.reading.latex import latex_tokens
 from fracsym.formulas.reading.pasted import Dialect, unwrapped
 from fracsym.formulas.reading.tokens import GREEK, Token, located, tokenise
-from fracsym.formulas.reading.vocabulary import BORROWED, CONSTANTS, FUNCTIONS, TRUTHS, as_condition, as_value
+from fracsym.formulas.reading.vocabulary import BORROWED, CONSTANTS, FUNCTIONS, TRUTHS, Operand, as_condition, as_value
 from fracsym.formulas.symbols import named
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -84,7 +84,7 @@ class _Parser:
     def error(self, message: str, token: Token | None = None) -> FracsymError:
         return located(message, self.text, (token or self.next).position)
 
-    def built(self, token: Token, build: Callable[..., Any], *arguments: Any) -> Any:
+    def built(self, token: Token, build: Callable[..., sp.Basic], *arguments: object) -> sp.Basic:
         """``build(*arguments)``, with any failure put down to the place of ``token``."""
         try:
             result = build(*arguments)
@@ -94,7 +94,7 @@ class _Parser:
             raise self.error("this is infinite or undefined, as in a division by zero", token)
         return result
 
-    def value(self, operand: Any) -> sp.Expr:
+    def value(self, operand: Operand) -> sp.Expr:
         return self.built(self.tokens[self.index - 1], as_value, operand)
 
     def formula(self) -> sp.Expr:
@@ -106,7 +106,7 @@ class _Parser:
             raise self.error(f"unexpected '{self.next.text}'{hint}")
         return self.value(result)
 
-    def choice(self) -> Any:
+    def choice(self) -> Operand:
         """Reads ``condition ? yes : no`` or ``yes if condition else no``, where ``no`` may be another choice."""
         result, branches = self.logic("|"), []
         while self.next.text in _CHOICES:
@@ -121,7 +121,7 @@ class _Parser:
         pairs = [*((yes, condition) for _, condition, yes in branches), (result, sp.true)]
         return self.built(branches[0][0], vocabulary.call, "piecewise", pairs)
 
-    def nested(self, read: Callable[[], Any]) -> Any:
+    def nested(self, read: Callable[[], Operand]) -> Operand:
         self.depth += 1
         if self.depth > limits.NESTING:
             raise self.error(f"the formula is nested too deeply: the limit is {limits.NESTING} levels")
@@ -129,7 +129,7 @@ class _Parser:
         self.depth -= 1
         return result
 
-    def logic(self, operator: str) -> Any:
+    def logic(self, operator: str) -> Operand:
         words, combine = (("|", "or"), sp.Or) if operator == "|" else (("&", "and"), sp.And)
         operands = [self.logic("&") if operator == "|" else self.comparison()]
         first = self.next
@@ -148,7 +148,7 @@ class _Parser:
         bars = [k for k, token in enumerate(ahead) if token.text == "|"]
         return not bars or any(token.text in _COMPARISONS for token in ahead[: bars[0]]) or bars[0] == 0
 
-    def comparison(self) -> Any:
+    def comparison(self) -> Operand:
         if self.next.text == "not":
             return self.built(self.take(), vocabulary.call, "not", [self.nested(self.comparison)])
         sides, operators = [self.sum()], []
@@ -161,14 +161,14 @@ class _Parser:
         ]
         return sp.And(*links) if links else sides[0]
 
-    def sum(self) -> Any:
+    def sum(self) -> Operand:
         terms = [self.product()]
         while self.next.text in ("+", "-"):
             sign = 1 if self.take().text == "+" else -1
             terms.append(sign * self.value(self.product()))
         return terms[0] if len(terms) == 1 else sp.Add(*map(self.value, terms))
 
-    def product(self) -> Any:
+    def product(self) -> Operand:
         factors, divided = [self.signed()], False
         while True:
             token = self.next
@@ -189,7 +189,7 @@ class _Parser:
             raise self.error("an operator is missing before this number")
         return (token.kind == "name" and token.text not in _KEYWORDS) or token.text in ("(", "[", "√")
 
-    def signed(self) -> Any:
+    def signed(self) -> Operand:
         if self.next.text in ("!", "~"):
             return self.built(self.take(), vocabulary.call, "not", [self.power()])
         negative = False
@@ -199,10 +199,10 @@ class _Parser:
         operand = self.power()
         return -self.value(operand) if negative else operand
 
-    def power(self) -> Any:
+    def power(self) -> Operand:
         return self.nested(self.raised)
 
-    def raised(self) -> Any:
+    def raised(self) -> Operand:
         result = self.atom()
         if self.next.text == "^":
             caret = self.take()
@@ -225,7 +225,7 @@ class _Parser:
         if token.kind == "name" and not token.after_space and token.text.lower() not in FUNCTIONS:
             raise self.error("this is ambiguous: write a^(2*x) or a^2*x")
 
-    def atom(self) -> Any:
+    def atom(self) -> Operand:
         token = self.next
         if token.kind == "end" or (token.kind == "operator" and token.text not in (*_CLOSERS, "√", "|")):
             raise self.error("a number, a name or a bracket is missing here")
@@ -253,7 +253,7 @@ class _Parser:
                 raise self.error("this is ambiguous: drop C's suffix f, or write * before a parameter")
             self.take()
 
-    def bracketed(self, opener: Token) -> list[Any]:
+    def bracketed(self, opener: Token) -> list[Operand]:
         closer = _CLOSERS.get(opener.text, "|")
         outer = self.in_bars
         self.in_bars = closer == "|"
@@ -271,7 +271,7 @@ class _Parser:
         self.in_bars = outer
         return items
 
-    def subscripted(self, token: Token) -> Any:
+    def subscripted(self, token: Token) -> Operand:
         """Reads the Mittag-Leffler functions E_a(z) and E_{a,b}(z)."""
         if (own := f"E_{self.next.text}") in self.names:
             self.take()
@@ -290,7 +290,7 @@ class _Parser:
         orders = list(index) if isinstance(index, tuple) else [index]
         return self.built(token, vocabulary.call, "mittagleffler", [*orders, *arguments])
 
-    def name(self, token: Token) -> Any:
+    def name(self, token: Token) -> Operand:
         word = token.text
         called = self.next.text in ("(", "[") and token.kind == "name"
         is_function = word.lower() in FUNCTIONS and token.kind == "name"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TypeAlias
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -15,6 +15,8 @@ from fracsym.formulas.nodes import MittagLeffler
 from fracsym.formulas.reading.large import LargeGamma, LargeZeta
 from fracsym.formulas.reading.tokens import GREEK
 from fracsym.formulas.symbols import x
+
+Operand: TypeAlias = sp.Expr | Boolean | tuple["Operand", ...]  # a formula, a condition, or a list in brackets
 
 CONSTANTS = {"pi": sp.pi, "Pi": sp.pi, "PI": sp.pi, "e": sp.E, "E": sp.E, "EulerGamma": sp.EulerGamma}
 CONSTANTS |= dict.fromkeys(["M_PI", "DOLFIN_PI"], sp.pi)
@@ -36,31 +38,31 @@ _SHORT_BITS = 10  # of a constant argument that SymPy may work out
 _KEPT_SHORT = {"gamma": LargeGamma, "factorial": lambda z: LargeGamma(z + 1), "zeta": LargeZeta}
 
 
-def is_condition(value: Any) -> bool:
+def is_condition(value: object) -> bool:
     """Whether the value is a condition such as x < 1/2. SymPy's symbols are Booleans too, but do not count."""
     return isinstance(value, Boolean) and not isinstance(value, sp.Expr)
 
 
-def as_value(value: Any) -> sp.Expr:
+def as_value(value: Operand) -> sp.Expr:
     """An operand as a formula. A condition counts as 1 where it holds and 0 elsewhere."""
     if isinstance(value, tuple):
         raise FracsymError("a comma is out of place here; decimals take a point, as in 1.5")
     return sp.Piecewise((1, value), (0, True)) if is_condition(value) else value
 
 
-def as_condition(value: Any) -> Boolean:
+def as_condition(value: Operand) -> Boolean:
     if not is_condition(value):
         raise FracsymError("a condition such as x < 1/2 is needed here")
     return value
 
 
-def _piecewise(*branches: Any) -> sp.Expr:
+def _piecewise(*branches: Operand) -> sp.Expr:
     if not all(isinstance(branch, tuple) and len(branch) == 2 for branch in branches):
         raise FracsymError("Piecewise takes pairs: Piecewise((1, x < 1/2), (0, True))")
     return sp.Piecewise(*((as_value(value), as_condition(condition)) for value, condition in branches))
 
 
-def _hyper(upper: Any, lower: Any, z: Any) -> sp.Expr:
+def _hyper(upper: Operand, lower: Operand, z: Operand) -> sp.Expr:
     top, bottom = ([as_value(p) for p in (row if isinstance(row, tuple) else (row,))] for row in (upper, lower))
     return sp.hyper(top, bottom, as_value(z))
 
@@ -77,22 +79,22 @@ def _argument_first(z: sp.Expr, a: sp.Expr, b: sp.Expr = sp.S.One, third: sp.Exp
     return MittagLeffler(a, b, z)
 
 
-def _by_list(branches: Any, default: Any = sp.S.Zero) -> sp.Expr:
+def _by_list(branches: Operand, default: Operand = sp.S.Zero) -> sp.Expr:
     """Mathematica's Piecewise. A list of one pair comes as that pair."""
     is_single = isinstance(branches, tuple) and len(branches) == 2 and not isinstance(branches[0], tuple)
     listed = [branches] if is_single or not isinstance(branches, tuple) else branches
     return _piecewise(*listed, (default, sp.true))
 
 
-def _chosen(condition: Any, yes: Any, no: Any) -> sp.Expr:
+def _chosen(condition: Operand, yes: Operand, no: Operand) -> sp.Expr:
     return _piecewise((yes, condition), (no, sp.true))
 
 
-def _negated(condition: Any) -> sp.Expr:
+def _negated(condition: Operand) -> sp.Expr:
     return sp.Not(as_condition(condition)).to_nnf()
 
 
-def _comparison(kind: type) -> Callable[[Any, Any], sp.Expr]:
+def _comparison(kind: type) -> Callable[[Operand, Operand], sp.Expr]:
     return lambda a, b: kind(as_value(a), as_value(b))
 
 
@@ -200,7 +202,7 @@ def meant(word: str, opening: str, count: int) -> str:
     return "uppergamma" if (word, count) == ("Gamma", 2) else word.lower()
 
 
-def call(name: str, arguments: list[Any]) -> sp.Expr:
+def call(name: str, arguments: list[Operand]) -> sp.Expr:
     """Applies the function of this name, after checking the number and the size of its arguments."""
     function, least, most = FUNCTIONS[name]
     if not least <= len(arguments) <= most:

@@ -1,10 +1,11 @@
 """The solution as a SymPy object where it is an infinite series. It is never shown truncated."""
 
 from functools import lru_cache
-from typing import Any
 
 import sympy as sp
 from flint import acb
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
 from fracsym.arithmetic.balls import Compiled, Evaluator
 from fracsym.arithmetic.doubts import guarded, remembered
@@ -79,10 +80,10 @@ class Strength(_OfEquation):
     def on_balls(self, evaluator: Evaluator) -> Compiled:
         return lambda: acb(self._summed(evaluator).mu)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return "mu"
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         return rf"\mu^{{{exp}}}" if exp else r"\mu"
 
 
@@ -91,7 +92,26 @@ class Series(_OfEquation):
 
     @guarded
     def leading_terms(self, count: int = 4) -> sp.Expr:
-        """The ``count`` lowest powers at the left end, exactly. They hold up to the first break point."""
+        """The first terms of the series at the left end of the interval, exactly.
+
+        Parameters
+        ----------
+        count : int, optional
+            The number of terms, from the lowest power up. The default is 4.
+
+        Returns
+        -------
+        sympy.Expr
+            The sum of those terms, in which the singular strength prints as ``mu``. The series that they begin
+            holds up to the first break point of f or q.
+
+        Examples
+        --------
+        >>> import fracsym as fs
+        >>> u = fs.exact(fs.Problem("3/2", 1, "x")).u
+        >>> u.leading_terms(2)
+        -4*x**(3/2)/(3*sqrt(pi)) + sqrt(x)*mu
+        """
         return sp.Add(*self._leading(count))
 
     def _leading(self, count: int) -> list[sp.Expr]:
@@ -104,7 +124,7 @@ class Series(_OfEquation):
                 break
         return [term.expr.xreplace({offset: point}) for term in found[:count]]
 
-    def _shown(self, printer: Any, dots: str) -> str | None:
+    def _shown(self, printer: StrPrinter | LatexPrinter, dots: str) -> str | None:
         """The first terms followed by ``dots``, or None if there are none to show."""
         try:
             if len(self.args[0]) > 5 or not self.args[2].free_symbols:
@@ -114,14 +134,14 @@ class Series(_OfEquation):
         except UndecidableError:
             return None
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         if sources := self.args[0][5:]:
             return f"Series(Green's function at {printer._print(self.args[2])}, for a source at {sources[0]})"
         if shown := self._shown(printer, "..."):
             return f"Series({shown})"
         return f"Series(at {printer._print(self.args[2])})"
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         if shown := self._shown(printer, r"\cdots"):
             text = rf"\left({shown}\right)"
         else:

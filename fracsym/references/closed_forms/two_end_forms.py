@@ -3,11 +3,13 @@
 v is a polynomial if f is one and q = 0, and otherwise a weighted Jacobi series. The package ``jacobi`` has the method.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 from flint import acb, arb
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
 from fracsym.arithmetic.balls import Compiled, Evaluator
 from fracsym.arithmetic.digits import to_float
@@ -42,10 +44,10 @@ class JacobiSeries(Computed):
     def _eval_derivative(self, symbol: sp.Symbol) -> None:
         """Returns None, so that SymPy leaves the derivative unevaluated."""
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return f"JacobiSeries({printer._print(self.args[1])})"
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         text = rf"\operatorname{{JacobiSeries}}\left({printer._print(self.args[1])}\right)"
         return f"{text}^{{{exp}}}" if exp else text
 
