@@ -96,7 +96,7 @@ class Smooth:
         return estimated_fit(sample, tolerance, most, derivatives)
 
     def whole_fit(self, bits: int) -> Fit | None:
-        """One polynomial for (0, 1), to ``bits`` of its size. It may be long, where a pole is near."""
+        """Fits the formula on all of (0, 1), to ``bits`` of its size. The polynomial may be long if a pole is near."""
         if self.is_polynomial:
             return exact_fit(self._polynomial())
         size = max(self(arb(share)).abs_upper() for share in np.linspace(0.01, 0.98, 24))

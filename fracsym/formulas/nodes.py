@@ -117,12 +117,12 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
         return complex(value) if isinstance(value, mpmath.mpc) else float(value)
 
     def by_recurrence(self) -> sp.Expr:
-        """This function as 1/Γ(b) + z E_{a,a+b}(z), with the first term of its series taken out."""
+        """Rewrites the function as 1/Γ(b) + z E_{a,a+b}(z), with the first term of its series taken out."""
         a, b, z = self.args
         return 1 / sp.gamma(b) + z * MittagLeffler(a, a + b, z)
 
     def elementary_form(self) -> sp.Expr:
-        """This function in terms of exp, cosh or sinh, for a = 1 or 2 and a small whole b; else unchanged."""
+        """Rewrites the function by exp, cosh or sinh, for a = 1 or 2 and a small whole b; else returns it unchanged."""
         a, b, z = self.args
         if a not in (1, 2) or not (b.is_Integer and 0 < b < 12):
             return self

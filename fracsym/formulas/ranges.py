@@ -1,6 +1,6 @@
 """A result that remembers for which values of its parameters it holds, and on what it rests.
 
-It is a copy of the formula in a subclass of its own type, so it prints, compares and computes as the plain
+Such a result is a copy of the formula in a subclass of its own type, so it prints, compares and computes as the plain
 formula does. Arithmetic, substitution, differentiation and simplification hand the conditions on.
 """
 

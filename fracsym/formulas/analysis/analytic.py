@@ -1,4 +1,4 @@
-"""Where a formula fails to be analytic."""
+"""Finds where a formula fails to be analytic."""
 
 import sympy as sp
 

@@ -66,7 +66,7 @@ class End:
         return self._function(expr)
 
     def values(self, part: Leading) -> arb:
-        """One ball that holds all values of an enclosure on 0 < y ≤ ``reach``."""
+        """A ball that holds all values of an enclosure on 0 < y ≤ ``reach``."""
         return part.ball * self._range(part.power, part.logs)
 
     def without_logs(self, part: Leading, give: sp.Expr) -> Leading:

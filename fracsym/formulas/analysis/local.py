@@ -173,9 +173,9 @@ def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
 
 
 def _is_tame(node: sp.Expr) -> bool:
-    """Whether a node is safe for SymPy's series.
+    """Whether a node is safe for SymPy's series expansion.
 
-    That can run without end on essential singularities, and on long or irrational exponents.
+    The expansion can run without end on essential singularities, and on long or irrational exponents.
     """
     if hasattr(node, "on_balls") or isinstance(node, sp.hyper):
         return False

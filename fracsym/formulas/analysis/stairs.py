@@ -1,4 +1,4 @@
-"""floor and ceil as the pieces that they have on a domain."""
+"""Writes floor and ceil as the pieces that they have on a domain."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""Whether a formula in several variables vanishes inside a region. Bounds on boxes show that it does not."""
+"""Finds whether a formula in several variables vanishes inside a region. Bounds on boxes show that it does not."""
 
 import contextlib
 from itertools import product
