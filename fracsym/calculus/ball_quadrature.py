@@ -100,7 +100,10 @@ class _Operator:
         with working(own.whole.precision + 64 * math.ceil(depth / 64)):
             shares = {s: constant((point - s.piece.lo) / s.length) for s in self.stretches[:last]}
             shares[own] = arb(1) if at_end else constant(gaps[0] / own.length)
-            near, behind = (arb(0), [own.whole]) if at_end else self._near_part(last, shares[own], int(depth))
+            if at_end:
+                near, behind = arb(0), [own.whole]
+            else:
+                near, behind = self._near_part(last, shares[own], int(depth))
             cells = behind + [stretch.whole for stretch in self.stretches[:last]]
             total = near + self._far_part(cells, shares, own if at_end else None, log2_size(near.abs_lower()))
             return total - self._taylor_part(taylor, point) if taylor else total
@@ -141,7 +144,8 @@ class _Operator:
 
     def _far_part(self, cells: list[Cell], shares: dict[Stretch, arb], ending: Stretch | None, scale: float) -> arb:
         """If x is the end of the stretch ``ending``, the cell that touches it is among these."""
-        nu, kernels = self.order.ball, dict[Cell, tuple[arb, arb]]()
+        nu = self.order.ball
+        kernels: dict[Cell, tuple[arb, arb]] = {}
 
         def weigh(cell: Cell) -> Weights | None:
             if cell.mirrored and cell.stretch is ending:
@@ -152,10 +156,12 @@ class _Operator:
             if not gap > (1.99 if cell.mirrored else 0.99):
                 return None
             largest = (gap ** (nu - 1)).max((gap + 1) ** (nu - 1))
-            kernels[cell] = gap, (kernel := abs(reciprocal) * largest * cell.width**nu)
+            kernel = abs(reciprocal) * largest * cell.width**nu
+            kernels[cell] = gap, kernel
             return cell.mass() * kernel, cell.error() * kernel
 
-        total, reciprocal = arb(0), nu.rgamma()
+        total = arb(0)
+        reciprocal = nu.rgamma()
         for cell in refined(cells, weigh, self.bits, scale):
             if cell.mirrored and cell.stretch is ending:
                 total += self._tip(cell)
@@ -170,7 +176,7 @@ class _Operator:
         return total
 
     def _field(self, cell: Cell) -> FarField:
-        if self._fields.get(cell, (None,))[0] is not cell.parts:
+        if cell not in self._fields or self._fields[cell][0] is not cell.parts:
             count = self.bits + 8 + 8 * math.ceil(abs(float(self.order)))
             with working(cell.precision):
                 known = sum((moments(p.power, p.logs, p.fit.polynomial, count) for p in cell.parts), arb_poly())
@@ -192,7 +198,8 @@ class _Operator:
         return mass * scale, error * scale
 
     def _tip(self, cell: Cell) -> arb:
-        total, shift = arb(0), self.order - 1
+        total = arb(0)
+        shift = self.order - 1
         for part in cell.parts:
             if _is_polynomial(part):
                 forwards = part.fit.polynomial.left_shift(int(part.power.fraction.p))(arb_poly([1, -1]))
@@ -228,7 +235,8 @@ class _Operator:
 
     @property
     def _hint(self) -> str:
-        return "; state its breaks" * any(stretch.piece.expr.has(Call) for stretch in self.stretches)
+        has_python_function = any(stretch.piece.expr.has(Call) for stretch in self.stretches)
+        return "; state its breaks" if has_python_function else ""
 
 
 def _is_polynomial(part: CellTerm) -> bool:
@@ -238,6 +246,9 @@ def _is_polynomial(part: CellTerm) -> bool:
 def _before(whole: Cell, level: int, position: int) -> Iterator[Cell]:
     """The fewest cells that make up the first ``position`` of its 2^level parts."""
     for bit in reversed(range(level)):
+        first, second = whole.halves
         if position >> bit & 1:
-            yield whole.halves[0]
-        whole = whole.halves[position >> bit & 1]
+            yield first
+            whole = second
+        else:
+            whole = first

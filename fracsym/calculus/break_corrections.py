@@ -44,12 +44,17 @@ def left_operator(expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Ex
 
 def _with_free_break(expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
     """A step at a free parameter has a closed form wherever that lies beyond ``lo``."""
-    operator, beyond = unevaluated(expr, nu, lo, hi), sp.Dummy(positive=True)
+    operator = unevaluated(expr, nu, lo, hi)
+    beyond = sp.Dummy(positive=True)
     tests = [test for test in _tests(expr) if test.free_symbols - {x} - lo.free_symbols]
-    if len(tests) != 1 or len(names := tests[0].free_symbols - {x} - lo.free_symbols) != 1:
+    if len(tests) != 1:
         return operator
-    test, name = tests[0], names.pop()
-    if name.is_Dummy or not all((slope := test.diff(symbol)).is_number and slope != 0 for symbol in (x, name)):
+    (test,) = tests
+    name, *other_names = test.free_symbols - {x} - lo.free_symbols
+    if other_names or name.is_Dummy:
+        return operator
+    slopes = (test.diff(symbol) for symbol in (x, name))
+    if not all(slope.is_number and slope != 0 for slope in slopes):
         return operator
     place = sp.expand(x - test / test.diff(x))
     value = sp.expand(name - test.xreplace({x: lo + beyond}) / test.diff(name))
@@ -92,16 +97,19 @@ def _poles(last: Piece) -> set[sp.Expr]:
 
 def check_pieces(parts: tuple[Piece, ...]) -> None:
     for piece in parts:
-        for direction in (1, -1) if piece is not parts[-1] else (1,):
-            if piece.expr.is_polynomial(x) or piece.expr.has(FractionalOperator):
-                continue
+        if piece.expr.is_polynomial(x) or piece.expr.has(FractionalOperator):
+            continue
+        directions = (1,) if piece is parts[-1] else (1, -1)
+        for direction in directions:
             # A free exponent is taken to be one for which the integral converges.
             with contextlib.suppress(UndecidableError):
                 check_integrable(piece, direction)
 
 
 def _assembled(parts: tuple[Piece, ...], nu: sp.Expr) -> sp.Expr:
-    stop, carried, result = parts[-1].hi, ZERO, []
+    stop = parts[-1].hi
+    carried = ZERO
+    result = []
     for piece in parts:
         new = terms(shifted(piece.expr - carried, piece.lo))
         if any((term.power + 1).is_nonpositive for term in new):

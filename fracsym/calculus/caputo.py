@@ -28,8 +28,9 @@ def taylor_polynomial(local: sp.Expr, count: int) -> sp.Expr:
     order = count - 1 + sp.Rational(1, 10**9)
     parts = expansion(plain, order)
     if rough := [part for part in parts if part.logs or not part.power.is_Integer or part.power < 0]:
+        logarithm = " with a logarithm" if rough[0].logs else ""
         raise FracsymError(
             f"the Caputo derivative does not exist: it needs {count - 1} finite derivative(s) at the end point, "
-            f"and the function has a term of power {rough[0].power}{' with a logarithm' * bool(rough[0].logs)} there"
+            f"and the function has a term of power {rough[0].power}{logarithm} there"
         )
     return sp.Add(*(part.expr for part in parts))

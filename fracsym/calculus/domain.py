@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Literal, TypeAlias, overload
 
 import numpy as np
 import sympy as sp
@@ -21,7 +21,7 @@ _UNIT = (sp.S.Zero, sp.S.One)
 
 
 @dataclass(frozen=True, repr=False)
-class Domain(Mapping[str, Any]):
+class Domain(Mapping[str, Interval | sp.Expr]):
     """A product of intervals. As a mapping it is the ``domain`` argument that states it."""
 
     variables: tuple[sp.Symbol, ...]
@@ -56,14 +56,18 @@ class Domain(Mapping[str, Any]):
         lo, hi = np.array([list(map(to_float, interval)) for interval in self.intervals]).T
         return placed(shares, lo, hi)
 
-    def _stated(self) -> dict[str, Any]:
+    def _stated(self) -> dict[str, Interval | sp.Expr]:
         return {variable.name: interval for variable, interval in self.sides.items()}
 
     def conditions(self) -> list[tuple[sp.Expr, ...]]:
         """Chains of formulas, each less than the next."""
         return [(lo, variable, hi) for variable, (lo, hi) in self.sides.items()]
 
-    def __getitem__(self, name: str) -> Any:
+    @overload
+    def __getitem__(self, name: Literal["ball"]) -> sp.Expr: ...
+    @overload
+    def __getitem__(self, name: str) -> Interval | sp.Expr: ...
+    def __getitem__(self, name: str) -> Interval | sp.Expr:
         return self._stated()[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -96,7 +100,7 @@ class Ball(Domain):
         in_space *= (np.abs(in_space).max(axis=1) / np.maximum(np.linalg.norm(in_space, axis=1), 1e-300))[:, None]
         return points
 
-    def _stated(self) -> dict[str, Any]:
+    def _stated(self) -> dict[str, Interval | sp.Expr]:
         return {"ball": self.radius, **super()._stated()}
 
     def conditions(self) -> list[tuple[sp.Expr, ...]]:
@@ -120,11 +124,12 @@ def with_gap(expr: sp.Expr, gap: sp.Expr, name: sp.Symbol) -> sp.Expr:
     return expr.replace(lambda node: node.is_Add, named)
 
 
-def read_domain(given: Any, occurring: Sequence[sp.Symbol], names: Mapping[str, sp.Expr]) -> Domain:
+def read_domain(given: object, occurring: Sequence[sp.Symbol], names: Mapping[str, sp.Expr]) -> Domain:
     """For the variables that occur, or that ``given`` names. One that it leaves out runs from 0 to 1."""
     if not isinstance(given, Mapping):
         raise FracsymError('the domain maps variables to intervals, as in {"t": (0, 2)}, or is {"ball": 1}')
-    stated, known = {str(name): value for name, value in given.items()}, [*map(str, VARIABLES), "ball"]
+    stated = {str(name): value for name, value in given.items()}
+    known = [*map(str, VARIABLES), "ball"]
     for name in stated.keys() - known:
         raise FracsymError(
             f"the domain {name[:40]!r} is not available: there are intervals for x, y, z and t, and the ball"
@@ -151,7 +156,7 @@ def check_length(lo: sp.Expr, hi: sp.Expr) -> None:
         raise FracsymError("the length of the interval must lie between 1e-30 and 1e30")
 
 
-def _interval(variable: sp.Symbol, given: Any, names: Mapping[str, sp.Expr]) -> Interval:
+def _interval(variable: sp.Symbol, given: object, names: Mapping[str, sp.Expr]) -> Interval:
     try:
         lo, hi = read_interval(given, dict(names))
         if free := sp.Tuple(lo, hi).free_symbols:

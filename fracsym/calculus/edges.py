@@ -62,7 +62,9 @@ def _blows_up(local: sp.Expr) -> int:
     parts = terms(local)
     if len(parts) != 1 or not (parts[0].is_power and parts[0].power.is_negative):
         return 0
-    return int(bool(parts[0].coefficient.is_positive)) - int(bool(parts[0].coefficient.is_negative))
+    if parts[0].coefficient.is_positive:
+        return 1
+    return -1 if parts[0].coefficient.is_negative else 0
 
 
 def _finite_limit(local: sp.Expr) -> sp.Expr:
@@ -83,21 +85,25 @@ def _finite_limit(local: sp.Expr) -> sp.Expr:
     if isinstance(local, SWITCHES) and not isinstance(local, sp.Abs | sp.Max | sp.Min):
         return local.xreplace({offset: sp.S.Zero})
     value = local.func(*map(_finite_limit, local.args))
-    return (sp.S.Zero if value.exp.is_positive else sp.nan) if value.is_Pow and value.base == 0 else value
+    if value.is_Pow and value.base == 0:
+        return sp.S.Zero if value.exp.is_positive else sp.nan
+    return value
 
 
 def _local(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, direction: int) -> sp.Expr:
     """In the distance from the end, with the switches settled and without unevaluated integrals."""
 
     def beside(node: sp.Basic) -> sp.Basic:
-        if variable not in node.free_symbols or node == variable:
-            return end + direction * offset if node == variable else node
+        if node == variable:
+            return end + direction * offset
+        if variable not in node.free_symbols:
+            return node
         if isinstance(node, SWITCHES) and all(test.free_symbols <= {variable} for test in deciders(node)):
             return beside(branch(node, sign))
         if isinstance(node, FractionalOperator | DefiniteIntegral):
-            return _from_its_start(node, variable, end) or node.xreplace({variable: end}) + _REST * offset ** (
-                2 * _JUST_ABOVE_ZERO
-            )
+            if first_terms := _from_its_start(node, variable, end):
+                return first_terms
+            return node.xreplace({variable: end}) + _REST * offset ** (2 * _JUST_ABOVE_ZERO)
         return node.func(*map(beside, node.args))
 
     def sign(test: sp.Expr) -> int:

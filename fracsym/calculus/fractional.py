@@ -1,9 +1,9 @@
 """Fractional integrals and derivatives, left and right, Riemann–Liouville and Caputo."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Sized
 from functools import partial
-from typing import Any
+from typing import TypeGuard
 
 import sympy as sp
 
@@ -40,11 +40,39 @@ def integral(
 ) -> sp.Expr:
     """The Riemann–Liouville integral, I^γ f(x) = 1/Γ(γ) ∫ₐˣ (x−t)^(γ−1) f(t) dt on the left side.
 
+    Parameters
+    ----------
+    expr : str, number, SymPy expression or callable
+        The function f, as a formula or as a Python function of one argument. Names other than the variable stay
+        free parameters.
+    order : str, number or SymPy expression
+        The order γ > 0. It may be symbolic, such as "alpha", but may not depend on the variable.
+    side : {"left", "right"}, default "left"
+        The right integral is 1/Γ(γ) ∫ₓᵇ (t−x)^(γ−1) f(t) dt.
+    interval : pair of formulas, default (0, 1)
+        The ends (a, b), with a < b.
+    variable : str or SymPy symbol, default "x"
+        The variable of f and of the result.
+    breaks : list or mapping, optional
+        The break points of a Python function, or a mapping from points to the exponents of its singularities.
+        Those of a formula are found automatically.
+
+    Returns
+    -------
+    SymPy expression
+        The integral. What has no closed form comes back unevaluated, for ``evaluate`` to compute.
+
+    Raises
+    ------
+    FracsymError
+        If an argument is invalid, or the integral is found to diverge.
+
+    Examples
+    --------
     >>> integral("x", "alpha")
     x**(alpha + 1)/gamma(alpha + 2)
-
-    What has no closed form comes back unevaluated, for ``evaluate`` to compute. ``breaks`` goes with a
-    Python function: its break points, or a mapping from points to the exponents of its singularities.
+    >>> integral("exp(lambda*t)", "alpha", variable="t")
+    t**alpha*MittagLeffler(1, alpha + 1, lambda*t)
     """
     return _applied(expr, order, 1, side, interval, variable, breaks, caputo=False)
 
@@ -60,10 +88,45 @@ def derivative(
     variable: str | sp.Symbol = "x",
     breaks: Breaks = (),
 ) -> sp.Expr:
-    """The Riemann–Liouville derivative (d/dx)^n I^(n−γ) f, or Caputo's. Arguments are as for ``integral``.
+    """The Riemann–Liouville derivative, (d/dx)^m I^(m−γ) f with m = ⌈γ⌉ on the left side, or Caputo's.
 
+    Parameters
+    ----------
+    expr : str, number, SymPy expression or callable
+        The function f, as a formula or as a Python function of one argument. Names other than the variable stay
+        free parameters.
+    order : str, number or SymPy expression
+        The order γ ≥ 0. It may be symbolic, such as "alpha", but may not depend on the variable.
+    side : {"left", "right"}, default "left"
+        The right derivative is (−d/dx)^m of the right integral of order m − γ.
+    kind : {"riemann-liouville", "caputo"}, default "riemann-liouville"
+        Caputo's derivative is the Riemann–Liouville derivative of f less its first m Taylor terms at a, or on the
+        right side at b. So a jump or a kink in f contributes to it.
+    interval : pair of formulas, default (0, 1)
+        The ends (a, b), with a < b.
+    variable : str or SymPy symbol, default "x"
+        The variable of f and of the result.
+    breaks : list or mapping, optional
+        The break points of a Python function, or a mapping from points to the exponents of its singularities.
+        Those of a formula are found automatically.
+
+    Returns
+    -------
+    SymPy expression
+        The derivative, without point masses at break points. What has no closed form comes back unevaluated, for
+        ``evaluate`` to compute.
+
+    Raises
+    ------
+    FracsymError
+        If an argument is invalid, or the derivative is found not to exist.
+
+    Examples
+    --------
     >>> derivative("1 + x", "1/2", kind="caputo")
     2*sqrt(x)/sqrt(pi)
+    >>> derivative("exp(sin(x))", "1/2", kind="caputo")
+    I[1/2, left from 0](exp(sin(tau))*cos(tau))(x)
     """
     caputo = choice("kind", kind, ("riemann-liouville", "caputo")) == "caputo"
     return _applied(expr, order, -1, side, interval, variable, breaks, caputo)
@@ -139,7 +202,8 @@ def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr, ceiling: in
         degree = max((part.power for part in parts), default=0) if expr.is_polynomial(x) else sp.oo
         finite = degree < 12 and all(part.is_power for part in parts)
         branches = {with_taylor_terms(1): order <= 1}
-        for count in range(2, degree + 1 if finite else 3):
+        most_terms = degree if finite else 2
+        for count in range(2, most_terms + 1):
             try:
                 branches[with_taylor_terms(count)] = order <= count
             except FracsymError:
@@ -175,7 +239,7 @@ def _applied(
         raise FracsymError(f"the order may not depend on {symbol}")
     _check_order(order, given_order, sign)
     lo, hi = read_interval(interval, names)
-    inside = [Requirement(check_inside, sp.Tuple(symbol, lo, hi))] * expr.has(*STAIRS)
+    inside = [Requirement(check_inside, sp.Tuple(symbol, lo, hi))] if expr.has(*STAIRS) else []
     expr = without_stairs(expr, {symbol: (lo, hi)})
     with collecting() as reasons:
         result = in_variable(symbol, partial(fractional, right=right, caputo=caputo), expr, sign * order, lo, hi)
@@ -190,15 +254,19 @@ def _check_order(order: sp.Expr, given: Formula, sign: int) -> None:
     if is_spelt_complex or (order.is_number and not order.is_extended_real):
         raise FracsymError(f"the order must be real, and {str(given)[:40]} is complex")
     if order.is_number and not (0 <= order <= limits.DEGREE and (order > 0 or sign < 0)):
-        hint = f"; for a negative one use {'integral' if sign < 0 else 'derivative'}, with the order {-order}"
-        raise FracsymError(
-            f"the order must be positive and at most {limits.DEGREE}, not {order}{hint * bool(order < 0)}"
-        )
+        message = f"the order must be positive and at most {limits.DEGREE}, not {order}"
+        if order < 0:
+            message += f"; for a negative one use {'integral' if sign < 0 else 'derivative'}, with the order {-order}"
+        raise FracsymError(message)
 
 
-def read_interval(interval: Any, names: dict[str, sp.Expr] | None = None) -> tuple[sp.Expr, sp.Expr]:
+def _is_pair(given: object) -> TypeGuard[Iterable[object]]:
+    return not isinstance(given, str) and isinstance(given, Sized) and len(given) == 2
+
+
+def read_interval(interval: object, names: dict[str, sp.Expr] | None = None) -> tuple[sp.Expr, sp.Expr]:
     """Two ends in increasing order. With ``names``, they may hold free parameters."""
-    if isinstance(interval, str) or not hasattr(interval, "__len__") or len(interval) != 2:
+    if not _is_pair(interval):
         raise FracsymError("the interval is a pair (a, b)")
     lo, hi = (read(end, "the interval", names, parameters=names is not None) for end in interval)
     if (hi - lo).has(sp.I, x) or (hi - lo).is_nonpositive:

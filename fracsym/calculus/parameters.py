@@ -34,8 +34,10 @@ def operator_range(
     if (hi - lo).free_symbols:
         yield Requirement(_check_length, sp.Tuple(hi - lo))
     if sp.Tuple(expr, lo, hi).free_symbols - {symbol}:
-        direction, bound = -1 if right else 1, sp.Dummy(real=True)
-        (start, stop), point = (direction * end for end in interval[::direction]), direction * symbol
+        direction = -1 if right else 1
+        bound = sp.Dummy(real=True)
+        start, stop = (-hi, -lo) if right else (lo, hi)
+        point = direction * symbol
         function = sp.Lambda(bound, expr.xreplace({symbol: direction * bound}))
         yield Requirement(partial(_check_converges, right), sp.Tuple(function, sign * order, start, point))
         if powers := _free_powers(function, start, stop):

@@ -33,7 +33,8 @@ def apply_rules(term: Term, nu: sp.Expr, distance: sp.Expr = y) -> sp.Expr | Non
         # A zero of 1/Γ meets a pole of the series: integrate further, then differentiate.
         further = apply_rules(term, nu + 1 - bottom)
         return None if further is None else _derivative(further, int(1 - bottom), distance)
-    for rule in _RULES if term.logs == 0 else (_logarithm,):
+    rules = _RULES if term.logs == 0 else (_logarithm,)
+    for rule in rules:
         if (result := rule(term, nu)) is not None:
             return sp.Add(*(term.coefficient * part for part in sp.Add.make_args(result))).xreplace({y: distance})
     return None
@@ -49,7 +50,8 @@ def past_the_end(term: Term, nu: sp.Expr, length: sp.Expr) -> sp.Expr | None:
     linear = _linear_power(term.cofactor)
     if term.logs or linear is None or sp.expand(linear[0] + linear[1] * length) != 0:
         return None
-    p, (constant, _, r) = term.power, linear
+    p = term.power
+    constant, _, r = linear
     mass = sp.gamma(p + 1) * sp.gamma(r + 1) / sp.gamma(p + r + 2) * constant**r * length ** (p + 1)
     return term.coefficient * mass * y ** (nu - 1) / sp.gamma(nu) * sp.hyper([1 - nu, p + 1], [p + r + 2], length / y)
 
@@ -70,9 +72,12 @@ def _logarithm(term: Term, nu: sp.Expr) -> sp.Expr | None:
     if term.cofactor != 1 or term.logs > 12:
         return None
     p = sp.Dummy()
-    slope, factor = sp.log(y) + sp.polygamma(0, p + 1) - sp.polygamma(0, p + 1 + nu), ONE
+    slope = sp.log(y) + sp.polygamma(0, p + 1) - sp.polygamma(0, p + 1 + nu)
+    factor = ONE
     for _ in range(term.logs):
-        factor = factor * slope + factor.diff(p) if term.logs < 3 else sp.expand_mul(factor * slope + factor.diff(p))
+        factor = factor * slope + factor.diff(p)
+        if term.logs >= 3:
+            factor = sp.expand_mul(factor)
     # At fractions SymPy would spell the digamma function out in radicals.
     places = {psi: psi.args[1].xreplace({p: term.power}) for psi in factor.atoms(sp.polygamma)}
     values = {psi: sp.polygamma(psi.args[0], at, evaluate=bool((2 * at).is_Integer)) for psi, at in places.items()}
@@ -144,10 +149,11 @@ def _wave(p: sp.Expr, nu: sp.Expr, rate: sp.Expr, frequency: sp.Expr, sine: bool
     if frequency == 0 and (sine or rate == 0):
         return ZERO if sine else _power_rule(p, nu)
     if rate == 0:
-        z, scale = -((frequency * y) ** 2), frequency if sine else ONE
+        z = -((frequency * y) ** 2)
+        scale, shift = (frequency, 1) if sine else (ONE, 0)  # the series of the sine starts one power later
         if p == 0:
-            return scale * y ** (nu + int(sine)) * MittagLeffler(2, nu + 1 + int(sine), z)
-        return scale * _series(p + int(sine), nu, [], [sp.S.Half + int(sine)], z / 4)
+            return scale * y ** (nu + shift) * MittagLeffler(2, nu + 1 + shift, z)
+        return scale * _series(p + shift, nu, [], [sp.S.Half + shift], z / 4)
     z = (rate + sp.I * frequency) * y
     series = MittagLeffler(1, 1 + nu, z) if p == 0 else sp.hyper([p + 1], [p + 1 + nu], z)
     if frequency != 0:
@@ -171,7 +177,9 @@ def as_waves(product: sp.Expr) -> _Waves | None:
 def _single_wave(factor: sp.Expr) -> _Waves | None:
     if factor.is_Pow and not factor.base.has(y):
         factor = sp.exp(factor.exp * sp.log(factor.base), evaluate=False)
-    if not isinstance(factor, sp.exp | sp.sin | sp.cos | sp.sinh | sp.cosh) or not (line := _line(factor.args[0])):
+    if not isinstance(factor, sp.exp | sp.sin | sp.cos | sp.sinh | sp.cosh):
+        return None
+    if (line := _line(factor.args[0])) is None:
         return None
     c, d = line
     if isinstance(factor, sp.exp):
@@ -189,10 +197,13 @@ def _wave_product(first: _Waves, second: _Waves) -> _Waves:
     for (a, u, first_sine), c in first.items():
         for (b, v, second_sine), d in second.items():
             sine = first_sine != second_sine
-            on_sum, on_difference = -1 if first_sine and second_sine else 1, -1 if sine and second_sine else 1
+            on_sum = -1 if first_sine and second_sine else 1
+            on_difference = -1 if sine and second_sine else 1
             for frequency, sign in ((u + v, on_sum), (u - v, on_difference)):
                 if frequency.could_extract_minus_sign():
-                    frequency, sign = -frequency, -sign if sine else sign
+                    frequency = -frequency
+                    if sine:
+                        sign = -sign
                 key = (a + b, frequency, sine)
                 product[key] = product.get(key, ZERO) + sign * c * d / 2
     return {key: amplitude for key, amplitude in product.items() if amplitude != 0}

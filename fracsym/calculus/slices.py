@@ -32,7 +32,8 @@ def slices(expr: sp.Expr, variable: sp.Symbol, box: Box) -> Iterator[tuple[Piece
         return
     moving = any(len(test.free_symbols) > 1 for switch in expr.atoms(*SWITCHES) for test in deciders(switch))
     moving |= any(power.exp.has(*others) and power.base.has(variable) for power in expr.atoms(sp.Pow))
-    for first in range(len(_SHARES) if moving else 1):
+    line_count = len(_SHARES) if moving else 1
+    for first in range(line_count):
         line = {name: generic_value(*box[name], first + 2 * k) for k, name in enumerate(others)}
         try:
             yield pieces(expr.xreplace(line | {variable: x}), *box[variable])
@@ -43,11 +44,10 @@ def slices(expr: sp.Expr, variable: sp.Symbol, box: Box) -> Iterator[tuple[Piece
 def cuts(expr: sp.Expr, variable: sp.Symbol, box: Box, features: bool = True) -> list[sp.Expr]:
     """The ends of the variable's interval, and the breaks and narrow features between them that depend on no other."""
     found = set(box[variable])
+    split = with_features if features else pieces
     for part in dict.fromkeys(_parts_in(expr, variable)):
         with contextlib.suppress(FracsymError), collecting():
-            found.update(
-                break_points((with_features if features else pieces)(part.xreplace({variable: x}), *box[variable]))
-            )
+            found.update(break_points(split(part.xreplace({variable: x}), *box[variable])))
     return in_order(found)
 
 
@@ -92,7 +92,8 @@ def check_real(expr: sp.Expr, box: Box) -> None:
         for k, name in enumerate(names)
     ]
     function = Approximator(expr, 8)
-    for row in list(product(*axes))[:: max(1, sp.prod(map(len, axes)) // 64) | 1]:
+    stride = max(1, sp.prod(map(len, axes)) // 64) | 1  # odd, so that it probes beside both ends of pieces
+    for row in list(product(*axes))[::stride]:
         point = dict(zip(names, row, strict=True))
         try:
             with collecting(), contextlib.suppress(PrecisionError):  # no digit of it is kept

@@ -48,7 +48,8 @@ def span_of(expr: sp.Expr, box: Box) -> Span | None:
 
 
 def _on_cells(expr: sp.Expr, box: Box, cells: list[dict[sp.Symbol, int]], count: int) -> Span | None:
-    function, evaluator, taken, bounds = Approximator(expr, 30), Evaluator(), [], []
+    function, evaluator = Approximator(expr, 30), Evaluator()
+    taken, bounds = [], []
     for cell in cells:
         widths = {name: (box[name][1] - box[name][0]) / count for name in cell}
         middle = {name: box[name][0] + widths[name] * (k + sp.S.Half) for name, k in cell.items()}

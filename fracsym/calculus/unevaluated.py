@@ -1,9 +1,8 @@
 """Integrals and derivatives that have no closed form. ``evaluate`` computes them."""
 
-from typing import Any
-
 import sympy as sp
 from flint import acb
+from sympy.printing.latex import LatexPrinter
 
 from fracsym.arithmetic.balls import Compiled, Evaluator
 from fracsym.arithmetic.doubts import doubt, remembered
@@ -66,16 +65,20 @@ class FractionalOperator(Computed):
         function, nu, start, _, point, caputo = self.args
         right = self._is_right
         sign = -1 if right else 1
-        is_derivative = caputo or nu.could_extract_minus_sign()
-        name = "Caputo" if caputo else "D" if is_derivative else "I"
+        if caputo:
+            name, order = "Caputo", -nu
+        elif nu.could_extract_minus_sign():
+            name, order = "D", -nu
+        else:
+            name, order = "I", nu
         body = function(sign * function.variables[0])
-        return name, -nu if is_derivative else nu, sign * start, body, sign * point, right
+        return name, order, sign * start, body, sign * point, right
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: sp.StrPrinter) -> str:
         name, order, start, body, point, right = self._shown()
         return f"{name}[{order}, {'right to' if right else 'left from'} {start}]({printer._print(body)})({point})"
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         name, *parts, right = self._shown()
         order, start, body, point = map(printer._print, parts)
         symbol = "{}^{C}D" if name == "Caputo" else name
@@ -133,11 +136,11 @@ class DefiniteIntegral(Computed):
         slope = _in_parameter(function, symbol)
         return None if slope is None else DefiniteIntegral(slope, lo, hi)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: sp.StrPrinter) -> str:
         function, lo, hi = self.args
         return f"integrate({', '.join(map(printer._print, (function.expr, *function.variables, lo, hi)))})"
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         function, lo, hi = self.args
         text = rf"\left({printer._print(sp.Integral(function.expr, (*function.variables, lo, hi)))}\right)"
         return f"{text}^{{{exp}}}" if exp else text
@@ -150,7 +153,8 @@ class DefiniteIntegral(Computed):
             function, lo, hi = map(evaluator.exactly, self.args)
             if not (side := sign_of(hi - lo)):
                 return acb(0)
-            lo, hi = (lo, hi)[::side]
+            if side < 0:
+                lo, hi = hi, lo
             return side * acb(operator_value(_in_x(function), sp.S.One, (lo, hi), hi, evaluator.bits - 12))
 
         return value
@@ -171,9 +175,10 @@ def _in_x(function: sp.Lambda) -> sp.Expr:
 def _taylor_terms(local: sp.Expr, count: int) -> tuple[sp.Expr, int]:
     """The polynomial that Caputo's derivative leaves out; or none, and how many terms a fit has to find."""
     try:
-        return (taylor_polynomial(local, count) if count > 0 else sp.S.Zero), 0
+        polynomial = taylor_polynomial(local, count) if count > 0 else sp.S.Zero
     except UndecidableError:
         return sp.S.Zero, count
+    return polynomial, 0
 
 
 def _at_start(piece: Piece, nu: sp.Expr, taylor: int) -> sp.Expr:

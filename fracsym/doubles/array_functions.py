@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -16,7 +15,7 @@ from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.domain import Domain, with_gap
 from fracsym.doubles.choice import Request
 from fracsym.doubles.evaluator import ArrayEvaluator
-from fracsym.doubles.steps import PICK, Steps
+from fracsym.doubles.steps import PICK, Steps, scalar
 from fracsym.doubles.target import Target
 from fracsym.errors import FracsymError
 
@@ -87,7 +86,7 @@ class ArrayFunction:
         gaps = [] if self.tolerant_gap is None else [self.tolerant_gap, self.definitions[_GAP]]
         return [Steps(gap, self.variables, {}) for gap in gaps]
 
-    def __call__(self, *given: ArrayLike, **named: ArrayLike) -> Any:
+    def __call__(self, *given: ArrayLike, **named: ArrayLike) -> Floats:
         arguments = self._arguments(given, named)
         try:
             return self._on_ball(arguments) if self._gaps else self.evaluator(*arguments)
@@ -99,23 +98,24 @@ class ArrayFunction:
                 f"{self._signature}: the shapes {', '.join(map(str, shapes))} do not broadcast"
             ) from None
 
-    def _on_ball(self, arguments: list[Any]) -> Any:
+    def _on_ball(self, arguments: list[Floats]) -> Floats:
         tolerant, gap = (steps.values(*arguments) for steps in self._gaps)
-        values, within = np.full(gap.shape, self.outside), tolerant > 0
+        values = np.full(gap.shape, self.outside)
+        within = tolerant > 0
         inside = [np.broadcast_to(argument, gap.shape)[within] if argument.ndim else argument for argument in arguments]
         values[within] = self.evaluator(gap[within], *inside)
         return values[()]
 
-    def _arguments(self, given: Sequence[ArrayLike], named: dict[str, ArrayLike]) -> list[Any]:
+    def _arguments(self, given: Sequence[ArrayLike], named: dict[str, ArrayLike]) -> list[Floats]:
         if named or len(given) != len(self.bounds):
             names = [variable.name for variable in self.domain.variables[len(given) :]]
             if len(given) > len(self.bounds) or named.keys() != set(names):
                 raise FracsymError(f"{self._signature} takes just these arguments")
             given = [*given, *(named[name] for name in names)]
-        arguments: list[Any] = []
+        arguments: list[Floats] = []
         for k, (lo, hi) in enumerate(self.bounds):
             if isinstance(value := given[k], float) and lo <= value <= hi:
-                arguments.append(np.float64(value))
+                arguments.append(scalar(value))
                 continue
             try:
                 points = np.asarray(value, dtype=float)
@@ -127,7 +127,8 @@ class ArrayFunction:
         return arguments
 
     def _clipped(self, points: Floats, k: int) -> Floats:
-        (lo, hi), (variable, interval) = self.bounds[k], list(self.domain.box.items())[k]
+        lo, hi = self.bounds[k]
+        variable, interval = list(self.domain.box.items())[k]
         slack = limits.overshoot(lo, hi)
         if (stray := points[~((points >= lo - slack) & (points <= hi + slack))]).size:
             raise FracsymError(

@@ -28,7 +28,8 @@ def ends_of(box: Box) -> Floats:
 def breaks_of(expr: sp.Expr, box: Box) -> list[list[sp.Expr]]:
     """For each variable: its ends, and where between them the formula may be singular. Doubles are finest at 0."""
     bases = {node.args[0] for node in expr.atoms(sp.log, sp.Pow) if not (node.is_Pow and node.is_polynomial())}
-    points, found = [point for base in bases for point in vanishing_points(base, box)], []
+    points = [point for base in bases for point in vanishing_points(base, box)]
+    found = []
     for name, (lo, hi) in box.items():
         places = {*cuts(expr, name, box, features=False), *(point[name] for point in points if name in point)}
         if sign_of(lo) < 0 < sign_of(hi):
@@ -47,6 +48,7 @@ def corners(box: Box) -> Floats:
 
 def sample(box: Box, count: int = 192) -> Floats:
     """Rows of points: the corners, and others whose coordinates are at random, or at or beside an end."""
-    generator, shape = np.random.default_rng(0), (count, len(box))
+    generator = np.random.default_rng(0)
+    shape = (count, len(box))
     shares = np.where(generator.random(shape) < 0.35, generator.choice(_SPECIAL, shape), generator.random(shape))
     return np.concatenate([corners(box), placed(shares, *ends_of(box))])

@@ -66,7 +66,8 @@ class _Chooser:
         faces = Faces(
             request.expr, request.box, lambda expr, box: self.program(Request(expr, box, target=request.target))
         )
-        tried, refusal = list[Program](), None
+        tried: list[Program] = []
+        refusal = None
         for way in _ways(request):
             try:
                 program = faces.patched(self._by_way(way, request))
@@ -106,7 +107,8 @@ class _Chooser:
 
     def _lowered(self, way: _Way, request: Request, hard_points: dict[sp.Symbol, Floats]) -> tuple[sp.Expr, Parts]:
         lowering = Lowering(self.names, way.careful, request.wishes, hard_points)
-        return (lowering.table if way.as_table else lowering)(way.form, request.box), lowering.parts
+        formula = lowering.table(way.form, request.box) if way.as_table else lowering(way.form, request.box)
+        return formula, lowering.parts
 
     def _surveyed(self, formula: sp.Expr, parts: Parts, request: Request) -> Program:
         program = surveyed_program(formula, parts, request.expr, request.box, request.target)

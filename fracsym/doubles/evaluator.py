@@ -7,7 +7,7 @@ import contextlib
 import math
 from collections.abc import Sequence
 from functools import cached_property, reduce
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -27,6 +27,7 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.points import value_at
 
 _BITS = 50
+_Mask: TypeAlias = NDArray[np.bool_]
 
 
 class ArrayEvaluator:
@@ -60,7 +61,7 @@ class ArrayEvaluator:
         return _Runner(program, self.variables, self.request.target)
 
     @np.errstate(all="ignore")
-    def __call__(self, *arguments: Any) -> Any:
+    def __call__(self, *arguments: Floats) -> Floats:
         values = self._runner(arguments)
         if is_finite(values):
             return values
@@ -73,13 +74,17 @@ class ArrayEvaluator:
     @guarded_quietly
     def by_arb(self, points: Floats) -> Floats:
         """Arb's value for each row, or NaN where it finds none."""
-        values, ends = np.full(len(points), np.nan), ends_of(self.request.box).T.tolist()
+        values = np.full(len(points), np.nan)
+        ends = ends_of(self.request.box).T.tolist()
         for k, point in enumerate(points.tolist()):
             edge = tuple(value if value in pair else None for value, pair in zip(point, ends, strict=True))
-            found = math.nan if edge in self._barren else self._value(point, set(edge) != {None})
+            if edge in self._barren:
+                continue
+            is_on_edge = set(edge) != {None}
+            found = self._value(point, is_on_edge)
             if not math.isnan(found):
                 values[k] = found
-            elif set(edge) != {None} and is_costly(self.request.expr):
+            elif is_on_edge and is_costly(self.request.expr):
                 self._barren.add(edge)
         return values
 
@@ -107,7 +112,8 @@ class _Runner:
         self.program, self.target, self.size = program, target, program.survey.size
         self.steps = Steps(program.formula, variables, program.parts)
         self.own = [variables.index(name) for name in program.box]
-        self.own_steps, self.ends = program.steps, ends_of(program.box)
+        self.own_steps = program.steps
+        self.ends = ends_of(program.box)
         self.patches = [
             (variables.index(name), place, _Runner(value, variables, target)) for name, place, value in program.patches
         ]
@@ -115,7 +121,7 @@ class _Runner:
         survey = program.survey
         self.is_plain = not (self.patches or self.strips or survey.remainder or survey.window > WINDOW)
 
-    def __call__(self, arguments: Sequence[Any]) -> Any:
+    def __call__(self, arguments: Sequence[Floats]) -> Floats:
         values = self.steps(*arguments)
         if not self.steps.uses_all_variables:
             values = np.full(np.broadcast(*arguments).shape, values)[()]
@@ -136,14 +142,14 @@ class _Runner:
             runner.fill(arguments, values, here)
         return values[()]
 
-    def fill(self, arguments: Sequence[Any], values: Floats, here: Any) -> None:
+    def fill(self, arguments: Sequence[Floats], values: Floats, here: _Mask) -> None:
         if self.is_plain and not self.own:
             np.copyto(values, self.steps(*arguments), where=here)
             return
         here = np.broadcast_to(here, values.shape)
         values[here] = self([np.broadcast_to(given, here.shape)[here] if given.ndim else given for given in arguments])
 
-    def _doubts(self, arguments: Sequence[Any], values: Any) -> list[Any]:
+    def _doubts(self, arguments: Sequence[Floats], values: Floats) -> list[_Mask]:
         """Masks of the values that no box vouches for."""
         survey = self.program.survey
         doubts = [
@@ -158,12 +164,12 @@ class _Runner:
             doubts.append(inside)
         return doubts
 
-    def _check(self, arguments: Sequence[Any], values: Floats, is_doubtful: NDArray[np.bool_]) -> None:
+    def _check(self, arguments: Sequence[Floats], values: Floats, is_doubtful: _Mask) -> None:
         points = np.transpose([np.broadcast_to(arguments[axis], values.shape)[is_doubtful] for axis in self.own])
         is_met, *_ = checked(self.own_steps, points, self.ends, self.target, self.size)
         values[is_doubtful] = np.where(is_met, values[is_doubtful], np.nan)
 
 
-def _any(mask: Any) -> bool:
+def _any(mask: _Mask) -> bool:
     """Whether a mask holds anywhere. On short arrays this is quicker than ``mask.any()``."""
     return bool(np.count_nonzero(mask) if mask.ndim else mask)

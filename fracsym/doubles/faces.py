@@ -36,11 +36,13 @@ class Faces:
         """At a corner, the face of the later variable overrules. A program for a face has those variables ``fixed``."""
         if not program.survey.faces:
             return program
-        variables, breaks, patches = list(program.box), breaks_of(self.expr, program.box), []
+        variables = list(program.box)
+        breaks = breaks_of(self.expr, program.box)
+        patches = []
         for axis, which in sorted(program.survey.faces):
             variable, place = variables[axis], breaks[axis][which]
             if not fixed and (variable, place) not in self._limits:
-                self._limits[variable, place] = self._limit(variable, place)
+                self._limits[variable, place] = self.limit(variable, place)
             limit = None if fixed else self._limits[variable, place]
             value = limit or self._restricted(program, variable, {**(fixed or {}), variable: place})
             patches.append(Patch(variable, to_float(place), value))
@@ -59,7 +61,7 @@ class Faces:
             return _NO_VALUE
         return self.patched(surveyed_program(formula, program.parts, self.expr, self.box), fixed)
 
-    def _limit(self, variable: sp.Symbol, place: sp.Expr) -> Program | None:
+    def limit(self, variable: sp.Symbol, place: sp.Expr) -> Program | None:
         """The limit on a face as a program in the other variables, if algebra finds it."""
         lo, hi = self.box[variable]
         sides = tuple(side for side, end in ((1, hi), (-1, lo)) if place != end)
@@ -68,7 +70,7 @@ class Faces:
         face = {name: interval for name, interval in self.box.items() if name != variable}
         with contextlib.suppress(FracsymError):
             if (settled := _settled_at(self.expr, variable, place)) != self.expr:
-                return Faces(settled, self.box, self.program_for)._limit(variable, place)
+                return Faces(settled, self.box, self.program_for).limit(variable, place)
             if edge := _common_edge(self.expr, variable, place, sides):
                 return self._of_edge(edge, face)
             return self._limit_apart_from_zeros(variable, place, sides, face)
@@ -85,13 +87,13 @@ class Faces:
         back = {new: old for old, new in signed.items()}
         program = self._of_edge(Edge(tuple(c.xreplace(back) for c in edge.unbounded), edge.value.xreplace(back)), face)
         patches = list(program.patches)
-        for name in (name for name in others if face[name][0] <= 0 <= face[name][1]):
+        for name in others:
+            if not face[name][0] <= 0 <= face[name][1]:
+                continue
             at_zero = self.expr.xreplace({name: sp.S.Zero})
-            limit = (
-                None
-                if at_zero.has(sp.nan, sp.zoo)
-                else Faces(at_zero, self.box, self.program_for)._limit(variable, place)
-            )
+            limit = None
+            if not at_zero.has(sp.nan, sp.zoo):
+                limit = Faces(at_zero, self.box, self.program_for).limit(variable, place)
             patches.append(Patch(name, 0.0, limit or _NO_VALUE))
         return replace(program, patches=tuple(patches))
 
@@ -99,7 +101,8 @@ class Faces:
         finite = self.program_for(edge.value, face)
         if not edge.unbounded:
             return finite
-        value, parts = finite.whole, dict(finite.all_parts)
+        value = finite.whole
+        parts = dict(finite.all_parts)
         for factor in (self.program_for(coefficient, face) for coefficient in reversed(edge.unbounded)):
             noise = _noise(factor)
             if_zero = PICK(factor.whole + 1, value, sp.nan)  # NaN is neither positive nor negative

@@ -118,7 +118,9 @@ class Lowering:
             return self.table(expr, box)
         if isinstance(expr, FractionalOperator):
             return self._operator(expr, box)
-        return self._integral(expr, box) if isinstance(expr, DefiniteIntegral) else self._through_argument(expr, box)
+        if isinstance(expr, DefiniteIntegral):
+            return self._integral(expr, box)
+        return self._through_argument(expr, box)
 
     def _never_negative(self, base: sp.Expr, box: Box) -> sp.Expr:
         """A base may be negative in a branch that is not taken, or seem so on a box across a break of its own."""
@@ -183,10 +185,12 @@ class Lowering:
     def _range(self, value: sp.Expr, box: Box) -> Interval:
         """Beyond an extreme that lies at no corner, there is a margin. A table gives NaN outside its range."""
         own = own_box(value, box)
-        values, at_corners = self._sampled(value, own, sample(own, 4096)), self._sampled(value, own, corners(own))
+        values = self._sampled(value, own, sample(own, 4096))
+        at_corners = self._sampled(value, own, corners(own))
         lo, hi = np.clip([np.nanmin(values), np.nanmax(values)], -1e300, 1e300)
         margins = [0 if end in at_corners else (hi - lo) / 16 for end in (lo, hi)]
-        return _exact(max(lo - margins[0], 0) if lo >= 0 else lo - margins[0]), _exact(hi + margins[1])
+        lowest = max(lo - margins[0], 0) if lo >= 0 else lo - margins[0]
+        return _exact(lowest), _exact(hi + margins[1])
 
     def _operator(self, node: FractionalOperator, box: Box) -> sp.Expr:
         """I^ν g = y^−m I^μ H, for μ = ν + m and H = Σ C(m,k) μ(μ−1)…(μ−m+k+1) y^k g^(k).
@@ -198,11 +202,15 @@ class Lowering:
         if caputo or any(test.has(bound) for switch in function.atoms(*SWITCHES) for test in deciders(switch)):
             raise NoProgramError("an integral without a closed form has a break, or hidden Taylor terms")
         count = max(0, math.ceil(_LEAST_ORDER - self._sampled(self(nu, box), box).min()))
-        mu, length, (share, rest, near, far) = nu + count, stop - start, self._names(box, "srde")
-        slope, total = tidied(function(start + offset)), ZERO
+        mu = nu + count
+        length = stop - start
+        share, rest, near, far = self._names(box, "srde")
+        slope = tidied(function(start + offset))
+        total = ZERO
         for k in range(count + 1):
             total += math.comb(count, k) * sp.Mul(*(mu - j for j in range(count - k))) * offset**k * slope
-            slope = between_breaks(slope, offset) if k < count else slope
+            if k < count:
+                slope = between_breaks(slope, offset)
         if total.has(sp.Derivative):
             raise NoProgramError("the integrand of an operator cannot be differentiated")
         lowest, rest_of_it = with_lowest_power_out(total)
@@ -218,7 +226,8 @@ class Lowering:
 
     def _integral(self, node: DefiniteIntegral, box: Box) -> sp.Expr:
         function, lo, hi = node.args
-        (bound,), (share, rest) = function.variables, self._names(box, "sr")
+        (bound,) = function.variables
+        share, rest = self._names(box, "sr")
         is_fixed = not (lo.free_symbols or hi.free_symbols) and bool(lo < hi)
         ends = cuts(function.expr, bound, {bound: (lo, hi)}) if is_fixed else [lo, hi]
         total = ZERO
@@ -267,13 +276,17 @@ def _is_reciprocal_gamma(power: sp.Pow) -> bool:
 
 def _where(condition: sp.Basic, box: Box) -> Box:
     """The part of the box in which a plain condition holds, since its branch need not be real elsewhere."""
-    if not isinstance(condition, sp.core.relational._Inequality) or len(condition.free_symbols) != 1:
+    if not isinstance(condition, sp.Lt | sp.Le | sp.Gt | sp.Ge) or len(condition.free_symbols) != 1:
         return box
-    (name,), gap = condition.free_symbols, condition.gts - condition.lts
+    (name,) = condition.free_symbols
+    gap = condition.gts - condition.lts
     if not gap.diff(name).is_Rational:
         return box
-    (lo, hi), zero = box[name], sp.expand(name - gap / gap.diff(name))
-    return {**box, name: (zero, hi) if gap.diff(name) > 0 else (lo, zero)} if lo < zero < hi else box
+    lo, hi = box[name]
+    zero = sp.expand(name - gap / gap.diff(name))
+    if not lo < zero < hi:
+        return box
+    return {**box, name: (zero, hi) if gap.diff(name) > 0 else (lo, zero)}
 
 
 def _exact(value: float) -> sp.Expr:

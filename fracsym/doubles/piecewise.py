@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -62,10 +61,10 @@ class PiecewiseFunction:
         return self.evaluator.program
 
     @cached_property
-    def _inside(self) -> Callable[[Floats], Any]:
+    def _inside(self) -> Callable[[Floats], Floats]:
         return _trusted(self.expr) if self.expr.has(Call) else self.evaluator
 
-    def __call__(self, points: ArrayLike) -> Any:
+    def __call__(self, points: ArrayLike) -> Floats:
         """An overshoot is put on the end. Further out, an elementary formula goes on; anything else is NaN there."""
         given = np.asarray(points, dtype=float)
         if not given.size or self.lo <= given.item(given.argmin()) <= given.item(given.argmax()) <= self.hi:
@@ -82,7 +81,8 @@ class PiecewiseFunction:
     def _beyond(self, points: Floats) -> Floats:
         if self.expr.has(Call):
             return np.asarray(self._inside(points))
-        values, is_finite = np.full(points.shape, np.nan), np.isfinite(points)
+        values = np.full(points.shape, np.nan)
+        is_finite = np.isfinite(points)
         outermost = self._outermost[0 if points[0] < self.lo else 1]
         if is_elementary(outermost.request.expr):
             values[is_finite] = outermost.by_arb(points[is_finite, None])
@@ -115,7 +115,9 @@ class PiecewiseFunction:
 
         From a break, the distances may be far below the spacing of doubles there.
         """
-        index = int(np.searchsorted(self.breaks, point)) - (direction < 0)
+        index = int(np.searchsorted(self.breaks, point))
+        if direction < 0:
+            index -= 1  # the piece that ends at the point
         is_from_break = point in self.breaks and 0 <= index < len(self.pieces)
         points = point + direction * np.maximum(distances, 2 * math.ulp(point))
         if not (is_from_break and distances.max() < 0.500001 * (self.breaks[index + 1] - self.breaks[index])):

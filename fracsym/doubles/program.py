@@ -80,11 +80,8 @@ class Program:
 
     def _distance(self, variable: sp.Symbol, place: float) -> sp.Expr:
         difference = variable - sp.Rational(place)
-        return (
-            difference
-            if variable in self.box and self.box[variable][0] == place
-            else sp.Abs(difference, evaluate=False)
-        )
+        is_lower_end = variable in self.box and self.box[variable][0] == place
+        return difference if is_lower_end else sp.Abs(difference, evaluate=False)
 
 
 def surveyed_program(formula: sp.Expr, parts: Parts, expr: sp.Expr, box: Box, target: Target | None = None) -> Program:
@@ -106,7 +103,8 @@ def _by_factors(formula: sp.Expr, parts: Parts, expr: sp.Expr, box: Box) -> Surv
     constant = sp.Mul(*groups.pop(frozenset(), []))
     if len(groups) < 2 or sum(map(len, groups)) > len(formula.free_symbols) or not is_constant(constant):
         return None
-    target, size = Target(RELATIVE / (len(groups) + 1), floor=0), abs(to_float(constant))
+    target = Target(RELATIVE / (len(groups) + 1), floor=0)
+    size = abs(to_float(constant))
     for factors in groups.values():
         survey = surveyed_program(sp.Mul(*factors), parts, expr, box, target).survey
         if not survey.is_complete or survey.window > WINDOW or not 1e-30 < survey.size < 1e30:

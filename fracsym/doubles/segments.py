@@ -29,7 +29,7 @@ from fracsym.formulas.analysis.quotients import regularised
 from fracsym.formulas.analysis.terms import Term, terms
 from fracsym.formulas.symbols import offset
 
-# Of the distance, and of an absolute error that is good enough.
+# The function's value, given the distance and an absolute error that is good enough.
 Sampler: TypeAlias = Callable[[arb, float], arb]
 _ELLIPSES = (3.0, 5.0, 12.0, 64.0)
 _MOST_POINTS = 2 * TERMS
@@ -189,13 +189,16 @@ class Fitter:
 
 def _hides_nothing(formula: Local, size: float, span: SegmentRange) -> bool:
     """Whether the formula is analytic, and not far above its size, on an ellipse about the span."""
-    function, (start, step) = formula.on(span), span.start_and_step
+    function = formula.on(span)
+    start, step = span.start_and_step
     try:
         ellipse = next(function.ellipses(start, step, (2.0,)), None)
     except FracsymError:
         return False
-    if ellipse is None or ellipse.bound <= _MODERATE * size:
-        return ellipse is not None
+    if ellipse is None:
+        return False
+    if ellipse.bound <= _MODERATE * size:
+        return True
     return any(
         ellipse.bound <= _MODERATE * function.range(start + step * share, arb(0)).abs_lower() for share in _PROBES
     )
@@ -206,7 +209,8 @@ def _rounded(span: SegmentRange, series: list[arb], error: float, tolerance: flo
     coefficients = np.array([float(term) for term in series])
     if not np.isfinite(coefficients).all():
         raise PrecisionError("the function is too large for double precision")
-    sizes, orders = np.abs(coefficients), np.arange(len(series))
+    sizes = np.abs(coefficients)
+    orders = np.arange(len(series))
     kept = max(int(np.count_nonzero(np.cumsum(sizes[::-1]) > 4 * tolerance)), 1)
     in_the_variable = 1 + (abs(span.centre) / span.radius if span.logarithmic else 0)
     rounding = ROUND_OFF * float(sizes @ (2 + in_the_variable * orders**2))

@@ -25,7 +25,8 @@ def gathered(expr: sp.Expr, variables: Iterable[sp.Symbol], name: sp.Symbol) -> 
     >>> gathered(w * (sp.cos(v) - w) + w**2 - w, [v, w], z)
     [Product(factors=(1 - cos(v), -w), shape=1, argument=0)]
     """
-    for argument in () if expr.has(sp.Lambda) else _shared_arguments(expr):
+    arguments = [] if expr.has(sp.Lambda) else _shared_arguments(expr)
+    for argument in arguments:
         for named in _with_name(expr, argument, name):
             products = [_undivided(shape, rest, argument, name) for shape, rest in _grouped(named, name).items()]
             if not any(rest.has(name) or _divides_anew(rest, expr) for (rest,), _, _ in products):
@@ -114,7 +115,8 @@ def by_last_variable(total: sp.Add, variable: sp.Symbol) -> sp.Expr:
 
 def _grouped(expr: sp.Expr, variable: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
     """Σ key · value, with keys in the variable alone. Terms that share a factor go together, to cancel exactly."""
-    others, by_rest = expr.free_symbols - {variable}, dict[sp.Expr, sp.Expr]()
+    others = expr.free_symbols - {variable}
+    by_rest: dict[sp.Expr, sp.Expr] = {}
     for term in _terms(expr, variable):
         shape, rest = term.as_independent(*others, as_Add=False)
         by_rest[rest] = by_rest.get(rest, sp.S.Zero) + shape

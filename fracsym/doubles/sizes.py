@@ -26,7 +26,7 @@ _LARGE_ENOUGH = 0.3
 _CHUNK = 2**18
 # A grid or a neighbour at round shares would fall on all the zeros of a wave.
 _CELLS, _ASKEW = 211, 0.618
-# Of the length: where the grid has further points beside a pole.
+# The distances from a pole, as shares of the length, at which the grid has further points.
 _BESIDE = 2.0 ** -np.array([14, 22, 32, 44, 60, 100, 200, 450, 1000])
 
 
@@ -98,11 +98,13 @@ class Grid:
         graded = [_graded(axis, places) for axis, places in zip(uniform, poles, strict=True)]
         self.axes = graded if math.prod(map(len, graded)) <= most ** len(poles) else uniform
         self._witnesses = [_witnesses(axis, coarse) for axis, coarse in zip(self.axes, uniform, strict=True)]
-        self._steps, self._is_computed = steps, np.zeros(len(self.axes[0]), bool)
+        self._steps = steps
+        self._is_computed = np.zeros(len(self.axes[0]), bool)
         self._moduli = np.empty(list(map(len, self.axes)))
         self._errors = np.full(self._moduli.shape, np.inf)
         # A peak may be far narrower than a cell. These are the largest values that boxes have shown within each cell.
-        self._uniform, self._peaks = uniform, np.zeros([len(axis) - 1 for axis in uniform])
+        self._uniform = uniform
+        self._peaks = np.zeros([len(axis) - 1 for axis in uniform])
         self._holders = [
             np.searchsorted(coarse[1:-1], axis[:-1], "right") for axis, coarse in zip(self.axes, uniform, strict=True)
         ]

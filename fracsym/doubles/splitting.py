@@ -74,7 +74,8 @@ def _quarters(lo: Floats, hi: Floats) -> tuple[Floats, Floats]:
     """The starts and the ends of four equal parts of each interval. Of two neighbouring doubles, each is a part."""
     cuts = lo + (hi - lo) * np.linspace(0, 1, 5)[:, None]
     cuts[-1] = hi
-    is_pair, points = np.nextafter(lo, hi) == hi, np.array([lo, lo, hi, hi])
+    is_pair = np.nextafter(lo, hi) == hi
+    points = np.array([lo, lo, hi, hi])
     return np.where(is_pair, points, cuts[:-1]), np.where(is_pair, points, cuts[1:])
 
 

@@ -8,7 +8,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias, cast
 
 import numpy as np
 import sympy as sp
@@ -21,6 +21,8 @@ from fracsym.doubles.bounds import ROUND_OFF, UNDERFLOW, Bounded
 from fracsym.errors import FracsymError
 
 PICK = sp.Function("pick", real=True)  # pick(gap, yes, no) is yes where gap > 0
+# A NumPy scalar acts as an array of no dimensions, and is much quicker than one. So it passes for ``Floats``.
+scalar = cast(Callable[[float], Floats], np.float64)
 
 
 class NoProgramError(FracsymError):
@@ -102,18 +104,20 @@ class Steps:
         parts: Parts,
         definitions: Mapping[sp.Symbol, sp.Expr] | None = None,
     ) -> None:
-        self.variables, self._parts, self._definitions = tuple(variables), parts, definitions or {}
+        self.variables = tuple(variables)
+        self._parts = parts
+        self._definitions = definitions or {}
         self.steps: list[Step] = []
         self.constants: dict[int, Bounded] = {}
         self._slots = {variable: k for k, variable in enumerate(variables)}
-        self._start: list[Any] = []  # the slots after the variables, before a run
+        self._start: list[Floats] = []  # the slots after the variables, before a run
         self.result = self._slot_of(expr)
         self._calls = [(step.target, step.operation.values, step.sources) for step in self.steps]
         used = {source for step in self.steps for source in step.sources}
         # Then the result is a new array, with the shape that the arguments broadcast to.
         self.uses_all_variables = used >= set(range(len(variables)))
 
-    def __call__(self, *arguments: Any) -> Any:
+    def __call__(self, *arguments: Floats) -> Floats:
         slots = [*arguments, *self._start]
         for target, function, sources in self._calls:
             if len(sources) == 2:
@@ -194,7 +198,7 @@ class Steps:
         constant = bounds.rounded(value, value, 0.0 if is_exact else 1.01 * ROUND_OFF)
         if not is_exact and abs(value) < UNDERFLOW:
             constant = constant._replace(absolute=np.asarray(UNDERFLOW))
-        slot = self._new_slot(np.float64(value))
+        slot = self._new_slot(value)
         self.constants[slot] = constant
         return slot
 
@@ -223,11 +227,11 @@ class Steps:
         return reduce(partial(self._step, _DIVIDE), (self._slot_of(factor.base) for factor in divisors), product)
 
     def _step(self, operation: Operation, *sources: int) -> int:
-        self.steps.append(Step(self._new_slot(None), operation, sources))
+        self.steps.append(Step(self._new_slot(), operation, sources))
         return self.steps[-1].target
 
-    def _new_slot(self, value: np.float64 | None) -> int:
-        self._start.append(value)
+    def _new_slot(self, value: float = math.nan) -> int:
+        self._start.append(scalar(value))
         return len(self.variables) + len(self._start) - 1
 
 

@@ -72,7 +72,7 @@ class _Boxes(NamedTuple):
     hi: Floats
     local_size: Floats
 
-    def those(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "_Boxes":
+    def selected(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "_Boxes":
         return _Boxes(self.lo[chosen], self.hi[chosen], self.local_size[chosen])
 
 
@@ -125,7 +125,7 @@ class _Surveyor:
             if not len(boxes.lo):
                 return self.survey
             is_open, is_hopeless = self._probed(boxes)
-            boxes, values = boxes.those(is_open), _those(values, is_open)
+            boxes, values = boxes.selected(is_open), _selected(values, is_open)
             if not len(boxes.lo):
                 return self.survey
             if is_hopeless or self.boxes_left < 4 * boxes.lo.size:
@@ -138,7 +138,7 @@ class _Surveyor:
     def _hard_points(self, boxes: _Boxes) -> Floats:
         """Among points at random in these boxes, apart from the strips, those that are furthest from the target."""
         generator = np.random.default_rng(0)
-        lo, hi, _ = boxes.those(generator.integers(len(boxes.lo), size=256))
+        lo, hi, _ = boxes.selected(generator.integers(len(boxes.lo), size=256))
         points = lo + np.clip(generator.uniform(-0.2, 1.2, lo.shape), 0, 1) * (hi - lo)
         points = points[self._is_in_no_strip(points)]
         excess = self.target.excess(at_points(self.steps, points), 0, self.survey.size)
@@ -170,8 +170,8 @@ class _Surveyor:
             self.survey.size = max(self.survey.size, float(found.max(initial=0)))
             fails = self.target.excess(values, boxes.local_size, self.survey.size) > 1
             rests_on_grid = ~fails & (self.target.excess(values, 0, self.survey.size) > 1)
-            self.survey.threshold = max(self.survey.threshold, self._threshold(_those(values, rests_on_grid)))
-        return boxes.those(fails), _those(values, fails)
+            self.survey.threshold = max(self.survey.threshold, self._threshold(_selected(values, rests_on_grid)))
+        return boxes.selected(fails), _selected(values, fails)
 
     def _threshold(self, values: Bounded) -> float:
         """Computed values above it meet the target on these boxes, whatever lies near them."""
@@ -228,8 +228,8 @@ class _Surveyor:
         best = cuts.best(self.target.excess(values, inherited, self.survey.size).reshape(dimension, 4, count))
         kept = np.arange(len(inherited)).reshape(dimension, 4, count)[best, :, np.arange(count)].ravel()
         _, distinct = np.unique(np.hstack([parts.lo[kept], parts.hi[kept]]), axis=0, return_index=True)
-        return parts.those(kept[distinct]), _those(values, kept[distinct])
+        return parts.selected(kept[distinct]), _selected(values, kept[distinct])
 
 
-def _those(values: Bounded, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> Bounded:
+def _selected(values: Bounded, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> Bounded:
     return Bounded(values.lo[chosen], values.hi[chosen], values.relative[chosen], values.absolute[chosen])

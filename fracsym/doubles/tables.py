@@ -134,7 +134,8 @@ class Table:
         points = np.asarray(points)
         if points.size > _REMEMBERED_SIZE:
             return self._computed(points)
-        key, remembered = (points.shape, points.tobytes()), self._remembered
+        key = (points.shape, points.tobytes())
+        remembered = self._remembered
         if key != remembered[0]:
             self._remembered = remembered = key, self._computed(points)
         return remembered[1].copy()[()]
@@ -215,7 +216,8 @@ class _Shape:
         segment = self.segment
         first, last = segment.share(distance.lo), segment.share(distance.hi)
         cells = tuple(np.searchsorted(_CELLS[1:-1], share) for share in (first, last))
-        middle, slope = chebyshev.chebval((first + last) / 2, segment.coefficients), self.slopes[cells]
+        middle = chebyshev.chebval((first + last) / 2, segment.coefficients)
+        slope = self.slopes[cells]
         lo = np.maximum(middle - slope * (last - first) / 2, self.lows[cells])
         hi = np.minimum(middle + slope * (last - first) / 2, self.highs[cells])
         shift = distance.log_error if segment.logarithmic else distance.error
@@ -234,10 +236,12 @@ class _Shape:
 
 def _range_by_cells(coefficients: Floats) -> tuple[Floats, Floats]:
     """Bounds on a Chebyshev series from below and above. The entry (i, j) holds on the cells from i to j."""
-    orders, index = np.arange(len(coefficients)), np.arange(len(_CELLS) - 1)
+    orders = np.arange(len(coefficients))
+    index = np.arange(len(_CELLS) - 1)
     curvature = np.abs(coefficients) @ (orders**2 * (orders**2 - 1) / 3)  # by Markov's inequality
     bulge = curvature * (_CELLS[1] - _CELLS[0]) ** 2 / 8
-    at_cuts, later = chebyshev.chebval(_CELLS, coefficients), np.maximum.outer(index, index)
+    at_cuts = chebyshev.chebval(_CELLS, coefficients)
+    later = np.maximum.outer(index, index)
     lows = np.minimum.accumulate(np.minimum(at_cuts[:-1], at_cuts[1:])[later], axis=1)
     highs = np.maximum.accumulate(np.maximum(at_cuts[:-1], at_cuts[1:])[later], axis=1)
     return lows - bulge, highs + bulge

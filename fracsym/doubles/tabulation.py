@@ -98,7 +98,8 @@ def estimates_tabulated(near: Callable[[int, float], float], lo: sp.Expr, hi: sp
 
 def size_of(piece: Piece) -> float:
     """A modulus that the piece does reach."""
-    function, sizes = Approximator(piece.local(1), 10), [0.0]
+    function = Approximator(piece.local(1), 10)
+    sizes = [0.0]
     for share in _SHARES:
         with collecting(), contextlib.suppress(PrecisionError):  # no digit of it is known where it is tiny
             sizes.append(abs(float(function({offset: arb(share * to_float(piece.hi - piece.lo))}, -1000))))
@@ -113,11 +114,13 @@ def value_at_break(expr: sp.Expr, point: sp.Expr, sides: tuple[int, ...], floor:
         edge = edge_of(expr, x, point, sides[0])
     except FracsymError:
         return math.nan
+    if edge is None:
+        return math.nan
     with contextlib.suppress(FracsymError):
-        for coefficient in edge.unbounded if edge else ():
+        for coefficient in edge.unbounded:
             if sign := sign_of(coefficient):
                 return sign * math.inf
-        if edge and len(sides) == 1:
+        if len(sides) == 1:
             return float(number(edge.value, _BITS, math.log2(floor) - 6))
     return math.nan
 
@@ -143,8 +146,10 @@ def _limit(side: Side, by_algebra: float) -> float:
 
 
 def _side(piece: Piece, direction: int, power: float, accuracy: Accuracy, is_integrand: bool) -> Side:
-    half, exponent = to_float(piece.hi - piece.lo) / 2, _as_fraction(power)
-    value, exponent_ball = _values_of(piece.local(direction)), number(exponent, 128)
+    half = to_float(piece.hi - piece.lo) / 2
+    exponent = _as_fraction(power)
+    value = _values_of(piece.local(direction))
+    exponent_ball = number(exponent, 128)
 
     def sample(distance: arb, tolerance: float) -> arb:
         weight = distance**exponent_ball
@@ -235,7 +240,8 @@ class _SideBuilder:
 
     def _segments(self, depth: float) -> tuple[float, list[Segment]]:
         """The distance from the end up to which there is no segment, and the segments beyond it."""
-        formula, inner = self.fitter.formula, self.length / 4
+        formula = self.fitter.formula
+        inner = self.length / 4
         if formula and formula.in_distance.is_analytic_at_origin():
             return 0.0, self._bisected(SegmentRange(0, self.length, False))
         if not formula and (whole := self.fitter.segment(SegmentRange(0, self.length, False))):

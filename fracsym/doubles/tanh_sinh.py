@@ -80,11 +80,14 @@ class Quadrature:
 
     def values(self, *arguments: Floats) -> Floats:
         """A grid repeats the values of a variable; those are summed once."""
-        arrays, (nodes, rests, weights) = np.broadcast_arrays(*arguments), self._nodes
-        columns, repeats = [array.ravel() for array in arrays], np.arange(arrays[0].size)
+        arrays = np.broadcast_arrays(*arguments)
+        nodes, rests, weights = self._nodes
+        columns = [array.ravel() for array in arrays]
+        repeats = np.arange(arrays[0].size)
         if len(columns) == 1:
             columns[0], repeats = np.unique(columns[0], return_inverse=True)
-        sums, count = np.empty(columns[0].size), _CHUNK // len(nodes) + 1
+        sums = np.empty(columns[0].size)
+        count = _CHUNK // len(nodes) + 1
         for k in range(0, sums.size, count):
             terms = self.integrand(nodes, rests, *(column[k : k + count, None] for column in columns))
             sums[k : k + count] = (terms * weights).sum(axis=-1)
@@ -94,7 +97,8 @@ class Quadrature:
         """Boxes that differ only in other variables are bounded once."""
         fields = np.broadcast_arrays(*(field for argument in arguments for field in argument[:4]))
         rows, repeats = np.unique(np.array([field.ravel() for field in fields]), axis=1, return_inverse=True)
-        found, count = np.empty((3, rows.shape[1])), _CHUNK // len(self.rule.heights) + 1
+        found = np.empty((3, rows.shape[1]))
+        count = _CHUNK // len(self.rule.heights) + 1
         for k in range(0, rows.shape[1], count):
             columns = rows[:, k : k + count, None].reshape(len(arguments), 4, -1, 1)
             chunk = [
@@ -106,7 +110,8 @@ class Quadrature:
         return Bounded(lo, hi, np.zeros(()), error, any(argument.is_complex for argument in arguments))
 
     def _range_and_error(self, arguments: list[Bounded]) -> tuple[Floats, Floats, Floats]:
-        (step, cells, heights), weights = self.rule, self._weights_by_cell
+        step, cells, heights = self.rule
+        weights = self._weights_by_cell
         on_line = _on_cells(self.integrand, _EDGES, np.zeros(()), arguments)
         masses = _masses(on_line, _EDGES, step)
         off_line = _masses(_on_cells(self.integrand, self.rule.edges, heights, arguments), self.rule.edges, 0, heights)
@@ -146,7 +151,9 @@ def quadrature_for(integrand: Steps, points: Floats, margin: float) -> Quadratur
     if not is_usable.any():
         raise NoProgramError("an integrand in it is not finite, or is too singular")
     cells = _reach(matters[is_usable].any(axis=0))
-    edges, masses, allowed = _EDGES[cells.start : cells.stop + 1], masses[is_usable][:, cells], allowed[is_usable]
+    edges = _EDGES[cells.start : cells.stop + 1]
+    masses = masses[is_usable][:, cells]
+    allowed = allowed[is_usable]
     arguments = [argument._replace(lo=argument.lo[is_usable], hi=argument.hi[is_usable]) for argument in arguments]
     heights = _HEIGHTS[:, None, None]
     off_line = np.array([_masses(_on_cells(integrand, edges, d, arguments), edges, 0, d) for d in heights])
@@ -182,7 +189,8 @@ def _shares(angles: Floats) -> tuple[Floats, Floats]:
 
 def _on_cells(integrand: Steps, edges: Floats, heights: Floats, arguments: list[Bounded]) -> Bounded:
     """The integrand on each cell, with τ moved by up to its height in any direction."""
-    (nodes, rests), outer = _shares(edges), np.maximum(-edges[:-1], edges[1:])
+    nodes, rests = _shares(edges)
+    outer = np.maximum(-edges[:-1], edges[1:])
     # If π sinh τ moves by m, s is divided by 1 + (1 − s)(exp(−m) − 1), and 1 − s by that times exp(m).
     moved = np.pi * (np.sinh(outer + heights) - np.sinh(outer)) + 2 * ROUND_OFF * (1 + 2 * np.pi * np.sinh(outer))
     of_node, of_rest = (-np.log1p(-np.minimum(other * np.expm1(moved), 1)) for other in (rests[:-1], nodes[1:]))

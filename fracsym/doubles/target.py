@@ -17,7 +17,7 @@ FLOOR = 1e-14
 WINDOW = 1 / 200
 NEAR_MISS = 10  # a bound overstates the error, so a program that misses the target by this factor is still of use
 WIDEST_STRIP = 2.0**-30  # of the length: beside an edge or a break, where an export may give NaN
-NEGLIGIBLE_STRIP = 1e-30  # one so narrow is no reason to look for a better program
+NEGLIGIBLE_STRIP = 1e-30  # a strip so narrow is no reason to look for a better program
 
 
 class Target(NamedTuple):

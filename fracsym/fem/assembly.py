@@ -5,7 +5,6 @@ w · u = I^α(q u)(1). Plain Galerkin has no w and no Q. A two-sided operator ha
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -29,8 +28,8 @@ class System:
     beside: Floats  # M[i, i+1]
     weights: Floats | None = None
     coupling: Floats | None = None
-    c0: Any = 1.0
-    source_moment: Any = 0.0
+    c0: Floats | float = 1.0
+    source_moment: Floats | float = 0.0
 
     def lower_order(self, values: Floats) -> Floats:
         """M u + (w · u) Q."""
@@ -50,7 +49,7 @@ class System:
         if self.weights is not None and self.coupling is not None:
             matrix += np.atleast_2d(self.coupling)[:, 1:-1].T @ np.atleast_2d(self.weights)[:, 1:-1]
 
-    def strength(self, values: Floats) -> Any:
+    def strength(self, values: Floats) -> Floats | None:
         """μ: a number, a pair or None."""
         return None if self.weights is None else np.dot(self.c0, self.source_moment - self.weights @ values)
 
@@ -63,7 +62,9 @@ class Assembler:
 
     def __init__(self, problem: BoundaryValueProblem, reconstruct: bool) -> None:
         self.problem, self.alpha = problem, to_float(problem.alpha)
-        self.parts = (OneEnd if problem.is_one_sided else TwoEnds)(problem) if reconstruct else None
+        self.parts: OneEnd | TwoEnds | None = None
+        if reconstruct:
+            self.parts = OneEnd(problem) if problem.is_one_sided else TwoEnds(problem)
 
     def __call__(self, mesh: Mesh) -> System:
         source, potential, parts = self.problem.load, self.problem.potential, self.parts
@@ -87,11 +88,21 @@ class Assembler:
         if parts is None:
             return plain
         moments += to_float(self.problem.right) * parts.of_right_value
-        c0 = np.linalg.inv(inverse_c0)
+        c0 = np.asarray(np.linalg.inv(inverse_c0), float)
         q_load = -c0.T @ _at_nodes(coupling)
-        border = {"weights": _at_nodes(weights), "coupling": q_load, "c0": c0, "source_moment": moments}
-        squeezed: dict[str, Any] = {name: np.squeeze(value)[()] for name, value in border.items()}
-        return replace(plain, load=plain.load + moments @ q_load, **squeezed)
+        return replace(
+            plain,
+            load=plain.load + moments @ q_load,
+            weights=_squeezed(_at_nodes(weights)),
+            coupling=_squeezed(q_load),
+            c0=_squeezed(c0),
+            source_moment=_squeezed(moments),
+        )
+
+
+def _squeezed(values: Floats) -> Floats:
+    """The array without the axes that count the singular parts, if there is only one part."""
+    return np.squeeze(values)[()]
 
 
 def _finite(values: Floats, name: str) -> Floats:

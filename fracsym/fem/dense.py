@@ -64,7 +64,9 @@ def stiffness(alpha: float, nodes: Floats) -> Floats:
 
 
 def _cell_means(alpha: float, first: Floats, gap: Floats, second: Floats) -> Floats:
-    p, short, long = 3 - alpha, np.minimum(first, second), np.maximum(first, second)
+    p = 3 - alpha
+    short = np.minimum(first, second)
+    long = np.maximum(first, second)
 
     def rise(start: Floats) -> Floats:
         with np.errstate(divide="ignore"):
@@ -92,7 +94,8 @@ class _FarField:
         # ∫ φ_i(x) e^(−s·distance) dx, with the distance from the left and from the right end of the support
         self.tests = (rising[:-1] + self.decays[:-1] * falling[1:]) * np.sqrt(abs(weights))
         self.trials = (rising[1:] + self.decays[1:] * falling[:-1]) * (weights / np.sqrt(abs(weights)))
-        rows, columns = np.arange(2, len(matrix)), self.trials[:-2]
+        rows = np.arange(2, len(matrix))
+        columns = self.trials[:-2]
         for shift in range(2, _LEAF + 2):  # the diagonals that the blocks leave out
             matrix[rows, rows - shift] = np.einsum("is,is->i", self.tests[shift:], columns)
             rows, columns = rows[1:], columns[:-1] * self.decays[shift:-2]

@@ -17,6 +17,7 @@ def decay(z: Floats) -> Floats:
 def ramp_moments(z: Floats, decays: Floats) -> tuple[Floats, Floats]:
     """∫ τ e^(−zτ) dτ and ∫ (1−τ) e^(−zτ) dτ over [0, 1]."""
     mean = -np.expm1(-z) / z
-    rising, small = (mean - decays) / z, z < 0.25
+    rising = (mean - decays) / z
+    small = z < 0.25
     rising[small] = np.polynomial.polynomial.polyval(z[small], _SERIES)
     return rising, mean - rising

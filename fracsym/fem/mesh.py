@@ -1,9 +1,9 @@
 """Meshes of the unit interval."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from fracsym import limits
 from fracsym.arithmetic.digits import to_float
@@ -28,7 +28,7 @@ def uniform(n: int) -> Mesh:
     return Mesh(np.arange(n + 1) / n, is_uniform=True)
 
 
-def read_grading(grading: Any, alpha: Any) -> float:
+def read_grading(grading: object, alpha: sp.Expr) -> float:
     exponent = to_float(read_real(grading, "grading", {"alpha": alpha}))
     if not 1 <= exponent <= LARGEST_GRADING:
         raise FracsymError(f"grading must lie between 1 and {LARGEST_GRADING}, not {exponent:g}")
@@ -43,7 +43,7 @@ def graded(n: object, grading: float) -> Mesh:
     return Mesh(uniform(count).nodes ** grading, is_uniform=False)
 
 
-def from_nodes(nodes: Any, lo: float, hi: float) -> Mesh:
+def from_nodes(nodes: object, lo: float, hi: float) -> Mesh:
     try:
         shares = (np.array(nodes, dtype=float) - lo) / (hi - lo)
     except (TypeError, ValueError):

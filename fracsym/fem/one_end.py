@@ -63,8 +63,9 @@ def _derivative(smooth: sp.Expr, alpha: float) -> Callable[[Floats], Floats]:
     for term in terms(smooth.xreplace({x: offset})):
         p, g = term.power, term.coefficient * term.cofactor
         # Terms that cancel near 0, as in 1 − cos x, leave whole powers of v″ that are not negative.
-        second = sp.expand_mul((offset**p * g).diff(offset, 2) / offset ** (0 if p.is_Integer and p < 2 else p - 2))
-        power = 0.0 if p.is_Integer and p < 2 else to_float(p) - 2
+        is_low_whole_power = p.is_Integer and p < 2
+        second = sp.expand_mul((offset**p * g).diff(offset, 2) / offset ** (0 if is_low_whole_power else p - 2))
+        power = 0.0 if is_low_whole_power else to_float(p) - 2
         if not second.has(offset):
             mass = math.exp(math.lgamma(power + 1) - math.lgamma(power + 3 - alpha))
             parts.append((power + 2 - alpha, to_float(second) * mass))

@@ -71,7 +71,8 @@ class _Layered:
     """The rough cells on one side of one singular point, up to ``reach`` from it."""
 
     def __init__(self, nodes: Floats, cells: NDArray[np.intp], point: float, reach: float, power: float) -> None:
-        self.point, self.direction = point, 1 if reach > 0 else -1
+        self.point = point
+        self.direction = 1 if reach > 0 else -1
         shares, weights = gauss(_LAYER_POINTS)
         distances, masses, owners = [], [], []
         for cell in cells:
@@ -79,28 +80,24 @@ class _Layered:
             if near == far:
                 continue
             # What lies inside the last layer is negligible, or is a pure power.
-            inner = near or max(far * (1e-250 if power < -0.6 else 1e-34 if point == 0 or power else 1e-17), 1e-290)
-            edges = np.exp(
-                np.linspace(math.log(inner), math.log(far), math.ceil(math.log(far / inner, _LAYER_RATIO)) + 2)
-            )
+            inner = near or max(far * _innermost_share(point, power), 1e-290)
+            count = math.ceil(math.log(far / inner, _LAYER_RATIO)) + 2
+            edges = np.exp(np.linspace(math.log(inner), math.log(far), count))
             edges[[0, -1]] = inner, far
-            distances += [
-                np.ravel(edges[:-1] + np.outer(shares, np.diff(edges))),
-                np.full(int(not near), inner),
-            ]
-            masses += [
-                np.ravel(np.outer(weights, np.diff(edges))),
-                np.full(int(not near), inner / (1 + power)),
-            ]
-            owners.append(np.full(len(masses[-1]) + len(masses[-2]), cell))
+            cell_distances = np.ravel(edges[:-1] + np.outer(shares, np.diff(edges)))
+            cell_masses = np.ravel(np.outer(weights, np.diff(edges)))
+            if near == 0:  # one more point integrates the pure power
+                cell_distances = np.append(cell_distances, inner)
+                cell_masses = np.append(cell_masses, inner / (1 + power))
+            distances.append(cell_distances)
+            masses.append(cell_masses)
+            owners.append(np.full(len(cell_masses), cell))
         self.distances, self.weights, self.owners = map(np.concatenate, (distances, masses, owners))
         moved = self.direction * self.distances
         self.x, self.to_right = point + moved, (1 - point) - moved
         start, end = nodes[self.owners], nodes[self.owners + 1]
-        self.rising, self.falling = (
-            (point - start + moved) / (end - start),
-            (end - point - moved) / (end - start),
-        )
+        self.rising = (point - start + moved) / (end - start)
+        self.falling = (end - point - moved) / (end - start)
 
     def sample(self, function: PiecewiseFunction) -> Floats:
         return function.near(self.point, self.direction, self.distances)
@@ -111,6 +108,13 @@ class _Layered:
     def add_moments(self, totals: Floats, values: Floats) -> None:
         for row, shape in zip(totals, _shapes(self.rising, self.falling, len(totals)), strict=True):
             np.add.at(row, self.owners, values * self.weights * shape)
+
+
+def _innermost_share(point: float, power: float) -> float:
+    """The share of a cell at which the layers towards a singular point stop."""
+    if power < -0.6:
+        return 1e-250
+    return 1e-34 if point == 0 or power else 1e-17
 
 
 def cover(

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft, linalg, special
 from scipy.sparse.linalg import LinearOperator, gmres
 
@@ -40,7 +41,8 @@ def solve_one_sided(alpha: float, system: System, coarse: System, right: float) 
         return green(system.load, right), 0
     matrix = stiffness_matrix(alpha, coarse.mesh.n)
     coarse.add_lower_order(matrix)
-    factors, transfer = factorised(matrix), _Transfer(system.mesh.n, coarse.mesh.n)
+    factors = factorised(matrix)
+    transfer = _Transfer(system.mesh.n, coarse.mesh.n)
 
     def coarse_solve(load: Floats) -> Floats:
         inner = linalg.lu_solve(factors, transfer.restrict(load)[1:-1], check_finite=False)
@@ -96,7 +98,9 @@ def _rough_inverse(sides: Sides, n: int, mass: float) -> Callable[[Floats], Floa
     The Toeplitz matrix of (1 − z)^l (1 − 1/z)^r has an exact inverse, by the formula of Duduchava and Roch: two
     triangular ones between diagonal ones. What is left of A's symbol has no zero, and a filter divides by it.
     """
-    left, right, alpha, count = sides.left, sides.right, sides.left + sides.right, n - 1
+    left, right = sides.left, sides.right
+    alpha = left + right
+    count = n - 1
     after, before, between = (binomials(-1 - power, count) for power in (left, right, alpha))
     lower, upper = (Convolution(binomials(-power, count)) for power in (left, right))
     after *= math.gamma(1 + left) * math.gamma(1 + right) / math.gamma(1 + alpha)
@@ -110,14 +114,17 @@ def _rough_inverse(sides: Sides, n: int, mass: float) -> Callable[[Floats], Floa
     return inverse
 
 
-def _symbol_ratio(sides: Sides, turns: Floats, n: int, mass: float) -> Any:
+def _symbol_ratio(sides: Sides, turns: Floats, n: int, mass: float) -> NDArray[np.complex128]:
     """Linear elements add the operator's symbol over all the frequencies that the mesh confuses."""
-    alpha, skew, rough = sides.left + sides.right, np.pi * (sides.left - sides.right), np.linspace(0, 0.5, 33)
+    alpha = sides.left + sides.right
+    skew = np.pi * (sides.left - sides.right)
+    rough = np.linspace(0, 0.5, 33)
     forward, backward = (np.interp(turns, rough, special.zeta(4 - alpha, 1 + side * rough)) for side in (1, -1))
-    chord, phase = 2 * np.sin(np.pi * turns), np.exp(0.5j * skew)
+    chord = 2 * np.sin(np.pi * turns)
+    phase = np.exp(0.5j * skew)
     aliased = (phase * (turns ** (alpha - 4) + forward) + phase.conjugate() * backward) * (2 * np.pi) ** (alpha - 4)
     symbol = sides.scale * n ** (alpha - 1) * (chord * chord) ** 2 * aliased + mass * (1.5 - chord * chord / 4)
-    return chord**alpha * np.exp(1j * skew * (0.5 - turns)) / symbol
+    return np.asarray(chord**alpha * np.exp(1j * skew * (0.5 - turns)) / symbol)
 
 
 def factorised(matrix: Floats) -> tuple[Floats, Floats]:

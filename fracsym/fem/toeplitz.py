@@ -4,9 +4,9 @@ Shifted by a row it is triangular, so its inverse is a convolution with a discre
 """
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft, linalg, special
 
 from fracsym.arithmetic.precision import Floats
@@ -28,7 +28,8 @@ def symmetric_differences(alpha: float, count: int) -> Floats:
     The constant changes no second difference, and lets 1 − α be divided out above and below.
     """
     p, k = 3 - alpha, np.arange(2, count, dtype=float)
-    logs, n = np.log(k), np.arange(4, 58, 2)
+    logs = np.log(k)
+    n = np.arange(4, 58, 2)
     values = p * (p - 1) * logs * special.exprel((p - 2) * logs) + p + 1
     series = np.append(0, -2 * p * (p - 1) * binomials(p - 3, 56)[n - 3] / (n * (n - 1) * (n - 2)))
     for part, length in ((slice(30), 28), (slice(30, None), 6)):
@@ -63,13 +64,13 @@ class Convolution:
         if ahead is not None:
             self.spectrum += self._transformed(ahead).conj()
 
-    def _transformed(self, values: Floats) -> Any:
+    def _transformed(self, values: Floats) -> NDArray[np.complex128]:
         grid = np.pad(values, (0, -len(values) % self.columns)).reshape(-1, self.columns)
-        spectrum = fft.rfft(grid, self.rows, axis=0)
-        if self.columns == 1:
-            return spectrum
-        spectrum *= self.twiddles
-        return fft.fft(spectrum, overwrite_x=True)
+        spectrum: NDArray[np.complex128] = fft.rfft(grid, self.rows, axis=0)
+        if self.columns > 1:
+            spectrum *= self.twiddles
+            spectrum = fft.fft(spectrum, overwrite_x=True)
+        return spectrum
 
     def __call__(self, values: Floats) -> Floats:
         product = self._transformed(values)

@@ -27,7 +27,8 @@ class TwoEnds:
         ends = problem.load.power(0, 1), problem.load.power(-1, -1)
         if min(np.add(ends, self.adjoint_powers)) <= -1:
             raise FracsymError("f is so singular at an end that u has no coefficient to reconstruct; use galerkin")
-        (from_left, from_right), alpha = map(to_float, problem.side_weights), to_float(problem.alpha)
+        from_left, from_right = map(to_float, problem.side_weights)
+        alpha = to_float(problem.alpha)
         values = [
             -from_left * _derivative(a, b, alpha, _PLACES) - from_right * _derivative(b, a, alpha, 1 - _PLACES)
             for a, b in ((left, right + 1), (left + 1, right))

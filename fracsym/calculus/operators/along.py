@@ -51,7 +51,9 @@ class AlongVariable(Operator):
 
     def applied(self, scope: Scope) -> sp.Expr:
         lo, hi = scope.domain.interval(self.args[1])
-        variable, operand, order = scope.symbols[self.args[1]], self.operand(scope), self.order(scope)
+        variable = scope.symbols[self.args[1]]
+        operand = self.operand(scope)
+        order = self.order(scope)
         if order.span is not None:
             with speaking_of(variable.name):
                 check_no_point_mass(operand, variable, self.derivatives(order.span.most), scope.region)
@@ -71,17 +73,18 @@ class AlongVariable(Operator):
         return self.read_order(self.args[2], scope)
 
     def order_in(self, variable: sp.Symbol, scope: Scope) -> sp.Expr:
-        span = self.order(scope).span if variable == self.args[1] else None
-        if span is None:
-            return self.derivatives(sp.S.Half) if variable == self.args[1] else sp.S.Zero
-        return self.derivatives(span.most)
+        if variable != self.args[1]:
+            return sp.S.Zero
+        span = self.order(scope).span
+        return self.derivatives(sp.S.Half if span is None else span.most)
 
     def on(self, scope: Scope) -> str:
         """For ``meaning``: the order and the interval."""
         _, variable, order = self.args
         lo, hi = scope.domain.interval(variable)
         varies = scope.worked_out(order).has(*(scope.symbols[name] for name in scope.domain.variables))
-        return f"of order {order}{' (taken at the point)' * varies} in {variable} on ({lo}, {hi})"
+        remark = " (taken at the point)" if varies else ""
+        return f"of order {order}{remark} in {variable} on ({lo}, {hi})"
 
 
 def check_variable(kind: type[Operator], given: sp.Expr) -> None:

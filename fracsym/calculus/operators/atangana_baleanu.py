@@ -24,7 +24,8 @@ class AtanganaBaleanu(AlongVariable):
     orders_allowed = Orders(1, closed=False)
 
     def rule(self, e: sp.Expr, line: Line) -> sp.Expr:
-        rise, a = rise_from(e, line.lo), line.order
+        rise = rise_from(e, line.lo)
+        a = line.order
         try:
             parts = pieces(rise, line.lo, line.hi)
         except UndecidableError:
@@ -36,7 +37,8 @@ class AtanganaBaleanu(AlongVariable):
                 return _by_parts(rise, line) / (1 - a)
             closed = sp.Add(*(_on_power(term, a) for term in powers)).xreplace({offset: x - piece.lo})
             total += closed if piece is parts[0] else after(piece.lo, closed)
-            rest, previous = sp.Add(*(term.expr for term in others)).xreplace({offset: x - piece.lo}), piece.expr
+            rest = sp.Add(*(term.expr for term in others)).xreplace({offset: x - piece.lo})
+            previous = piece.expr
         return (total + _by_parts(rest, line)) / (1 - a)
 
     def meaning(self, scope: Scope) -> str:
@@ -53,7 +55,8 @@ def _on_power(term: Term, a: sp.Expr) -> sp.Expr:
 
 def _by_parts(e: sp.Expr, line: Line) -> sp.Expr:
     """With v − s = (v − lo) σ^q. If q is the denominator of the order, the kernel is analytic in σ."""
-    a, share = line.order, bound_name(e)
+    a = line.order
+    share = bound_name(e)
     scale = a / (1 - a) * (x - line.lo) ** a
     q = a.q if a.is_Rational and a.q <= 10 else 1
     earlier = e.xreplace({x: line.lo + (x - line.lo) * (1 - share**q)})

@@ -18,7 +18,8 @@ class CaputoFabrizio(AlongVariable):
     orders_allowed = Orders(1, closed=False)
 
     def rule(self, e: sp.Expr, line: Line) -> sp.Expr:
-        rise, value = rise_from(e, line.lo), line.order / (1 - line.order)
+        rise = rise_from(e, line.lo)
+        value = line.order / (1 - line.order)
         rate = sp.Dummy(positive=True) if value.free_symbols else value
         memory = elementary(integral(sp.exp(rate * (x - line.lo)) * rise, sp.S.One, line))
         result = sp.expand_mul((rise - rate * sp.exp(-rate * (x - line.lo)) * memory) / (1 - line.order))

@@ -29,7 +29,9 @@ class FractionalLaplacian(Operator):
                 "in two or three variables it is available on the ball, not on a rectangle or a box; "
                 "there, riesz acts along one variable and spectral_laplacian on sines and cosines"
             )
-        space, radius, total = [scope.symbols[name] for name in scope.domain.space], scope.domain.radius, sp.S.Zero
+        space = [scope.symbols[name] for name in scope.domain.space]
+        radius = scope.domain.radius
+        total = sp.S.Zero
         for coefficient, shape in by_coefficient(self.operand(scope), *space).items():
             if (weighted := weighted_on_ball(shape, space, radius)) is None:
                 raise FracsymError(

@@ -45,20 +45,22 @@ class Integrate(Operator):
         return scope.with_name(self.args[1], signed(name, interval[0] if interval else -sp.S.One), interval)
 
     def applied(self, scope: Scope) -> sp.Expr:
-        inner, (lo, hi) = self.inner(scope), map(scope.worked_out, self.args[2:])
-        name, operand = inner.symbols[self.args[1]], inner.worked_out(self.args[0])
+        inner = self.inner(scope)
+        lo, hi = map(scope.worked_out, self.args[2:])
+        name = inner.symbols[self.args[1]]
+        operand = inner.worked_out(self.args[0])
         if name in inner.box and not sp.Tuple(lo, hi).free_symbols:
             inner.check_real(operand)
             with speaking_of(name.name):
-                for piece in (piece for parts in slices(operand, name, inner.inner_box) for piece in parts):
-                    check_integrable(piece, 1)
-                    check_integrable(piece, -1)
+                for parts in slices(operand, name, inner.inner_box):
+                    for piece in parts:
+                        check_integrable(piece, 1)
+                        check_integrable(piece, -1)
         else:  # the integrand has to be integrable up to limits that move, too
             share = sp.Dummy("share", positive=True)
             with speaking_of(f"({name} - {lo})/({hi - lo})"):
-                for parts in slices(
-                    operand.xreplace({name: lo + (hi - lo) * share}), share, {**scope.inner_box, share: (ZERO, ONE)}
-                ):
+                in_share = operand.xreplace({name: lo + (hi - lo) * share})
+                for parts in slices(in_share, share, {**scope.inner_box, share: (ZERO, ONE)}):
                     check_integrable(parts[0], 1)
                     check_integrable(parts[-1], -1)
         shapes = by_coefficient(operand, name)

@@ -48,8 +48,9 @@ class OneSided(AlongVariable):
                 check_integrable(piece, self.direction)
 
     def meaning(self, scope: Scope) -> str:
-        variable, side = self.args[1], "left" if self.direction > 0 else "right"
-        start = scope.domain.interval(variable)[self.direction < 0]
+        variable = self.args[1]
+        lo, hi = scope.domain.interval(variable)
+        side, start = ("left", lo) if self.direction > 0 else ("right", hi)
         return f"the {side} {self.title} {self.on(scope)}, from {variable} = {start}"
 
     def roughness(self, scope: Scope) -> list[Roughness]:
@@ -92,7 +93,8 @@ class Integral(OneSided):
 class Derivative(OneSided):
     def twins(self) -> list[Twin]:
         """With the integrals that the orders −a and a − 1 stand for."""
-        (operand, variable, order), kind = self.args, self.on_this_side(Integral)
+        operand, variable, order = self.args
+        kind = self.on_this_side(Integral)
         twins = [*super().twins(), Twin(kind(*self.args), _SIGN_OF_ORDER)]
         if (order - 1).is_negative:
             twins.append(Twin(kind(operand, variable, 1 - order), "a difference that is missing"))
@@ -136,7 +138,10 @@ class Caputo(Derivative):
     def at_an_edge(self, scope: Scope) -> EdgeCase | None:
         """Just above a whole order it leaves out one more Taylor term, so its value there is not its limit."""
         _, formula, span = self.order(scope)
-        if span is None or span.least == span.most or not 0 < (whole := sp.floor(span.least)) >= span.low:
+        if span is None or span.least == span.most:
+            return None
+        whole = sp.floor(span.least)
+        if not (whole > 0 and whole >= span.low):
             return None
         if span.low != whole and not (formula - whole).is_positive:
             return None  # then the rule has that case already
@@ -153,8 +158,9 @@ class Caputo(Derivative):
         if span.least == span.most and span.most.is_Integer:
             return
         super().check(parts, span)
+        at_start = parts[0] if self.direction > 0 else parts[-1]
         with contextlib.suppress(UndecidableError):
-            taylor_polynomial(parts[0 if self.direction > 0 else -1].local(self.direction), _ceilings(span)[-1])
+            taylor_polynomial(at_start.local(self.direction), _ceilings(span)[-1])
 
     def twins(self) -> list[Twin]:
         mistake = "Riemann-Liouville's derivative in the place of Caputo's, or values at the start that are left out"
@@ -195,6 +201,6 @@ def integral(e: sp.Expr, nu: sp.Expr, line: Line) -> sp.Expr:
 
 def _ceilings(span: Span) -> range:
     """Those of the orders inside the domain. An order that is linear takes its extremes only at the edges."""
-    is_linear = span.low == span.least != span.most
+    is_linear = span.low == span.least and span.least != span.most
     first = sp.floor(span.low) + 1 if is_linear else sp.ceiling(max(span.low, sp.S.Half))
     return range(int(first), int(sp.ceiling(span.most)) + 1)

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import sympy as sp
+from sympy.printing.latex import LatexPrinter
 
 from fracsym import limits
 from fracsym.arithmetic.identities import without_cancelling_series
@@ -83,7 +84,9 @@ class Scope:
         return cls(domain, solutions, symbols, box | dict(parameters), by_definition)
 
     def with_name(self, name: sp.Symbol, symbol: sp.Symbol, interval: Interval | None) -> Self:
-        box = {**self.box, **({symbol: interval} if interval else {})}
+        box = dict(self.box)
+        if interval:
+            box[symbol] = interval
         return replace(self, symbols={**self.symbols, name: symbol}, box=box)
 
     def worked_out(self, expr: sp.Basic) -> sp.Expr:
@@ -109,7 +112,8 @@ class Scope:
             value = self.worked_out(node)
             if (case := node.at_an_edge(self)) is None:
                 return value
-            at_edge, name = self.published(self.worked_out(case.operator)), sp.Dummy(real=True)
+            at_edge = self.published(self.worked_out(case.operator))
+            name = sp.Dummy(real=True)
             cases[name] = sp.Piecewise((at_edge, case.condition), (self.published(value), True))
             return name
 
@@ -212,11 +216,16 @@ class Operator(sp.Function):  # type: ignore[misc]
     def read_order(self, stated: sp.Expr, scope: Scope) -> Order:
         formula = scope.worked_out(stated)
         scope.check_real(formula)
-        span, allowed = scope.span(formula), self.orders_allowed
+        span = scope.span(formula)
+        allowed = self.orders_allowed
         if span is not None:
-            # One that varies may touch the ends of its range, as it does at an edge of the domain.
-            is_fixed, room = span.least == span.most, sign_of(allowed.top - span.most)
-            if sign_of(span.least) < is_fixed or room < (is_fixed and not allowed.closed):
+            # An order that varies may touch the ends of its range, as it does at an edge of the domain.
+            is_fixed = span.least == span.most
+            room = sign_of(allowed.top - span.most)
+            lowest_sign = sign_of(span.least)
+            is_too_low = lowest_sign < 0 or (lowest_sign == 0 and is_fixed)
+            is_too_high = room < 0 or (room == 0 and is_fixed and not allowed.closed)
+            if is_too_low or is_too_high:
                 worst = span.most if room <= 0 else span.least
                 found = f"not {formula}" if is_fixed else f"but {stated} reaches {float(worst):.3g}"
                 raise FracsymError(f"the order must be {allowed}, {found}")
@@ -225,10 +234,10 @@ class Operator(sp.Function):  # type: ignore[misc]
         )
         return Order(formula if is_plain else sp.Dummy("a", positive=True), formula, span)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: sp.StrPrinter) -> str:
         return f"{self.word}({', '.join(map(printer._print, self.args))})"
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         text = self.typeset(*map(printer._print, self.args))
         return rf"\left({text}\right)^{{{exp}}}" if exp else text
 

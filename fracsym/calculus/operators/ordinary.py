@@ -22,7 +22,9 @@ class Diff(Operator):
     def read(cls, *arguments: sp.Expr) -> sp.Expr:
         if len(arguments) == 3 and arguments[2].is_Symbol and arguments[2].name in "xyzt":  # diff(u, x, y)
             return cls.read(cls.read(*arguments[:2]), arguments[2])
-        operand, variable, count = super().read(*arguments, *[sp.S.One] * (len(arguments) == 2)).args
+        if len(arguments) == 2:
+            arguments = (*arguments, sp.S.One)
+        operand, variable, count = super().read(*arguments).args
         check_variable(cls, variable)
         if not (count.is_Integer and 0 < count <= limits.DEGREE):
             raise FracsymError(

@@ -77,9 +77,11 @@ def jumps(before: Piece, beyond: Piece) -> bool:
 
 def _nodes(expr: sp.Basic) -> Iterator[sp.Expr]:
     """The subformulas, outer ones first, and none inside an integral."""
-    if isinstance(expr, sp.Expr) and expr.args and not isinstance(expr, sp.Lambda):
+    if isinstance(expr, sp.Lambda):
+        return
+    if isinstance(expr, sp.Expr) and expr.args:
         yield expr
-    for part in () if isinstance(expr, sp.Lambda) else expr.args:
+    for part in expr.args:
         yield from _nodes(part)
 
 
@@ -96,7 +98,9 @@ def _tests_of(node: sp.Expr) -> list[sp.Expr]:
 def _joints(expr: sp.Expr, variable: sp.Symbol, region: Region) -> Iterator[_Joint]:
     """The joints inside the region that a line along the variable can cross."""
     tests = dict.fromkeys(test for node in _nodes(expr) if node.has(variable) for test in _tests_of(node))
-    for test in (test for test in tests if test.has(variable)):
+    for test in tests:
+        if not test.has(variable):
+            continue
         if test.free_symbols == {variable} and not is_costly(test):
             with contextlib.suppress(UndecidableError):
                 parts = pieces(test.xreplace({variable: x}), *region.box[variable])
@@ -111,8 +115,10 @@ def _check_surface(expr: sp.Expr, variable: sp.Symbol, joint: _Joint, order: sp.
     """Whether the joint is proven to be smooth enough. On a line, pieces and their powers are known exactly."""
     if expr.free_symbols != {variable} and _is_smooth_enough(expr, variable, joint.test, order):
         return True
+    if is_costly(expr):
+        return False
     is_checked = False
-    for line in () if is_costly(expr) else _lines(expr, variable, joint, region):
+    for line in _lines(expr, variable, joint, region):
         with contextlib.suppress(UndecidableError):
             check_joints(pieces(expr.xreplace(line | {variable: x}), *_chord(line, variable, region)), order)
             is_checked = True
@@ -145,7 +151,8 @@ def _chord(line: Point, variable: sp.Symbol, region: Region) -> tuple[sp.Expr, s
 
 def _is_smooth_enough(expr: sp.Expr, variable: sp.Symbol, test: sp.Expr, order: sp.Expr) -> bool:
     """Whether the series on the two sides of the joint, in the other variables too, rule out a point mass."""
-    slope, distance = test.diff(variable), sp.Dummy(real=True)
+    slope = test.diff(variable)
+    distance = sp.Dummy(real=True)
     if slope.has(variable):  # then the test itself serves as the distance, where the formula shows it
         across = expr.subs(test, distance)
         if any(own in (test, -test) for node in _nodes(across) for own in _tests_of(node)):
@@ -153,7 +160,8 @@ def _is_smooth_enough(expr: sp.Expr, variable: sp.Symbol, test: sp.Expr, order: 
     else:
         across = expr.xreplace({variable: distance - test.xreplace({variable: sp.S.Zero}) / slope})
     with contextlib.suppress(FracsymError), collecting():
-        isolated, count = _with_one_joint(across, distance), int(sp.ceiling(order))
+        isolated = _with_one_joint(across, distance)
+        count = int(sp.ceiling(order))
         for sign_if_unknown in (1, -1):
             left, right = (_on_side(isolated, distance, side, sign_if_unknown) for side in (-1, 1))
             powers = [term.power for side in (left, right) for term in expansion(side, sp.Integer(count))]
@@ -194,8 +202,10 @@ def _on_side(expr: sp.Expr, distance: sp.Symbol, side: int, sign_if_unknown: int
         return sign_if_unknown * int(sp.sign(factor)) * (-1 if is_flipped else 1)
 
     def settled(node: sp.Expr) -> sp.Expr:
-        if not node.has(distance) or node == distance:
-            return side * offset if node == distance else node
+        if node == distance:
+            return side * offset
+        if not node.has(distance):
+            return node
         if isinstance(node, SWITCHES):
             return settled(branch(node, sign))
         return node.func(*map(settled, node.args))

@@ -40,20 +40,25 @@ class Riesz(AlongVariable):
         return sp.Piecewise((-_half_laplacian(e, line), sp.Eq(line.order, 1)), (general, True))
 
     def check(self, parts: tuple[Piece, ...], span: Span) -> None:
-        for piece in parts if span.least < 2 else ():
-            check_integrable(piece, 1)
-            check_integrable(piece, -1)
+        if span.least < 2:
+            for piece in parts:
+                check_integrable(piece, 1)
+                check_integrable(piece, -1)
 
     def meaning(self, scope: Scope) -> str:
         return f"the Riesz derivative {self.on(scope)}, from both ends: -(rl + rl_right)/(2*cos(pi*order/2))"
 
     def roughness(self, scope: Scope) -> list[Roughness]:
         order = self.order(scope).formula
-        return [Roughness(self.args[1], direction, order / 2, order) for direction in (1, -1) if order != 2]
+        if order == 2:
+            return []
+        return [Roughness(self.args[1], direction, order / 2, order) for direction in (1, -1)]
 
     def parts(self, domain: Domain) -> list[sp.Expr]:
         order = self.args[2]
-        kinds = () if order.is_Integer else (RiemannLiouville, RiemannLiouvilleRight)
+        if order.is_Integer:
+            return []
+        kinds = RiemannLiouville, RiemannLiouvilleRight
         return [-kind(*self.args) / (2 * sp.cos(sp.pi * order / 2)) for kind in kinds]
 
     def typeset(self, *arguments: str) -> str:
@@ -80,8 +85,8 @@ def _half_laplacian(e: sp.Expr, line: Line) -> sp.Expr:
         if e.has(*SWITCHES):
             raise FracsymError("at order 1, a break that moves with another variable is not available") from None
         parts = (Piece(line.lo, line.hi, e),)
-    total = sp.Add(*((_of_polynomial if piece.expr.is_polynomial(x) else _of_piece)(piece, line) for piece in parts))
-    return total / sp.pi
+    terms = [_of_polynomial(piece, line) if piece.expr.is_polynomial(x) else _of_piece(piece, line) for piece in parts]
+    return sp.Add(*terms) / sp.pi
 
 
 def _of_polynomial(piece: Piece, line: Line) -> sp.Expr:
@@ -89,7 +94,8 @@ def _of_polynomial(piece: Piece, line: Line) -> sp.Expr:
     s = sp.Dummy()
     regular = sp.Poly(sp.quo(p - p.xreplace({x: s}), x - s, x), s).integrate().as_expr()
     polynomial = sp.quo(p, x - lo, x) - sp.quo(p, x - hi, x) - (regular.subs(s, hi) - regular.subs(s, lo)).diff(x)
-    before, beyond = x - lo if lo == line.lo else sp.Abs(x - lo), hi - x if hi == line.hi else sp.Abs(x - hi)
+    before = x - lo if lo == line.lo else sp.Abs(x - lo)
+    beyond = hi - x if hi == line.hi else sp.Abs(x - hi)
     poles = p.subs(x, lo) / (x - lo) - p.subs(x, hi) / (x - hi)
     return sp.factor(p.diff(x)) * (sp.log(before) - sp.log(beyond)) + sp.expand(polynomial) + poles
 
@@ -97,10 +103,12 @@ def _of_polynomial(piece: Piece, line: Line) -> sp.Expr:
 def _of_piece(piece: Piece, line: Line) -> sp.Expr:
     """Inside it, with s = end + (x − end) σ, the derivatives go under the integral. So e may be rough at the ends."""
     lo, hi, e = piece
-    share, first, second = bound_name(e), derivative(e, x, 1), derivative(e, x, 2)
+    share = bound_name(e)
+    first, second = derivative(e, x, 1), derivative(e, x, 2)
     inside = sp.S.Zero
     for end, direction in ((lo, 1), (hi, -1)):
-        reach, place = direction * (x - end), {x: end + (x - end) * share}
+        reach = direction * (x - end)
+        place = {x: end + (x - end) * share}
         logarithm = sp.log(reach) + sp.log(1 - share)
         integrand = (
             e.xreplace(place) / reach

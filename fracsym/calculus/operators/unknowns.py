@@ -32,10 +32,8 @@ class Elsewhere(Operator):
         if len(arguments) == 1 and not held[0] and arguments[0].has(Unknown):
             raise FracsymError(f"for a product write {unknown}*({arguments[0]})")
         if len(arguments) == len(variables):
-            if (
-                any(own == {t} != {variable} for own, variable in zip(held, variables, strict=True))
-                and t not in held[-1]
-            ):
+            has_time_for_space = any(own == {t} and name != t for own, name in zip(held, variables, strict=True))
+            if has_time_for_space and t not in held[-1]:
                 raise FracsymError(f"{usage}, in this order")
             return dict(zip(variables, arguments, strict=True))
         told = {next(iter(own)): argument for own, argument in zip(held, arguments, strict=True) if len(own) == 1}
@@ -63,7 +61,8 @@ class Elsewhere(Operator):
         head, letters = self.args[0], ""
         while isinstance(head, Diff):
             head, letters = head.args[0], head.args[1].name * head.times + letters
-        return f"{head}{'_' * bool(letters)}{letters}({', '.join(map(printer._print, self.args[1:]))})"
+        subscript = f"_{letters}" if letters else ""
+        return f"{head}{subscript}({', '.join(map(printer._print, self.args[1:]))})"
 
     def typeset(self, *arguments: str) -> str:
         return rf"{arguments[0]}\left({', '.join(arguments[1:])}\right)"
@@ -71,11 +70,14 @@ class Elsewhere(Operator):
 
 def _reached(scope: Scope, variable: sp.Symbol, argument: sp.Expr) -> Interval:
     """An interval that holds the values of an argument. One that is a single number gets a little room."""
-    (lo, hi), span = scope.domain.box[variable], scope.span(scope.worked_out(argument))
+    lo, hi = scope.domain.box[variable]
+    span = scope.span(scope.worked_out(argument))
     if span is None or not (span.low.is_finite and span.high.is_finite):
         return lo, hi
     if span.low == span.high:
         room = BESIDE * (hi - lo)
         return span.low - (0 if span.low == lo else room), span.high + (0 if span.high == hi else room)
     # A bound may overshoot an end that the argument only touches.
-    return max(span.low, lo) if span.least >= lo else span.low, min(span.high, hi) if span.most <= hi else span.high
+    low = max(span.low, lo) if span.least >= lo else span.low
+    high = min(span.high, hi) if span.most <= hi else span.high
+    return low, high

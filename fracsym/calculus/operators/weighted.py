@@ -42,13 +42,15 @@ def weighted_on_interval(e: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> Weighted | Non
 
 
 def laplacian_of_weighted(weighted: Weighted, space: Sequence[sp.Symbol], radius: sp.Expr, a: sp.Expr) -> sp.Expr:
-    square, harmonics = sp.Add(*(variable**2 for variable in space)), dict[tuple[int, sp.Expr], sp.Expr]()
+    square = sp.Add(*(variable**2 for variable in space))
+    harmonics: dict[tuple[int, sp.Expr], sp.Expr] = {}
     for power, polynomial in weighted.items():
         if (power + 1).is_nonpositive:
             raise FracsymError(f"the integral diverges: the function has the power {power} at the boundary")
         for degree, squares, harmonic in _harmonic_parts(polynomial, space):
             for k in range(squares + 1):  # |x|² = R² − weight
-                key, factor = (degree, power + k), math.comb(squares, k) * (-1) ** k * radius ** (2 * (squares - k))
+                key = (degree, power + k)
+                factor = math.comb(squares, k) * (-1) ** k * radius ** (2 * (squares - k))
                 harmonics[key] = harmonics.get(key, sp.S.Zero) + factor * harmonic
     return sp.Add(
         *(
@@ -59,7 +61,8 @@ def laplacian_of_weighted(weighted: Weighted, space: Sequence[sp.Symbol], radius
 
 
 def _radial(dimension: int, p: sp.Expr, a: sp.Expr, square: sp.Expr) -> sp.Expr:
-    half, excess = sp.Rational(dimension, 2), sp.expand(p - a / 2)
+    half = sp.Rational(dimension, 2)
+    excess = sp.expand(p - a / 2)
     gammas = 2**a * sp.gamma(p + 1) * sp.gamma(half + a / 2)
     if not (excess.is_Integer and excess >= 0):
         return gammas / (sp.gamma(excess + 1) * sp.gamma(half)) * sp.hyper([half + a / 2, -excess], [half], square)
@@ -125,7 +128,8 @@ def _terms(expr: sp.Expr, names: list[sp.Symbol]) -> list[sp.Expr]:
     if not (expr.is_Mul or is_product):
         return [expr]
     products = [sp.S.One]
-    for factor in [expr.base] * int(expr.exp) if is_product else expr.args:
+    factors = [expr.base] * int(expr.exp) if is_product else expr.args
+    for factor in factors:
         products = sp.Add.make_args(sp.Add(*(a * b for a in products for b in _terms(factor, names))))
         if len(products) > limits.EXPANDED_TERMS:
             raise FracsymError(f"the function has too many terms: the limit is {limits.EXPANDED_TERMS}")

@@ -61,11 +61,13 @@ def _half(start: float, direction: int, reach: float, edges: Floats, power: floa
 
 def polynomials(left: float, right: float, count: int, points: Floats) -> Floats:
     """A row for each degree, for the weight x^left (1−x)^right."""
-    n, total = np.arange(count + 1.0), left + right
+    n = np.arange(count + 1.0)
+    total = left + right
     middles = (left - right) * total / ((2 * n + total) * (2 * n + total + 2))
     n = n[1:]
     steps = 2 / (2 * n + total) * np.sqrt(n * (n + left) * (n + right) * (n + total) / ((2 * n + total) ** 2 - 1))
-    rows, centred = np.zeros((count + 1, len(points))), 2 * points - 1
+    rows = np.zeros((count + 1, len(points)))
+    centred = 2 * points - 1
     rows[1] = special.beta(left + 1, right + 1) ** -0.5
     for k in range(count - 1):
         rows[k + 2] = ((centred - middles[k]) * rows[k + 1] - steps[k - 1] * rows[k]) / steps[k]
@@ -80,7 +82,8 @@ class Basis:
     ) -> None:
         alpha, left, right = map(to_float, (equation.alpha, equation.left, equation.right))
         self.rule = rule = ProductRule(count, breaks, (powers[0] + right, powers[1] + left))
-        self.omega, self.masses = rule.x**left * rule.rest**right, rule.weights * rule.x**right * rule.rest**left
+        self.omega = rule.x**left * rule.rest**right
+        self.masses = rule.weights * rule.x**right * rule.rest**left
         self.trials = polynomials(left, right, count, rule.x)
         self.tests = self.trials if left == right else polynomials(right, left, count, rule.x)
         first = to_float(equation.scale) * math.gamma(alpha + 1)

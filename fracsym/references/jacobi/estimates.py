@@ -73,7 +73,9 @@ class Expansion:
     """The series of one equation. Each is summed when it is first needed."""
 
     def __init__(self, equation: JacobiEquation) -> None:
-        self.data, self._series, self._estimates = Data(equation), dict[int, Truncated](), dict[int, SeriesEstimate]()
+        self.data = Data(equation)
+        self._series: dict[int, Truncated] = {}
+        self._estimates: dict[int, SeriesEstimate] = {}
 
     @np.errstate(all="ignore")  # the matrix may be singular
     def series(self, count: int) -> Truncated:
@@ -92,7 +94,8 @@ class Expansion:
         """The shortest whose ``error`` meets the goal, or else the one where it is least."""
         tried: dict[SeriesEstimate, float] = {}
         for estimate in self._all():
-            before, tried[estimate] = min(tried.values(), default=math.inf), error(estimate)
+            before = min(tried.values(), default=math.inf)
+            tried[estimate] = error(estimate)
             is_round_off = tried[estimate] > before / 1.5 and estimate.relative_error(MARGIN) < 1e-11
             if tried[estimate] <= goal or is_round_off or estimate.series.count >= most:
                 break
@@ -111,9 +114,11 @@ def check_unique(equation: JacobiEquation) -> None:
     scale = to_float(equation.scale)
     if least > -0.8 * scale:  # L ω is larger than that, and ω < 1
         return
-    own, gains = expansion(equation._replace(f=ONE, end=ZERO)), []
+    own = expansion(equation._replace(f=ONE, end=ZERO))
+    gains = []
     waves = min(-least / scale, COUNTS[-1] ** to_float(equation.alpha)) ** (1 / to_float(equation.alpha))
-    for count in (count for count in COUNTS if count >= min(waves, COUNTS[-2])):
+    counts = [count for count in COUNTS if count >= min(waves, COUNTS[-2])]
+    for count in counts:
         gains.append(own.series(count).gain)
         if len(gains) > 1 and 0.9 < gains[-1] / gains[-2] < 1.1 and -least * gains[-1] < _LARGEST_GAIN:
             return

@@ -63,7 +63,8 @@ def enclosed(equation: JacobiEquation, bits: int) -> Enclosed:
     source = fit.polynomial.coeffs()
     precision = bits + 64 + int(max([0, *(log2_size(part) - log2_size(fit.size) for part in source if part != 0)]))
     with working(precision):
-        alpha, right, degrees = constant(equation.alpha), constant(equation.right), range(1, len(source))
+        alpha, right = constant(equation.alpha), constant(equation.right)
+        degrees = range(1, len(source))
         first = constant(equation.scale) * (alpha + 1).gamma()
         factors = accumulate(degrees, lambda factor, k: factor * (alpha + k) / k, initial=first)
         binomials = accumulate(degrees, lambda term, k: term * (right + k - 1) / k, initial=arb(1))

@@ -15,7 +15,9 @@ from fracsym.references.jacobi.unit_equation import JacobiEquation
 def estimated_eigenvalues(alpha: sp.Expr, count: int, digits: int) -> tuple[Floats, int]:
     """With the digits that all of them have. The search ends at those that are wanted."""
     rows, found = [], 0
-    for terms in (terms for terms in COUNTS if terms >= 2 * count):
+    for terms in COUNTS:
+        if terms < 2 * count:
+            continue
         tell(f"{terms} terms")
         rows.append(_ritz_values(alpha, terms)[:count])
         if len(rows) > 2:

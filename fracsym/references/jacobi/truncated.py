@@ -47,7 +47,8 @@ class Truncated:
     def __init__(self, data: Data, count: int) -> None:
         self.data, self.count = data, count
         basis = Basis(data.equation, count, data.breaks, data.powers)
-        rule, fading = basis.rule, special.erfc(13 * (np.arange(count) / count - 0.55)) / 2
+        rule = basis.rule
+        fading = special.erfc(13 * (np.arange(count) / count - 0.55)) / 2
         f, q = rule.sample(data.f), rule.sample(data.q)
         factors, pivots, _ = linalg.lapack.dgetrf(np.diag(basis.factors) + (basis.times(q) if q.any() else 0))
 
@@ -72,7 +73,8 @@ class Truncated:
 
     def v(self, x: Floats, rest: Floats) -> Floats:
         """The angle is taken from the nearer end, where it is known best."""
-        k, is_left = np.arange(self.count), x < rest
+        k = np.arange(self.count)
+        is_left = x < rest
         cosines = np.cos(np.outer(2 * np.arcsin(np.sqrt(np.minimum(x, rest))), k))
         return np.asarray(np.where(is_left, cosines @ (self._chebyshev * (-1) ** k), cosines @ self._chebyshev))
 

@@ -60,11 +60,17 @@ class History:
         self.behind += other.behind * factor
         self.cells = [cell.plus(theirs, factor) for cell, theirs in zip(self.cells, other.cells, strict=True)]
         self.error += abs(factor) * other.error
-        self._distant, other._distant = [], []
+        self.forget_distant()
+        other.forget_distant()
+
+    def forget_distant(self) -> None:
+        """Drops the Taylor series of the distant cells, which are then formed anew."""
+        self._distant = []
 
     def remember(self, start: arb, width: arb, density: PowerSum, impulse: bool, tolerance: arb) -> None:
         """Takes a panel in as two cells."""
-        allowed, half = tolerance / width, width / 2
+        allowed = tolerance / width
+        half = width / 2
         shortened = [(power, *trimmed(part, allowed * (power.ball + 1).min(1) / 256)) for power, part in density.parts]
         density = PowerSum((power, part) for power, part, _ in shortened)
         dropped = sum((amount / (power.ball + 1) for power, _, amount in shortened), arb(0))
@@ -77,9 +83,10 @@ class History:
         self.error += KERNEL_BOUND * (dropped + second.error) * width
 
         first = [(power, stretched(part, _HALF) * _HALF**power.ball) for power, part in density.parts]
-        mass = sum((modulus_sum(part) / (power.ball + 1) for power, part in first), impulse / half)
+        point_source = 1 if impulse else 0
+        mass = sum((modulus_sum(part) / (power.ball + 1) for power, part in first), point_source / half)
         for place, parts, size, point_mass in (
-            (start, first, mass, -impulse / half),
+            (start, first, mass, -point_source / half),
             (start + half, [(WHOLE, self.behind)], second.size, arb(0)),
         ):
             count, left_out = Multipole.terms_needed(size * half, arb(0.5005), tolerance)
@@ -106,7 +113,8 @@ class History:
             first, second = self.cells[k : k + 2]
             if _DISTANT * (first.width + second.width) < position - first.start:
                 joined, left_out = first.joined(second, 1 / arb(_DISTANT), tolerance)
-                self.cells[k : k + 2], self.error = [joined], self.error + left_out
+                self.cells[k : k + 2] = [joined]
+                self.error += left_out
 
     def _far_away(self, start: arb, width: arb, tolerance: arb) -> Fit:
         for cell in self.cells[self._folded : -1]:
@@ -145,7 +153,8 @@ class History:
 
         # The ellipse reaches nine tenths of the way back to the middle of the panel before.
         reach = 1 + 1.8 / float(ratio)
-        along, _ = half_axes(rho := reach + math.sqrt(reach**2 - 1))
+        rho = reach + math.sqrt(reach**2 - 1)
+        along, _ = half_axes(rho)
         nearest, farthest = width * (0.5 - along), width * (0.5 + along)
         far_end = 1 + farthest / half
         bounds = [far_end**alpha * majorant(part)(far_end) for _, part in continued.parts]
@@ -164,7 +173,8 @@ def _fitted(sample: Sampler, ellipses: list[Ellipse], tolerance: arb) -> Fit:
 
 def _about_second_half(density: PowerSum) -> list[Ellipse]:
     """Its only singular point is the start of the panel."""
-    found, majorants = [], [(power.ball, majorant(part)) for power, part in density.parts]
+    found = []
+    majorants = [(power.ball, majorant(part)) for power, part in density.parts]
     for rho in (3.0, 5.5):
         along, _ = half_axes(rho)
         nearest, farthest = 0.75 - along / 2, 0.75 + along / 2

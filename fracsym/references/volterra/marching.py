@@ -101,11 +101,11 @@ class _March:
         """
         scale = constant(panel.width) ** self.alpha.ball
         seed, error = self._seed(panel, solution, scale)
-        q, small, done = panel.q.scaled(scale), solution.tolerance / 256, []
-        period, density = (
-            _period(self.alpha, q, len(self.panels) == 1),
-            PowerSum(),
-        )  # of which I^α is still to be taken
+        q = panel.q.scaled(scale)
+        small = solution.tolerance / 256
+        done = []
+        period = _period(self.alpha, q, len(self.panels) == 1)
+        density = PowerSum()  # of which I^α is still to be taken
         while seed.parts or density.parts:
             spend(40 + 3 * len(seed.parts + density.parts))
             lowest = min([*(e for e, _ in seed.parts), *(e + self.alpha for e, _ in density.parts)], key=float)
@@ -144,9 +144,9 @@ class _March:
         return Approximation(solution.strength, solution.values, arb(residual).upper(), self._last(solution)(_ONE))
 
     def _remember(self, panel: Panel, solution: _Solution) -> None:
-        density = panel.q * self._last(solution) + panel.f.scaled(-int(solution.forced))
-        place, impulse = (constant(panel.lo), constant(panel.width)), solution.forced and panel.impulse
-        solution.history.remember(*place, density, impulse, solution.tolerance)
+        density = panel.q * self._last(solution) + panel.f.scaled(-1 if solution.forced else 0)
+        impulse = solution.forced and panel.impulse
+        solution.history.remember(constant(panel.lo), constant(panel.width), density, impulse, solution.tolerance)
 
     def _restrain(self, particular: _Solution, homogeneous: _Solution, unit: arb) -> arb:
         """Where the homogeneous solution grows, takes it out of the particular one, which then stays small."""

@@ -59,7 +59,8 @@ class Multipole(NamedTuple):
 
     def values(self, places: list[arb], tolerance: arb) -> list[arb]:
         """Nothing cancels here, so few bits beyond the tolerance are needed."""
-        power, distances = self.alpha.ball - 1, [place - self.start for place in places]
+        power = self.alpha.ball - 1
+        distances = [place - self.start for place in places]
         with working(min(precision(), 40 + int(max(log2_size(self.mass) - log2_size(tolerance), 0)))):
             spend(len(places) * (4 + self.series.length() / 6))
             series = self.series * 1
@@ -80,7 +81,8 @@ class Multipole(NamedTuple):
         count, of_powers = self.terms_needed(self.mass, reach / (distance - self.width), tolerance)
         rising, reciprocals, factorials = _tables(self.alpha, kept + count)
         weighted = _times(stretched(self.series.truncate(kept), self.width / distance), reciprocals)
-        length, reverse = weighted.length(), arb_poly(weighted.coeffs()[::-1])
+        length = weighted.length()
+        reverse = arb_poly(weighted.coeffs()[::-1])
         spend(3 * (kept + count) + 3 * product_steps(reverse, reverse))
         sums = (arb_poly(rising[: length + count]) * reverse).right_shift(max(length - 1, 0)).truncate(count)
         series = stretched(_times(sums, factorials), -reach / distance) * distance ** (self.alpha.ball - 1)
@@ -98,7 +100,9 @@ def _tables(alpha: Exponent, count: int) -> tuple[list[arb], list[arb], list[arb
 
 @lru_cache(maxsize=16)
 def _tabulated(alpha: Exponent, count: int, _bits: int) -> tuple[list[arb], list[arb], list[arb]]:
-    rising, factorials, order = [arb(1)], [arb(1)], alpha.ball
+    rising = [arb(1)]
+    factorials = [arb(1)]
+    order = alpha.ball
     for k in range(1, count):
         rising.append(rising[-1] * (k - order))
         factorials.append(factorials[-1] / k)

@@ -86,7 +86,8 @@ class Mesher:
     def panels(self, f_bits: int, q_bits: int) -> list[Panel]:
         """Whose data is right to so many bits of ``size``, and of 1."""
         spans = [_Span(f, q, x**self.equation.s, q_bits + 24, self.proven) for f, q in self.pieces]
-        slots, k = [_Slot(span, fmpq(0), fmpq(1)) for span in spans], 0
+        slots = [_Slot(span, fmpq(0), fmpq(1)) for span in spans]
+        k = 0
         while k < len(slots):
             slot = slots[k]
             # Neighbours differ by a factor of two at most, so that the expansions of the past converge.
@@ -140,7 +141,9 @@ class Mesher:
     def _largest_singular(self, lo: sp.Expr, width: arb) -> arb:
         """Bounds the mean of max(1, x^s) over the panel."""
         s = constant(self.equation.s)
-        return arb(1) if s >= 0 else width**s / (s + 1) if lo == 0 else constant(lo) ** s
+        if s >= 0:
+            return arb(1)
+        return width**s / (s + 1) if lo == 0 else constant(lo) ** s
 
     def _is_affordable(self, q: list[CellTerm], growth: float, q_bits: int, is_alone: bool) -> bool:
         """Whether one long series for a short polynomial q is less work than many panels.
@@ -178,12 +181,15 @@ def _described(stretch: Stretch, slot: _Slot, allowed: arb, is_source: bool) -> 
     cell = Cell(stretch, slot.lo, slot.hi)
     if not cell.error() <= allowed:
         cell.improve(allowed)
-    too_long, kept = sp.sift(cell.parts, lambda part: part.logs > _MOST_LOGS * is_source, binary=True)
+    most_logs = _MOST_LOGS if is_source else 0
+    too_long, kept = sp.sift(cell.parts, lambda part: part.logs > most_logs, binary=True)
     rough = [part._replace(fit=part.fit._replace(size=arb(0))) for part in kept if not part.is_fitted]
     if modulus(rough + too_long) <= 2 * allowed and cell.error().is_finite():
-        return [*kept, *[left_out(too_long)] * bool(too_long)]
-    if slot.hi == 1 and modulus(whole := Cell(stretch, slot.lo, slot.hi, mirrored=True).parts) <= allowed:
-        return [left_out(whole)]  # beside a singular end
+        return [*kept, left_out(too_long)] if too_long else list(kept)
+    if slot.hi == 1:  # beside a singular end
+        whole = Cell(stretch, slot.lo, slot.hi, mirrored=True).parts
+        if modulus(whole) <= allowed:
+            return [left_out(whole)]
     return None
 
 
@@ -200,7 +206,8 @@ def _as_powers(parts: list[CellTerm], bits: int) -> tuple[PowerSum, arb]:
     """With exact coefficients, and its mean error. A logarithm becomes a central difference of powers."""
     found, error = [], arb(0)
     for part in parts:
-        m, exact = part.logs, exact_fit(part.fit.polynomial)
+        m = part.logs
+        exact = exact_fit(part.fit.polynomial)
         error += (part.fit.error + exact.error) * part.mean()
         if not m:
             zeros = next((k for k, c in enumerate(exact.polynomial.coeffs()) if not c.is_zero()), 0)

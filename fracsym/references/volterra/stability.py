@@ -55,7 +55,8 @@ def growth(equation: VolterraEquation, panels: list[Panel]) -> arb:
     """Bounds the resolvent kernel, and u_h / max(1, x^s): by the largest |q| or by its integral, whichever is less."""
     with working(64):
         alpha, start = Exponent.of(equation.alpha), Exponent.of(equation.s + 1)
-        largest, mass = acb(max(panel.q_size for panel in panels)), q_mass(panels)
+        largest = acb(max(panel.q_size for panel in panels))
+        mass = q_mass(panels)
         kernel = mittag_leffler(alpha.value, alpha.value, largest).abs_upper()
         homogeneous = start.ball.gamma() * mittag_leffler(alpha.value, start.value, largest).abs_upper()
         by_gronwall = KERNEL_BOUND * (1 + mass) * (KERNEL_BOUND * mass).exp()
@@ -83,7 +84,8 @@ class Stability:
 
     def by_majorant(self, run: Marched) -> Errors:
         """e is a multiple of u_h, plus a solution of the Volterra equation for δ, which |q| in place of q bounds."""
-        factor, solution, homogeneous = growth(self.equation, self.panels), run.solution, run.homogeneous
+        factor = growth(self.equation, self.panels)
+        solution, homogeneous = run.solution, run.homogeneous
 
         def source_error(found: Approximation, data: arb, data_error: arb) -> arb:
             own = self.q_mass * found.residual + data_error
@@ -97,7 +99,8 @@ class Stability:
 
     def _with_constant(self, run: Marched, constant: arb) -> Errors:
         """If |e| ≤ constant · (∫|δ| + |e(1)|), and so for u. The fit of q acts on w, which is at most |u| + |e|."""
-        solution, feedback = run.solution, constant * self.q_error
+        solution = run.solution
+        feedback = constant * self.q_error
         delta = self.q_mass * solution.residual + self.f_error + feedback * self.size
         error = constant * (delta + self._mismatch(solution)) / (1 - feedback) if feedback < 1 else arb.pos_inf()
         return self._errors(solution, error, error, delta + self.q_error * error)

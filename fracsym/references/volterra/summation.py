@@ -62,7 +62,8 @@ class Summed:
 
 def summed(equation: VolterraEquation, bits: int) -> Summed:
     """With errors of about 2^−bits of the data's size. A run serves many points, and somewhat fewer bits."""
-    runs, wanted = _runs(equation), max(bits, _LEAST_BITS)
+    runs = _runs(equation)
+    wanted = max(bits, _LEAST_BITS)
     bits = min((known for known in runs if wanted <= known <= 2 * wanted), default=wanted)
     if bits not in runs:
         with collecting() as reasons, working(128):
@@ -78,25 +79,25 @@ def _runs(equation: VolterraEquation) -> dict[int, tuple[Summed, set[str]]]:
 
 
 def _proven_or_estimated(equation: VolterraEquation, bits: int) -> Summed:
-    mesher, rough = _survey(equation)
+    mesher, rough = rough_mesh(equation)
     of_q = 2 * int(max(log2_size(q_mass(rough)), 0))
     bits += 10 + of_q
     if has_maximum_principle(equation):
-        return _run(mesher, bits, bits, Stability.by_maximum_principle)
+        return summed_with(mesher, bits, bits, Stability.by_maximum_principle)
     # A large u_h(1) takes one of the two factors back, and for q ≥ 0 it is large.
     factor = int(log2_size(growth(equation, rough))) + 1
     f_bits = bits + of_q + factor * (1 if is_nearly_positive(equation.q) else 2)
     if 2 * factor < bits:
-        return _run(mesher, f_bits, f_bits + factor, Stability.by_majorant)
+        return summed_with(mesher, f_bits, f_bits + factor, Stability.by_majorant)
     if len(rough) <= 4 or len(rough) ** 1.3 * f_bits**3 < limits.PROOF_WORK:
         with contextlib.suppress(WorkError), part_of_the_budget(0.5):
-            return _run(mesher, f_bits, f_bits + factor, Stability.by_majorant)
+            return summed_with(mesher, f_bits, f_bits + factor, Stability.by_majorant)
     doubt("for a q this large, a proof that small residuals mean small errors is beyond the limit on work")
-    return _run(mesher, bits + 24, bits + 24, Stability.assumed)
+    return summed_with(mesher, bits + 24, bits + 24, Stability.assumed)
 
 
 @remembered(8)
-def _survey(equation: VolterraEquation) -> tuple[Mesher, list[Panel]]:
+def rough_mesh(equation: VolterraEquation) -> tuple[Mesher, list[Panel]]:
     """A rough mesh shows whether the data can be bounded, and how large q is."""
     try:
         with part_of_the_budget(0.7):
@@ -108,7 +109,7 @@ def _survey(equation: VolterraEquation) -> tuple[Mesher, list[Panel]]:
         return mesher, mesher.panels(4, 4)
 
 
-def _run(mesher: Mesher, f_bits: int, q_bits: int, bound: Callable[[Stability, Marched], Errors]) -> Summed:
+def summed_with(mesher: Mesher, f_bits: int, q_bits: int, bound: Callable[[Stability, Marched], Errors]) -> Summed:
     equation, panels = mesher.equation, mesher.panels(f_bits, q_bits)
     widths = [to_float(panel.width) for panel in panels]
     growths = [width * float(p.q_size) ** (1 / mesher.alpha) for width, p in zip(widths, panels, strict=True)]
@@ -148,4 +149,4 @@ def check_well_posed(problem: BoundaryValueProblem) -> None:
 @lru_cache(maxsize=8)
 def _check_homogeneous(equation: VolterraEquation) -> None:
     with bounded(_LEAST_BITS), working(128):
-        _run(_survey(equation)[0], _LEAST_BITS, _LEAST_BITS, Stability.assumed)
+        summed_with(rough_mesh(equation)[0], _LEAST_BITS, _LEAST_BITS, Stability.assumed)

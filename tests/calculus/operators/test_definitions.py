@@ -68,7 +68,7 @@ def test_a_drawn_equation(word, shapes, variable, share, varies, places, outer, 
 def check_equation(word, shapes, variable, share, varies, places, outer, inner):
     top, definition = OPERATORS[word]
     u = sp.sympify("+".join(shapes), {"x": x})
-    order = top * share * (1 + t / 20 * int(varies))
+    order = top * share * (1 + t / 20) if varies else top * share
     point = {name: lo + (hi - lo) * place for (name, (lo, hi)), place in zip(ENDS.items(), places, strict=True)}
     problem = fs.manufacture(u, equation=f"{outer} = (2+t)*{word}({inner}, {variable}, {order}) - f", domain=ENDS)
     with mpmath.workdps(30):

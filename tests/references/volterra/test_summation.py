@@ -20,8 +20,11 @@ def test_both_bounds_hold_the_true_values(stated, mu, _, u, bits):
     equation, point = values.equation_of(fs.Problem(*stated)), sp.Rational(7, 10)
     remainder = mpmath.mpf(u) - mpmath.mpf(mu) * oracles.mpf(point**equation.s)
     with working(200):
-        for bound in [Stability.by_majorant] + [Stability.by_maximum_principle] * has_maximum_principle(equation):
-            run = values._run(values._survey(equation)[0], bits + 12, bits + 24, bound)
+        bounds = [Stability.by_majorant]
+        if has_maximum_principle(equation):
+            bounds.append(Stability.by_maximum_principle)
+        for bound in bounds:
+            run = values.summed_with(values.rough_mesh(equation)[0], bits + 12, bits + 24, bound)
             assert run.mu.contains(from_mpmath(mpmath.mpf(mu)).real)
             assert run.remainder(point).contains(from_mpmath(remainder).real)
             assert run.mu.rad() < 2.0 ** (12 - bits)
