@@ -33,7 +33,10 @@ _MOST_HALVINGS = 400  # of the cell that holds x, beyond those that its distance
 def operator_value(
     expr: sp.Expr, nu: sp.Expr, interval: tuple[sp.Expr, sp.Expr], point: sp.Expr, bits: int, taylor: int = 0
 ) -> arb:
-    """Proven if that can be done, else estimated. Caputo's derivative leaves out ``taylor`` terms of f at the start."""
+    """I^ν f at the point, as a ball that is proven if that can be done, and else estimated.
+
+    Caputo's derivative leaves out ``taylor`` terms of f at the start.
+    """
     if not takes_regions(expr):
         if not expr.has(Call):
             doubt("an integral or a series inside an integral is known only by its values")
@@ -69,6 +72,8 @@ def _operator(expr: sp.Expr, nu: sp.Expr, start: sp.Expr, stop: sp.Expr, bits: i
 
 
 class _Operator:
+    """I^ν on the pieces of one function, with the fitted cells that all points share."""
+
     def __init__(self, parts: tuple[Piece, ...], nu: sp.Expr, bits: int, proven: bool) -> None:
         self.order, self.bits, self.proven = Exponent.of(nu), bits, proven
         self.count = max(int(sp.ceiling(-nu)), 0)  # of the derivatives that the value depends on
@@ -137,13 +142,19 @@ class _Operator:
             return cell, PowerRule(self.order)(PowerSum((part.power, part.fit.polynomial) for part in cell.parts))
 
     def _near_error(self, part: CellTerm, y: arb) -> arb:
-        """I^ν is m derivatives of an integral, in which each falls on y^(p+ν+m) or on the error of the fit."""
+        """Bounds what the error of a fit adds on the cell that holds x.
+
+        I^ν is m derivatives of an integral, in which each falls on y^(p+ν+m) or on the error of the fit.
+        """
         m, power = self.count, (part.power + self.order).ball
         of_power = (part.power.ball + 1).gamma() * (power + m + 1).rgamma() * y**power
         return UNIT * part.fit.error * of_power * (1 + m + abs(power + m)) ** (m if self.proven else 0)
 
     def _far_part(self, cells: list[Cell], shares: dict[Stretch, arb], ending: Stretch | None, scale: float) -> arb:
-        """If x is the end of the stretch ``ending``, the cell that touches it is among these."""
+        """The operator on the cells before x.
+
+        If x ends the stretch ``ending``, the cell that touches x is among them.
+        """
         nu = self.order.ball
         kernels: dict[Cell, tuple[arb, arb]] = {}
 
@@ -184,7 +195,7 @@ class _Operator:
         return self._fields[cell][1]
 
     def _tip_weights(self, cell: Cell) -> Weights:
-        """Of the cell that ends at x, whose y is the distance back from x."""
+        """Bounds on the value and the error that the cell ending at x adds. Its y is the distance back from x."""
         mass = error = arb(0)
         for part in cell.parts:
             weight = arb(1) if _is_polynomial(part) else part.mean(self.order - 1)
@@ -198,6 +209,7 @@ class _Operator:
         return mass * scale, error * scale
 
     def _tip(self, cell: Cell) -> arb:
+        """The operator on the cell that ends at x."""
         total = arb(0)
         shift = self.order - 1
         for part in cell.parts:

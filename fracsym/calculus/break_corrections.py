@@ -43,7 +43,10 @@ def left_operator(expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Ex
 
 
 def _with_free_break(expr: sp.Expr, nu: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
-    """A step at a free parameter has a closed form wherever that lies beyond ``lo``."""
+    """The operator on a formula whose breaks cannot be placed.
+
+    A step at a free parameter has a closed form wherever it lies beyond ``lo``; all else stays unevaluated.
+    """
     operator = unevaluated(expr, nu, lo, hi)
     beyond = sp.Dummy(positive=True)
     tests = [test for test in _tests(expr) if test.free_symbols - {x} - lo.free_symbols]
@@ -74,7 +77,7 @@ def after(point: sp.Expr, expr: sp.Expr) -> sp.Expr:
 
 
 def _horizon(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
-    """``hi``, or beyond the last switch, so that the result also holds past the interval."""
+    """The end for the pieces: ``hi``, or a point beyond the last switch, so that the result also holds past ``hi``."""
     if not expr.has(*SWITCHES):
         return hi
     points = set().union(*(zeros(branch, lo, None) for test in _tests(expr) for branch in _branches(test)))
@@ -96,6 +99,7 @@ def _poles(last: Piece) -> set[sp.Expr]:
 
 
 def check_pieces(parts: tuple[Piece, ...]) -> None:
+    """Refuses a function that is not integrable at its start or at a break."""
     for piece in parts:
         if piece.expr.is_polynomial(x) or piece.expr.has(FractionalOperator):
             continue
@@ -128,7 +132,7 @@ def _in_x(local: list[Term], start: sp.Expr) -> sp.Expr:
 
 
 def _continues(term: Term, piece: Piece, stop: sp.Expr) -> bool:
-    """Whether it can go on past its piece, to be taken off again there: it stays smooth, and does not explode."""
+    """Whether a term can go on past its piece, to be taken off again there: it stays smooth, and does not explode."""
     if term.cofactor == 1:
         return True
     expr = _in_x([term], piece.lo)

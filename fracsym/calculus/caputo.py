@@ -9,14 +9,14 @@ from fracsym.formulas.nodes import MittagLeffler
 
 
 def with_first_terms_out(expr: sp.Expr) -> sp.Expr:
-    """E_{a,b}(z) = 1/Γ(b) + z E_{a,a+b}(z) shows the Taylor terms of a function whose a is symbolic."""
+    """The formula with 1/Γ(b) + z E_{a,a+b}(z) for each E_{a,b}(z) whose a is symbolic, to show its Taylor terms."""
     return expr.xreplace(
         {node: node.by_recurrence() for node in expr.atoms(MittagLeffler) if node.args[0].free_symbols}
     )
 
 
 def exponent_condition(local: sp.Expr, count: int, order: sp.Expr) -> sp.Basic:
-    """Where the terms with a free exponent add nothing to the first ``count`` Taylor terms."""
+    """The condition under which terms with a free exponent add nothing to the first ``count`` Taylor terms."""
     powers = {term.power for term in terms(local) if term.power.free_symbols}
     return sp.And(*(power > count - 1 for power in powers if not (power - order).is_nonnegative))
 

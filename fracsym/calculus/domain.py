@@ -33,7 +33,7 @@ class Domain(Mapping[str, Interval | sp.Expr]):
 
     @property
     def box(self) -> dict[sp.Symbol, Interval]:
-        """The smallest box that holds it."""
+        """The smallest box that holds the domain."""
         return dict(zip(self.variables, self.intervals, strict=True))
 
     @property
@@ -60,7 +60,7 @@ class Domain(Mapping[str, Interval | sp.Expr]):
         return {variable.name: interval for variable, interval in self.sides.items()}
 
     def conditions(self) -> list[tuple[sp.Expr, ...]]:
-        """Chains of formulas, each less than the next."""
+        """The inequalities that define the domain, as chains of formulas, each less than the next."""
         return [(lo, variable, hi) for variable, (lo, hi) in self.sides.items()]
 
     @overload
@@ -82,7 +82,7 @@ class Domain(Mapping[str, Interval | sp.Expr]):
 
 @dataclass(frozen=True, repr=False)
 class Ball(Domain):
-    """About 0, in two or three space variables."""
+    """A ball about 0, in two or three space variables, with or without an interval of time."""
 
     radius: sp.Expr
 
@@ -108,12 +108,12 @@ class Ball(Domain):
 
 
 def placed(shares: Floats, lo: Floats, hi: Floats) -> Floats:
-    """Measured from the nearer end, so that both ends are met exactly."""
+    """The points at these shares of [lo, hi], measured from the nearer end so that both ends are met exactly."""
     return np.where(shares <= 0.5, lo + (hi - lo) * shares, hi - (hi - lo) * (1 - shares))
 
 
 def with_gap(expr: sp.Expr, gap: sp.Expr, name: sp.Symbol) -> sp.Expr:
-    """With ``name`` for the ball's gap R² − |x|², in each sum that depends on the place only through that."""
+    """The formula with ``name`` for the ball's gap R² − |x|², in each sum that depends on the place only through it."""
     square = min(gap.free_symbols, key=str) ** 2
 
     def named(node: sp.Add) -> sp.Expr:
@@ -125,7 +125,7 @@ def with_gap(expr: sp.Expr, gap: sp.Expr, name: sp.Symbol) -> sp.Expr:
 
 
 def read_domain(given: object, occurring: Sequence[sp.Symbol], names: Mapping[str, sp.Expr]) -> Domain:
-    """For the variables that occur, or that ``given`` names. One that it leaves out runs from 0 to 1."""
+    """The domain of the variables that occur or that ``given`` names. A variable with no interval runs from 0 to 1."""
     if not isinstance(given, Mapping):
         raise FracsymError('the domain maps variables to intervals, as in {"t": (0, 2)}, or is {"ball": 1}')
     stated = {str(name): value for name, value in given.items()}

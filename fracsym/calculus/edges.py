@@ -21,14 +21,18 @@ _TERMS = 3  # the powers beyond y^0 to which an unevaluated operator is followed
 
 
 class Edge(NamedTuple):
-    """The first of ``unbounded`` that is not zero has the sign of an infinite limit. If all are, it is ``value``."""
+    """The limit of a formula at an edge.
+
+    The first coefficient in ``unbounded`` that is not zero has the sign of an infinite limit. If all are zero, the
+    limit is ``value``.
+    """
 
     unbounded: tuple[sp.Expr, ...]
     value: sp.Expr
 
 
 def edge_of(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, direction: int) -> Edge | None:
-    """From the side that ``direction`` points to; None if it cannot be worked out.
+    """The limit at ``end``, from the side that ``direction`` points to; None if it cannot be worked out.
 
     >>> v, w = sp.symbols("v w", real=True)
     >>> edge_of(w * sp.sin(v) / v + (1 - w) / sp.sqrt(v), v, sp.S(0), 1)
@@ -52,7 +56,7 @@ def edge_of(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, direction: int) ->
 
 
 def _by_factors(local: sp.Expr) -> Edge | None:
-    """Where no series is known, a sum or a product of parts with finite limits still has one."""
+    """The limit of a formula that has no known series, if it is a sum or a product of parts with finite limits."""
     value = _finite_limit(local)
     return None if value.has(_REST, sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds) else Edge((), value)
 
@@ -91,7 +95,7 @@ def _finite_limit(local: sp.Expr) -> sp.Expr:
 
 
 def _local(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, direction: int) -> sp.Expr:
-    """In the distance from the end, with the switches settled and without unevaluated integrals."""
+    """The formula in the distance from the end, with the switches settled and without unevaluated integrals."""
 
     def beside(node: sp.Basic) -> sp.Basic:
         if node == variable:

@@ -1,4 +1,4 @@
-"""Numbers with every requested digit right."""
+"""Evaluates formulas, with every requested digit right."""
 
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias, TypeGuard, overload
@@ -88,6 +88,7 @@ def evaluate(
 
 
 def is_list(points: object) -> TypeGuard[Iterable[object]]:
+    """Whether the argument holds several points, and is not one point."""
     return isinstance(points, Iterable) and not isinstance(points, str | Mapping) and getattr(points, "ndim", 1) > 0
 
 

@@ -156,7 +156,7 @@ def fractional(
 
 
 def _joins(inner: FractionalOperator, lo: sp.Expr, caputo_order: sp.Expr | None) -> bool:
-    """Whether it is an integral from lo, with no Taylor term there that Caputo's derivative would leave out."""
+    """Whether ``inner`` is an integral from lo, with no Taylor term there that Caputo's derivative would leave out."""
     function, nu, start, _, point, _ = inner.args
     if (start, point) != (lo, x) or not nu.is_positive or sp.Tuple(function, nu).has(x):
         return False
@@ -170,7 +170,7 @@ def _joins(inner: FractionalOperator, lo: sp.Expr, caputo_order: sp.Expr | None)
 
 
 def in_variable(variable: sp.Symbol, in_x: Callable[..., sp.Expr], *formulas: sp.Expr) -> sp.Expr:
-    """A function of formulas in x, with respect to any variable; x may then be a parameter."""
+    """Applies ``in_x``, a function of formulas in x, with respect to any variable; x may then be a parameter."""
     if variable == x:
         return in_x(*formulas)
     parked = sp.Dummy(real=True)
@@ -265,7 +265,7 @@ def _is_pair(given: object) -> TypeGuard[Iterable[object]]:
 
 
 def read_interval(interval: object, names: dict[str, sp.Expr] | None = None) -> tuple[sp.Expr, sp.Expr]:
-    """Two ends in increasing order. With ``names``, they may hold free parameters."""
+    """The two ends of a user's interval, which must increase. With ``names``, they may hold free parameters."""
     if not _is_pair(interval):
         raise FracsymError("the interval is a pair (a, b)")
     lo, hi = (read(end, "the interval", names, parameters=names is not None) for end in interval)

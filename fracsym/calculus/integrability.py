@@ -16,7 +16,7 @@ _name = ContextVar("name", default="x")
 
 @contextmanager
 def mirrored(right: bool) -> Iterator[None]:
-    """A right operator is the left one of the mirror image, but a message has to name the user's own x."""
+    """Makes messages name the user's own x while a right operator is computed as the left one of the mirror image."""
     token = _orientation.set(-1 if right else _orientation.get())
     try:
         yield
@@ -26,7 +26,7 @@ def mirrored(right: bool) -> Iterator[None]:
 
 @contextmanager
 def speaking_of(variable: str) -> Iterator[None]:
-    """The rules call every variable x, but a message has to use its own name."""
+    """Makes messages use the variable's own name, although the rules call every variable x."""
     token = _name.set(variable)
     try:
         yield
@@ -35,10 +35,12 @@ def speaking_of(variable: str) -> Iterator[None]:
 
 
 def place(point: sp.Expr) -> str:
+    """A point as a message names it, such as "t = 1/2"."""
     return f"{_name.get()} = {_orientation.get() * point}"
 
 
 def check_integrable(piece: Piece, direction: int, what: str = "the integral diverges: the function") -> None:
+    """Refuses a piece that is not integrable at its left end (``direction`` 1) or its right end (−1)."""
     if plainly_analytic(piece, direction):
         return
     found = growth(piece.local(direction))

@@ -1,4 +1,4 @@
-"""What numbers for the free parameters of an integral or a derivative have to meet."""
+"""The conditions on the free parameters of an integral or a derivative."""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -28,6 +28,7 @@ def operator_range(
     right: bool,
     operator: LeftOperator,
 ) -> Iterator[Clause]:
+    """The conditions that the free parameters of a result must meet; ``sign`` is −1 for a derivative."""
     lo, hi = interval
     if order.free_symbols:
         yield Requirement(_check_order, sp.Tuple(order))
@@ -55,7 +56,10 @@ def _check_length(length: sp.Expr) -> None:
 
 
 def _check_converges(right: bool, function: sp.Lambda, nu: sp.Expr, start: sp.Expr, point: sp.Expr) -> None:
-    """A derivative of whole order is no integral, and needs nothing of the function far from the point."""
+    """Refuses parameters for which the integral diverges.
+
+    A derivative of whole order is no integral, and needs nothing of the function far from the point.
+    """
     if not (nu.is_Integer and nu <= 0):
         with mirrored(right), contextlib.suppress(UndecidableError):
             check_pieces(pieces(function(x), start, point if sign_of(point - start) > 0 else start + BESIDE))
@@ -82,7 +86,10 @@ def _at_a_pole(
     stop: sp.Expr,
     point: sp.Expr,
 ) -> sp.Expr | None:
-    """A term may diverge although the integral does not. Then the power rule can meet a pole of Γ."""
+    """The result derived anew if the power rule meets a pole of Γ for these parameters; else None.
+
+    That can happen where a term diverges although the integral does not.
+    """
     if sp.Tuple(function, powers, nu, start, stop).has(x):
         return None
     diverging = [power for power in powers if power.is_number and sign_of(power + 1) <= 0]

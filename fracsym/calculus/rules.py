@@ -19,7 +19,7 @@ _Waves: TypeAlias = dict[tuple[sp.Expr, sp.Expr, bool], sp.Expr]  # (rate, frequ
 
 
 def apply_rules(term: Term, nu: sp.Expr, distance: sp.Expr = y) -> sp.Expr | None:
-    """The result with ``distance`` for y.
+    """I^ν of a term, with ``distance`` for y; None if no rule gives a closed form.
 
     >>> apply_rules(Term(ONE, ONE, 0, ONE), sp.S.Half).subs(y, 1)
     4/(3*sqrt(pi))
@@ -68,7 +68,7 @@ def _power_rule(p: sp.Expr, nu: sp.Expr, coefficient: sp.Expr = ONE, distance: s
 
 
 def _logarithm(term: Term, nu: sp.Expr) -> sp.Expr | None:
-    """y^p log(y)^m is the m-th derivative of y^p with respect to p."""
+    """I^ν of y^p log(y)^m, which is the m-th derivative of y^p with respect to p."""
     if term.cofactor != 1 or term.logs > 12:
         return None
     p = sp.Dummy()
@@ -85,7 +85,7 @@ def _logarithm(term: Term, nu: sp.Expr) -> sp.Expr | None:
 
 
 def _series(p: sp.Expr, nu: sp.Expr, upper: Sequence[sp.Expr], lower: Sequence[sp.Expr], z: sp.Expr) -> sp.Expr | None:
-    """y^p · F(upper; lower; z) with z = c·y^k."""
+    """I^ν of y^p · F(upper; lower; z) with z = c·y^k."""
     k = _monomial_degree(z)
     if k is None or not k.is_Integer or not 0 < k <= 8:
         return None
@@ -145,7 +145,7 @@ def _exponentials(term: Term, nu: sp.Expr) -> sp.Expr | None:
 
 
 def _wave(p: sp.Expr, nu: sp.Expr, rate: sp.Expr, frequency: sp.Expr, sine: bool) -> sp.Expr:
-    """y^p e^(rate·y) times the cosine or the sine of frequency·y."""
+    """I^ν of y^p e^(rate·y) times the cosine or the sine of frequency·y."""
     if frequency == 0 and (sine or rate == 0):
         return ZERO if sine else _power_rule(p, nu)
     if rate == 0:

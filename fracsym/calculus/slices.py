@@ -26,7 +26,7 @@ def generic_value(lo: sp.Expr, hi: sp.Expr, which: int) -> sp.Expr:
 
 
 def slices(expr: sp.Expr, variable: sp.Symbol, box: Box) -> Iterator[tuple[Piece, ...]]:
-    """Its pieces, as formulas in x, on some lines across the box. More are taken where a break or a power moves."""
+    """The pieces of a formula, in x, on some lines across the box. More are taken where a break or a power moves."""
     others = [name for name in box if name != variable and name in expr.free_symbols]
     if {variable, *expr.free_symbols} - box.keys() or is_costly(expr):
         return

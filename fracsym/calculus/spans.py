@@ -19,7 +19,7 @@ _CELLS = 128
 
 
 class Span(NamedTuple):
-    """It is proven to stay between ``low`` and ``high``, and it does reach ``least`` and ``most``."""
+    """The range of a formula: it is proven to stay between ``low`` and ``high``, and reaches ``least`` and ``most``."""
 
     low: sp.Expr
     least: sp.Expr
@@ -28,7 +28,7 @@ class Span(NamedTuple):
 
 
 def span_of(expr: sp.Expr, box: Box) -> Span | None:
-    """None if it holds a name that the box lacks, or has no value.
+    """The range of a formula on a box; None if it holds a name that the box lacks, or has no value.
 
     >>> v = sp.Symbol("v")
     >>> span_of(1 - v / 2, {v: (sp.S(0), sp.S(1))})

@@ -27,7 +27,7 @@ def unevaluated(expr: sp.Expr, nu: sp.Expr, start: sp.Expr, stop: sp.Expr, caput
 
 
 def bound_name(integrand: sp.Expr) -> sp.Symbol:
-    """Nested integrals need different ones."""
+    """A variable of integration that the integrand does not hold, since nested integrals need different ones."""
     taken = {symbol.name for symbol in integrand.atoms(sp.Symbol)}
     names = (f"tau{k or ''}" for k in range(len(taken) + 1))
     return sp.Symbol(next(name for name in names if name not in taken), real=True)
@@ -43,7 +43,7 @@ class FractionalOperator(Computed):
     _cost = 1000
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
-        """At the point it lowers ν. In a parameter it goes inside, unless a break could move with that."""
+        """The derivative: in the point it lowers ν; in a parameter it goes inside, unless a break could move."""
         function, nu, start, stop, point, caputo = self.args
         if sp.Tuple(nu, start).has(symbol) or (caputo and point.has(symbol)):
             return None
@@ -62,6 +62,7 @@ class FractionalOperator(Computed):
         return bool(point.free_symbols and point.could_extract_minus_sign())
 
     def _shown(self) -> tuple[str, sp.Expr, sp.Expr, sp.Expr, sp.Expr, bool]:
+        """The name, order, start, integrand and point as they are printed, and whether the operator is a right one."""
         function, nu, start, _, point, caputo = self.args
         right = self._is_right
         sign = -1 if right else 1
@@ -128,7 +129,7 @@ class DefiniteIntegral(Computed):
         return sp.S.Zero if function.expr == 0 or lo == hi else None
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
-        """Limits that move are fixed first, since the integrand may be infinite at them."""
+        """The derivative under the integral. Moving limits are fixed first: the integrand may be infinite at them."""
         function, lo, hi = self.args
         if sp.Tuple(lo, hi).has(symbol):
             (share,) = function.variables
@@ -182,6 +183,7 @@ def _taylor_terms(local: sp.Expr, count: int) -> tuple[sp.Expr, int]:
 
 
 def _at_start(piece: Piece, nu: sp.Expr, taylor: int) -> sp.Expr:
+    """The limit of I^ν of a piece at the start of that piece."""
     check_integrable(piece, 1)
     try:
         leading = expansion(piece.local(1), sp.Rational(1, 10**9) - nu)

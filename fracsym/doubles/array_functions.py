@@ -23,7 +23,9 @@ _GAP = sp.Symbol("gap", positive=True)
 
 
 class ArrayFunction:
-    """Its arguments broadcast. ``outside`` is its value beyond a curved boundary, within the box around that.
+    """A formula on a domain as a NumPy function, whose arguments broadcast.
+
+    ``outside`` is its value beyond a curved boundary, within the box around that.
 
     On a ball, the gap R² − |x|² is a variable of its own, which is 0 within round-off of the sphere.
     """
@@ -75,7 +77,7 @@ class ArrayFunction:
 
     @property
     def tolerant_gap(self) -> sp.Expr | None:
-        """Positive inside a curved boundary, and within an overshoot of it."""
+        """A formula that is positive inside a curved boundary, and within an overshoot of it."""
         if self.domain.gap is None:
             return None
         return self._in_reals(self.domain.gap) + 2 * sp.Rational(limits.OVERSHOOT) * self._radius**2

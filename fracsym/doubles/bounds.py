@@ -64,10 +64,12 @@ class Bounded(NamedTuple):
 
 
 def exact(lo: ArrayLike, hi: ArrayLike) -> Bounded:
+    """The values from lo to hi, without error."""
     return rounded(lo, hi, 0.0)
 
 
 def rounded(lo: ArrayLike, hi: ArrayLike, relative: ArrayLike) -> Bounded:
+    """The values from lo to hi, with a relative error."""
     return Bounded(np.asarray(lo, float), np.asarray(hi, float), np.asarray(relative, float), np.zeros(()))
 
 
@@ -94,7 +96,7 @@ def negative(a: Bounded) -> Bounded:
 
 
 def add(a: Bounded, b: Bounded) -> Bounded:
-    """Terms of one sign keep their relative errors. Otherwise the larger term keeps its own."""
+    """Bounds a + b. Terms of one sign keep their relative errors. Otherwise the larger term keeps its own."""
     size_a, size_b, share_a, share_b = a.largest, b.largest, a.share, b.share
     weight_a, weight_b = np.fmin(size_a / (size_a + b.least), 1.0), np.fmin(size_b / (size_b + a.least), 1.0)
     weighted = -np.log1p(-np.minimum(share_a * weight_a + share_b * weight_b, 1.0))
@@ -134,7 +136,7 @@ def divide(a: Bounded, b: Bounded) -> Bounded:
 
 
 def power(base: Bounded, exponent: Bounded) -> Bounded:
-    """Unless the exponent is whole, the base must not be negative."""
+    """Bounds base^exponent. Unless the exponent is whole, the base must not be negative."""
     is_constant = not (exponent.lo.ndim or exponent.hi.ndim) and exponent.lo == exponent.hi
     if is_constant and exponent.lo % 1 == 0 and exponent.error == 0:
         return _whole_power(base, int(exponent.lo))
@@ -204,7 +206,7 @@ def log(a: Bounded) -> Bounded:
 
 
 def _through_zero(a: Bounded, lo: Floats, hi: Floats, absolute: Floats) -> Bounded:
-    """A function that is about x near 0 keeps a relative error there, and has the ``absolute`` one elsewhere.
+    """Bounds a function that is about x near 0, with a relative error there and the ``absolute`` one elsewhere.
 
     Within 1/2 of 0, the slope and the condition number of each such function here are below 3/2.
     """
@@ -265,7 +267,7 @@ def sinh(a: Bounded) -> Bounded:
 
 
 def tanh(a: Bounded) -> Bounded:
-    """tanh(v + d) − tanh v = sinh d / (cosh v · cosh(v + d)), and |cosh(p + iq)|² = sinh² p + cos² q."""
+    """Bounds tanh, by tanh(v + d) − tanh v = sinh d / (cosh v · cosh(v + d)) and |cosh(p + iq)|² = sinh² p + cos² q."""
     shift = _saturated_error(a)
     clearance = np.maximum(a.least - shift, 0.0)
     moved = np.hypot(np.sinh(np.minimum(clearance, 700.0)), np.where(shift < np.pi / 2, np.cos(shift), 0.0))
@@ -274,7 +276,7 @@ def tanh(a: Bounded) -> Bounded:
 
 
 def atan(a: Bounded) -> Bounded:
-    """Its slope is 1/(1 + v²), with poles at ±i. A small relative error moves it by less than that error."""
+    """Bounds atan, whose slope is 1/(1 + v²), with poles at ±i. A small relative error moves it by less than that."""
 
     def moved_by(shift: Floats) -> Floats:
         return scaled(shift, 1 / np.maximum(np.hypot(1.0, a.least) - shift, 0.0) ** 2)
@@ -320,16 +322,19 @@ def _meets_zero(a: Bounded) -> NDArray[np.bool_]:
 
 
 def modulus(a: Bounded) -> Bounded:
-    """Off the real line it is continued from a side of its kink."""
+    """Bounds |a|, which off the real line is continued from one side of its kink."""
     has_kink = _meets_zero(a) & a.is_complex
     return a._replace(lo=a.least, hi=a.largest, absolute=_unknown_where(has_kink, a.absolute))
 
 
 def pick(gap: Bounded, yes: Bounded, no: Bounded) -> Bounded:
-    """``yes`` where the gap is positive. A point within rounding of a jump may be taken for either side."""
+    """Bounds a choice of ``yes`` where the gap is positive, else ``no``.
+
+    A point within rounding of a jump may be taken for either side.
+    """
 
     def hull(first: Floats, second: Floats, combine: np.ufunc, slack: Floats) -> Floats:
-        """Over the branches that may be taken."""
+        """Combines a bound over the branches that may be taken."""
         may_be_yes, may_be_no = ~(gap.hi <= -slack), ~(gap.lo > slack)
         return np.where(may_be_yes & may_be_no, combine(first, second), np.where(may_be_yes, first, second))
 

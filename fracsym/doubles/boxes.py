@@ -21,12 +21,12 @@ def own_box(expr: sp.Expr, box: Box) -> Box:
 
 
 def ends_of(box: Box) -> Floats:
-    """A row with the lower ends, and one with the upper ones."""
+    """The ends of a box in doubles: a row with the lower ones, and a row with the upper ones."""
     return np.array([list(map(to_float, interval)) for interval in box.values()]).reshape(-1, 2).T
 
 
 def breaks_of(expr: sp.Expr, box: Box) -> list[list[sp.Expr]]:
-    """For each variable: its ends, and where between them the formula may be singular. Doubles are finest at 0."""
+    """The breaks of each variable: its ends, where the formula may be singular, and 0, where doubles are finest."""
     bases = {node.args[0] for node in expr.atoms(sp.log, sp.Pow) if not (node.is_Pow and node.is_polynomial())}
     points = [point for base in bases for point in vanishing_points(base, box)]
     found = []

@@ -90,7 +90,10 @@ class _Chooser:
         return min(tried, key=lambda program: (_failing_share(program), len(program.open_faces), program.widest_strip))
 
     def _by_way(self, way: _Way, request: Request) -> Program:
-        """Where a survey fails, quadrature rules are chosen again with the points that it found hardest."""
+        """The program for one way.
+
+        Where its survey fails, quadrature rules are chosen again with the points that the survey found hardest.
+        """
         hard_points: dict[sp.Symbol, Floats] = {}
         program = self._surveyed(*self._lowered(way, request, hard_points), request)
         for _ in range(_RETRIES_OF_A_RULE):
@@ -148,7 +151,7 @@ def _serves_hard_points(program: Program, steps: Steps, target: Target) -> bool:
 
 
 def _failing_share(program: Program) -> float:
-    """About how many of its values Arb would have to compute; −1 if none but on faces and in strips."""
+    """The estimated share of a program's values that Arb has to compute; −1 if none but on faces and in strips."""
     if not program.survey.remainder:
         return -1
     is_met, *_ = checked(program.steps, sample(program.box), ends_of(program.box), Target(), program.survey.size)

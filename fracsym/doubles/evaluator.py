@@ -31,7 +31,7 @@ _Mask: TypeAlias = NDArray[np.bool_]
 
 
 class ArrayEvaluator:
-    """Its arguments are doubles or arrays of them within the box, one for each variable. They broadcast.
+    """Evaluates a formula on doubles or arrays of them within the box, one for each variable. They broadcast.
 
     Where the formula has no value, it gives the limit, which may be infinite, or else NaN.
     """
@@ -93,7 +93,7 @@ class ArrayEvaluator:
         return Approximator(self.request.expr, _BITS)
 
     def _value(self, coordinates: list[float], is_on_edge: bool) -> float:
-        """The double nearest to an end of the box stands for that end."""
+        """Arb's value at one point, or NaN. The double nearest to an end of the box stands for that end."""
         point = {
             name: next((end for end in interval if to_float(end) == value), sp.Rational(value))
             for (name, interval), value in zip(self.request.box.items(), coordinates, strict=True)
@@ -143,6 +143,7 @@ class _Runner:
         return values[()]
 
     def fill(self, arguments: Sequence[Floats], values: Floats, here: _Mask) -> None:
+        """Writes the program's values into ``values`` where ``here`` holds."""
         if self.is_plain and not self.own:
             np.copyto(values, self.steps(*arguments), where=here)
             return

@@ -33,7 +33,11 @@ class Faces:
         self._limits: dict[tuple[sp.Symbol, sp.Expr], Program | None] = {}
 
     def patched(self, program: Program, fixed: Mapping[sp.Symbol, sp.Expr] | None = None) -> Program:
-        """At a corner, the face of the later variable overrules. A program for a face has those variables ``fixed``."""
+        """The program with a patch on each face where it fails.
+
+        At a corner, the face of the later variable overrules. A program that is itself for a face has the variables of
+        that face ``fixed``.
+        """
         if not program.survey.faces:
             return program
         variables = list(program.box)
@@ -49,7 +53,7 @@ class Faces:
         return replace(program, patches=tuple(patches))
 
     def _restricted(self, program: Program, variable: sp.Symbol, fixed: Mapping[sp.Symbol, sp.Expr]) -> Program:
-        """Without a limit, the program itself serves on as much of the face as it can. At a point, Arb does."""
+        """The program itself, on as much of a face without a known limit as it can serve. At a point, Arb's value."""
         if self.expr.free_symbols <= fixed.keys():
             point = {name: value for name, value in fixed.items() if name in self.expr.free_symbols}
             with contextlib.suppress(FracsymError):
@@ -79,7 +83,10 @@ class Faces:
     def _limit_apart_from_zeros(
         self, variable: sp.Symbol, place: sp.Expr, sides: tuple[int, ...], face: Box
     ) -> Program | None:
-        """The limit of exp(−x²/t) at t = 0 needs x ≠ 0. The line x = 0 gets a limit of its own."""
+        """The limit on a face where the other variables are not 0, with a limit of its own where one of them is.
+
+        For example, the limit of exp(−x²/t) at t = 0 needs x ≠ 0.
+        """
         others = [name for name in face if name in self.expr.free_symbols]
         signed = {name: sp.Dummy(positive=True) if face[name][0] >= 0 else sp.Dummy(nonzero=True) for name in others}
         if not (edge := _common_edge(self.expr.xreplace(signed), variable, place, sides)):
@@ -112,7 +119,7 @@ class Faces:
 
 
 def _settled_at(expr: sp.Expr, variable: sp.Symbol, place: sp.Expr) -> sp.Expr:
-    """With the branches that hold at the place itself, for the formula's own value there comes before its limit."""
+    """The formula with the branches that hold at the place itself, since its own value there comes before its limit."""
 
     def is_decided(node: sp.Basic) -> bool:
         return isinstance(node, sp.Piecewise) and all(test.free_symbols == {variable} for test in deciders(node))
@@ -121,7 +128,7 @@ def _settled_at(expr: sp.Expr, variable: sp.Symbol, place: sp.Expr) -> sp.Expr:
 
 
 def _common_edge(expr: sp.Expr, variable: sp.Symbol, place: sp.Expr, sides: tuple[int, ...]) -> Edge | None:
-    """Finite limits from two sides have to agree."""
+    """The limit from these sides; None if one is unknown, or if two finite ones differ."""
     edges = [edge for side in sides if (edge := edge_of(expr, variable, place, side))]
     if len(edges) < len(sides):
         return None

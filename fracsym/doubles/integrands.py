@@ -22,7 +22,10 @@ def with_lowest_power_out(local: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 
 def weighted(values: sp.Expr, weight: sp.Expr) -> sp.Expr:
-    """Where a term has a negative power of a node, the weight goes into each term. A bound could not cancel them."""
+    """The integrand times the weight.
+
+    Where a term has a negative power of a node, the weight goes into each term, since a bound could not cancel them.
+    """
     powers = [term.as_powers_dict() for term in sp.Add.make_args(values)]
     if any(sp.S(row.get(node, 0)).is_negative for row in powers for node in weight.free_symbols):
         return sp.Add(*(weight * term for term in sp.Add.make_args(values)))

@@ -42,7 +42,9 @@ _OF_A_FACTOR = Target(relative=1e-12, floor=1e-24)
 
 
 class Lowering:
-    """A ``careful`` one gathers the parts in one argument, and tabulates those that would lose digits.
+    """Rewrites formulas in the operations of a program, and collects the tables and rules that they call.
+
+    A ``careful`` lowering gathers the parts in one argument, and tabulates those that would lose digits.
 
     Its tables and rules take the ``names`` in turn. Its rules also serve the ``hard_points``, which map each variable
     to its coordinates.
@@ -123,7 +125,10 @@ class Lowering:
         return self._through_argument(expr, box)
 
     def _never_negative(self, base: sp.Expr, box: Box) -> sp.Expr:
-        """A base may be negative in a branch that is not taken, or seem so on a box across a break of its own."""
+        """The base of a root or a logarithm, or its modulus if it may seem negative.
+
+        That happens in a branch that is not taken, or on a box across a break of its own.
+        """
         if not (self._branches or base.has(PICK)) or not base.free_symbols:
             return base
         own = own_box(base, box)
@@ -148,7 +153,7 @@ class Lowering:
         return PICK(first, ONE, PICK(-first, below, at))
 
     def _truth(self, condition: sp.Basic, box: Box) -> sp.Expr:
-        """1 where it holds, else 0."""
+        """A formula that is 1 where the condition holds, else 0."""
         if isinstance(condition, sp.Eq | sp.Ne):
             raise NoProgramError("it has a special case, beside which its general formula loses digits")
         if condition.is_Relational:
@@ -165,12 +170,12 @@ class Lowering:
         return call
 
     def _sampled(self, value: sp.Expr, box: Box, points: Floats | None = None) -> Floats:
-        """Samples only guide a choice. Whether it was good is for the survey to show."""
+        """The values at sample points. They only guide a choice; whether it was good is for the survey to show."""
         own = own_box(value, box) or box
         return Steps(value, list(own), self.parts).values(*(sample(own) if points is None else points).T)
 
     def _through_argument(self, node: sp.Expr, box: Box) -> sp.Expr:
-        """A special function of one argument, such as x·t, is tabulated over that argument's range."""
+        """A special function of one argument, such as x·t, as a table over that argument's range."""
         varying = {part for part in (node.base if node.is_Pow else node).args if part.free_symbols}
         if len(varying) != 1 or not isinstance(inner := varying.pop(), sp.Expr) or inner.has(sp.I):
             raise NoProgramError(f"the variables are tied together in {str(node)[:80]}")
@@ -183,7 +188,10 @@ class Lowering:
         return lower(outer, {**box, _ARGUMENT: self._range(argument, box)}).xreplace({_ARGUMENT: argument})
 
     def _range(self, value: sp.Expr, box: Box) -> Interval:
-        """Beyond an extreme that lies at no corner, there is a margin. A table gives NaN outside its range."""
+        """The sampled range of a formula, with a margin beyond an extreme that lies at no corner.
+
+        A table gives NaN outside its range.
+        """
         own = own_box(value, box)
         values = self._sampled(value, own, sample(own, 4096))
         at_corners = self._sampled(value, own, corners(own))
@@ -193,7 +201,7 @@ class Lowering:
         return _exact(lowest), _exact(hi + margins[1])
 
     def _operator(self, node: FractionalOperator, box: Box) -> sp.Expr:
-        """I^ν g = y^−m I^μ H, for μ = ν + m and H = Σ C(m,k) μ(μ−1)…(μ−m+k+1) y^k g^(k).
+        """The operator as a quadrature: I^ν g = y^−m I^μ H, for μ = ν + m and H = Σ C(m,k) μ(μ−1)…(μ−m+k+1) y^k g^(k).
 
         y is the distance from the start. The distance from the other end has a name too, so that it does not cancel.
         """

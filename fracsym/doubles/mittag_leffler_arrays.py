@@ -30,7 +30,7 @@ _Complexes: TypeAlias = NDArray[np.complex128]
 
 @np.errstate(all="ignore")
 def on_array(a: sp.Expr, b: sp.Expr, z: NDArray[np.number]) -> Floats | _Complexes:
-    """Real for a real array. A z that is not finite gives NaN."""
+    """E_{a,b}(z) in doubles, which are real for a real array. A z that is not finite gives NaN."""
     flat = z.astype(complex).ravel()
     first, second = to_float(a), to_float(b)
     values = np.full(flat.shape, complex(math.nan))
@@ -52,13 +52,13 @@ def on_array(a: sp.Expr, b: sp.Expr, z: NDArray[np.number]) -> Floats | _Complex
 
 
 def _by_contour(a: float, b: float, z: _Complexes) -> tuple[_Complexes, Floats]:
-    """With an estimate of its error."""
+    """E_{a,b}(z) by Hankel's integral, and an estimate of its error."""
     (fine, size), (coarse, _) = (_trapezoid(a, b, z, step) for step in _STEPS)
     return fine, abs(fine - coarse) + _ROUND_OFF * size
 
 
 def _trapezoid(a: float, b: float, z: _Complexes, step: float) -> tuple[_Complexes, Floats]:
-    """With the size of its terms, each weighted by the round-off that it carries."""
+    """The trapezoid sum with this step, and the size of its terms, each weighted by the round-off that it carries."""
     count = math.ceil(math.sqrt(45 + 6 * max(a - b, 0)) / step)
     roots = 1 + 1j * step * np.arange(-count, count + 1)
     weights = step / np.pi * np.exp(roots**2) * roots ** (2 * (a - b) + 1)

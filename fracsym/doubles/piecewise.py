@@ -29,7 +29,10 @@ from fracsym.formulas.symbols import offset, x
 
 
 class PiecewiseFunction:
-    """``expr`` on [lo, hi]. Given ``left_power``, it is of that order at lo and bounded elsewhere."""
+    """``expr`` on [lo, hi] as a NumPy function.
+
+    Given ``left_power``, it is of that order at lo and bounded elsewhere.
+    """
 
     def __init__(
         self, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, left_power: float | None = None, target: Target | None = None
@@ -65,7 +68,10 @@ class PiecewiseFunction:
         return _trusted(self.expr) if self.expr.has(Call) else self.evaluator
 
     def __call__(self, points: ArrayLike) -> Floats:
-        """An overshoot is put on the end. Further out, an elementary formula goes on; anything else is NaN there."""
+        """The values at these points.
+
+        An overshoot is put on the end. Further out, an elementary formula goes on; anything else is NaN there.
+        """
         given = np.asarray(points, dtype=float)
         if not given.size or self.lo <= given.item(given.argmin()) <= given.item(given.argmax()) <= self.hi:
             return self._inside(given)

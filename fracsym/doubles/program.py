@@ -15,7 +15,7 @@ from fracsym.doubles.target import RELATIVE, WINDOW, Target
 
 
 class Patch(NamedTuple):
-    """The formula does not serve where the variable is at ``place``; the program ``value`` does, in the others."""
+    """The program ``value``, in the other variables, which replaces a formula where ``variable`` is at ``place``."""
 
     variable: sp.Symbol
     place: float
@@ -23,7 +23,7 @@ class Patch(NamedTuple):
 
 
 class Strip(NamedTuple):
-    """There is no evidence where the variable is within ``width`` of ``place``, but not at it."""
+    """A region without evidence: where the variable is within ``width`` of ``place``, but not at it."""
 
     variable: sp.Symbol
     place: float
@@ -32,7 +32,7 @@ class Strip(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """The ``survey`` is of the ``formula`` on the ``box``, which has just its variables. A later patch overrules."""
+    """A ``formula`` for doubles, with its ``survey`` on the ``box`` of just its variables. A later patch overrules."""
 
     formula: sp.Expr
     box: Box
@@ -58,12 +58,12 @@ class Program:
 
     @property
     def all_parts(self) -> Parts:
-        """Its tables and rules, and those of its patches."""
+        """The tables and rules of the program and of its patches."""
         return {**self.parts, **{name: part for patch in self.patches for name, part in patch.value.all_parts.items()}}
 
     @property
     def all_strips(self) -> list[Strip]:
-        """The widest beside each place, among its own strips and those of its patches."""
+        """The widest strip beside each place, among those of the program and of its patches."""
         found = [*self.strips, *(strip for patch in self.patches for strip in patch.value.all_strips)]
         return list({strip[:2]: strip for strip in sorted(found, key=lambda strip: strip.width)}.values())
 
@@ -85,7 +85,10 @@ class Program:
 
 
 def surveyed_program(formula: sp.Expr, parts: Parts, expr: sp.Expr, box: Box, target: Target | None = None) -> Program:
-    """``expr`` is what the formula was lowered from, and tells where its breaks are."""
+    """The program of a formula, with its survey.
+
+    ``expr`` is what it was lowered from, and tells where its breaks are.
+    """
     own = own_box(formula, box)
     steps = Steps(formula, list(own), parts)
     if not own:
@@ -98,7 +101,10 @@ def surveyed_program(formula: sp.Expr, parts: Parts, expr: sp.Expr, box: Box, ta
 
 
 def _by_factors(formula: sp.Expr, parts: Parts, expr: sp.Expr, box: Box) -> Survey | None:
-    """The largest values of factors in separate variables multiply. That spares a grid in three or four of them."""
+    """The survey of a product of factors in separate variables, from those of the factors; else None.
+
+    Their largest values multiply. That spares a grid in three or four variables.
+    """
     groups = sp.sift(sp.Mul.make_args(formula), lambda factor: frozenset(factor.free_symbols))
     constant = sp.Mul(*groups.pop(frozenset(), []))
     if len(groups) < 2 or sum(map(len, groups)) > len(formula.free_symbols) or not is_constant(constant):

@@ -4,7 +4,7 @@ import sympy as sp
 
 
 def without_cancelling_fronts(total: sp.Add) -> sp.Expr:
-    """1 − tanh z and the slope 1 − tanh² z cancel in the tails of a front.
+    """The sum with stable forms of 1 ± tanh z and of the slope 1 − tanh² z, which cancel in the tails of a front.
 
     >>> z = sp.Symbol("z")
     >>> without_cancelling_fronts(z + 3 - 3 * sp.tanh(z) ** 2)
@@ -21,7 +21,7 @@ def without_cancelling_fronts(total: sp.Add) -> sp.Expr:
 
 
 def without_quarter_turns(wave: sp.Expr) -> sp.Expr:
-    """sin(π (1 + y)) is −sin πy, which keeps its digits for a small y."""
+    """A sine or cosine without whole quarter turns: sin(π (1 + y)) is −sin πy, which keeps its digits for a small y."""
     factor, total = wave.args[0].as_independent(*wave.free_symbols, as_Add=False)
     constant, rest = total.as_independent(*wave.free_symbols, as_Add=True)
     if constant == 0 or rest.is_Symbol or not (2 * factor * constant / sp.pi).is_Integer:

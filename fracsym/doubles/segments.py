@@ -64,7 +64,7 @@ class SegmentRange(NamedTuple):
 
     @property
     def start_and_step(self) -> tuple[arb, arb]:
-        """Exactly as its centre and radius in doubles have them."""
+        """The start and the width as balls, exactly as the centre and the radius in doubles have them."""
         return arb(self.centre) - self.radius, 2 * arb(self.radius)
 
     def distance_at(self, share: arb | float) -> arb:
@@ -80,7 +80,7 @@ class Local:
 
     @cached_property
     def _formula(self) -> sp.Expr:
-        """With the powers of y taken out of roots, so that they can be continued round the end.
+        """The piece with the powers of y taken out of roots, so that they can be continued round the end.
 
         Terms that are infinite one by one go together, so that what cancels is divided out.
         """
@@ -103,7 +103,7 @@ class Local:
         return self._in_logarithm if span.logarithmic else self.in_distance
 
     def up_to(self, reach: float) -> arb:
-        """Holds its values at all distances up to this one."""
+        """A ball that holds the values at all distances up to this one."""
         end = End(arb(reach))
         return end.values(end(self._formula))
 
@@ -120,7 +120,7 @@ def _joined(parts: list[Term]) -> sp.Expr:
 
 @dataclass(frozen=True)
 class Accuracy:
-    """A segment may be off by ``relative`` of the largest value within ``window`` of any point, plus ``floor``."""
+    """A segment's allowed error: ``relative`` of the largest value within ``window`` of any point, plus ``floor``."""
 
     window: float
     floor: float
@@ -129,7 +129,10 @@ class Accuracy:
 
 @dataclass
 class Fitter:
-    """``formula`` is the function itself if it can be bounded. Otherwise it is computed from the ``ingredients``."""
+    """Fits segments to one function.
+
+    ``formula`` is the function itself if it can be bounded. Otherwise it is computed from the ``ingredients``.
+    """
 
     sample: Sampler
     accuracy: Accuracy
@@ -138,7 +141,7 @@ class Fitter:
     is_integrand: bool = False  # then it needs a bound as far off the real line as can be had
 
     def segment(self, span: SegmentRange, points: int = TERMS) -> Segment | None:
-        """None if the span is too wide. A function that is known only at points is interpolated at so many."""
+        """The fit on a span; None if that is too wide. A function known only by its values is sampled at ``points``."""
         segment = self._proven(self.formula, span) if self.formula else self._estimated(span, points)
         if segment is None or len(segment.coefficients) > TERMS:
             return None
@@ -146,7 +149,7 @@ class Fitter:
         return segment if segment.error <= allowed else None
 
     def constant(self, reach: float) -> Segment | None:
-        """For all distances up to ``reach``, if a bound shows that the formula no longer changes there."""
+        """A constant segment for all distances up to ``reach``, if a bound shows that the formula is flat there."""
         values = self.formula.up_to(reach) if self.formula and not self.is_integrand else arb.nan()
         if not (values.is_finite() and values.rad() <= self._tolerance(float(values.abs_lower()))):
             return None
@@ -205,7 +208,10 @@ def _hides_nothing(formula: Local, size: float, span: SegmentRange) -> bool:
 
 
 def _rounded(span: SegmentRange, series: list[arb], error: float, tolerance: float) -> Segment:
-    """In doubles, without the terms that do not matter. Its error takes in that of summing it in doubles."""
+    """The segment in doubles, without the terms that do not matter.
+
+    Its error takes in that of summing it in doubles.
+    """
     coefficients = np.array([float(term) for term in series])
     if not np.isfinite(coefficients).all():
         raise PrecisionError("the function is too large for double precision")
@@ -220,7 +226,7 @@ def _rounded(span: SegmentRange, series: list[arb], error: float, tolerance: flo
 
 @np.errstate(all="ignore")
 def _least_local_size(segment: Segment, span: SegmentRange, window: float) -> float:
-    """Every point of the span is within the window of a value that is at least so large."""
+    """A size that the segment reaches within the window of every point of the span."""
     near, far = span.distances
     sizes = np.abs(segment(np.linspace(near, far, 2 * math.ceil((far - near) / window) + 1)))
     return float(np.maximum(np.maximum(sizes[:-2:2], sizes[1::2]), sizes[2::2]).min())

@@ -9,7 +9,7 @@ _MOST_ARGUMENTS = 6  # that are tried
 
 
 class Product(NamedTuple):
-    """Its ``factors`` times ``shape``, which is a formula in a name that stands for ``argument``."""
+    """The product of ``factors`` and ``shape``, which is a formula in a name that stands for ``argument``."""
 
     factors: tuple[sp.Expr, ...]
     shape: sp.Expr = sp.S.One
@@ -17,7 +17,7 @@ class Product(NamedTuple):
 
 
 def gathered(expr: sp.Expr, variables: Iterable[sp.Symbol], name: sp.Symbol) -> list[Product]:
-    """A sum of products. The argument is one such as x − t or x·t if there is one, and else the first variable.
+    """The formula as a sum of products, gathered by an argument such as x − t or x·t, or else by the first variable.
 
     >>> v, w, z = sp.symbols("v w z")
     >>> gathered(w * sp.sin(v - w) / (v - w) - w, [v, w], z)
@@ -40,7 +40,7 @@ def gathered(expr: sp.Expr, variables: Iterable[sp.Symbol], name: sp.Symbol) -> 
 
 
 def _shared_arguments(expr: sp.Expr) -> list[sp.Expr]:
-    """What its functions and its divisors hold, in several variables, without constant factors. Divisors come first."""
+    """The arguments in several variables of a formula's divisors and then functions, without constant factors."""
     divisors = [node.base for node in expr.atoms(sp.Pow) if not (node.exp.is_Integer and node.exp > 0)]
     calls = [node.args[-1] for node in expr.atoms(sp.Function) if not isinstance(node, sp.Piecewise)]
     lines = [node for node in expr.atoms(sp.Add) if all(term.as_coeff_Mul()[1].is_Atom for term in node.args)]
@@ -53,7 +53,7 @@ def _shared_arguments(expr: sp.Expr) -> list[sp.Expr]:
 
 
 def _without_factor(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """As a constant and the rest, the same for all multiples of a formula."""
+    """The formula as a constant and a rest, which is the same for all multiples of the formula."""
     lead = min(
         sp.Add.make_args(expr), key=lambda term: (not term.free_symbols, sorted(s.name for s in term.free_symbols))
     )
@@ -62,7 +62,7 @@ def _without_factor(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 
 def _with_name(expr: sp.Expr, argument: sp.Expr, name: sp.Symbol) -> Iterator[sp.Expr]:
-    """With the name for the multiples of the argument, and then for the argument solved for one of its variables."""
+    """Forms of the formula with ``name`` for the argument: put in for its multiples, or by solving for a variable."""
 
     def named(node: sp.Expr) -> sp.Expr:
         if (node.is_Add or node.is_Mul) and node.free_symbols == argument.free_symbols:
@@ -82,7 +82,7 @@ def _with_name(expr: sp.Expr, argument: sp.Expr, name: sp.Symbol) -> Iterator[sp
 
 
 def _undivided(shape: sp.Expr, rest: sp.Expr, argument: sp.Expr, name: sp.Symbol) -> Product:
-    """g(x t)/t is x · g(x t)/(x t), in which the table can divide a zero of g out."""
+    """The product with its divisor in the shape: g(x t)/t is x · g(x t)/(x t), where a table can divide a zero out."""
     powers = sp.factor_terms(rest).as_powers_dict()
     exponents = [sp.S(powers.get(variable, 0)) for variable in argument.args] if argument.is_Mul else []
     count = -min([0, *(exponent for exponent in exponents if exponent.is_Integer)])
@@ -90,7 +90,7 @@ def _undivided(shape: sp.Expr, rest: sp.Expr, argument: sp.Expr, name: sp.Symbol
 
 
 def _in_the_root(product: Product, name: sp.Symbol) -> Product:
-    """A function of √(x² + y²) has a series in that root, and none in its square."""
+    """The product with a root as its argument. A function of √(x² + y²) has a series in that, not in its square."""
     if not any(call.has(sp.sqrt(name)) for call in product.shape.atoms(sp.Function)):
         return product
     root = sp.Dummy(positive=True)
@@ -105,7 +105,10 @@ def _divides_anew(rest: sp.Expr, expr: sp.Expr) -> bool:
 
 
 def by_last_variable(total: sp.Add, variable: sp.Symbol) -> sp.Expr:
-    """Terms that differ only in a factor in this variable go together. A stepper passes one time and many places."""
+    """The sum with terms joined that differ only in a factor in this variable.
+
+    A stepper passes one time and many places.
+    """
     by_rest: dict[sp.Expr, list[sp.Expr]] = {}
     for term in total.args:
         own, rest = sp.sift(sp.Mul.make_args(term), lambda factor: factor.free_symbols <= {variable}, binary=True)
@@ -114,7 +117,10 @@ def by_last_variable(total: sp.Add, variable: sp.Symbol) -> sp.Expr:
 
 
 def _grouped(expr: sp.Expr, variable: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
-    """Σ key · value, with keys in the variable alone. Terms that share a factor go together, to cancel exactly."""
+    """The formula as Σ key · value, with keys in the variable alone.
+
+    Terms that share a factor go together, to cancel exactly.
+    """
     others = expr.free_symbols - {variable}
     by_rest: dict[sp.Expr, sp.Expr] = {}
     for term in _terms(expr, variable):
@@ -131,7 +137,7 @@ def _grouped(expr: sp.Expr, variable: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
 
 
 def _terms(expr: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
-    """With every sum multiplied out that holds the variable and another."""
+    """The terms of a formula, with every sum multiplied out that holds the variable and another."""
     if expr.is_Add:
         return [term for part in expr.args for term in (_terms(part, variable) if part.has(variable) else [part])]
     for factor in sp.Mul.make_args(expr):

@@ -119,7 +119,7 @@ class Grid:
             np.minimum(errors, values.absolute[k], out=errors)
 
     def local_sizes(self, lo: Floats, hi: Floats) -> Floats:
-        """For each box: every point in it is within the window of a grid point whose modulus is at least this."""
+        """A size for each box: every point in it is within the window of a grid point with at least this modulus."""
         first = np.minimum(self._indices(lo, "right") - 1, np.array(self._moduli.shape) - 2)
         after = np.maximum(self._indices(hi, "left"), first + 1)
         ranges, repeats = np.unique(np.stack([first, after], axis=2), axis=0, return_inverse=True)

@@ -11,7 +11,7 @@ from fracsym.doubles.target import NEGLIGIBLE_STRIP, WIDEST_STRIP, WINDOW
 
 
 class Distances(NamedTuple):
-    """By box and variable: the least and the greatest distance, as shares of the length, from the ``nearest`` break."""
+    """The least and the greatest distance from the ``nearest`` break, as shares of the length, by box and variable."""
 
     near: Floats
     far: Floats
@@ -23,12 +23,15 @@ class Distances(NamedTuple):
 
     @property
     def is_narrow(self) -> NDArray[np.bool_]:
-        """Whether it lies on the break, or in a strip beside it that further cuts would hardly make narrower."""
+        """Whether a box lies on the break, or in a strip beside it that further cuts would hardly make narrower."""
         return np.asarray((self.far == 0) | self.is_negligible | (self.far < np.minimum(64 * self.near, WIDEST_STRIP)))
 
 
 def distances_from(breaks: Sequence[Floats], lo: Floats, hi: Floats) -> Distances:
-    """Each variable has its ``breaks`` in order, with its two ends. The corners of each box are a row."""
+    """The distances of boxes from their nearest breaks.
+
+    Each variable has its ``breaks`` in order, with its two ends. The corners of each box are a row.
+    """
     near, far, nearest = np.empty(lo.shape), np.empty(lo.shape), np.empty(lo.shape, np.intp)
     for axis, places in enumerate(breaks):
         nearest[:, axis] = np.searchsorted((places[:-1] + places[1:]) / 2, (lo[:, axis] + hi[:, axis]) / 2)
@@ -62,7 +65,7 @@ class Cuts:
         self._may_be_cut = (lo < hi).T & ~is_thin
 
     def best(self, excess: Floats) -> NDArray[np.intp]:
-        """For each box, the variable whose cut brings the parts nearest to the target, or else its widest side."""
+        """The variable to cut in each box: the one that brings the parts nearest to the target, or else the widest."""
         badness = np.log(np.clip(excess, 1, 1e300)).sum(axis=1)
         worst = np.where(self._may_be_cut, badness, 0).max(axis=0)
         badness[~self._may_be_cut] = np.inf
@@ -80,7 +83,10 @@ def _quarters(lo: Floats, hi: Floats) -> tuple[Floats, Floats]:
 
 
 def _graded_quarters(lo: Floats, hi: Floats, breaks: Floats) -> tuple[Floats, Floats]:
-    """The same for parts that shrink towards a break. If an interval holds its break, that point is the first part."""
+    """The starts and the ends of four parts of each interval that shrink towards a break.
+
+    If an interval holds its break, that point is the first part.
+    """
     side = np.where(lo >= breaks, 1, -1)
     inner, outer = np.where(side > 0, lo, hi), np.where(side > 0, hi, lo)
     is_apart = inner != breaks

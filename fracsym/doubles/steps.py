@@ -49,6 +49,8 @@ Parts: TypeAlias = Mapping[sp.FunctionClass, Part]
 
 
 class Operation(NamedTuple):
+    """An operation in doubles: the function that gives its ``values``, and the one that bounds them."""
+
     name: str
     values: Callable[..., Floats]
     bounded: Callable[..., Bounded]
@@ -56,7 +58,7 @@ class Operation(NamedTuple):
 
 
 class Step(NamedTuple):
-    """The result goes into the slot ``target``, and the arguments come from the slots ``sources``."""
+    """One operation of a formula, with its arguments in the slots ``sources`` and its result in the slot ``target``."""
 
     target: int
     operation: Operation
@@ -92,7 +94,9 @@ _FUNCTIONS = {
 
 
 class Steps:
-    """Each subformula is computed once. The first slots hold the ``variables``, and later ones the ``constants``.
+    """A formula as a list of operations on slots, in which each subformula is computed once.
+
+    The first slots hold the ``variables``, and later ones the ``constants``.
 
     A symbol in ``definitions`` stands for its formula.
     """
@@ -130,11 +134,12 @@ class Steps:
 
     @np.errstate(all="ignore")
     def values(self, *arguments: Floats) -> Floats:
-        """A new array with the shape that the arguments broadcast to."""
+        """The values, as a new array with the shape that the arguments broadcast to."""
         return np.array(np.broadcast_to(self(*arguments), np.broadcast_shapes(*map(np.shape, arguments))))
 
     @np.errstate(all="ignore")
     def bounded(self, *arguments: Bounded) -> Bounded:
+        """The range and the error of the result, from those of the arguments."""
         slots = dict(enumerate(arguments)) | self.constants
         for target, operation, sources in self.steps:
             slots[target] = operation.bounded(*(slots[source] for source in sources))
@@ -203,7 +208,10 @@ class Steps:
         return slot
 
     def _sum(self, terms: Sequence[sp.Expr]) -> int:
-        """A factor that all terms share goes outside, so that 10 x − 10 t is as accurate as x − t."""
+        """The slot of a sum.
+
+        A factor that all terms share goes outside, so that 10 x − 10 t is as accurate as x − t.
+        """
         factors = {abs(term.as_coeff_Mul(rational=True)[0]) for term in terms}
         if len(factors) == 1 and (factor := factors.pop()) != 1:
             return self._step(_MULTIPLY, self._slot_of(factor), self._sum([term / factor for term in terms]))
@@ -236,12 +244,15 @@ class Steps:
 
 
 def is_constant(expr: sp.Expr) -> bool:
-    """Whether it is a number that needs no step."""
+    """Whether a formula is a number that needs no step."""
     return not expr.free_symbols and not expr.has(AppliedUndef)
 
 
 def _in_order(operands: Sequence[sp.Expr], combine: type[sp.Expr]) -> list[sp.Expr]:
-    """Constants first, as one. Then operands in the same variables go together: those in one time are only numbers."""
+    """The operands with the constants first, as one, and the others grouped by their variables.
+
+    Those in time alone are only numbers for a stepper.
+    """
     constants, others = sp.sift(operands, is_constant, binary=True)
     first = [combine(*constants)] if constants else []
     return first + sorted(others, key=lambda operand: sorted(symbol.name for symbol in operand.free_symbols))
@@ -263,5 +274,5 @@ def _without_minus(term: sp.Expr) -> sp.Expr:
 
 
 def is_finite(values: Floats) -> bool:
-    """The quickest test of a short array: the extremes are found at the first NaN."""
+    """Whether all values are finite. This is the quickest test of a short array: both extremes are found at a NaN."""
     return not values.size or math.isfinite(values.item(values.argmax()) - values.item(values.argmin()))

@@ -26,7 +26,7 @@ _SHARES = np.array([0.0137, 0.1573, 0.4219, 0.5, 0.7331, 0.9713])
 
 
 class Place(NamedTuple):
-    """Where a variable has the value of one of its breaks or edges. Both are counted from 0."""
+    """The break or edge number ``which`` of the variable number ``axis``. Both are counted from 0."""
 
     axis: int
     which: int
@@ -47,7 +47,7 @@ class Remainder(NamedTuple):
 
 @dataclass
 class Survey:
-    """The target is met everywhere but on the ``faces``, in the ``strips`` beside them, and in the ``remainder``.
+    """Where a formula meets the target: everywhere but on the ``faces``, in the ``strips`` and in the ``remainder``.
 
     A strip has its width. The function is known to reach ``size``. If a finer grid would have been too large, the
     ``window`` is wider than the target's. Then the target itself is known to be met only by values above ``threshold``.
@@ -66,7 +66,7 @@ class Survey:
 
 
 class _Boxes(NamedTuple):
-    """Each row is a box. Every point in it has a value of at least its ``local_size`` nearby."""
+    """Boxes, one in each row. Every point in a box has a value of at least its ``local_size`` nearby."""
 
     lo: Floats
     hi: Floats
@@ -77,7 +77,10 @@ class _Boxes(NamedTuple):
 
 
 def surveyed(steps: Steps, ends: Floats, breaks: Callable[[], Sequence[Floats]], target: Target) -> Survey:
-    """``ends`` has the corners of the domain as two rows. ``breaks`` gives those of each variable, with its ends."""
+    """Finds where the steps meet the target.
+
+    ``ends`` has the corners of the domain as two rows. ``breaks`` gives those of each variable, with its ends.
+    """
     with np.errstate(all="ignore"):
         return _Surveyor(steps, ends, breaks, target).run()
 
@@ -102,7 +105,7 @@ class _Surveyor:
 
     @cached_property
     def is_rough(self) -> list[NDArray[np.bool_]]:
-        """For each variable and each of its breaks, whether the formula is unbounded beside it, or loses digits."""
+        """Whether the formula is unbounded or loses digits beside a break, by variable and break."""
         found = []
         for axis, places in enumerate(self.breaks):
             lo, hi = (np.tile(corner, (len(places), 1)) for corner in self.ends)
@@ -136,7 +139,7 @@ class _Surveyor:
         return self.survey
 
     def _hard_points(self, boxes: _Boxes) -> Floats:
-        """Among points at random in these boxes, apart from the strips, those that are furthest from the target."""
+        """The points furthest from the target, among random ones in these boxes that lie in no strip."""
         generator = np.random.default_rng(0)
         lo, hi, _ = boxes.selected(generator.integers(len(boxes.lo), size=256))
         points = lo + np.clip(generator.uniform(-0.2, 1.2, lo.shape), 0, 1) * (hi - lo)
@@ -174,7 +177,7 @@ class _Surveyor:
         return boxes.selected(fails), _selected(values, fails)
 
     def _threshold(self, values: Bounded) -> float:
-        """Computed values above it meet the target on these boxes, whatever lies near them."""
+        """The size above which computed values meet the target on these boxes, whatever lies near them."""
         if not (values.relative <= self.target.relative / 2).all():
             return np.inf
         return 2 * float(values.absolute.max(initial=0)) / self.target.relative
@@ -196,7 +199,10 @@ class _Surveyor:
         return np.asarray(distances_from(self.breaks, points, points).far.min(axis=1) > WIDEST_STRIP)
 
     def _given_up(self, boxes: _Boxes, fails: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """Narrow boxes with a point that ``fails`` become faces or strips. Its rows are two corners and the middle."""
+        """Which boxes become faces or strips: the narrow ones with a point that fails.
+
+        The rows of ``fails`` are for two corners and the middle.
+        """
         distances = distances_from(self.breaks, boxes.lo, boxes.hi)
         # On a face, one failing corner is the business of another variable.
         is_on_face = (distances.far == 0).any(axis=1)

@@ -61,7 +61,7 @@ class Side(NamedTuple):
     segments: tuple[Segment, ...]
 
     def __call__(self, distances: Floats) -> Floats:
-        """Before its first segment, it is continued as a pure power."""
+        """The values at these distances. Before its first segment, the side is continued as a pure power."""
         values = np.empty_like(distances)
         index = np.searchsorted([segment.reach for segment in self.segments[:-1]], distances)
         for k in np.flatnonzero(np.bincount(index)):
@@ -70,7 +70,7 @@ class Side(NamedTuple):
 
 
 class TableRow(NamedTuple):
-    """For x up to ``last``: y^power times the segment at y = |(x − origin) − remainder|.
+    """One row of a table, for x up to ``last``: y^power times the segment at y = |(x − origin) − remainder|.
 
     A row for a single value has no direction, and y = 0.
     """
@@ -84,7 +84,10 @@ class TableRow(NamedTuple):
 
     @classmethod
     def constant(cls, last: float, value: float) -> "TableRow":
-        """With y = 0, the power −1 makes an infinity or NaN, which not every language can write in a table."""
+        """A row for one value.
+
+        With y = 0, the power −1 makes an infinity or NaN, which not every language can write in a table.
+        """
         is_finite = math.isfinite(value)
         coefficient = value if is_finite else float(np.nan_to_num(np.sign(value)))
         segment = Segment(0.0, False, 0.0, 1.0, np.array([coefficient]), ROUND_OFF * abs(coefficient))
@@ -106,7 +109,7 @@ class TableRow(NamedTuple):
 
 
 class Table:
-    """Two ``sides`` for each piece, and the values ``at_breaks``. It is NaN further than ``slack`` outside them.
+    """A function as two ``sides`` for each piece, and its values ``at_breaks``. It is NaN beyond ``slack`` outside.
 
     At the ``kinks``, the pieces on the two sides may not be one analytic function.
     """
@@ -130,7 +133,7 @@ class Table:
         self._remembered: tuple[object, Floats] = None, np.empty(0)
 
     def values(self, points: Floats) -> Floats:
-        """The last values are kept, since a stepper asks for the same places at each time."""
+        """The values at these points. The last ones are kept, since a stepper asks for the same places at each time."""
         points = np.asarray(points)
         if points.size > _REMEMBERED_SIZE:
             return self._computed(points)
@@ -152,7 +155,7 @@ class Table:
         return values
 
     def bounded(self, argument: Bounded) -> Bounded:
-        """The union over the rows that the argument may lie in."""
+        """The range and the error, as the union over the rows that the argument may lie in."""
         arrays = np.broadcast_arrays(*argument[:4])
         flat = Bounded(arrays[0].ravel(), arrays[1].ravel(), arrays[2].ravel(), arrays[3].ravel(), argument.is_complex)
         first, last = np.searchsorted(self._lasts, flat.lo), np.searchsorted(self._lasts, flat.hi)
@@ -185,7 +188,7 @@ class Table:
         return bounds.multiply(values, bounds.power(distance, bounds.rounded(row.power, row.power, ROUND_OFF)))
 
     def _at_break(self, k: int, argument: Bounded) -> Bounded:
-        """An argument with an error may truly lie beside the break, in the row before or after."""
+        """Bounds a row for one value. An argument with an error may truly lie in the row before or after."""
         value = self.rows[k](np.zeros(()))
         absolute = np.full(argument.lo.shape, self.rows[k].segment.error)
         if argument.is_complex and self.rows[k].last in self.kinks:

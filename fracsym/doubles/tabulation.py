@@ -67,6 +67,7 @@ class Wishes:
 
 
 def tabulated(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, wishes: Wishes) -> Table:
+    """The table of a formula in x on [lo, hi]."""
     parts = with_features(expr, lo, hi)
     size = max(map(size_of, parts)) or _SIZE_OF_ZERO
     accuracy = Accuracy(WINDOW / 4 * to_float(hi - lo), wishes.floor * min(size, 1), wishes.relative)
@@ -135,7 +136,7 @@ def _is_one_function(before: Piece, beyond: Piece) -> bool:
 
 
 def _limit(side: Side, by_algebra: float) -> float:
-    """Failing algebra, the innermost segment has the limit at the end, or the sign of a pole."""
+    """The value at the end of a side: by algebra, or else the innermost segment's limit or the sign of its pole."""
     if not math.isnan(by_algebra):
         return by_algebra
     innermost = side.segments[0]
@@ -170,7 +171,10 @@ def _side(piece: Piece, direction: int, power: float, accuracy: Accuracy, is_int
 
 
 def _values_of(local: sp.Expr) -> Callable[[arb, arb], arb]:
-    """At a distance, to all bits or within a tolerance. Plain balls come first: algebra on what cancels is slow."""
+    """A function that gives the value at a distance, to all bits or within a tolerance.
+
+    Plain balls come first: algebra on what cancels is slow.
+    """
     plain, function = Smooth(local, offset), Approximator(local, _BITS)
     precisions = (96, 256, 768, 2048) if takes_regions(local) else ()
 
@@ -264,7 +268,7 @@ class _SideBuilder:
         return 0.0, segments
 
     def _in_a_strip(self, span: SegmentRange, terms_before: int) -> list[Segment]:
-        """Hardly a mesh has a node there, so it is worth little work."""
+        """The segments of a span very near an end, or none. Hardly a mesh has a node there, so it gets little work."""
         self.fits_left = _MOST_FITS_IN_A_STRIP
         share = 0.01 if span.distances[1] < NEGLIGIBLE_STRIP * self.length else 0.2
         with contextlib.suppress(PrecisionError), bounded(_BITS), part_of_the_budget(share):
@@ -272,7 +276,10 @@ class _SideBuilder:
         return []
 
     def _bisected(self, whole: SegmentRange, terms_before: int = TERMS) -> list[Segment]:
-        """Interpolation without a bound tries few points first, where the segment before needed few terms."""
+        """Segments that cover the span, found by halving it.
+
+        Interpolation without a bound tries few points first, where the segment before needed few terms.
+        """
         if not self.fitter.formula and terms_before <= TERMS // 2 and (short := self.fitter.segment(whole, 8)):
             return [short]
         segments, pending = [], [whole]

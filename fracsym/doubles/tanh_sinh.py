@@ -29,7 +29,10 @@ _DAMPING = 39  # exp of minus this is below round-off
 
 
 class Rule(NamedTuple):
-    """The nodes are the multiples of ``step`` in these ``cells`` of τ, which have one of the ``heights`` each."""
+    """A tanh-sinh rule.
+
+    Its nodes are the multiples of ``step`` in these ``cells`` of τ, each with one of ``heights``.
+    """
 
     step: float
     cells: range
@@ -79,7 +82,7 @@ class Quadrature:
         return *_shares(angles), self.rule.step * np.pi * np.cosh(angles)
 
     def values(self, *arguments: Floats) -> Floats:
-        """A grid repeats the values of a variable; those are summed once."""
+        """The integrals for these arguments. A grid repeats the values of a variable; those are summed once."""
         arrays = np.broadcast_arrays(*arguments)
         nodes, rests, weights = self._nodes
         columns = [array.ravel() for array in arrays]
@@ -94,7 +97,7 @@ class Quadrature:
         return sums[repeats].reshape(arrays[0].shape)[()]
 
     def bounded(self, *arguments: Bounded) -> Bounded:
-        """Boxes that differ only in other variables are bounded once."""
+        """The range and the error of the integral. Boxes that differ only in other variables are bounded once."""
         fields = np.broadcast_arrays(*(field for argument in arguments for field in argument[:4]))
         rows, repeats = np.unique(np.array([field.ravel() for field in fields]), axis=1, return_inverse=True)
         found = np.empty((3, rows.shape[1]))

@@ -21,7 +21,10 @@ NEGLIGIBLE_STRIP = 1e-30  # a strip so narrow is no reason to look for a better 
 
 
 class Target(NamedTuple):
-    """A stricter one serves a factor of a product, or a formula that has to be as good as a table."""
+    """The accuracy that values must have.
+
+    A stricter target serves a factor of a product, or a formula that has to be as good as a table.
+    """
 
     relative: float = RELATIVE
     floor: float = FLOOR
@@ -31,7 +34,10 @@ class Target(NamedTuple):
 
     @np.errstate(all="ignore")
     def excess(self, values: Bounded, local_size: ArrayLike, size: float) -> Floats:
-        """At most 1 where the target is met. The function is known to reach both sizes."""
+        """The error over the allowed one: at most 1 where the target is met.
+
+        The function is known to reach both sizes.
+        """
         local_size = np.fmax(local_size, least_value(values))
         floor = self.floor * min(size, 1) + 1e-300
         allowed = self.relative * local_size + floor

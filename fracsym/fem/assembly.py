@@ -20,7 +20,7 @@ from fracsym.problem.boundary_value import BoundaryValueProblem
 
 @dataclass(frozen=True)
 class System:
-    """Vectors run over all nodes, ends included."""
+    """The discrete problem without its stiffness matrix. Vectors run over all nodes, ends included."""
 
     mesh: Mesh
     load: Floats
@@ -41,7 +41,7 @@ class System:
         return result
 
     def add_lower_order(self, matrix: Floats) -> None:
-        """Adds the same to a matrix whose rows and columns are the inner nodes."""
+        """Adds the matrix of ``lower_order`` to one whose rows and columns are the inner nodes."""
         inner = np.arange(len(matrix))
         matrix[inner, inner] += self.diagonal[1:-1]
         matrix[inner[:-1], inner[1:]] += self.beside[1:-1]
@@ -50,7 +50,7 @@ class System:
             matrix += np.atleast_2d(self.coupling)[:, 1:-1].T @ np.atleast_2d(self.weights)[:, 1:-1]
 
     def strength(self, values: Floats) -> Floats | None:
-        """μ: a number, a pair or None."""
+        """The coefficient μ of the singular part: a number, a pair for a two-sided operator, or None for Galerkin."""
         return None if self.weights is None else np.dot(self.c0, self.source_moment - self.weights @ values)
 
     def with_load(self, load: Floats) -> "System":
@@ -58,7 +58,7 @@ class System:
 
 
 class Assembler:
-    """For a problem on (0, 1)."""
+    """Assembles the ``System`` of a problem on (0, 1), for any mesh."""
 
     def __init__(self, problem: BoundaryValueProblem, reconstruct: bool) -> None:
         self.problem, self.alpha = problem, to_float(problem.alpha)
@@ -72,7 +72,8 @@ class Assembler:
         load, mass = np.zeros((2, mesh.n)), np.zeros((3, mesh.n))
         weights, coupling = np.zeros((2, count, 2, mesh.n))
         moments, inverse_c0 = np.zeros(count), np.eye(count)
-        for points in cover(mesh.nodes, source, potential, parts.adjoint_powers if parts else (0, 0)):
+        at_ends = parts.adjoint_powers if parts else (0, 0)
+        for points in cover(mesh.nodes, source, potential, at_ends):
             f, q = _finite(points.sample(source), "f"), _finite(points.sample(potential), "q")
             points.add_moments(load, f)
             points.add_moments(mass, q)

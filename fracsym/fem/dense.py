@@ -20,6 +20,7 @@ _LEAF = 16
 
 
 def solve_dense(alpha: float, weights: tuple[float, float], system: System, right: float) -> Floats:
+    """The nodal values on any mesh, by LU factorisation. ``weights`` are those of the left and the right derivative."""
     whole = stiffness(alpha, system.mesh.nodes)
     matrix = whole[:, :-1]
     matrix = weights[0] * matrix + weights[1] * matrix.T if weights[1] else np.array(matrix)
@@ -47,7 +48,7 @@ def _from_right(alpha: float, nodes: Floats) -> Floats:
 
 
 def stiffness(alpha: float, nodes: Floats) -> Floats:
-    """Rows are the inner nodes; columns are those and the last node."""
+    """The stiffness matrix of the left derivative. Rows are the inner nodes; columns are those and the last node."""
     widths = np.diff(nodes)
     n = len(widths)
     matrix = np.zeros((n - 1, n))

@@ -16,6 +16,8 @@ LARGEST_GRADING = 16
 
 @dataclass(frozen=True)
 class Mesh:
+    """The nodes of a mesh of [0, 1], with ``n`` elements."""
+
     nodes: Floats
     is_uniform: bool
 
@@ -29,6 +31,7 @@ def uniform(n: int) -> Mesh:
 
 
 def read_grading(grading: object, alpha: sp.Expr) -> float:
+    """A user's grading exponent, which may be a formula in alpha."""
     exponent = to_float(read_real(grading, "grading", {"alpha": alpha}))
     if not 1 <= exponent <= LARGEST_GRADING:
         raise FracsymError(f"grading must lie between 1 and {LARGEST_GRADING}, not {exponent:g}")
@@ -36,7 +39,7 @@ def read_grading(grading: object, alpha: sp.Expr) -> float:
 
 
 def graded(n: object, grading: float) -> Mesh:
-    """x_j = (j/n)^grading."""
+    """The mesh with the nodes x_j = (j/n)^grading."""
     if grading == 1:
         return uniform(limits.whole_number("n", n, 2, limits.ELEMENTS))
     count = limits.whole_number("n on a graded mesh, whose matrix is dense,", n, 2, limits.DENSE_ELEMENTS)
@@ -44,6 +47,7 @@ def graded(n: object, grading: float) -> Mesh:
 
 
 def from_nodes(nodes: object, lo: float, hi: float) -> Mesh:
+    """The mesh of a user's nodes on [lo, hi], mapped to [0, 1]."""
     try:
         shares = (np.array(nodes, dtype=float) - lo) / (hi - lo)
     except (TypeError, ValueError):

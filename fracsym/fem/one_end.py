@@ -20,7 +20,7 @@ from fracsym.problem.smooth import choose_smooth
 
 
 class Sampled(NamedTuple):
-    """For each μ: its part, the operator applied to that, and the ψ with μ = ∫ (f − q u) ψ for u(1) = 0."""
+    """Values for each μ: its singular part, the operator on that, and the ψ with μ = ∫ (f − q u) ψ for u(1) = 0."""
 
     singular: list[Floats]
     applied: list[Floats]
@@ -28,7 +28,10 @@ class Sampled(NamedTuple):
 
 
 class OneEnd:
-    """``adjoint_powers`` are those of ψ at the ends, if it is unbounded. u(1) = 1 adds ``of_right_value`` to μ."""
+    """Samples the singular part of a one-sided operator.
+
+    ``adjoint_powers`` are those of ψ at the ends, if it is unbounded. u(1) = 1 adds ``of_right_value`` to μ.
+    """
 
     adjoint_powers = (0.0, 0.0)
     of_right_value = np.ones(1)

@@ -24,6 +24,8 @@ _ORDERS = ((2.0**-14, 1024, 2), (2.0**-11, 128, 3), (2.0**-8, 16, 5), (1.0, 1, 1
 
 
 class QuadraturePoints(Protocol):
+    """Quadrature points, with their weights, on some cells of a mesh."""
+
     x: Floats
     to_right: Floats  # 1 − x, without cancellation
 
@@ -37,7 +39,7 @@ class QuadraturePoints(Protocol):
 
 @cache
 def gauss(count: int) -> tuple[Floats, Floats]:
-    """QuadraturePoints and weights on [0, 1]."""
+    """The Gauss–Legendre points and weights on [0, 1]."""
     points, weights = np.polynomial.legendre.leggauss(count)
     return (1 + points) / 2, weights / 2
 
@@ -47,6 +49,8 @@ def _shapes(rising: Floats, falling: Floats, count: int) -> Floats:
 
 
 class _Plain:
+    """The points of one Gauss rule on each of some cells that are away from the singular points."""
+
     def __init__(self, nodes: Floats, cells: NDArray[np.intp], count: int) -> None:
         self.cells = slice(cells[0], cells[-1] + 1) if cells[-1] - cells[0] < len(cells) else cells
         self.shares, self.weights = gauss(count)
@@ -68,7 +72,7 @@ class _Plain:
 
 
 class _Layered:
-    """The rough cells on one side of one singular point, up to ``reach`` from it."""
+    """Points in layers on the rough cells on one side of one singular point, up to ``reach`` from it."""
 
     def __init__(self, nodes: Floats, cells: NDArray[np.intp], point: float, reach: float, power: float) -> None:
         self.point = point
@@ -141,7 +145,7 @@ def cover(
 
 
 def _orders(nodes: Floats, singular: Floats) -> NDArray[np.int8]:
-    """Gauss points for each cell; 0 for a rough one."""
+    """The number of Gauss points for each cell; 0 for a rough one."""
 
     def order(widths: Floats, distances: Floats | float) -> NDArray[np.int8]:
         fits = [(widths <= widest) & (distances >= clearance * widths) for widest, clearance, _ in _ORDERS]

@@ -26,13 +26,13 @@ _KRYLOV_BYTES = 2**29
 
 
 def coarse_size(n: int, stiffness: float) -> int:
-    """A coarse mesh that resolves the scale of q. With more fine cells, a larger one pays."""
+    """The number of cells of a coarse mesh that resolves the scale of q. With more fine cells, a larger one pays."""
     wanted = max(64, math.sqrt(n) / 2, min(2 * stiffness, 2048))
     return min(n, 1 << math.ceil(math.log2(wanted)))
 
 
 def solve_one_sided(alpha: float, system: System, coarse: System, right: float) -> tuple[Floats, int]:
-    """GMRES on the second-kind system u + A⁻¹ K u = A⁻¹ F, where K holds the terms with q.
+    """The nodal values and the iterations of GMRES on u + A⁻¹ K u = A⁻¹ F, where K holds the terms with q.
 
     Its inverse is I − (A + K)⁻¹ K, and taking that inner inverse on the coarse mesh preconditions it.
     """
@@ -73,7 +73,10 @@ class Sides(NamedTuple):
 
 
 def solve_two_sided(sides: Sides, system: System, end: float) -> tuple[Floats, int]:
-    """GMRES. A = Dᵀ C D with D the first difference; in this order, the flux form, round-off does not grow with n."""
+    """The nodal values and the iterations of GMRES for a two-sided operator.
+
+    A = Dᵀ C D with D the first difference; in this order, the flux form, round-off does not grow with n.
+    """
     n, alpha = system.mesh.n, sides.left + sides.right
     if sides.weights is None:
         behind = ahead = sides.scale * symmetric_differences(alpha, n)
@@ -93,7 +96,7 @@ def solve_two_sided(sides: Sides, system: System, end: float) -> tuple[Floats, i
 
 
 def _rough_inverse(sides: Sides, n: int, mass: float) -> Callable[[Floats], Floats]:
-    """Of A plus a constant q, whose ``mass`` is on the diagonal.
+    """An approximate inverse of A plus a constant q, whose ``mass`` is on the diagonal.
 
     The Toeplitz matrix of (1 − z)^l (1 − 1/z)^r has an exact inverse, by the formula of Duduchava and Roch: two
     triangular ones between diagonal ones. What is left of A's symbol has no zero, and a filter divides by it.
@@ -115,7 +118,10 @@ def _rough_inverse(sides: Sides, n: int, mass: float) -> Callable[[Floats], Floa
 
 
 def _symbol_ratio(sides: Sides, turns: Floats, n: int, mass: float) -> NDArray[np.complex128]:
-    """Linear elements add the operator's symbol over all the frequencies that the mesh confuses."""
+    """The symbol of (1 − z)^l (1 − 1/z)^r over that of A plus the mass.
+
+    Linear elements add the operator's symbol over all the frequencies that the mesh confuses.
+    """
     alpha = sides.left + sides.right
     skew = np.pi * (sides.left - sides.right)
     rough = np.linspace(0, 0.5, 33)
@@ -128,6 +134,7 @@ def _symbol_ratio(sides: Sides, turns: Floats, n: int, mass: float) -> NDArray[n
 
 
 def factorised(matrix: Floats) -> tuple[Floats, Floats]:
+    """The LU factors and pivots of a matrix, which may be overwritten. A singular matrix is refused."""
     factors, pivots, info = linalg.lapack.dgetrf(matrix, overwrite_a=True)
     if info:
         raise FracsymError("the discrete problem is singular on this mesh; try another n")
@@ -135,7 +142,10 @@ def factorised(matrix: Floats) -> tuple[Floats, Floats]:
 
 
 def _gmres(operator: Callable[[Floats], Floats], residual: Floats, tolerance: float) -> tuple[Floats, int]:
-    """The residual is scaled to 1, since squares of tiny data would underflow. SciPy's own norm has no such fault."""
+    """The solution by GMRES, and the number of iterations.
+
+    The residual is scaled to 1, since squares of tiny data would underflow. SciPy's own norm has no such fault.
+    """
     history: list[float] = []
     size, norm = len(residual), float(linalg.norm(residual))
     if norm <= tolerance:

@@ -23,7 +23,7 @@ def second_differences(alpha: float, count: int) -> Floats:
 
 
 def symmetric_differences(alpha: float, count: int) -> Floats:
-    """The same for the fractional Laplacian, at k and −k: (δ² |k|^p − 2) / (−2 cos(πα/2) Γ(4−α)) with p = 3 − α.
+    """The second differences for the fractional Laplacian: (δ² |k|^p − 2) / (−2 cos(πα/2) Γ(4−α)) at ±k, p = 3 − α.
 
     The constant changes no second difference, and lets 1 − α be divided out above and below.
     """
@@ -39,7 +39,7 @@ def symmetric_differences(alpha: float, count: int) -> Floats:
 
 
 def stiffness_matrix(alpha: float, n: int) -> Floats:
-    """Over the inner nodes; for the coarse mesh of the preconditioner."""
+    """The stiffness matrix over the inner nodes, written out for the coarse mesh of the preconditioner."""
     entries = -np.diff(second_differences(alpha, n), 2, prepend=[0, 0]) * n ** (alpha - 1)
     matrix: Floats = linalg.toeplitz(entries[1:], np.append(entries[1::-1], np.zeros(n))[: n - 1])
     return matrix

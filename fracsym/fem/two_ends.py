@@ -17,7 +17,7 @@ _PLACES = np.array([0.25, 0.75])  # the operator makes a linear function of each
 
 
 class TwoEnds:
-    """It has the members of ``OneEnd``."""
+    """Samples the two singular parts of a two-sided operator. It has the members of ``OneEnd``."""
 
     smooth = None
 

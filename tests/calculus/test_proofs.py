@@ -82,7 +82,7 @@ def test_a_steep_exponential_is_not_continued_past_its_piece():
 
 
 def test_a_peak_whose_formula_cancels():
-    """It is the square in exp(−10⁸ (x − 1/2)²), multiplied out."""
+    """The exponent is the square in exp(−10⁸ (x − 1/2)²), multiplied out."""
     expected = mpmath.sqrt(mpmath.pi) / 10**4
     assert agree(fs.evaluate(fs.integral("exp(-1e8*x^2 + 1e8*x - 2.5e7)", 1), 1), expected, 30)
     assert agree(fs.evaluate(fs.integral("tanh(1e9*x - 4e8 + 1) - tanh(1e9*x - 4e8 - 1)", 1), 1), "4e-9", 30)

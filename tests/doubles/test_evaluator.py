@@ -57,7 +57,7 @@ def test_a_jacobi_series_sees_a_tail():
 
 
 def caputo(slope, t, cuts=20):
-    """Of order 1/2, by quadrature."""
+    """The Caputo derivative of order 1/2 of the function with this slope, by quadrature."""
     with mpmath.workdps(25):
         integral = mpmath.quad(lambda root: 2 * slope(t - root**2), mpmath.linspace(0, mpmath.sqrt(t), cuts))
         return float(integral / mpmath.sqrt(mpmath.pi))

@@ -27,7 +27,10 @@ class Line(NamedTuple):
 
 
 class AlongVariable(Operator):
-    """A subclass gives its ``rule`` for a formula in x, in which the other variables are parameters."""
+    """An operator along one variable.
+
+    A subclass gives its ``rule`` for a formula in x, in which the other variables are parameters.
+    """
 
     usage = "expression, variable, order"
 
@@ -38,6 +41,7 @@ class AlongVariable(Operator):
         return operator
 
     def rule(self, e: sp.Expr, line: Line) -> sp.Expr:
+        """The operator applied to e, a formula in x."""
         raise NotImplementedError
 
     def check(self, parts: tuple[Piece, ...], span: Span) -> None:
@@ -46,7 +50,7 @@ class AlongVariable(Operator):
             check_integrable(piece, 1)
 
     def derivatives(self, order: sp.Expr) -> sp.Expr:
-        """By how much it differentiates, at that order."""
+        """The number of derivatives that the operator takes at this order; negative for an integral."""
         return order
 
     def applied(self, scope: Scope) -> sp.Expr:
@@ -79,7 +83,7 @@ class AlongVariable(Operator):
         return self.derivatives(sp.S.Half if span is None else span.most)
 
     def on(self, scope: Scope) -> str:
-        """For ``meaning``: the order and the interval."""
+        """The order and the interval in words, for ``meaning``."""
         _, variable, order = self.args
         lo, hi = scope.domain.interval(variable)
         varies = scope.worked_out(order).has(*(scope.symbols[name] for name in scope.domain.variables))
@@ -88,6 +92,7 @@ class AlongVariable(Operator):
 
 
 def check_variable(kind: type[Operator], given: sp.Expr) -> None:
+    """Refuses an operator whose variable is not x, y, z or t."""
     if given not in VARIABLES:
         raise FracsymError(
             f"{kind.word} is written {kind.word}({kind.usage}), and needs a variable with an interval: "

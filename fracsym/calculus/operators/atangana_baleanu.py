@@ -54,7 +54,10 @@ def _on_power(term: Term, a: sp.Expr) -> sp.Expr:
 
 
 def _by_parts(e: sp.Expr, line: Line) -> sp.Expr:
-    """With v − s = (v − lo) σ^q. If q is the denominator of the order, the kernel is analytic in σ."""
+    """(1 − a) times the derivative of an e that starts at 0, as an integral over σ with v − s = (v − lo) σ^q.
+
+    If q is the denominator of the order, the kernel is analytic in σ.
+    """
     a = line.order
     share = bound_name(e)
     scale = a / (1 - a) * (x - line.lo) ** a

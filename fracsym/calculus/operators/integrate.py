@@ -75,7 +75,7 @@ class Integrate(Operator):
 
 
 def _integrated(e: sp.Expr, name: sp.Symbol, lo: sp.Expr, hi: sp.Expr, by_definition: bool) -> sp.Expr:
-    """By the rules where they give an elementary result."""
+    """The integral of e: in closed form where the rules give an elementary result, else unevaluated."""
     is_plain = not (is_costly(e) or e.has(*SWITCHES)) and (hi - lo).is_positive
     if is_plain and (e.is_polynomial(name) or not by_definition):
         with contextlib.suppress(FracsymError):

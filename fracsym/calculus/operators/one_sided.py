@@ -23,13 +23,14 @@ from fracsym.formulas.symbols import offset, t, x
 
 
 class OneSided(AlongVariable):
-    """A subclass gives the left operator. The right one is the left one of the mirror image."""
+    """An operator from one end. A subclass gives the left operator; the right one is that of the mirror image."""
 
     title: ClassVar[str]
     letter: ClassVar[str]
     direction: ClassVar[int] = 1
 
     def left(self, e: sp.Expr, line: Line) -> sp.Expr:
+        """The left operator applied to e, a formula in x."""
         raise NotImplementedError
 
     def rule(self, e: sp.Expr, line: Line) -> sp.Expr:
@@ -58,13 +59,14 @@ class OneSided(AlongVariable):
         return [] if order.is_Integer else [Roughness(self.args[1], self.direction, self.power(order), order)]
 
     def power(self, order: sp.Expr) -> sp.Expr:
-        """The one that solutions have at its end."""
+        """The power of the distance that solutions have at the end from which the operator starts."""
         return order
 
     def twins(self) -> list[Twin]:
         return [Twin(_MIRRORS[type(self)](*self.args), "a transposed matrix, or the two sides swapped")]
 
     def on_this_side(self, left: type["OneSided"]) -> type["OneSided"]:
+        """The class ``left``, or its mirror image if this is a right operator."""
         return left if self.direction > 0 else _MIRRORS[left]
 
     def typeset(self, *arguments: str) -> str:
@@ -91,8 +93,10 @@ class Integral(OneSided):
 
 
 class Derivative(OneSided):
+    """A fractional derivative from one end."""
+
     def twins(self) -> list[Twin]:
-        """With the integrals that the orders −a and a − 1 stand for."""
+        """The likely mistakes, which include the integrals that the orders −a and a − 1 stand for."""
         operand, variable, order = self.args
         kind = self.on_this_side(Integral)
         twins = [*super().twins(), Twin(kind(*self.args), _SIGN_OF_ORDER)]
@@ -120,7 +124,7 @@ class RiemannLiouville(Derivative):
 
 
 class Caputo(Derivative):
-    """That of Riemann–Liouville, on e less its first ⌈a⌉ Taylor terms at lo."""
+    """The Riemann–Liouville derivative of e less its first ⌈a⌉ Taylor terms at lo."""
 
     word = "caputo"
     title = "Caputo derivative"
@@ -136,7 +140,10 @@ class Caputo(Derivative):
         return sp.Piecewise(*cases, (self._below(top, e, line), line.order <= top if line.span.high > top else True))
 
     def at_an_edge(self, scope: Scope) -> EdgeCase | None:
-        """Just above a whole order it leaves out one more Taylor term, so its value there is not its limit."""
+        """The case in which a varying order is whole on an edge of the domain.
+
+        Just above a whole order one more Taylor term is left out, so the value at that order is not the limit.
+        """
         _, formula, span = self.order(scope)
         if span is None or span.least == span.most:
             return None
@@ -148,7 +155,7 @@ class Caputo(Derivative):
         return EdgeCase(scope.published(formula) <= whole, self.func(*self.args[:2], whole))
 
     def _below(self, count: int, e: sp.Expr, line: Line) -> sp.Expr:
-        """For orders from count − 1 to count."""
+        """The derivative for orders from count − 1 to count."""
         result = fractional(e, -line.order, line.lo, line.hi, caputo=True, ceiling=count)
         if (line.by_definition or is_costly(result)) and not (e.has(*SWITCHES) or is_costly(e)):
             return integral(derivative(e, x, count), count - line.order, line)  # no Taylor terms are left to cancel
@@ -200,7 +207,7 @@ def integral(e: sp.Expr, nu: sp.Expr, line: Line) -> sp.Expr:
 
 
 def _ceilings(span: Span) -> range:
-    """Those of the orders inside the domain. An order that is linear takes its extremes only at the edges."""
+    """The values of ⌈order⌉ inside the domain. An order that is linear takes its extremes only at the edges."""
     is_linear = span.low == span.least and span.least != span.most
     first = sp.floor(span.low) + 1 if is_linear else sp.ceiling(max(span.low, sp.S.Half))
     return range(int(first), int(sp.ceiling(span.most)) + 1)

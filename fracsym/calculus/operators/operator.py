@@ -1,4 +1,4 @@
-"""What every operator of an equation is, and what it is applied within."""
+"""The base class of the operators of an equation, and the scope in which they are applied."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ class Roughness(NamedTuple):
 
 
 class Orders(NamedTuple):
-    """Above 0, and below ``top``, or up to it if ``closed``."""
+    """The orders that an operator allows: above 0, and below ``top``, or up to it if ``closed``."""
 
     top: int = limits.DEGREE
     closed: bool = True
@@ -49,14 +49,14 @@ class Twin(NamedTuple):
 
 
 class EdgeCase(NamedTuple):
-    """Where the ``condition`` holds, which is only on an edge of the domain, an operator is this other ``operator``."""
+    """The ``operator`` that replaces another where the ``condition`` holds, which is only on an edge of the domain."""
 
     condition: sp.Basic
     operator: sp.Expr
 
 
 class Order(NamedTuple):
-    """An order that varies is ``held`` fixed by a name of its own while the operator is applied."""
+    """An operator's order. If its ``formula`` varies, the name ``held`` stands for it while the operator is applied."""
 
     held: sp.Expr
     formula: sp.Expr
@@ -65,7 +65,9 @@ class Order(NamedTuple):
 
 @dataclass(frozen=True)
 class Scope:
-    """Operators work on symbols that know their sign; ``symbols`` maps the names of an equation to those.
+    """The domain, solutions and symbols with which the operators of an equation are applied.
+
+    Operators work on symbols that know their sign; ``symbols`` maps the names of an equation to those.
 
     With ``by_definition`` they give integrals in place of special functions of several variables, which
     doubles cannot tabulate.
@@ -84,13 +86,14 @@ class Scope:
         return cls(domain, solutions, symbols, box | dict(parameters), by_definition)
 
     def with_name(self, name: sp.Symbol, symbol: sp.Symbol, interval: Interval | None) -> Self:
+        """The scope with one more name, such as a variable of integration."""
         box = dict(self.box)
         if interval:
             box[symbol] = interval
         return replace(self, symbols={**self.symbols, name: symbol}, box=box)
 
     def worked_out(self, expr: sp.Basic) -> sp.Expr:
-        """With the solutions put in and every operator applied."""
+        """The formula with the solutions put in and every operator applied."""
         if isinstance(expr, Operator):
             try:
                 return expr.applied(self)
@@ -103,7 +106,7 @@ class Scope:
         return expr.func(*map(self.worked_out, expr.args)) if expr.args else self.symbols.get(expr, expr)
 
     def on_closed_domain(self, expr: sp.Expr) -> sp.Expr:
-        """Worked out and published, with the cases that its outermost operators have on the edges."""
+        """The formula worked out and published, with the cases that its outermost operators have on the edges."""
         cases: dict[sp.Symbol, sp.Expr] = {}
 
         def inside(node: sp.Basic) -> sp.Expr:
@@ -120,7 +123,7 @@ class Scope:
         return self.published(without_cancelling_series(inside(expr))).xreplace(cases)
 
     def published(self, expr: sp.Expr) -> sp.Expr:
-        """In the symbols of the equation again."""
+        """The formula in the symbols of the equation again."""
         return expr.xreplace({symbol: name for name, symbol in self.symbols.items()})
 
     def span(self, expr: sp.Expr) -> Span | None:
@@ -131,7 +134,7 @@ class Scope:
 
     @property
     def region(self) -> Region:
-        """All of the domain, in its symbols."""
+        """The whole domain, in the symbols of the scope."""
         return Region(dict(self.box), None if self.domain.gap is None else self.domain.gap.xreplace(self.symbols))
 
     @property
@@ -142,7 +145,7 @@ class Scope:
         return {v: (share * lo, share * hi) if v in shrunk else (lo, hi) for v, (lo, hi) in self.box.items()}
 
     def operators(self, expr: sp.Basic) -> Iterator[tuple["Operator", "Scope"]]:
-        """All that are in a formula, outer ones first, each with the scope that it stands in."""
+        """The operators in a formula, outer ones first, each with the scope that it stands in."""
         if isinstance(expr, Operator):
             yield expr, self
         inner = expr.inner(self) if isinstance(expr, Operator) else self
@@ -173,19 +176,19 @@ class Operator(sp.Function):  # type: ignore[misc]
         return cls(*arguments)
 
     def applied(self, scope: Scope) -> sp.Expr:
-        """Its result, in the symbols of the scope."""
+        """The operator's result, in the symbols of the scope."""
         raise NotImplementedError
 
     def meaning(self, scope: Scope) -> str:
-        """Its convention in words: the kind, the side and the interval."""
+        """The operator's convention in words: the kind, the side and the interval."""
         raise NotImplementedError
 
     def order_in(self, variable: sp.Symbol, scope: Scope) -> sp.Expr:
-        """By how much it differentiates, at most. That decides how many initial values an equation takes."""
+        """The highest order of differentiation in a variable. It decides how many initial values an equation takes."""
         return sp.S.Zero
 
     def roughness(self, scope: Scope) -> list[Roughness]:
-        """Where it makes solutions singular."""
+        """The singularities that the operator gives to solutions."""
         return []
 
     @property
@@ -193,27 +196,33 @@ class Operator(sp.Function):  # type: ignore[misc]
         return self.args[-1] if self.usage.endswith("order") else None
 
     def at_an_edge(self, scope: Scope) -> EdgeCase | None:
-        """The symbols of a scope stand for the inside of the domain, so ``applied`` cannot give such a case."""
+        """The other operator that this one becomes on an edge of the domain, if any.
+
+        The symbols of a scope stand for the inside of the domain, so ``applied`` cannot give such a case.
+        """
         return None
 
     def twins(self) -> list[Twin]:
+        """The operators that a solver may compute by mistake in the place of this one."""
         return []
 
     def parts(self, domain: Domain) -> list[sp.Expr]:
-        """Those that it is the sum of, if a solver may get one of them wrong alone."""
+        """The operators that this one is the sum of, if a solver may get one of them wrong alone."""
         return []
 
     def inner(self, scope: Scope) -> Scope:
-        """The scope of its arguments."""
+        """The scope of the operator's arguments."""
         return scope
 
     def operand(self, scope: Scope) -> sp.Expr:
+        """The formula that the operator acts on, worked out. It is refused if it is not real."""
         operand = self.inner(scope).worked_out(self.args[0])
         if self.args[0] not in scope.solutions:
             self.inner(scope).check_real(operand)
         return operand
 
     def read_order(self, stated: sp.Expr, scope: Scope) -> Order:
+        """The stated order, worked out. It is refused if it leaves the allowed range."""
         formula = scope.worked_out(stated)
         scope.check_real(formula)
         span = scope.span(formula)
@@ -242,12 +251,13 @@ class Operator(sp.Function):  # type: ignore[misc]
         return rf"\left({text}\right)^{{{exp}}}" if exp else text
 
     def typeset(self, *arguments: str) -> str:
+        """The operator in LaTeX, given its arguments in LaTeX."""
         name = self.word.replace("_", r"\_")
         return rf"\operatorname{{{name}}}\left({', '.join(arguments)}\right)"
 
 
 def released(result: sp.Expr, order: Order, scope: Scope) -> sp.Expr:
-    """With the order's own formula in place of its name, and without the cases that it never meets."""
+    """The result with the order's own formula in place of its name, and without the cases that it never meets."""
     if order.held.is_number:
         return result
 
@@ -264,7 +274,7 @@ def released(result: sp.Expr, order: Order, scope: Scope) -> sp.Expr:
 
 
 def by_coefficient(expr: sp.Expr, *variables: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
-    """Σ key · value, where the keys are free of the variables, and terms that share one stay together."""
+    """The formula as Σ key · value, with keys free of the variables. Terms that share a key stay together."""
     split = expr.replace(lambda node: isinstance(node, sp.exp), lambda node: _split_exponential(node, variables))
     grouped: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(split):

@@ -72,13 +72,14 @@ class Laplacian(Operator):
 
 
 def space_of(scope: Scope) -> tuple[sp.Symbol, ...]:
+    """The space variables. A domain without any is refused."""
     if not scope.domain.space:
         raise FracsymError("it needs a space variable, x, y or z, and none occurs")
     return scope.domain.space
 
 
 def derivative(expr: sp.Expr, variable: sp.Symbol, count: int) -> sp.Expr:
-    """Of each piece."""
+    """The ``count``-th derivative of a formula, taken piece by piece."""
     for _ in range(count):
         if sp.count_ops(expr) > limits.DERIVATIVE_WORK:
             raise FracsymError(f"the derivative is too long: the limit is {limits.DERIVATIVE_WORK} operations")

@@ -1,4 +1,4 @@
-"""The rules differentiate each piece of a formula, and so would drop the point masses that a rough joint gives.
+"""Refuses derivatives with point masses at rough joints, which the rules would drop as they differentiate each piece.
 
 Every place where the formula may fail to be analytic is found. A line across it on which the joint is too rough refuses
 the derivative. Algebra has to show that the joint is smooth enough all along; failing that, there is a doubt.
@@ -29,7 +29,7 @@ _MOST_LINES = 16
 
 
 class _Joint(NamedTuple):
-    """Where ``test`` vanishes. It passes ``near`` those points, which may leave variables out."""
+    """The set where ``test`` vanishes. It passes ``near`` those points, which may leave variables out."""
 
     test: sp.Expr
     near: tuple[Point, ...]
@@ -172,7 +172,7 @@ def _is_smooth_enough(expr: sp.Expr, variable: sp.Symbol, test: sp.Expr, order: 
 
 
 def _with_one_joint(expr: sp.Expr, distance: sp.Symbol) -> sp.Expr:
-    """With a name for each node that is singular only elsewhere than at the distance 0. Those are analytic there."""
+    """The formula with a name for each node that is singular only away from the distance 0, and so analytic there."""
 
     def is_singular_here(node: sp.Expr) -> bool:
         return any(sp.cancel(test.xreplace({distance: sp.S.Zero})) == 0 for test in _tests_of(node))
@@ -184,7 +184,7 @@ def _with_one_joint(expr: sp.Expr, distance: sp.Symbol) -> sp.Expr:
 
 
 def _on_side(expr: sp.Expr, distance: sp.Symbol, side: int, sign_if_unknown: int) -> sp.Expr:
-    """As a formula in the modulus of the distance, with its switches settled."""
+    """The formula on one side of a joint, in the modulus of the distance and with its switches settled."""
     unknown: set[sp.Expr] = set()
 
     def sign(test: sp.Expr) -> int:

@@ -67,7 +67,10 @@ class Riesz(AlongVariable):
 
 
 def _closed_at_breaks(expr: sp.Expr) -> sp.Expr:
-    """At a break each side looks away from it, and so misses a term that is infinite on the other side."""
+    """The formula with each term that starts at a break also holding at that break.
+
+    At a break each one-sided derivative looks away from it, and so misses a term that is infinite on the other side.
+    """
 
     def closed(node: sp.Piecewise) -> sp.Expr:
         (value, test), *others = node.args
@@ -90,6 +93,7 @@ def _half_laplacian(e: sp.Expr, line: Line) -> sp.Expr:
 
 
 def _of_polynomial(piece: Piece, line: Line) -> sp.Expr:
+    """π times the half Laplacian of a polynomial piece, in closed form."""
     lo, hi, p = piece
     s = sp.Dummy()
     regular = sp.Poly(sp.quo(p - p.xreplace({x: s}), x - s, x), s).integrate().as_expr()
@@ -101,7 +105,10 @@ def _of_polynomial(piece: Piece, line: Line) -> sp.Expr:
 
 
 def _of_piece(piece: Piece, line: Line) -> sp.Expr:
-    """Inside it, with s = end + (x − end) σ, the derivatives go under the integral. So e may be rough at the ends."""
+    """π times the half Laplacian of one piece, as integrals.
+
+    Inside the piece, with s = end + (x − end) σ, the derivatives go under the integral. So e may be rough at the ends.
+    """
     lo, hi, e = piece
     share = bound_name(e)
     first, second = derivative(e, x, 1), derivative(e, x, 2)

@@ -51,7 +51,7 @@ class SpectralLaplacian(Operator):
 
 
 def _split(modes: _Modes, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> _Modes:
-    """By their frequencies in one more variable."""
+    """The modes, split by their frequencies in one more variable."""
     finer: _Modes = {}
     for mode, amplitude in modes.items():
         for term in terms(amplitude.xreplace({variable: lo + offset})):

@@ -14,7 +14,7 @@ from fracsym.formulas.symbols import VARIABLES, t
 
 
 class Unknown(sp.Symbol):  # type: ignore[misc]
-    """It may be called x, y or z and still differ from that variable."""
+    """The symbol of an unknown function. It may be called x, y or z and still differ from that variable."""
 
     def __new__(cls, name: str, **_: bool) -> "Unknown":
         symbol: Unknown = super().__new__(cls, name, real=True)
@@ -25,7 +25,11 @@ class Elsewhere(Operator):
     """``Elsewhere(u, *arguments)``, as in u(t − 1) or u_t(s). The formula of u is also its history."""
 
     def moved(self, variables: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
-        """Arguments stand in the order of the variables. If some are left out, each tells its own by what it holds."""
+        """The argument that takes the place of each variable.
+
+        Arguments stand in the order of the variables. If some are left out, each belongs to the one variable that it
+        holds.
+        """
         unknown, *arguments = self.args
         held = [argument.free_symbols & set(VARIABLES) for argument in arguments]
         usage = f"its arguments are ({', '.join(map(str, variables))})"
@@ -69,14 +73,16 @@ class Elsewhere(Operator):
 
 
 def _reached(scope: Scope, variable: sp.Symbol, argument: sp.Expr) -> Interval:
-    """An interval that holds the values of an argument. One that is a single number gets a little room."""
+    """An interval that holds the values of an argument. An argument that is a single number gets a little room."""
     lo, hi = scope.domain.box[variable]
     span = scope.span(scope.worked_out(argument))
     if span is None or not (span.low.is_finite and span.high.is_finite):
         return lo, hi
     if span.low == span.high:
         room = BESIDE * (hi - lo)
-        return span.low - (0 if span.low == lo else room), span.high + (0 if span.high == hi else room)
+        below = 0 if span.low == lo else room
+        above = 0 if span.high == hi else room
+        return span.low - below, span.high + above
     # A bound may overshoot an end that the argument only touches.
     low = max(span.low, lo) if span.least >= lo else span.low
     high = min(span.high, hi) if span.most <= hi else span.high

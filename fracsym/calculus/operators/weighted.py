@@ -20,13 +20,16 @@ _WEIGHT, _BEFORE, _BEYOND = sp.symbols("weight before beyond", cls=sp.Dummy, pos
 
 
 def weighted_on_ball(e: sp.Expr, space: Sequence[sp.Symbol], radius: sp.Expr) -> Weighted | None:
-    """None if it is of another kind."""
+    """The formula as polynomials times powers of R² − |x|²; None if it is of another kind."""
     named = _with_names(e, space, {_WEIGHT: radius**2 - sp.Add(*(variable**2 for variable in space))})
     return _collected(named, space, lambda powers: (powers[0], sp.S.One), [_WEIGHT])
 
 
 def weighted_on_interval(e: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> Weighted | None:
-    """About its middle. The weight may also stand as powers of its two factors."""
+    """The formula as polynomials times powers of R² − x², with x measured from the middle; None if it is not such.
+
+    The weight may also stand as powers of its two factors.
+    """
     radius = (hi - lo) / 2
     factors = {_WEIGHT: radius**2 - x**2, _BEFORE: radius + x, _BEYOND: radius - x}
     named = _with_names(e.xreplace({x: x + (lo + hi) / 2}), [x], factors)
@@ -42,6 +45,7 @@ def weighted_on_interval(e: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> Weighted | Non
 
 
 def laplacian_of_weighted(weighted: Weighted, space: Sequence[sp.Symbol], radius: sp.Expr, a: sp.Expr) -> sp.Expr:
+    """(−Δ)^(a/2) of polynomials times powers of the weight, inside the ball."""
     square = sp.Add(*(variable**2 for variable in space))
     harmonics: dict[tuple[int, sp.Expr], sp.Expr] = {}
     for power, polynomial in weighted.items():
@@ -77,7 +81,7 @@ def _radial(dimension: int, p: sp.Expr, a: sp.Expr, square: sp.Expr) -> sp.Expr:
 
 
 def _with_names(e: sp.Expr, space: Sequence[sp.Symbol], factors: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """Each power of a multiple of one of the factors has its name for a base."""
+    """The formula with the name of one of the ``factors`` in each power whose base is a multiple of that factor."""
 
     def named(base: sp.Expr) -> sp.Expr | None:
         if base.has(*space) and base.is_polynomial(*space):
@@ -97,7 +101,7 @@ def _with_names(e: sp.Expr, space: Sequence[sp.Symbol], factors: dict[sp.Symbol,
 
 
 def _split_powers(expr: sp.Expr) -> sp.Expr:
-    """SymPy keeps a product under a symbolic exponent together."""
+    """The formula with (a b)^p as a^p b^p. SymPy keeps a product under a symbolic exponent together."""
     return expr.replace(lambda node: node.is_Pow, lambda node: sp.expand_power_base(node, deep=False))
 
 
@@ -121,7 +125,7 @@ def _collected(
 
 
 def _terms(expr: sp.Expr, names: list[sp.Symbol]) -> list[sp.Expr]:
-    """With the sums that hold a name multiplied out."""
+    """The terms of a formula, with the sums that hold one of the names multiplied out."""
     if expr.is_Add and expr.has(*names):
         return [term for part in expr.args for term in _terms(part, names)]
     is_product = expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer and expr.exp > 0 and expr.has(*names)
@@ -137,7 +141,7 @@ def _terms(expr: sp.Expr, names: list[sp.Symbol]) -> list[sp.Expr]:
 
 
 def _harmonic_parts(polynomial: sp.Expr, space: Sequence[sp.Symbol]) -> Iterator[tuple[int, int, sp.Expr]]:
-    """(k, j, H) for each of its terms |x|^(2j) H, where H is harmonic and of degree k."""
+    """(k, j, H) for each term |x|^(2j) H of the polynomial, where H is harmonic and of degree k."""
     whole = sp.Poly(polynomial, *space).to_field()
     if math.comb(whole.total_degree() + len(space), len(space)) > limits.EXPANDED_TERMS:
         raise FracsymError(f"the polynomial has too many terms: the limit is {limits.EXPANDED_TERMS}")

@@ -27,7 +27,7 @@ class Half(NamedTuple):
 
 
 class ProductRule:
-    """For products of two polynomials of this ``degree`` with data that is rough only at the ``breaks``.
+    """A quadrature rule for products of two polynomials of this ``degree`` with data that is rough only at ``breaks``.
 
     At the two ends the integrand may be as singular as the ``powers`` of the distance.
     """
@@ -49,7 +49,7 @@ class ProductRule:
 
 
 def _half(start: float, direction: int, reach: float, edges: Floats, power: float) -> Half:
-    """Layers shrink towards the break. What lies inside the last one is a pure power."""
+    """The points on one side of a break, in layers that shrink towards it. Inside the last lies a pure power."""
     depth = 1e-18 ** (1 / min(max(1 + power, 0.08), 2))
     layers = reach * _LAYER_RATIO ** -np.arange(math.log(1 / depth, _LAYER_RATIO) + 1)
     away = direction * (edges - start)
@@ -60,7 +60,7 @@ def _half(start: float, direction: int, reach: float, edges: Floats, power: floa
 
 
 def polynomials(left: float, right: float, count: int, points: Floats) -> Floats:
-    """A row for each degree, for the weight x^left (1−x)^right."""
+    """The orthonormal polynomials for the weight x^left (1−x)^right at these points, with a row for each degree."""
     n = np.arange(count + 1.0)
     total = left + right
     middles = (left - right) * total / ((2 * n + total) * (2 * n + total + 2))

@@ -27,7 +27,7 @@ _REST = _X[::-1]
 
 
 def digits_left(value: float, error: float) -> int:
-    """With room for the rounding."""
+    """The significant digits of a value with this error, with room for the rounding."""
     return int(min(math.log10(abs(value) / (2 * error or 1e-300)), 15)) if abs(value) > 2 * error else 0
 
 
@@ -52,7 +52,7 @@ class SeriesEstimate:
         return continued(before, last, self.series.floor)
 
     def error(self, x: Floats) -> Floats:
-        """Of v."""
+        """The estimated error of v at these points."""
         return np.asarray(np.interp(x, _X, self._errors))
 
     @cached_property
@@ -64,7 +64,7 @@ class SeriesEstimate:
         return values[-1], self._error_of(values).max() + self.series.floor + 1e-14 * np.abs(values[-1])
 
     def relative_error(self, margin: float) -> float:
-        """Of u, at least this far from the ends."""
+        """The estimated relative error of u, at least this far from the ends."""
         inside = np.minimum(_X, _REST) >= margin
         return float((self.data.omega(_X, _REST) * self._errors)[inside].max() / (np.abs(self._u[inside]).max() or 1))
 
@@ -91,7 +91,7 @@ class Expansion:
             yield self._estimates[count]
 
     def best(self, error: Callable[[SeriesEstimate], float], goal: float, most: int = COUNTS[-1]) -> SeriesEstimate:
-        """The shortest whose ``error`` meets the goal, or else the one where it is least."""
+        """The shortest series whose ``error`` meets the goal, or else the one whose error is least."""
         tried: dict[SeriesEstimate, float] = {}
         for estimate in self._all():
             before = min(tried.values(), default=math.inf)
@@ -109,7 +109,7 @@ def expansion(equation: JacobiEquation) -> Expansion:
 
 @lru_cache(maxsize=32)
 def check_unique(equation: JacobiEquation) -> None:
-    """At an eigenvalue the answer to a load is huge, or keeps growing with the number of terms."""
+    """Refuses a −q at an eigenvalue, where the answer to a load is huge or keeps growing with the number of terms."""
     least = PiecewiseFunction(equation.q, ZERO, ONE).sampled_range[0] if equation.q != 0 else 0
     scale = to_float(equation.scale)
     if least > -0.8 * scale:  # L ω is larger than that, and ω < 1

@@ -29,6 +29,8 @@ _PROBING_BITS = 80
 
 
 class Enclosed(NamedTuple):
+    """A polynomial that is within ``error`` of v."""
+
     polynomial: arb_poly
     error: arb
     precision: int  # its powers cancel
@@ -40,6 +42,7 @@ class Enclosed(NamedTuple):
 
 @lru_cache(maxsize=32)
 def is_provable(equation: JacobiEquation) -> bool:
+    """Whether q = 0 and one polynomial fits f with a proven error."""
     if equation.q != 0 or not takes_regions(equation.f) or len(pieces(equation.f, ZERO, ONE)) > 1:
         return False
     try:
@@ -57,7 +60,7 @@ def _fit(f: sp.Expr, bits: int) -> Fit | None:
 
 @remembered(8)
 def enclosed(equation: JacobiEquation, bits: int) -> Enclosed:
-    """To about 2^−bits of the size of f."""
+    """v as a polynomial, to about 2^−bits of the size of f."""
     if (fit := _fit(equation.f, bits)) is None:
         raise PrecisionError("f has a singularity too near the interval for that many digits")
     source = fit.polynomial.coeffs()

@@ -13,7 +13,7 @@ from fracsym.references.jacobi.unit_equation import JacobiEquation
 
 
 def estimated_eigenvalues(alpha: sp.Expr, count: int, digits: int) -> tuple[Floats, int]:
-    """With the digits that all of them have. The search ends at those that are wanted."""
+    """The first ``count`` eigenvalues, and the digits that all of them have. The search ends at ``digits``."""
     rows, found = [], 0
     for terms in COUNTS:
         if terms < 2 * count:
@@ -30,7 +30,10 @@ def estimated_eigenvalues(alpha: sp.Expr, count: int, digits: int) -> tuple[Floa
 
 
 def _ritz_values(alpha: sp.Expr, terms: int) -> Floats:
-    """Their reciprocals are those of a bounded matrix, in which even and odd functions do not meet."""
+    """The lower half of the Ritz values.
+
+    Their reciprocals are the eigenvalues of a bounded matrix, in which even and odd functions do not meet.
+    """
     basis = Basis(JacobiEquation(alpha, alpha / 2, ONE, ZERO, ONE, ZERO), terms, np.array([0.0, 1.0]))
     scaled = basis.trials * np.sqrt(basis.masses * basis.omega) / np.sqrt(basis.factors[:, None])
     halves = (np.ascontiguousarray(scaled[parity::2]) for parity in (0, 1))

@@ -27,10 +27,11 @@ class Data:
         self.powers = self.f.power(0, 1), self.f.power(-1, -1)
 
     def omega(self, x: Floats, rest: Floats) -> Floats:
-        """``rest`` is 1 − x, without cancellation."""
+        """The weight ω. ``rest`` is 1 − x, without cancellation."""
         return np.asarray(x**self.left * rest**self.right)
 
     def lift(self, x: Floats, rest: Floats) -> Floats:
+        """The part of u that takes the boundary value: u(1) times the incomplete Beta function."""
         if not self.end:
             return np.zeros_like(x)
         from_left, from_right = special.betainc(self.left, self.right, x), special.betainc(self.right, self.left, rest)
@@ -38,7 +39,7 @@ class Data:
 
 
 class Truncated:
-    """Its last terms are faded out, which makes it converge much faster away from the ends.
+    """The series for v with ``count`` terms. The last are faded out, for much faster convergence away from the ends.
 
     ``gain`` is the size of the answer to a load of size 1. ``floor`` is an error in v that a comparison with fewer
     terms need not show: that of round-off, and of data that these polynomials cannot follow.
@@ -72,7 +73,7 @@ class Truncated:
         self._chebyshev[0] /= 2
 
     def v(self, x: Floats, rest: Floats) -> Floats:
-        """The angle is taken from the nearer end, where it is known best."""
+        """The values of v. The angle is taken from the nearer end, where it is known best."""
         k = np.arange(self.count)
         is_left = x < rest
         cosines = np.cos(np.outer(2 * np.arcsin(np.sqrt(np.minimum(x, rest))), k))

@@ -20,7 +20,10 @@ _SMOOTH = 4  # derivatives
 
 
 class JacobiEquation(NamedTuple):
-    """``end`` is u(1). Then u = ω v + ``end`` · I_x(l, r), since L maps that incomplete Beta function to 0."""
+    """The equation on (0, 1), with u(1) = ``end``.
+
+    Then u = ω v + ``end`` · I_x(l, r), since L maps that incomplete Beta function to 0.
+    """
 
     alpha: sp.Expr
     left: sp.Expr
@@ -47,7 +50,7 @@ def equation_of(problem: BoundaryValueProblem) -> JacobiEquation:
 
 
 def check_smooth(problem: BoundaryValueProblem) -> None:
-    """Beside a break, a series of polynomials is no better than the solvers that it should judge."""
+    """Refuses data with a break, beside which a series of polynomials is no better than the solvers it should judge."""
     for name, data in (("f", problem.f), ("q", problem.q)):
         for before, beyond in pairwise(pieces(data.xreplace(TYPICAL), *problem.interval)):
             if (power := roughness(before.local(-1), beyond.local(1), _SMOOTH)) < _SMOOTH:

@@ -28,6 +28,7 @@ class CancellationError(Exception):
 
 
 def check_rounding(error: arb, tolerance: arb) -> None:
+    """Asks for more working precision if the rounding error is far above the tolerance."""
     if not error <= 16 * tolerance:
         raise CancellationError(min(log2_size(error) - log2_size(tolerance), precision()))
 
@@ -95,7 +96,7 @@ class History:
             self.error += left_out
 
     def on(self, start: arb, width: arb, tolerance: arb) -> tuple[PowerSum, arb]:
-        """In the share of the next panel, and a bound on its further error there."""
+        """What the past adds to I^α, in the share of the next panel, and a bound on its further error there."""
         while self._distant and not self._distant[-1].start + self._distant[-1].reach >= start + width:
             self._distant.pop()
         self._coarsen(start, tolerance)
@@ -117,6 +118,7 @@ class History:
                 self.error += left_out
 
     def _far_away(self, start: arb, width: arb, tolerance: arb) -> Fit:
+        """What the distant cells add on the next panel, from their Taylor series."""
         for cell in self.cells[self._folded : -1]:
             reach = (start - cell.start - cell.width) / _DISTANT
             if not reach > width:
@@ -136,7 +138,10 @@ class History:
         return found._replace(error=found.error + dropped + self._distant[-1].error)
 
     def _close_by(self, start: arb, width: arb, tolerance: arb) -> tuple[Fit, PowerSum]:
-        """The polynomial behind is continued over this panel, and the second result takes that off again."""
+        """What the near cells add on the next panel, as a fit and a correction.
+
+        The fit continues the polynomial behind over this panel, and the correction takes that off again.
+        """
         alpha, half = self.rule.order.ball, self.cells[-1].width
         ratio = width / half
         continued = self.rule(PowerSum([(WHOLE, self.behind)])).scaled(half**alpha)
@@ -172,7 +177,7 @@ def _fitted(sample: Sampler, ellipses: list[Ellipse], tolerance: arb) -> Fit:
 
 
 def _about_second_half(density: PowerSum) -> list[Ellipse]:
-    """Its only singular point is the start of the panel."""
+    """Ellipses about the second half of a panel, with bounds on the density, which is singular only at the start."""
     found = []
     majorants = [(power.ball, majorant(part)) for power, part in density.parts]
     for rho in (3.0, 5.5):

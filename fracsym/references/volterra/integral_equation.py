@@ -8,6 +8,8 @@ KERNEL_BOUND = 1.2  # of 1/Γ(α), for 1 < α < 2
 
 
 class VolterraEquation(NamedTuple):
+    """The data of u = μ x^s + I^α(q u − f), with u(1) = right."""
+
     alpha: sp.Expr
     f: sp.Expr
     q: sp.Expr

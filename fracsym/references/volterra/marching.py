@@ -26,6 +26,8 @@ _WHOLE_TERMS = 10**6
 
 @dataclass
 class _Solution:
+    """The particular (``forced``) or the homogeneous solution, on the panels that the march has reached."""
+
     strength: arb  # the coefficient of x^s
     tolerance: arb
     forced: bool
@@ -44,13 +46,18 @@ class Approximation(NamedTuple):
 
 
 class Marched(NamedTuple):
+    """The result of a march: the solution, the homogeneous solution, and the working precision that they took."""
+
     solution: Approximation
     homogeneous: Approximation
     precision: int
 
 
 def marched(equation: VolterraEquation, panels: list[Panel], tolerance: arb, size: arb, precision: int) -> Marched:
-    """The working precision follows the cancellation: a run that meets too much of it starts again."""
+    """Marches over the panels.
+
+    The working precision follows the cancellation: a run that meets too much of it starts again.
+    """
     while True:
         with working(precision):
             try:
@@ -121,6 +128,7 @@ class _March:
         solution.errors.append(error)
 
     def _seed(self, panel: Panel, solution: _Solution, scale: arb) -> tuple[PowerSum, arb]:
+        """The first term of the Neumann series on a panel, and a bound on its error."""
         width = constant(panel.width)
         seed = self.rule(panel.f).scaled(-scale) if solution.forced else PowerSum()
         if solution.forced and panel.impulse:
@@ -132,7 +140,7 @@ class _March:
         return seed + past + singular, error + solution.history.error + abs(solution.strength) * panel.singular.error
 
     def _singular(self, solution: _Solution) -> PowerSum:
-        """Its term in x^s, on the first panel."""
+        """The solution's term in x^s, on the first panel."""
         return PowerSum([(self.s, arb_poly([solution.strength * constant(self.panels[0].width) ** self.s.ball]))])
 
     def _last(self, solution: _Solution) -> PowerSum:
@@ -149,7 +157,7 @@ class _March:
         solution.history.remember(constant(panel.lo), constant(panel.width), density, impulse, solution.tolerance)
 
     def _restrain(self, particular: _Solution, homogeneous: _Solution, unit: arb) -> arb:
-        """Where the homogeneous solution grows, takes it out of the particular one, which then stays small."""
+        """Takes a growing homogeneous solution out of the particular one, which stays small. Returns the multiple."""
         end = self._last(homogeneous)(_ONE)
         if not abs(end) * unit > 16 * homogeneous.tolerance:
             return arb(0)
@@ -167,7 +175,7 @@ class _March:
 
 
 def _period(alpha: Exponent, q: PowerSum, is_alone: bool) -> int:
-    """Later terms come back to the same powers after this many, so higher ones wait and are taken together.
+    """The number of powers after which later terms come back to the same ones; higher ones wait and are taken together.
 
     A long q is a fit. Its products are better taken whole, and economised, unless there is little that cancels.
     """

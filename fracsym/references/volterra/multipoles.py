@@ -20,6 +20,8 @@ from fracsym.references.volterra.integral_equation import KERNEL_BOUND
 
 
 class Multipole(NamedTuple):
+    """The multipole series of one cell, with the coefficients c_k in ``series``."""
+
     alpha: Exponent
     start: arb
     width: arb
@@ -32,7 +34,7 @@ class Multipole(NamedTuple):
 
     @staticmethod
     def terms_needed(mass: arb, ratio: arb, tolerance: arb) -> tuple[int, arb]:
-        """And a bound on the rest."""
+        """The number of terms that meets the tolerance at this ratio w/d, and a bound on the rest."""
         excess = max(log2_size(mass) - log2_size(tolerance) + 2, 0)
         count = 1 + int(excess * math.log(2) / -float(ratio.log()))
         return count, KERNEL_BOUND * mass * ratio**count
@@ -41,7 +43,7 @@ class Multipole(NamedTuple):
         return self._replace(series=self.series + other.series * factor, mass=self.mass + other.mass * abs(factor))
 
     def joined(self, following: "Multipole", ratio: arb, tolerance: arb) -> tuple["Multipole", arb]:
-        """As one cell that is seen at ratios w/d up to this one, and what that leaves out."""
+        """This cell and the next as one that is seen at ratios w/d up to ``ratio``, and a bound on what is left out."""
         width, mass = self.width + following.width, self.mass + following.mass
         count, left_out = self.terms_needed(mass, ratio, tolerance)
         rising, reciprocals, factorials = _tables(self.alpha, count)
@@ -54,11 +56,12 @@ class Multipole(NamedTuple):
         return Multipole(self.alpha, self.start, width, series, mass), left_out
 
     def shortened(self, nearest: arb, tolerance: arb) -> tuple["Multipole", arb]:
+        """The cell with only the terms that matter from ``nearest`` on, and a bound on the rest."""
         count, left_out = self.terms_needed(self.mass, self.width / (nearest - self.start), tolerance)
         return self._replace(series=self.series.truncate(count)), left_out
 
     def values(self, places: list[arb], tolerance: arb) -> list[arb]:
-        """Nothing cancels here, so few bits beyond the tolerance are needed."""
+        """What the cell adds at these places. Nothing cancels, so few bits beyond the tolerance are needed."""
         power = self.alpha.ball - 1
         distances = [place - self.start for place in places]
         with working(min(precision(), 40 + int(max(log2_size(self.mass) - log2_size(tolerance), 0)))):
@@ -67,12 +70,12 @@ class Multipole(NamedTuple):
             return [series(self.width / distance) * distance**power for distance in distances]
 
     def bound(self, nearest: arb, farthest: arb) -> arb:
-        """Where the distance in the complex plane lies between those of these two places."""
+        """Bounds what the cell adds at complex points whose distance lies between those of these two places."""
         power = self.alpha.ball - 1
         return majorant(self.series)(self.width / (nearest - self.start)) * (farthest - self.start) ** power
 
     def taylor(self, start: arb, reach: arb, tolerance: arb) -> tuple[arb_poly, arb]:
-        """In the share of a stretch that lies well beyond the cell, and what that leaves out.
+        """The cell's Taylor series, in the share of a stretch well beyond it, and a bound on what is left out.
 
         The kernel is a double series, in the places on the cell and on the stretch.
         """
@@ -94,7 +97,7 @@ def _times(polynomial: arb_poly, factors: list[arb]) -> arb_poly:
 
 
 def _tables(alpha: Exponent, count: int) -> tuple[list[arb], list[arb], list[arb]]:
-    """At least so many of (1−α)_k, of its reciprocals, and of 1/k!."""
+    """At least ``count`` values of (1−α)_k, of its reciprocals, and of 1/k!."""
     return _tabulated(alpha, 128 * (1 + count // 128), precision())
 
 

@@ -33,7 +33,7 @@ _LONG_PANEL_WORK = 2e7
 
 @dataclass(frozen=True)
 class Panel:
-    """f, q and x^s are in terms of y = (x − lo) / width. Errors of f and q are integrals over the panel."""
+    """One panel, with f, q and x^s in terms of y = (x − lo) / width. Errors of f and q are integrals over the panel."""
 
     lo: sp.Expr
     width: sp.Expr
@@ -70,7 +70,10 @@ class _Span:
 
 
 class Mesher:
-    """``size`` bounds the data: the integral of |f|, the point sources and the boundary value."""
+    """Cuts (0, 1) into panels.
+
+    ``size`` bounds the data: the integral of |f|, the point sources and the boundary value.
+    """
 
     def __init__(self, equation: VolterraEquation, proven: bool) -> None:
         self.equation, self.proven, self.alpha = equation, proven, to_float(equation.alpha)
@@ -84,7 +87,7 @@ class Mesher:
         self.size = size if size > 0 else arb(1)
 
     def panels(self, f_bits: int, q_bits: int) -> list[Panel]:
-        """Whose data is right to so many bits of ``size``, and of 1."""
+        """Panels on which f is right to ``f_bits`` bits of ``size``, and q to ``q_bits`` bits of 1."""
         spans = [_Span(f, q, x**self.equation.s, q_bits + 24, self.proven) for f, q in self.pieces]
         slots = [_Slot(span, fmpq(0), fmpq(1)) for span in spans]
         k = 0
@@ -203,7 +206,10 @@ def _radii(parts: list[CellTerm]) -> arb:
 
 
 def _as_powers(parts: list[CellTerm], bits: int) -> tuple[PowerSum, arb]:
-    """With exact coefficients, and its mean error. A logarithm becomes a central difference of powers."""
+    """The terms as a sum of powers with exact coefficients, and its mean error.
+
+    A logarithm becomes a central difference of powers.
+    """
     found, error = [], arb(0)
     for part in parts:
         m = part.logs

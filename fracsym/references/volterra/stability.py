@@ -28,6 +28,8 @@ _GREEN = 3  # bounds Green's function over x^s, and u_h(x)/u_h(1), under the max
 
 
 class Errors(NamedTuple):
+    """Bounds on the errors of μ and of the rest of the solution."""
+
     mu: arb
     remainder: arb  # of u − μ x^s, anywhere
 
@@ -47,7 +49,10 @@ def is_nearly_positive(q: sp.Expr) -> bool:
 
 
 def has_maximum_principle(equation: VolterraEquation) -> bool:
-    """Green's function is positive for q ≥ 0 under every condition but Caputo's with u(0) = 0."""
+    """Whether the maximum principle is known to hold.
+
+    Green's function is positive for q ≥ 0 under every condition but Caputo's with u(0) = 0.
+    """
     return sign_of(equation.alpha - 1 - equation.s) >= 0 and is_nearly_positive(equation.q)
 
 
@@ -64,26 +69,34 @@ def growth(equation: VolterraEquation, panels: list[Panel]) -> arb:
 
 
 def q_mass(panels: list[Panel]) -> arb:
+    """Bounds the integral of |q|, weighted by x^s if that is unbounded."""
     return sum((panel.q_mass for panel in panels), arb(0))
 
 
 class Stability:
+    """Turns the residual of a march, and the errors of the data on its panels, into errors of the solution."""
+
     def __init__(self, equation: VolterraEquation, panels: list[Panel], size: arb) -> None:
         self.equation, self.panels, self.size, self.q_mass = equation, panels, size, q_mass(panels)
         self.q_error = sum((panel.q_error for panel in panels), arb(0))
         self.f_error = sum((panel.f_error for panel in panels), arb(0))
 
     def by_maximum_principle(self, run: Marched) -> Errors:
+        """Proven errors, from the bound on Green's function under the maximum principle."""
         return self._with_constant(run, arb(_GREEN))
 
     def assumed(self, run: Marched) -> Errors:
-        """An estimate: the constant is read from how much larger than u_h(1) the homogeneous solution gets."""
+        """Estimated errors: the constant is read from how much larger than u_h(1) the homogeneous solution gets."""
         shares = [arb(k) / 8 for k in range(1, 9)]
         largest = 1 + max(value.abs_upper() for part in run.homogeneous.values for value in part.values(shares))
         return self._with_constant(run, 256 * (1 + self.q_mass) * largest / abs(run.homogeneous.end))
 
     def by_majorant(self, run: Marched) -> Errors:
-        """e is a multiple of u_h, plus a solution of the Volterra equation for δ, which |q| in place of q bounds."""
+        """Proven errors for any q.
+
+        The error e is a multiple of u_h, plus a solution of the Volterra equation for δ, which |q| in place of q
+        bounds.
+        """
         factor = growth(self.equation, self.panels)
         solution, homogeneous = run.solution, run.homogeneous
 
@@ -98,7 +111,10 @@ class Stability:
         return self._errors(solution, mu, factor * (delta + mu), delta)
 
     def _with_constant(self, run: Marched, constant: arb) -> Errors:
-        """If |e| ≤ constant · (∫|δ| + |e(1)|), and so for u. The fit of q acts on w, which is at most |u| + |e|."""
+        """The errors if |e| ≤ constant · (∫|δ| + |e(1)|), and so for u.
+
+        The fit of q acts on w, which is at most |u| + |e|.
+        """
         solution = run.solution
         feedback = constant * self.q_error
         delta = self.q_mass * solution.residual + self.f_error + feedback * self.size
@@ -109,5 +125,5 @@ class Stability:
         return (solution.end - constant(self.equation.right)).abs_upper() + solution.residual
 
     def _errors(self, solution: Approximation, mu: arb, whole: arb, delta: arb) -> Errors:
-        """Without its term in x^s, e is I^α(q e + δ)."""
+        """The errors of μ and of the remainder. Without its term in x^s, e is I^α(q e + δ)."""
         return Errors(mu.upper(), (solution.residual + KERNEL_BOUND * (self.q_mass * whole + delta)).upper())

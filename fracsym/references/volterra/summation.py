@@ -36,6 +36,8 @@ _LEAST_BITS = 72  # rough looks at a solution come before its double values, and
 
 
 class Summed:
+    """The summed Neumann series: ``mu`` and the ``remainder`` as balls."""
+
     def __init__(self, equation: VolterraEquation, panels: list[Panel], run: Marched, errors: Errors) -> None:
         self.precision, self.error = run.precision, errors.remainder
         with working(self.precision):
@@ -61,7 +63,10 @@ class Summed:
 
 
 def summed(equation: VolterraEquation, bits: int) -> Summed:
-    """With errors of about 2^−bits of the data's size. A run serves many points, and somewhat fewer bits."""
+    """The solution, with errors of about 2^−bits of the data's size.
+
+    A run serves many points, and somewhat fewer bits.
+    """
     runs = _runs(equation)
     wanted = max(bits, _LEAST_BITS)
     bits = min((known for known in runs if wanted <= known <= 2 * wanted), default=wanted)
@@ -98,7 +103,7 @@ def _proven_or_estimated(equation: VolterraEquation, bits: int) -> Summed:
 
 @remembered(8)
 def rough_mesh(equation: VolterraEquation) -> tuple[Mesher, list[Panel]]:
-    """A rough mesh shows whether the data can be bounded, and how large q is."""
+    """The mesher, and panels for a few bits. They show whether the data can be bounded, and how large q is."""
     try:
         with part_of_the_budget(0.7):
             mesher = Mesher(equation, proven=True)
@@ -110,6 +115,7 @@ def rough_mesh(equation: VolterraEquation) -> tuple[Mesher, list[Panel]]:
 
 
 def summed_with(mesher: Mesher, f_bits: int, q_bits: int, bound: Callable[[Stability, Marched], Errors]) -> Summed:
+    """One run, with f and q right to so many bits and with the errors that ``bound`` gives."""
     equation, panels = mesher.equation, mesher.panels(f_bits, q_bits)
     widths = [to_float(panel.width) for panel in panels]
     growths = [width * float(p.q_size) ** (1 / mesher.alpha) for width, p in zip(widths, panels, strict=True)]
@@ -131,6 +137,7 @@ def equation_of(problem: BoundaryValueProblem) -> VolterraEquation:
 
 
 def check_cost(problem: BoundaryValueProblem) -> None:
+    """Refuses a q so large that a reference would take too long."""
     if problem.stiffness > limits.REFERENCE_STIFFNESS:
         raise FracsymError(
             f"q is too large for a reference: its cost grows with max|q|^(1/alpha) = {problem.stiffness:.3g}, "

@@ -35,7 +35,10 @@ def test_a_clipped_source():
 
 
 def kernel(order, q, distance):
-    """For constant q, μ is the integral of f against this, over its value at 1, for the Dirichlet condition."""
+    """The resolvent kernel for constant q.
+
+    With the Dirichlet condition, μ is the integral of f against it, over its value at 1.
+    """
     return distance ** (order - 1) * oracles.mittag_leffler(order, order, q * distance**order)
 
 
