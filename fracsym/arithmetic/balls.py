@@ -336,7 +336,7 @@ def cost(expr: sp.Basic) -> int:
     elif isinstance(expr, sp.hyper):
         own = hypergeometric.COST
     else:
-        own = getattr(expr, "_cost", 1)
+        own = getattr(expr, "work_steps", 1)
     return own + 1 + sum(map(cost, expr.args))
 
 

@@ -40,7 +40,7 @@ class FractionalOperator(Computed):
     """
 
     is_costly = is_pointwise = True
-    _cost = 1000
+    work_steps = 1000
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
         """The derivative: in the point it lowers ν; in a parameter it goes inside, unless a break could move."""
@@ -122,7 +122,7 @@ class DefiniteIntegral(Computed):
     """``DefiniteIntegral(function, lo, hi)``: an ordinary integral that has no closed form."""
 
     is_costly = is_pointwise = True
-    _cost = 1000
+    work_steps = 1000
 
     @classmethod
     def eval(cls, function: sp.Lambda, lo: sp.Expr, hi: sp.Expr) -> sp.Expr | None:

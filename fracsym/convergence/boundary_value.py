@@ -10,12 +10,12 @@ from fracsym.arithmetic.precision import Floats
 from fracsym.convergence import remarks
 from fracsym.convergence.causes import is_concentrated
 from fracsym.convergence.claims import Claim
-from fracsym.convergence.expected import Powers, roughest_powers
+from fracsym.convergence.expected import roughest_powers
 from fracsym.convergence.gauge import Gauge
 from fracsym.convergence.ladders import Ladder, Ladders, ladders_of
 from fracsym.convergence.measures import PointwiseErrors
 from fracsym.convergence.theory import Theory
-from fracsym.convergence.truth import UnitSolution
+from fracsym.convergence.truth import Powers, UnitSolution
 from fracsym.judging.extrapolation import ErrorsAtPoints
 from fracsym.judging.findings import Code, Finding, Judgement, finding
 from fracsym.judging.series import PRINTING, REFERENCE, Demand, ErrorSeries, round_off

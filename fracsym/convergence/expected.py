@@ -2,28 +2,19 @@
 
 import math
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
-from fracsym.convergence.truth import UnitSolution
+from fracsym.convergence.truth import Powers, UnitSolution
 from fracsym.errors import UndecidableError
 from fracsym.formulas.analysis.local import expansion, growth, roughness
 from fracsym.formulas.analysis.pieces import pieces
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.problem.boundary_value import BoundaryValueProblem
 from fracsym.problem.spatial import MIXED, LeftRiemannLiouville
-
-
-class Powers(NamedTuple):
-    """The lowest power, at most 2, of a non-smooth term of the exact function: at each end, and inside."""
-
-    left: float
-    inside: float
-    right: float
 
 
 def roughest_powers(solution: UnitSolution) -> Powers:

@@ -10,9 +10,8 @@ import sympy as sp
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
 from fracsym.convergence.energy import energies
-from fracsym.convergence.expected import Powers
 from fracsym.convergence.measures import PointwiseErrors
-from fracsym.convergence.truth import UnitSolution
+from fracsym.convergence.truth import Powers, UnitSolution
 from fracsym.fem.quadrature import gauss
 from fracsym.outside.fields import Bounds, Field
 

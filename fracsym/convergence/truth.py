@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -20,6 +21,14 @@ from fracsym.problem.smooth import singular_parts
 from fracsym.problem.statement import statement_of
 
 _SHARES = (np.arange(2048) + 0.5) / 2048
+
+
+class Powers(NamedTuple):
+    """The lowest power, at most 2, of a non-smooth term of the exact function: at each end, and inside."""
+
+    left: float
+    inside: float
+    right: float
 
 
 class UnitSolution:

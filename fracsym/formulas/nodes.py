@@ -87,7 +87,7 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
     """
 
     nargs = 3
-    _cost = 100
+    work_steps = 100
 
     @classmethod
     def eval(cls, a: sp.Expr, b: sp.Expr, z: sp.Expr) -> sp.Expr | None:
@@ -249,7 +249,7 @@ class Call(sp.Function):  # type: ignore[misc]
     """A user's callable at a point: ``Call(PythonFunction, point)``."""
 
     is_costly = is_pointwise = True
-    _cost = 40
+    work_steps = 40
     is_extended_real = True
     is_commutative = True
 

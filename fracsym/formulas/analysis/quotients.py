@@ -38,7 +38,7 @@ class Quotient(sp.Function):  # type: ignore[misc]
         return Quotient(function, k, j + 1, y) * y.diff(symbol)
 
     @property
-    def _cost(self) -> int:
+    def work_steps(self) -> int:
         return sum(map(cost, _forms(*self.args[:3])))
 
     def on_balls(self, evaluator: Evaluator) -> Compiled:
