@@ -12,7 +12,7 @@ from fracsym import hooks
 
 __version__ = "0.1.0"
 
-hooks.true_solution.hand_in("fracsym.precise.references:true_solution")
+hooks.true_solution.hand_in("fracsym.references.methods:true_solution")
 hooks.study_text.hand_in("fracsym.output.study_tables:study_text")
 hooks.study_latex.hand_in("fracsym.output.study_tables:study_display")
 

@@ -16,20 +16,20 @@ import sympy as sp
 from hypothesis import strategies as st
 from hypothesis.control import current_build_context
 
-from fracsym.convergence.claims import Orders
-from fracsym.convergence.study import Study
 from fracsym.errors import FracsymError, choice
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.formulas.symbols import Formula, x
-from fracsym.judging.findings import INCONCLUSIVE, PASS
-from fracsym.outside.functions import SolverFunction
-from fracsym.outside.levels import Levels
-from fracsym.posing.from_equation import from_equation
-from fracsym.posing.problem import DomainArgument, Problem
-from fracsym.posing.shapes import Shapes
-from fracsym.posing.shorthand import from_shorthand
-from fracsym.problem.spatial import CONDITIONS, DIRICHLET, MIXED
-from fracsym.verifying.verification import verify
+from fracsym.problems.boundary_value.spatial import CONDITIONS, DIRICHLET, MIXED
+from fracsym.problems.manufactured.from_equation import from_equation
+from fracsym.problems.manufactured.shapes import Shapes
+from fracsym.problems.manufactured.shorthand import from_shorthand
+from fracsym.problems.problem import DomainArgument, Problem
+from fracsym.studies.claims import Orders
+from fracsym.studies.judging.findings import INCONCLUSIVE, PASS
+from fracsym.studies.solvers.callables import SolverFunction
+from fracsym.studies.solvers.levels import Levels
+from fracsym.studies.study import Study
+from fracsym.studies.verification import verify
 
 __all__ = ["assert_converges", "manufactured_problems", "orders", "potentials", "problems", "sources"]
 

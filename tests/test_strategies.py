@@ -3,8 +3,8 @@ from hypothesis import Phase, find, given, settings
 
 import fracsym as fs
 from fracsym import strategies
-from verification.faults import FAULTS
-from verification.schemes import shifted_grunwald, weighted_shifted
+from verification.solvers.faults import FAULTS
+from verification.solvers.schemes import shifted_grunwald, weighted_shifted
 
 
 def test_problems_shrink_to_a_readable_one():

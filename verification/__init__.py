@@ -1,1 +1,1 @@
-"""The evidence for fracsym, run from a checkout. Each module writes one page of reports/."""
+"""The evidence for fracsym, run from a checkout."""

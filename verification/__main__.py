@@ -2,19 +2,9 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
-from verification import (
-    crosschecks,
-    diagnoses,
-    digits_page,
-    method_page,
-    paper_page,
-    planted,
-    planted_sources,
-    residuals,
-    steppers_page,
-    tester_page,
-)
+from verification.experiments import crosschecks, diagnoses, planted, planted_sources, residuals
 from verification.markdown import publish
+from verification.pages import digits_page, method_page, paper_page, steppers_page, tester_page
 
 
 def main() -> None:

@@ -24,10 +24,11 @@ from scipy import fft, linalg
 
 import fracsym as fs
 from fracsym.arithmetic.doubts import collecting
-from verification import released, two_sided
-from verification.equations import CASES, Case
+from verification import released
+from verification.experiments import two_sided
+from verification.experiments.equations import CASES, Case
 from verification.markdown import Page, publish, table
-from verification.stepper_faults import SOUND
+from verification.solvers.stepper_faults import SOUND
 
 _VERIFY = ["-m", "fracsym", "verify", "--alpha", "3/2", "--f", "x*(1-x)", "--q", "x*(1-x)"]
 _WITH_PEAK_MEMORY = """

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from fracsym.files import write_files
-from fracsym.output.figures import rendered
+from fracsym.output.reports.figures import rendered
 
 
 class Page(NamedTuple):

@@ -100,8 +100,8 @@ def eigenvalues(
     """
     from fracsym.calculus.fractional import read_interval
     from fracsym.formulas.reading.inputs import read_real
-    from fracsym.precise.eigenvalues import spectrum
-    from fracsym.precise.reference import decimal
+    from fracsym.references.eigenvalues import spectrum
+    from fracsym.references.reference import decimal
 
     order, (a, b) = read_real(alpha, "alpha"), read_interval(options.interval_ends(interval))
     wanted = None if digits is None else options.whole(digits, "digits")
@@ -146,7 +146,7 @@ def _show(
     from fracsym.formulas import typeset
     from fracsym.formulas.reading.inputs import read
     from fracsym.formulas.symbols import named
-    from fracsym.precise.reference import decimal
+    from fracsym.references.reference import decimal
 
     count = limits.digit_count(options.whole(digits, "digits"))
     function, order, lo, hi = (

@@ -12,7 +12,7 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.reading.lists import listed
 
 if TYPE_CHECKING:
-    from fracsym.posing.problem import Problem
+    from fracsym.problems.problem import Problem
 
 Stated: TypeAlias = dict[str, object]  # the arguments of a problem, by name
 REFUSED = 2
@@ -102,7 +102,7 @@ def _stated(single: dict[str, str], repeated: Mapping[str, list[str]]) -> Stated
         elif name in ("u", "equation"):
             stated[name] = texts if takes_lists and len(texts) > 1 else texts[-1]
         else:
-            from fracsym.posing.names import assignments
+            from fracsym.problems.typed.names import assignments
 
             # Names that the flags leave out keep the values that a file gave them.
             stated[name] = assignments(stated.get(name, {}), name) | _assigned(name, texts)
@@ -113,11 +113,11 @@ def _ready_arguments(file: str | None, name: str | None) -> Stated:
     if file is not None and name is not None:
         raise FracsymError("give either --problem or --example")
     if file is not None:
-        from fracsym.output.problem_file import read_arguments
+        from fracsym.output.stored.problem_file import read_arguments
 
         return read_arguments(file)
     if name is not None:
-        from fracsym.posing.examples import example
+        from fracsym.problems.examples import example
 
         return example(name)
     return {}
@@ -125,7 +125,7 @@ def _ready_arguments(file: str | None, name: str | None) -> Stated:
 
 def _assigned(flag: str, texts: list[str]) -> dict[str, object]:
     """The values that --let or --domain gives, by name. One flag may hold several, with commas."""
-    from fracsym.posing.names import VARIABLES_BY_NAME, assignments
+    from fracsym.problems.typed.names import VARIABLES_BY_NAME, assignments
 
     has_only_pairs = all("=" in text for text in listed(texts))
     values = assignments(listed(texts) if has_only_pairs else texts, f"--{flag}")
@@ -153,8 +153,8 @@ def with_symbolic_order(stated: Stated) -> Stated:
 
 
 def problem_of(stated: Stated, **family_options: str | None) -> "Problem":
-    from fracsym.posing.arguments import problem_from
-    from fracsym.posing.families import family_member
+    from fracsym.problems.arguments import problem_from
+    from fracsym.problems.manufactured.families import family_member
 
     if "family" not in stated:
         if any(value is not None for value in family_options.values()):

@@ -14,7 +14,7 @@ from fracsym.files import as_path, write_files
 if TYPE_CHECKING:
     import sympy as sp
 
-    from fracsym.posing.problem import Problem
+    from fracsym.problems.problem import Problem
 
 _PATIENCE = 2.0
 _LINE_EVERY = 5.0  # seconds, where the progress goes to a file
@@ -28,7 +28,7 @@ def show(problem: "Problem", lines: Iterable[str], notes: Iterable[str] = ()) ->
 
 
 def show_json(kind: str, problem: "Problem | None", content: dict[str, object]) -> None:
-    from fracsym.output.versions import json_text
+    from fracsym.output.stored.versions import json_text
 
     print(json_text(kind, content if problem is None else {"problem": problem.arguments(), **content}), end="")
 

@@ -98,7 +98,7 @@ def solve(
     from fracsym.arithmetic.digits import to_float
     from fracsym.formulas.reading.inputs import read_real
     from fracsym.output.solution_table import solution_csv
-    from fracsym.output.study_file import nullable
+    from fracsym.output.stored.study_file import nullable
 
     size, problem = options.whole(n, "n"), options.problem_of(stated)
     with printing.progress(f"solving on {size} elements"):
@@ -109,8 +109,8 @@ def solve(
     values = solution(points)
     files: dict[str, str | bytes] = {} if csv is None else {csv: solution_csv(solution)}
     if plot is not None:
-        from fracsym.output.figures import rendered, solution_figure
-        from fracsym.output.plotting import plain_style
+        from fracsym.output.reports.figures import rendered, solution_figure
+        from fracsym.output.reports.plotting import plain_style
 
         with plain_style():
             files[plot] = rendered(solution_figure(solution), as_path(plot).suffix[1:])
@@ -155,9 +155,9 @@ def manufacture(
       fracsym manufacture --u "x^(alpha-1) - x^2" --alpha 3/2 --q "exp(x)" --to c
       fracsym manufacture --family singular --alpha 5/4 --save problem.toml
     """
-    from fracsym.output.problem_file import problem_text
-    from fracsym.posing.residuals import ResidualError
-    from fracsym.problem import echo
+    from fracsym.output.stored.problem_file import problem_text
+    from fracsym.problems import echo
+    from fracsym.problems.manufactured.residuals import ResidualError
 
     if not stated.keys() & {"u", "family"}:
         raise FracsymError("give --u or --family; f and the boundary values follow from it")
@@ -205,7 +205,7 @@ def _exported(problem: "fs.Problem", to: str | None, output: str | None, json: b
         return False
     if json:
         raise FracsymError("give either --to or --json")
-    from fracsym.output.source_code import source_text
+    from fracsym.output.code.source_code import source_text
 
     with printing.progress("tabulating the solution"):
         text = source_text(problem, to, None if output is None else as_path(output).stem)

@@ -7,15 +7,15 @@ from typing import NamedTuple, TypedDict, TypeVar
 
 from fracsym import limits
 from fracsym.cli import options
-from fracsym.convergence.claims import Orders
 from fracsym.errors import FracsymError
 from fracsym.fem.engine import solve
-from fracsym.outside.functions import Engine, FunctionInFile, FunctionSolver
-from fracsym.outside.levels import Levels
-from fracsym.outside.programs import ProgramSolver
-from fracsym.outside.results import column_numbers
-from fracsym.outside.saved import saved_files
-from fracsym.outside.solver import Solver
+from fracsym.studies.claims import Orders
+from fracsym.studies.solvers.callables import Engine, FunctionInFile, FunctionSolver
+from fracsym.studies.solvers.formats.results import column_numbers
+from fracsym.studies.solvers.levels import Levels
+from fracsym.studies.solvers.programs import ProgramSolver
+from fracsym.studies.solvers.saved import saved_files
+from fracsym.studies.solvers.solver import Solver
 
 _Value = TypeVar("_Value")
 

@@ -69,7 +69,7 @@ def verify(
       fracsym verify --alpha 1.1:1.9:0.1 --f 1 --jobs 2
     """
     from fracsym.cli.solver_flags import Settings, SolverFlags, by_direction, read_levels
-    from fracsym.outside.functions import Engine
+    from fracsym.studies.solvers.callables import Engine
     from fracsym.termination import handle_signals
 
     handle_signals()
@@ -120,7 +120,7 @@ def report(
     Example:
       fracsym report study.json report
     """
-    from fracsym.output.study_loading import load_studies
+    from fracsym.output.stored.study_loading import load_studies
 
     studies = load_studies(file)
     for study in studies:
@@ -131,7 +131,7 @@ def report(
 
 def _show_study(study: "fs.Study", json: bool, is_engine: bool) -> None:
     if json:
-        from fracsym.output.study_file import study_content
+        from fracsym.output.stored.study_file import study_content
 
         printing.show_json("study", None, study_content(study))
         return
@@ -144,7 +144,7 @@ def _show_study(study: "fs.Study", json: bool, is_engine: bool) -> None:
 
 
 def _show_sweep(name: str, cases: dict[str, "fs.Study | FracsymError"], json: bool) -> None:
-    from fracsym.output.study_file import study_content
+    from fracsym.output.stored.study_file import study_content
 
     if json:
         listed = [

@@ -8,12 +8,12 @@ from fracsym import limits
 from fracsym.arithmetic.work import one_stage
 from fracsym.cli.options import Stated, let_of, problem_of
 from fracsym.cli.solver_flags import Settings
-from fracsym.convergence.study import Study
 from fracsym.errors import FracsymError
 from fracsym.formulas.reading.inputs import read_real
-from fracsym.posing.problem import Problem
+from fracsym.problems.problem import Problem
+from fracsym.studies.study import Study
+from fracsym.studies.sweeps import sweep
 from fracsym.termination import handle_signals
-from fracsym.verifying.sweeps import sweep
 
 
 def swept(stated: Stated, name: str, jobs: int, settings: Settings) -> dict[str, Study | FracsymError]:

@@ -15,7 +15,7 @@ from fracsym.fem.mesh import Mesh
 from fracsym.fem.one_end import OneEnd
 from fracsym.fem.quadrature import cover
 from fracsym.fem.two_ends import TwoEnds
-from fracsym.problem.boundary_value import BoundaryValueProblem
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 
 
 @dataclass(frozen=True)

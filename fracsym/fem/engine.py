@@ -18,9 +18,9 @@ from fracsym.fem.solution import Solution
 from fracsym.fem.structured import Sides, coarse_size, solve_one_sided, solve_two_sided
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.symbols import Formula
-from fracsym.posing.problem import Problem, require_problem
-from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.problem.spatial import MIXED, LeftCaputo
+from fracsym.problems.boundary_value.spatial import MIXED, LeftCaputo
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
+from fracsym.problems.problem import Problem, require_problem
 
 RECONSTRUCTION, GALERKIN = METHODS = ("reconstruction", "galerkin")
 

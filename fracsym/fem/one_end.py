@@ -15,8 +15,8 @@ from fracsym.fem.mesh import uniform
 from fracsym.fem.quadrature import cover
 from fracsym.formulas.analysis.terms import terms
 from fracsym.formulas.symbols import offset, x
-from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.problem.smooth import choose_smooth
+from fracsym.problems.boundary_value.singular_parts import choose_smooth
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 
 
 class Sampled(NamedTuple):

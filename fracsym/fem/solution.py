@@ -11,10 +11,10 @@ from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.piecewise import PiecewiseFunction
-from fracsym.posing.problem import Problem
-from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.problem.echo import display
-from fracsym.problem.smooth import singular_parts, smooth_notes
+from fracsym.problems.boundary_value.singular_parts import singular_parts, smooth_notes
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
+from fracsym.problems.echo import display
+from fracsym.problems.problem import Problem
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -11,7 +11,7 @@ from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.fem.one_end import Sampled
-from fracsym.problem.boundary_value import BoundaryValueProblem
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 
 _PLACES = np.array([0.25, 0.75])  # the operator makes a linear function of each part, which two values fix
 

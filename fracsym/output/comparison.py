@@ -5,11 +5,11 @@ from typing import NamedTuple
 import sympy as sp
 
 from fracsym.arithmetic.doubts import guarded_quietly
-from fracsym.convergence.study import Study
 from fracsym.formulas import typeset
-from fracsym.posing.equation_text import read_equation
-from fracsym.posing.names import read_names
-from fracsym.problem.equation_terms import sides_of, terms_of, with_decimals
+from fracsym.problems.equation_terms import sides_of, terms_of, with_decimals
+from fracsym.problems.typed.equation_text import read_equation
+from fracsym.problems.typed.names import read_names
+from fracsym.studies.study import Study
 
 
 class MarkedTerm(NamedTuple):

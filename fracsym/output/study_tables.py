@@ -8,10 +8,10 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from fracsym.convergence.claims import claimed_in
-from fracsym.convergence.measures import FINAL
-from fracsym.convergence.study import Refinement, Study
-from fracsym.outside.levels import SPACE
+from fracsym.studies.claims import claimed_in
+from fracsym.studies.measuring.pointwise import FINAL
+from fracsym.studies.solvers.levels import SPACE
+from fracsym.studies.study import Refinement, Study
 
 NORMS = ("L2", "energy", "Linf", "mu")
 _LATEX_HEADS = {"n": "n", "L2": "L^2", "Linf": r"L^\infty", "mu": r"\mu", "whole u, L2": r"u\text{ in }L^2"}

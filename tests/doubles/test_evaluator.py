@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy import special
 
 import fracsym as fs
-from verification import planted_sources
-from verification.planted_sources import exported_source
+from verification.experiments import planted_sources
+from verification.experiments.planted_sources import exported_source
 
 pytestmark = pytest.mark.filterwarnings("ignore:u lacks")
 

@@ -3,19 +3,10 @@
 import pytest
 
 import fracsym as fs
-from verification import (
-    crosschecks,
-    diagnoses,
-    differences,
-    faults,
-    outside_code,
-    paper,
-    planted,
-    residuals,
-    stepper_faults,
-)
-from verification.naming import MISSED, NAMED, SILENT
-from verification.random_problems import random_problem
+from verification.experiments import crosschecks, diagnoses, differences, paper, planted, residuals
+from verification.experiments.random_problems import random_problem
+from verification.solvers import faults, outside_code, stepper_faults
+from verification.solvers.naming import MISSED, NAMED, SILENT
 
 
 def test_each_cell_of_the_paper_agrees_or_has_its_listed_cause():

@@ -78,7 +78,7 @@ def read_function(
     given: object,
     what: str,
     names: Mapping[str, sp.Expr],
-    breaks: Breaks = (),
+    breaks: object = (),
     *,
     parameters: bool = False,
     argument: sp.Symbol = x,

@@ -17,11 +17,11 @@ from fracsym.formulas.analysis.pieces import break_points, pieces
 from fracsym.formulas.ranges import Requirement, assuming, restricted
 from fracsym.formulas.symbols import alpha as symbolic_alpha
 from fracsym.formulas.symbols import x
-from fracsym.posing.problem import Problem, require_problem
-from fracsym.problem import smooth as smooth_rule
-from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.problem.checks import check_data, check_order
-from fracsym.problem.echo import display
+from fracsym.problems.boundary_value import singular_parts as smooth_rule
+from fracsym.problems.boundary_value.checks import check_data, check_order
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
+from fracsym.problems.echo import display
+from fracsym.problems.problem import Problem, require_problem
 from fracsym.references.closed_forms.one_end_forms import Split, integral_at_end, split_solution
 from fracsym.references.closed_forms.series import MU, Series, Strength
 from fracsym.references.closed_forms.two_end_forms import JacobiSeries, TwoEndForms, two_ends

@@ -11,10 +11,10 @@ from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.formulas.ranges import Requirement, restricted
 from fracsym.formulas.symbols import x, y
-from fracsym.posing.problem import Problem, require_problem
-from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.problem.spatial import DIRICHLET, LeftRiemannLiouville
-from fracsym.problem.statement import statement_of
+from fracsym.problems.boundary_value.spatial import DIRICHLET, LeftRiemannLiouville
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
+from fracsym.problems.problem import Problem, require_problem
+from fracsym.problems.statement import statement_of
 from fracsym.references.closed_forms.exact import admissible, exact
 from fracsym.references.closed_forms.series import Series, bound, packed
 from fracsym.references.volterra.summation import check_cost, check_well_posed, equation_of

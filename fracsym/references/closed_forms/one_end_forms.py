@@ -12,8 +12,8 @@ from fracsym.formulas.analysis.pieces import pieces
 from fracsym.formulas.analysis.terms import ZERO, terms
 from fracsym.formulas.nodes import MittagLeffler
 from fracsym.formulas.symbols import shifted, x
-from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.problem.smooth import strength_in
+from fracsym.problems.boundary_value.singular_parts import strength_in
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.references.closed_forms.series import MU, Series, Strength, bound, packed
 from fracsym.references.volterra.summation import equation_of
 

@@ -17,7 +17,7 @@ from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO, Term, terms
 from fracsym.formulas.nodes import Computed
 from fracsym.formulas.symbols import offset, x
-from fracsym.problem.checks import TYPICAL
+from fracsym.problems.boundary_value.checks import TYPICAL
 from fracsym.references.volterra.integral_equation import VolterraEquation
 from fracsym.references.volterra.summation import Summed, summed
 

@@ -18,8 +18,8 @@ from fracsym.errors import UndefinedError
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.formulas.nodes import Computed
 from fracsym.formulas.symbols import x
-from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.problem.smooth import singular_parts, strength_in
+from fracsym.problems.boundary_value.singular_parts import singular_parts, strength_in
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.references.closed_forms.series import bound
 from fracsym.references.jacobi.estimates import ESTIMATED, check_unique, expansion
 from fracsym.references.jacobi.proven import enclosed, is_provable

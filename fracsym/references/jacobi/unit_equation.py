@@ -13,8 +13,8 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.local import roughness
 from fracsym.formulas.analysis.pieces import pieces
 from fracsym.formulas.symbols import x
-from fracsym.problem.boundary_value import BoundaryValueProblem
-from fracsym.problem.checks import TYPICAL
+from fracsym.problems.boundary_value.checks import TYPICAL
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 
 _SMOOTH = 4  # derivatives
 

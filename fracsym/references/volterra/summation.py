@@ -19,7 +19,7 @@ from fracsym.arithmetic.work import bounded, grant, part_of_the_budget
 from fracsym.errors import FracsymError, PrecisionError, WorkError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO
-from fracsym.problem.boundary_value import BoundaryValueProblem
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.references.volterra.integral_equation import VolterraEquation
 from fracsym.references.volterra.marching import Marched, marched
 from fracsym.references.volterra.panels import Mesher, Panel

@@ -1,1 +1,0 @@
-"""Errors, rates and verdicts."""

@@ -1,0 +1,1 @@
+"""Problems as source code in other languages."""

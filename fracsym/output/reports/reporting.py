@@ -1,0 +1,106 @@
+"""A study as a folder: one self-contained page, with its data and figures beside it."""
+
+import base64
+import re
+from pathlib import Path
+
+from latex2mathml.converter import convert
+
+from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.errors import FracsymError
+from fracsym.files import PathLike, as_path, write_files
+from fracsym.output.breaking import breakable, terms_of
+from fracsym.output.comparison import compared
+from fracsym.output.reports import figures
+from fracsym.output.reports.plotting import plain_style
+from fracsym.output.stored.study_file import study_content
+from fracsym.output.stored.versions import json_text
+from fracsym.output.study_tables import study_csv, study_latex, tables_of
+from fracsym.output.templating import filled
+from fracsym.problems import echo
+from fracsym.references.closed_forms.exact import exact
+from fracsym.studies.study import Study
+
+_MEANINGS = {
+    "u^{r}": "u = uʳ + μ uˢ is split into a regular part uʳ and a singular part uˢ, whose strength is μ.",
+    "u_p": "uₚ is a particular solution, uₕ one of the homogeneous equation, and b the right end; u = uₚ + μ uₕ.",
+    "c_0": "c₀, c₁, Q and f̃ are the data of the problem that uʳ solves on (a, b): −Dᵅuʳ + q uʳ + Q · Iᵅ(q uʳ)(b) = f̃.",
+    "E_{": "E is the Mittag-Leffler function.",
+    "s_{0}": "s₀ and s₁ are the powers that solutions have at the left and the right end.",
+    "JacobiSeries": "JacobiSeries is a sum of Jacobi polynomials, which is computed as a number.",
+    r"\cdots": "The dots stand for the rest of an infinite series.",
+}
+
+
+@guarded_quietly
+@plain_style()
+def report(study: Study, directory: PathLike) -> Path:
+    """Writes a study's report: a page that needs no other file, with its data and figures beside it.
+
+    Parameters
+    ----------
+    study : Study
+        What ``verify`` or ``load_study`` returned.
+    directory : str or os.PathLike
+        The folder for index.html, study.json, errors.csv, errors.tex and the figures as PDF.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of index.html.
+    """
+    if not isinstance(study, Study):
+        raise FracsymError(f"a study is needed here, not {type(study).__name__}")
+    folder = as_path(directory)
+    problem, forms, solution = study.problem, [], None
+    if problem.steady_form is not None and study.of == "u":
+        known = exact(problem)
+        solution, forms = figures.exact_figure(problem), [*known.latex_lines(), *known.approximations(latex=True)]
+    elif problem.u is not None:
+        solution = figures.chosen_figure(problem)
+    drawn = {
+        **{one.direction: figures.refinement_figure(study, one) for one in study.refinements},
+        "convergence": figures.convergence_figure(study),
+        "error": figures.error_figure(study),
+        **({"solution": solution} if solution else {}),
+    }
+    page = filled(
+        "report.html",
+        study=study,
+        tables=zip(
+            [*(one.direction for one in study.refinements), "convergence"],
+            tables_of(study, with_step_rates=True),
+            strict=True,
+        ),
+        problem=map(_in_terms, echo.latex_lines(problem)),
+        compared=[[[(_mathml(latex), differs) for latex, differs in row] for row in pair] for pair in compared(study)],
+        legend=echo.legend(problem),
+        forms=map(_in_terms, forms),
+        symbols=_symbols(forms),
+        pictures={name: base64.b64encode(figures.rendered(figure, "svg")).decode() for name, figure in drawn.items()},
+    )
+    contents: dict[str, str | bytes] = {
+        **{f"{name}.pdf": figures.rendered(figure, "pdf") for name, figure in drawn.items()},
+        "errors.csv": study_csv(study),
+        "errors.tex": study_latex(study),
+        "study.json": json_text("study", study_content(study)),
+        "index.html": page,
+    }
+    write_files({folder / name: content for name, content in contents.items()})
+    return folder / "index.html"
+
+
+def _symbols(forms: list[str]) -> list[str]:
+    return [meaning for symbol, meaning in _MEANINGS.items() if any(symbol in form for form in forms)]
+
+
+def _in_terms(latex: str) -> list[str]:
+    """A formula as MathML, term by term, since a browser breaks no line inside one formula."""
+    return [_mathml(term) for term in terms_of(breakable(latex))]
+
+
+def _mathml(latex: str) -> str:
+    """LaTeX as MathML. It comes from SymPy's printer, so it holds only names of our vocabulary."""
+    if latex.startswith(("+", "-")):
+        latex = "{}" + latex  # spaces the sign as between two terms
+    return re.sub(r' xmlns="[^"]*"', "", convert(latex, display="block"))

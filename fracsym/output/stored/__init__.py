@@ -1,0 +1,1 @@
+"""The files that users keep: problems in TOML, and results in JSON."""

@@ -1,1 +1,0 @@
-"""What a callable, a program or files give, as points and values."""

@@ -1,1 +1,0 @@
-"""From what users state to a problem: checked, and with f derived where they give u."""

@@ -1,1 +1,0 @@
-"""Reference values to a requested number of digits."""

@@ -1,1 +1,0 @@
-"""An equation, its domain, its source, and what is known of u."""

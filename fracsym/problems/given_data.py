@@ -1,0 +1,154 @@
+"""From the arguments of ``Problem`` to the statement of a problem whose data are given, and whose u is not."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.calculus.domain import Domain, read_domain
+from fracsym.errors import FracsymError
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.reading.inputs import read
+from fracsym.formulas.symbols import x
+from fracsym.frozen import Frozen
+from fracsym.problems.boundary_value.recognition import NotStandardError, recognised
+from fracsym.problems.boundary_value.standard_arguments import (
+    check_standard_form,
+    free_names,
+    read_data,
+    read_smooth,
+    read_standard_form,
+)
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
+from fracsym.problems.conditions import Condition, EndCondition
+from fracsym.problems.equation import SOURCE, Equation, U
+from fracsym.problems.statement import ArgumentText, Statement, TypedText, statement_of
+from fracsym.problems.typed.condition_text import check_places, condition_texts, read_conditions
+from fracsym.problems.typed.equation_text import equation_on, read_equation, unknowns_in, variables_of
+from fracsym.problems.typed.names import as_typed, calls_of, let_values, read_names, typed_text
+
+_WITH_EQUATION = ("conditions", "domain", "let")
+_SHORTHAND = ("q", "bc", "right", "interval", "operator", "theta")
+
+
+@guarded_quietly
+def given_statement(**stated: object) -> Statement:
+    """The statement that these arguments of ``Problem`` make. Those that have their defaults are left out."""
+    if "equation" in stated:
+        if stray := [name for name in _SHORTHAND if name in stated]:
+            raise FracsymError(
+                f"{stray[0]} is shorthand for an equation; with one, say it there, in the conditions or in the domain"
+            )
+        return _typed_statement(**stated)
+    if stray := [name for name in _WITH_EQUATION if name in stated]:
+        raise FracsymError(f"{stray[0]} goes with an equation")
+    if "alpha" not in stated:
+        raise FracsymError("alpha is missing: give it, or an equation")
+    if "f" not in stated:
+        raise FracsymError(
+            "f is missing: give the source f, or a solution u to manufacture it from; "
+            "a formula is a string, a number or a SymPy expression"
+        )
+    return statement_of(read_standard_form(**stated))
+
+
+def _typed_statement(
+    equation: object,
+    conditions: object = (),
+    domain: object = None,
+    let: object = None,
+    alpha: object = None,
+    f: object = None,
+    smooth: object = None,
+    breaks: object = (),
+    parameters: object = (),
+) -> Statement:
+    values, free = let_values(let, alpha), free_names(parameters)
+    unknowns = unknowns_in(equation, [*values, *free])
+    names = read_names(values, [unknown.name for unknown in unknowns], free)
+    read_rows = read_equation(equation, unknowns, names)
+    region = read_domain({} if domain is None else domain, variables_of(read_rows, domain), names)
+    texts = condition_texts(conditions)
+    given = read_conditions(texts, unknowns, names, region)
+    region = _between_conditions(region, domain, given)
+    check_places(given, region)
+    rows = equation_on(read_rows, region)
+    sources = _read_sources(f, rows, region, names, breaks)
+
+    arguments: dict[str, ArgumentText] = {"conditions": texts}
+    if f is not None:
+        arguments["f"] = as_typed(f) if isinstance(f, str | list | tuple) else str(sources[0])
+    if smooth is not None:
+        arguments["smooth"] = as_typed(smooth)
+    if free:
+        arguments["parameters"] = list(free)
+    typed = typed_text(equation, values, names)
+    typed = typed._replace(arguments=Frozen({**typed.arguments, **arguments}))
+    statement = Statement(rows, region, sources if rows.is_system else sources[0], given_conditions=tuple(given))
+    try:
+        form = recognised(rows, region, given)
+    except NotStandardError as obstacle:
+        if smooth is not None or free:
+            raise FracsymError(
+                f"smooth and parameters are for L u + q u = f, and this is not one: {obstacle}"
+            ) from None
+        return replace(statement, typed=typed._replace(obstacle=str(obstacle)))
+    return _with_standard_form(statement, replace(form, smooth=read_smooth(smooth, form.alpha)), typed)
+
+
+def _between_conditions(domain: Domain, stated: object, conditions: Sequence[Condition]) -> Domain:
+    """The domain, in which a space variable without a stated interval runs between its two conditions."""
+    box = domain.box
+    for variable in domain.space:
+        ends = {one.end for one in conditions if isinstance(one, EndCondition) and one.variable == variable}
+        is_stated = isinstance(stated, Mapping) and bool({variable.name, "ball"} & set(map(str, stated)))
+        if len(ends) == 2 and not is_stated:
+            first, second = ends
+            box[variable] = (first, second) if sign_of(second - first) > 0 else (second, first)
+    if box == domain.box:
+        return domain
+    return read_domain({variable.name: ends for variable, ends in box.items()}, domain.variables, {})
+
+
+def _read_sources(
+    given: object, equation: Equation, domain: Domain, names: Mapping[str, sp.Expr], breaks: object
+) -> tuple[sp.Expr, ...]:
+    """The f of each equation, which is 0 for one that has none."""
+    count = len(equation.rows)
+    has_source = len(equation.rows_without_source) < count
+    if given is None:
+        if has_source:
+            raise FracsymError("the equation has an f, or no '='; give f, or write the source into the equation")
+        return (sp.S.Zero,) * count
+    if not has_source:
+        raise FracsymError("f is given, but the equation has no f; write f where the source stands")
+    absent = set("xyzt") - {variable.name for variable in domain.variables}
+    known = {name: value for name, value in names.items() if name not in absent}
+    if callable(given) and domain.variables == (x,) and count == 1:
+        return (read_data(given, "f", known, breaks, domain.interval(x)),)
+    formulas = given if isinstance(given, list | tuple) else [given]
+    if len(formulas) != count:
+        raise FracsymError(f"f takes one formula for each equation: {count}, not {len(formulas)}")
+    sources = [read(formula, "f", known, calls=calls_of(known)) for formula in formulas]
+    if domain.variables == (x,):
+        return tuple(read_data(source, "f", known, (), domain.interval(x)) for source in sources)
+    return tuple(sources)
+
+
+def _with_standard_form(statement: Statement, form: BoundaryValueProblem, typed: TypedText) -> Statement:
+    """The standard form takes the place of the typed equation, unless that has an f which differs from its own.
+
+    A solver for the typed equation expects that f from ``problem.source``.
+    """
+    standard_source = form.f
+    form = replace(form, f=standard_source.xreplace({SOURCE: statement.f}))
+    check_standard_form(form)
+    if standard_source.has(SOURCE) and standard_source != SOURCE:
+        return replace(statement, standard_form=form, typed=typed._replace(standard_source=standard_source))
+    standard = replace(statement_of(form), typed=typed)
+    (unknown,) = statement.equation.unknowns
+    if unknown == U:
+        return standard
+    rows = tuple((left.xreplace({U: unknown}), right) for left, right in form.equation.rows)
+    return replace(standard, equation=Equation(rows, (unknown,)), given_conditions=statement.given_conditions)

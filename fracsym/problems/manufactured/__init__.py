@@ -1,0 +1,1 @@
+"""Problems whose f is derived from a chosen u."""

@@ -1,0 +1,104 @@
+"""From u and an equation to a problem."""
+
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from fracsym.arithmetic.doubts import collecting, doubt, guarded, remembered
+from fracsym.calculus.domain import Domain, read_domain
+from fracsym.calculus.operators.operator import Scope
+from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
+from fracsym.errors import FracsymError, UndefinedError
+from fracsym.formulas.analysis.stairs import STAIRS, without_stairs
+from fracsym.formulas.ranges import Requirement, assuming, restricted
+from fracsym.formulas.reading.indices import uses_indices
+from fracsym.formulas.reading.inputs import read
+from fracsym.formulas.symbols import VARIABLES, t, y, z
+from fracsym.formulas.symbols import alpha as symbolic_alpha
+from fracsym.frozen import Frozen
+from fracsym.problems.equation import Equation, U
+from fracsym.problems.manufactured.flattery import flattery
+from fracsym.problems.manufactured.residuals import check_solves
+from fracsym.problems.problem import Problem
+from fracsym.problems.statement import Statement
+from fracsym.problems.typed.equation_text import equation_on, read_equation
+from fracsym.problems.typed.names import calls_of, formula_text, let_values, read_names, solution_texts, typed_text
+
+
+@guarded
+def from_equation(
+    u: object, equation: object, domain: object = None, let: object = None, alpha: object = None
+) -> Problem:
+    """The problem that u solves for this equation. ``alpha`` is short for that name in ``let``."""
+    texts, values = solution_texts(u), let_values(let, alpha)
+    names = read_names(values, list(texts))
+    stated = read_equation(equation, tuple(map(Unknown, texts)), names)
+    variables = stated.tree.free_symbols & set(VARIABLES)
+    only = variables.pop() if len(variables) == 1 else None
+    solutions = tuple(read(text, name, names, calls=calls_of(names), argument=only) for name, text in texts.items())
+    occurring = sp.Tuple(stated.tree, *solutions).free_symbols
+    region = read_domain({} if domain is None else domain, list(occurring), names)
+    for text, solution in zip(texts.values(), solutions, strict=True):
+        if uses_indices(text) and t in occurring and solution.has(y, z) and not solution.has(t):
+            raise FracsymError("it is unclear which index of x stands for t; write the variables as x, y, z and t")
+    stated = equation_on(stated, region)
+    if stated.tree.has(Elsewhere) and sp.Tuple(*solutions).has(*STAIRS):
+        raise FracsymError("floor and ceil are not available in a u that the equation takes at other arguments")
+    solutions = tuple(without_stairs(solution, region.box) for solution in solutions)
+
+    typed = typed_text(equation, values, names)
+    named = [f"{name} = {formula_text(text)}" for name, text in texts.items()]  # a list keeps their order
+    u_text = named if stated.is_system else named[0].removeprefix(f"{U} = ")
+    typed = typed._replace(arguments=Frozen({"u": u_text, **typed.arguments}))
+    return _with_derived_sources(Statement(stated, region, sp.S.Zero, typed=typed), solutions)
+
+
+def _with_derived_sources(frame: Statement, solutions: tuple[sp.Expr, ...]) -> Problem:
+    """The problem with these solutions and the f that they imply. A row without an f has to hold as it stands."""
+    equation, domain = frame.equation, frame.domain
+    with collecting() as reasons:
+        sources = _sources(equation, domain, solutions)
+    doubt(*reasons)
+    clauses = list(assuming(reasons))
+    if sp.Tuple(equation.tree, *solutions).has(symbolic_alpha):
+        clauses.append(Requirement(partial(_check_alpha, equation, domain, solutions), sp.Tuple(symbolic_alpha)))
+    asked = equation.rows_without_source
+    kept = tuple(sp.S.Zero if row in asked else restricted(f, clauses) for row, f in enumerate(sources))
+    notes = () if len(asked) == len(sources) else flattery(equation, _scope(equation, domain, solutions))
+    f, u = (kept, solutions) if equation.is_system else (kept[0], solutions[0])
+    problem = Problem.of(replace(frame, f=f, u=u, notes=notes))
+    for row in asked:
+        check_solves(problem, row, sources[row])
+    return problem
+
+
+def _scope(equation: Equation, domain: Domain, solutions: tuple[sp.Expr, ...]) -> Scope:
+    return Scope.on(domain, dict(zip(equation.unknowns, solutions, strict=True)), {}, by_definition=False)
+
+
+def _sources(equation: Equation, domain: Domain, solutions: tuple[sp.Expr, ...]) -> list[sp.Expr]:
+    scope = _scope(equation, domain, solutions)
+    for unknown in equation.unknowns:
+        _check_defined(unknown.name, scope.worked_out(unknown), scope)
+    sources = [equation.source(row, scope) for row in range(len(equation.rows))]
+    for f in sources:
+        _check_defined("the f that this u implies", scope.worked_out(f), scope)
+    return sources
+
+
+def _check_defined(what: str, expr: sp.Expr, scope: Scope) -> None:
+    try:
+        if expr.has(sp.zoo) or expr is sp.nan:
+            raise UndefinedError("it is infinite or undefined, as in a division by zero")
+        scope.check_real(expr)
+    except UndefinedError as error:
+        raise FracsymError(f"{what} is not defined in all of the domain: {error}") from None
+
+
+@remembered(64)
+def _check_alpha(equation: Equation, domain: Domain, solutions: tuple[sp.Expr, ...], value: sp.Expr) -> None:
+    """Refuses a value for a symbolic α if the problem would be refused with that number."""
+    number = {symbolic_alpha: value}
+    rows = tuple((left.xreplace(number), right.xreplace(number)) for left, right in equation.rows)
+    _sources(replace(equation, rows=rows), domain, tuple(u.xreplace(number) for u in solutions))

@@ -1,0 +1,1 @@
+"""Reads equations, conditions and names as users type them."""

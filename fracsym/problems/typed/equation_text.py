@@ -1,0 +1,149 @@
+"""Reads an equation, and finds its unknowns."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import partial, reduce
+
+import sympy as sp
+
+from fracsym import limits
+from fracsym.calculus.domain import Domain
+from fracsym.calculus.operators import OPERATORS
+from fracsym.calculus.operators.operator import Operator
+from fracsym.calculus.operators.ordinary import Diff
+from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
+from fracsym.errors import FracsymError, suggestion
+from fracsym.formulas.analysis.stairs import without_stairs
+from fracsym.formulas.reading.inputs import read
+from fracsym.formulas.reading.lists import listed
+from fracsym.formulas.symbols import VARIABLES, x
+from fracsym.problems.equation import SOURCE, Equation
+from fracsym.problems.typed.names import EQUALS, VARIABLES_BY_NAME, calls_of
+
+_DIFFERENTIATED = re.compile(
+    rf"\b(?:(?:{'|'.join(OPERATORS)})\s*\((?=(?P<arguments>.*))|(?P<name>[A-Za-z]\w*?)_\{{?[xyzt]{{1,8}}\b)", re.DOTALL
+)
+_BARE_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*\b(?!\s*\()|^\s*[A-Za-z]\w*(?=\([xyzt,\s]*\)\s*$)")
+
+
+def unknowns_in(given: object, known: Collection[str]) -> list[Unknown]:
+    """The names that the derivatives of an equation act on, in order. ``known`` names have values of their own."""
+    taken = {*known, *OPERATORS, "x", "t", "pi", "e", "E", "alpha", "f"}
+    found: list[str] = []
+    for text in _texts(given):
+        for match in _DIFFERENTIATED.finditer(text):
+            candidates = [match["name"]] if match["name"] else _BARE_NAME.findall(listed([match["arguments"]])[0])
+            bare = [re.sub(r"_[xyzt]+$", "", name.strip()) for name in candidates]
+            # y and z are variables, unless nothing else is differentiated.
+            ranked = sorted((name for name in bare if name not in taken), key=lambda name: name in VARIABLES_BY_NAME)
+            found += ranked[:1]
+    if not found:
+        raise FracsymError('no derivative acts on an unknown; write the equation as in "-rl(u,x,3/2) + x*u = 1"')
+    return list(map(Unknown, dict.fromkeys(found)))
+
+
+def variables_of(equation: Equation, domain: object) -> list[sp.Symbol]:
+    """The symbols in an equation; and x, if it needs a space variable and neither it nor the domain has one."""
+    occurring = list(equation.tree.free_symbols)
+    named = {*map(str, occurring), *(map(str, domain) if isinstance(domain, Mapping) else ())}
+    has_space = bool((named - set(map(str, equation.unknowns))) & set("xyz"))
+    if not has_space and any(node.needs_space for node in equation.operators):
+        occurring.append(x)
+    return occurring
+
+
+def _texts(given: object) -> list[str]:
+    texts = list(given) if isinstance(given, list | tuple) else [given]
+    if not all(isinstance(text, str) for text in texts):
+        raise FracsymError("an equation is text, and a system is a list of texts")
+    return list(map(str, texts))
+
+
+def read_equation(given: object, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr]) -> Equation:
+    """The equation that a text states. A list of texts makes a system, even a list of one."""
+    texts = _texts(given)
+    if len(texts) != len(unknowns) or not 0 < len(texts) <= limits.EQUATIONS:
+        raise FracsymError(
+            f"there are {len(texts)} equation(s) for {len(unknowns)} unknown(s) ({', '.join(map(str, unknowns))}): "
+            f"{'too few' if len(texts) < len(unknowns) else 'too many'}; "
+            f"a system takes one equation for each, up to {limits.EQUATIONS}"
+        )
+    rows = [
+        _row(text, f"equation {k}" if len(texts) > 1 else "the equation", k, unknowns, names)
+        for k, text in enumerate(texts, 1)
+    ]
+    equation = Equation(tuple(rows), tuple(unknowns), not isinstance(given, str))
+    for row, sides in enumerate(equation.rows):
+        is_inside = any(node.has(SOURCE) for node in sp.Tuple(*sides).atoms(Operator))
+        factor = equation.split(row)[1]
+        if is_inside or factor.has(SOURCE, sp.Derivative) or (factor == 0 and sp.Tuple(*sides).has(SOURCE)):
+            raise FracsymError(
+                "the equation cannot be solved for f: it has to stand outside the operators, in a term of its own"
+            )
+    return equation
+
+
+def equation_on(equation: Equation, domain: Domain) -> Equation:
+    """The equation with u for u(x, t), and with the pieces that floor and ceil have on the domain."""
+    plain_calls = {
+        node: node.args[0]
+        for node in equation.tree.atoms(Elsewhere)
+        if set(node.args[1:]) <= set(VARIABLES) and all(k == v for k, v in node.moved(domain.variables).items())
+    }
+
+    def side(expr: sp.Expr) -> sp.Expr:
+        return without_stairs(expr.xreplace(plain_calls), domain.box)
+
+    return replace(equation, rows=tuple((side(left), side(right)) for left, right in equation.rows))
+
+
+def _row(
+    text: str, what: str, number: int, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr]
+) -> tuple[sp.Expr, sp.Expr]:
+    if len(EQUALS.findall(text)) > 1:
+        raise FracsymError(f"{what} has more than one '='")
+    sides = read_sides(text, what, unknowns, names, ["f", f"f{number}", f"f_{number}"])
+    if len(sides) == 1 and sides[0].has(SOURCE):
+        raise FracsymError(f"{what} has an f but no '='; a left side alone means '= f'")
+    if not sp.Tuple(*sides).has(*unknowns):
+        raise FracsymError(f"{what} does not hold {' or '.join(map(str, unknowns))}")
+    return sides[0], sides[1] if len(sides) == 2 else SOURCE
+
+
+def read_sides(
+    text: str, what: str, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], source_names: Sequence[str] = ()
+) -> list[sp.Expr]:
+    """The formulas between the signs "=" of an equation or a condition. ``what`` names the text in a refusal."""
+    sources = dict.fromkeys(source_names, SOURCE)
+    derivatives = _subscripted(text, unknowns)
+    known = {**derivatives, **names, **{unknown.name: unknown for unknown in unknowns}, **sources}
+    calls: dict[str, Callable[..., sp.Expr]] = {word: kind.read for word, kind in OPERATORS.items()}
+    calls |= {unknown.name: partial(Elsewhere, unknown) for unknown in unknowns} | dict.fromkeys(sources, _source_at)
+    calls |= {name: partial(Elsewhere, node) for name, node in derivatives.items()} | calls_of(names)
+    sides = [read(side, what, known, parameters=True, calls=calls) for side in EQUALS.split(text)]
+    allowed = set().union(*(value.free_symbols for value in known.values()))
+    if strays := sorted(map(str, sp.Tuple(*sides).free_symbols - allowed)):
+        hint = suggestion(strays[0], known) if len(strays[0]) > 2 else ""
+        raise FracsymError(f"{what}: unknown name '{strays[0][:40]}'{hint or '; give it a value with let'}")
+    return sides
+
+
+def _subscripted(text: str, unknowns: Sequence[Unknown]) -> dict[str, sp.Expr]:
+    """The derivatives that the text writes as papers do, such as u_xx, by name."""
+    return {
+        f"{unknown.name}_{match[1]}": reduce(_once_more, (VARIABLES_BY_NAME[letter] for letter in match[1]), unknown)
+        for unknown in unknowns
+        for match in re.finditer(rf"{unknown.name}_\{{?([xyzt]{{1,8}})\b", text)
+    }
+
+
+def _once_more(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    is_repeated = isinstance(expr, Diff) and expr.args[1] == variable
+    return Diff(expr.args[0], variable, expr.times + 1) if is_repeated else Diff(expr, variable)
+
+
+def _source_at(*arguments: sp.Expr) -> sp.Expr:
+    if not all(argument in VARIABLES for argument in arguments):
+        raise FracsymError("f is the source, and takes only the variables; write a nonlinearity out")
+    return SOURCE

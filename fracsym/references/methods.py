@@ -1,0 +1,62 @@
+"""Chooses the method that gives a problem's true solution."""
+
+from fracsym import limits
+from fracsym.arithmetic.doubts import guarded
+from fracsym.problems.problem import NumPyFunction, Problem, require_problem
+from fracsym.references.estimated_values import EstimatedReference
+from fracsym.references.exact_values import BoundaryValueReference
+from fracsym.references.reference import Reference
+
+# The first that takes a problem serves it.
+METHODS: tuple[type[Reference], ...] = (EstimatedReference, BoundaryValueReference)
+
+
+@guarded
+def reference(problem: Problem, digits: int | None = None) -> Reference:
+    """The true solution of a problem, with every requested digit right.
+
+    Parameters
+    ----------
+    problem : Problem
+        A boundary value problem L u + q u = f, with numbers for α and all other names.
+    digits : int, optional
+        The significant digits of each value. By default there are 50, or as many as can be had.
+
+    Returns
+    -------
+    Reference
+        It has ``u(x)``, ``regular(x)``, ``mu`` and ``c0``. A value that cannot have its digits is refused.
+
+    Examples
+    --------
+    >>> import mpmath
+    >>> from fracsym import Problem
+    >>> mpmath.nstr(reference(Problem("3/2", 1, 1000), 30).u("7/10"), 20)
+    '0.00099950802990750804521'
+    """
+    count = None if digits is None else limits.digit_count(digits)
+    return _method_for(problem).with_digits(problem, count)
+
+
+@guarded
+def true_solution(problem: Problem) -> NumPyFunction:
+    """The reference as a NumPy function, which ``problem.solution`` is."""
+    return _method_for(problem).for_doubles(problem).solution
+
+
+@guarded
+def splitting_in_doubles(problem: Problem) -> BoundaryValueReference:
+    """The reference of a boundary value problem, for arrays of u and of its regular part."""
+    found = _method_for(problem).for_doubles(problem)
+    if not isinstance(found, BoundaryValueReference):
+        raise problem.not_standard("the singular splitting")
+    return found
+
+
+def _method_for(problem: Problem) -> type[Reference]:
+    require_problem(problem).require_number("a reference")
+    problem.require_formulas("a reference")
+    for method in METHODS:
+        if method.takes(problem):
+            return method
+    raise problem.not_standard("a reference")

@@ -1,0 +1,151 @@
+"""A factor that is a power of the step: the one that fits each mesh, and the law that they follow."""
+
+import contextlib
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from fracsym.arithmetic.digits import to_float
+from fracsym.problems.equation_terms import EquationTerm
+from fracsym.problems.problem import Problem
+from fracsym.studies.diagnosis.edits import Edit, Scale
+from fracsym.studies.diagnosis.experiment import Experiment, source_of
+from fracsym.studies.diagnosis.limit import limit_of
+from fracsym.studies.diagnosis.numbers import Estimate
+from fracsym.studies.diagnosis.response import Response
+from fracsym.studies.diagnosis.runner import NoAnswerError
+from fracsym.studies.solvers.levels import SPACE, TIME, Run, directions_of
+
+_LEAST_POWER = 0.02
+_LEAST_NOISE = 1e-6  # of a factor, whose last secant step is not tried
+_EXPLAINED = 0.25  # what may be left of the residual, of what the factor takes away
+
+
+class MeshStep(NamedTuple):
+    """The interval of a variable, divided by one of the sizes of a run."""
+
+    variable: sp.Symbol
+    length: sp.Expr
+    axis: int
+
+    def on(self, run: Run) -> float:
+        return to_float(self.length) / run[self.axis]
+
+
+class Law(NamedTuple):
+    """A factor ``constant`` · step^``power`` on the terms of an edit."""
+
+    edit: Edit
+    step: MeshStep
+    power: sp.Expr
+    constant: Estimate
+
+
+class _Factor(NamedTuple):
+    value: float
+    unexplained: float
+
+
+def step_law(response: Response, terms: Sequence[EquationTerm], edits: Sequence[Edit]) -> Law | None:
+    """The law of the factor that explains most on the coarse mesh, if it follows one."""
+    experiment = response.experiment
+    with contextlib.suppress(NoAnswerError):
+        factors = {edit: _first_factor(response, terms, edit) for edit in edits if isinstance(edit, Scale)}
+        edit, start = min(factors.items(), key=lambda item: item[1].unexplained)
+        if start.unexplained < 2 * _EXPLAINED:
+            return _law(
+                experiment, terms, edit, _factor(experiment, terms, edit, experiment.runner.coarse, start.value)
+            )
+    return None
+
+
+def _first_factor(response: Response, terms: Sequence[EquationTerm], edit: Edit) -> _Factor:
+    """The factor that fits the coarse mesh, to first order."""
+    slope = response(source_of(terms, {edit: 2})) - response(source_of(terms, {}))
+    share = float(np.linalg.lstsq(slope[:, None], response.at_centre, rcond=None)[0][0])
+    return _Factor(
+        1 - share, float(np.linalg.norm(response.at_centre - share * slope) / np.linalg.norm(response.at_centre))
+    )
+
+
+def _factor(experiment: Experiment, terms: Sequence[EquationTerm], edit: Edit, run: Run, start: float) -> _Factor:
+    """The factor that fits one mesh, by the secant method. A linear solver takes two or three runs."""
+    values = [start, 1.02 * start] if start else [0, 0.02]
+    before, left = (experiment.residual(source_of(terms, {edit: value}), run) for value in values)
+    for _ in range(8):
+        slope = (left - before) / (values[-1] - values[-2])
+        if not slope.any():
+            break
+        value = values[-1] - float(slope @ left / (slope @ slope))
+        if value and abs(value - values[-1]) <= 0.05 * abs(value):
+            effect = np.linalg.norm(slope) * abs(value) * min(1, abs(1 - 1 / value))
+            return _Factor(value, float(np.linalg.norm(left + (value - values[-1]) * slope) / effect))
+        values.append(value)
+        before, left = left, experiment.residual(source_of(terms, {edit: value}), run)
+    raise NoAnswerError("no factor fits")
+
+
+def _law(experiment: Experiment, terms: Sequence[EquationTerm], edit: Edit, coarse: _Factor) -> Law | None:
+    runner = experiment.runner
+    runs = [runner.coarse, *(run for run in runner.ladder if run > runner.coarse)]
+    values, rates, unexplained = [coarse.value], [0.0], [coarse.unexplained]
+    for before, run in pairwise(runs):
+        growth = run[-1] / before[-1]
+        found = _factor(experiment, terms, edit, run, values[-1] * growth ** rates[-1])
+        if not found.value / values[-1] > 0 or found.unexplained > max(_EXPLAINED, coarse.unexplained):
+            return None
+        rates.append(np.log(found.value / values[-1]) / np.log(growth))
+        values.append(found.value)
+        unexplained.append(found.unexplained)
+        if abs(rates[-1]) < max(_LEAST_POWER, abs(rates[-2]) * 0.75):
+            return None
+    if len(values) < 3 or found.unexplained > _EXPLAINED:
+        return None
+    step = _step(experiment, terms, edit, runs, values)
+    factors = np.array(values) ** (-1 if edit.is_inverse else 1)
+    steps = np.array([step.on(run) for run in runs])
+    rate = limit_of((np.diff(np.log(np.abs(factors))) / np.diff(np.log(steps)))[:, None], _LEAST_NOISE)
+    estimate = rate.estimate(rate.value[0], 1)
+    usual = _usual_power(estimate, terms)
+    power = estimate.simplest() if usual is None else usual
+    if power is None or power == 0:
+        return None
+    constants = factors / steps ** to_float(power)
+    # Beside other terms, the error of the scheme leaks into a factor that vanishes, and no study would show that.
+    stays = unexplained[-1] > max(0.9 * unexplained[-2], 100 * _LEAST_NOISE)
+    leaks = power > 0 and len(edit.terms) < len(terms) and (stays or usual is None)
+    constant = limit_of(constants[:, None], (1 if leaks else _LEAST_NOISE) * abs(constants[-1]))
+    return Law(edit, step, power, constant.estimate(constant.value[0], 1))
+
+
+def _step(
+    experiment: Experiment, terms: Sequence[EquationTerm], edit: Edit, runs: list[Run], values: list[float]
+) -> MeshStep:
+    """The step that the factor depends on. In space and time, one more mesh tells which it is."""
+    problem, directions = experiment.runner.problem, directions_of(experiment.runner.problem)
+    direction = directions[0]
+    if len(directions) > 1:
+        finer_in_time = _factor(experiment, terms, edit, (runs[0][0], runs[1][1]), values[0]).value
+        direction = SPACE if abs(finer_in_time - values[0]) < abs(finer_in_time - values[1]) else TIME
+    variable = _variable(problem, edit, direction)
+    lo, hi = problem.domain.box[variable]
+    return MeshStep(variable, hi - lo, directions.index(direction))
+
+
+def _variable(problem: Problem, edit: Edit, direction: str) -> sp.Symbol:
+    """The variable of a direction: the one that the terms are differentiated in, if there is a choice."""
+    variables = problem.domain.variables[-1:] if direction == TIME else problem.domain.space
+    named = {argument for term in edit.terms for node in term.operators for argument in node.args[1:]}
+    return next((variable for variable in variables if variable in named), variables[0])
+
+
+def _usual_power(estimate: Estimate, terms: Sequence[EquationTerm]) -> sp.Expr | None:
+    """The power as a whole number plus a simple multiple of an order, if the estimate allows one."""
+    orders = [order for term in terms for node in term.operators if (order := node.stated_order) is not None]
+    multiples = [0, *(k * order for k in (1, -1, 2, -2, sp.S.Half, -sp.S.Half) for order in orders if order.is_number)]
+    usual = [round(estimate.value - float(multiple)) + multiple for multiple in multiples]
+    nearest = min(usual, key=lambda power: abs(float(power) - estimate.value))
+    return sp.S(nearest) if estimate.allows(nearest) and estimate.doubt < _LEAST_POWER else None

@@ -1,0 +1,106 @@
+"""Says in words what a solver does."""
+
+import sympy as sp
+
+from fracsym.calculus.operators.operator import Operator, Twin
+from fracsym.problems.equation_terms import EquationTerm, without_source
+from fracsym.problems.problem import Problem
+from fracsym.studies.diagnosis.edits import Blend, Edit, PartScale, Reorder, SourceScale
+from fracsym.studies.diagnosis.hints import factor_hint, order_name
+from fracsym.studies.diagnosis.numbers import Estimate
+from fracsym.studies.diagnosis.step_laws import Law
+from fracsym.studies.judging.findings import Code, Finding, finding
+
+_ASIDE = " (or divides the source by that)"
+
+
+def described(problem: Problem, edit: Edit, estimate: Estimate, number: sp.Expr) -> Finding:
+    """The finding for an edit with this ``number``. Its text follows the words "your solver"."""
+    if isinstance(edit, Reorder):
+        return _mistake(_reordered(problem, edit, estimate, number), order=number, intended=edit.order)
+    if isinstance(edit, Blend):
+        return _mistake(_blended(problem, edit, estimate, number), share=number)
+    return _mistake(_scaled(problem, edit, estimate, number), factor=number)
+
+
+def described_law(problem: Problem, law: Law, constant: sp.Expr | None) -> Finding:
+    """The finding for a factor that is a power of the step. Its ``constant`` may be unknown."""
+    if constant is None:
+        multiple, power = "a multiple of ", f"{float(law.power):.2g}"
+    else:
+        multiple = {1: "", -1: "-"}[constant] if abs(constant) == 1 else f"{law.constant.text(constant)} "
+        power = f"{float(law.power):.4g}"
+    factor = f"{multiple}h" if power == "1" else f"{multiple}h^{power}"
+    aside = _ASIDE if _is_all_but_source(problem, law.edit) else ""
+    text = (
+        f"multiplies {_subject(problem, law.edit)} by {factor}{aside}, "
+        f"where h is the step in {law.step.variable}: look for a wrong power of h"
+    )
+    return _mistake(text, power=law.power) if constant is None else _mistake(text, power=law.power, factor=constant)
+
+
+def described_twin(node: Operator, twin: Twin) -> Finding:
+    return _mistake(f"computes {twin.operator} in the place of {node}: look for {twin.look_for}", share=sp.S.One)
+
+
+def _mistake(text: str, **numbers: sp.Expr) -> Finding:
+    return finding(Code.OTHER_EQUATION, text, **{name: float(value) for name, value in numbers.items()})
+
+
+def _scaled(problem: Problem, edit: Edit, estimate: Estimate, number: sp.Expr) -> str:
+    subject, is_alone = _subject(problem, edit), _is_all_but_source(problem, edit)
+    if number == 0:
+        return f"leaves out {subject}, or gives it a factor that vanishes with the step, such as a power of h"
+    if number == -1:
+        return (
+            f"has the wrong sign for {subject}, or for the source" if is_alone else f"has the wrong sign for {subject}"
+        )
+    size = f"{estimate.text(abs(number))} times {'too large' if abs(number) > 1 else 'its size'}"
+    if number < 0:
+        size = f"of the wrong sign and {size}"
+    terms = (edit.part,) if isinstance(edit, PartScale) else edit.terms
+    hint = factor_hint(problem, terms, estimate, isinstance(edit, SourceScale))
+    if is_alone and not hint:
+        hint = _ASIDE
+    return f"treats {subject} as {size}{hint}"
+
+
+def _is_all_but_source(problem: Problem, edit: Edit) -> bool:
+    """Whether the edit has all terms of its rows but the source, so that a factor on them is one on the source."""
+    rows = {term.row for term in edit.terms}
+    others = [term for term in without_source(problem.equation) if term.row in rows]
+    return len(others) == len(edit.terms) and not isinstance(edit, SourceScale | PartScale)
+
+
+def _subject(problem: Problem, edit: Edit) -> str:
+    if isinstance(edit, SourceScale):
+        return "the source" + _place(problem, edit.terms)
+    if isinstance(edit, PartScale):
+        return f"the part {_listed((edit.part,))} of {_listed(edit.terms)}{_place(problem, edit.terms)}"
+    return _listed(edit.terms) + _place(problem, edit.terms)
+
+
+def _listed(terms: tuple[EquationTerm, ...]) -> str:
+    return " and ".join(dict.fromkeys(str(term.expr if term.core == 1 else term.core) for term in terms))
+
+
+def _place(problem: Problem, terms: tuple[EquationTerm, ...]) -> str:
+    rows = {term.row for term in terms}
+    if len(problem.equation.rows) == 1:
+        return ""
+    return f" in equation {min(rows) + 1}" if len(rows) == 1 else " in each equation"
+
+
+def _blended(problem: Problem, edit: Blend, share: Estimate, number: sp.Expr) -> str:
+    own, twin, place = _listed(edit.terms), _listed(edit.twins), _place(problem, edit.terms)
+    if number == 1:
+        return f"computes {twin} in the place of {own}{place}: look for {edit.look_for}"
+    return f"computes a share {share.text(number, 0)} of {own}{place} as {twin}: look for {edit.look_for}"
+
+
+def _reordered(problem: Problem, edit: Reorder, order: Estimate, number: sp.Expr) -> str:
+    confusions = [text for text, value in edit.confusions(order_name(problem, edit.order)).items() if value == number]
+    others = [order_name(problem, number)] if number in problem.names.values() else []
+    hint = f", which may be {' or '.join([*others, *confusions])}" if others or confusions else ""
+    subject = " and ".join(map(str, edit.operators)) + _place(problem, edit.terms)
+    return f"takes the order of {subject} to be {order.text(number, edit.order)}{hint}"

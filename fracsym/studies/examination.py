@@ -1,0 +1,154 @@
+"""Hands the errors of a study to the judging, unknown by unknown, and adds what they show of their cause."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from fracsym.arithmetic.precision import Floats
+from fracsym.studies.judging import extrapolation
+from fracsym.studies.judging.error_series import Demand
+from fracsym.studies.judging.extrapolation import ErrorsAtPoints
+from fracsym.studies.judging.findings import FAIL, PASS, Code, Finding, Judgement, failed, finding, together
+from fracsym.studies.judging.rates import tolerance
+from fracsym.studies.judging.rounding import is_single_precision
+from fracsym.studies.judging.verdicts import Evidence, Subject, explained_by
+from fracsym.studies.measuring.pointwise import PointwiseErrors, at_common_points
+from fracsym.studies.solvers.levels import Run, named
+from fracsym.studies.theories import causes, obstacles
+from fracsym.studies.theories.theory import Theory
+
+
+class Examination:
+    """Judges the errors that a theory has measured, against what it demands."""
+
+    def __init__(self, theory: Theory) -> None:
+        self.theory, self.unknowns = theory, theory.problem.unknowns
+        self.joint, self.alone = theory.ladders
+        self.demands = {direction: theory.demands(direction) for direction in theory.directions}
+
+    @cached_property
+    def shared_demands(self) -> dict[str, Demand]:
+        """The demands on the joint refinement: the lower of those of the two directions."""
+        first, *others = self.demands.values()
+        shared = [norm for norm in first if all(norm in demands for demands in others)]
+        return {norm: min(demands[norm] for demands in self.demands.values()) for norm in shared}
+
+    def judgement(self) -> Judgement:
+        if broken := self.broken():
+            return broken
+        if not self.joint.last.size.any():
+            return obstacles.tests_nothing(self.theory.claim.of)
+        if not self.shared_demands:
+            return obstacles.too_rough(self.theory.claim.of)
+        judgements, seen = zip(*map(self._of_unknown, range(len(self.unknowns))), strict=True)
+        found = together(judgements)
+        if found.verdict == PASS:
+            return self._doubt() or found.with_remarks(self.theory.marks())
+        if excuse := self.theory.excuse(self._at_points(0)):
+            return found.in_doubt(excuse)
+        shown = [*self.theory.marks(), *(remark for own in seen for remark in own), *self._culprits(judgements)]
+        return found.with_remarks(causes.transposed(self.joint.last) or shown)
+
+    def broken(self) -> Judgement | None:
+        """The judgement on runs that have no rates: their values are not finite, or their meshes do not get finer."""
+        for run, errors in self.theory.errors.items():
+            is_finite = np.isfinite(list(errors.norms.values())).all(axis=0)
+            if not is_finite.all():
+                return failed(self._not_finite(run, errors, int(is_finite.argmin())))
+        if not (np.diff(self.joint.series[0]["L2"].spacings) < 0).all():
+            return obstacles.NOT_FINER
+        return None
+
+    def _not_finite(self, run: Run, errors: PointwiseErrors, row: int) -> Finding:
+        subject, field = self._subject(row), errors.field
+        whose = "" if subject.unknown is None else f" of {subject.unknown}"
+        text = f"the solver returned NaN or infinite values{whose} at {named(run)}"
+        place = {}
+        if len(indices := np.argwhere(~np.isfinite(errors.error[row]))):
+            place = {name: field.column(name)[indices[0][field.axis(name)]] for name in errors.bounds}
+            text += ", first near " + ", ".join(f"{name} = {value:.3g}" for name, value in place.items())
+        if len(run) > 1:
+            text += "; if it is stable only for short steps, raise the levels in time"
+        return finding(Code.NOT_FINITE, text, *subject.about, mesh=run, **place)
+
+    def _subject(self, row: int, direction: str | None = None) -> Subject:
+        return Subject(self.unknowns[row] if len(self.unknowns) > 1 else None, direction)
+
+    def _of_unknown(self, row: int) -> tuple[Judgement, list[Finding]]:
+        """The judgement on one unknown, and the remarks that go with it unless it passes."""
+        evidence = self._joint_evidence(row)
+        joint = evidence.judgement()
+        is_by_joint_rate = len(self.theory.directions) > 1 and joint.verdict == FAIL and not joint.is_stalled
+        if is_by_joint_rate and np.ptp(evidence.series["L2"].steps[-3:]) > tolerance(1):
+            return joint.in_doubt(obstacles.ERRORS_MAY_CANCEL), []
+        if self.alone and joint.verdict != FAIL:  # a wrong limit spoils the rates too, and is named alone
+            return self._by_direction(row, evidence, joint)
+        if joint.verdict == PASS or not evidence.series["L2"].spans:
+            return joint, []
+        seen = self.theory.causes(row, self.joint, self.theory.directions, joint.is_stalled)
+        return joint, seen + evidence.floor_remarks()
+
+    def _by_direction(self, row: int, evidence: Evidence, joint: Judgement) -> tuple[Judgement, list[Finding]]:
+        """Judges each order on the differences in its direction, and the ``joint`` errors on what those promise."""
+        judgements, seen = [], []
+        for direction, ladder in self.alone.items():
+            series, subject = ladder.series[row], self._subject(row, direction)
+            own = Evidence(series, self.demands[direction], None, evidence.slowest, subject).judgement()
+            judgements.append(own)
+            if own.verdict != PASS and series["L2"].spans:
+                seen += self.theory.causes(row, ladder, [direction], is_stalled=False)
+        found = together([*judgements, joint])
+        if found.verdict != PASS:
+            return found, seen + evidence.floor_remarks()
+        if len(self.alone) < 2 or evidence.at_points is None:
+            return obstacles.INCOMPLETE_REFINEMENT, []
+        parts = [ladder.series[row] for ladder in self.alone.values()]
+        return together([*judgements, explained_by(evidence, parts, list(self.shared_demands))]), []
+
+    def _joint_evidence(self, row: int) -> Evidence:
+        """The errors of the joint refinement. Beside a series for each direction, they show only the limit."""
+        return Evidence(
+            series=self.joint.series[row],
+            demands={} if self.alone else self.shared_demands,
+            at_points=self._at_points(row),
+            slowest=min([*(demand.wanted for demand in self.shared_demands.values()), *self._rates_alone(row)]),
+            subject=self._subject(row),
+            single_precision=is_single_precision(self.joint.last.field.values.ravel()),
+        )
+
+    def _rates_alone(self, row: int) -> tuple[float, ...]:
+        rates = (ladder.series[row]["L2"].rate for ladder in self.alone.values())
+        return tuple(sorted({round(rate, 2) for rate in rates if rate > 0.05}))
+
+    def _at_points(self, row: int) -> ErrorsAtPoints | None:
+        """The errors at fixed points, if the joint refinement is long enough, and refines in every direction."""
+        main, runs = self.joint.series[row]["L2"], self.joint.runs
+        if not main.spans or not all(first < last for first, last in zip(runs[0], runs[-1], strict=True)):
+            return None
+        return ErrorsAtPoints(main.spacings[-extrapolation.LEVELS :], self._common[row], self._rates_alone(row))
+
+    @cached_property
+    def _common(self) -> Floats:
+        return at_common_points(self.joint.levels[-extrapolation.LEVELS :])
+
+    def _culprits(self, judgements: Sequence[Judgement]) -> list[Finding]:
+        """Which unknown of a system is wrong. The coupling spreads an error, so it may only be larger in one."""
+        if len(judgements) == 1:
+            return []
+        if right := [name for name, own in zip(self.unknowns, judgements, strict=True) if own.verdict == PASS]:
+            text = f"{', '.join(right)} {'passes' if len(right) == 1 else 'pass'}"
+            return [finding(Code.UNKNOWNS_PASS, text, *right)]
+        shares = np.array([row["L2"].errors[-1] / row["L2"].size[-1] for row in self.joint.series])
+        if not causes.is_concentrated(shares, np.delete(shares, shares.argmax())):
+            return []
+        worst = self.unknowns[shares.argmax()]
+        return [finding(Code.WORST_UNKNOWN, f"the error is largest in {worst}", worst, relative_errors=shares)]
+
+    def _doubt(self) -> Judgement | None:
+        """Why a faulty solver could look good here: its finest mesh leaves out a part of the domain."""
+        last = self.joint.last
+        if "t" in last.bounds and not last.shares("t").any():
+            return obstacles.ONLY_INITIAL_TIME
+        gaps = (obstacles.gap_between(np.unique(last.shares(name))) for name in last.bounds if name != "t")
+        return next((gap for gap in gaps if gap), None)

@@ -1,0 +1,1 @@
+"""Reads the text and the array files in which solvers save their results."""

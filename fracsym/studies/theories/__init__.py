@@ -1,0 +1,1 @@
+"""What is measured and expected for each kind of problem and solver."""

@@ -1,0 +1,104 @@
+"""What the errors of a study show of their cause. Each remark is made only if the numbers bear it out."""
+
+import contextlib
+import math
+from functools import reduce
+from itertools import combinations
+
+import numpy as np
+import sympy as sp
+
+from fracsym.arithmetic.precision import Floats
+from fracsym.calculus.slices import slices
+from fracsym.errors import FracsymError, UndecidableError
+from fracsym.formulas.analysis.local import expansion, growth, roughness
+from fracsym.formulas.symbols import t
+from fracsym.problems.implied import in_gap
+from fracsym.problems.problem import Problem
+from fracsym.studies.judging.findings import Code, Finding, finding
+from fracsym.studies.judging.rates import tolerance
+from fracsym.studies.measuring.pointwise import PointwiseErrors
+
+_SMOOTH = 4
+
+
+def rough_powers(problem: Problem, of: str, row: int, in_time: bool) -> list[float]:
+    """The powers of the distance from the start, or from the boundary, that are not smooth, in order; the last is 4."""
+    scope = problem.scope()
+    formulas = problem.solution_formulas if of == "u" else problem.source_formulas
+    expr, box = scope.worked_out(formulas[row]), dict(scope.inner_box)
+    lines = [scope.symbols[name] for name in problem.domain.sides if (name == t) == in_time]
+    if not in_time and problem.domain.gap is not None:
+        expr, gap = in_gap(expr, scope)
+        lines = [gap]
+        box[gap] = (sp.S.Zero, sp.Rational(1, 1000))
+    powers = {float(_SMOOTH)}
+    with contextlib.suppress(FracsymError):
+        for variable in lines:
+            for parts in slices(expr, variable, box):
+                powers |= _rough_powers_of(parts[0].local(1))
+                if not in_time:
+                    powers |= _rough_powers_of(parts[-1].local(-1))
+    return sorted(powers)
+
+
+def _rough_powers_of(local: sp.Expr) -> set[float]:
+    pole = growth(local).power
+    powers = {pole if pole < 0 else roughness(None, local, _SMOOTH)}
+    with contextlib.suppress(UndecidableError):
+        powers |= {float(term.power) for term in expansion(local, sp.Integer(_SMOOTH)) if not term.power.is_Integer}
+    return powers
+
+
+def is_concentrated(near: Floats, away: Floats) -> bool:
+    """Whether the error is three times as large at some points as at others."""
+    return bool(away.size and np.abs(near).max(initial=0) > 3 * np.abs(away).max())
+
+
+def at_the_start(errors: PointwiseErrors, row: int, rate: float, powers: list[float], wanted: float) -> list[Finding]:
+    """The remarks on an error that sits in the first steps, and falls at this ``rate`` in Linf.
+
+    A product rule is exact on the first of u's rough ``powers``, and stumbles on the next.
+    """
+    shares, error = np.broadcast_arrays(errors.shares("t"), errors.error[row])
+    if not is_concentrated(error[shares <= 0.05], error[shares >= 0.2]):
+        return []
+    remarks = [finding(Code.ERROR_AT_START, "the error sits in the first steps")]
+    times = np.unique(errors.shares("t"))
+    later = times[times > 0]
+    grading = max(1.0, math.log(later[0]) / math.log(1 / len(later))) if len(later) > 1 else 1.0
+    power = next((power for power in powers[:2] if 0 < rate < grading * power + 2 * tolerance(1)), 0)
+    if 0 < grading * power < wanted:
+        needed = wanted / power
+        text = (
+            f"its rate is that of a rough start, an unresolved t^{power:.3g}; "
+            f"steps graded as (k/n)^{needed:.3g} mend it"
+        )
+        remarks.append(finding(Code.ROUGH_START, text, power=power, grading=needed))
+    return remarks
+
+
+def on_the_boundary(problem: Problem, errors: PointwiseErrors, row: int) -> list[Finding]:
+    """The remark on an error that sits on the boundary."""
+    shares = [errors.shares(variable.name) for variable in problem.domain.space]
+    if problem.domain.gap is None:
+        depth: Floats = reduce(np.minimum, (np.minimum(share, 1 - share) for share in shares))
+    else:
+        depth = 0.5 - np.sqrt(sum((share - 0.5) ** 2 for share in shares))
+    depth, error = np.broadcast_arrays(depth, errors.error[row])
+    peak = depth.flat[np.abs(error).argmax()]
+    if peak < 0.07 and is_concentrated(error, error[depth >= 0.2]):
+        return [finding(Code.ERROR_AT_BOUNDARY, "the error sits on the boundary")]
+    return []
+
+
+def transposed(errors: PointwiseErrors) -> list[Finding]:
+    """The remark on values that fit with two axes swapped. Axes of one length hide that from the shape."""
+    values, blocks = errors.field.values, errors.field.blocks
+    exact, largest = values - errors.error, np.abs(errors.error).max()
+    for a, b in combinations(range(values.ndim), 2):
+        if values.shape[a] == values.shape[b] > 1 and np.abs(values.swapaxes(a, b) - exact).max() < largest / 10:
+            names = ["the unknowns", *(", ".join(block.variables) for block in blocks)]
+            text = f"the values are transposed: they fit with the axes of {names[a]} and {names[b]} swapped"
+            return [finding(Code.TRANSPOSED, text, axes=(a, b))]
+    return []

@@ -1,0 +1,106 @@
+"""Runs a solver on a series of meshes, has its true errors judged, and a wrong limit diagnosed."""
+
+from collections.abc import Iterable
+
+from fracsym.arithmetic.work import announce
+from fracsym.fem.engine import solve
+from fracsym.files import PathLike
+from fracsym.problems.problem import Problem, require_problem
+from fracsym.studies.claims import Orders, read_claim
+from fracsym.studies.diagnosis.diagnose import diagnosed, has_wrong_limit
+from fracsym.studies.recording import study_of
+from fracsym.studies.solvers.callables import SolverFunction, as_solver
+from fracsym.studies.solvers.levels import Levels, checked_levels
+from fracsym.studies.solvers.saved import saved_files
+from fracsym.studies.solvers.solver import Solver
+from fracsym.studies.study import Study
+
+
+def verify(
+    problem: Problem,
+    solver: SolverFunction | Solver = solve,
+    levels: Levels = None,
+    order: Orders = None,
+    *,
+    norm: str | None = None,
+    of: str = "u",
+    diagnose: bool = True,
+) -> Study:
+    """Measures a solver's true errors on ever finer meshes, and gives a verdict.
+
+    Parameters
+    ----------
+    problem : Problem
+        A boundary value problem, or any problem with a chosen u.
+    solver : callable
+        It is called as ``solver(problem, n)``, or in space and time as ``solver(problem, nx, nt)``, and returns its
+        points and values. By default it is fracsym's own finite element engine.
+    levels : iterable of int, or a mapping from "space" and "time" to those
+        The meshes have n = 2^level elements or steps.
+    order : formula, or a mapping from "space" and "time" to formulas
+        The rate that is claimed in L2 and Linf. It may use the problem's names, as in "2 - alpha". Without a claim,
+        only convergence to the true solution is judged.
+    norm : str, optional
+        "L2", "Linf" or "energy", to claim the order in that norm alone.
+    of : str
+        "u"; or "f" for a routine that applies the operator, whose values are then compared with f.
+    diagnose : bool
+        Whether, after a wrong limit, to run the solver on other sources and find the equation that it does solve.
+
+    Returns
+    -------
+    Study
+        The errors, their rates, the verdict and its findings.
+
+    Examples
+    --------
+    >>> from fracsym import Problem
+    >>> study = verify(Problem("3/2", "x*(1-x)"), levels=range(4, 8))
+    >>> study.verdict, study.findings[0].code
+    ('pass', 'rate-holds')
+    """
+    levels = checked_levels(levels)
+    claim = read_claim(require_problem(problem), order, norm, of)
+    chosen = as_solver(solver)
+    problem.require_number("a study")
+    if claim.of == "u":
+        problem.solution  # noqa: B018 (refuses a problem without a true solution before any solver runs)
+    runs = chosen.runs(problem, levels)
+    announce("measuring the errors against the reference")
+    study = study_of(problem, runs, claim)
+    if diagnose and has_wrong_limit(study):
+        announce("naming the fault")
+        return diagnosed(study, runs)
+    return study
+
+
+def verify_files(
+    problem: Problem,
+    files: PathLike | Iterable[PathLike],
+    order: Orders = None,
+    *,
+    norm: str | None = None,
+    of: str = "u",
+    diagnose: bool = True,
+    n: Iterable[int | tuple[int, int]] | None = None,
+    columns: Iterable[int] | None = None,
+) -> Study:
+    """Judges the results that a solver has saved, as ``verify`` judges a callable.
+
+    Parameters
+    ----------
+    problem, order, norm, of, diagnose
+        As in ``verify``.
+    files : path, or iterable of paths
+        One file for each mesh, in any order. A name may be a pattern, such as "run*.csv".
+    n : iterable of int, or of pairs (nx, nt)
+        The resolutions of the files, where their points do not show them.
+    columns : iterable of int
+        The numbers, from 1, of the columns that hold the variables and the unknowns.
+
+    Returns
+    -------
+    Study
+        The errors, their rates, the verdict and its findings.
+    """
+    return verify(problem, saved_files(files, n, columns), order=order, norm=norm, of=of, diagnose=diagnose)

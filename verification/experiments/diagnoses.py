@@ -1,0 +1,103 @@
+"""The part of reports/tester.md on diagnoses: which faults are named, and at what cost."""
+
+import statistics
+import time
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from fracsym.studies.verification import verify
+from verification.markdown import table
+from verification.solvers import equation_faults, faults, late_faults, stepper_faults
+from verification.solvers.naming import MISSED, NAMED, SILENT, TOLERANCE, WRONG, Case, deviation, outcome, posed
+
+_LEAST_SHARE = 0.9
+
+
+def _of_stepper(fault: stepper_faults.Fault) -> Case:
+    setup = stepper_faults.SOUND[fault.sound].changed(**fault.changes)
+    problem = posed(setup.u, setup.equation, setup.domain, **setup.let)
+    return Case(f"{fault.sound}: {fault.name}", problem, setup.solver, fault.solves, setup.order)
+
+
+EARLY = [
+    *(Case(one.name, faults.PROBLEMS[one.problem], one.faulty, one.solves, one.order) for one in faults.FAULTS),
+    *map(_of_stepper, stepper_faults.FAULTS),
+    *equation_faults.CASES,
+]
+CASES = [*EARLY, *late_faults.CASES]
+
+
+class Result(NamedTuple):
+    """``cost`` is the solver's time in the diagnosis over that in the study, and ``own`` the seconds beside it."""
+
+    name: str
+    verdict: str
+    outcome: str
+    solves: str
+    deviation: float
+    cost: float
+    own: float
+
+
+def result(index: int) -> Result:
+    case, seconds = CASES[index], {True: 0.0, False: 0.0}
+    problem = case.problem()
+
+    def timed(given: Any, *sizes: int) -> Any:
+        start = time.perf_counter()
+        try:
+            return case.solver(given, *sizes)
+        finally:
+            seconds[given is problem] += time.perf_counter() - start
+
+    start = time.perf_counter()
+    study = verify(problem, timed, order=case.order, of=case.of)
+    own, found = time.perf_counter() - start - sum(seconds.values()), outcome(study, case.solves)
+    off = deviation(study, case.solves) if case.solves and found == NAMED else 0
+    solves = "; ".join(f"`{row}`" for row in study.solved_rows)
+    return Result(case.name, study.verdict, found, solves, off, seconds[False] / seconds[True], own)
+
+
+def section(results: Sequence[Result]) -> tuple[list[str], list[str]]:
+    """Its parts, and what should hold and does not."""
+    early, late = results[: len(EARLY)], results[len(EARLY) :]
+    costs, own = zip(*((one.cost, one.own) for one in results if one.cost), strict=True)
+    parts = [
+        "## Naming the fault",
+        "A fault is *named* if `study.solves` has the terms of the equation that it amounts to, with coefficients and "
+        f"orders right to {TOLERANCE:.1%}. Any other answer is wrong, and so is any answer for a fault that amounts to "
+        "no such equation. A power of the step is compared on the finest mesh.",
+        "The method was developed on the faults above, those of [the steppers](steppers.md), and those in "
+        f"`verification/solvers/equation_faults.py`. {_summary(early)}",
+        _table(early),
+        "### Faults written afterwards",
+        f"These were written when the method was finished (`verification/solvers/late_faults.py`). It has since been "
+        f"made more cautious for other faults, which changed none of these outcomes. {_summary(late)}",
+        _table(late),
+        "### Cost",
+        f"In the {len(costs)} diagnoses the solver ran for {statistics.median(costs):.0f} times its time in the study "
+        f"at the median, and {max(costs):.0f} times at most. Our own work, study included, took "
+        f"{statistics.median(own):.1f} s at the median, and {max(own):.1f} s at most.",
+    ]
+    counts = Counter(one.outcome for one in results)
+    broken = [f"{one.name} is named wrongly" for one in results if one.outcome == WRONG]
+    return parts, broken + ["too few faults are named"] * (counts[NAMED] < _LEAST_SHARE * _due(counts))
+
+
+def _due(counts: Counter[str]) -> int:
+    return counts[NAMED] + counts[MISSED]
+
+
+def _summary(results: Sequence[Result]) -> str:
+    counts = Counter(one.outcome for one in results)
+    others = f" The other {counts[SILENT]} get no answer." * bool(counts[SILENT])
+    return (
+        f"Of {_due(counts)} that amount to an equation, **{counts[NAMED]} are named**, within "
+        f"{max(one.deviation for one in results):.1e}.{others} **{counts[WRONG]} are named wrongly**."
+    )
+
+
+def _table(results: Sequence[Result]) -> str:
+    rows = [(one.name, one.outcome, one.solves) for one in results if one.outcome != SILENT]
+    return table(["Fault", "Outcome", "It solves"], rows)

@@ -1,0 +1,86 @@
+"""reports/digits.md: our digits against independent code."""
+
+from collections.abc import Sequence
+
+from verification.experiments import crosschecks, planted, planted_sources, residuals
+from verification.markdown import Page, table
+
+
+def page(
+    compared: Sequence[list[crosschecks.Comparison]],
+    left_over: Sequence[float],
+    found: Sequence[planted.Outcome],
+    sources: Sequence[planted_sources.Outcome],
+) -> Page:
+    """The comparisons of each kind, the residual of each case, and what became of each planted feature and source."""
+    kinds, cases = (
+        list(zip(crosschecks.KINDS, compared, strict=True)),
+        list(zip(residuals.CASES, left_over, strict=True)),
+    )
+    wrong = [str(case) for kind, row in kinds for case in row if not case.difference <= kind.tolerance]
+    parts = [
+        "# Digits against independent code",
+        "## Planted features",
+        *_planted(found),
+        "## Planted sources in doubles",
+        *_planted_sources(sources),
+        "## Random values",
+        f"{sum(map(len, compared))} seeded random cases, each asked for {crosschecks.DIGITS} digits; "
+        f"**{len(wrong)} differ** by more than the other code's accuracy. The differences are relative unless marked. "
+        "None of the other routes uses Arb.",
+        table(
+            ["Kind", "Checked against", "Cases", "Allowed", "Largest difference"],
+            [
+                (kind.name, kind.source, len(row), f"{kind.tolerance:.0e}", f"{max(c.difference for c in row):.0e}")
+                for kind, row in kinds
+            ],
+        ),
+        "## Residuals of references",
+        "Each reference goes into u = μ x^s + I^α(q u − f) at x = 1/5 and x = 1, with the integral done by mpmath's "
+        f"tanh-sinh quadrature. The residual is relative to u(1/5), and must be below {residuals.TOLERANCE:.0e}.",
+        table(
+            ["α", "f", "q", "Also", "Residual"],
+            [
+                (c.alpha, f"`{c.f}`", f"`{c.q}`", ", ".join(map(" = ".join, c.options)), f"{residual:.0e}")
+                for c, residual in cases
+            ],
+        ),
+    ]
+    wrong += [f"{case}: residual {residual:.0e}" for case, residual in cases if not residual < residuals.TOLERANCE]
+    wrong += [str(case) for case in found if case.is_wrong]
+    wrong += [str(source) for source in sources if source.is_wrong]
+    wrong += ["under 98 % of the planted cases are proven"] * (sum(case.proven for case in found) < 0.98 * len(found))
+    return Page("digits", parts, {}, wrong)
+
+
+def _planted(found: Sequence[planted.Outcome]) -> list[str]:
+    def row(name: str, cases: Sequence[planted.Outcome]) -> list[object]:
+        differences = [case.difference for case in cases if case.difference is not None]
+        counts = [sum(case.proven for case in cases), len(cases) - len(differences), sum(c.is_wrong for c in cases)]
+        return [name, len(cases), *counts, f"{max(differences, default=0):.0e}"]
+
+    rows = [row(kind, [case for case in found if case.kind == kind]) for kind in planted.KINDS]
+    return [
+        "Each seeded case hides one feature, 1e-2 to 1e-12 wide, in a smooth function on an interval of length 1 to "
+        f"1e4, and asks for {planted.DIGITS} digits of an integral of order 1/4 to 7/4. The other route is "
+        "Gauss's rule in mpmath, on cells graded towards the feature. A value is wrong if its relative difference is "
+        f"over {planted.TOLERANCE:.0e}.",
+        table(["Feature", "Cases", "Proven", "Refused", "Wrong", "Largest difference"], [*rows, row("**All**", found)]),
+    ]
+
+
+def _planted_sources(found: Sequence[planted_sources.Outcome]) -> list[str]:
+    def row(name: str, cases: Sequence[planted_sources.Outcome]) -> list[object]:
+        exports = [case.export_miss for case in cases if case.export_miss is not None]
+        worst = [max(case.source_miss for case in cases), max(exports, default=0)]
+        counts = [len(cases), sum(case.is_wrong for case in cases), len(cases) - len(exports)]
+        return [name, *counts, *(f"{miss:.2g}" for miss in worst)]
+
+    rows = [row(kind, [case for case in found if case.kind == kind]) for kind in planted_sources.KINDS]
+    return [
+        f"Each seeded case compares `source` and its NumPy export with `evaluate` at {planted_sources.POINTS} points "
+        "of a grid from `linspace`: its corners, its middle, the points nearest to where the trouble is planted, "
+        "and others at random. The last two columns have the largest error over what "
+        "[the target](../docs/digits.md#doubles) allows; a case is wrong if that is above 1, or if a value is NaN.",
+        table(["Kind", "Cases", "Wrong", "Export refused", "`source`", "Export"], [*rows, row("**All**", found)]),
+    ]

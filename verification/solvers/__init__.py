@@ -1,0 +1,1 @@
+"""Sound solvers of the kinds that users bring, and faults that are seeded in them."""

@@ -1,0 +1,70 @@
+"""Code that we did not write: pycaputo's steppers and derivative rules, under their orders.
+
+A stepper's is the one that its class states. For the derivatives it is that of the L1 rule.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from pycaputo import controller, derivatives, events, grid, stepping
+from pycaputo.differentiation import caputo as rules
+from pycaputo.differentiation import diff
+from pycaputo.fode import caputo as steppers
+
+import fracsym as fs
+from fracsym.problems.manufactured.from_equation import from_equation
+from fracsym.studies.study import Study
+
+ALPHA = 0.6
+
+
+def stepper(kind: Any, **options: Any) -> Callable[[Any, int], Any]:
+    """For D^α y = −y² + f."""
+
+    def solve(problem: Any, n: int) -> Any:
+        method = kind(
+            ds=(derivatives.CaputoDerivative(ALPHA),),
+            control=controller.make_fixed_controller(1 / n, tstart=0.0, tfinal=1.0),
+            source=lambda t, y: problem.source(t) - y**2,
+            y0=(np.array([problem.solution(0.0)]),),
+            **options,
+        )
+        steps = [event for event in stepping.evolve(method, dtinit=1 / n) if isinstance(event, events.StepCompleted)]
+        return [step.t for step in steps], [step.y.item() for step in steps]
+
+    return solve
+
+
+def rule(kind: Any, mesh: Any = grid.make_uniform_points) -> Callable[[Any, int], Any]:
+    def apply(problem: Any, n: int) -> Any:
+        points = mesh(n + 1, 0.0, 1.0)
+        return points.x, diff(kind(alpha=ALPHA), problem.solution, points)
+
+    return apply
+
+
+class Case(NamedTuple):
+    name: str
+    solver: Callable[[Any, int], Any]
+    order: float
+    of: str = "u"
+
+    def study(self) -> Study:
+        equation = "caputo(u,t,alpha) = -u^2 + f" if self.of == "u" else "caputo(u,t,alpha)"
+        problem = from_equation("1 + t^3" if self.of == "u" else "1 + t^4", equation, alpha=ALPHA)
+        return fs.verify(problem, self.solver, order=self.order, of=self.of)
+
+
+def _slope(t: float, y: Any) -> Any:
+    return np.diag(-2 * y)
+
+
+CASES = [
+    Case("forward Euler", stepper(steppers.ForwardEuler), 1),
+    Case("trapezoidal rule", stepper(steppers.Trapezoidal, source_jac=_slope), 2),
+    Case("PECE", stepper(steppers.PECE, corrector_iterations=1), 1 + ALPHA),
+    Case("L1 stepper", stepper(steppers.L1, source_jac=_slope), 2 - ALPHA),
+    Case("L1 derivative", rule(rules.L1), 2 - ALPHA, "f"),
+    Case("modified L1 derivative", rule(rules.ModifiedL1, grid.make_uniform_midpoints), 2 - ALPHA, "f"),
+]
