@@ -81,7 +81,7 @@ class Reference(ABC):
 
     @property
     def function_names(self) -> Sequence[str]:
-        """The functions that it has values of."""
+        """The functions that this reference has values of."""
         return ["u"]
 
     def constants(self) -> dict[str, KnownValue]:

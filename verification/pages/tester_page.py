@@ -52,8 +52,8 @@ def page(verdicts: Sequence[tuple[str, str]], diagnosed: Sequence[diagnoses.Resu
         ),
         *naming,
         "## The engine on random problems",
-        f"Of {len(verdicts)} seeded problems (`verification/experiments/random_problems.py`: α from 1.05 to 1.95, both boundary "
-        f"conditions, singular sources, jumps and kinks off the mesh), {counts['pass']} pass, "
+        f"Of {len(verdicts)} seeded problems (`verification/experiments/random_problems.py`: α from 1.05 to 1.95, "
+        f"both boundary conditions, singular sources, jumps and kinks off the mesh), {counts['pass']} pass, "
         f"{counts['inconclusive']} inconclusive and **{counts['fail']} fail**.",
         table(["Seed", "Verdict", "Reason"], doubtful),
     ]

@@ -15,7 +15,7 @@ _SUM, _PRODUCT, _POWER, _ATOM = range(4)  # how tightly a piece of code binds
 _BINDING = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT}
 
 
-class Code(NamedTuple):
+class PrintedCode(NamedTuple):
     """The named subformulas, each with its code, and the code of the result."""
 
     assignments: list[tuple[str, str]]
@@ -55,7 +55,7 @@ class Language:
             return self.infinity if value > 0 else f"-{self.infinity}"
         return self.nan if math.isnan(value) else self.literal(value)
 
-    def code(self, steps: Steps, names: Mapping[Part, str]) -> Code:
+    def code(self, steps: Steps, names: Mapping[Part, str]) -> PrintedCode:
         """The steps as code. ``names`` are those of the routines for their tables and rules."""
         texts = {slot: _Text(variable.name) for slot, variable in enumerate(steps.variables)}
         for slot, constant in steps.constants.items():
@@ -68,7 +68,7 @@ class Language:
                 assignments.append((self.temporary.format(len(assignments) + 1), text.code))
                 text = _Text(assignments[-1][0])
             texts[step.target] = text
-        return Code(assignments, texts[steps.result].code)
+        return PrintedCode(assignments, texts[steps.result].code)
 
     def _applied(self, step: Step, operands: list[_Text], steps: Steps, names: Mapping[Part, str]) -> _Text:
         name, part = step.operation.name, step.operation.part

@@ -48,7 +48,7 @@ class _Series(NamedTuple):
 
 
 @dataclass
-class History:
+class PanelHistory:
     """The density q v − f of one solution. ``error`` bounds what its description here changes in I^α, anywhere."""
 
     rule: PowerRule
@@ -57,7 +57,7 @@ class History:
     error: arb = field(default_factory=arb)
     _distant: list[_Series] = field(default_factory=list)  # each holds the one before it, and reaches less far
 
-    def add(self, other: "History", factor: arb) -> None:
+    def add(self, other: "PanelHistory", factor: arb) -> None:
         self.behind += other.behind * factor
         self.cells = [cell.plus(theirs, factor) for cell, theirs in zip(self.cells, other.cells, strict=True)]
         self.error += abs(factor) * other.error

@@ -15,7 +15,7 @@ from fracsym.arithmetic.power_sums import WHOLE, Exponent, PowerRule, PowerSum
 from fracsym.arithmetic.precision import working
 from fracsym.arithmetic.work import spend, tell
 from fracsym.errors import FracsymError
-from fracsym.references.volterra.history import CancellationError, History, check_rounding
+from fracsym.references.volterra.history import CancellationError, PanelHistory, check_rounding
 from fracsym.references.volterra.integral_equation import VolterraEquation
 from fracsym.references.volterra.panels import Panel
 
@@ -31,7 +31,7 @@ class _Solution:
     strength: arb  # the coefficient of x^s
     tolerance: arb
     forced: bool
-    history: History
+    history: PanelHistory
     values: list[PowerSum] = field(default_factory=list)  # on the first panel without x^s
     errors: list[arb] = field(default_factory=list)  # of the equation on each panel
 
@@ -73,8 +73,8 @@ class _March:
         self.rule = PowerRule(self.alpha)
 
     def run(self, unit: arb, size: arb) -> tuple[Approximation, Approximation]:
-        particular = _Solution(arb(0), unit * size, True, History(self.rule))
-        homogeneous = _Solution(arb(1), unit, False, History(self.rule))
+        particular = _Solution(arb(0), unit * size, True, PanelHistory(self.rule))
+        homogeneous = _Solution(arb(1), unit, False, PanelHistory(self.rule))
         multiples = []  # of the homogeneous solution, added after each panel
         for panel in self.panels:
             for solution in (particular, homogeneous):

@@ -129,7 +129,9 @@ def _has_same_data(runner: Runner, probe: Probe, multiple: Multiple, candidate: 
     problem = runner.problem
     limit = tuple(free + multiple.factor * (u - free) for u, free in zip(probe, multiple.free, strict=True))
     solved = manufactured_like(problem, limit, candidate.texts(runner.finest))
-    wanted = runner.at_points(problem.source) * (multiple.factor != 0)
+    wanted = runner.at_points(problem.source)
+    if multiple.factor == 0:
+        wanted = np.zeros_like(wanted)
     if not np.allclose(runner.at_points(solved.source), wanted, rtol=1e-9, atol=1e-9 * np.abs(wanted).max()):
         return False
     data = (

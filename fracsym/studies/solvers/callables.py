@@ -38,7 +38,7 @@ class FunctionSolver(Solver):
 
     @property
     def name(self) -> str:
-        """Its file and its name, as far as a callable tells them."""
+        """The function's file and name, as far as the callable tells them."""
         if isinstance(self.function, FunctionInFile):
             return self.function.place
         file = Path(getattr(getattr(self.function, "__code__", None), "co_filename", "")).name

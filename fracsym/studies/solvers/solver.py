@@ -32,22 +32,22 @@ class Solver(ABC):
     @property
     @abstractmethod
     def name(self) -> str:
-        """What a study calls it."""
+        """The name by which a study calls the solver."""
 
     @property
     @abstractmethod
     def flags(self) -> list[str]:
-        """The words that select it in the command that repeats a study."""
+        """The words that select the solver in the command that repeats a study."""
 
     @abstractmethod
     def answer(self, problem: Problem, run: Run) -> object:
-        """Its points and values for one mesh, in any form that ``field_from`` reads."""
+        """The solver's points and values for one mesh, in any form that ``field_from`` reads."""
 
     def field(self, problem: Problem, run: Run) -> Field:
         return field_from(problem, self.answer(problem, run), f"the solver, at {named(run)}")
 
     def runs(self, problem: Problem, levels: Levels) -> SolverRuns:
-        """Runs it on the meshes of these levels."""
+        """Runs the solver on the meshes of these levels."""
         fields, seconds = {}, {}
         with noting_titles() as notes:
             for run in runs_for(problem, levels):

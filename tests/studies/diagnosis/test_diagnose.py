@@ -188,7 +188,8 @@ def test_only_the_shrunk_example_is_diagnosed():
         own.append(problem)
 
         def solver(given, n):
-            others.update([len(own)] * (given is not problem))
+            if given is not problem:
+            others[len(own)] += 1
             return replace(SOUND, source=-1)(given, n)
 
         assert_converges(problem, solver, levels=range(4, 9))
