@@ -9,7 +9,7 @@ from oracles import SOLVED, agree
 
 import fracsym as fs
 from fracsym import strategies
-from verification.benchmark import plain_series
+from verification.benchmark.digit_rows import plain_series
 
 
 @pytest.mark.parametrize(("stated", "mu", "c0", "u"), SOLVED)
