@@ -116,7 +116,7 @@ def _assembled(parts: tuple[Piece, ...], nu: sp.Expr) -> sp.Expr:
     result = []
     for piece in parts:
         new = terms(shifted(piece.expr - carried, piece.lo))
-        if any((term.power + 1).is_nonpositive for term in new):
+        if any(map(_diverges, new)):
             raise UndecidableError("terms that diverge alone, and cancel, cannot be taken one by one")
         ending = [term for term in new if piece is not parts[-1] and not _continues(term, piece, stop)]
         lasting = [term for term in new if term not in ending]
@@ -124,6 +124,13 @@ def _assembled(parts: tuple[Piece, ...], nu: sp.Expr) -> sp.Expr:
         result.append(started if piece is parts[0] else after(piece.lo, started))
         carried = carried + _in_x(lasting, piece.lo) if ending else piece.expr
     return sp.Add(*result)
+
+
+def _diverges(term: Term) -> bool:
+    """Whether the term's power is known to be −1 or lower."""
+    if term.power.is_Rational:  # far quicker than SymPy's assumptions
+        return bool(term.power.p <= -term.power.q)
+    return bool((term.power + 1).is_nonpositive)
 
 
 def _in_x(local: list[Term], start: sp.Expr) -> sp.Expr:
