@@ -5,6 +5,7 @@ blocks are doctests, and each command of a console block must print the lines un
 """
 
 import doctest
+import inspect
 import os
 import re
 import shutil
@@ -15,6 +16,7 @@ from pathlib import Path
 import pytest
 
 import fracsym as fs
+from fracsym.studies.judging.findings import Code
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -80,3 +82,21 @@ def test_the_api_page_has_every_public_name():
         assert [
             name for name in module.__all__ if not (hasattr(module, name) and re.search(rf"[`.]{name}\b", text))
         ] == []
+
+
+PUBLIC = [getattr(module, name) for module in (fs, fs.strategies) for name in module.__all__]
+
+
+@pytest.mark.parametrize("function", [fs.Problem, *filter(inspect.isfunction, PUBLIC)], ids=lambda one: one.__name__)
+def test_a_public_function_documents_its_arguments_and_its_result(function):
+    text, signature = inspect.getdoc(function), inspect.signature(function)
+    section = text.split("Parameters\n----------\n")[1].split("\n\n")[0]
+    heads = [line.split(" : ")[0] for line in section.splitlines() if not line.startswith(" ")]
+    assert sorted(re.findall(r"\w+", " ".join(heads))) == sorted(signature.parameters)
+    assert ("Returns\n-------" in text) == (signature.return_annotation is not None)
+
+
+def test_the_manual_lists_every_code_of_a_finding():
+    table = (ROOT / "docs/verdicts.md").read_text().split("## Findings")[1].split("\n## ")[0]
+    listed = [code for row in re.findall(r"^\| (`.*?) \|", table, re.MULTILINE) for code in re.findall(r"`(.*?)`", row)]
+    assert sorted(listed) == sorted(Code)

@@ -135,7 +135,7 @@ class History(Condition):
 
     @property
     def where(self) -> sp.Basic:
-        return (self.interval[0] <= self.variable) & (self.variable <= self.interval[1])
+        return (self.variable >= self.interval[0]) & (self.variable <= self.interval[1])
 
     def __repr__(self) -> str:
         lo, hi = self.interval

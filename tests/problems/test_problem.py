@@ -56,3 +56,29 @@ def test_a_problem_is_an_immutable_value():
     assert pickle.loads(pickle.dumps(problem)) == problem == eval(repr(problem), {"Problem": fs.Problem})
     with pytest.raises(dataclasses.FrozenInstanceError):
         problem.f = 1
+
+
+def test_every_problem_is_a_problem():
+    problems = [fs.Problem("3/2", 1), fs.catalogue("system-rough"), fs.family("singular", "3/2")]
+    assert {type(problem) for problem in problems} == {fs.Problem}
+    assert [hasattr(problem, "alpha") for problem in problems] == [True, False, True]
+
+
+def test_results_have_exported_types_and_keep_their_problem():
+    problem = fs.Problem("3/2", 1)
+    results = {
+        fs.Exact: fs.exact(problem),
+        fs.Reference: fs.reference(problem),
+        fs.Solution: fs.solve(problem, 8),
+        fs.Study: fs.verify(problem, levels=[3, 4]),
+    }
+    assert [isinstance(result, kind) and result.problem is problem for kind, result in results.items()] == [True] * 4
+    assert isinstance(results[fs.Study].findings[0], fs.Finding)
+
+
+def test_a_subclass_may_state_its_own_problem():
+    class UnitSource(fs.Problem):
+        def __init__(self, alpha):
+            super().__init__(alpha, f=1)
+
+    assert fs.exact(UnitSource("3/2")).mu == fs.exact(fs.Problem("3/2", 1)).mu

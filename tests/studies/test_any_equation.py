@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from findings import codes, first
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -49,22 +50,22 @@ def test_a_rough_start_is_named_with_its_grading():
     problem = heat("(1 + sqrt(t))*sin(pi*x)")
     study = fs.verify(problem, L1(), order=CLAIM)
     assert study.verdict == "fail"
-    assert (
-        "first steps; its rate is that of a rough start, an unresolved t^0.5; steps graded as (k/n)^3" in study.reason
-    )
+    assert "error-at-start" in codes(study)
+    assert first(study, "rough-start").numbers == {"power": 0.5, "grading": 3}
     assert fs.verify(problem, L1(grading=3, only_last=True), order=CLAIM).verdict == "pass"
     assert fs.verify(problem, L1()).verdict == "pass"
-    assert "holds at the final time, but not over all" in fs.verify(problem, L1(), order={"time": 1}).reason
+    assert "rate-at-final-time" in codes(fs.verify(problem, L1(), order={"time": 1}))
 
 
 def test_a_product_rule_stumbles_on_the_second_power():
-    reason = fs.verify(fs.catalogue("ode-rough"), PredictorCorrector(np.negative), order="1 + alpha").reason
-    assert "an unresolved t^1.2;" in reason
+    study = fs.verify(fs.catalogue("ode-rough"), PredictorCorrector(np.negative), order="1 + alpha")
+    assert first(study, "rough-start").numbers["power"] == 1.2
 
 
 def test_no_cause_is_named_without_evidence():
-    reason = fs.verify(heat(), L1(source_time=lambda t, k: t[k - 1]), order=CLAIM).reason
-    assert not any(words in reason for words in ("first steps", "rough", "boundary", "in space"))
+    study = fs.verify(heat(), L1(source_time=lambda t, k: t[k - 1]), order=CLAIM)
+    assert set(codes(study)) == {"low-rate"}
+    assert not any("space" in finding.about for finding in study.findings)
 
 
 def test_an_order_that_the_problem_does_not_test_is_said():
@@ -109,7 +110,7 @@ def test_a_wrong_limit_that_differences_cannot_see():
         points, values = grid(problem, nx, nt)
         return points, values * (1 + 2e-5)
 
-    assert "wrong limit" in fs.verify(heat(), solver, order=CLAIM).reason
+    assert "wrong-limit" in codes(fs.verify(heat(), solver, order=CLAIM))
 
 
 def scattered(order, boundary_order=None):
@@ -124,7 +125,7 @@ def scattered(order, boundary_order=None):
 
 def test_scattered_points_on_a_disc():
     assert [fs.verify(plane(ball=1), scattered(order), order=2).verdict for order in (2, 1.7)] == ["pass", "fail"]
-    assert "sits on the boundary" in fs.verify(plane(ball=1), scattered(2, 1), order=2).reason
+    assert "error-at-boundary" in codes(fs.verify(plane(ball=1), scattered(2, 1), order=2))
 
 
 def test_scattered_points_in_space_with_an_axis_of_time():
@@ -164,10 +165,10 @@ def test_answers_that_show_nothing_do_not_pass():
     def initial(problem, nx, nt):
         return {"x": (x := np.linspace(0, 1, nx)), "t": 0}, problem.solution(x, 0)
 
-    assert "only the initial time" in fs.verify(heat(), initial).reason
+    assert "partial-domain" in codes(fs.verify(heat(), initial))
     assert fs.verify(heat(), lambda problem, nx, nt: grid(problem, 64, 64)).verdict == "fail"
-    assert "tests nothing" in fs.verify(heat("0"), grid).reason
-    assert "next, " in fs.verify(heat(), grid, [4, 5, 6]).reason
+    assert "tests-nothing" in codes(fs.verify(heat("0"), grid))
+    assert codes(fs.verify(heat(), grid, [4, 5, 6]))[-1] == "next-finer-meshes"
 
 
 def test_the_wrong_unknown_is_named():
@@ -177,8 +178,8 @@ def test_the_wrong_unknown_is_named():
 
     study = fs.verify(fs.catalogue("system-smooth"), solver, order=2)
     assert (study.verdict, round(study.rates["L2 u"], 1), round(study.rates["L2 v"], 1)) == ("fail", 2, 1)
-    assert "the error of v in L2" in study.reason
-    assert study.reason.endswith("u passes")
+    assert first(study, "low-rate").about[:2] == ("v", "L2")
+    assert first(study, "unknowns-pass").about == ("u",)
     with pytest.raises(fs.FracsymError, match="transposed"):
         fs.verify(fs.catalogue("system-smooth"), lambda *given: (solver(*given)[0], solver(*given)[1].T))
 

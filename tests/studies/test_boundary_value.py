@@ -6,6 +6,7 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
+from findings import codes, first
 
 import fracsym as fs
 from fracsym.studies.measuring.energy import energies
@@ -81,23 +82,28 @@ def test_fourth_order_shows_at_the_solver_s_own_nodes(mesh):
 @pytest.mark.parametrize(
     ("solver", "seen"),
     [
-        (with_error(lambda x, h: x * (1e-3 + h**2)), "wrong limit"),
-        (with_error(lambda x, h: np.where(x == 0.5, np.nan, 0)), "NaN"),
-        (with_error(lambda x, h: h * np.exp((x - 1) / h)), "concentrated at the right end"),
-        (with_error(lambda x, h: h**2 + 1e-11 / h**2 * np.cos(1e6 * x)), "round-off floor"),
+        (with_error(lambda x, h: x * (1e-3 + h**2)), "wrong-limit"),
+        (with_error(lambda x, h: np.where(x == 0.5, np.nan, 0)), "not-finite"),
+        (with_error(lambda x, h: h * np.exp((x - 1) / h)), "error-at-boundary"),
+        (with_error(lambda x, h: h**2 + 1e-11 / h**2 * np.cos(1e6 * x)), "turns-at-floor"),
     ],
 )
 def test_a_failure_says_what_it_saw(solver, seen):
     study = fs.verify(SMOOTH, solver, order=2)
     assert study.verdict == "fail"
-    assert seen in study.reason
+    assert seen in codes(study)
+
+
+def test_the_end_at_which_the_error_sits():
+    study = fs.verify(SMOOTH, with_error(lambda x, h: h * np.exp((x - 1) / h)), order=2)
+    assert first(study, "error-at-boundary").numbers == {"x": 1}
 
 
 def test_a_second_order_scheme_loses_its_order_to_the_singularity():
     assert fs.verify(SMOOTH, weighted_shifted, order=2).verdict == "pass"
     study = fs.verify(fs.Problem("3/2", "x*(1-x)"), weighted_shifted, order=2)
     assert study.verdict == "fail"
-    assert "unresolved x^(alpha-1) singularity" in study.reason
+    assert first(study, "unresolved-singularity").numbers["power"] == 0.5
 
 
 def test_a_pass_says_what_it_could_hide():
@@ -113,8 +119,8 @@ def test_a_fault_beneath_a_large_slow_error_does_not_pass():
 
 
 def test_round_off_passes():
-    assert "round-off" in (study := fs.verify(SMOOTH, with_error(lambda x, h: 0), order=2)).reason
-    assert study.verdict == "pass"
+    study = fs.verify(SMOOTH, with_error(lambda x, h: 0), order=2)
+    assert (study.verdict, codes(study)) == ("pass", ["round-off-level"])
 
 
 @pytest.mark.parametrize("levels", [[5], [5, 6]])
@@ -208,9 +214,9 @@ def with_errors(errors):
 def test_series_that_other_solvers_gave(errors, order, verdict):
     study = fs.verify(SMOOTH, with_errors(errors), range(5, 5 + len(errors)), order)
     assert study.verdict == verdict
-    assert ("next, " in study.reason) == (verdict == "inconclusive")
+    assert codes(study)[-1].startswith("next-") == (verdict == "inconclusive")
 
 
 def test_a_zero_solution_tests_nothing():
     study = fs.verify(fs.Problem("3/2", 0))
-    assert (study.verdict, "tests nothing" in study.reason) == ("inconclusive", True)
+    assert (study.verdict, codes(study)) == ("inconclusive", ["tests-nothing", "next-other-problem"])

@@ -17,6 +17,10 @@ FORMAT_2 = Path(__file__).with_name("format_2")
             "sqrt(3)", "abs(x - 1/3) + chi(0, 1/2)", "max(x, 1/2)", "mixed", right="pi", interval=(0, 2), smooth="x^3"
         ),
         lambda: fs.Problem("alpha", "x^alpha*MittagLeffler(alpha, 1, -x)", operator="two-sided", theta=0.3),
+        lambda: fs.Problem(equation="2*rl(y,x,a) = y + f", f="x", conditions="y(1) = y(3) = 0", let={"a": 1.6}),
+        lambda: fs.Problem(
+            equation=["S_t = f - S*I", "I_t = S*I + f"], f=[1, "t"], conditions=["S(0) = 1", "I(0) = 2"]
+        ),
         lambda: fs.manufacture("t^2*(sqrt(x) - x)", "3/2", convection="x", diffusion=2, time_order="1/2", duration=3),
     ],
 )
@@ -50,6 +54,7 @@ def test_a_stored_study_keeps_every_key_when_it_is_written_again(path, folder):
     written = json.loads(Path("report/study.json").read_text())
     del stored["format_version"]
     assert {key: written[key] for key in stored} == stored
+    assert [(found["code"], found["text"]) for found in written["findings"]] == [("unclassified", stored["reason"])]
 
 
 def test_a_sweep_of_format_2_opens_whole(fracsym):

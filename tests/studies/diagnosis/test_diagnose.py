@@ -189,7 +189,7 @@ def test_only_the_shrunk_example_is_diagnosed():
 
         def solver(given, n):
             if given is not problem:
-            others[len(own)] += 1
+                others[len(own)] += 1
             return replace(SOUND, source=-1)(given, n)
 
         assert_converges(problem, solver, levels=range(4, 9))
