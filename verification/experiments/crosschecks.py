@@ -4,23 +4,25 @@ import math
 import random
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import mpmath
 import numpy as np
 import pymittagleffler
+import sympy as sp
 from pycaputo.differentiation import caputo, diff
 from pycaputo.grid import make_uniform_points
 from pycaputo.quadrature import quad, riemann_liouville
 
 import fracsym as fs
+from fracsym.arithmetic.precision import Number
 
 DIGITS = 30
 _m = mpmath.MPContext()
 _m.dps = 45
 
 # Each formula with the same function for mpmath.
-_FUNCTIONS: dict[str, Callable[[Any], Any]] = {
+_FUNCTIONS: dict[str, Callable[[Number], Number]] = {
     "exp(2*x)": lambda z: _m.exp(2 * z),
     "x^2*exp(-x)": lambda z: z * z * _m.exp(-z),
     "sin(3*x)": lambda z: _m.sin(3 * z),
@@ -59,18 +61,20 @@ def _fraction(draw: random.Random, lo: float, hi: float, denominator: int = 100)
     return Fraction(draw.choice([k for k in numerators if k % denominator]), denominator)
 
 
-def _number(fraction: Fraction) -> Any:
+def _number(fraction: Fraction) -> Number:
     return _m.mpf(fraction.numerator) / fraction.denominator
 
 
-def _against(case: str, ours: Any, theirs: Any) -> Comparison:
+def _against(case: str, ours: Number, theirs: Number) -> Comparison:
     return Comparison(case, float(abs(theirs - ours) / abs(theirs)))
 
 
-def _operator(kind: str, formula: str, order: Fraction, side: str = "left", **options: Any) -> Any:
+def _operator(
+    kind: str, formula: str, order: Fraction, side: str = "left", interval: tuple[int, int] = (0, 1)
+) -> sp.Expr:
     if kind == "integral":
-        return fs.integral(formula, order, side, **options)
-    return fs.derivative(formula, order, side, kind, **options)
+        return fs.integral(formula, order, side, interval=interval)
+    return fs.derivative(formula, order, side, kind, interval=interval)
 
 
 def _by_quadrature(draw: random.Random) -> Comparison:
@@ -82,10 +86,10 @@ def _by_quadrature(draw: random.Random) -> Comparison:
     count = 0 if kind == "integral" else math.ceil(order)
     nu, length = order if kind == "integral" else count - order, _number(abs(point - end))
 
-    def derivative(at: Any, k: int) -> Any:
+    def derivative(at: Number, k: int) -> Number:
         return sign**k * _m.diff(_FUNCTIONS[formula], at, k)
 
-    def integrand(s: Any) -> Any:
+    def integrand(s: Number) -> Number:
         return derivative(_number(point) - sign * length * s**nu.denominator, count) * s ** (nu.numerator - 1)
 
     integral = _m.quad(integrand, _m.linspace(0, 1, 5), method="gauss-legendre")
@@ -96,7 +100,7 @@ def _by_quadrature(draw: random.Random) -> Comparison:
     return _against(f"{side} {kind} of order {order} of {formula} on ({lo}, {hi}) at {point}", ours, value)
 
 
-def _signed_order(draw: random.Random) -> tuple[str, Fraction, Any]:
+def _signed_order(draw: random.Random) -> tuple[str, Fraction, Number]:
     kind, order = draw.choice(["integral", "riemann-liouville"]), _fraction(draw, 0, 3, 97)
     return kind, order, _number(order if kind == "integral" else -order)
 
@@ -166,7 +170,7 @@ def _mittag_leffler_doubles(draw: random.Random) -> Comparison:
 def _on_a_grid(draw: random.Random) -> Comparison:
     rate, order, kind = draw.randint(1, 3), _fraction(draw, 0, 0.8), draw.choice(["integral", "caputo"])
     grid = make_uniform_points(801, a=0.0, b=1.0)
-    samples: Any = np.sin(rate * grid.x) + grid.x**2
+    samples = np.sin(rate * grid.x) + grid.x**2
     if kind == "integral":
         theirs = quad(riemann_liouville.Trapezoidal(-float(order)), samples, grid)
     else:

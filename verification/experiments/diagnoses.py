@@ -4,8 +4,9 @@ import statistics
 import time
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from fracsym import Problem
 from fracsym.studies.verification import verify
 from verification.markdown import table
 from verification.solvers import equation_faults, faults, late_faults, stepper_faults
@@ -44,7 +45,7 @@ def result(index: int) -> Result:
     case, seconds = CASES[index], {True: 0.0, False: 0.0}
     problem = case.problem()
 
-    def timed(given: Any, *sizes: int) -> Any:
+    def timed(given: Problem, *sizes: int) -> object:
         start = time.perf_counter()
         try:
             return case.solver(given, *sizes)

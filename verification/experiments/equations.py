@@ -1,19 +1,20 @@
 """Equations with f at one point, to 20 digits, from the defining integrals of their operators."""
 
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import fracsym as fs
+from fracsym.problems.problem import DomainArgument
 
 
 class Case(NamedTuple):
     u: str
     equation: str
-    domain: dict[str, Any]
+    domain: DomainArgument
     at: str  # in the order of the variables
     f: str
 
-    def problem(self) -> Any:
+    def problem(self) -> fs.Problem:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "u lacks")
             return fs.manufacture(self.u, equation=self.equation, domain=self.domain)

@@ -5,11 +5,12 @@ import warnings
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import mpmath
 
 import fracsym as fs
+from fracsym.arithmetic.precision import Number
 
 CASES = 500
 DIGITS = 20
@@ -17,7 +18,7 @@ TOLERANCE = 10.0**-DIGITS
 KINDS = ("clip", "layer", "peak", "window")
 
 # Formulas in a variable {z} of order one, each with the same function for mpmath's context m.
-_Function = Callable[[Any, Any], Any]
+_Function = Callable[[mpmath.MPContext, Number], Number]
 _BACKGROUNDS: dict[str, _Function] = {
     "1": lambda m, z: 1,
     "exp({z})": lambda m, z: m.exp(z),
@@ -112,14 +113,14 @@ def outcome(seed: int) -> Outcome:
     return Outcome(case.kind, name, float(abs((expected - ours) / expected)), proven)
 
 
-def told(case: Case) -> Any:
+def told(case: Case) -> Number:
     """Gauss's rule on cells that double in width away from the feature. Beside x, a substitution takes the kernel."""
     m = mpmath.MPContext()
     m.dps = DIGITS + 24
     place, width, order = (m.mpf(part.numerator) / part.denominator for part in (case.place, case.width, case.order))
     background, shape = _BACKGROUNDS[case.background], _SHAPES[case.kind][case.shape]
 
-    def function(t: Any) -> Any:
+    def function(t: Number) -> Number:
         feature = 3 + m.mpf(shape(m, (t - place) / width))
         return background(m, t / case.length) * (m.sqrt(feature) if case.under_root else feature)
 
@@ -129,7 +130,7 @@ def told(case: Case) -> Any:
     cuts = sorted({m.zero, *(cut for cut in (place, *steps, *towards_x) if 0 < cut <= last)})
     rule = mpmath.calculus.quadrature.GaussLegendre(m).calc_nodes(4, m.prec)  # 24 points
 
-    def gauss(integrand: Callable[[Any], Any], edges: list[Any]) -> Any:
+    def gauss(integrand: Callable[[Number], Number], edges: list[Number]) -> Number:
         cells = [((a + b) / 2, (b - a) / 2) for a, b in pairwise(edges)]
         return m.fsum(
             half * weight * integrand(middle + half * node) for middle, half in cells for node, weight in rule

@@ -5,15 +5,18 @@ import random
 import runpy
 import tempfile
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import fracsym as fs
+from fracsym.arithmetic.precision import Floats
+from fracsym.problems.problem import NumPyFunction
 
 CASES = 1000
 POINTS = 24  # of a grid, that are compared
@@ -28,7 +31,7 @@ class Case(NamedTuple):
     equation: str | None = None
     domain: dict[str, tuple[int, int]] | None = None
 
-    def problem(self) -> Any:
+    def problem(self) -> fs.Problem:
         if self.equation is None:
             return fs.Problem("3/2", self.formula)
         return fs.manufacture(self.formula, equation=self.equation, domain=self.domain)
@@ -146,13 +149,14 @@ def outcome(seed: int) -> Outcome:
         return Outcome(kind, case, source_miss, truth.miss(exported(*points.T)))
 
 
-def exported_source(problem: Any) -> Any:
+def exported_source(problem: fs.Problem) -> NumPyFunction:
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "problem.py")).write_text(fs.export(problem, "numpy"))
-        return runpy.run_path(str(path))["source"]
+        source: NumPyFunction = runpy.run_path(str(path))["source"]
+    return source
 
 
-def _grid_points(problem: Any, draw: random.Random) -> Any:
+def _grid_points(problem: fs.Problem, draw: random.Random) -> Floats:
     """Of a grid from ``linspace``: its corners, the points nearest to where the trouble is planted, and others."""
     axes = [
         np.linspace(float(lo), float(hi), draw.choice([11, 21, 65, 101, 201])) for lo, hi in problem.domain.intervals
@@ -170,12 +174,12 @@ def _grid_points(problem: Any, draw: random.Random) -> Any:
 class Truth:
     """The values of ``evaluate`` at the points, which are rows, and the target that they set."""
 
-    def __init__(self, problem: Any, points: Any) -> None:
+    def __init__(self, problem: fs.Problem, points: ArrayLike) -> None:
         self.problem = problem
         self.points = [tuple(map(Fraction, row)) for row in np.asarray(points, float).tolist()]
         self.values = list(map(self._value, self.points))
 
-    def miss(self, found: Sequence[float]) -> float:
+    def miss(self, found: Iterable[float]) -> float:
         """The largest error over what the target allows. A point at which f has no value is left out."""
         floor = _FLOOR * min(max((abs(value) for value in self.values if not math.isnan(value)), default=1), 1)
         misses = [0.0]
@@ -198,7 +202,7 @@ class Truth:
     def _local_size(self, point: Sequence[Fraction]) -> float:
         """No more than the largest value in the surrounding hundredth."""
         ends = [(Fraction(float(lo)), Fraction(float(hi))) for lo, hi in self.problem.domain.intervals]
-        moves: list[tuple[Any, ...]] = [
+        moves: list[tuple[Fraction | int, ...]] = [
             (0,) * len(point),
             *((share,) * len(point) for share in (Fraction(3, 5), Fraction(-3, 5))),
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 import mpmath
 import sympy as sp
@@ -10,10 +10,18 @@ import sympy as sp
 import fracsym as fs
 from fracsym import Exact
 from fracsym.arithmetic.digits import Approximator
-from fracsym.arithmetic.precision import from_mpmath, published
+from fracsym.arithmetic.precision import Number, from_mpmath, published
 
 DIGITS = 30
 TOLERANCE = 10.0**-DIGITS
+
+
+class Options(TypedDict, total=False):
+    """Further arguments of ``Problem``."""
+
+    bc: str
+    operator: str
+    right: str
 
 
 class Case(NamedTuple):
@@ -21,11 +29,10 @@ class Case(NamedTuple):
     f: str
     q: str
     cuts: tuple[str, ...] = ()  # where the quadrature splits the interval
-    options: tuple[tuple[str, str], ...] = ()
+    options: Options = Options()
 
     def problem(self) -> fs.Problem:
-        options: dict[str, Any] = dict(self.options)
-        return fs.Problem(self.alpha, self.f, self.q, **options)
+        return fs.Problem(self.alpha, self.f, self.q, **self.options)
 
 
 CASES = [
@@ -36,8 +43,8 @@ CASES = [
     Case("4/3", "x^(-1/4)", "10*(x > 1/3) - 2", ("1/3",)),
     Case("3/2", "exp(x)", "10000", ("1/100", "1/10", "1/2", "9/10", "99/100")),
     Case("1.9", "1", "10000*(x > 1/2)", ("1/2", "11/20", "3/4", "19/20")),
-    Case("7/4", "log(x)", "exp(x)", (), (("bc", "mixed"),)),
-    Case("sqrt(2)", "cos(x)", "1 + x", (), (("operator", "caputo"), ("right", "2"))),
+    Case("7/4", "log(x)", "exp(x)", options={"bc": "mixed"}),
+    Case("sqrt(2)", "cos(x)", "1 + x", options={"operator": "caputo", "right": "2"}),
 ]
 
 
@@ -67,7 +74,7 @@ def residual(case: Case) -> float:
     return float(max(found) / abs(reference.u("1/5")))
 
 
-def _with_mpmath(expr: sp.Expr, context: Any) -> Callable[[Any], Any]:
+def _with_mpmath(expr: sp.Expr, context: mpmath.MPContext) -> Callable[[Number], Number]:
     names = {name: getattr(context, name) for name in ("exp", "sin", "cos", "log", "pi", "mpf")}
-    function: Callable[[Any], Any] = sp.lambdify(fs.x, expr, [names, "mpmath"])
+    function: Callable[[Number], Number] = sp.lambdify(fs.x, expr, [names, "mpmath"])
     return function

@@ -3,12 +3,12 @@
 import math
 from functools import partial
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 import fracsym as fs
 from fracsym.arithmetic.doubts import collecting
+from fracsym.studies.solvers.callables import SolverFunction
 from fracsym.studies.study import Study
 from verification.markdown import table
 
@@ -20,12 +20,12 @@ def example(alpha: str = "1.6", theta: str = "0.7") -> fs.Problem:
     return fs.Problem(alpha, "exp(x)", "1+x", operator="two-sided", theta=theta)
 
 
-def _graded(problem: fs.Problem, n: int) -> Any:
+def _graded(problem: fs.Problem, n: int) -> fs.Solution:
     half = np.linspace(0, 1, n // 2 + 1) ** _GRADING / 2
     return fs.solve(problem, nodes=np.append(half, 1 - half[-2::-1]))
 
 
-_SOLVERS: dict[str, Any] = {
+_SOLVERS: dict[str, SolverFunction] = {
     "Plain": fs.solve,
     "Graded": _graded,
     "Reconstructed": partial(fs.solve, method="reconstruction"),

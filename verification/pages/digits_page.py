@@ -41,8 +41,8 @@ def page(
         table(
             ["α", "f", "q", "Also", "Residual"],
             [
-                (c.alpha, f"`{c.f}`", f"`{c.q}`", ", ".join(map(" = ".join, c.options)), f"{residual:.0e}")
-                for c, residual in cases
+                (case.alpha, f"`{case.f}`", f"`{case.q}`", _listed(case.options), f"{residual:.0e}")
+                for case, residual in cases
             ],
         ),
     ]
@@ -51,6 +51,10 @@ def page(
     wrong += [str(source) for source in sources if source.is_wrong]
     wrong += ["under 98 % of the planted cases are proven"] * (sum(case.proven for case in found) < 0.98 * len(found))
     return Page("digits", parts, {}, wrong)
+
+
+def _listed(options: residuals.Options) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in options.items())
 
 
 def _planted(found: Sequence[planted.Outcome]) -> list[str]:

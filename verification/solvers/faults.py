@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -17,7 +17,7 @@ from fracsym.fem.toeplitz import stiffness_matrix
 from fracsym.problems.manufactured.shorthand import from_shorthand
 from fracsym.studies.solvers.callables import SolverFunction
 from fracsym.studies.study import Study
-from verification.solvers.schemes import grunwald_weights, shifted_grunwald, unchanged, weighted_shifted
+from verification.solvers.schemes import grunwald_weights, shifted_grunwald, unchanged, weighted_shifted, with_changes
 
 
 @dataclass(frozen=True)
@@ -92,12 +92,12 @@ def _midpoint_moment(system: System, problem: fs.Problem) -> System:
     return replace(system, source_moment=moment, load=load)
 
 
-def _difference(name: str, problem: str, solves: str | None = None, **change: Any) -> Fault:
-    return Fault(name, problem, weighted_shifted, replace(weighted_shifted, **change), 2, solves)
+def _difference(name: str, problem: str, solves: str | None = None, **change: object) -> Fault:
+    return Fault(name, problem, weighted_shifted, with_changes(weighted_shifted, **change), 2, solves)
 
 
-def _element(name: str, problem: str, solves: str | None = None, **change: Any) -> Fault:
-    return Fault(name, problem, Reconstruction(), Reconstruction(**change), None, solves)
+def _element(name: str, problem: str, solves: str | None = None, **change: object) -> Fault:
+    return Fault(name, problem, Reconstruction(), with_changes(Reconstruction(), **change), None, solves)
 
 
 FAULTS = [

@@ -5,11 +5,11 @@ Each is told what it solves, and takes only its data from the problem. So a faul
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import linalg
 
+from fracsym import Problem
 from fracsym.arithmetic.precision import Floats
 from verification.solvers.schemes import grunwald_weights
 from verification.solvers.steppers import mesh, second_differences
@@ -32,7 +32,7 @@ class Marching:
     is_caputo: bool = True
     only_last: bool = False
 
-    def __call__(self, problem: Any, *sizes: int) -> tuple[Any, Floats]:
+    def __call__(self, problem: Problem, *sizes: int) -> tuple[Floats | dict[str, Floats], Floats]:
         t = mesh(problem, "t", sizes[-1])
         if len(sizes) == 1:
             return t, self._marched(t, problem.solution(t[:1]), problem.source(t)[:, None], np.zeros((1, 1)))[:, 0]
@@ -60,7 +60,7 @@ class Steady:
     right: float
     potential: float = 0
 
-    def __call__(self, problem: Any, n: int) -> tuple[Floats, Floats]:
+    def __call__(self, problem: Problem, n: int) -> tuple[Floats, Floats]:
         x = mesh(problem, "x", n)
         derivative = left_matrix(self.order, x, shift=1)[1:-1, 1:-1]
         matrix = self.potential * np.eye(n - 1) - self.left * derivative - self.right * derivative.T
@@ -76,7 +76,7 @@ class Rule:
     is_caputo: bool = True
     is_right: bool = False
 
-    def __call__(self, problem: Any, n: int) -> tuple[Floats, Floats]:
+    def __call__(self, problem: Problem, n: int) -> tuple[Floats, Floats]:
         nodes = mesh(problem, problem.variables[0], n)
         matrix, u = left_matrix(self.order, nodes), problem.solution(nodes)
         start = u[-self.is_right] * self.is_caputo

@@ -1,14 +1,15 @@
 """Ten faults that were written after the diagnosis was finished, in solvers that it had not met."""
 
 import math
-from typing import Any
 
 import numpy as np
 from pycaputo.fode import caputo as steppers
 from scipy import linalg
 
+from fracsym import Problem
 from fracsym.arithmetic.precision import Floats
 from fracsym.fem.toeplitz import stiffness_matrix
+from fracsym.studies.solvers.callables import SolverFunction
 from verification.solvers.grunwald import left_matrix
 from verification.solvers.naming import Case, posed
 from verification.solvers.outside_code import stepper
@@ -21,10 +22,10 @@ def _l1_matrix(order: float, t: Floats, power: float) -> Floats:
     return np.asarray(np.tril(linalg.toeplitz(weights)))
 
 
-def _burgers(sign: float, power: float) -> Any:
+def _burgers(sign: float, power: float) -> SolverFunction:
     """L1 for D_t^0.7 u + u u_x = u_xx + f, with the convection from the step before."""
 
-    def solve(problem: Any, nx: int, nt: int) -> Any:
+    def solve(problem: Problem, nx: int, nt: int) -> tuple[dict[str, Floats], Floats]:
         x, t = mesh(problem, "x", nx), mesh(problem, "t", nt)
         memory, stiffness = _l1_matrix(0.7, t, power), second_differences(nx, x[1] - x[0])
         inverse = linalg.inv(memory[0, 0] * np.eye(nx - 1) + stiffness)
@@ -39,7 +40,7 @@ def _burgers(sign: float, power: float) -> Any:
     return solve
 
 
-def _dispersion(problem: Any, nx: int, nt: int) -> Any:
+def _dispersion(problem: Problem, nx: int, nt: int) -> tuple[dict[str, Floats], Floats]:
     """Backward Euler with the matrices of the two sides exchanged."""
     x, t = mesh(problem, "x", nx), mesh(problem, "t", nt)
     left, step = left_matrix(1.8, x, shift=1)[1:-1, 1:-1], t[1] - t[0]
@@ -49,26 +50,26 @@ def _dispersion(problem: Any, nx: int, nt: int) -> Any:
     return {"x": x[1:-1], "t": t[-1]}, u
 
 
-def _bagley_torvik(problem: Any, n: int) -> Any:
+def _bagley_torvik(problem: Problem, n: int) -> tuple[Floats, Floats]:
     t = mesh(problem, "t", n)
     matrix = left_matrix(2, t) + 0.5 * left_matrix(0.5, t) + 0.5 * np.eye(n + 1)
     return t, linalg.solve_triangular(matrix, problem.source(t), lower=True)
 
 
-def _laplacian(problem: Any, n: int) -> Any:
+def _laplacian(problem: Problem, n: int) -> tuple[Floats, Floats]:
     """Takes the s of (−Δ)^s for the order."""
     x = mesh(problem, "x", n)
     return x[1:-1], linalg.solve(centred_differences(0.65, n, x[1] - x[0]), problem.source(x[1:-1]))
 
 
-def _elements(problem: Any, n: int) -> Any:
+def _elements(problem: Problem, n: int) -> tuple[Floats, Floats]:
     """With 2/3 of the mass matrix: its row sums lack the neighbours."""
     x, left = mesh(problem, "x", n), stiffness_matrix(1.4, n)
     matrix = 0.7 * left + 0.3 * left.T + 5 * np.eye(n - 1) * 2 / (3 * n)
     return x[1:-1], linalg.solve(matrix, problem.source(x[1:-1]) / n)
 
 
-def _fabrizio(problem: Any, n: int) -> Any:
+def _fabrizio(problem: Problem, n: int) -> tuple[Floats, Floats]:
     """Without the 1/(1 − a) before the integral."""
     t = mesh(problem, "t", n)
     kernel = np.tril(linalg.toeplitz(np.exp(-(t[:-1] + t[1] / 2) * 0.3 / 0.7)))

@@ -2,22 +2,24 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 
 from fracsym.calculus.operators.operator import Operator
 from fracsym.problems.equation_terms import terms_of
 from fracsym.problems.manufactured.from_equation import from_equation
-from fracsym.problems.problem import Problem
+from fracsym.problems.problem import DomainArgument, Problem
 from fracsym.problems.typed.equation_text import read_equation
 from fracsym.problems.typed.names import read_names
+from fracsym.studies.claims import Orders
 from fracsym.studies.solvers.callables import SolverFunction
 from fracsym.studies.study import Study
 
 Rows = str | Sequence[str]
+ChosenSolution = str | Mapping[str, str]  # a system has a formula for each unknown
 TOLERANCE = 0.005
 NAMED, MISSED, WRONG, SILENT = "named", "not named", "named wrongly", "rightly not named"
 
@@ -29,11 +31,11 @@ class Case(NamedTuple):
     problem: Callable[[], Problem]
     solver: SolverFunction
     solves: Rows | None
-    order: Any = None
+    order: Orders = None
     of: str = "u"
 
 
-def posed(u: Any, equation: Rows, domain: Any = None, **let: str) -> Callable[[], Problem]:
+def posed(u: ChosenSolution, equation: Rows, domain: DomainArgument | None = None, **let: str) -> Callable[[], Problem]:
     return partial(from_equation, u, equation, domain, let)
 
 

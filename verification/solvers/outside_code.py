@@ -4,25 +4,28 @@ A stepper's is the one that its class states. For the derivatives it is that of 
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from pycaputo import controller, derivatives, events, grid, stepping
 from pycaputo.differentiation import caputo as rules
 from pycaputo.differentiation import diff
 from pycaputo.fode import caputo as steppers
+from pycaputo.stepping import FractionalDifferentialEquationMethod
 
 import fracsym as fs
+from fracsym.arithmetic.precision import Floats
 from fracsym.problems.manufactured.from_equation import from_equation
+from fracsym.studies.solvers.callables import SolverFunction
 from fracsym.studies.study import Study
 
 ALPHA = 0.6
 
 
-def stepper(kind: Any, **options: Any) -> Callable[[Any, int], Any]:
+def stepper(kind: type[FractionalDifferentialEquationMethod], **options: object) -> SolverFunction:
     """For D^α y = −y² + f."""
 
-    def solve(problem: Any, n: int) -> Any:
+    def solve(problem: fs.Problem, n: int) -> tuple[list[float], list[float]]:
         method = kind(
             ds=(derivatives.CaputoDerivative(ALPHA),),
             control=controller.make_fixed_controller(1 / n, tstart=0.0, tfinal=1.0),
@@ -36,8 +39,10 @@ def stepper(kind: Any, **options: Any) -> Callable[[Any, int], Any]:
     return solve
 
 
-def rule(kind: Any, mesh: Any = grid.make_uniform_points) -> Callable[[Any, int], Any]:
-    def apply(problem: Any, n: int) -> Any:
+def rule(
+    kind: type[rules.CaputoMethod], mesh: Callable[[int, float, float], grid.Points] = grid.make_uniform_points
+) -> SolverFunction:
+    def apply(problem: fs.Problem, n: int) -> tuple[Floats, Floats]:
         points = mesh(n + 1, 0.0, 1.0)
         return points.x, diff(kind(alpha=ALPHA), problem.solution, points)
 
@@ -46,7 +51,7 @@ def rule(kind: Any, mesh: Any = grid.make_uniform_points) -> Callable[[Any, int]
 
 class Case(NamedTuple):
     name: str
-    solver: Callable[[Any, int], Any]
+    solver: SolverFunction
     order: float
     of: str = "u"
 
@@ -56,7 +61,7 @@ class Case(NamedTuple):
         return fs.verify(problem, self.solver, order=self.order, of=self.of)
 
 
-def _slope(t: float, y: Any) -> Any:
+def _slope(t: float, y: Floats) -> Floats:
     return np.diag(-2 * y)
 
 

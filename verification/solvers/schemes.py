@@ -1,14 +1,16 @@
 """Finite difference solvers of the kind that users bring, with the places where faults can be put in."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, is_dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 from scipy import linalg
 
 from fracsym import Problem
 from fracsym.arithmetic.precision import Floats
+
+_Solver = TypeVar("_Solver")
 
 
 def grunwald_weights(alpha: float, count: int) -> Floats:
@@ -21,8 +23,14 @@ def weighted_shifted_weights(alpha: float, count: int) -> Floats:
     return np.convolve(grunwald_weights(alpha, count), [alpha / 2, 1 - alpha / 2])[:count]
 
 
-def unchanged(values: Floats, *_: Any) -> Floats:
+def unchanged(values: Floats, *_: object) -> Floats:
     return values
+
+
+def with_changes(solver: _Solver, **changes: object) -> _Solver:
+    """A copy of a solver, which is a dataclass, with other values in these fields."""
+    assert is_dataclass(solver) and not isinstance(solver, type)
+    return replace(solver, **changes)
 
 
 @dataclass(frozen=True)

@@ -3,36 +3,38 @@
 import math
 import random
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.problems.manufactured.from_equation import from_equation
+from fracsym.problems.problem import DomainArgument
+from fracsym.studies.claims import Orders
+from fracsym.studies.solvers.levels import Levels
 from fracsym.studies.study import Study
 from fracsym.studies.verification import verify
-from verification.solvers.naming import Rows
+from verification.solvers.naming import ChosenSolution, Rows
+from verification.solvers.schemes import with_changes
 from verification.solvers.steppers import L1, CrankNicolson, Plane, PredictorCorrector, ShiftedRule, centred_differences
 
 
 class Setup(NamedTuple):
     """A solver with its equation, and the order that it claims."""
 
-    solver: Any
+    solver: Callable[..., tuple[object, Floats]]  # returns its points and values
     equation: str | list[str]
-    u: Any
+    u: ChosenSolution
     let: dict[str, str]
-    order: Any
-    domain: dict[str, Any] | None = None
+    order: Orders
+    domain: DomainArgument | None = None
 
-    def study(self, **options: Any) -> Study:
-        return verify(
-            from_equation(self.u, self.equation, self.domain, self.let), self.solver, order=self.order, **options
-        )
+    def study(self, *, levels: Levels = None, diagnose: bool = True) -> Study:
+        problem = from_equation(self.u, self.equation, self.domain, self.let)
+        return verify(problem, self.solver, levels, self.order, diagnose=diagnose)
 
-    def changed(self, **changes: Any) -> "Setup":
-        return self._replace(solver=replace(self.solver, **changes))
+    def changed(self, **changes: object) -> "Setup":
+        return self._replace(solver=with_changes(self.solver, **changes))
 
 
 def _square(y: Floats) -> Floats:
@@ -82,16 +84,21 @@ SOUND = {
 class Fault(NamedTuple):
     name: str
     sound: str
-    changes: dict[str, Any]
+    changes: dict[str, object]
     solves: Rows | None = None  # the equation that it amounts to
 
     def study(self) -> Study:
         return SOUND[self.sound].changed(**self.changes).study(diagnose=False)
 
 
-def _faults(sound: str, changes: dict[str, dict[str, Any]]) -> list[Fault]:
-    solves = {name: change.pop("solves", None) for name, change in changes.items()}
-    return [Fault(name, sound, change, solves[name]) for name, change in changes.items()]
+def _faults(sound: str, changes: dict[str, dict[str, object]]) -> list[Fault]:
+    """The faults of one sound solver. A change gives values to its fields, and the fault's equation as "solves"."""
+    faults = []
+    for name, change in changes.items():
+        solves = change.pop("solves", None)
+        assert solves is None or isinstance(solves, str | list)
+        faults.append(Fault(name, sound, change, solves))
+    return faults
 
 
 def _recent(count: int) -> Callable[[Floats, float], Floats]:
@@ -231,7 +238,7 @@ def random_setup(seed: int) -> Setup:
         )
 
     shape = in_space("x") + f"*{in_space('y')}" * ("plane" in name)
-    u: Any = shape if name == "plane" else f"{in_time()}*{shape}"
+    u: ChosenSolution = shape if name == "plane" else f"{in_time()}*{shape}"
     if "corrector" in name:
         u = {"S": in_time(), "I": in_time()} if "system" in name else in_time()
     if name == "L1, graded":

@@ -6,20 +6,21 @@ Each is written for one equation, whose order is named alpha.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal
 
 import numpy as np
 from scipy import linalg, special
 
+from fracsym import Problem
 from fracsym.arithmetic.precision import Floats
 from verification.solvers.schemes import unchanged
 
 
-def order_of(problem: Any) -> float:
+def order_of(problem: Problem) -> float:
     return float(problem.let["alpha"])
 
 
-def mesh(problem: Any, variable: str, n: int, grading: float = 1) -> Floats:
+def mesh(problem: Problem, variable: str, n: int, grading: float = 1) -> Floats:
     lo, hi = map(float, problem.domain[variable])
     return np.asarray(lo + (hi - lo) * np.linspace(0, 1, n + 1) ** grading)
 
@@ -43,11 +44,11 @@ class PredictorCorrector:
     reaction: Callable[[Floats], Floats]
     order: Callable[[float], float] = float
     scale: Callable[[float, float], float] = lambda alpha, step: step**alpha / math.gamma(alpha + 2)
-    source: Callable[[Any, Floats], Floats] = lambda problem, times: problem.source(times)
+    source: Callable[[Problem, Floats], Floats] = lambda problem, times: problem.source(times)
     start: Callable[[Floats], Floats] = unchanged
     corrects: bool = True
 
-    def __call__(self, problem: Any, n: int) -> tuple[Floats, Floats]:
+    def __call__(self, problem: Problem, n: int) -> tuple[Floats, Floats]:
         alpha, times, k = self.order(order_of(problem)), mesh(problem, "t", n), np.arange(n + 1.0)
         step, f = times[1] - times[0], self.source(problem, times).T
         rectangle = ((k + 1) ** alpha - k**alpha) * step**alpha / math.gamma(alpha + 1)
@@ -82,7 +83,7 @@ class L1:
     extrapolates: bool = True
     only_last: bool = False
 
-    def __call__(self, problem: Any, nx: int, nt: int) -> tuple[dict[str, Any], Floats]:
+    def __call__(self, problem: Problem, nx: int, nt: int) -> tuple[dict[str, Floats], Floats]:
         alpha, x, t = self.order(order_of(problem)), mesh(problem, "x", nx), mesh(problem, "t", nt, self.grading)
         eigenvalues, modes = linalg.eigh(self.stiffness(second_differences(nx, self.width(x[-1] - x[0], nx))))
         u, rises, steps = np.zeros((nt + 1, nx - 1)), np.zeros((nt, nx - 1)), np.diff(t)
@@ -117,7 +118,7 @@ class ShiftedRule:
     source_shift: Callable[[float], float] = float
     curvature: float = 1
 
-    def __call__(self, problem: Any, nx: int, nt: int) -> tuple[dict[str, Floats], Floats]:
+    def __call__(self, problem: Problem, nx: int, nt: int) -> tuple[dict[str, Floats], Floats]:
         alpha, t = order_of(problem), mesh(problem, "t", nt)
         sigma, step = self.shift(alpha), t[1] - t[0]
         axes = {name: mesh(problem, name, nx)[1:-1] for name in problem.variables[:-1]}
@@ -151,7 +152,7 @@ class CrankNicolson:
     implicit: float = 0.5
     source_share: float = 0.5
 
-    def __call__(self, problem: Any, nx: int, nt: int) -> tuple[dict[str, Floats], Floats]:
+    def __call__(self, problem: Problem, nx: int, nt: int) -> tuple[dict[str, Floats], Floats]:
         x, t = mesh(problem, "x", nx), mesh(problem, "t", nt)
         step, matrix = t[1] - t[0], self.operator(order_of(problem), nx, x[1] - x[0])
         inverse = linalg.inv(np.eye(nx - 1) / step + self.implicit * matrix)
@@ -167,10 +168,10 @@ class Plane:
 
     orders: Callable[[float, float], tuple[float, float]] = lambda alpha, beta: (alpha, beta)
     widths: Callable[[float, float], tuple[float, float]] = lambda in_x, in_y: (in_x, in_y)
-    indexing: Any = "ij"
+    indexing: Literal["ij", "xy"] = "ij"
     result: Callable[[Floats], Floats] = unchanged
 
-    def __call__(self, problem: Any, n: int) -> tuple[dict[str, Floats], Floats]:
+    def __call__(self, problem: Problem, n: int) -> tuple[dict[str, Floats], Floats]:
         x, y = (mesh(problem, name, n) for name in "xy")
         orders, widths = (
             self.orders(order_of(problem), float(problem.let["beta"])),
