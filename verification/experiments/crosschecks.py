@@ -82,9 +82,11 @@ def _by_quadrature(draw: random.Random) -> Comparison:
     formula, kind = draw.choice(list(_FUNCTIONS)), draw.choice(["integral", "riemann-liouville", "caputo"])
     order, side = _fraction(draw, 0, 2, draw.choice([2, 3, 4, 5])), draw.choice(["left", "right"])
     lo, hi = draw.choice([(0, 1), (0, 1), (-1, 1), (1, 3)])
-    point, sign, end = _fraction(draw, lo, hi), *((1, lo) if side == "left" else (-1, hi))
+    point = _fraction(draw, lo, hi)
+    sign, end = (1, lo) if side == "left" else (-1, hi)
     count = 0 if kind == "integral" else math.ceil(order)
-    nu, length = order if kind == "integral" else count - order, _number(abs(point - end))
+    nu = order if kind == "integral" else count - order
+    length = _number(abs(point - end))
 
     def derivative(at: Number, k: int) -> Number:
         return sign**k * _m.diff(_FUNCTIONS[formula], at, k)
@@ -94,8 +96,9 @@ def _by_quadrature(draw: random.Random) -> Comparison:
 
     integral = _m.quad(integrand, _m.linspace(0, 1, 5), method="gauss-legendre")
     value = integral * nu.denominator * length ** _number(nu) * _m.rgamma(_number(nu))
-    for k in range(count if kind == "riemann-liouville" else 0):
-        value += derivative(end, k) * length ** _number(k - order) * _m.rgamma(_number(k + 1 - order))
+    if kind == "riemann-liouville":
+        for k in range(count):
+            value += derivative(end, k) * length ** _number(k - order) * _m.rgamma(_number(k + 1 - order))
     ours = fs.evaluate(_operator(kind, formula, order, side, interval=(lo, hi)), point, DIGITS)
     return _against(f"{side} {kind} of order {order} of {formula} on ({lo}, {hi}) at {point}", ours, value)
 
@@ -107,12 +110,9 @@ def _signed_order(draw: random.Random) -> tuple[str, Fraction, Number]:
 
 def _logarithms(draw: random.Random) -> Comparison:
     """A derivative of the power rule in its exponent, by differences."""
-    (kind, order, nu), p, m, point = (
-        _signed_order(draw),
-        _fraction(draw, -1, 3),
-        draw.randint(0, 3),
-        _fraction(draw, 0, 1),
-    )
+    kind, order, nu = _signed_order(draw)
+    p, m = _fraction(draw, -1, 3), draw.randint(0, 3)
+    point = _fraction(draw, 0, 1)
     value = _m.diff(lambda e: _m.gamma(e + 1) * _m.rgamma(e + 1 + nu) * _number(point) ** (e + nu), _number(p), m)
     formula = f"x^({p})*log(x)^{m}"
     ours = fs.evaluate(_operator(kind, formula, order), point, DIGITS)
@@ -120,12 +120,9 @@ def _logarithms(draw: random.Random) -> Comparison:
 
 
 def _two_powers(draw: random.Random) -> Comparison:
-    (kind, order, nu), a, b, point = (
-        _signed_order(draw),
-        _fraction(draw, -1, 3),
-        _fraction(draw, -1, 3),
-        _fraction(draw, 0, 1),
-    )
+    kind, order, nu = _signed_order(draw)
+    a, b = _fraction(draw, -1, 3), _fraction(draw, -1, 3)
+    point = _fraction(draw, 0, 1)
     p, z = _number(a), _number(point)
     value = _m.gammaprod([p + 1], [p + 1 + nu]) * z ** (p + nu) * _m.hyp2f1(-_number(b), p + 1, p + 1 + nu, z)
     formula = f"x^({a})*(1-x)^({b})"
@@ -135,20 +132,13 @@ def _two_powers(draw: random.Random) -> Comparison:
 
 def _pieces(draw: random.Random) -> Comparison:
     """The incomplete beta function gives the integral of a power that starts at a jump."""
-    order, p, jump, point = (
-        _fraction(draw, 0, 3),
-        _fraction(draw, -1, 3),
-        _fraction(draw, 0, 0.5),
-        _fraction(draw, 0.5, 1),
-    )
+    order, p = _fraction(draw, 0, 3), _fraction(draw, -1, 3)
+    jump, point = _fraction(draw, 0, 0.5), _fraction(draw, 0.5, 1)
     nu, z = _number(order), _number(point)
     value = z ** (_number(p) + nu) * _m.betainc(nu, _number(p) + 1, 0, 1 - _number(jump) / z) * _m.rgamma(nu)
     formula = f"x^({p})*Heaviside(x - {jump})"
-    return _against(
-        f"integral of order {order} of {formula} at {point}",
-        fs.evaluate(fs.integral(formula, order), point, DIGITS),
-        value,
-    )
+    ours = fs.evaluate(fs.integral(formula, order), point, DIGITS)
+    return _against(f"integral of order {order} of {formula} at {point}", ours, value)
 
 
 def _mittag_leffler_series(draw: random.Random) -> Comparison:

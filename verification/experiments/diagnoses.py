@@ -42,7 +42,7 @@ class Result(NamedTuple):
 
 
 def result(index: int) -> Result:
-    case, seconds = CASES[index], {True: 0.0, False: 0.0}
+    case, seconds = CASES[index], {"study": 0.0, "diagnosis": 0.0}
     problem = case.problem()
 
     def timed(given: Problem, *sizes: int) -> object:
@@ -50,14 +50,15 @@ def result(index: int) -> Result:
         try:
             return case.solver(given, *sizes)
         finally:
-            seconds[given is problem] += time.perf_counter() - start
+            seconds["study" if given is problem else "diagnosis"] += time.perf_counter() - start
 
     start = time.perf_counter()
     study = verify(problem, timed, order=case.order, of=case.of)
-    own, found = time.perf_counter() - start - sum(seconds.values()), outcome(study, case.solves)
+    own = time.perf_counter() - start - sum(seconds.values())
+    found = outcome(study, case.solves)
     off = deviation(study, case.solves) if case.solves and found == NAMED else 0
     solves = "; ".join(f"`{row}`" for row in study.solved_rows)
-    return Result(case.name, study.verdict, found, solves, off, seconds[False] / seconds[True], own)
+    return Result(case.name, study.verdict, found, solves, off, seconds["diagnosis"] / seconds["study"], own)
 
 
 def section(results: Sequence[Result]) -> tuple[list[str], list[str]]:
@@ -83,7 +84,9 @@ def section(results: Sequence[Result]) -> tuple[list[str], list[str]]:
     ]
     counts = Counter(one.outcome for one in results)
     broken = [f"{one.name} is named wrongly" for one in results if one.outcome == WRONG]
-    return parts, broken + ["too few faults are named"] * (counts[NAMED] < _LEAST_SHARE * _due(counts))
+    if counts[NAMED] < _LEAST_SHARE * _due(counts):
+        broken.append("too few faults are named")
+    return parts, broken
 
 
 def _due(counts: Counter[str]) -> int:
@@ -92,7 +95,7 @@ def _due(counts: Counter[str]) -> int:
 
 def _summary(results: Sequence[Result]) -> str:
     counts = Counter(one.outcome for one in results)
-    others = f" The other {counts[SILENT]} get no answer." * bool(counts[SILENT])
+    others = f" The other {counts[SILENT]} get no answer." if counts[SILENT] else ""
     return (
         f"Of {_due(counts)} that amount to an equation, **{counts[NAMED]} are named**, within "
         f"{max(one.deviation for one in results):.1e}.{others} **{counts[WRONG]} are named wrongly**."

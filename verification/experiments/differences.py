@@ -32,6 +32,12 @@ def _among(*places: tuple[int, str, int, str, tuple[int, ...]]) -> Callable[[Cel
     return covers
 
 
+def _differs_in_example_b(cell: Cell) -> bool:
+    """Whether the cell is in Table 6 or 7, apart from the finest L∞ errors for α = 5/4, which agree with ours."""
+    agrees = cell.row.setting.alpha == "5/4" and cell.row.quantity == "Linf" and cell.k > 8
+    return cell.row.table in (6, 7) and not agrees
+
+
 def _swapped(cell: Cell) -> tuple[float, float]:
     return float(cell.text[:2] + cell.text[3] + cell.text[2] + cell.text[4:]), cell.ours
 
@@ -121,10 +127,7 @@ CAUSES = [
         "Example (b): cause unknown",
         "The rates are like ours, and the L∞ errors approach ours as the mesh is refined, as they would for a jump of "
         "the same height. The rest we cannot explain. The mirrored step does not give the printed figures either.",
-        lambda cell: (
-            cell.row.table in (6, 7)
-            and (cell.row.setting.alpha, cell.row.quantity, cell.k > 8) != ("5/4", "Linf", True)
-        ),
+        _differs_in_example_b,
     ),
     Cause(
         "G",

@@ -36,9 +36,8 @@ class Row(NamedTuple):
 
     @property
     def label(self) -> str:
-        return (
-            f"α = {self.setting.alpha}, {f'δ = {self.setting.grading}, ' * (self.setting.grading > 1)}{self.quantity}"
-        )
+        grading = f"δ = {self.setting.grading}, " if self.setting.grading > 1 else ""
+        return f"α = {self.setting.alpha}, {grading}{self.quantity}"
 
 
 class Cell(NamedTuple):
@@ -74,7 +73,11 @@ def rows() -> list[Row]:
     lines = Path(__file__).with_name("printed.csv").read_text().splitlines()
     found = []
     for line in csv.DictReader(line for line in lines if not line.startswith("#")):
-        example = f"jin-zhou-{line['example']}{'0' * (line['q'] == '0')}{'-mixed' * (line['bc'] == 'mixed')}"
+        example = f"jin-zhou-{line['example']}"
+        if line["q"] == "0":
+            example += "0"
+        if line["bc"] == "mixed":
+            example += "-mixed"
         setting = Setting(example, line["alpha"], line["method"], int(line["grading"]), int(line["first_k"]))
         texts = tuple(line["errors"].split())
         found.append(Row(int(line["table"]), setting, line["quantity"], texts, line["rate"], line["theory"]))

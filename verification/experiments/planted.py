@@ -79,8 +79,9 @@ class Case(NamedTuple):
 
     @property
     def formula(self) -> str:
-        feature = f"(3 + {self.shape.format(z=f'((x - {self.place})/({self.width}))')})"
-        return f"{self.background.format(z=f'x/{self.length}')}*{'sqrt' * self.under_root}{feature}"
+        background = self.background.format(z=f"x/{self.length}")
+        shape = self.shape.format(z=f"((x - {self.place})/({self.width}))")
+        return f"{background}*sqrt(3 + {shape})" if self.under_root else f"{background}*(3 + {shape})"
 
 
 def drawn(seed: int) -> Case:

@@ -68,10 +68,8 @@ def _moving_peak(draw: random.Random) -> Case:
     shape = draw.choice(
         ["sech({z})^2", "exp(-({z})^2)", "tanh({z})", "1/(1 + exp({z}))", "1/(1 + ({z})^2)", "erfc({z})"]
     )
-    speed, domain = (
-        draw.choice(["t", "t", "2*t", "t/2"]),
-        {"x": draw.choice([(0, 1), (-10, 10), (-40, 60)]), "t": (0, 2)},
-    )
+    speed = draw.choice(["t", "t", "2*t", "t/2"])
+    domain = {"x": draw.choice([(0, 1), (-10, 10), (-40, 60)]), "t": (0, 2)}
     if draw.random() < 0.15:
         return Case(
             shape.format(z=f"{draw.choice([2, 5, 10])}*(x - {speed})"), f"caputo(u,t,{draw.choice(_ORDERS)})", domain
@@ -181,7 +179,8 @@ class Truth:
 
     def miss(self, found: Iterable[float]) -> float:
         """The largest error over what the target allows. A point at which f has no value is left out."""
-        floor = _FLOOR * min(max((abs(value) for value in self.values if not math.isnan(value)), default=1), 1)
+        largest = max((abs(value) for value in self.values if not math.isnan(value)), default=1)
+        floor = _FLOOR * min(largest, 1)
         misses = [0.0]
         for point, value, other in zip(self.points, self.values, found, strict=True):
             if math.isnan(value) or other == value:
@@ -207,7 +206,7 @@ class Truth:
             *((share,) * len(point) for share in (Fraction(3, 5), Fraction(-3, 5))),
         ]
         moves += [
-            tuple(side * (k == axis) for k in range(len(point)))
+            tuple(side if k == axis else 0 for k in range(len(point)))
             for axis in range(len(point))
             for side in (1, -1, Fraction(37, 100))
         ]
@@ -222,8 +221,8 @@ class Truth:
 
     def _size(self) -> float:
         """No more than its largest value. ``source`` only says where to look."""
-        grid = np.array(
-            list(product(*(np.linspace(float(lo), float(hi), 400) for lo, hi in self.problem.domain.intervals)))
-        )
+        axes = [np.linspace(float(lo), float(hi), 400) for lo, hi in self.problem.domain.intervals]
+        grid = np.array(list(product(*axes)))
         peak = grid[np.nanargmax(abs(self.problem.source(*grid.T)))]
-        return float(np.nan_to_num(abs(self._value(list(map(Fraction, peak.tolist()))))))
+        value = self._value([Fraction(coordinate) for coordinate in peak.tolist()])
+        return float(np.nan_to_num(abs(value)))

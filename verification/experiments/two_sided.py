@@ -34,7 +34,9 @@ _SOLVERS: dict[str, SolverFunction] = {
 
 def _cell(study: Study) -> str:
     errors = study.whole or study.errors["L2"]
-    return f"{errors[-1]:.1e}, rate {math.log2(errors[-3] / errors[-1]) / 2:.2f}" + " *" * (study.verdict != "pass")
+    rate = math.log2(errors[-3] / errors[-1]) / 2
+    star = "" if study.verdict == "pass" else " *"
+    return f"{errors[-1]:.1e}, rate {rate:.2f}{star}"
 
 
 def section() -> tuple[list[str], list[str]]:

@@ -13,10 +13,8 @@ def page(
     sources: Sequence[planted_sources.Outcome],
 ) -> Page:
     """The comparisons of each kind, the residual of each case, and what became of each planted feature and source."""
-    kinds, cases = (
-        list(zip(crosschecks.KINDS, compared, strict=True)),
-        list(zip(residuals.CASES, left_over, strict=True)),
-    )
+    kinds = list(zip(crosschecks.KINDS, compared, strict=True))
+    cases = list(zip(residuals.CASES, left_over, strict=True))
     wrong = [str(case) for kind, row in kinds for case in row if not case.difference <= kind.tolerance]
     parts = [
         "# Digits against independent code",
@@ -49,7 +47,8 @@ def page(
     wrong += [f"{case}: residual {residual:.0e}" for case, residual in cases if not residual < residuals.TOLERANCE]
     wrong += [str(case) for case in found if case.is_wrong]
     wrong += [str(source) for source in sources if source.is_wrong]
-    wrong += ["under 98 % of the planted cases are proven"] * (sum(case.proven for case in found) < 0.98 * len(found))
+    if sum(case.proven for case in found) < 0.98 * len(found):
+        wrong.append("under 98 % of the planted cases are proven")
     return Page("digits", parts, {}, wrong)
 
 

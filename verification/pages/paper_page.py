@@ -11,7 +11,7 @@ from verification.markdown import Page, picture, table
 def page() -> Page:
     every = cells()
     agreeing = sum(cell.agrees for cell in every)
-    explained = sum(bool(cause and cause.evidence) for cause in map(differences.cause_of, every))
+    explained = sum(1 for cause in map(differences.cause_of, every) if cause and cause.evidence)
     parts = [
         "# The paper's tables, recomputed",
         "The printed figures are from B. Jin and Z. Zhou, *A Finite Element Method with Singularity Reconstruction for "
@@ -70,8 +70,11 @@ def _table(group: list[Row]) -> list[str]:
 
 
 def _pair(cell: Cell) -> str:
-    ours, cause = f"{cell.ours:.2e}".replace("e-0", "e-"), differences.cause_of(cell)
-    return f"{cell.text}<br>" + (ours if cell.agrees else f"**{ours}** {cause.key if cause else '?'}")
+    ours = f"{cell.ours:.2e}".replace("e-0", "e-")
+    if not cell.agrees:
+        cause = differences.cause_of(cell)
+        ours = f"**{ours}** {cause.key if cause else '?'}"
+    return f"{cell.text}<br>{ours}"
 
 
 def _mean_rate(row: Row) -> float:

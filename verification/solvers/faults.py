@@ -171,6 +171,6 @@ FAULTS = [
 def studies(fault: Fault) -> tuple[Study, Study]:
     """Of the sound solver, and of the faulty one."""
     problem = PROBLEMS[fault.problem]()
-    return fs.verify(problem, fault.sound, order=fault.order), fs.verify(
-        problem, fault.faulty, order=fault.order, diagnose=False
-    )
+    sound = fs.verify(problem, fault.sound, order=fault.order)
+    faulty = fs.verify(problem, fault.faulty, order=fault.order, diagnose=False)
+    return sound, faulty

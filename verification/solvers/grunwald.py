@@ -43,7 +43,9 @@ class Marching:
 
     def _marched(self, t: Floats, start: Floats, f: Floats, stiffness: Floats) -> Floats:
         weights = grunwald_weights(self.order, len(t)) / (t[1] - t[0]) ** self.order
-        inverse, kept = linalg.inv(weights[0] * np.eye(len(start)) + stiffness), start * self.is_caputo
+        inverse = linalg.inv(weights[0] * np.eye(len(start)) + stiffness)
+        # Caputo's derivative is that of Riemann–Liouville, applied to u less its initial value.
+        kept = start if self.is_caputo else np.zeros_like(start)
         rises = np.tile(start - kept, (len(t), 1))
         for k in range(1, len(t)):
             load = self.source * f[k] + self.reaction(kept + rises[k - 1]) - stiffness @ kept
@@ -79,5 +81,8 @@ class Rule:
     def __call__(self, problem: Problem, n: int) -> tuple[Floats, Floats]:
         nodes = mesh(problem, problem.variables[0], n)
         matrix, u = left_matrix(self.order, nodes), problem.solution(nodes)
-        start = u[-self.is_right] * self.is_caputo
-        return nodes[1:-1], self.factor * ((matrix.T if self.is_right else matrix) @ (u - start))[1:-1]
+        if self.is_right:
+            matrix = matrix.T
+        if self.is_caputo:
+            u = u - (u[-1] if self.is_right else u[0])
+        return nodes[1:-1], self.factor * (matrix @ u)[1:-1]

@@ -48,7 +48,8 @@ def outcome(study: Study, due: Rows | None) -> str:
 
 def deviation(study: Study, due: Rows) -> float:
     """The largest relative error of a coefficient or an order; infinite if the terms differ."""
-    found, wanted = (_numbers(study, rows) for rows in (study.solved_rows, [due] if isinstance(due, str) else due))
+    found = _numbers(study, study.solved_rows)
+    wanted = _numbers(study, [due] if isinstance(due, str) else due)
     if {key: len(own) for key, own in found.items()} != {key: len(own) for key, own in wanted.items()}:
         return math.inf
     return max(abs(a / b - 1) for key in wanted for a, b in zip(found[key], wanted[key], strict=True))

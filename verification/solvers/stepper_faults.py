@@ -222,7 +222,12 @@ def random_setup(seed: int) -> Setup:
     draw, name = random.Random(seed), list(SOUND)[seed % len(SOUND)]
     setup, end = SOUND[name], draw.choice(["1/2", "1", "3/2"])
     is_in_space = name in ("Crank-Nicolson", "plane")
-    alpha = draw.randint(*(110, 190) if is_in_space else (40, 90) if "corrector" in name else (20, 90)) / 100
+    if is_in_space:
+        alpha = draw.randint(110, 190) / 100
+    elif "corrector" in name:
+        alpha = draw.randint(40, 90) / 100
+    else:
+        alpha = draw.randint(20, 90) / 100
 
     def number() -> str:
         return f"{draw.uniform(0.2, 1):.2f}"
@@ -237,12 +242,17 @@ def random_setup(seed: int) -> Setup:
             [f"sin({draw.randint(1, 2)}*pi*{v})", f"{v}*(1-{v})*exp({number()}*{v})", f"{v}*sin(pi*{v})"]
         )
 
-    shape = in_space("x") + f"*{in_space('y')}" * ("plane" in name)
+    # Both factors are drawn even where one is not used: the later draws of a seed depend on that.
+    in_x, in_y = in_space("x"), in_space("y")
+    shape = f"{in_x}*{in_y}" if "plane" in name else in_x
     u: ChosenSolution = shape if name == "plane" else f"{in_time()}*{shape}"
     if "corrector" in name:
         u = {"S": in_time(), "I": in_time()} if "system" in name else in_time()
     if name == "L1, graded":
         alpha = max(alpha, 0.4)
-        setup, u = setup.changed(grading=(2 - alpha) / alpha), f"(1 + {number()}*t^alpha + t^(2*alpha))*{shape}"
-    let = {"alpha": str(alpha), **({"beta": str(draw.randint(110, 190) / 100)} if name == "plane" else {})}
-    return setup._replace(u=u, let=let, domain=None if name == "plane" else {"t": (0, end)})
+        setup = setup.changed(grading=(2 - alpha) / alpha)
+        u = f"(1 + {number()}*t^alpha + t^(2*alpha))*{shape}"
+    if name == "plane":
+        beta = draw.randint(110, 190) / 100
+        return setup._replace(u=u, let={"alpha": str(alpha), "beta": str(beta)}, domain=None)
+    return setup._replace(u=u, let={"alpha": str(alpha)}, domain={"t": (0, end)})

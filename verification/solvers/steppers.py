@@ -123,8 +123,8 @@ class ShiftedRule:
         sigma, step = self.shift(alpha), t[1] - t[0]
         axes = {name: mesh(problem, name, nx)[1:-1] for name in problem.variables[:-1]}
         waves = np.sin(np.pi * np.outer(np.arange(1, nx), np.arange(1, nx)) / nx) * math.sqrt(2 / nx)
-        each = [(2 * np.sin(np.pi * np.arange(1, nx) / (2 * nx)) / (x[1] - x[0])) ** 2 for x in axes.values()]
-        eigenvalues, grid = sum(np.ix_(*each)), np.ix_(*axes.values())
+        by_axis = [(2 * np.sin(np.pi * np.arange(1, nx) / (2 * nx)) / (x[1] - x[0])) ** 2 for x in axes.values()]
+        eigenvalues, grid = sum(np.ix_(*by_axis)), np.ix_(*axes.values())
 
         def transformed(values: Floats) -> Floats:
             return waves @ values if len(axes) == 1 else waves @ values @ waves
@@ -173,10 +173,8 @@ class Plane:
 
     def __call__(self, problem: Problem, n: int) -> tuple[dict[str, Floats], Floats]:
         x, y = (mesh(problem, name, n) for name in "xy")
-        orders, widths = (
-            self.orders(order_of(problem), float(problem.let["beta"])),
-            self.widths(x[1] - x[0], y[1] - y[0]),
-        )
+        orders = self.orders(order_of(problem), float(problem.let["beta"]))
+        widths = self.widths(x[1] - x[0], y[1] - y[0])
         in_x, in_y = (centred_differences(order, n, width) for order, width in zip(orders, widths, strict=True))
         load = problem.source(*np.meshgrid(x[1:-1], y[1:-1], indexing=self.indexing))
         return {"x": x, "y": y}, self.result(np.pad(linalg.solve_sylvester(in_x + np.eye(n - 1), in_y, load), 1))
