@@ -12,7 +12,7 @@ from fracsym.output.reports.figures import rendered
 
 
 class Page(NamedTuple):
-    """``faults`` lists what should hold and does not."""
+    """A page of reports/ with its figures. ``faults`` has a message for each check that fails."""
 
     name: str
     parts: list[str]

@@ -56,7 +56,7 @@ def comparisons(index: int, count: int | None = None) -> list[Comparison]:
 
 
 def _fraction(draw: random.Random, lo: float, hi: float, denominator: int = 100) -> Fraction:
-    """Strictly between the two, and not whole."""
+    """A random fraction strictly between ``lo`` and ``hi`` that is not an integer."""
     numerators = range(round(lo * denominator) + 1, round(hi * denominator))
     return Fraction(draw.choice([k for k in numerators if k % denominator]), denominator)
 
@@ -78,7 +78,7 @@ def _operator(
 
 
 def _by_quadrature(draw: random.Random) -> Comparison:
-    """The defining integral. Writing the distance as a power of s makes its integrand analytic."""
+    """Compares with the defining integral. Writing the distance as a power of s makes the integrand analytic."""
     formula, kind = draw.choice(list(_FUNCTIONS)), draw.choice(["integral", "riemann-liouville", "caputo"])
     order, side = _fraction(draw, 0, 2, draw.choice([2, 3, 4, 5])), draw.choice(["left", "right"])
     lo, hi = draw.choice([(0, 1), (0, 1), (-1, 1), (1, 3)])
@@ -109,7 +109,7 @@ def _signed_order(draw: random.Random) -> tuple[str, Fraction, Number]:
 
 
 def _logarithms(draw: random.Random) -> Comparison:
-    """A derivative of the power rule in its exponent, by differences."""
+    """Compares x^p log(x)^m with the power rule, differentiated m times in p by finite differences."""
     kind, order, nu = _signed_order(draw)
     p, m = _fraction(draw, -1, 3), draw.randint(0, 3)
     point = _fraction(draw, 0, 1)

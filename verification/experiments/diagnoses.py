@@ -30,7 +30,11 @@ CASES = [*EARLY, *late_faults.CASES]
 
 
 class Result(NamedTuple):
-    """``cost`` is the solver's time in the diagnosis over that in the study, and ``own`` the seconds beside it."""
+    """The diagnosis of one fault.
+
+    ``cost`` is the solver's time in the diagnosis over its time in the study. ``own`` is the seconds spent outside the
+    solver.
+    """
 
     name: str
     verdict: str
@@ -62,7 +66,7 @@ def result(index: int) -> Result:
 
 
 def section(results: Sequence[Result]) -> tuple[list[str], list[str]]:
-    """Its parts, and what should hold and does not."""
+    """The paragraphs of the section on diagnoses, and a message for each check that fails."""
     early, late = results[: len(EARLY)], results[len(EARLY) :]
     costs, own = zip(*((one.cost, one.own) for one in results if one.cost), strict=True)
     parts = [

@@ -13,7 +13,10 @@ from verification.experiments.paper import Cell, Setting, cells, close, rows
 
 
 class Cause(NamedTuple):
-    """``evidence`` gives two figures that agree if this is the cause; an unknown cause has none."""
+    """A reason why printed cells differ from ours.
+
+    ``evidence`` gives two figures that agree if this is the cause; an unknown cause has none.
+    """
 
     key: str
     title: str
@@ -23,7 +26,7 @@ class Cause(NamedTuple):
 
 
 def _among(*places: tuple[int, str, int, str, tuple[int, ...]]) -> Callable[[Cell], bool]:
-    """Each place is (table, α, δ, quantity, the k's); no k's stand for the whole row."""
+    """A test for the cells at these places. A place is (table, α, δ, quantity, the k's); without k's it is a row."""
 
     def covers(cell: Cell) -> bool:
         row = (cell.row.table, cell.row.setting.alpha, cell.row.setting.grading, cell.row.quantity)
@@ -143,7 +146,7 @@ def cause_of(cell: Cell) -> Cause | None:
 
 
 def faults() -> list[str]:
-    """Cells that are meant to agree and don't, listed ones that do, and evidence that fails."""
+    """A message for each cell that differs without a listed cause, agrees despite one, or whose evidence fails."""
     found = []
     for cell in cells():
         cause = cause_of(cell)

@@ -85,7 +85,7 @@ class Case(NamedTuple):
 
 
 def drawn(seed: int) -> Case:
-    """A fifth of the features lie at the left end."""
+    """The random case of this seed. A fifth of the features lie at the left end."""
     draw, kind = random.Random(f"planted {seed}"), KINDS[seed % len(KINDS)]
     length = draw.choice([1, 1, 10, 100, 1000, 10_000])
     return Case(
@@ -115,7 +115,10 @@ def outcome(seed: int) -> Outcome:
 
 
 def told(case: Case) -> Number:
-    """Gauss's rule on cells that double in width away from the feature. Beside x, a substitution takes the kernel."""
+    """The case's integral by Gauss's rule, on cells that double in width away from the feature.
+
+    Near the upper limit, a substitution removes the singularity of the kernel.
+    """
     m = mpmath.MPContext()
     m.dps = DIGITS + 24
     place, width, order = (m.mpf(part.numerator) / part.denominator for part in (case.place, case.width, case.order))

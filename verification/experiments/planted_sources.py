@@ -25,7 +25,7 @@ _ORDERS = ("1/4", "1/3", "1/2", "3/5", "3/4", "9/10")
 
 
 class Case(NamedTuple):
-    """Without an equation, the formula is the f of the boundary value problem. Otherwise it is u."""
+    """A planted problem. The formula is the u of the equation, or without one the f of a boundary value problem."""
 
     formula: str
     equation: str | None = None
@@ -120,7 +120,11 @@ KINDS: dict[str, Callable[[random.Random], Case]] = {
 
 
 class Outcome(NamedTuple):
-    """Each miss is the largest error over what the target allows. That of an export that was refused is None."""
+    """The accuracy of ``source`` and of its export in one case.
+
+    A miss is the largest error divided by the error that the target allows. ``export_miss`` is None if the export was
+    refused.
+    """
 
     kind: str
     case: Case
@@ -155,7 +159,7 @@ def exported_source(problem: fs.Problem) -> NumPyFunction:
 
 
 def _grid_points(problem: fs.Problem, draw: random.Random) -> Floats:
-    """Of a grid from ``linspace``: its corners, the points nearest to where the trouble is planted, and others."""
+    """Points of a ``linspace`` grid: its corners, its middle, some near the planted trouble, and some at random."""
     axes = [
         np.linspace(float(lo), float(hi), draw.choice([11, 21, 65, 101, 201])) for lo, hi in problem.domain.intervals
     ]
@@ -178,7 +182,7 @@ class Truth:
         self.values = list(map(self._value, self.points))
 
     def miss(self, found: Iterable[float]) -> float:
-        """The largest error over what the target allows. A point at which f has no value is left out."""
+        """The largest error divided by the error that the target allows. Points where f has no value are left out."""
         largest = max((abs(value) for value in self.values if not math.isnan(value)), default=1)
         floor = _FLOOR * min(largest, 1)
         misses = [0.0]
@@ -199,7 +203,7 @@ class Truth:
             return 0.0 if "told from zero" in str(refusal) else math.nan
 
     def _local_size(self, point: Sequence[Fraction]) -> float:
-        """No more than the largest value in the surrounding hundredth."""
+        """A lower bound on the largest |f| around the point, within a hundredth of each variable's interval."""
         ends = [(Fraction(float(lo)), Fraction(float(hi))) for lo, hi in self.problem.domain.intervals]
         moves: list[tuple[Fraction | int, ...]] = [
             (0,) * len(point),
@@ -220,7 +224,7 @@ class Truth:
         return float(np.nanmax([0, *(abs(self._value(other)) for other in near)]))
 
     def _size(self) -> float:
-        """No more than its largest value. ``source`` only says where to look."""
+        """A lower bound on the largest |f| in the domain. ``source`` only says where to look."""
         axes = [np.linspace(float(lo), float(hi), 400) for lo, hi in self.problem.domain.intervals]
         grid = np.array(list(product(*axes)))
         peak = grid[np.nanargmax(abs(self.problem.source(*grid.T)))]

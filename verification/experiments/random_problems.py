@@ -6,7 +6,7 @@ import fracsym as fs
 
 
 def random_problem(seed: int) -> fs.Problem:
-    """α from 1.05 to 1.95, either boundary condition, and jumps at places that are no mesh nodes."""
+    """A problem with α from 1.05 to 1.95, either boundary condition, and jumps at places that are no mesh nodes."""
     draw = random.Random(seed)
     mixed = draw.random() < 0.35
     alpha = draw.randint(152 if mixed else 105, 195) / 100

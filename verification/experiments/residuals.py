@@ -49,7 +49,7 @@ CASES = [
 
 
 def residual(case: Case) -> float:
-    """The larger one at x = 1/5 and x = 1, relative to |u(1/5)|. At 1 it also tests the boundary value."""
+    """The larger of the residuals at x = 1/5 and x = 1, over |u(1/5)|. The second also tests the boundary value."""
     problem, context = case.problem(), mpmath.MPContext()
     context.dps = DIGITS + 8
     reference = fs.reference(problem, DIGITS + 5)

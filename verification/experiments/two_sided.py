@@ -40,7 +40,7 @@ def _cell(study: Study) -> str:
 
 
 def section() -> tuple[list[str], list[str]]:
-    """Its parts, and what should hold and does not."""
+    """The paragraphs of the section on two-sided operators, and a message for each study that fails."""
     with collecting():
         studies = {
             case: [fs.verify(example(*case), solver) for solver in _SOLVERS.values()]

@@ -1,1 +1,1 @@
-"""Each module writes one page of reports/."""
+"""The pages of reports/, one in each module."""

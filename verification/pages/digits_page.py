@@ -12,7 +12,7 @@ def page(
     found: Sequence[planted.Outcome],
     sources: Sequence[planted_sources.Outcome],
 ) -> Page:
-    """The comparisons of each kind, the residual of each case, and what became of each planted feature and source."""
+    """The page on digits, from the comparisons, the residuals, and the outcomes of planted features and sources."""
     kinds = list(zip(crosschecks.KINDS, compared, strict=True))
     cases = list(zip(residuals.CASES, left_over, strict=True))
     wrong = [str(case) for kind, row in kinds for case in row if not case.difference <= kind.tolerance]

@@ -1,4 +1,4 @@
-"""reports/paper.md"""
+"""reports/paper.md: the tables of Jin and Zhou's paper beside our figures."""
 
 import math
 

@@ -27,7 +27,7 @@ def _claim(study: Study) -> str:
 
 
 def page(verdicts: Sequence[tuple[str, str]]) -> Page:
-    """``verdicts`` are those of the sound solvers, one for each seed."""
+    """The page on steppers. ``verdicts`` has the sound solver's verdict and reason for each seed."""
     sound = {name: setup.study() for name, setup in SOUND.items()}
     foreign = {case.name: case.study() for case in outside_code.CASES}
     seeded = [(fault, fault.study()) for fault in FAULTS]

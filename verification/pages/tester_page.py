@@ -19,7 +19,7 @@ def engine_verdict(seed: int) -> tuple[str, str]:
 
 
 def page(verdicts: Sequence[tuple[str, str]], diagnosed: Sequence[diagnoses.Result]) -> Page:
-    """``verdicts`` are the engine's, one for each seed."""
+    """The page on the tester. ``verdicts`` has the engine's verdict and reason for each seed."""
     smooth, singular = fs.family("smooth", "3/2", q="1+x"), fs.Problem("3/2", "x*(1-x)")
     sound = [
         ("shifted Grünwald", "u = x⁴(1−x)⁴", fs.verify(smooth, shifted_grunwald, order=1), "pass"),

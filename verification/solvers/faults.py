@@ -57,7 +57,7 @@ PROBLEMS: dict[str, Callable[[], fs.Problem]] = {
 
 
 def _caputo(matrix: Floats, nodes: Floats, alpha: float) -> Floats:
-    """Takes off u′(0) x^(1−α) / Γ(2−α)."""
+    """The matrix of Caputo's derivative: that of Riemann–Liouville less u′(0) x^(1−α) / Γ(2−α)."""
     changed = matrix.copy()
     changed[1:, 1] -= nodes[1:] ** (1 - alpha) / (nodes[1] * math.gamma(2 - alpha))
     return changed
@@ -169,7 +169,7 @@ FAULTS = [
 
 
 def studies(fault: Fault) -> tuple[Study, Study]:
-    """Of the sound solver, and of the faulty one."""
+    """The study of the sound solver, and the study of the faulty one."""
     problem = PROBLEMS[fault.problem]()
     sound = fs.verify(problem, fault.sound, order=fault.order)
     faulty = fs.verify(problem, fault.faulty, order=fault.order, diagnose=False)

@@ -17,7 +17,7 @@ from verification.solvers.steppers import PredictorCorrector, centred_difference
 
 
 def _l1_matrix(order: float, t: Floats, power: float) -> Floats:
-    """Takes the rises of u to its derivative; ``power`` is that of the step."""
+    """The L1 matrix, which maps the increments of u to its derivative. ``power`` is the exponent of the step."""
     weights = np.diff(np.arange(len(t)) ** (1 - order)) / (math.gamma(2 - order) * (t[1] - t[0]) ** power)
     return np.asarray(np.tril(linalg.toeplitz(weights)))
 
@@ -57,20 +57,20 @@ def _bagley_torvik(problem: Problem, n: int) -> tuple[Floats, Floats]:
 
 
 def _laplacian(problem: Problem, n: int) -> tuple[Floats, Floats]:
-    """Takes the s of (−Δ)^s for the order."""
+    """Centred differences that take the s of (−Δ)^s for the order, which is 2s."""
     x = mesh(problem, "x", n)
     return x[1:-1], linalg.solve(centred_differences(0.65, n, x[1] - x[0]), problem.source(x[1:-1]))
 
 
 def _elements(problem: Problem, n: int) -> tuple[Floats, Floats]:
-    """With 2/3 of the mass matrix: its row sums lack the neighbours."""
+    """Finite elements with 2/3 of the lumped mass matrix: the row sums lack the neighbours."""
     x, left = mesh(problem, "x", n), stiffness_matrix(1.4, n)
     matrix = 0.7 * left + 0.3 * left.T + 5 * np.eye(n - 1) * 2 / (3 * n)
     return x[1:-1], linalg.solve(matrix, problem.source(x[1:-1]) / n)
 
 
 def _fabrizio(problem: Problem, n: int) -> tuple[Floats, Floats]:
-    """Without the 1/(1 − a) before the integral."""
+    """A Caputo–Fabrizio solver that leaves out the 1/(1 − a) before the integral."""
     t = mesh(problem, "t", n)
     kernel = np.tril(linalg.toeplitz(np.exp(-(t[:-1] + t[1] / 2) * 0.3 / 0.7)))
     start = problem.solution(t[0])

@@ -40,7 +40,7 @@ def posed(u: ChosenSolution, equation: Rows, domain: DomainArgument | None = Non
 
 
 def outcome(study: Study, due: Rows | None) -> str:
-    """``due`` may use the names of the problem, and n and nt for the finest mesh."""
+    """Whether the study names the equation ``due``, which may use the problem's names and the finest n and nt."""
     if study.solves is None:
         return SILENT if due is None else MISSED
     return NAMED if due is not None and deviation(study, due) <= TOLERANCE else WRONG

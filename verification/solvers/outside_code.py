@@ -1,6 +1,6 @@
 """Code that we did not write: pycaputo's steppers and derivative rules, under their orders.
 
-A stepper's is the one that its class states. For the derivatives it is that of the L1 rule.
+A stepper claims the order that its class states. The derivative rules claim the order of the L1 rule.
 """
 
 from collections.abc import Callable
@@ -23,7 +23,7 @@ ALPHA = 0.6
 
 
 def stepper(kind: type[FractionalDifferentialEquationMethod], **options: object) -> SolverFunction:
-    """For D^α y = −y² + f."""
+    """A solver for D^α y = −y² + f that uses this stepper of pycaputo."""
 
     def solve(problem: fs.Problem, n: int) -> tuple[list[float], list[float]]:
         method = kind(

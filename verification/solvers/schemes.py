@@ -19,7 +19,7 @@ def grunwald_weights(alpha: float, count: int) -> Floats:
 
 
 def weighted_shifted_weights(alpha: float, count: int) -> Floats:
-    """α/2 of the shifted formula and the rest of the unshifted one, which cancels their first-order errors."""
+    """Grünwald's weights, α/2 shifted and 1 − α/2 unshifted, so that the first-order errors cancel."""
     return np.convolve(grunwald_weights(alpha, count), [alpha / 2, 1 - alpha / 2])[:count]
 
 

@@ -218,7 +218,7 @@ FAULTS = [
 
 
 def random_setup(seed: int) -> Setup:
-    """Each sound solver in turn, with another order, interval and u."""
+    """A sound solver with a random order, interval and u. Successive seeds take the solvers in turn."""
     draw, name = random.Random(seed), list(SOUND)[seed % len(SOUND)]
     setup, end = SOUND[name], draw.choice(["1/2", "1", "3/2"])
     is_in_space = name in ("Crank-Nicolson", "plane")
