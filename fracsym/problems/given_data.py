@@ -76,15 +76,9 @@ def _typed_statement(
     rows = equation_on(read_rows, region)
     sources = _read_sources(f, rows, region, names, breaks)
 
-    arguments: dict[str, ArgumentText] = {"conditions": texts}
-    if f is not None:
-        arguments["f"] = as_typed(f) if isinstance(f, str | list | tuple) else str(sources[0])
-    if smooth is not None:
-        arguments["smooth"] = as_typed(smooth)
-    if free:
-        arguments["parameters"] = list(free)
     typed = typed_text(equation, values, names)
-    typed = typed._replace(arguments=Frozen({**typed.arguments, **arguments}))
+    kept = _kept_arguments(texts, sources[0] if callable(f) else f, smooth, list(free))
+    typed = typed._replace(arguments=Frozen({**typed.arguments, **kept}))
     statement = Statement(rows, region, sources if rows.is_system else sources[0], given_conditions=tuple(given))
     try:
         form = recognised(rows, region, given)
@@ -95,6 +89,18 @@ def _typed_statement(
             ) from None
         return replace(statement, typed=typed._replace(obstacle=str(obstacle)))
     return _with_standard_form(statement, replace(form, smooth=read_smooth(smooth, form.alpha)), typed)
+
+
+def _kept_arguments(conditions: list[str], f: object, smooth: object, free: list[str]) -> dict[str, ArgumentText]:
+    """The text of the arguments that a typed problem with given data has beside its equation."""
+    arguments: dict[str, ArgumentText] = {"conditions": conditions}
+    if f is not None:
+        arguments["f"] = as_typed(f)
+    if smooth is not None:
+        arguments["smooth"] = as_typed(smooth)
+    if free:
+        arguments["parameters"] = free
+    return arguments
 
 
 def _between_conditions(domain: Domain, stated: object, conditions: Sequence[Condition]) -> Domain:
