@@ -60,8 +60,8 @@ class Cuts:
         # Beside a break, a side is wide if it spans many powers of ten.
         shares = (hi - lo) / [places[-1] - places[0] for places in breaks]
         self._widths = np.fmax(shares, np.where(is_graded, np.minimum(np.log10(far / near) / 40, 2), 0)).T
-        # Only beside a break is a thin slice of any use.
-        is_thin = (self._widths < self._widths.max(axis=0) / 20) & ~is_beside.T
+        # A thin slice is of use only beside a rough break, or where the box touches any break.
+        is_thin = (self._widths < self._widths.max(axis=0) / 20) & ~(is_beside | (near == 0)).T
         self._may_be_cut = (lo < hi).T & ~is_thin
 
     def best(self, excess: Floats) -> NDArray[np.intp]:

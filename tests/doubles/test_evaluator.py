@@ -100,6 +100,15 @@ def test_a_source_and_its_export(u, equation, domain, point, expected):
     assert exported_source(problem)(*point) == pytest.approx(expected, rel=1e-12, abs=1e-15)
 
 
+@pytest.mark.parametrize("power", [2, 3])
+@pytest.mark.parametrize("t", [1e-9, 1e-3, 0.7])
+def test_an_integral_over_orders_that_vanishes_along_an_edge(power, t):
+    problem = fs.manufacture(f"t^{power}*sin(pi*x)", equation="integrate(caputo(u,t,a),a,0,1) - u_xx")
+    in_time = mpmath.quad(lambda a: math.factorial(power) * t ** (power - a) / mpmath.gamma(power + 1 - a), [0, 1])
+    expected = float(in_time + mpmath.pi**2 * t**power) * math.sin(0.3 * math.pi)
+    assert exported_source(problem)(0.3, t) == pytest.approx(expected, rel=1e-11, abs=1e-14)
+
+
 def test_arb_steps_in_where_an_export_is_refused():
     """Beside x = t/3, the root magnifies the rounding of t/3."""
     problem = fs.manufacture("sqrt(abs(x - t/3))", equation="u")
