@@ -1,5 +1,6 @@
 """From the arguments of ``Problem`` to the statement of a problem whose data are given, and whose u is not."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from fracsym.calculus.domain import Domain, read_domain
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.reading.inputs import read
+from fracsym.formulas.symbols import alpha as symbolic_alpha
 from fracsym.formulas.symbols import x
 from fracsym.frozen import Frozen
 from fracsym.problems.boundary_value.recognition import NotStandardError, recognised
@@ -30,6 +32,7 @@ from fracsym.problems.typed.names import as_typed, calls_of, let_values, read_na
 
 _WITH_EQUATION = ("conditions", "domain", "let")
 _SHORTHAND = ("q", "bc", "right", "interval", "operator", "theta")
+_ALPHA = re.compile("alpha|α")
 
 
 @guarded_quietly
@@ -64,6 +67,10 @@ def _typed_statement(
     breaks: object = (),
     parameters: object = (),
 ) -> Statement:
+    if alpha is not None and not _ALPHA.search(str([equation, conditions, domain, let, f, smooth])):
+        raise FracsymError(
+            "alpha is given, but the equation has no name alpha; give its own names their values with let"
+        )
     values, free = let_values(let, alpha), free_names(parameters)
     unknowns = unknowns_in(equation, [*values, *free])
     names = read_names(values, [unknown.name for unknown in unknowns], free)
@@ -148,7 +155,11 @@ def _with_standard_form(statement: Statement, form: BoundaryValueProblem, typed:
     A solver for the typed equation expects that f from ``problem.source``.
     """
     standard_source = form.f
+    if statement.equation.is_system:  # a list of one equation
+        statement = replace(statement, equation=replace(statement.equation, is_system=False), f=statement.f[0])
     form = replace(form, f=standard_source.xreplace({SOURCE: statement.f}))
+    if form.alpha != symbolic_alpha and sp.Tuple(form.f, form.q, form.right).has(symbolic_alpha):
+        raise FracsymError(f"alpha has no value, since the order is {form.alpha} and not alpha; give it one with let")
     check_standard_form(form)
     if standard_source.has(SOURCE) and standard_source != SOURCE:
         return replace(statement, standard_form=form, typed=typed._replace(standard_source=standard_source))

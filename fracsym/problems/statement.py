@@ -67,7 +67,10 @@ class Statement:
     @property
     def names(self) -> Mapping[str, sp.Expr]:
         """The names that a claimed order or a command may use, with their values."""
-        return self.let if self.standard_form is None else {**self.standard_form.names, **self.let}
+        names = dict(self.let)
+        if self.standard_form is not None:
+            names |= {name: value for name, value in self.standard_form.names.items() if name not in names}
+        return names
 
     @property
     def steady_form(self) -> BoundaryValueProblem | None:

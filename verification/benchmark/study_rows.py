@@ -61,9 +61,9 @@ def _source_rows() -> Iterator[Row]:
 def _own_share(name: str, levels: Levels = None) -> Timer:
     """The timer of a study whose solver has its answers ready."""
     setup = SOUND[name]
-    answers: dict[Run, object] = {}
+    answers: dict[Run, tuple[object, Floats]] = {}
 
-    def solver(problem: fs.Problem, *sizes: int) -> object:
+    def solver(problem: fs.Problem, *sizes: int) -> tuple[object, Floats]:
         if sizes not in answers:
             answers[sizes] = setup.solver(problem, *sizes)
         return answers[sizes]

@@ -134,7 +134,7 @@ FAULTS = [
             "the corrector left out": {"corrects": False},
             "the initial value ignored": {"start": np.zeros_like},
             "the reaction halved": {"reaction": lambda y: -(y**2) / 2, "solves": "caputo(u,t,alpha) = f - u^2/2"},
-            "source a step early": {"source": lambda problem, t: problem.source(np.append(0, t[:-1]))},
+            "source a step late": {"source": lambda problem, t: problem.source(np.append(0, t[:-1]))},
             "order 1 − α": {"order": lambda a: 1 - a, "solves": "caputo(u,t,1-alpha) = f - u^2"},
         },
     ),

@@ -26,7 +26,7 @@ from fracsym.problems.boundary_value.spatial import (
 )
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.problems.conditions import Condition, EndCondition
-from fracsym.problems.equation import Equation
+from fracsym.problems.equation import SOURCE, Equation
 from fracsym.problems.equation_terms import terms_of
 
 _DERIVATIVES = (RiemannLiouville, RiemannLiouvilleRight, Caputo, Riesz, FractionalLaplacian)
@@ -55,7 +55,7 @@ class _LinearEquation(NamedTuple):
 
 def recognised(equation: Equation, domain: Domain, conditions: Sequence[Condition]) -> BoundaryValueProblem:
     """The standard form, whose data are not yet checked. Its f may hold the symbol for the typed equation's f."""
-    if equation.is_system:
+    if len(equation.rows) > 1:
         raise NotStandardError("it is a system")
     if domain.variables != (x,):
         raise NotStandardError(f"it depends on {', '.join(map(str, domain.variables))}, not on x alone")
@@ -92,6 +92,8 @@ def _linear_equation(equation: Equation, domain: Domain) -> _LinearEquation:
             coefficient = scope.published(scope.worked_out(coefficient))
         if acted_on == 1:
             rest += coefficient
+        elif coefficient.has(SOURCE):
+            raise NotStandardError(f"f is the source, but it multiplies {acted_on}; name a coefficient with let")
         elif acted_on == unknown:
             reaction += coefficient
         else:
@@ -171,9 +173,9 @@ def _check_offsets(derivatives: Sequence[_Derivative], right_value: sp.Expr) -> 
     """The flux form takes u(b) off under the right derivative, whose value would otherwise not be integrable."""
     for term in derivatives:
         if term.kind is RiemannLiouvilleRight and term.offset != right_value:
+            operand = "u" if right_value == 0 else f"u - ({right_value})"
             raise NotStandardError(
-                f"rl_right has to act on u less its value at the right end, as in rl_right(u - {right_value}, x, "
-                f"{term.order})"
+                f"rl_right has to act on u less its value at the right end, as in rl_right({operand}, x, {term.order})"
             )
         if term.kind not in (RiemannLiouvilleRight, Caputo) and term.offset != 0:
             raise NotStandardError(f"{term.kind.word} acts on u with a constant added, not on u itself")

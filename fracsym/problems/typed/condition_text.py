@@ -16,7 +16,9 @@ from fracsym.problems.conditions import Condition, EndCondition, SphereCondition
 from fracsym.problems.typed.equation_text import read_sides
 from fracsym.problems.typed.names import EQUALS
 
-_EXAMPLES = 'write it as in "u(0) = 0", "u_x(1,t) = t", "rl(u,x,1/2) = 0 at x = 0" or "u = 0 on the boundary"'
+_EXAMPLES = 'Write it as in "u(0) = 0", "u_x(1,t) = t", "rl(u,x,1/2) = 0 at x = 0" or "u = 0 on the boundary"'
+_SEPARATOR = re.compile(r";|\band\b(?=[^=()]*(?:\([^=()]*\)[^=()]*)+=(?!=))")
+_ONE_SIDED_LIMIT = re.compile(r"(?<=\d)\^?[+-](?=\s*[,)])")  # as in u(0+)
 _ON_THE_BOUNDARY = re.compile(r"\s+on\s+the\s+boundary\s*$")
 _AT_A_PLACE = re.compile(r"\s+at\s+([xyzt])\s*=([^=]+)$")
 _PRIMES = re.compile(r"(?<=\w)['′″]+")
@@ -27,10 +29,10 @@ _POWER_OF_D_AT = re.compile(r"\s*D\^\((?P<order>[^=]+)\)\s*(?P<unknown>\w+)\((?P
 
 def condition_texts(given: object) -> list[str]:
     """One text for each condition. ``given`` is a text or a list, and a text may hold several, with commas."""
-    texts = [given] if isinstance(given, str) else given
-    if not isinstance(texts, list | tuple) or not all(isinstance(text, str) for text in texts):
+    texts = [given] if isinstance(given, str | Condition) else given
+    if not isinstance(texts, list | tuple) or not all(isinstance(text, str | Condition) for text in texts):
         raise FracsymError('conditions is a text or a list of texts, as in ["u(0) = 0", "u(1) = 0"]')
-    return [" ".join(text.split()) for text in listed(text.replace(";", ",") for text in texts) if text]
+    return [" ".join(text.split()) for text in listed(_SEPARATOR.sub(",", str(text)) for text in texts) if text]
 
 
 def read_conditions(
@@ -40,9 +42,10 @@ def read_conditions(
     conditions = []
     for text in texts:
         try:
-            conditions += _read(_in_plain_notation(text, domain), unknowns, names, domain)
+            conditions += _read(_in_plain_notation(_ONE_SIDED_LIMIT.sub("", text), domain), unknowns, names, domain)
         except FracsymError as error:
-            raise FracsymError(f"the condition {text[:60]!r}: {error}") from None
+            cause = str(error).removeprefix("it: ")
+            raise FracsymError(f"the condition {text[:60]!r}: {cause}\n{_EXAMPLES}") from None
     return conditions
 
 
@@ -54,10 +57,13 @@ def check_places(conditions: Sequence[Condition], domain: Domain) -> None:
         lo, hi = domain.interval(condition.variable)
         if condition.variable == t and condition.end != lo:
             raise FracsymError(
-                f"{condition} is not at the start, t = {lo}; state the domain, or write a boundary value problem in x"
+                f"{condition} is not at the start, t = {lo}; let the domain start there, "
+                "or for a boundary value problem write x in the place of t"
             )
         if condition.end not in (lo, hi):
-            raise FracsymError(f"{condition} is at no end of {lo} < {condition.variable} < {hi}; state the domain")
+            raise FracsymError(
+                f"{condition} is at no end of {lo} < {condition.variable} < {hi}; give a domain that ends there"
+            )
 
 
 def _in_plain_notation(text: str, domain: Domain) -> str:
@@ -79,13 +85,13 @@ def _read(text: str, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], 
     if suffix := all_round or place:
         text = text[: suffix.start()]
     if not EQUALS.search(text):
-        raise FracsymError(f"it has no '='; {_EXAMPLES}")
+        raise FracsymError("it has no '='")
     *lefts, right = read_sides(text, "it", unknowns, names)
     conditions: list[Condition] = []
     for left in lefts:  # as in u(0) = u(1) = 0
         difference = left - right
         if (all_round or place) and difference.has(Elsewhere):
-            raise FracsymError(f"it states its place twice; {_EXAMPLES}")
+            raise FracsymError("it states its place twice")
         if all_round:
             conditions += _all_round(difference, domain)
         elif place:
@@ -109,9 +115,9 @@ def _place_in_arguments(difference: sp.Expr, domain: Domain) -> tuple[sp.Symbol,
     """The variable that the arguments of the unknowns fix, as in u(0, t), and its value."""
     nodes = difference.atoms(Elsewhere)
     if not nodes or difference.xreplace({node: sp.Dummy() for node in nodes}).has(Unknown):
-        raise FracsymError(f"it does not say where it holds; {_EXAMPLES}")
+        raise FracsymError("it does not say where it holds")
     if any(node.has(Elsewhere) for node in difference.atoms(Operator) - nodes):
-        raise FracsymError(f"an operator acts on a value at one point, which is a constant; {_EXAMPLES}")
+        raise FracsymError("an operator acts on a value at one point, which is a constant")
     places = set()
     for node in nodes:
         if len(node.args) != 1 + len(domain.variables):
@@ -120,7 +126,7 @@ def _place_in_arguments(difference: sp.Expr, domain: Domain) -> tuple[sp.Symbol,
         places.add(tuple((variable, argument) for variable, argument in pairs if argument != variable))
     fixed = places.pop()
     if places or len(fixed) != 1:
-        raise FracsymError(f"it has to fix one variable, at one place; {_EXAMPLES}")
+        raise FracsymError("it has to fix one variable, at one place")
     return fixed[0]
 
 

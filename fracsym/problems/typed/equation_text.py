@@ -24,23 +24,30 @@ from fracsym.problems.typed.names import EQUALS, VARIABLES_BY_NAME, calls_of
 _DIFFERENTIATED = re.compile(
     rf"\b(?:(?:{'|'.join(OPERATORS)})\s*\((?=(?P<arguments>.*))|(?P<name>[A-Za-z]\w*?)_\{{?[xyzt]{{1,8}}\b)", re.DOTALL
 )
+_INTEGRATED = re.compile(r"\bintegrate\s*\((?=(?P<arguments>.*))", re.DOTALL)
 _BARE_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*\b(?!\s*\()|^\s*[A-Za-z]\w*(?=\([xyzt,\s]*\)\s*$)")
 
 
 def unknowns_in(given: object, known: Collection[str]) -> list[Unknown]:
     """The names that the derivatives of an equation act on, in order. ``known`` names have values of their own."""
-    taken = {*known, *OPERATORS, "x", "t", "pi", "e", "E", "alpha", "f"}
+    taken = {*known, *OPERATORS, "x", "t", "pi", "e", "alpha", "f"}
     found: list[str] = []
     for text in _texts(given):
+        taken |= _names_of_integration(text)
         for match in _DIFFERENTIATED.finditer(text):
             candidates = [match["name"]] if match["name"] else _BARE_NAME.findall(listed([match["arguments"]])[0])
             bare = [re.sub(r"_[xyzt]+$", "", name.strip()) for name in candidates]
-            # y and z are variables, unless nothing else is differentiated.
-            ranked = sorted((name for name in bare if name not in taken), key=lambda name: name in VARIABLES_BY_NAME)
+            # y and z are variables, and E is Euler's number, unless nothing else is differentiated.
+            ranked = sorted((name for name in bare if name not in taken), key=lambda name: name in ("y", "z", "E"))
             found += ranked[:1]
     if not found:
         raise FracsymError('no derivative acts on an unknown; write the equation as in "-rl(u,x,3/2) + x*u = 1"')
     return list(map(Unknown, dict.fromkeys(found)))
+
+
+def _names_of_integration(text: str) -> set[str]:
+    calls = [listed([match["arguments"]]) for match in _INTEGRATED.finditer(text)]
+    return {arguments[1] for arguments in calls if len(arguments) > 1}
 
 
 def variables_of(equation: Equation, domain: object) -> list[sp.Symbol]:
@@ -102,7 +109,7 @@ def _row(
     text: str, what: str, number: int, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr]
 ) -> tuple[sp.Expr, sp.Expr]:
     if len(EQUALS.findall(text)) > 1:
-        raise FracsymError(f"{what} has more than one '='")
+        raise FracsymError(f"{what} has more than one '='; give each equation, and each condition, by itself")
     sides = read_sides(text, what, unknowns, names, ["f", f"f{number}", f"f_{number}"])
     if len(sides) == 1 and sides[0].has(SOURCE):
         raise FracsymError(f"{what} has an f but no '='; a left side alone means '= f'")

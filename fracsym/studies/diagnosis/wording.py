@@ -17,10 +17,10 @@ _ASIDE = " (or divides the source by that)"
 def described(problem: Problem, edit: Edit, estimate: Estimate, number: sp.Expr) -> Finding:
     """The finding for an edit with this ``number``. Its text follows the words "your solver"."""
     if isinstance(edit, Reorder):
-        return _mistake(_reordered(problem, edit, estimate, number), order=number, intended=edit.order)
+        return _mistake(_reordered(problem, edit, estimate, number), _about(edit), order=number, intended=edit.order)
     if isinstance(edit, Blend):
-        return _mistake(_blended(problem, edit, estimate, number), share=number)
-    return _mistake(_scaled(problem, edit, estimate, number), factor=number)
+        return _mistake(_blended(problem, edit, estimate, number), _about(edit), share=number)
+    return _mistake(_scaled(problem, edit, estimate, number), _about(edit), factor=number)
 
 
 def described_law(problem: Problem, law: Law, constant: sp.Expr | None) -> Finding:
@@ -36,15 +36,24 @@ def described_law(problem: Problem, law: Law, constant: sp.Expr | None) -> Findi
         f"multiplies {_subject(problem, law.edit)} by {factor}{aside}, "
         f"where h is the step in {law.step.variable}: look for a wrong power of h"
     )
-    return _mistake(text, power=law.power) if constant is None else _mistake(text, power=law.power, factor=constant)
+    numbers = {"power": law.power} if constant is None else {"power": law.power, "factor": constant}
+    return _mistake(text, _about(law.edit), **numbers)
 
 
 def described_twin(node: Operator, twin: Twin) -> Finding:
-    return _mistake(f"computes {twin.operator} in the place of {node}: look for {twin.look_for}", share=sp.S.One)
+    text = f"computes {twin.operator} in the place of {node}: look for {twin.look_for}"
+    return _mistake(text, [str(node)], share=sp.S.One)
 
 
-def _mistake(text: str, **numbers: sp.Expr) -> Finding:
-    return finding(Code.OTHER_EQUATION, text, **{name: float(value) for name, value in numbers.items()})
+def _mistake(text: str, about: list[str], **numbers: sp.Expr) -> Finding:
+    return finding(Code.OTHER_EQUATION, text, *about, **{name: float(value) for name, value in numbers.items()})
+
+
+def _about(edit: Edit) -> list[str]:
+    """The terms that an edit changes, without their numbers."""
+    if isinstance(edit, SourceScale):
+        return ["f"]
+    return _term_texts((edit.part,) if isinstance(edit, PartScale) else edit.terms)
 
 
 def _scaled(problem: Problem, edit: Edit, estimate: Estimate, number: sp.Expr) -> str:
@@ -81,7 +90,11 @@ def _subject(problem: Problem, edit: Edit) -> str:
 
 
 def _listed(terms: tuple[EquationTerm, ...]) -> str:
-    return " and ".join(dict.fromkeys(str(term.expr if term.core == 1 else term.core) for term in terms))
+    return " and ".join(_term_texts(terms))
+
+
+def _term_texts(terms: tuple[EquationTerm, ...]) -> list[str]:
+    return list(dict.fromkeys(str(term.expr if term.core == 1 else term.core) for term in terms))
 
 
 def _place(problem: Problem, terms: tuple[EquationTerm, ...]) -> str:

@@ -115,7 +115,7 @@ class ErrorSeries:
         """Judges all levels. Further ones at the target rate leave a pass standing, unless they show slower terms."""
         if not self.spans:
             text = "needs at least three meshes, the finest 2.5 times as fine as the coarsest"
-            return undecided(finding(Code.TOO_FEW_MESHES, text, meshes=len(self.errors)))
+            return undecided(finding(Code.TOO_FEW_MESHES, text))
         errors = unrounded(self.spacings, np.maximum(self.errors, 1e-300), self.printed)
         found = judge_rate(self.spacings, errors, target)
         second = second_term(self.spacings, errors, target)

@@ -80,7 +80,7 @@ class Finding:
     numbers : mapping
         The figures behind it, by name. Each is a number or a tuple of numbers.
     about : tuple of str
-        The direction, the unknowns and the norms that it concerns, where it does not concern all.
+        The direction, the unknowns, the norms or the terms that it concerns.
     """
 
     code: str

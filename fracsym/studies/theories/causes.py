@@ -100,5 +100,5 @@ def transposed(errors: PointwiseErrors) -> list[Finding]:
         if values.shape[a] == values.shape[b] > 1 and np.abs(values.swapaxes(a, b) - exact).max() < largest / 10:
             names = ["the unknowns", *(", ".join(block.variables) for block in blocks)]
             text = f"the values are transposed: they fit with the axes of {names[a]} and {names[b]} swapped"
-            return [finding(Code.TRANSPOSED, text, axes=(a, b))]
+            return [finding(Code.TRANSPOSED, text, names[a], names[b])]
     return []

@@ -4,6 +4,7 @@ import json
 import math
 import pickle
 import shlex
+from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -43,6 +44,11 @@ def test_every_function_takes_the_typed_problem():
         ("-rl(2*u,x,alpha) + 2*x*u(x) - 2 = 0", {"alpha": "3/2"}),
         ("exp(x)*rl(u,x,3/2) + exp(x) = x*exp(x)*u", {}),
         ("(x+1)*u - 2*rl(u,x,3/2) = u - rl(u,x,3/2) + integral(diff(x,x),x,1)/x", {}),
+        ("-rl(u,x,3/2) + u*integrate(2*x*s,s,0,1) = 1", {}),
+        (["-rl(u,x,3/2) + x*u = f"], {"f": [1]}),
+        ("-rl(u,x,3/2) + x*u = 1", {"conditions": "u(0+) = 0 and u(1-) = 0"}),
+        ("-rl(u,x,3/2) + x*u = 1", {"conditions": fs.Problem("3/2", 1).conditions}),
+        ("-rl(E,x,3/2) + x*E = 1", {"conditions": "E(0) = E(1) = 0"}),
         ("-rl(u,x,3/2) + q*u", {"f": 1, "let": {"q": "x"}}),
         ("f + rl(u,x,3/2) = x*u", {"f": "1"}),
         ("2*rl(u,x,3/2) - 2*x*u = f + 1", {"f": -3}),
@@ -134,7 +140,7 @@ def test_a_solver_gets_the_f_of_the_typed_equation():
         ("rl(u,x,3/2) + x*rl_right(u,x,3/2) = 1", DIRICHLET, "a ratio that is a number"),
         ("(x > 1/2)*rl(u,x,3/2) = (x > 1/2)", DIRICHLET, "vanishes on a part"),
         ("riesz(u,x,3/2) + fraclap(u,3/2) = 1", DIRICHLET, "vanishes"),
-        ("rl(u,x,3/2) + rl_right(u,x,3/2) = 1", ["u(0) = 0", "u(1) = 1"], r"as in rl_right\(u - 1"),
+        ("rl(u,x,3/2) + rl_right(u,x,3/2) = 1", ["u(0) = 0", "u(1) = 1"], r"as in rl_right\(u - \(1"),
         ("-rl(u,x,3/2) = 1", ["u(0) = 0"], "one condition at x = 1"),
         ("-rl(u,x,3/2) = 1", [], "one condition at x = 0"),
         ("-rl(u,x,3/2) = 1", [*DIRICHLET, "u(1) = 2"], r"has u\(1\) = 0 and u\(1\) = 2"),
@@ -158,6 +164,8 @@ def test_another_problem_is_not_taken_for_it(equation, conditions, obstacle):
         ({"equation": "-x*rl(u,x,3/2) + u = x"}, "must be bounded"),
         ({"equation": "-rl(u,x,3/2) = f"}, "give f"),
         ({"f": 1}, "has no f"),
+        ({"alpha": 1.7}, "has no name alpha"),
+        ({"equation": "-rl(u,x,3/2) = x^alpha"}, "alpha has no value"),
         ({"q": 1}, "shorthand for an equation"),
         ({"equation": "u = x"}, "no derivative acts"),
         ({"equation": "-rl(u,x,a) = 1"}, "unknown name 'a'"),
@@ -169,6 +177,11 @@ def test_refusals_name_their_cause(stated, cause):
         fs.Problem(**{"equation": "-rl(u,x,3/2) = 1", "conditions": DIRICHLET} | stated)
 
 
+def test_a_source_that_multiplies_u_is_not_taken_for_q():
+    with pytest.raises(fs.FracsymError, match="multiplies u"):
+        fs.exact(typed("-rl(u,x,3/2) + f*u = 1", f=2))
+
+
 def test_the_command_line(fracsym):
     flags = ["--equation", "-rl(u,x,a) + x*u = 1", "--condition", "u(0) = 0", "--condition", "u(1) = 0"]
     shown = fracsym("reference", *flags, "--let", "a=3/2", "--at", "1/2", "--digits", 15)
@@ -176,5 +189,6 @@ def test_the_command_line(fracsym):
     study = json.loads(fracsym("verify", *flags, "--let", "a=3/2", "--levels", "4:7", "--json").out)
     assert (study["format_version"], study["problem"]["conditions"]) == (3, DIRICHLET)
     assert json.loads(fracsym(*shlex.split(study["command"])[1:], "--json").out) == study
-    swept = fracsym("verify", *flags, "--let", "a=1.4:1.6:0.2", "--levels", "4:7")
+    swept = fracsym("verify", *flags, "--let", "a=1.4:1.6:0.2", "--levels", "4:7", "--report", "out")
     assert swept.out.splitlines()[-2:] == ["a = 7/5: pass", "a = 8/5: pass"]
+    assert sorted(path.name for path in Path("out").iterdir()) == ["a-1.4", "a-1.6"]

@@ -37,6 +37,8 @@ def test_the_answer_is_an_equation_that_the_solver_passes_for():
     study = fs.verify(steady(), faulty, order=1)
     assert (study.verdict, study.solves) == ("fail", "u - 1.4*rl(u, x, 8/5) = f")
     assert "1.400 times too large, which may be 3 − α: look for Γ(3−α) in the place of Γ(4−α)" in study.reason
+    found = study.findings[-1]
+    assert (found.code, found.numbers, found.about) == ("other-equation", {"factor": 1.4}, ("rl(u, x, 8/5)",))
     assert fs.verify(fs.manufacture("x^4*(1-x)^2", equation=study.solves), faulty, order=1).verdict == "pass"
 
 
@@ -189,7 +191,7 @@ def test_only_the_shrunk_example_is_diagnosed():
 
         def solver(given, n):
             if given is not problem:
-                others[len(own)] += 1
+                others.add(len(own))
             return replace(SOUND, source=-1)(given, n)
 
         assert_converges(problem, solver, levels=range(4, 9))
