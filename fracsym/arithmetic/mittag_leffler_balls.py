@@ -242,7 +242,9 @@ class _Contour:
         return _DISC * along_rays / (self.distance * self.z.abs_lower() ** count)
 
     def _by_quadrature(self) -> acb:
-        a, z, angle = arb(self.a), self.z, arb(self.angle)
+        a = arb(self.a)
+        z = self.z
+        angle = arb(self.angle)
         power = arb(self.a - self.b + 1)
         start = math.log(max(1, -float(power)))  # the arc passes the saddle, unless the poles are near it
         if abs(start - self.log_radius) < 0.4:

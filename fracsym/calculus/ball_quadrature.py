@@ -75,7 +75,9 @@ class _Operator:
     """I^ν on the pieces of one function, with the fitted cells that all points share."""
 
     def __init__(self, parts: tuple[Piece, ...], nu: sp.Expr, bits: int, proven: bool) -> None:
-        self.order, self.bits, self.proven = Exponent.of(nu), bits, proven
+        self.order = Exponent.of(nu)
+        self.bits = bits
+        self.proven = proven
         self.count = max(int(sp.ceiling(-nu)), 0)  # of the derivatives that the value depends on
         self.derivatives = self.count if proven else max(-to_float(nu), 0)
         bits += math.ceil(self.count * math.log2(2 * self.count + 2))  # what the bound on derivatives gives away

@@ -133,7 +133,9 @@ class DefiniteIntegral(Computed):
         function, lo, hi = self.args
         if sp.Tuple(lo, hi).has(symbol):
             (share,) = function.variables
-            function, lo, hi = sp.Lambda(share, (hi - lo) * function(lo + (hi - lo) * share)), sp.S.Zero, sp.S.One
+            function = sp.Lambda(share, (hi - lo) * function(lo + (hi - lo) * share))
+            lo = sp.S.Zero
+            hi = sp.S.One
         slope = _in_parameter(function, symbol)
         return None if slope is None else DefiniteIntegral(slope, lo, hi)
 

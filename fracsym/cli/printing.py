@@ -92,7 +92,9 @@ class Progress:
 def progress(stage: str) -> Iterator[Progress]:
     from fracsym.arithmetic.work import listener, stage_listener
 
-    state, finished, start = Progress(stage), threading.Event(), time.monotonic()
+    state = Progress(stage)
+    finished = threading.Event()
+    start = time.monotonic()
 
     def watch() -> None:
         if finished.wait(_PATIENCE):
@@ -104,7 +106,9 @@ def progress(stage: str) -> Iterator[Progress]:
 
         from fracsym.termination import undone_by
 
-        console, shown, due = Console(stderr=True), None, 0.0
+        console = Console(stderr=True)
+        shown = None
+        due = 0.0
         # Left to itself, Rich would send all that is printed meanwhile to the terminal, and read it as markup.
         live = Live(
             status := Spinner("dots"), console=console, transient=True, redirect_stdout=False, redirect_stderr=False

@@ -87,7 +87,10 @@ def surveyed(steps: Steps, ends: Floats, breaks: Callable[[], Sequence[Floats]],
 
 class _Surveyor:
     def __init__(self, steps: Steps, ends: Floats, breaks: Callable[[], Sequence[Floats]], target: Target) -> None:
-        self.steps, self.ends, self.lengths, self.target = steps, ends, ends[1] - ends[0], target
+        self.steps = steps
+        self.ends = ends
+        self.lengths = ends[1] - ends[0]
+        self.target = target
         self._find_breaks = breaks
         self.survey = Survey()
         self.boxes_left = min(_MOST_BOXES, _MOST_OPERATIONS / steps.cost_of_a_bound)

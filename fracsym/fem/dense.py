@@ -85,7 +85,9 @@ class _FarField:
     """Fills the entries with i ≥ j + 2, counting inner nodes from 0."""
 
     def __init__(self, alpha: float, nodes: Floats, matrix: Floats) -> None:
-        self.nodes, self.matrix, self.widths = nodes, matrix, np.diff(nodes)
+        self.nodes = nodes
+        self.matrix = matrix
+        self.widths = np.diff(nodes)
         largest = math.log(1 / self.widths.min()) + 37 / (3 - alpha)
         self.rates = np.exp(np.arange(-37 / (1 + alpha), largest, _STEP))
         weights = -_STEP * self.rates ** (1 + alpha) / (math.gamma(1 + alpha) * math.gamma(-alpha))

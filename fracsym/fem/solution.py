@@ -55,6 +55,18 @@ class Solution:
 
     @guarded_quietly
     def __call__(self, points: ArrayLike) -> Floats:
+        """The finite element solution u_h, singular part included.
+
+        Parameters
+        ----------
+        points : array_like
+            Points of the interval.
+
+        Returns
+        -------
+        numpy.ndarray
+            The value at each point.
+        """
         at = self._standard.inside(points)
         values: Floats = np.interp(at, self.nodes, self.regular)
         if self.mu:

@@ -113,7 +113,8 @@ class Statement:
     def arguments(self) -> dict[str, ArgumentText]:
         """The arguments that rebuild this problem, as text."""
         if self.typed is None:
-            return dict(self.require_standard_form("this").arguments())
+            assert self.standard_form is not None  # what is not typed is stated by the arguments of that form
+            return dict(self.standard_form.arguments())
         domain = {name: str(ends) if name == "ball" else list(map(str, ends)) for name, ends in self.domain.items()}
         return {**self.typed.arguments, "domain": domain}
 

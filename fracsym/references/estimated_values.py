@@ -97,8 +97,12 @@ class EstimatedReference(BoundaryValueReference):
         return value
 
     def _at(self, name: str, share: float, rest: float, estimate: SeriesEstimate) -> tuple[float, float]:
-        data, x, other = estimate.data, np.array([share]), np.array([rest])
-        v, error, lift = estimate.series.v(x, other), estimate.error(x), data.lift(x, other)
+        data = estimate.data
+        x = np.array([share])
+        other = np.array([rest])
+        v = estimate.series.v(x, other)
+        error = estimate.error(x)
+        lift = data.lift(x, other)
         if name == "regular":
             mu, mu_error = self._unit_strengths(estimate)
             v, error = v - mu[0] * other - mu[1] * x, error + mu_error.max()

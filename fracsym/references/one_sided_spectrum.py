@@ -126,7 +126,9 @@ class _Characteristic:
         def on_circle(turn: arb) -> acb:
             return self(radius * acb(turn).exp_pi_i())
 
-        total, pending, before = arb(0), [(0.0, 1.0)], on_circle(arb(0))
+        total = arb(0)
+        pending = [(0.0, 1.0)]
+        before = on_circle(arb(0))
         while pending:
             a, b = pending.pop()
             if not on_circle(arb(a).union(b)).contains(0):

@@ -1,6 +1,9 @@
 """Lists that are typed on one line."""
 
+import re
 from collections.abc import Iterable
+
+_PUNCTUATION = re.compile(r"[()\[\],]")
 
 
 def listed(texts: Iterable[str] | None) -> list[str]:
@@ -16,3 +19,23 @@ def listed(texts: Iterable[str] | None) -> list[str]:
             items.append(f"{items.pop()},{part}" if depth else part.strip())
             depth += sum(map(part.count, "([")) - sum(map(part.count, ")]"))
     return items
+
+
+def arguments_by_bracket(text: str) -> dict[int, list[str]]:
+    """What each bracket of a text holds, parted at its commas, by the position after the bracket.
+
+    >>> arguments_by_bracket("f(a, g(b))")
+    {2: ['a', 'g(b)'], 7: ['b']}
+    """
+    arguments: dict[int, list[str]] = {}
+    # For each open bracket: its arguments so far, and where the next one starts.
+    opened: list[tuple[list[str], int]] = []
+    for mark in _PUNCTUATION.finditer(text):
+        if mark[0] in "([":
+            opened.append((arguments.setdefault(mark.end(), []), mark.end()))
+        elif opened:
+            so_far, start = opened.pop()
+            so_far.append(text[start : mark.start()].strip())
+            if mark[0] == ",":
+                opened.append((so_far, mark.end()))
+    return arguments

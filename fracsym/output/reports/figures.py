@@ -152,7 +152,9 @@ def _plot_levels(
 ) -> None:
     sizes = np.array(n, dtype=float)
     for (name, column), marker in zip(shown_columns(study, columns).items(), cycle("os^d")):
-        errors, rate, slope = _positive(column), rates.get(name, math.nan), slopes.get(name)
+        errors = _positive(column)
+        rate = rates.get(name, math.nan)
+        slope = slopes.get(name)
         errors[errors < 10 * study.resolution.get(name, 0)] = np.nan  # as in the table, where it has no digits
         if np.isnan(errors).all():
             continue

@@ -52,26 +52,22 @@ def report(study: Study, directory: PathLike) -> Path:
     if not isinstance(study, Study):
         raise FracsymError(f"a study is needed here, not {type(study).__name__}")
     folder = as_path(directory)
-    problem, forms, solution = study.problem, [], None
+    problem = study.problem
+    drawn = {one.direction: figures.refinement_figure(study, one) for one in study.refinements}
+    drawn["convergence"] = figures.convergence_figure(study)
+    tables = zip(list(drawn), tables_of(study, with_step_rates=True), strict=True)  # each goes with its figure
+    drawn["error"] = figures.error_figure(study)
+    forms = []
     if problem.steady_form is not None and study.of == "u":
         known = exact(problem)
-        solution, forms = figures.exact_figure(problem), [*known.latex_lines(), *known.approximations(latex=True)]
+        forms = [*known.latex_lines(), *known.approximations(latex=True)]
+        drawn["solution"] = figures.exact_figure(problem)
     elif problem.u is not None:
-        solution = figures.chosen_figure(problem)
-    drawn = {
-        **{one.direction: figures.refinement_figure(study, one) for one in study.refinements},
-        "convergence": figures.convergence_figure(study),
-        "error": figures.error_figure(study),
-        **({"solution": solution} if solution else {}),
-    }
+        drawn["solution"] = figures.chosen_figure(problem)
     page = filled(
         "report.html",
         study=study,
-        tables=zip(
-            [*(one.direction for one in study.refinements), "convergence"],
-            tables_of(study, with_step_rates=True),
-            strict=True,
-        ),
+        tables=tables,
         problem=map(_in_terms, echo.latex_lines(problem)),
         compared=[[[(_mathml(latex), differs) for latex, differs in row] for row in pair] for pair in compared(study)],
         legend=echo.legend(problem),

@@ -36,7 +36,9 @@ def json_text(kind: str, content: Mapping[str, object]) -> str:
 
 def _keys_in(content: Mapping[str, object]) -> set[str]:
     """The keys of a result, of its problem, and of its cases if it is a sweep."""
-    keys, problem, cases = set(content), content.get("problem"), content.get("cases")
+    keys = set(content)
+    problem = content.get("problem")
+    cases = content.get("cases")
     if isinstance(problem, Mapping):
         keys |= set(problem)
     if isinstance(cases, list):

@@ -85,7 +85,9 @@ def _with_numbers(expr: sp.Expr) -> sp.Expr:
 def _linear_equation(equation: Equation, domain: Domain) -> _LinearEquation:
     (unknown,) = equation.unknowns
     scope = Scope.on(domain, {}, {}, by_definition=False)
-    derivatives, reaction, rest = [], sp.S.Zero, sp.S.Zero
+    derivatives = []
+    reaction = sp.S.Zero
+    rest = sp.S.Zero
     for term in terms_of(equation):
         coefficient, acted_on = (term.side * term.expr).as_independent(unknown, as_Add=False)
         if coefficient.has(Operator):  # an operator on a known function

@@ -13,7 +13,7 @@ from fracsym.formulas.reading.inputs import read_real
 from fracsym.formulas.reading.lists import listed
 from fracsym.formulas.symbols import t
 from fracsym.problems.conditions import Condition, EndCondition, SphereCondition, at_end
-from fracsym.problems.typed.equation_text import read_sides
+from fracsym.problems.typed.equation_text import read_sides, within_limit
 from fracsym.problems.typed.names import EQUALS
 
 _EXAMPLES = 'Write it as in "u(0) = 0", "u_x(1,t) = t", "rl(u,x,1/2) = 0 at x = 0" or "u = 0 on the boundary"'
@@ -23,7 +23,7 @@ _ON_THE_BOUNDARY = re.compile(r"\s+on\s+the\s+boundary\s*$")
 _AT_A_PLACE = re.compile(r"\s+at\s+([xyzt])\s*=([^=]+)$")
 _PRIMES = re.compile(r"(?<=\w)['′″]+")
 # Two ways to take a fractional derivative at a point: rl(u,x,1/2)(0), and D^(1/2) u(0) as problems are echoed.
-_OPERATOR_AT = re.compile(r"\s*(?P<operator>\w+\([^=]*?,[^=]*\))\((?P<place>[^=]+)\)\s*=(?P<value>.+)")
+_OPERATOR_AT = re.compile(r"\s*(?P<operator>\w+\([^=,]*,[^=]*\))\((?P<place>[^=,]+)\)\s*=(?P<value>.+)")
 _POWER_OF_D_AT = re.compile(r"\s*D\^\((?P<order>[^=]+)\)\s*(?P<unknown>\w+)\((?P<place>[^=]+)\)\s*=(?P<value>.+)")
 
 
@@ -32,7 +32,8 @@ def condition_texts(given: object) -> list[str]:
     texts = [given] if isinstance(given, str | Condition) else given
     if not isinstance(texts, list | tuple) or not all(isinstance(text, str | Condition) for text in texts):
         raise FracsymError('conditions is a text or a list of texts, as in ["u(0) = 0", "u(1) = 0"]')
-    return [" ".join(text.split()) for text in listed(_SEPARATOR.sub(",", str(text)) for text in texts) if text]
+    with_commas = (_SEPARATOR.sub(",", within_limit(str(text), "a condition")) for text in texts)
+    return [" ".join(text.split()) for text in listed(with_commas) if text]
 
 
 def read_conditions(

@@ -16,15 +16,13 @@ from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import FracsymError, suggestion
 from fracsym.formulas.analysis.stairs import without_stairs
 from fracsym.formulas.reading.inputs import read
-from fracsym.formulas.reading.lists import listed
+from fracsym.formulas.reading.lists import arguments_by_bracket
 from fracsym.formulas.symbols import VARIABLES, x
 from fracsym.problems.equation import SOURCE, Equation
 from fracsym.problems.typed.names import EQUALS, VARIABLES_BY_NAME, calls_of
 
-_DIFFERENTIATED = re.compile(
-    rf"\b(?:(?:{'|'.join(OPERATORS)})\s*\((?=(?P<arguments>.*))|(?P<name>[A-Za-z]\w*?)_\{{?[xyzt]{{1,8}}\b)", re.DOTALL
-)
-_INTEGRATED = re.compile(r"\bintegrate\s*\((?=(?P<arguments>.*))", re.DOTALL)
+_DIFFERENTIATED = re.compile(rf"\b(?:(?:{'|'.join(OPERATORS)})\s*\(|(?P<name>[A-Za-z]\w*?)_\{{?[xyzt]{{1,8}}\b)")
+_INTEGRATED = re.compile(r"\bintegrate\s*\(")
 _BARE_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*\b(?!\s*\()|^\s*[A-Za-z]\w*(?=\([xyzt,\s]*\)\s*$)")
 
 
@@ -33,9 +31,15 @@ def unknowns_in(given: object, known: Collection[str]) -> list[Unknown]:
     taken = {*known, *OPERATORS, "x", "t", "pi", "e", "alpha", "f"}
     found: list[str] = []
     for text in _texts(given):
-        taken |= _names_of_integration(text)
+        arguments = arguments_by_bracket(text)
+        for match in _INTEGRATED.finditer(text):
+            taken.update(arguments[match.end()][1:2])  # the variable of integration
         for match in _DIFFERENTIATED.finditer(text):
-            candidates = [match["name"]] if match["name"] else _BARE_NAME.findall(listed([match["arguments"]])[0])
+            if match["name"]:
+                candidates = [match["name"]]
+            else:
+                operand = next(iter(arguments[match.end()]), "")
+                candidates = _BARE_NAME.findall(operand)
             bare = [re.sub(r"_[xyzt]+$", "", name.strip()) for name in candidates]
             # y and z are variables, and E is Euler's number, unless nothing else is differentiated.
             ranked = sorted((name for name in bare if name not in taken), key=lambda name: name in ("y", "z", "E"))
@@ -43,11 +47,6 @@ def unknowns_in(given: object, known: Collection[str]) -> list[Unknown]:
     if not found:
         raise FracsymError('no derivative acts on an unknown; write the equation as in "-rl(u,x,3/2) + x*u = 1"')
     return list(map(Unknown, dict.fromkeys(found)))
-
-
-def _names_of_integration(text: str) -> set[str]:
-    calls = [listed([match["arguments"]]) for match in _INTEGRATED.finditer(text)]
-    return {arguments[1] for arguments in calls if len(arguments) > 1}
 
 
 def variables_of(equation: Equation, domain: object) -> list[sp.Symbol]:
@@ -64,7 +63,14 @@ def _texts(given: object) -> list[str]:
     texts = list(given) if isinstance(given, list | tuple) else [given]
     if not all(isinstance(text, str) for text in texts):
         raise FracsymError("an equation is text, and a system is a list of texts")
-    return list(map(str, texts))
+    return [within_limit(str(text), "the equation") for text in texts]
+
+
+def within_limit(text: str, what: str) -> str:
+    """The text of an equation or a condition, unless it is longer than two formulas may be."""
+    if len(text) > 2 * limits.FORMULA_LENGTH + len(" == "):
+        raise FracsymError(f"{what} is too long: the limit is {limits.FORMULA_LENGTH} characters for each side")
+    return text
 
 
 def read_equation(given: object, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr]) -> Equation:

@@ -41,7 +41,9 @@ class SeriesEstimate:
     """The longest of three series, with the error that the other two suggest."""
 
     def __init__(self, series: list[Truncated]) -> None:
-        self._all, self.series, self.data = series, series[-1], series[-1].data
+        self._all = series
+        self.series = series[-1]
+        self.data = series[-1].data
         values = np.array([one.v(_X, _REST) for one in series])
         self._errors = ndimage.maximum_filter1d(self._error_of(values), 9) + self.series.floor
         self._u = self.data.omega(_X, _REST) * values[-1] + self.data.lift(_X, _REST)

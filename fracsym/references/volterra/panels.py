@@ -64,7 +64,9 @@ class _Slot:
 
 class _Span:
     def __init__(self, f: Piece, q: Piece, singular: sp.Expr, bits: int, proven: bool) -> None:
-        self.lo, self.exact_length, self.length = f.lo, f.hi - f.lo, constant(f.hi - f.lo)
+        self.lo = f.lo
+        self.exact_length = f.hi - f.lo
+        self.length = constant(f.hi - f.lo)
         self.f, self.q = Stretch(f, bits, proven), Stretch(q, bits, proven)
         self.singular = Stretch(f._replace(expr=singular), bits)
 
@@ -76,7 +78,9 @@ class Mesher:
     """
 
     def __init__(self, equation: VolterraEquation, proven: bool) -> None:
-        self.equation, self.proven, self.alpha = equation, proven, to_float(equation.alpha)
+        self.equation = equation
+        self.proven = proven
+        self.alpha = to_float(equation.alpha)
         f, q = pieces(equation.f, ZERO, ONE), pieces(equation.q, ZERO, ONE)
         if not takes_regions(equation.f + equation.q):
             doubt("an integral or a series inside f or q is known only by its values")

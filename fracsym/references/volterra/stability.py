@@ -77,7 +77,10 @@ class Stability:
     """Turns the residual of a march, and the errors of the data on its panels, into errors of the solution."""
 
     def __init__(self, equation: VolterraEquation, panels: list[Panel], size: arb) -> None:
-        self.equation, self.panels, self.size, self.q_mass = equation, panels, size, q_mass(panels)
+        self.equation = equation
+        self.panels = panels
+        self.size = size
+        self.q_mass = q_mass(panels)
         self.q_error = sum((panel.q_error for panel in panels), arb(0))
         self.f_error = sum((panel.f_error for panel in panels), arb(0))
 

@@ -56,7 +56,9 @@ class Experiment:
     """The solver's answers for one probe, with the sources that changed equations give it."""
 
     def __init__(self, runner: Runner, probe: Probe) -> None:
-        self.runner, self.probe, self.terms = runner, probe, without_source(runner.problem.equation)
+        self.runner = runner
+        self.probe = probe
+        self.terms = without_source(runner.problem.equation)
         self._residuals: dict[tuple[object, ...], Floats] = {}
         self._applied: dict[Run, Field] = {}
 

@@ -67,7 +67,9 @@ def fitted(residual: Callable[[Guess], Floats], start: Guess) -> EditFit:
     for _ in range(12):
         slopes = np.transpose([(at(values + nudge) - left) / _STEP for nudge in _STEP * np.eye(len(edits))])
         moved = np.clip(values - np.linalg.lstsq(slopes, left, rcond=1e-8)[0], lows, highs)
-        before, values, left = left, moved, at(moved)
+        before = left
+        values = moved
+        left = at(moved)
         if np.linalg.norm(left - before) <= 1e-3 * np.linalg.norm(left) + 1e-15:
             break
     _, sizes, directions = np.linalg.svd(np.vstack([slopes, np.zeros((len(edits),) * 2)]), full_matrices=False)

@@ -93,7 +93,9 @@ def equation_for(runner: Runner, multiple: Multiple) -> Candidate | None:
     edits = edits_of(terms, problem.domain)
     edit = next(edit for edit in edits if isinstance(edit, Scale) and len(edit.terms) == len(terms))
     if isinstance(edit, SourceScale) or not 0 < abs(multiple.factor.p) < 1000:  # the reciprocal would be long
-        edit, estimate, number = SourceScale(edit.terms), multiple.estimate, multiple.factor
+        edit = SourceScale(edit.terms)
+        estimate = multiple.estimate
+        number = multiple.factor
     else:
         estimate, number = multiple.estimate.inverse(), 1 / multiple.factor
     candidate = candidate_of(problem, {edit: estimate}, {edit: number})

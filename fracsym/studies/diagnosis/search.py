@@ -47,13 +47,17 @@ class Search:
                 self.response, self._corrected = Response(self.response.experiment, self.source(guess)), np.asarray
                 is_fresh = True
             elif self._is_linear(guess, fits[0].guess):
-                guess, before, limit = fits[0].guess, limit, self._limit(fits[0].guess)
+                guess = fits[0].guess
+                before = limit
+                limit = self._limit(fits[0].guess)
                 self._corrected = _secant(expected, limit.value - before.value, before.noise)
             else:
                 contenders = [fit for fit in fits if fit.guess][:_CONTENDERS]
                 guess = self._best_in_fact(guess, limit, contenders)
                 self.response.move(self.source(guess), [atom for fit in contenders for atom in self.source(fit.guess)])
-                limit, self._corrected, is_fresh = self._limit(guess), np.asarray, False
+                limit = self._limit(guess)
+                self._corrected = np.asarray
+                is_fresh = False
         return None
 
     def _limit(self, guess: Guess) -> Limit:

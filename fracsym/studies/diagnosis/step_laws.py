@@ -91,7 +91,9 @@ def _factor(experiment: Experiment, terms: Sequence[EquationTerm], edit: Edit, r
 def _law(experiment: Experiment, terms: Sequence[EquationTerm], edit: Edit, coarse: _Factor) -> Law | None:
     runner = experiment.runner
     runs = [runner.coarse, *(run for run in runner.ladder if run > runner.coarse)]
-    values, rates, unexplained = [coarse.value], [0.0], [coarse.unexplained]
+    values = [coarse.value]
+    rates = [0.0]
+    unexplained = [coarse.unexplained]
     for before, run in pairwise(runs):
         growth = run[-1] / before[-1]
         found = _factor(experiment, terms, edit, run, values[-1] * growth ** rates[-1])

@@ -105,7 +105,9 @@ def _place(problem: Problem, terms: tuple[EquationTerm, ...]) -> str:
 
 
 def _blended(problem: Problem, edit: Blend, share: Estimate, number: sp.Expr) -> str:
-    own, twin, place = _listed(edit.terms), _listed(edit.twins), _place(problem, edit.terms)
+    own = _listed(edit.terms)
+    twin = _listed(edit.twins)
+    place = _place(problem, edit.terms)
     if number == 1:
         return f"computes {twin} in the place of {own}{place}: look for {edit.look_for}"
     return f"computes a share {share.text(number, 0)} of {own}{place} as {twin}: look for {edit.look_for}"

@@ -18,6 +18,7 @@ from fracsym.studies.measuring.unit_solution import Powers, UnitSolution
 
 
 def roughest_powers(solution: UnitSolution) -> Powers:
+    """The roughest terms of the function that the solver approximates."""
     problem = solution.problem.unit
     if problem.u is not None:
         left, *at_breaks, right = _roughness_at_breaks(solution.function.expr, 2)
@@ -25,16 +26,26 @@ def roughest_powers(solution: UnitSolution) -> Powers:
     if not problem.is_one_sided:
         left, right = (_two_sided_power(solution, end) for end in (0, 1))
         return Powers(left, 2, right)
-    alpha, s, singular = solution.alpha, solution.s, bool(abs(solution.mu[0]) > 1e-14 * solution.size)
-    source = [power + alpha for power in _powers_at_left(problem.f)]
-    starts = [*source, s] if singular else source
-    powers = source + [start + power + alpha for start in starts for power in _powers_at_left(problem.q)]
-    if singular:
-        powers.append(_roughness_at_breaks(solution.reference.forms.smooth, 2)[0] if solution.split else s)
-    left = min([2.0, *(power for power in powers if abs(power - round(power)) > 1e-12)])
+    # A rough term of the data, at a break or at the right end, gives u one that is smoother by α.
     of_data = [_roughness_at_breaks(data, 1) for data in (problem.f, problem.q)]
-    inside, right = min(min(row[1:-1], default=1) for row in of_data), min(row[-1] for row in of_data)
-    return Powers(left, min(2, alpha + inside), min(2, alpha + right))
+    inside = min(min(row[1:-1], default=1) for row in of_data)
+    right = min(row[-1] for row in of_data)
+    return Powers(_one_sided_power(solution), min(2, solution.alpha + inside), min(2, solution.alpha + right))
+
+
+def _one_sided_power(solution: UnitSolution) -> float:
+    """The roughest power at the left end, from the first terms of u = μ x^s + I^α(q u − f)."""
+    problem, alpha = solution.problem.unit, solution.alpha
+    from_f = [power + alpha for power in _powers_at_left(problem.f)]
+    is_singular = abs(solution.mu[0]) > 1e-14 * solution.size
+    first_terms = [*from_f, solution.s] if is_singular else from_f
+    from_q = [first + power + alpha for first in first_terms for power in _powers_at_left(problem.q)]
+    powers = from_f + from_q
+    if is_singular and solution.split:  # the regular part has the smooth function in the place of x^s
+        powers.append(_roughness_at_breaks(solution.reference.forms.smooth, 2)[0])
+    elif is_singular:
+        powers.append(solution.s)
+    return min([2.0, *(power for power in powers if abs(power - round(power)) > 1e-12)])
 
 
 def _two_sided_power(solution: UnitSolution, end: int) -> float:

@@ -70,7 +70,9 @@ def _rows(text: str, name: str, variable: str) -> list[Row]:
     """The rows of numbers. Where a header names the columns, they hold only x and u."""
     if text.count("\n") > 4 * limits.STUDY_ELEMENTS:
         raise FracsymError(f"{name}: too many lines: the limit is {4 * limits.STUDY_ELEMENTS}")
-    header, as_written, is_header_in_text = list[str](), list[str](), False
+    header = list[str]()
+    as_written = list[str]()
+    is_header_in_text = False
     rows: list[Row] = []
     for row, is_comment in split_lines(text, name):
         named = None if is_comment else _named(header, row.fields)
@@ -82,7 +84,9 @@ def _rows(text: str, name: str, variable: str) -> list[Row]:
             if not is_comment:
                 pass_over(row.text, f"{name}, line {row.line}", "x" in header and is_header_in_text)
             if not rows and (("x" in words and not is_comment) or "x" not in header):
-                header, as_written, is_header_in_text = words, row.fields, not is_comment
+                header = words
+                as_written = row.fields
+                is_header_in_text = not is_comment
         elif strays:
             hint = "; Fortran prints stars when a field is too narrow" if "**" in strays[0] else ""
             shown = repr(strays[0][:40]) if strays[0] else "an empty cell"
