@@ -16,6 +16,7 @@ from fracsym.output.stored.problem_file import save_problem as save_problem
 from fracsym.output.stored.study_loading import load_study as load_study
 from fracsym.problems.conditions import Condition as Condition
 from fracsym.problems.examples import catalogue as catalogue
+from fracsym.problems.initial_value.ode import ODE as ODE
 from fracsym.problems.manufactured.families import family as family
 from fracsym.problems.manufactured.manufacturing import manufacture as manufacture
 from fracsym.problems.problem import Problem as Problem

@@ -54,6 +54,11 @@ def bits_for(digits: int) -> int:
     return math.ceil(digits * math.log2(10)) + SPARE_BITS
 
 
+def digits_left(value: float, error: float) -> int:
+    """The significant digits of a value with this error, with room for the rounding."""
+    return int(min(math.log10(abs(value) / (2 * error or 1e-300)), 15)) if abs(value) > 2 * error else 0
+
+
 def published(value: arb | acb, bits: int) -> Number:
     """The midpoint as an ordinary mpmath number that keeps ``bits``, whatever the global precision."""
     if isinstance(value, acb):

@@ -75,6 +75,7 @@ _MULTIPLY = Operation("*", operator.mul, bounds.multiply)
 _DIVIDE = Operation("/", operator.truediv, bounds.divide)
 _NEGATE = Operation("negative", operator.neg, bounds.negative)
 _POWER = Operation("power", operator.pow, bounds.power)
+_LIST = Operation("list", lambda *values: values, lambda *values: values)  # type: ignore[arg-type, return-value]
 _FUNCTIONS = {
     sp.exp: Operation("exp", np.exp, bounds.exp),
     sp.log: Operation("log", np.log, bounds.log),
@@ -98,7 +99,7 @@ class Steps:
 
     The first slots hold the ``variables``, and later ones the ``constants``.
 
-    A symbol in ``definitions`` stands for its formula.
+    A symbol in ``definitions`` stands for its formula. For a SymPy tuple of formulas, a run gives a tuple of values.
     """
 
     def __init__(
@@ -181,6 +182,8 @@ class Steps:
     def _planned(self, expr: sp.Expr) -> int:
         if expr in self._definitions:
             return self._slot_of(self._definitions[expr])
+        if isinstance(expr, sp.Tuple):
+            return self._step(_LIST, *map(self._slot_of, expr))
         if is_constant(expr):
             return self._constant(expr)
         if expr.is_Add:

@@ -148,6 +148,27 @@ class History(Condition):
         return rf"{quantity} = {value}, \quad {lo} \leq {variable} \leq {hi}"
 
 
+@dataclass(frozen=True, repr=False)
+class GivenHistory(History):
+    """The past of an unknown as the user gives it. It ends at the start of time, and may reach back for ever."""
+
+    includes_end: bool
+
+    @property
+    def where(self) -> sp.Basic:
+        lo, hi = self.interval
+        before = self.variable <= hi if self.includes_end else self.variable < hi
+        return (self.variable >= lo) & before if lo.is_finite else before
+
+    def __repr__(self) -> str:
+        lo, hi = self.interval
+        since = f"{lo} <= " if lo.is_finite else ""
+        return f"{self.quantity}(t) = {self.value} for {since}t {'<=' if self.includes_end else '<'} {hi}"
+
+    def latex(self) -> str:
+        return r"{}(t) = {}, \quad {}".format(*map(typeset.latex, (self.quantity, self.value, self.where)))
+
+
 def at_end(
     quantity: sp.Expr, value: sp.Expr | None, variables: tuple[sp.Symbol, ...], variable: sp.Symbol, end: sp.Expr
 ) -> EndCondition:

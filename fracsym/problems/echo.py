@@ -63,7 +63,7 @@ def _equation_latex(problem: Statement) -> list[str]:
         *problem.equation.latex_lines(),
         r", \quad ".join(" < ".join(map(typeset.latex, chain)) for chain in problem.domain.conditions()),
         *(f"{typeset.latex(sp.Symbol(name))} = {typeset.latex(value)}" for name, value in formulas.items()),
-        *(condition.latex() for condition in problem.conditions if not isinstance(condition, History)),
+        *(condition.latex() for condition in problem.conditions if type(condition) is not History),
     ]
 
 

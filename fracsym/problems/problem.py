@@ -23,6 +23,7 @@ from fracsym.problems import echo
 from fracsym.problems.boundary_value.spatial import DIRICHLET, LeftRiemannLiouville
 from fracsym.problems.equation import SOURCE
 from fracsym.problems.given_data import given_statement
+from fracsym.problems.initial_value.ode import ODE, ode_of
 from fracsym.problems.statement import Statement
 
 NumPyFunction: TypeAlias = Callable[..., Floats]
@@ -34,7 +35,7 @@ class Problem(Statement):
 
     State it by ``equation`` and ``conditions``. Or use the arguments from ``alpha`` to ``theta``, which are shorthand
     for the boundary value problem L u + q u = f on (a, b). A typed problem of that form is recognised, however its
-    terms are arranged.
+    terms are arranged. Equations in t alone, with their initial values, are an initial value problem.
 
     Parameters
     ----------
@@ -63,7 +64,7 @@ class Problem(Statement):
     equation : str or list of str
         The equation, or a system. Its unknowns are the names that derivatives act on.
     conditions : str or list of str
-        Its conditions, such as "u(0) = 0".
+        Its conditions, such as "u(0) = 0", "y'(0) = 1" or "y(t) = 1/2 for t <= 0".
     domain : mapping
         The interval of each variable. One that is left out runs between its two conditions, or from 0 to 1.
     let : mapping
@@ -77,6 +78,8 @@ class Problem(Statement):
         The source, and the chosen solution or None.
     source, solution : callable
         f and the true solution as NumPy functions of the ``variables``. A system adds a first axis.
+    ode : ODE
+        For Caputo equations D^αᵢ yᵢ = gᵢ(t, y), what a library of steppers asks for.
     alpha, q, bc, right, interval, operator, theta, smooth, potential
         The boundary value problem has these too; ``potential`` is q as a NumPy function.
 
@@ -155,6 +158,14 @@ class Problem(Statement):
         if self.u is None or self.steady_form is not None:
             return cast(NumPyFunction, hooks.true_solution(self))
         return self.chosen_solution
+
+    @cached_property
+    @guarded_quietly
+    def ode(self) -> ODE:
+        """The problem as a library of steppers takes it."""
+        self.require_number("ode")
+        has_source = len(self.equation.rows_without_source) < len(self.unknowns)
+        return ode_of(self, self.source if has_source else None)
 
     @property
     def chosen_solution(self) -> NumPyFunction:

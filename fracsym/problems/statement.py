@@ -77,6 +77,11 @@ class Statement:
         """The standard form, if it has no time. Such a problem has references, and a theory of its finite elements."""
         return self.standard_form if self.variables == ("x",) else None
 
+    @property
+    def is_initial_value_problem(self) -> bool:
+        """Whether the problem is in time alone, and has given data in the place of a chosen u."""
+        return self.u is None and self.variables == ("t",)
+
     @cached_property
     @guarded_quietly
     def conditions(self) -> tuple[Condition, ...]:
@@ -126,6 +131,11 @@ class Statement:
 
     def not_standard(self, task: str) -> FracsymError:
         """The refusal of a ``task`` that needs the standard form."""
+        if self.is_initial_value_problem:
+            return FracsymError(
+                f"{task} is for the boundary value problem L u + q u = f, and this is an initial value problem; "
+                "reference gives its solution, and verify judges a solver of your own"
+            )
         if self.typed is not None and self.typed.obstacle is not None:
             return FracsymError(
                 f"{task} is for the boundary value problem L u + q u = f, and this is not one: {self.typed.obstacle}. "

@@ -13,13 +13,13 @@ from scipy import special
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import doubt
-from fracsym.arithmetic.precision import Floats, published
+from fracsym.arithmetic.precision import Floats, digits_left, published
 from fracsym.doubles.piecewise import EstimatedFunction, PiecewiseFunction
 from fracsym.errors import PrecisionError
 from fracsym.problems.problem import Problem
 from fracsym.references.closed_forms.two_end_forms import has_closed_form
 from fracsym.references.exact_values import BoundaryValueReference, checked
-from fracsym.references.jacobi.estimates import ESTIMATED, MARGIN, Expansion, SeriesEstimate, digits_left, expansion
+from fracsym.references.jacobi.estimates import ESTIMATED, MARGIN, Expansion, SeriesEstimate, expansion
 from fracsym.references.jacobi.proven import is_provable
 from fracsym.references.jacobi.unit_equation import equation_of
 from fracsym.references.reference import KnownValue

@@ -5,10 +5,11 @@ from fracsym.arithmetic.doubts import guarded
 from fracsym.problems.problem import NumPyFunction, Problem, require_problem
 from fracsym.references.estimated_values import EstimatedReference
 from fracsym.references.exact_values import BoundaryValueReference
+from fracsym.references.initial_value.values import InitialValueReference
 from fracsym.references.reference import Reference
 
 # The first that takes a problem serves it.
-METHODS: tuple[type[Reference], ...] = (EstimatedReference, BoundaryValueReference)
+METHODS: tuple[type[Reference], ...] = (InitialValueReference, EstimatedReference, BoundaryValueReference)
 
 
 @guarded
@@ -18,14 +19,16 @@ def reference(problem: Problem, digits: int | None = None) -> Reference:
     Parameters
     ----------
     problem : Problem
-        A boundary value problem L u + q u = f, with numbers for α and all other names.
+        A boundary value problem L u + q u = f or an initial value problem, with numbers for all its names.
     digits : int, optional
-        The significant digits of each value. By default there are 50, or as many as can be had.
+        The significant digits of each value. By default there are 50, or as many as can be had: about 12 for an initial
+        value problem.
 
     Returns
     -------
     Reference
-        It has ``u(x)``, ``regular(x)``, ``mu`` and ``c0``. A value that cannot have its digits is refused.
+        It has ``u(x)``, and for the boundary value problem ``regular(x)``, ``mu`` and ``c0``. A value that cannot have
+        its digits is refused.
 
     Examples
     --------

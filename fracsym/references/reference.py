@@ -76,7 +76,18 @@ class Reference(ABC):
         """The values in doubles of one of the ``function_names``."""
 
     def uncertainty(self, points: Floats) -> Floats:
-        """The error of u in doubles at these points, beyond round-off."""
+        """The estimated error of u in doubles.
+
+        Parameters
+        ----------
+        points : numpy.ndarray
+            The points.
+
+        Returns
+        -------
+        numpy.ndarray
+            The error of each value that ``u`` gives for them. It is 0 if the method has none beyond round-off.
+        """
         return np.zeros_like(points)
 
     @property
@@ -119,7 +130,8 @@ class Reference(ABC):
         Returns
         -------
         mpmath.mpf, a list of them, or numpy.ndarray
-            A NumPy array gives doubles, which are right to 11 digits of the values nearby.
+            A NumPy array gives doubles, which are right to 11 digits of the values nearby, or to ``uncertainty``.
+            A system gives a tuple for each point, and an array with a first axis for the unknowns.
         """
         return self._values("u", at)
 

@@ -1,4 +1,4 @@
-"""Reads initial values and boundary conditions as papers write them."""
+"""Reads initial values, histories and boundary conditions as papers write them."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -12,15 +12,22 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.formulas.reading.lists import listed
 from fracsym.formulas.symbols import t
-from fracsym.problems.conditions import Condition, EndCondition, SphereCondition, at_end
+from fracsym.problems.conditions import Condition, EndCondition, GivenHistory, History, SphereCondition, at_end
 from fracsym.problems.typed.equation_text import read_sides, within_limit
 from fracsym.problems.typed.names import EQUALS
 
-_EXAMPLES = 'Write it as in "u(0) = 0", "u_x(1,t) = t", "rl(u,x,1/2) = 0 at x = 0" or "u = 0 on the boundary"'
+_EXAMPLES = (
+    'Write it as in "u(0) = 0", "u_x(1,t) = t", "y(t) = 1 for t <= 0", "rl(u,x,1/2) = 0 at x = 0" '
+    'or "u = 0 on the boundary"'
+)
 _SEPARATOR = re.compile(r";|\band\b(?=[^=()]*(?:\([^=()]*\)[^=()]*)+=(?!=))")
 _ONE_SIDED_LIMIT = re.compile(r"(?<=\d)\^?[+-](?=\s*[,)])")  # as in u(0+)
 _ON_THE_BOUNDARY = re.compile(r"\s+on\s+the\s+boundary\s*$")
 _AT_A_PLACE = re.compile(r"\s+at\s+([xyzt])\s*=([^=]+)$")
+_LESS = r"<=|≤|<"
+_BEFORE = re.compile(rf"\s+(?:for|if|when)\s+(?:(?P<first>[^<≤]+)(?:{_LESS})\s*)?t\s*(?P<sign>{_LESS})(?P<last>[^<≤]+)$")
+_DURING = re.compile(r"\s+(?:for\s+t\s*(?:in|∈)|on)\s*[\[(](?P<first>[^,]+),(?P<last>.+)(?P<sign>[\])])\s*$")
+_TIMES_ALONE = re.compile(rf"(?:[^<≤=]+(?:{_LESS})\s*)?t\s*(?:(?:{_LESS})[^<≤=]+|(?:in|∈)\s*[\[(].*)")
 _PRIMES = re.compile(r"(?<=\w)['′″]+")
 # Two ways to take a fractional derivative at a point: rl(u,x,1/2)(0), and D^(1/2) u(0) as problems are echoed.
 _OPERATOR_AT = re.compile(r"\s*(?P<operator>\w+\([^=,]*,[^=]*\))\((?P<place>[^=,]+)\)\s*=(?P<value>.+)")
@@ -32,8 +39,21 @@ def condition_texts(given: object) -> list[str]:
     texts = [given] if isinstance(given, str | Condition) else given
     if not isinstance(texts, list | tuple) or not all(isinstance(text, str | Condition) for text in texts):
         raise FracsymError('conditions is a text or a list of texts, as in ["u(0) = 0", "u(1) = 0"]')
-    with_commas = (_SEPARATOR.sub(",", within_limit(str(text), "a condition")) for text in texts)
-    return [" ".join(text.split()) for text in listed(with_commas) if text]
+    with_commas = (_SEPARATOR.sub(",", within_limit(_as_text(text), "a condition")) for text in texts)
+    found: list[str] = []
+    for item in filter(None, listed(with_commas)):
+        text = " ".join(item.split())
+        if found and _TIMES_ALONE.fullmatch(text):  # as in "y(t) = 1, t <= 0"
+            found[-1] += f" for {text.removeprefix('for ')}"
+        else:
+            found.append(text)
+    return found
+
+
+def _as_text(given: str | Condition) -> str:
+    if type(given) is History:  # that of a chosen u, which does not say where time starts
+        raise FracsymError(f'state the history as text, as in "{given.quantity}(t) = {given.value} for t <= 0"')
+    return str(given)
 
 
 def read_conditions(
@@ -53,6 +73,11 @@ def read_conditions(
 def check_places(conditions: Sequence[Condition], domain: Domain) -> None:
     """Refuses a condition that is not at the start of time, or at an end in space."""
     for condition in conditions:
+        if isinstance(condition, History) and condition.interval[1] != domain.interval(t)[0]:
+            raise FracsymError(
+                f"the history {condition} does not end at the start, t = {domain.interval(t)[0]}; "
+                "let the domain start where it ends"
+            )
         if not isinstance(condition, EndCondition):
             continue
         lo, hi = domain.interval(condition.variable)
@@ -82,6 +107,8 @@ def _in_plain_notation(text: str, domain: Domain) -> str:
 
 
 def _read(text: str, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], domain: Domain) -> list[Condition]:
+    if times := _BEFORE.search(text) or _DURING.search(text):
+        return _histories(text[: times.start()], times, unknowns, names, domain)
     all_round, place = _ON_THE_BOUNDARY.search(text), _AT_A_PLACE.search(text)
     if suffix := all_round or place:
         text = text[: suffix.start()]
@@ -103,6 +130,23 @@ def _read(text: str, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], 
             bare = difference.xreplace({node: node.args[0] for node in difference.atoms(Elsewhere)})
             conditions.append(_at_place(bare, domain, variable, end))
     return conditions
+
+
+def _histories(
+    text: str, times: re.Match[str], unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], domain: Domain
+) -> list[Condition]:
+    """The history that a text gives to one unknown, or to several, for these ``times``."""
+    _variable_named("t", domain)
+    is_endless = times["first"] is None or re.fullmatch(r"\s*-\s*(inf\w*|oo|∞)\s*", times["first"], re.IGNORECASE)
+    first = -sp.oo if is_endless else read_real(times["first"], "its first time", names)
+    interval = first, read_real(times["last"], "its last time", names)
+    *lefts, value = read_sides(text, "it", unknowns, names)
+    heads = [left.args[0] if isinstance(left, Elsewhere) and left.args[1:] == domain.variables else left for left in lefts]
+    if not heads or not all(isinstance(head, Unknown) for head in heads) or value.has(Unknown):
+        raise FracsymError("a history gives an unknown as a formula in the variables")
+    if strays := value.free_symbols - set(domain.variables):
+        raise FracsymError(f"it holds {min(map(str, strays))}, which is no variable of the problem")
+    return [GivenHistory(head, value, t, interval, includes_end=times["sign"] not in "<)") for head in heads]
 
 
 def _variable_named(name: str, domain: Domain) -> sp.Symbol:

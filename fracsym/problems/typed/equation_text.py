@@ -21,32 +21,45 @@ from fracsym.formulas.symbols import VARIABLES, x
 from fracsym.problems.equation import SOURCE, Equation
 from fracsym.problems.typed.names import EQUALS, VARIABLES_BY_NAME, calls_of
 
-_DIFFERENTIATED = re.compile(rf"\b(?:(?:{'|'.join(OPERATORS)})\s*\(|(?P<name>[A-Za-z]\w*?)_\{{?[xyzt]{{1,8}}\b)")
+_DIFFERENTIATED = re.compile(
+    rf"\b(?:(?:{'|'.join(OPERATORS)})\s*\(|(?P<name>[A-Za-z]\w*?)_\{{?(?P<letters>[xyzt]{{1,8}})\b)"
+)
+# These name variables or Euler's number, unless a derivative acts on nothing better.
+_LAST_RESORTS = {"y": 1, "z": 1, "E": 1, "x": 2, "e": 3}
 _INTEGRATED = re.compile(r"\bintegrate\s*\(")
 _BARE_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*\b(?!\s*\()|^\s*[A-Za-z]\w*(?=\([xyzt,\s]*\)\s*$)")
 
 
 def unknowns_in(given: object, known: Collection[str]) -> list[Unknown]:
-    """The names that the derivatives of an equation act on, in order. ``known`` names have values of their own."""
-    taken = {*known, *OPERATORS, "x", "t", "pi", "e", "alpha", "f"}
+    """The names that derivatives act on, in the order of the equations. ``known`` names have values of their own."""
+    taken = {*known, *OPERATORS, "t", "pi", "alpha", "f"}
+    by_equation = [_differentiated(text, taken) for text in _texts(given)]
     found: list[str] = []
-    for text in _texts(given):
-        arguments = arguments_by_bracket(text)
-        for match in _INTEGRATED.finditer(text):
-            taken.update(arguments[match.end()][1:2])  # the variable of integration
-        for match in _DIFFERENTIATED.finditer(text):
-            if match["name"]:
-                candidates = [match["name"]]
-            else:
-                operand = next(iter(arguments[match.end()]), "")
-                candidates = _BARE_NAME.findall(operand)
-            bare = [re.sub(r"_[xyzt]+$", "", name.strip()) for name in candidates]
-            # y and z are variables, and E is Euler's number, unless nothing else is differentiated.
-            ranked = sorted((name for name in bare if name not in taken), key=lambda name: name in ("y", "z", "E"))
-            found += ranked[:1]
+    for names in by_equation:
+        found += [name for name in names if name not in found][:1]
+    found += [name for names in by_equation for name in names]
     if not found:
         raise FracsymError('no derivative acts on an unknown; write the equation as in "-rl(u,x,3/2) + x*u = 1"')
+    if len(set(found)) > len(by_equation):  # then a variable or a constant stands under a derivative
+        found = [name for name in found if name not in ("x", "e")] or found
     return list(map(Unknown, dict.fromkeys(found)))
+
+
+def _differentiated(text: str, taken: Collection[str]) -> list[str]:
+    """The name that each derivative in an equation acts on."""
+    arguments = arguments_by_bracket(text)
+    of_integration = {name for match in _INTEGRATED.finditer(text) for name in arguments[match.end()][1:2]}
+    found = []
+    for match in _DIFFERENTIATED.finditer(text):
+        if match["name"]:
+            candidates, variables = [match["name"]], list(match["letters"])
+        else:
+            operand, *variables = arguments[match.end()] or [""]
+            candidates = _BARE_NAME.findall(operand)
+        bare = [re.sub(r"_[xyzt]+$", "", name.strip()) for name in candidates]
+        free = [name for name in bare if name not in (*taken, *of_integration, *variables[:1])]
+        found += sorted(free, key=lambda name: _LAST_RESORTS.get(name, 0))[:1]
+    return found
 
 
 def variables_of(equation: Equation, domain: object) -> list[sp.Symbol]:

@@ -26,11 +26,6 @@ _X = np.append(_HALF, 1 - _HALF[-2::-1])
 _REST = _X[::-1]
 
 
-def digits_left(value: float, error: float) -> int:
-    """The significant digits of a value with this error, with room for the rounding."""
-    return int(min(math.log10(abs(value) / (2 * error or 1e-300)), 15)) if abs(value) > 2 * error else 0
-
-
 def continued(before: Floats, last: Floats, floor: float) -> Floats:
     """The error that two successive changes suggest: the last one, or the sum of all later ones if they fall slowly."""
     ratio = 0 if last.max() <= floor else min(last.max() / (before.max() or floor), 0.99)

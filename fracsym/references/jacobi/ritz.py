@@ -8,7 +8,8 @@ from fracsym.arithmetic.precision import Floats
 from fracsym.arithmetic.work import tell
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.references.jacobi.basis import Basis
-from fracsym.references.jacobi.estimates import COUNTS, continued, digits_left
+from fracsym.arithmetic.precision import digits_left
+from fracsym.references.jacobi.estimates import COUNTS, continued
 from fracsym.references.jacobi.unit_equation import JacobiEquation
 
 

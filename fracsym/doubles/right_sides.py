@@ -1,0 +1,101 @@
+"""The right sides of differential equations in doubles: formulas in time and in unknowns whose range is not known.
+
+Their parts in time alone are the ``forcings``, which are functions on an interval like any other. The rest is evaluated
+as it stands, since there is no box on which to bound its round-off.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import sympy as sp
+
+from fracsym.arithmetic.switches import SWITCHES
+from fracsym.calculus.domain import Box
+from fracsym.doubles.lowering import RECIPROCALS, Lowering
+from fracsym.doubles.steps import Steps
+from fracsym.doubles.tabulation import Wishes
+from fracsym.errors import FracsymError
+from fracsym.formulas.derivatives import between_breaks
+from fracsym.formulas.elementary import ELEMENTARY
+from fracsym.formulas.symbols import t, x
+
+_BY_LOGARITHMS = (sp.asinh, sp.acosh, sp.atanh)
+_WHOLE_LINE = (-sp.oo, sp.oo)
+_LOWERED = (*(switch for switch in SWITCHES if switch not in ELEMENTARY), *RECIPROCALS)  # which no step computes
+
+
+class RightSides:
+    """Formulas in t and in ``unknowns``. ``forcings`` are their parts in t alone, written in x.
+
+    The steps take the ``arguments``: the value of each unknown, and then that of each forcing.
+    """
+
+    def __init__(self, formulas: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> None:
+        self._named: dict[sp.Expr, sp.Symbol] = {}
+        plain = {unknown: sp.Symbol(f"state{k}", real=True) for k, unknown in enumerate(unknowns, 1)}
+        self.formulas = [self._separated(formula).xreplace(plain) for formula in formulas]
+        self.forcings = [forcing.xreplace({t: x}) for forcing in self._named]
+        self.arguments = [*plain.values(), *self._named.values()]
+
+    @cached_property
+    def values(self) -> Steps:
+        """The steps that give a value for each formula."""
+        return self._steps(self.formulas)
+
+    @cached_property
+    def dependences(self) -> list[tuple[int, int]]:
+        """The index of a formula and that of an argument, for each argument that a formula holds."""
+        held = [formula.free_symbols for formula in self.formulas]
+        return [(row, k) for row, own in enumerate(held) for k, argument in enumerate(self.arguments) if argument in own]
+
+    @cached_property
+    def slopes(self) -> Steps:
+        """The steps that give the partial derivative for each of the ``dependences``."""
+        return self._steps([between_breaks(self.formulas[row], self.arguments[k]) for row, k in self.dependences])
+
+    @cached_property
+    def term_sizes(self) -> Steps:
+        """The steps that give each formula as if none of its terms cancelled, which is the scale of its round-off."""
+        return self._steps(list(map(_without_cancellation, self.formulas)))
+
+    def _steps(self, formulas: Sequence[sp.Expr]) -> Steps:
+        lowering, box = _SwitchLowering(iter(()), False, Wishes(), {}), dict.fromkeys(self.arguments, _WHOLE_LINE)
+        lowered = [lowering(one, box) if one.has(*_LOWERED) else one for one in formulas]
+        return Steps(sp.Tuple(*lowered), self.arguments, {})
+
+    def _separated(self, expr: sp.Basic) -> sp.Basic:
+        """The formula with a symbol for each largest part in t alone."""
+        if not expr.free_symbols or (expr.is_Symbol and expr != t):
+            return expr
+        if isinstance(expr, sp.Piecewise) and expr.free_symbols != {t}:
+            return sp.Piecewise(*((self._separated(value), self._separated(test)) for value, test in expr.args))
+        if not isinstance(expr, sp.Expr):  # a condition
+            if expr.free_symbols == {t}:
+                return self._forcing(sp.Piecewise((1, expr), (0, True))) > sp.S.Half
+            return expr.func(*map(self._separated, expr.args))
+        if expr.free_symbols == {t}:
+            return self._forcing(expr)
+        if expr.is_Add or expr.is_Mul:
+            in_time, others = sp.sift(expr.args, lambda part: part.free_symbols == {t}, binary=True)
+            return expr.func(self._separated(expr.func(*in_time)), *map(self._separated, others))
+        if isinstance(expr, _BY_LOGARITHMS):
+            return self._separated(expr.rewrite(sp.log))
+        if not (expr.is_Pow or expr.func in (*ELEMENTARY, *SWITCHES, *RECIPROCALS)):
+            raise FracsymError(f"{expr.func.__name__} of an unknown is not available; elementary functions are")
+        return expr.func(*map(self._separated, expr.args))
+
+    def _forcing(self, expr: sp.Expr) -> sp.Symbol:
+        return self._named.setdefault(expr, sp.Symbol(f"forcing{len(self._named) + 1}", real=True))
+
+
+class _SwitchLowering(Lowering):
+    """Writes switches as picks. A root of a negative number stays NaN, since an unknown may take any value."""
+
+    def _never_negative(self, base: sp.Expr, box: Box) -> sp.Expr:
+        return base
+
+
+def _without_cancellation(expr: sp.Expr) -> sp.Expr:
+    if expr.is_Add or expr.is_Mul:
+        return expr.func(*map(_without_cancellation, expr.args))
+    return abs(expr) if expr.is_Rational else sp.Abs(expr, evaluate=False)

@@ -1,0 +1,1 @@
+"""Equations in time alone, as systems of integral equations."""

@@ -1,0 +1,196 @@
+"""Reduces equations in time to a ``VolterraSystem``.
+
+The derivatives of an unknown become a chain in which the order rises by at most 1 from each state to the next. So
+y″ + D^(3/2) y = f is y′ = v, D^(1/2) v = w and D^(1/2) w = f − w. A state of fractional order starts at 0.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import sympy as sp
+
+from fracsym import limits
+from fracsym.calculus.edges import edge_of
+from fracsym.calculus.operators.caputo_fabrizio import CaputoFabrizio
+from fracsym.calculus.operators.one_sided import RiemannLiouville
+from fracsym.calculus.operators.ordinary import Diff
+from fracsym.calculus.operators.unknowns import Unknown
+from fracsym.errors import FracsymError
+from fracsym.formulas.analysis.signs import in_order, sign_of
+from fracsym.formulas.symbols import t, x
+from fracsym.problems.equation import SOURCE
+from fracsym.problems.initial_value.start import Start, starts_of
+from fracsym.problems.initial_value.system import Delay, State, UnsupportedFormError, VolterraSystem
+from fracsym.problems.initial_value.time_terms import REGULAR_KERNELS, TimeDerivative, TimeTerms
+from fracsym.problems.statement import Statement
+
+_MOST_COUPLED = 6  # highest derivatives that stand in one another's equations, and are solved for by algebra
+
+
+def reduced(problem: Statement, sources: Sequence[sp.Expr]) -> VolterraSystem:
+    """The system for a problem in t alone, with these ``sources`` for the f of its equations."""
+    interval = problem.domain.interval(t)
+    terms = TimeTerms(problem.scope())
+    rows = [
+        terms.named(left - right).xreplace({SOURCE: source})
+        for (left, right), source in zip(problem.equation.rows, sources, strict=True)
+    ]
+    chains = [_Chain(unknown, terms.derivatives, interval[0]) for unknown in problem.equation.unknowns]
+    delays = tuple(terms.delays.values())
+    orders = {chain.unknown: chain.top for chain in chains}
+    starts = starts_of(problem.conditions, orders, _longest_lags(delays), interval[0])
+
+    meanings = {delay.symbol: _with_history(delay, starts[delay.unknown], interval[0]) for delay in delays}
+    for chain in chains:
+        meanings |= chain.meanings(starts[chain.unknown])
+    highest = _solved([row.xreplace(meanings) for row in rows], chains)
+    links = [chain.states(starts[chain.unknown], rate) for chain, rate in zip(chains, highest, strict=True)]
+    states = (*(own[0] for own in links), *(state for own in links for state in own[1:]))
+    if len(states) > limits.STATES:
+        raise FracsymError(
+            f"the unknowns and their lower derivatives number {len(states)}: the limit is {limits.STATES}"
+        )
+    initial_values = tuple(starts[chain.unknown].values for chain in chains)
+    system = VolterraSystem(states, delays, interval, tuple(orders.values()), tuple(highest), initial_values)
+    _check_compatible(system)
+    return system
+
+
+class _Chain:
+    """The derivatives of one unknown u. They are those of v = exp(λ (t − start)) u, where λ is its ``tempering``."""
+
+    def __init__(self, unknown: Unknown, derivatives: Mapping[TimeDerivative, sp.Symbol], start: sp.Expr) -> None:
+        self.unknown, self.elapsed = unknown, t - start
+        self.terms = {term: symbol for term, symbol in derivatives.items() if term.unknown == unknown}
+        if not self.terms:
+            raise UnsupportedFormError(f"{unknown} has no derivative, which makes a differential-algebraic system")
+        temperings = {term.tempering for term in self.terms if term.kind is not Diff}
+        if len(temperings) > 1:
+            raise UnsupportedFormError(f"the fractional derivatives of {unknown} are tempered differently")
+        self.tempering = next(iter(temperings), sp.S.Zero)
+        self.kernels = [term for term in self.terms if term.kind in REGULAR_KERNELS]
+        stated = {term.order for term in self.terms if term not in self.kernels}
+        # A derivative with a regular kernel is of order 0 beside any other, and else it is the highest.
+        self.regular_top = None if stated else self.kernels.pop()
+        self.top = self.regular_top.order if self.regular_top else in_order(stated)[-1]
+        self.orders = in_order({*map(sp.Integer, range(int(sp.ceiling(self.top)))), *stated, self.top})
+        self.symbols = {order: sp.Dummy(f"D^({order}) {unknown}", real=True) for order in self.orders}
+        if self.tempering == 0:
+            self.symbols[sp.S.Zero] = unknown
+        self.memories = {term: sp.Dummy(f"the memory of {unknown}", real=True) for term in self.kernels}
+
+    def meanings(self, start: Start) -> dict[sp.Symbol, sp.Expr]:
+        """Each derivative in the equations, as a formula in the chain."""
+        return {symbol: self._meaning(term, self._initial(start)) for term, symbol in self.terms.items()}
+
+    def _initial(self, start: Start) -> list[sp.Expr]:
+        """The derivatives of v at the start."""
+        return [_leibniz(self.tempering, start.values[: count + 1]) for count in range(len(start.values))]
+
+    def _meaning(self, term: TimeDerivative, initial: Sequence[sp.Expr]) -> sp.Expr:
+        if term.kind is Diff:
+            surplus = term.tempering - self.tempering
+            lower = [self.symbols[sp.Integer(count)] for count in range(term.order + 1)]
+            return sp.exp(surplus * self.elapsed) * _leibniz(surplus, lower)
+        if term in self.memories:
+            return self._memory(term, initial[0]).rate / (1 - term.order)
+        if term.kind is not RiemannLiouville:
+            return self.symbols[term.order]
+        values = initial[: int(sp.ceiling(term.order))]
+        if term.order == self.top and any(map(sign_of, values)) and not term.is_shifted:
+            raise FracsymError(
+                f"a Riemann-Liouville derivative of {self.unknown} needs zero initial values, since it is infinite "
+                "at the start for any others; for a model with these, write caputo"
+            )
+        powers = [self.elapsed ** (k - term.order) / sp.gamma(k + 1 - term.order) for k in range(len(values))]
+        return self.symbols[term.order] + sum(value * power for value, power in zip(values, powers, strict=True))
+
+    def _memory(self, term: TimeDerivative, initial: sp.Expr) -> State:
+        """The state whose rate is 1 − a times a derivative of order a with a regular kernel."""
+        symbol = self.memories[term]
+        rate = self.symbols[sp.S.Zero] - initial - term.order / (1 - term.order) * symbol
+        return State(symbol, sp.S.Zero, _kernel_order(term), rate)
+
+    def states(self, start: Start, highest: sp.Expr) -> list[State]:
+        """The states of the chain, with u first. ``highest`` is the formula of the highest derivative."""
+        initial = self._initial(start)
+        states = []
+        for order, above in pairwise(self.orders):
+            rate = highest if above == self.orders[-1] else self.symbols[above]
+            value = initial[order] if order.is_Integer else sp.S.Zero
+            states.append(State(self.symbols[order], value, above - order, rate))
+        if self.regular_top:
+            states[0] = states[0]._replace(order=_kernel_order(self.regular_top), direct=1 - self.top, weight=self.top)
+        if self.tempering != 0:
+            untempered = sp.exp(-self.tempering * self.elapsed) * self.symbols[sp.S.Zero]
+            states.insert(0, State(self.unknown, initial[0], sp.S.One, untempered, direct=sp.S.One, weight=sp.S.Zero))
+        return states + [self._memory(term, initial[0]) for term in self.kernels]
+
+
+def _kernel_order(term: TimeDerivative) -> sp.Expr:
+    """The order of the integral that inverts a derivative with a regular kernel."""
+    return sp.S.One if term.kind is CaputoFabrizio else term.order
+
+
+def _leibniz(rate: sp.Expr, derivatives: Sequence[sp.Expr]) -> sp.Expr:
+    """The last of these derivatives of a function, had it the factor exp(rate · t); without that factor."""
+    count = len(derivatives) - 1
+    return sp.Add(*(math.comb(count, k) * rate ** (count - k) * value for k, value in enumerate(derivatives)))
+
+
+def _longest_lags(delays: Sequence[Delay]) -> dict[Unknown, sp.Expr]:
+    unknowns = {delay.unknown for delay in delays}
+    return {unknown: in_order({one.lag for one in delays if one.unknown == unknown})[-1] for unknown in unknowns}
+
+
+def _with_history(delay: Delay, start: Start, first: sp.Expr) -> sp.Expr:
+    assert start.history is not None  # starts_of has refused a delay without one
+    return delay.symbol + sp.Piecewise((start.history.xreplace({t: t - delay.lag}), t < first + delay.lag), (0, True))
+
+
+def _solved(rows: Sequence[sp.Expr], chains: Sequence[_Chain]) -> list[sp.Expr]:
+    """The highest derivative of each unknown, from the equations ``rows`` = 0."""
+    tops = [chain.symbols[chain.orders[-1]] for chain in chains]
+    factors = [{top: row.diff(top) for top in tops if row.has(top)} for row in rows]
+    if any(factor.has(*tops) for own in factors for factor in own.values()):
+        raise UnsupportedFormError("the equation is not linear in its highest derivative")
+    loads = [-row.xreplace(dict.fromkeys(tops, sp.S.Zero)) for row in rows]
+    found: dict[sp.Symbol, sp.Expr] = {}
+    pending = list(range(len(rows)))
+
+    def without_found(row: int) -> sp.Expr:
+        return loads[row] - sum(factor * found[top] for top, factor in factors[row].items() if top in found)
+
+    while single := [row for row in pending if len(factors[row].keys() - found.keys()) == 1]:
+        row = single[0]
+        (top,) = factors[row].keys() - found.keys()
+        found[top] = without_found(row) / factors[row][top]
+        pending.remove(row)
+    if coupled := [top for top in tops if top not in found]:
+        if len(coupled) > _MOST_COUPLED:
+            raise UnsupportedFormError(f"over {_MOST_COUPLED} highest derivatives stand in one another's equations")
+        matrix = sp.Matrix([[factors[row].get(top, 0) for top in coupled] for row in pending])
+        if (determinant := sp.expand(matrix.det(method="berkowitz"))) == 0:
+            raise UnsupportedFormError(
+                "the equations cannot be solved for their highest derivatives, as in a differential-algebraic system"
+            )
+        solution = matrix.adjugate() * sp.Matrix(list(map(without_found, pending))) / determinant
+        found |= zip(coupled, solution, strict=True)
+    return [found[top] for top in tops]
+
+
+def _check_compatible(system: VolterraSystem) -> None:
+    """Refuses initial values at which a derivative with a regular kernel would not be 0."""
+    start = system.interval[0]
+    for state in system.states:
+        if state.direct == 0 or state.weight == 0:
+            continue
+        edge = edge_of(state.rate.xreplace(system.at_start).xreplace({t: x}), x, start, 1)
+        if edge is not None and (edge.unbounded or (edge.value.is_number and sign_of(edge.value))):
+            value = "infinite" if edge.unbounded else str(edge.value)[:60]
+            raise FracsymError(
+                f"the initial value {state.symbol.name}({start}) = {state.initial} admits no solution: "
+                "a Caputo-Fabrizio or Atangana-Baleanu derivative of a continuous function is 0 at the start, "
+                f"but the equation makes it {value} there; choose data that make it 0, or write caputo"
+            )

@@ -1,0 +1,132 @@
+"""The initial values and the history of each unknown. Conditions that are missing, surplus or at odds are refused."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import sympy as sp
+
+from fracsym.calculus.edges import edge_of
+from fracsym.calculus.operators.one_sided import Integral, RiemannLiouville
+from fracsym.calculus.operators.ordinary import Diff, derivative
+from fracsym.calculus.operators.unknowns import Unknown
+from fracsym.errors import FracsymError
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.symbols import t, x
+from fracsym.problems.conditions import Condition, GivenHistory, History, InitialValue
+
+
+class Start(NamedTuple):
+    """The ``values`` of an unknown and of its derivatives at the start, and its ``history`` if it has one."""
+
+    values: tuple[sp.Expr, ...]
+    history: sp.Expr | None
+
+
+def starts_of(
+    conditions: Sequence[Condition], orders: Mapping[Unknown, sp.Expr], lags: Mapping[Unknown, sp.Expr], start: sp.Expr
+) -> dict[Unknown, Start]:
+    """What the conditions say of each unknown, which has a highest order, and perhaps a longest delay."""
+    histories = _histories(conditions)
+    stated = _stated_values(conditions, orders)
+    starts, missing = {}, []
+    for unknown, order in orders.items():
+        history, values = histories.get(unknown), []
+        if history is not None:
+            _check_reach(history, lags.get(unknown, sp.S.Zero), start)
+        elif unknown in lags:
+            missing.append(f'"{unknown}(t) = … for t <= {start}"')
+            continue
+        for count in range(int(sp.ceiling(order))):
+            value = _initial_value(stated.get((unknown, count)), history, count, start)
+            values.append(value)
+            if value is None:
+                missing.append(f'"{_with_primes(unknown, count)}({start}) = …"')
+        starts[unknown] = Start(tuple(values), None if history is None else history.value)
+    if missing:
+        lack = "a condition is missing" if len(missing) == 1 else "conditions are missing"
+        raise FracsymError(f"{lack}: add {', '.join(missing)}")
+    return starts
+
+
+def _with_primes(unknown: Unknown, count: int) -> str:
+    return unknown.name + "".join("'" for _ in range(count))
+
+
+def _histories(conditions: Sequence[Condition]) -> dict[Unknown, History]:
+    histories: dict[Unknown, History] = {}
+    for condition in conditions:
+        if isinstance(condition, History) and histories.setdefault(condition.quantity, condition) != condition:
+            raise FracsymError(
+                f"the conditions {histories[condition.quantity]} and {condition} contradict each other; "
+                "give one history, in pieces if need be"
+            )
+    return histories
+
+
+def _check_reach(history: History, lag: sp.Expr, start: sp.Expr) -> None:
+    first = history.interval[0]
+    if first.is_finite and sign_of(first - (start - lag)) > 0:
+        raise FracsymError(f"the history {history} is too short: a delay looks back to t = {start - lag}")
+
+
+def _stated_values(
+    conditions: Sequence[Condition], orders: Mapping[Unknown, sp.Expr]
+) -> dict[tuple[Unknown, int], InitialValue]:
+    """The initial values, by their unknown and the number of its derivatives."""
+    stated: dict[tuple[Unknown, int], InitialValue] = {}
+    for condition in conditions:
+        if not isinstance(condition, InitialValue):
+            continue
+        if condition.value is None or condition.value.free_symbols:
+            raise FracsymError(f"an initial value has to be a number, but {condition}")
+        unknown, count = _derivative_in(condition)
+        if count >= sp.ceiling(orders[unknown]):
+            wanted = [f"{_with_primes(unknown, k)}({condition.end})" for k in range(int(sp.ceiling(orders[unknown])))]
+            raise FracsymError(
+                f"the condition {condition} is surplus: the order {orders[unknown]} takes only {', '.join(wanted)}; "
+                "leave it out"
+            )
+        earlier = stated.setdefault((unknown, count), condition)
+        if sign_of(earlier.value - condition.value):
+            raise FracsymError(f"the conditions {earlier} and {condition} contradict each other; keep one")
+    return stated
+
+
+def _derivative_in(condition: InitialValue) -> tuple[Unknown, int]:
+    """The unknown that a condition is about, and how often it is differentiated.
+
+    A zero for a Riemann–Liouville integral or derivative means a zero for the next derivative of whole order.
+    """
+    quantity, count = condition.quantity, 0
+    if type(quantity) in (Integral, RiemannLiouville) and quantity.args[2].is_number:
+        if condition.value != 0:
+            raise FracsymError(
+                f"the condition {condition} is not available: Riemann-Liouville initial values have to be zero"
+            )
+        quantity, count = quantity.args[0], int(sp.ceiling(quantity.derivatives(quantity.args[2])))
+    while isinstance(quantity, Diff):
+        quantity, count = quantity.args[0], count + quantity.times
+    if not isinstance(quantity, Unknown) or count < 0:
+        raise FracsymError(
+            f"the condition {condition} is not available: give one unknown or one of its derivatives, "
+            "as in \"y(0) = 1\" or \"y'(0) = 0\""
+        )
+    return quantity, count
+
+
+def _initial_value(stated: InitialValue | None, history: History | None, count: int, start: sp.Expr) -> sp.Expr | None:
+    """The stated value of a derivative at the start, or else the one that the history tends to."""
+    if history is None or (stated is not None and count > 0):
+        return None if stated is None else stated.value
+    assert history.value is not None  # a history is always a formula
+    edge = edge_of(derivative(history.value.xreplace({t: x}), x, count), x, start, -1)
+    limit = None if edge is None or edge.unbounded else edge.value
+    if stated is None:
+        return limit
+    holds_at_start = isinstance(history, GivenHistory) and history.includes_end
+    if holds_at_start and limit is not None and sign_of(limit - stated.value):
+        raise FracsymError(
+            f"the conditions {history} and {stated} contradict each other; "
+            f"for a jump at the start, give the history for t < {start}"
+        )
+    return stated.value

@@ -1,0 +1,52 @@
+"""A ``VolterraSystem`` in doubles, ready to be marched."""
+
+import numpy as np
+
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
+from fracsym.doubles.right_sides import RightSides
+from fracsym.doubles.steps import Steps
+from fracsym.problems.initial_value.system import VolterraSystem
+from fracsym.references.initial_value.smooth_spans import as_fraction, smooth_spans
+
+
+class DiscreteSystem:
+    """The numbers and the functions of a system.
+
+    The functions take the ``arguments`` of the rates, with a row for each state, each delayed value and each forcing.
+    """
+
+    def __init__(self, system: VolterraSystem) -> None:
+        self.exact = system
+        self.count, self.unknown_count = len(system.states), len(system.orders)
+        self.initial, self.constants, self.orders, self.direct, self.weights = (
+            np.array([to_float(getattr(state, name)) for state in system.states])
+            for name in ("initial", "constant", "order", "direct", "weight")
+        )
+        self.lags = [as_fraction(delay.lag) for delay in system.delays]
+        self.delayed_states = [system.symbols.index(delay.unknown) for delay in system.delays]
+        self._sides = RightSides([state.rate for state in system.states], system.symbols)
+        self.spans = smooth_spans(self._sides.forcings, system.interval, self.lags, min(map(to_float, system.orders)))
+        self.first_time, self.duration = to_float(system.interval[0]), float(self.spans[-1].stop)
+        self._rows, self._columns = np.array(self._sides.dependences, dtype=np.intp).reshape(-1, 2).T
+
+    def rates(self, arguments: Floats) -> Floats:
+        return _run(self._sides.values, arguments)
+
+    def term_sizes(self, arguments: Floats) -> Floats:
+        return _run(self._sides.term_sizes, arguments)
+
+    def jacobian(self, arguments: Floats) -> Floats:
+        """The partial derivatives, by rate, argument and node."""
+        slopes = np.zeros((self.count, *arguments.shape))
+        slopes[self._rows, self._columns] = _run(self._sides.slopes, arguments)
+        return slopes
+
+
+def _run(steps: Steps, arguments: Floats) -> Floats:
+    """The values of several formulas as one array. A formula that is a constant gives only one number."""
+    results = steps(*arguments)
+    values = np.empty((len(results), arguments.shape[1]))
+    for row, result in enumerate(results):
+        values[row] = result
+    return values

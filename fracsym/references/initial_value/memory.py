@@ -1,0 +1,84 @@
+"""The past of a fractional integral as a sum of exponentials, so that each panel costs the same.
+
+t^(α−1)/Γ(α) is sin(πα)/π ∫ s^(−α) exp(−st) ds. The trapezoid rule in log s gives that to round-off with the rates
+s = 2^(m/3). Panels have the lengths 2^(−level/3), so the products of the two are on one grid, and one table serves all.
+Times are shares of the whole span here.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fracsym.arithmetic.precision import Floats
+from fracsym.references.initial_value.panel_rule import PanelRule
+
+LEVELS_PER_HALVING = 3
+_SLOWEST = -55 * LEVELS_PER_HALVING  # slower exponentials are constant on the span, and are summed into one
+_BEYOND_DEEPEST = 15 * LEVELS_PER_HALVING  # faster ones have died away at the first node of the shortest panel
+_DEAD = 70.0  # an exponent beyond which nothing is left; this keeps slow subnormal numbers out
+
+
+def length_at(level: float) -> float:
+    return float(2.0 ** (-level / LEVELS_PER_HALVING))
+
+
+def level_of(length: float) -> float:
+    return -LEVELS_PER_HALVING * math.log2(length)
+
+
+class PanelFactors(NamedTuple):
+    """What a panel of some ``length`` does to each exponential.
+
+    That is the share which is left ``at_nodes``, its ``change`` over the panel, and the ``moments`` that add to it.
+    """
+
+    length: float
+    at_nodes: Floats
+    change: Floats
+    moments: Floats
+
+
+class Memory:
+    """What the accepted panels add to each state at later times. No panel may be beyond the ``deepest`` level.
+
+    Arrays have an axis for the states, and then one for the solution and its perturbations.
+    """
+
+    def __init__(self, rule: PanelRule, orders: Floats, weights: Floats, constants: Floats, deepest: int) -> None:
+        self._rule, self._deepest = rule, deepest
+        self._rates = 2.0 ** (np.arange(_SLOWEST, deepest + _BEYOND_DEEPEST) / LEVELS_PER_HALVING)
+        grid = 2.0 ** (np.arange(_SLOWEST - deepest, deepest + _BEYOND_DEEPEST) / LEVELS_PER_HALVING)
+        self._table = self._factors_for(1.0, grid)
+        step, rest = math.log(2) / LEVELS_PER_HALVING, 1 - orders
+        sine = np.sin(np.pi * np.minimum(orders, rest)) / np.pi
+        self._weights = ((weights * sine * step)[:, None] * self._rates ** rest[:, None])[:, None]
+        # The geometric series of all slower ones. At order 1 it is the whole kernel.
+        slower = np.divide(sine * step, np.expm1(step * rest), out=np.ones_like(rest), where=rest > 0)
+        self._constant_weights = (weights * slower * self._rates[0] ** rest)[:, None]
+        self._constants = constants.copy()
+        self._amplitudes = np.zeros((*constants.shape, len(self._rates)))
+
+    def factors_at(self, level: int) -> PanelFactors:
+        part = slice(self._deepest - level, self._deepest - level + len(self._rates))
+        _, at_nodes, change, moments = self._table
+        return PanelFactors(length_at(level), at_nodes[part], change[part], moments[:, part])
+
+    def factors_of(self, length: float) -> PanelFactors:
+        """The factors for a length that is on no level."""
+        return self._factors_for(length, length * self._rates)
+
+    def _factors_for(self, length: float, exponents: Floats) -> PanelFactors:
+        at_nodes = np.outer(exponents, self._rule.nodes)
+        left = np.exp(-at_nodes, out=np.zeros_like(at_nodes), where=at_nodes < _DEAD)
+        return PanelFactors(length, left, np.expm1(-exponents), self._rule.moments(exponents))
+
+    def at_nodes(self, panel: PanelFactors) -> Floats:
+        """The part of each state that the past accounts for, at the nodes of the next panel."""
+        return np.asarray(self._constants[..., None] + self._amplitudes @ panel.at_nodes)
+
+    def add(self, panel: PanelFactors, rates: Floats) -> None:
+        """Moves on to the end of a panel, on which the states have these ``rates`` at the nodes."""
+        moments = (panel.length * rates) @ panel.moments
+        self._constants += self._constant_weights * moments[..., 0]
+        self._amplitudes += panel.change * self._amplitudes + self._weights * moments

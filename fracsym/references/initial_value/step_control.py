@@ -1,0 +1,170 @@
+"""Chooses the panels of a run. They shrink geometrically towards the start of each smooth span."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from fracsym import limits
+from fracsym.arithmetic.precision import Floats
+from fracsym.arithmetic.work import tell
+from fracsym.errors import WorkError
+from fracsym.references.initial_value.discrete_system import DiscreteSystem
+from fracsym.references.initial_value.memory import length_at, level_of
+from fracsym.references.initial_value.panel_rule import panel_rule
+from fracsym.references.initial_value.stepper import Attempt, Stepper
+
+_DEEPEST = level_of(1e-130)  # products of such lengths with the exponentials' rates are still doubles
+_SHORTEST = 2.0**-46  # of the time since a break: a shorter panel has too few doubles in it
+_BEARABLE = 1e7  # times the tolerance: the error with which a panel is taken if it cannot be shorter
+_MOST_SHORTEST_PANELS = 60  # in a row
+_MOST_CHANGE = 6.0  # the factor by which a state may grow or decay from the first third of a panel to the last
+_AFTER_NO_SOLUTION = 4  # levels
+
+
+class RunSettings(NamedTuple):
+    """The ``nodes`` of a panel, its largest length over the time since a break, and the share of a span to try first."""
+
+    nodes: int
+    ratio: float
+    first_share: float
+
+
+class StuckError(Exception):
+    """A run cannot go on beyond this ``time``, which is counted from the start. ``stepper`` is where it stands."""
+
+    def __init__(self, stepper: Stepper, span: int, offset: Fraction) -> None:
+        self.stepper, self.span, self.offset = stepper, span, offset
+        self.time = stepper.system.spans[span].start + offset
+
+
+class StepControl:
+    """Runs a ``stepper`` over all the spans of a system."""
+
+    def __init__(self, system: DiscreteSystem, settings: RunSettings) -> None:
+        self.system, self.settings = system, settings
+        shortest = float(min(span.length for span in system.spans)) / system.duration * settings.first_share
+        # A power t^α has to fall to round-off. That of singular data is lower than the order.
+        least_power = system.orders.min() / (4 if system.spans[0].pieces else 1)
+        self.deepest = math.ceil(min(level_of(shortest) + level_of(1e-18) / least_power, _DEEPEST))
+        self.stepper = Stepper(system, panel_rule(settings.nodes), self.deepest)
+        self.attempts = 0
+        self.most_attempts = round(limits.TIME_STEPS / (1 + (system.count / 8) ** 2))
+
+    @np.errstate(all="ignore")  # a panel that is too long may give anything
+    def run(self) -> Stepper:
+        for span in range(len(self.system.spans)):
+            self._cross(span)
+        return self.stepper
+
+    def _cross(self, span: int) -> None:
+        whole = self.system.spans[span].length
+        attempt, early_sizes = self._first_panel(span)
+        early = float(whole) * self.settings.first_share
+        shortest_in_a_row = 0
+        while True:
+            self.stepper.accept(attempt)
+            offset = attempt.offset + attempt.length
+            if offset == whole:
+                return
+            attempt = self._next_panel(attempt, early_sizes if offset < early else np.zeros_like(early_sizes))
+            shortest_in_a_row = shortest_in_a_row + 1 if attempt.length < 4 * _SHORTEST * offset else 0
+            if shortest_in_a_row > _MOST_SHORTEST_PANELS:
+                raise StuckError(self.stepper, span, offset)
+
+    def _first_panel(self, span: int) -> tuple[Attempt, Floats]:
+        """The panel at a break, and the sizes that the states have soon after it.
+
+        A state that starts at 0 like a power is never resolved against its size on the panel. Those sizes serve for it.
+        """
+        level = self._level_for(float(self.system.spans[span].length) * self.settings.first_share)
+        early_sizes, start = np.zeros(self.system.count), Fraction(0)
+        first: tuple[int, Attempt] | None = None
+        while True:
+            attempt = self._attempt(span, start, level, early_sizes)
+            if attempt is not None and attempt.excess <= 1:
+                return attempt, np.maximum(early_sizes, attempt.sizes)
+            if level == self.deepest:
+                break
+            further = 12.0
+            if attempt is not None and first is None:
+                first, early_sizes = (level, attempt), attempt.sizes
+            elif attempt is not None and first is not None:  # the error is a power of the length
+                gain = math.log(first[1].excess / attempt.excess) / (level - first[0])
+                further = 2 + math.log(attempt.excess) / gain if gain > 0 else level
+            level = min(level + math.ceil(further), self.deepest)
+        if attempt is None or first is None:
+            raise StuckError(self.stepper, span, start)
+        # The shortest panel is taken if the errors of the unknowns do fall, however slowly.
+        has_fallen = attempt.errors <= 0.7 * first[1].errors + 1e-12 * early_sizes
+        if not has_fallen[: self.system.unknown_count].all():
+            raise StuckError(self.stepper, span, start)
+        return attempt, early_sizes
+
+    def _next_panel(self, last: Attempt, least_sizes: Floats) -> Attempt:
+        """The panel after the ``last`` one. It need not be much better than that, whose error it inherits."""
+        offset = last.offset + last.length
+        longest, length = self.settings.ratio * float(offset), float(last.length) * self._growth(last)
+        if last.offset == 0:
+            length = longest
+        elif last.length > last.offset / 2:  # near a break, the panels are alike but for their scale
+            length *= float(offset / last.offset)
+        if not least_sizes.any():
+            length = min(length, float(last.length) * _room_for_change(last))
+        level = max(self._level_for(longest), round(level_of(length / self.system.duration)))
+        deepest = min(self._level_for(_SHORTEST * float(offset)), self.deepest)
+        level, bearable = min(level, deepest), max(1, last.excess / 2)
+        while True:
+            attempt = self._attempt(last.span, offset, level, least_sizes)
+            if attempt is not None and attempt.excess <= (max(bearable, _BEARABLE) if level == deepest else bearable):
+                return attempt
+            if level == deepest:
+                raise StuckError(self.stepper, last.span, offset)
+            if attempt is None:
+                level += _AFTER_NO_SOLUTION
+            else:
+                level = max(level, self._level_for(float(attempt.length) * 1.001))
+                level += math.ceil(min(level_of(1 / attempt.excess) / 10, 6))
+            level = min(level, deepest)
+
+    def _growth(self, last: Attempt) -> float:
+        """The factor by which the next panel may be longer, if the coefficients fall geometrically."""
+        spare = 1 - (last.degree + 1) / (self.settings.nodes - 2)
+        return float(min(10 ** (8 * max(spare, 0) / (last.degree + 1)), 4))
+
+    def _level_for(self, length: float) -> int:
+        return math.ceil(level_of(length / self.system.duration))
+
+    def _attempt(self, span: int, offset: Fraction, level: int, least_sizes: Floats) -> Attempt | None:
+        """Tries the panel of this level; or the rest of the span, if little of that would be left."""
+        self._count(self.system.spans[span].start + offset)
+        length = Fraction(length_at(level) * self.system.duration)
+        rest = self.system.spans[span].length - offset
+        if rest < 1.01 * length:
+            length, factors = rest, self.stepper.memory.factors_of(float(rest) / self.system.duration)
+        else:
+            factors = self.stepper.memory.factors_at(level)
+        return self.stepper.attempt(span, offset, length, factors, least_sizes)
+
+    def _count(self, elapsed: Fraction) -> None:
+        """Counts an attempt against the limit on work. A run that is far too slow is stopped early."""
+        self.attempts += 1
+        if self.attempts % 50:
+            return
+        time, share = self.system.first_time + float(elapsed), float(elapsed) / self.system.duration
+        tell(f"t = {time:.4g}, {share:.0%} of the span")
+        spent = self.attempts / self.most_attempts
+        if spent > 1 or (spent > 0.1 and share < spent / 10 and self.attempts > 2000):
+            raise WorkError(
+                f"it would take too long: {self.attempts} steps reach only t = {time:.4g}, and the limit for this "
+                f"system is {self.most_attempts}; shorten the span"
+            )
+
+
+def _room_for_change(last: Attempt) -> float:
+    """The factor by which the next panel may be longer, since errors are relative to the largest value on a panel."""
+    first, *_, final = (np.abs(part).max(axis=1) for part in np.array_split(last.equations.states, 3, axis=1))
+    is_clear = np.minimum(first, final) > 1e6 * last.errors + 1e-280
+    change = np.abs(np.log(first / final))[is_clear].max(initial=0.1)
+    return max(math.log(_MOST_CHANGE) / change, 0.3)

@@ -1,0 +1,90 @@
+"""The unknowns as a polynomial on each panel, with the estimated error there."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fracsym.arithmetic.precision import Floats
+
+Indices: TypeAlias = NDArray[np.intp]
+NO_DIGIT_LEFT = 0.05  # of an unknown: the linearised equations no longer describe a larger perturbation
+
+
+class Moments(NamedTuple):
+    """Some times, each as the index of its smooth span and its offset from that span's start."""
+
+    spans: Indices
+    offsets: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """Panels that begin at the ``starts``. ``breaks`` are the exact times at which the spans begin and the last ends.
+
+    ``coefficients`` are Chebyshev's, by degree, unknown and panel. ``errors`` and ``sizes`` are by unknown and panel.
+    ``growth`` is the factor by which the problem has amplified relative errors up to each panel, and ``stiffness`` the
+    inverse of its shortest time scale.
+    """
+
+    breaks: Sequence[Fraction]
+    starts: Moments
+    lengths: Floats
+    initial: Floats
+    coefficients: Floats
+    errors: Floats
+    sizes: Floats
+    growth: Floats
+    stiffness: float
+
+    @cached_property
+    def times(self) -> Floats:
+        """The time at which each panel begins."""
+        return np.asarray(self._rounded_breaks[0][self.starts.spans] + self.starts.offsets)
+
+    def located(self, times: Floats) -> Moments:
+        """Times within the interval. The double that is nearest to a break stands for that break."""
+        breaks, remainders = self._rounded_breaks
+        spans = np.searchsorted(breaks[1:-1], times)
+        offsets = np.where(times > breaks[0], (times - breaks[spans]) - remainders[spans], 0)
+        return Moments(spans, offsets)
+
+    def located_exactly(self, time: Fraction) -> Moments:
+        span = min(max(bisect_left(self.breaks, time) - 1, 0), len(self.breaks) - 2)
+        return Moments(np.array([span]), np.array([float(time - self.breaks[span])]))
+
+    def values(self, moments: Moments) -> Floats:
+        """The unknowns at these moments, along a first axis."""
+        panels = self._panels(moments)
+        places = np.clip(2 * (moments.offsets - self.starts.offsets[panels]) / self.lengths[panels] - 1, -1, 1)
+        newer = older = np.zeros((len(self.initial), len(panels)))
+        for row in self.coefficients[:0:-1]:
+            newer, older = row[:, panels] + 2 * places * newer - older, newer
+        values = self.coefficients[0][:, panels] + places * newer - older
+        return np.where(_is_start(moments), self.initial[:, None], values)
+
+    def errors_at(self, moments: Moments) -> Floats:
+        """The estimated errors of those values. The initial values are only rounded."""
+        return np.where(_is_start(moments), 0, self.errors[:, self._panels(moments)])
+
+    def _panels(self, moments: Moments) -> Indices:
+        # NumPy orders complex numbers by their real parts first.
+        keys = self.starts.spans + 1j * self.starts.offsets
+        found = np.searchsorted(keys, moments.spans + 1j * np.maximum(moments.offsets, 1e-300))
+        return np.asarray(found - 1)
+
+    @cached_property
+    def _rounded_breaks(self) -> tuple[Floats, Floats]:
+        """The breaks as doubles, and what rounding has left of them."""
+        rounded = list(map(float, self.breaks))
+        remainders = [float(exact - Fraction(near)) for exact, near in zip(self.breaks, rounded, strict=True)]
+        return np.array(rounded), np.array(remainders)
+
+
+def _is_start(moments: Moments) -> NDArray[np.bool_]:
+    return np.asarray((moments.spans == 0) & (moments.offsets <= 0))

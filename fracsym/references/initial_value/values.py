@@ -1,0 +1,235 @@
+"""The reference of an initial value problem. Each value has the digits that its estimated error leaves."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import sympy as sp
+from flint import arb
+from numpy.typing import ArrayLike
+
+from fracsym import limits
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubts import doubt, guarded, guarded_quietly, remembered
+from fracsym.arithmetic.precision import Floats, digits_left, published
+from fracsym.calculus.evaluation import is_list
+from fracsym.errors import FracsymError, PrecisionError
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.reading.inputs import read_real
+from fracsym.problems.initial_value.reduction import reduced
+from fracsym.problems.initial_value.system import UnsupportedFormError, VolterraSystem
+from fracsym.problems.problem import Problem
+from fracsym.references.initial_value.breakdown import steep_at_start
+from fracsym.references.initial_value.estimation import estimated_trajectory
+from fracsym.references.initial_value.smooth_spans import as_fraction
+from fracsym.references.initial_value.trajectory import Moments, Trajectory
+from fracsym.references.reference import KnownValue, Reference
+
+_USUAL_DIGITS = 12
+_ESTIMATED = "the error is estimated, from two solutions in double precision and from the linearised equations"
+_AMPLIFYING = 1e3  # a growth of errors that is worth a note
+_EARLY = 100  # a time within the span over this may get a solution of its own, on the span up to it
+_BESIDE_A_BREAK = 1e-40  # of the span: small orders leave fewer digits so near a break, where nobody asks
+
+
+@remembered(8)
+def _solved(problem: Problem) -> tuple[VolterraSystem, Trajectory]:
+    try:
+        system = reduced(problem, problem.source_formulas)
+    except UnsupportedFormError as error:
+        raise FracsymError(
+            f"there is no reference for this equation: {error}. To test a solver for it, choose a u and use manufacture"
+        ) from None
+    return system, estimated_trajectory(system)
+
+
+@dataclass(frozen=True, repr=False)
+class InitialValueReference(Reference):
+    """Marches an initial value problem in doubles. Unless the digits were ``stated``, each value has its own.
+
+    Then ``digits`` are those of the largest value of each unknown that are right over the whole span.
+    """
+
+    stated: bool = False
+
+    is_estimate = True
+
+    @classmethod
+    def takes(cls, problem: Problem) -> bool:
+        return problem.is_initial_value_problem
+
+    @classmethod
+    def with_digits(cls, problem: Problem, digits: int | None) -> Self:
+        usual = cls(problem, _USUAL_DIGITS)
+        found = digits_left(1, usual.relative_error)
+        if digits is None:
+            return cls(problem, min(found, _USUAL_DIGITS))
+        if digits > found:
+            cause = usual.amplification or "an initial value problem is solved in double precision"
+            raise PrecisionError(f"only {found} digits can be had over the whole span: {cause}")
+        return cls(problem, digits, stated=True)
+
+    @classmethod
+    def for_doubles(cls, problem: Problem) -> Self:
+        return cls.with_digits(problem, None)
+
+    @cached_property
+    @guarded_quietly
+    def _solution(self) -> tuple[VolterraSystem, Trajectory]:
+        return _solved(self.problem)
+
+    @property
+    def system(self) -> VolterraSystem:
+        return self._solution[0]
+
+    @property
+    def trajectory(self) -> Trajectory:
+        return self._solution[1]
+
+    @cached_property
+    def relative_error(self) -> float:
+        """The largest estimated error of any unknown, over its largest value."""
+        path = self.trajectory
+        is_counted = path.starts.offsets + path.lengths > _BESIDE_A_BREAK * path.lengths.sum()
+        sizes = path.sizes.max(axis=1, keepdims=True)
+        return float((path.errors[:, is_counted] / np.where(sizes > 0, sizes, sizes.max() or 1)).max())
+
+    @property
+    def horizon(self) -> float | None:
+        """The time from which no digit is left, if there is one."""
+        is_lost = np.isinf(self.trajectory.errors).any(axis=0)
+        return float(self.trajectory.times[is_lost.argmax()]) if is_lost.any() else None
+
+    @property
+    def amplification(self) -> str | None:
+        """The remark on a problem that amplifies errors."""
+        if self.horizon is not None:
+            return f"the problem amplifies errors so much that no digit is left after t = {self.horizon:.4g}"
+        if (growth := self.trajectory.growth[-1]) < _AMPLIFYING:
+            return None
+        count = min(digits_left(1, self.relative_error), _USUAL_DIGITS)
+        left = "1 digit" if count == 1 else f"{count} digits"
+        return f"the problem amplifies errors about 1e{round(math.log10(growth))} times, which leaves {left}"
+
+    @cached_property
+    @guarded_quietly
+    def lack_of_uniqueness(self) -> str | None:
+        """The remark on a solution that may be one of several."""
+        return steep_at_start(self.system)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = [*self.problem.notes, self.lack_of_uniqueness, self.amplification]
+        if self.horizon is None and self.relative_error:
+            bound = f"{1.5 * self.relative_error:.0e}"  # which rounding cannot lower
+            notes.append(f"the estimated error is at most {bound} of the largest value of each unknown")
+        return tuple(note for note in notes if note)
+
+    @property
+    def function_names(self) -> Sequence[str]:
+        return self.problem.unknowns
+
+    @property
+    def usual_points(self) -> list[sp.Expr]:
+        first, last = self.system.interval
+        return [first + (last - first) * k / 10 for k in range(11)]
+
+    def known_values(self, name: str, points: Iterable[object]) -> list[KnownValue]:
+        return [self._known(self._row(name), read_real(point, "the time")) for point in points]
+
+    def _row(self, name: str) -> int:
+        if name not in self.problem.unknowns:
+            raise FracsymError(f"{name} is for the boundary value problem")
+        return self.problem.unknowns.index(name)
+
+    def _known(self, row: int, time: sp.Expr) -> KnownValue:
+        first, last = self.system.interval
+        if time.free_symbols or sign_of(time - first) < 0 or sign_of(last - time) < 0:
+            raise FracsymError(f"t = {time} lies outside the span [{first}, {last}]; state a domain that holds it")
+        wanted = self.digits if self.stated else _USUAL_DIGITS
+        value, error = _value_and_error(self.trajectory, row, time)
+        if _digits_of(value, error) < wanted and 1e-30 < to_float(time - first) < to_float(last - first) / _EARLY:
+            value, error = _value_and_error(_up_to(self.system, time), row, time)
+        digits = min(_digits_of(value, error), wanted)
+        subject = f"{self.problem.unknowns[row]}({time})"
+        if math.isinf(error):
+            raise PrecisionError(f"{subject} has no value: {self.amplification}")
+        if not digits:
+            raise PrecisionError(f"no digit of {subject} is known; it is smaller than about {abs(value) + error:.0e}")
+        if digits < wanted and self.stated:
+            raise PrecisionError(f"only {digits} digits of {subject} can be had")
+        self._doubt()
+        if digits < wanted:
+            doubt(f"{subject} has only {digits} digits")
+        return KnownValue(published(arb(value), 53), digits)
+
+    def _doubt(self) -> None:
+        doubt(_ESTIMATED, *filter(None, [self.lack_of_uniqueness, self.amplification]))
+
+    def array_values(self, name: str, points: ArrayLike) -> Floats:
+        return np.asarray(self.all_values(points)[self._row(name)])
+
+    def solution(self, x: ArrayLike | None = None, *, t: ArrayLike | None = None) -> Floats:
+        """u as a NumPy function of the time. A system has a first axis for its unknowns."""
+        values = self.all_values(t if x is None else x)
+        return values if self.problem.equation.is_system else values[0]
+
+    def all_values(self, times: ArrayLike | None) -> Floats:
+        """The unknowns along a first axis. Times at which no digit is left are refused."""
+        moments, shape = self._located(times)
+        if self.horizon is not None and np.isinf(self.trajectory.errors_at(moments)).any():
+            raise PrecisionError(f"{self.amplification}; ask for earlier times")
+        return self.trajectory.values(moments).reshape(shape)
+
+    def with_errors(self, times: ArrayLike) -> tuple[Floats, Floats]:
+        """The unknowns along a first axis, and their estimated errors, which are infinite where no digit is left."""
+        moments, shape = self._located(times)
+        return self.trajectory.values(moments).reshape(shape), self.trajectory.errors_at(moments).reshape(shape)
+
+    def uncertainty(self, points: Floats) -> Floats:
+        errors = self.with_errors(points)[1]
+        return errors if self.problem.equation.is_system else errors[0]
+
+    def _located(self, given: ArrayLike | None) -> tuple[Moments, tuple[int, ...]]:
+        """The moments for some times, and the shape of the values there."""
+        try:
+            times = np.asarray(given, dtype=float)
+        except (TypeError, ValueError):
+            raise FracsymError("solution(t) takes real numbers, or arrays of them") from None
+        first, last = float(self.trajectory.breaks[0]), float(self.trajectory.breaks[-1])
+        slack = limits.overshoot(first, last)
+        if (stray := times[~((times >= first - slack) & (times <= last + slack))]).size:
+            raise FracsymError(
+                f"solution(t): t = {stray[0]:.15g} lies outside [{first:g}, {last:g}]; state a domain that holds it"
+            )
+        return self.trajectory.located(times.ravel()), (len(self.problem.unknowns), *times.shape)
+
+    @guarded
+    def _values(self, name: str, at: object) -> object:
+        if name != "u":
+            raise FracsymError(f"{name} is for the boundary value problem")
+        if isinstance(at, np.ndarray) and at.dtype.kind in "fiu":
+            self._doubt()
+            return self.solution(at)
+        if isinstance(at, Iterable) and is_list(at):
+            return [self._values(name, time) for time in at]
+        values = tuple(self.known_values(unknown, [at])[0].value for unknown in self.problem.unknowns)
+        return values if self.problem.equation.is_system else values[0]
+
+
+def _value_and_error(trajectory: Trajectory, row: int, time: sp.Expr) -> tuple[float, float]:
+    moment = trajectory.located_exactly(as_fraction(time))
+    return float(trajectory.values(moment)[row, 0]), float(trajectory.errors_at(moment)[row, 0])
+
+
+def _digits_of(value: float, error: float) -> int:
+    return 15 if error == 0 else digits_left(value, error)
+
+
+@remembered(4)
+def _up_to(system: VolterraSystem, time: sp.Expr) -> Trajectory:
+    """The solution on a shorter span. Its errors are small against the values there, however small those are."""
+    return estimated_trajectory(replace(system, interval=(system.interval[0], time)))
