@@ -12,6 +12,14 @@ class PrecisionError(FracsymError):
     """The digits that were asked for cannot be had."""
 
 
+class NearZeroError(PrecisionError):
+    """No digit of a value is known, but it is smaller than a ``bound``."""
+
+    def __init__(self, message: str, bound: float = 1.0) -> None:
+        super().__init__(message)
+        self.bound = bound
+
+
 class WorkError(PrecisionError):
     """The limit on work has been reached."""
 

@@ -29,6 +29,7 @@ PROBLEM_FILE_LENGTH = 100_000
 EIGENVALUES = 200
 EIGENVALUE_WORK = 3e7  # their number times the square of the bits
 SWEEP_CASES = 1000
+TABLE_ROWS = 100_000
 DIAGNOSIS_COST = 20  # times that of the study, in runs and in the solver's time
 DIAGNOSIS_SECONDS = 10  # that a solver may take however quick its study was: a probe's source may cost more than it
 # Solutions vary on the scale |q|^(-1/α); the cost of resolving that grows with the inverse.

@@ -179,6 +179,7 @@ def assert_converges(
     norm: str | None = None,
     of: str = "u",
     diagnose: bool = True,
+    tolerance: Formula | None = None,
 ) -> Study:
     """Runs ``verify``, and raises AssertionError unless the verdict is "pass".
 
@@ -187,7 +188,7 @@ def assert_converges(
 
     Parameters
     ----------
-    problem, solver, order, levels, norm, of, diagnose
+    problem, solver, order, levels, norm, of, diagnose, tolerance
         As in ``verify``.
 
     Returns
@@ -197,7 +198,7 @@ def assert_converges(
     """
     __tracebackhide__ = True
     is_last = not hypothesis.currently_in_test_context() or current_build_context().is_final
-    study = verify(problem, solver, levels, order, norm=norm, of=of, diagnose=diagnose and is_last)
+    study = verify(problem, solver, levels, order, norm=norm, of=of, diagnose=diagnose and is_last, tolerance=tolerance)
     if study.verdict == INCONCLUSIVE and hypothesis.currently_in_test_context():
         hypothesis.reject()
     if study.verdict != PASS:

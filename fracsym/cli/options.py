@@ -30,6 +30,7 @@ To = Annotated[
     str | None,
     typer.Option(metavar="LANGUAGE", help="Print code: numpy, c, fortran, matlab, matlab-function or latex."),
 ]
+Plot = Annotated[str | None, typer.Option(metavar="FILE", help="Write a plot: .pdf, .png or .svg.")]
 Output = Annotated[str | None, typer.Option("--output", "-o", metavar="FILE", help="Write that to a file instead.")]
 
 _PROBLEM_OPTIONS = {
@@ -39,12 +40,12 @@ _PROBLEM_OPTIONS = {
     "bc": ("NAME", "dirichlet (default) or mixed."),
     "u": ("FORMULA", "A solution to manufacture f from, instead of --f; in a system, NAME=FORMULA for each."),
     "equation": ("TEXT", 'An equation, as in "caputo(u,t,a) = u_xx + f"; repeat it for a system.'),
-    "condition": ("TEXT", 'With --equation and no --u: a condition, as in "u(0) = 0"; repeat it for each.'),
+    "condition": ("TEXT", 'With --equation and no --u: a condition, as in "y(0) = 1"; repeat it for each.'),
     "domain": ("V=A:B", "With --equation: the interval of a variable, 0:1 by default; or ball=RADIUS."),
     "let": ("NAME=VALUE", "With --equation: the value of a name."),
     "family": ("NAME", "A ready u: smooth, singular, regularity or kink."),
     "problem": ("FILE", "A TOML problem file; flags override its keys."),
-    "example": ("NAME", "A ready problem, such as jin-zhou-a or subdiffusion-rough."),
+    "example": ("NAME", "A ready problem, such as jin-zhou-a, brusselator or subdiffusion-rough."),
     "right": ("NUMBER", "The value of u at the right end; 0 by default."),
     "parameters": ("NAMES", "For exact: names that stay free in f and q, with commas."),
     "interval": ("A:B", "The interval; 0:1 by default."),

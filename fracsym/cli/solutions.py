@@ -1,19 +1,15 @@
-"""The commands that give a problem's solution: exact, to many digits, by finite elements, or manufactured."""
+"""The commands that give a problem's solution: exact, by finite elements, or manufactured."""
 
-from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 import fracsym as fs
 from fracsym.cli import options, printing
-from fracsym.cli.options import AnyDigits, At, Grading, Json, Latex, Method, Output, Stated, To
+from fracsym.cli.options import At, Grading, Json, Latex, Method, Output, Plot, Stated, To
 from fracsym.errors import FracsymError
 from fracsym.files import as_path
 from fracsym.formulas.reading.lists import listed
-
-if TYPE_CHECKING:
-    import sympy as sp
 
 
 def exact(stated: Stated, json: Json = False, latex: Latex = False, to: To = None, output: Output = None) -> None:
@@ -25,7 +21,7 @@ def exact(stated: Stated, json: Json = False, latex: Latex = False, to: To = Non
       fracsym exact --alpha 3/2 --f "exp(x)" --q x --to fortran
     """
     problem = options.problem_of(options.with_symbolic_order(stated))
-    if _exported(problem, to, output, json):
+    if exported_code(problem, to, output, json):
         return
     with printing.progress("deriving the closed forms"):
         forms = fs.exact(problem)
@@ -44,41 +40,6 @@ def exact(stated: Stated, json: Json = False, latex: Latex = False, to: To = Non
         printing.show(problem, lines, forms.notes)
 
 
-def reference(stated: Stated, at: At = None, digits: AnyDigits = None, json: Json = False) -> None:
-    """Give mu, c0, u and its regular part with every digit right: 50, or as many as can be had.
-
-    \b
-    Examples:
-      fracsym reference --alpha 3/2 --f 1 --q -20 --at 7/10 --digits 40
-      fracsym reference --equation "-rl(u,x,3/2) + x*u = 1" --condition "u(0) = u(1) = 0" --at 1/2
-    """
-    count, problem = None if digits is None else options.whole(digits, "digits"), options.problem_of(stated)
-    points = printing.AskedPoints(listed(at))
-    with printing.progress("summing the series"):
-        result = fs.reference(problem, count)
-        values = {name: points.each(partial(_text_at, result, name)) for name in result.function_names}
-        known = result.constants() if points.texts else result.summary()
-        constants = {name: str(value) for name, value in known.items()}
-    if json:
-        content = {
-            "digits": result.digits,
-            **constants,
-            "at": points.shown,
-            **values,
-            "notes": result.notes,
-            **printing.proof(),
-        }
-        printing.show_json("reference", problem, content)
-    else:
-        named = {f"{name}({point})": row[k] for k, point in enumerate(points.shown) for name, row in values.items()}
-        printing.show(problem, [f"{name} = {text}" for name, text in (constants | named).items() if text], result.notes)
-    points.refuse_the_rest()
-
-
-def _text_at(result: "fs.Reference", name: str, point: "sp.Expr") -> str:
-    return str(result.known_values(name, [point])[0])
-
-
 def solve(
     stated: Stated,
     n: Annotated[str, typer.Option("--n", metavar="N", help="The number of elements.")] = "1024",
@@ -86,7 +47,7 @@ def solve(
     grading: Grading = None,
     at: At = None,
     csv: Annotated[str | None, typer.Option(metavar="FILE", help="Write the nodal values.")] = None,
-    plot: Annotated[str | None, typer.Option(metavar="FILE", help="Write a plot: .pdf, .png or .svg.")] = None,
+    plot: Plot = None,
     json: Json = False,
 ) -> None:
     """Solve by linear finite elements.
@@ -170,7 +131,7 @@ def manufacture(
         elif error.problem:
             printing.show(error.problem, [f"fail: {error}"])
         raise typer.Exit(1) from None
-    exported = _exported(problem, to, output, json)
+    exported = exported_code(problem, to, output, json)
     printing.save({} if save is None else {save: problem_text(problem)})
     is_question = bool(problem.equation.rows_without_source)
     if json:
@@ -197,7 +158,7 @@ def _facts(problem: "fs.Problem") -> dict[str, object]:
     }
 
 
-def _exported(problem: "fs.Problem", to: str | None, output: str | None, json: bool) -> bool:
+def exported_code(problem: "fs.Problem", to: str | None, output: str | None, json: bool) -> bool:
     """Delivers the code that --to asks for, and says whether it did."""
     if to is None:
         if output is not None:

@@ -13,7 +13,8 @@ from fracsym.studies.claims import Orders
 from fracsym.studies.solvers.callables import Engine, FunctionInFile, FunctionSolver
 from fracsym.studies.solvers.formats.results import column_numbers
 from fracsym.studies.solvers.levels import Levels
-from fracsym.studies.solvers.programs import ProgramSolver
+from fracsym.studies.solvers.placeholders import SIZES, names_in
+from fracsym.studies.solvers.programs import ProgramSolver, ProgramWithOwnMesh
 from fracsym.studies.solvers.saved import saved_files
 from fracsym.studies.solvers.solver import Solver
 
@@ -29,6 +30,7 @@ class Settings(TypedDict):
     norm: str | None
     of: str
     diagnose: bool
+    tolerance: str | None
 
 
 class SolverFlags(NamedTuple):
@@ -43,12 +45,13 @@ class SolverFlags(NamedTuple):
     method: str | None
     grading: str | None
 
-    def selected(self, jobs: int) -> Solver:
-        """The solver, for a study in so many processes."""
+    def selected(self, jobs: int, is_one_run: bool) -> Solver:
+        """The solver, for a study in so many processes. For one run, a program need not take the size of a mesh."""
         columns = None if self.columns is None else _numbers(self.columns, "a column")
         self._check(jobs)
         if self.command is not None:
-            return ProgramSolver(self.command, self.timeout, next(iter(self.data), None), column_numbers(columns))
+            kind = ProgramWithOwnMesh if is_one_run and not names_in(self.command) & set(SIZES) else ProgramSolver
+            return kind(self.command, self.timeout, next(iter(self.data), None), column_numbers(columns))
         if self.data:
             sizes = [_numbers(size.replace("x", ","), "n") for size in self.n.split(",")] if self.n else None
             return saved_files(self.data, sizes, columns)

@@ -50,6 +50,9 @@ def verify(
     order: Annotated[
         str | None, typer.Option(metavar="RATE", help="The rate that you claim; or space=R,time=S.")
     ] = None,
+    tolerance: Annotated[
+        str | None, typer.Option(metavar="NUMBER", help="The largest error allowed, over the largest |u|; for one run.")
+    ] = None,
     of: Annotated[str, typer.Option(metavar="u|f", help="f, if your routine applies the operator.")] = "u",
     norm: Annotated[str | None, typer.Option(metavar="NAME", help="Claim it only in L2, Linf or energy.")] = None,
     diagnose: Annotated[bool, typer.Option(help="After a wrong limit, find the equation that it solves.")] = True,
@@ -66,19 +69,22 @@ def verify(
       fracsym verify --alpha 3/2 --f "x*(1-x)" --q "x*(1-x)"
       fracsym verify --problem problem.toml --command "./solver {n}" --order 2
       fracsym verify --example subdiffusion-smooth --solver l1.py:solve --order space=2,time=2-alpha
+      fracsym verify --example epidemic --data my_run.csv --tolerance 1e-3
       fracsym verify --alpha 1.1:1.9:0.1 --f 1 --jobs 2
     """
     from fracsym.cli.solver_flags import Settings, SolverFlags, by_direction, read_levels
     from fracsym.studies.solvers.callables import Engine
+    from fracsym.studies.solvers.saved import SavedFiles
     from fracsym.termination import handle_signals
 
     handle_signals()
     if context.args and not data:
         raise FracsymError(f"unexpected argument {context.args[0]!r}; a formula with spaces needs quotes")
     files = [*(data or []), *context.args]
-    chosen = SolverFlags(solver, command, timeout, files, n, columns, method, grading).selected(jobs)
+    is_one_run = tolerance is not None and order is None and levels is None
+    chosen = SolverFlags(solver, command, timeout, files, n, columns, method, grading).selected(jobs, is_one_run)
     swept_name = options.swept_name(stated)
-    if not chosen.takes_levels and (levels or swept_name):
+    if isinstance(chosen, SavedFiles) and (levels or swept_name):
         raise FracsymError("--data brings its own meshes, for one alpha; leave out --levels and sweeps")
     settings = Settings(
         solver=chosen,
@@ -87,6 +93,7 @@ def verify(
         norm=norm,
         of=of,
         diagnose=diagnose,
+        tolerance=tolerance,
     )
     # What a user's solver prints must not mix with the result.
     with printing.progress("computing the reference"), contextlib.redirect_stdout(sys.stderr):

@@ -46,7 +46,9 @@ class RightSides:
     def dependences(self) -> list[tuple[int, int]]:
         """The index of a formula and that of an argument, for each argument that a formula holds."""
         held = [formula.free_symbols for formula in self.formulas]
-        return [(row, k) for row, own in enumerate(held) for k, argument in enumerate(self.arguments) if argument in own]
+        return [
+            (row, k) for row, own in enumerate(held) for k, argument in enumerate(self.arguments) if argument in own
+        ]
 
     @cached_property
     def slopes(self) -> Steps:
@@ -85,7 +87,7 @@ class RightSides:
         return expr.func(*map(self._separated, expr.args))
 
     def _forcing(self, expr: sp.Expr) -> sp.Symbol:
-        return self._named.setdefault(expr, sp.Symbol(f"forcing{len(self._named) + 1}", real=True))
+        return self._named.setdefault(expr, sp.Symbol(f"term{len(self._named) + 1}", real=True))
 
 
 class _SwitchLowering(Lowering):

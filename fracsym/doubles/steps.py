@@ -75,7 +75,7 @@ _MULTIPLY = Operation("*", operator.mul, bounds.multiply)
 _DIVIDE = Operation("/", operator.truediv, bounds.divide)
 _NEGATE = Operation("negative", operator.neg, bounds.negative)
 _POWER = Operation("power", operator.pow, bounds.power)
-_LIST = Operation("list", lambda *values: values, lambda *values: values)  # type: ignore[arg-type, return-value]
+_LIST = Operation("list", lambda *values: values, lambda *values: values)  # type: ignore[arg-type]
 _FUNCTIONS = {
     sp.exp: Operation("exp", np.exp, bounds.exp),
     sp.log: Operation("log", np.log, bounds.log),

@@ -109,28 +109,32 @@ class TableRow(NamedTuple):
 
 
 class Table:
-    """A function as two ``sides`` for each piece, and its values ``at_breaks``. It is NaN beyond ``slack`` outside.
+    """A function as ``rows``, which may have been made from the ``sides`` of its pieces.
 
     At the ``kinks``, the pieces on the two sides may not be one analytic function.
     """
 
     cost, cost_of_a_bound = 3 * TERMS, 8
 
-    def __init__(
-        self, sides: Sequence[tuple[Side, Side]], at_breaks: Sequence[float], slack: float, kinks: Sequence[float] = ()
-    ) -> None:
-        self.kinks = kinks
-        self.sides = [side for pair in sides for side in pair]
-        self.lo, self.hi = self.sides[0].origin, self.sides[-1].origin
-        rows = [TableRow.constant(_before(self.lo - slack), math.nan), TableRow.constant(self.lo, at_breaks[0])]
-        for (left, right), at_end in zip(sides, at_breaks[1:], strict=True):
-            rows += [*_rows_of_piece(left, right), TableRow.constant(right.origin, at_end)]
-        rows[-1] = rows[-1]._replace(last=self.hi + slack)
+    def __init__(self, rows: Sequence[TableRow], sides: Sequence[Side] = (), kinks: Sequence[float] = ()) -> None:
+        self.sides, self.kinks = sides, kinks
         reached = np.maximum.accumulate([-math.inf, *(row.last for row in rows[:-1])])
         self.rows = [row for row, before in zip(rows, reached, strict=True) if row.last > before]
         self.rows.append(TableRow.constant(np.finfo(float).max, math.nan))
         self._lasts = np.array([row.last for row in self.rows[:-1]])
         self._remembered: tuple[object, Floats] = None, np.empty(0)
+
+    @classmethod
+    def of_pieces(
+        cls, sides: Sequence[tuple[Side, Side]], at_breaks: Sequence[float], slack: float, kinks: Sequence[float] = ()
+    ) -> "Table":
+        """The table with two sides for each piece, and these values at the breaks. It is NaN beyond the ``slack``."""
+        lo, hi = sides[0][0].origin, sides[-1][1].origin
+        rows = [TableRow.constant(_before(lo - slack), math.nan), TableRow.constant(lo, at_breaks[0])]
+        for (left, right), at_end in zip(sides, at_breaks[1:], strict=True):
+            rows += [*_rows_of_piece(left, right), TableRow.constant(right.origin, at_end)]
+        rows[-1] = rows[-1]._replace(last=hi + slack)
+        return cls(rows, [side for pair in sides for side in pair], kinks)
 
     def values(self, points: Floats) -> Floats:
         """The values at these points. The last ones are kept, since a stepper asks for the same places at each time."""

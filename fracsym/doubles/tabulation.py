@@ -82,7 +82,7 @@ def tabulated(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, wishes: Wishes) -> Table:
     at_breaks += [value_at_break(expr, piece.lo, (1, -1), accuracy.floor) for piece in parts[1:]]
     at_breaks.append(_limit(sides[-1][1], value_at_break(expr, hi, (-1,), accuracy.floor)))
     kinks = [to_float(before.hi) for before, beyond in pairwise(parts) if not _is_one_function(before, beyond)]
-    return Table(sides, at_breaks, limits.overshoot(to_float(lo), to_float(hi)), kinks)
+    return Table.of_pieces(sides, at_breaks, limits.overshoot(to_float(lo), to_float(hi)), kinks)
 
 
 def estimates_tabulated(near: Callable[[int, float], float], lo: sp.Expr, hi: sp.Expr, tolerance: float) -> Table:
@@ -94,7 +94,9 @@ def estimates_tabulated(near: Callable[[int, float], float], lo: sp.Expr, hi: sp
         with working(128):
             return _SideBuilder(fitter, length / 2).side(end, direction, 0)
 
-    return Table([(side(lo, 1), side(hi, -1))], [near(1, 0), near(-1, 0)], limits.overshoot(to_float(lo), to_float(hi)))
+    return Table.of_pieces(
+        [(side(lo, 1), side(hi, -1))], [near(1, 0), near(-1, 0)], limits.overshoot(to_float(lo), to_float(hi))
+    )
 
 
 def size_of(piece: Piece) -> float:

@@ -8,6 +8,7 @@ from typing import ClassVar, NamedTuple, Self, overload
 
 import mpmath
 import numpy as np
+import sympy as sp
 from numpy.typing import ArrayLike
 
 from fracsym.arithmetic.doubts import collecting, doubt, guarded
@@ -94,6 +95,11 @@ class Reference(ABC):
     def function_names(self) -> Sequence[str]:
         """The functions that this reference has values of."""
         return ["u"]
+
+    @property
+    def usual_points(self) -> list[sp.Expr]:
+        """The points to show where none is asked for."""
+        return []
 
     def constants(self) -> dict[str, KnownValue]:
         """The numbers that describe the solution, by name."""

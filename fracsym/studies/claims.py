@@ -1,4 +1,4 @@
-"""The orders of convergence that are claimed for a solver."""
+"""What is claimed for a solver: orders of convergence, and a tolerance."""
 
 from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
@@ -22,6 +22,12 @@ class Claim(NamedTuple):
     order: ClaimedOrder
     norm: str | None
     of: str
+    tolerance: float | None = None
+
+    @property
+    def is_tolerance_alone(self) -> bool:
+        """Whether one run is enough to judge the claim."""
+        return self.tolerance is not None and self.order is None
 
 
 def claimed_in(order: ClaimedOrder, direction: str) -> float | None:
@@ -30,7 +36,9 @@ def claimed_in(order: ClaimedOrder, direction: str) -> float | None:
 
 
 @guarded_quietly
-def read_claim(problem: Problem, order: Orders, norm: str | None, of: str = "u") -> Claim:
+def read_claim(
+    problem: Problem, order: Orders, norm: str | None, of: str = "u", tolerance: Formula | None = None
+) -> Claim:
     names, directions = problem.names, directions_of(problem)
 
     def rate(given: object) -> float:
@@ -50,6 +58,17 @@ def read_claim(problem: Problem, order: Orders, norm: str | None, of: str = "u")
         claimed = None if order is None else rate(order)
     if norm is not None and claimed is None:
         raise FracsymError("norm says in which norm the order is claimed; give the order too")
-    return Claim(
-        claimed, None if norm is None else choice("norm", norm, ("L2", "Linf", "energy")), choice("of", of, "uf")
-    )
+    compared = choice("of", of, "uf")
+    if compared == "f" and problem.is_initial_value_problem:
+        raise FracsymError("of='f' tests an operator on a chosen u; use manufacture")
+    in_norm = None if norm is None else choice("norm", norm, ("L2", "Linf", "energy"))
+    return Claim(claimed, in_norm, compared, None if tolerance is None else _read_tolerance(tolerance))
+
+
+def _read_tolerance(given: Formula) -> float:
+    formula = read_real(given, "tolerance")
+    if formula.free_symbols or not 0 < to_float(formula) <= 1:
+        raise FracsymError(
+            f"tolerance is the largest error over the largest |u|: a number in (0, 1] such as 1e-4, not {formula}"
+        )
+    return to_float(formula)

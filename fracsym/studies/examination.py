@@ -7,12 +7,14 @@ import numpy as np
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.studies.judging import extrapolation
+from fracsym.studies.judging.accuracy import LargestError, against_tolerance
 from fracsym.studies.judging.error_series import Demand
 from fracsym.studies.judging.extrapolation import ErrorsAtPoints
 from fracsym.studies.judging.findings import FAIL, PASS, Code, Finding, Judgement, failed, finding, together
 from fracsym.studies.judging.rates import tolerance
 from fracsym.studies.judging.rounding import is_single_precision
 from fracsym.studies.judging.verdicts import Evidence, Subject, explained_by
+from fracsym.studies.measuring.largest import largest_error
 from fracsym.studies.measuring.pointwise import PointwiseErrors, at_common_points
 from fracsym.studies.solvers.levels import Run, named
 from fracsym.studies.theories import causes, obstacles
@@ -35,10 +37,34 @@ class Examination:
         return {norm: min(demands[norm] for demands in self.demands.values()) for norm in shared}
 
     def judgement(self) -> Judgement:
+        """The verdict on the rates and on the tolerance. A tolerance without an order is judged alone."""
+        claim = self.theory.claim
         if broken := self.broken():
             return broken
         if not self.joint.last.size.any():
-            return obstacles.tests_nothing(self.theory.claim.of)
+            return obstacles.tests_nothing(claim.of)
+        judgements = [] if claim.is_tolerance_alone else [self._by_rates()]
+        remarks = self.theory.left_out()
+        if self.shows_one_run:
+            largest = largest_error(self.theory.finest_errors, self.unknowns).widened(self.theory.resolution)
+            remarks.append(largest.as_finding())
+            if claim.tolerance is not None:
+                judgements.append(self._by_tolerance(largest, claim.tolerance))
+        return together(judgements).with_remarks(remarks)
+
+    @property
+    def shows_one_run(self) -> bool:
+        """Whether the study tells of the finest run by itself: for a tolerance, or since there is no other."""
+        return self.theory.claim.tolerance is not None or len(self.joint.runs) == 1
+
+    def _by_tolerance(self, largest: LargestError, tolerance: float) -> Judgement:
+        found = against_tolerance(largest, tolerance, self.theory.lacking)
+        if found.verdict == PASS:
+            return self._doubt() or obstacles.early_stop(self.joint.last) or found
+        excuse = self.theory.excuse_for_any_error()
+        return found if excuse is None else found.in_doubt(excuse)
+
+    def _by_rates(self) -> Judgement:
         if not self.shared_demands:
             return obstacles.too_rough(self.theory.claim.of)
         judgements, seen = zip(*map(self._of_unknown, range(len(self.unknowns))), strict=True)
@@ -47,16 +73,22 @@ class Examination:
             return self._doubt() or found.with_remarks(self.theory.marks())
         if excuse := self.theory.excuse(self._at_points(0)):
             return found.in_doubt(excuse)
+        if found.verdict != FAIL:
+            found = found._replace(next_step=found.next_step or self.theory.advice())
         shown = [*self.theory.marks(), *(remark for own in seen for remark in own), *self._culprits(judgements)]
         return found.with_remarks(causes.transposed(self.joint.last) or shown)
 
     def broken(self) -> Judgement | None:
         """The judgement on runs that have no rates: their values are not finite, or their meshes do not get finer."""
-        for run, errors in self.theory.errors.items():
+        is_one_run = self.theory.claim.is_tolerance_alone
+        for run in self.joint.runs[-1:] if is_one_run else self.theory.errors:
+            errors = self.theory.errors[run]
             is_finite = np.isfinite(list(errors.norms.values())).all(axis=0)
             if not is_finite.all():
-                return failed(self._not_finite(run, errors, int(is_finite.argmin())))
-        if not (np.diff(self.joint.series[0]["L2"].spacings) < 0).all():
+                found = failed(self._not_finite(run, errors, int(is_finite.argmin())))
+                excuse = None if is_one_run else self.theory.excuse_for_overflow()
+                return found if excuse is None else found.in_doubt(excuse)
+        if not is_one_run and not (np.diff(self.joint.series[0]["L2"].spacings) < 0).all():
             return obstacles.NOT_FINER
         return None
 
@@ -151,4 +183,4 @@ class Examination:
         if "t" in last.bounds and not last.shares("t").any():
             return obstacles.ONLY_INITIAL_TIME
         gaps = (obstacles.gap_between(np.unique(last.shares(name))) for name in last.bounds if name != "t")
-        return next((gap for gap in gaps if gap), None)
+        return next((gap for gap in gaps if gap), None) or self.theory.doubt_about_pass()

@@ -14,7 +14,7 @@ from fracsym.studies.examination import Examination
 from fracsym.studies.judging.error_series import CLEARANCE, PRINTING, ErrorSeries
 from fracsym.studies.judging.findings import INCONCLUSIVE, PASS
 from fracsym.studies.measuring.ladders import Ladder
-from fracsym.studies.measuring.pictures import ErrorMap, Profile, map_of, profile_of
+from fracsym.studies.measuring.pictures import ErrorMap, Profile, SolverValues, map_of, profile_of, thinned_values
 from fracsym.studies.solvers.levels import SPACE
 from fracsym.studies.solvers.solver import SolverRuns
 from fracsym.studies.study import Refinement, Study
@@ -50,6 +50,7 @@ def _recorded(examined: Examination, runs: SolverRuns) -> Study:
         problem=problem,
         solver=runs.solver.name,
         order=claim.order,
+        tolerance=claim.tolerance,
         of=claim.of,
         verdict=verdict,
         findings=findings,
@@ -62,6 +63,7 @@ def _recorded(examined: Examination, runs: SolverRuns) -> Study:
         refinements=tuple(_refinement(name, ladder, problem.unknowns) for name, ladder in examined.alone.items()),
         profiles=profiles,
         error_map=error_map,
+        solver_values=_solver_values(examined),
         rates=Frozen(_rates(examined)),
         demanded=Frozen({norm: demand.wanted for norm, demand in demands.items()}),
         predicted=Frozen(theory.predicted),
@@ -92,19 +94,21 @@ def _notes(examined: Examination, verdict: str) -> list[str]:
     theory, last = examined.theory, examined.joint.last
     series = examined.joint.labelled(examined.unknowns)
     notes = []
-    if any(one.errors[-1] < CLEARANCE * one.printed[-1] for one in series.values()):
+    if not examined.shows_one_run and any(one.errors[-1] < CLEARANCE * one.printed[-1] for one in series.values()):
         notes.append(_floor_note(series["Linf"], theory.gauge.printing.digits))
     if "t" in last.bounds and 0 < last.shares("t").max() < 0.99:
         notes.append(f"the solver stops at t = {last.field.column('t').max():.6g}, before the end of the interval")
     for direction, ladder in examined.alone.items():
         if verdict == PASS and not any(len(row["L2"].clear().errors) for row in ladder.series):
             notes.append(f"refining in {direction} changes nothing, so this u does not test that order")
-    if len(theory.directions) > 1 and not examined.alone:
+    if len(theory.directions) > 1 and not examined.alone and not theory.claim.is_tolerance_alone:
         notes.append("no direction is refined alone, so only the lower of the two orders is judged")
+    if theory.claim.is_tolerance_alone:
+        return [*notes, "only the values at the points of one run are judged, and not whether the solver converges"]
     share = series["L2"].errors[-1] / series["L2"].size[-1]
     if verdict == PASS and share > _SHARP:
         notes.append(f"the finest L2 error is still {share:.0e} of u, and a smaller fault can hide beneath it")
-    if theory.claim.order is None and not theory.predicted:
+    if theory.claim.order is None and not theory.predicted and len(examined.joint.runs) > 1:
         notes.append("no order was claimed, so only convergence to the exact solution is judged")
     return notes
 
@@ -121,6 +125,15 @@ def _refinement(direction: str, ladder: Ladder, unknowns: Sequence[str]) -> Refi
     nx, nt = ladder.runs[0]
     rates = Frozen({label: one.rate for label, one in series.items()})
     return Refinement(direction, nt if direction == SPACE else nx, tuple(ladder.sizes), _errors(series), rates)
+
+
+def _solver_values(examined: Examination) -> SolverValues | None:
+    """The values to plot over the true solution, for a study of one run in one variable."""
+    problem = examined.theory.problem
+    if not examined.shows_one_run or len(problem.variables) > 1 or examined.theory.claim.of != "u":
+        return None
+    errors = examined.theory.finest_errors
+    return thinned_values(errors.field.column(problem.variables[0]), errors.field.values, errors.error)
 
 
 def _pictures(theory: Theory) -> tuple[tuple[Profile, ...], ErrorMap | None]:

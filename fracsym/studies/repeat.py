@@ -33,6 +33,8 @@ def repeating_command(problem: Problem, runs: SolverRuns, claim: Claim) -> str:
         words += ["--order", str(claim.order)]
     if claim.norm is not None:
         words += ["--norm", claim.norm]
+    if claim.tolerance is not None:
+        words += ["--tolerance", str(claim.tolerance)]
     if claim.of != "u":
         words += ["--of", claim.of]
     return shlex.join(["fracsym", "verify", *words, *runs.solver.flags])
@@ -48,7 +50,8 @@ def what_to_run_next(problem: Problem, runs: SolverRuns, advice: Finding | None)
 
 def _finer_meshes(problem: Problem, runs: SolverRuns) -> Finding:
     if not runs.solver.takes_levels:
-        return next_step(Code.NEXT_FINER_MESHES, "add results on finer meshes")
+        one_run = ", or give a tolerance for this one" if len(runs.fields) == 1 else ""
+        return next_step(Code.NEXT_FINER_MESHES, f"add results on finer meshes{one_run}")
     levels = [[*row, row[-1] + 1, row[-1] + 2] for row in _levels_of(runs.fields)]
     by_direction = dict(zip(directions_of(problem), levels, strict=True))
     return next_step(Code.NEXT_FINER_MESHES, f"run finer meshes, as with levels {_levels_text(levels)}", **by_direction)

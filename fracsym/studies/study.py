@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fracsym import hooks
 from fracsym.problems.problem import Problem
 from fracsym.studies.judging.findings import Finding
-from fracsym.studies.measuring.pictures import ErrorMap, Profile
+from fracsym.studies.measuring.pictures import ErrorMap, Profile, SolverValues
 
 
 class Refinement(NamedTuple):
@@ -48,13 +48,14 @@ class Study:
         also has "space" and "time": the lowest rate in the norms that are judged.
     predicted, proven : mapping
         For finite elements, the rates of an empirical rule and those of Jin and Zhou's theorems, by norm.
-    problem, solver, order, of
-        The problem, the solver's name, the claimed order, and whether the values were compared with "u" or "f".
+    problem, solver, order, tolerance, of
+        The problem, the solver's name, what was claimed, and whether the values were compared with "u" or "f".
     """
 
     problem: Problem
     solver: str
     order: float | Mapping[str, float] | None
+    tolerance: float | None = None
     of: str = "u"
 
     verdict: str
@@ -70,6 +71,7 @@ class Study:
     refinements: tuple[Refinement, ...] = ()
     profiles: tuple[Profile, ...]
     error_map: ErrorMap | None = None
+    solver_values: SolverValues | None = None
 
     rates: Mapping[str, float]
     demanded: Mapping[str, float]

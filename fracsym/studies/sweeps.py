@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from fracsym.errors import FracsymError
 from fracsym.fem.engine import solve
+from fracsym.formulas.symbols import Formula
 from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Orders
 from fracsym.studies.solvers.callables import SolverFunction
@@ -28,6 +29,7 @@ def sweep(
     executor: Executor | None = None,
     of: str = "u",
     diagnose: bool = True,
+    tolerance: Formula | None = None,
 ) -> list[Study | FracsymError]:
     """Runs ``verify`` for each of several problems.
 
@@ -35,7 +37,7 @@ def sweep(
     ----------
     problems : iterable of Problem
         The cases.
-    solver, levels, order, norm, of, diagnose
+    solver, levels, order, norm, of, diagnose, tolerance
         As in ``verify``.
     executor : concurrent.futures.Executor, optional
         The threads or processes that share the cases. Without one they run in turn.
@@ -52,7 +54,14 @@ def sweep(
     ['pass', 'pass']
     """
     task = partial(
-        verify, solver=solver, levels=checked_levels(levels), order=order, norm=norm, of=of, diagnose=diagnose
+        verify,
+        solver=solver,
+        levels=checked_levels(levels),
+        order=order,
+        norm=norm,
+        of=of,
+        diagnose=diagnose,
+        tolerance=tolerance,
     )
 
     def started(problem: Problem) -> Callable[[], Study]:

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from fracsym.arithmetic.work import announce
 from fracsym.fem.engine import solve
 from fracsym.files import PathLike
+from fracsym.formulas.symbols import Formula
 from fracsym.problems.problem import Problem, require_problem
 from fracsym.studies.claims import Orders, read_claim
 from fracsym.studies.diagnosis.diagnose import diagnosed, has_wrong_limit
 from fracsym.studies.recording import study_of
 from fracsym.studies.solvers.callables import SolverFunction, as_solver
-from fracsym.studies.solvers.levels import Levels, checked_levels
+from fracsym.studies.solvers.levels import Levels, checked_levels, finest_default_levels
 from fracsym.studies.solvers.saved import saved_files
 from fracsym.studies.solvers.solver import Solver
 from fracsym.studies.study import Study
@@ -25,13 +26,14 @@ def verify(
     norm: str | None = None,
     of: str = "u",
     diagnose: bool = True,
+    tolerance: Formula | None = None,
 ) -> Study:
     """Measures a solver's true errors on ever finer meshes, and gives a verdict.
 
     Parameters
     ----------
     problem : Problem
-        A boundary value problem, or any problem with a chosen u.
+        A boundary value problem, an initial value problem, or any problem with a chosen u.
     solver : callable
         It is called as ``solver(problem, n)``, or in space and time as ``solver(problem, nx, nt)``, and returns its
         points and values. By default it is fracsym's own finite element engine.
@@ -46,6 +48,9 @@ def verify(
         "u"; or "f" for a routine that applies the operator, whose values are then compared with f.
     diagnose : bool
         Whether, after a wrong limit, to run the solver on other sources and find the equation that it does solve.
+    tolerance : formula, optional
+        The most that the finest run's largest error may be, over the largest |u|; in a system, for each unknown.
+        Without an ``order`` this alone is judged, and without ``levels`` the solver then runs only once.
 
     Returns
     -------
@@ -60,11 +65,13 @@ def verify(
     ('pass', 'rate-holds')
     """
     levels = checked_levels(levels)
-    claim = read_claim(require_problem(problem), order, norm, of)
+    claim = read_claim(require_problem(problem), order, norm, of, tolerance)
     chosen = as_solver(solver)
     problem.require_number("a study")
     if claim.of == "u":
         problem.solution  # noqa: B018 (refuses a problem without a true solution before any solver runs)
+    if levels is None and claim.is_tolerance_alone:
+        levels = finest_default_levels(problem)
     runs = chosen.runs(problem, levels)
     announce("measuring the errors against the reference")
     study = study_of(problem, runs, claim)
@@ -84,12 +91,13 @@ def verify_files(
     diagnose: bool = True,
     n: Iterable[int | tuple[int, int]] | None = None,
     columns: Iterable[int] | None = None,
+    tolerance: Formula | None = None,
 ) -> Study:
     """Judges the results that a solver has saved, as ``verify`` judges a callable.
 
     Parameters
     ----------
-    problem, order, norm, of, diagnose
+    problem, order, norm, of, diagnose, tolerance
         As in ``verify``.
     files : path, or iterable of paths
         One file for each mesh, in any order. A name may be a pattern, such as "run*.csv".
@@ -103,4 +111,5 @@ def verify_files(
     Study
         The errors, their rates, the verdict and its findings.
     """
-    return verify(problem, saved_files(files, n, columns), order=order, norm=norm, of=of, diagnose=diagnose)
+    solver = saved_files(files, n, columns)
+    return verify(problem, solver, order=order, norm=norm, of=of, diagnose=diagnose, tolerance=tolerance)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ class PrintedCode(NamedTuple):
 
     assignments: list[tuple[str, str]]
     result: str
+    members: list[str]  # the code of each formula, where the steps are for several
 
 
 class _Text(NamedTuple):
@@ -50,6 +51,9 @@ class Language:
         text = repr(math.copysign(max(abs(float(value)), _LEAST_NORMAL), value) if value else 0.0)
         return text if self.exponent == "e" else (text if "e" in text else f"{text}e0").replace("e", self.exponent)
 
+    def listed(self, values: Iterable[float]) -> str:
+        return ", ".join(map(self.literal, values))
+
     def constant(self, value: float) -> str:
         if math.isinf(value):
             return self.infinity if value > 0 else f"-{self.infinity}"
@@ -63,12 +67,14 @@ class Language:
         uses = Counter(source for step in steps.steps for source in step.sources)
         assignments: list[tuple[str, str]] = []
         for step in steps.steps:
+            if step.operation.name == "list":
+                return PrintedCode(assignments, "", [texts[source].code for source in step.sources])
             text = self._applied(step, [texts[source] for source in step.sources], steps, names)
             if step.target != steps.result and (uses[step.target] > 1 or len(text.code) > _LONGEST):
                 assignments.append((self.temporary.format(len(assignments) + 1), text.code))
                 text = _Text(assignments[-1][0])
             texts[step.target] = text
-        return PrintedCode(assignments, texts[steps.result].code)
+        return PrintedCode(assignments, texts[steps.result].code, [])
 
     def _applied(self, step: Step, operands: list[_Text], steps: Steps, names: Mapping[Part, str]) -> _Text:
         name, part = step.operation.name, step.operation.part

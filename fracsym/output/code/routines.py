@@ -13,12 +13,14 @@ from fracsym.doubles.evaluator import ArrayEvaluator
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.doubles.program import Program
 from fracsym.doubles.steps import PICK, NoProgramError, Part, Steps
-from fracsym.doubles.tables import TERMS, Table
+from fracsym.doubles.tables import TERMS, Table, TableRow
 from fracsym.doubles.tanh_sinh import Quadrature, Rule
 from fracsym.doubles.target import NEAR_MISS, RELATIVE, WINDOW, Target
 from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import x
 from fracsym.limits import overshoot
+from fracsym.problems.initial_value.ode import ODE
+from fracsym.problems.problem import Problem
 
 ROW_LENGTH = 7 + TERMS
 
@@ -82,11 +84,35 @@ class Stack(NamedTuple):
     public: bool = True
 
 
+class RightSide(NamedTuple):
+    """The function rhs(t, y) of an ``ode``. After the entries of y, its ``steps`` take the ``functions_of_time``."""
+
+    name: str
+    ode: ODE
+    functions_of_time: list[str]
+    public: bool = True
+
+    @property
+    def steps(self) -> Steps:
+        return self.ode.rhs.sides.values
+
+    @property
+    def unknowns(self) -> list[str]:
+        """The name of each entry of y in the steps."""
+        return [variable.name for variable in self.steps.variables[: len(self.ode.orders)]]
+
+    @property
+    def calls(self) -> list[tuple[str, str]]:
+        """The name in the steps of each function of time, with that of its routine."""
+        names = [variable.name for variable in self.steps.variables[len(self.ode.orders) :]]
+        return list(zip(names, self.functions_of_time, strict=True))
+
+
 @dataclass
 class Plan:
     """The routines of an export, each after those that it calls. ``names`` are those for tables and rules."""
 
-    routines: list[Formula | Sum | Lookup | Stack] = field(default_factory=list)
+    routines: list[Formula | Sum | Lookup | Stack | RightSide] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     rows: list[list[float]] = field(default_factory=list)
     names: dict[Part, str] = field(default_factory=dict)
@@ -110,9 +136,24 @@ class Plan:
         ]
         self._add_formula(function.name, bounds, steps)
 
+    def add_stack(self, name: str, problem: Problem, members: list[str]) -> None:
+        """Adds the function for all unknowns together, if the problem is a system."""
+        if problem.equation.is_system:
+            self.routines.append(Stack(name, list(problem.variables), members))
+
+    def add_table(self, name: str, rows: Sequence[TableRow], interval: tuple[float, float]) -> None:
+        """Adds a function of t that is given by the rows of a table."""
+        call, time = sp.Function(f"{name}_table", real=True), sp.Symbol("t", real=True)
+        steps = Steps(call(time), [time], {call: Table(rows)})
+        self._add_formula(name, [Bound(time.name, *interval, overshoot(*interval))], steps)
+
+    @property
+    def ode(self) -> ODE | None:
+        return next((routine.ode for routine in self.routines if isinstance(routine, RightSide)), None)
+
     @property
     def picks(self) -> bool:
-        programs = [routine.steps for routine in self.routines if isinstance(routine, Formula | Sum)]
+        programs = [routine.steps for routine in self.routines if isinstance(routine, Formula | Sum | RightSide)]
         return any(step.operation.name == "pick" for program in programs for step in program.steps)
 
     @property

@@ -12,7 +12,8 @@ from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.errors import FracsymError, choice
 from fracsym.output.breaking import breakable
 from fracsym.output.code.languages import LANGUAGES
-from fracsym.output.code.routines import ROW_LENGTH, Plan, Stack
+from fracsym.output.code.routines import ROW_LENGTH, Plan
+from fracsym.output.code.time_routines import add_given_data, add_ode
 from fracsym.output.templating import filled
 from fracsym.problems import echo
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
@@ -38,7 +39,8 @@ def export(problem: Problem, to: str) -> str:
     Parameters
     ----------
     problem : Problem
-        A boundary value problem, or any problem with a chosen u.
+        A boundary value problem, an initial value problem, or any problem with a chosen u. One that has an ``ode`` also
+        gets rhs, y0, t_span and orders.
     to : str
         "numpy", "c" (also valid C++), "fortran" or "latex"; for MATLAB and Octave, "matlab" (a script) or
         "matlab-function" (a function, to be saved as fracsym_problem.m).
@@ -68,10 +70,14 @@ def source_text(problem: Problem, to: str, stem: str | None) -> str:
     problem.require_number("export")
     plan, mu = Plan(), None
     heading = [f"Written by fracsym {__version__}. Outside the domain each function gives NaN."]
-    if problem.standard_form is None and problem.u is not None:
+    if problem.is_initial_value_problem:
+        add_given_data(plan, problem)
+    elif problem.standard_form is None and problem.u is not None:
         _add_problem(plan, problem)
     else:
         mu = _add_boundary_value_problem(plan, problem, problem.require_standard_form("export"))
+    if problem.variables == ("t",):
+        add_ode(plan, problem)
     for line in (*plan.remarks, *echo.text_lines(problem), *problem.notes):
         heading += textwrap.wrap(line, 100, subsequent_indent="    ", max_lines=12)
     language = LANGUAGES[target]
@@ -114,8 +120,7 @@ def _add_problem(plan: Plan, problem: Problem, open_ended: bool = False) -> None
     for name, functions in (("source", problem.sources), ("solution", problem.solutions)):
         for function in functions:
             plan.add_on_domain(function, open_ended)
-        if problem.equation.is_system:
-            plan.routines.append(Stack(name, list(problem.variables), [function.name for function in functions]))
+        plan.add_stack(name, problem, [function.name for function in functions])
     if not problem.domain.space or problem.equation.is_system:
         return  # the heading has their initial values
     in_space = replace(problem.domain, variables=problem.domain.space, intervals=problem.domain.intervals[:-1])

@@ -15,8 +15,10 @@ from fracsym.output.reports.plotting import Axes, Figure, matplotlib
 from fracsym.output.study_tables import shown_columns, size_names
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.problems.problem import Problem
+from fracsym.references.initial_value.values import InitialValueReference
 from fracsym.references.methods import splitting_in_doubles
 from fracsym.studies.claims import claimed_in
+from fracsym.studies.measuring.pictures import SolverValues
 from fracsym.studies.solvers.fields import bounds_of
 from fracsym.studies.study import Refinement, Study
 
@@ -43,7 +45,41 @@ def rendered(figure: Figure, kind: str) -> bytes:
     return stream.getvalue()
 
 
-def exact_figure(problem: Problem) -> Figure:
+def true_figure(problem: Problem, solver_values: SolverValues | None = None) -> Figure:
+    """The true solution of a problem, with a solver's values over it."""
+    if problem.is_initial_value_problem:
+        figure = _trajectory_figure(problem)
+    else:
+        figure = chosen_figure(problem) if problem.steady_form is None else _exact_figure(problem)
+    if solver_values is not None:
+        axes, label = figure.axes[0], "the solver"
+        for row in solver_values.values:
+            shown = np.where(np.abs(row) < 1e200, row, np.nan)
+            axes.plot(solver_values.points, shown, "k.", markersize=3, label=label)
+            label = ""
+        _name_lines(axes)
+    return figure
+
+
+def _trajectory_figure(problem: Problem) -> Figure:
+    """The unknowns of an initial value problem, as far as their digits last."""
+    reference = InitialValueReference.with_digits(problem, None)
+    edges = np.append(reference.trajectory.times, bounds_of(problem)["t"][1])
+    times = np.interp(np.linspace(0, len(edges) - 1, min(24 * len(edges), 20_000)), np.arange(len(edges)), edges)
+    values, errors = reference.with_errors(times)
+    figure, axes = new_axes("$t$", "")
+    for name, row in zip(problem.unknowns, np.where(np.isfinite(errors), values, np.nan), strict=True):
+        axes.plot(times, row, label=name, linewidth=2)
+    _name_lines(axes)
+    return figure
+
+
+def _name_lines(axes: Axes) -> None:
+    labels = axes.get_legend_handles_labels()[1]
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=1 + len(labels) // 17)
+
+
+def _exact_figure(problem: Problem) -> Figure:
     """The solution of the boundary value problem, with its two parts if it has a splitting."""
     form = problem.require_standard_form("this plot")
     exact, points = splitting_in_doubles(problem), _points(form)
@@ -179,6 +215,6 @@ def _positive(errors: tuple[float, ...]) -> Floats:
 def _finish(axes: Axes) -> None:
     if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
         axes.set_yscale("log")
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        _name_lines(axes)
     else:
         axes.text(0.5, 0.5, "no error that is finite and above round-off", ha="center", transform=axes.transAxes)

@@ -56,12 +56,15 @@ def report(study: Study, directory: PathLike) -> Path:
     drawn = {one.direction: figures.refinement_figure(study, one) for one in study.refinements}
     drawn["convergence"] = figures.convergence_figure(study)
     tables = zip(list(drawn), tables_of(study, with_step_rates=True), strict=True)  # each goes with its figure
+    if len(study.n) == 1:  # one run shows no convergence
+        del drawn["convergence"]
     drawn["error"] = figures.error_figure(study)
     forms = []
     if problem.steady_form is not None and study.of == "u":
         known = exact(problem)
         forms = [*known.latex_lines(), *known.approximations(latex=True)]
-        drawn["solution"] = figures.exact_figure(problem)
+    if study.of == "u":
+        drawn["solution"] = figures.true_figure(problem, study.solver_values)
     elif problem.u is not None:
         drawn["solution"] = figures.chosen_figure(problem)
     page = filled(

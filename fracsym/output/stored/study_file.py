@@ -9,7 +9,7 @@ from fracsym.studies.study import Refinement, Study
 
 
 def study_content(study: Study) -> dict[str, object]:
-    """The keys of a study in JSON. Those that version 2 added stand only where they say anything."""
+    """The keys of a study in JSON. Those that only some studies have stand only where they say anything."""
     content: dict[str, object] = {
         "problem": storable_arguments(study.problem),
         "solver": study.solver,
@@ -38,6 +38,11 @@ def study_content(study: Study) -> dict[str, object]:
         content["refinements"] = list(map(_refinement_content, study.refinements))
     if study.error_map is not None:
         content["map"] = study.error_map._asdict() | {"error": list(map(nullable, study.error_map.error))}
+    if study.tolerance is not None:
+        content["tolerance"] = study.tolerance
+    if study.solver_values is not None:
+        points, values = study.solver_values
+        content["values"] = {"points": points, "values": list(map(nullable, values))}
     if study.solves:
         content["solves"] = study.solves
     return content

@@ -16,7 +16,7 @@ from fracsym.output.study_tables import NORMS
 from fracsym.problems.arguments import problem_from
 from fracsym.studies.claims import ClaimedOrder
 from fracsym.studies.judging.findings import VERDICTS, Code, Figure, Finding, finding
-from fracsym.studies.measuring.pictures import ErrorMap, Profile
+from fracsym.studies.measuring.pictures import ErrorMap, Profile, SolverValues
 from fracsym.studies.measuring.pointwise import FINAL
 from fracsym.studies.solvers.levels import DIRECTIONS
 from fracsym.studies.study import Refinement, Study
@@ -97,6 +97,7 @@ def _study(content: object) -> Study:
         problem=keys.required("problem", lambda stated: problem_from(_typed(stated, dict))),
         solver=keys.required("solver", _text),
         order=keys.required("order", _order),
+        tolerance=keys.optional("tolerance", _figure, None),
         of=keys.optional("of", lambda word: choice("it", word, "uf"), "u"),
         verdict=keys.required("verdict", lambda word: choice("it", word, VERDICTS)),
         findings=keys.optional("findings", partial(_each, _finding), (finding(Code.UNCLASSIFIED, reason),)),
@@ -110,6 +111,7 @@ def _study(content: object) -> Study:
         refinements=keys.optional("refinements", partial(_each, _refinement), ()),
         profiles=keys.required("profiles", partial(_each, _profile)),
         error_map=keys.optional("map", _error_map, None),
+        solver_values=keys.optional("values", _solver_values, None),
         rates=keys.required("rates", rates),
         demanded=keys.required("demanded", rates),
         predicted=keys.required("predicted", rates),
@@ -126,6 +128,9 @@ def _check_consistent(study: Study, reason: str) -> None:
     lengths = {len(column) for column in (*study.errors.values(), study.whole or study.n, study.nt or study.n)}
     if lengths != {len(study.n)} or not 0 <= study.resolution.get("L2", -1) < math.inf:
         raise FracsymError("the errors do not fit the levels")
+    shown = study.solver_values
+    if shown and (len(shown.values), len(study.problem.variables)) != (len(study.problem.unknowns), 1):
+        raise FracsymError("values: they do not fit the unknowns and the variables of the problem")
     if study.reason != reason:
         raise FracsymError("the reason is not the text of the findings")
     try:
@@ -238,6 +243,15 @@ def _error_map(stated: object) -> ErrorMap:
     is_grid = len({len(row) for row in found.error}) == 1 and all(found.error)
     if (len(found.variables), len(found.extent)) != (2, 4) or not all(map(math.isfinite, found.extent)) or not is_grid:
         raise FracsymError("it needs two variables, their four bounds, and rows of one length")
+    return found
+
+
+def _solver_values(stated: object) -> SolverValues:
+    keys = _Keys(stated)
+    found = SolverValues(keys.required("points", _figures), keys.required("values", partial(_each, _figures)))
+    keys.refuse_others()
+    if {len(row) for row in found.values} != {len(found.points)}:
+        raise FracsymError("points and values differ in length")
     return found
 
 

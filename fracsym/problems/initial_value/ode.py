@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
 from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.doubles.right_sides import RightSides
+from fracsym.doubles.steps import Steps
 from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import t as time
 from fracsym.problems.initial_value.reduction import reduced
@@ -31,17 +34,35 @@ class RightHandSide:
 
     @np.errstate(all="ignore")
     def __call__(self, t: ArrayLike, y: ArrayLike) -> Floats:
-        given = np.asarray(y, dtype=float)
-        if self.count > 1 and given.shape[:1] != (self.count,):
-            raise FracsymError(f"rhs(t, y) takes a y with a first axis for the {self.count} unknowns, not {given.shape}")
-        arguments = [given] if self.count == 1 else list(given)
-        if self.source is not None:
-            arguments += list(np.reshape(self.source(t), (self.count, *np.shape(t))))
-        arguments += [forcing(t) for forcing in self.forcings]
+        arguments = self._arguments(t, y)
         values = np.empty((self.count, *np.broadcast_shapes(np.shape(t), np.shape(arguments[0]))))
         for row, value in enumerate(self._steps(*arguments)):
             values[row] = value
         return values[0] if self.count == 1 else values
+
+    @np.errstate(all="ignore")
+    def jacobian(self, t: float, y: ArrayLike) -> Floats:
+        """The matrix of the partial derivatives of g in y, at one time."""
+        slopes = self._slopes(*self._arguments(t, np.reshape(y, ()) if self.count == 1 else y))
+        matrix = np.zeros((self.count, self.count))
+        for (row, column), slope in zip(self.sides.dependences, slopes, strict=True):
+            if column < self.count:
+                matrix[row, column] = slope
+        return matrix
+
+    @cached_property
+    @guarded_quietly
+    def _slopes(self) -> Steps:
+        return self.sides.slopes
+
+    def _arguments(self, t: ArrayLike, y: ArrayLike) -> list[Floats]:
+        given = np.asarray(y, dtype=float)
+        if self.count > 1 and given.shape[:1] != (self.count,):
+            raise FracsymError(f"y needs a first axis for the {self.count} unknowns, but has the shape {given.shape}")
+        arguments = [given] if self.count == 1 else list(given)
+        if self.source is not None:
+            arguments += list(np.reshape(self.source(t), (self.count, *np.shape(t))))
+        return arguments + [forcing(t) for forcing in self.forcings]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +73,8 @@ class ODE:
     ----------
     rhs : callable
         ``rhs(t, y)`` is g, with the source in it. y has an entry for each unknown, and so has the result.
+    jacobian : callable
+        ``jacobian(t, y)`` is the matrix of ∂gᵢ/∂yⱼ, which implicit steppers ask for.
     y0 : numpy.ndarray
         The initial value of each unknown. Above order 1 it has a column for each derivative, which is 0 for an unknown
         of a lower order.
@@ -72,6 +95,10 @@ class ODE:
     t_span: tuple[float, float]
     _initial_values: Floats = field(repr=False)
     _orders: Floats = field(repr=False)
+
+    @property
+    def jacobian(self) -> Callable[[float, ArrayLike], Floats]:
+        return self.rhs.jacobian
 
     # These are copies, since steppers write into the arrays that they are given.
     @property

@@ -49,7 +49,7 @@ def starts_of(
 
 
 def _with_primes(unknown: Unknown, count: int) -> str:
-    return unknown.name + "".join("'" for _ in range(count))
+    return str(unknown) + "'" * count
 
 
 def _histories(conditions: Sequence[Condition]) -> dict[Unknown, History]:
@@ -109,7 +109,7 @@ def _derivative_in(condition: InitialValue) -> tuple[Unknown, int]:
     if not isinstance(quantity, Unknown) or count < 0:
         raise FracsymError(
             f"the condition {condition} is not available: give one unknown or one of its derivatives, "
-            "as in \"y(0) = 1\" or \"y'(0) = 0\""
+            'as in "y(0) = 1" or "y\'(0) = 0"'
         )
     return quantity, count
 

@@ -62,7 +62,7 @@ class VolterraSystem:
     @property
     def symbols(self) -> list[sp.Symbol]:
         """What the rates depend on, beside t: the states, and then the delayed values."""
-        return [one.symbol for one in (*self.states, *self.delays)]
+        return [state.symbol for state in self.states] + [delay.symbol for delay in self.delays]
 
     @property
     def at_start(self) -> dict[sp.Symbol, sp.Expr]:

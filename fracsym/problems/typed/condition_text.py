@@ -25,7 +25,9 @@ _ONE_SIDED_LIMIT = re.compile(r"(?<=\d)\^?[+-](?=\s*[,)])")  # as in u(0+)
 _ON_THE_BOUNDARY = re.compile(r"\s+on\s+the\s+boundary\s*$")
 _AT_A_PLACE = re.compile(r"\s+at\s+([xyzt])\s*=([^=]+)$")
 _LESS = r"<=|≤|<"
-_BEFORE = re.compile(rf"\s+(?:for|if|when)\s+(?:(?P<first>[^<≤]+)(?:{_LESS})\s*)?t\s*(?P<sign>{_LESS})(?P<last>[^<≤]+)$")
+_BEFORE = re.compile(
+    rf"\s+(?:for|if|when)\s+(?:(?P<first>[^<≤]+)(?:{_LESS})\s*)?t\s*(?P<sign>{_LESS})(?P<last>[^<≤]+)$"
+)
 _DURING = re.compile(r"\s+(?:for\s+t\s*(?:in|∈)|on)\s*[\[(](?P<first>[^,]+),(?P<last>.+)(?P<sign>[\])])\s*$")
 _TIMES_ALONE = re.compile(rf"(?:[^<≤=]+(?:{_LESS})\s*)?t\s*(?:(?:{_LESS})[^<≤=]+|(?:in|∈)\s*[\[(].*)")
 _PRIMES = re.compile(r"(?<=\w)['′″]+")
@@ -141,7 +143,9 @@ def _histories(
     first = -sp.oo if is_endless else read_real(times["first"], "its first time", names)
     interval = first, read_real(times["last"], "its last time", names)
     *lefts, value = read_sides(text, "it", unknowns, names)
-    heads = [left.args[0] if isinstance(left, Elsewhere) and left.args[1:] == domain.variables else left for left in lefts]
+    heads = [
+        left.args[0] if isinstance(left, Elsewhere) and left.args[1:] == domain.variables else left for left in lefts
+    ]
     if not heads or not all(isinstance(head, Unknown) for head in heads) or value.has(Unknown):
         raise FracsymError("a history gives an unknown as a formula in the variables")
     if strays := value.free_symbols - set(domain.variables):

@@ -69,7 +69,9 @@ def _at_a_break(stuck: StuckError, time: float) -> FracsymError:
         for rate in rates:
             edge = edge_of(rate.xreplace({t: x}), x, system.interval[0], 1)
             if edge is not None and edge.unbounded:
-                return UndefinedError(f"no continuous solution was found: the right side is too singular at t = {time:g}")
+                return UndefinedError(
+                    f"no continuous solution was found: the right side is too singular at t = {time:g}"
+                )
     return UndefinedError(
         f"no continuous solution was found just after t = {time:.6g}: the right side may be too singular or not real "
         "there, the solution may blow up at once, or an order may be too small for double precision"

@@ -57,7 +57,7 @@ class PanelRule:
         total = np.ones((self.count, len(rates)))
         for m in range(self.count - 1, 0, -1):
             total = 1 - (degrees + m) * np.maximum(degrees - m + 1, 0) / m / rates * total
-        return total / rates
+        return np.asarray(total / rates)
 
     def _moments_by_ratios(self, rates: Floats) -> Floats:
         """The same moments, which are exp(−z/2) times modified spherical Bessel functions of z/2."""

@@ -42,7 +42,7 @@ class PastPanels:
         self._keys.append((panel.span, panel.offset))
 
     def delayed(self, state: int, lag: Fraction, span: int, offset: Fraction, length: Fraction) -> DelayedValue:
-        """A state at the nodes of a new panel, less the ``lag``. It is 0 in the history, which is among the forcings."""
+        """A state at the nodes of a new panel, less the ``lag``. It is 0 in the history, which is a forcing."""
         nodes = self._rule.nodes
         known, inside = np.zeros((self._columns, len(nodes))), None
         first = self._starts[span] + offset - lag

@@ -24,7 +24,7 @@ _AFTER_NO_SOLUTION = 4  # levels
 
 
 class RunSettings(NamedTuple):
-    """The ``nodes`` of a panel, its largest length over the time since a break, and the share of a span to try first."""
+    """The ``nodes`` of a panel, its largest length over the time since a break, and the first share of a span."""
 
     nodes: int
     ratio: float

@@ -45,11 +45,11 @@ class Trajectory:
     @cached_property
     def times(self) -> Floats:
         """The time at which each panel begins."""
-        return np.asarray(self._rounded_breaks[0][self.starts.spans] + self.starts.offsets)
+        return np.asarray(self.rounded_breaks[0][self.starts.spans] + self.starts.offsets)
 
     def located(self, times: Floats) -> Moments:
         """Times within the interval. The double that is nearest to a break stands for that break."""
-        breaks, remainders = self._rounded_breaks
+        breaks, remainders = self.rounded_breaks
         spans = np.searchsorted(breaks[1:-1], times)
         offsets = np.where(times > breaks[0], (times - breaks[spans]) - remainders[spans], 0)
         return Moments(spans, offsets)
@@ -79,7 +79,7 @@ class Trajectory:
         return np.asarray(found - 1)
 
     @cached_property
-    def _rounded_breaks(self) -> tuple[Floats, Floats]:
+    def rounded_breaks(self) -> tuple[Floats, Floats]:
         """The breaks as doubles, and what rounding has left of them."""
         rounded = list(map(float, self.breaks))
         remainders = [float(exact - Fraction(near)) for exact, near in zip(self.breaks, rounded, strict=True)]

@@ -16,7 +16,7 @@ from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import doubt, guarded, guarded_quietly, remembered
 from fracsym.arithmetic.precision import Floats, digits_left, published
 from fracsym.calculus.evaluation import is_list
-from fracsym.errors import FracsymError, PrecisionError
+from fracsym.errors import FracsymError, NearZeroError, PrecisionError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.problems.initial_value.reduction import reduced
@@ -29,7 +29,7 @@ from fracsym.references.initial_value.trajectory import Moments, Trajectory
 from fracsym.references.reference import KnownValue, Reference
 
 _USUAL_DIGITS = 12
-_ESTIMATED = "the error is estimated, from two solutions in double precision and from the linearised equations"
+ESTIMATED = "the error is estimated, from two solutions in double precision and from the linearised equations"
 _AMPLIFYING = 1e3  # a growth of errors that is worth a note
 _EARLY = 100  # a time within the span over this may get a solution of its own, on the span up to it
 _BESIDE_A_BREAK = 1e-40  # of the span: small orders leave fewer digits so near a break, where nobody asks
@@ -74,7 +74,9 @@ class InitialValueReference(Reference):
 
     @classmethod
     def for_doubles(cls, problem: Problem) -> Self:
-        return cls.with_digits(problem, None)
+        found = cls.with_digits(problem, None)
+        doubt(*found.warnings)
+        return found
 
     @cached_property
     @guarded_quietly
@@ -121,12 +123,16 @@ class InitialValueReference(Reference):
         return steep_at_start(self.system)
 
     @property
+    def warnings(self) -> list[str]:
+        return [remark for remark in (self.lack_of_uniqueness, self.amplification) if remark]
+
+    @property
     def notes(self) -> tuple[str, ...]:
-        notes = [*self.problem.notes, self.lack_of_uniqueness, self.amplification]
+        notes = [*self.problem.notes, *self.warnings]
         if self.horizon is None and self.relative_error:
             bound = f"{1.5 * self.relative_error:.0e}"  # which rounding cannot lower
             notes.append(f"the estimated error is at most {bound} of the largest value of each unknown")
-        return tuple(note for note in notes if note)
+        return tuple(notes)
 
     @property
     def function_names(self) -> Sequence[str]:
@@ -158,16 +164,14 @@ class InitialValueReference(Reference):
         if math.isinf(error):
             raise PrecisionError(f"{subject} has no value: {self.amplification}")
         if not digits:
-            raise PrecisionError(f"no digit of {subject} is known; it is smaller than about {abs(value) + error:.0e}")
+            bound = 1.5 * (abs(value) + error)
+            raise NearZeroError(f"no digit of {subject} is known; it is smaller than about {bound:.0e}", bound)
         if digits < wanted and self.stated:
             raise PrecisionError(f"only {digits} digits of {subject} can be had")
-        self._doubt()
+        doubt(ESTIMATED, *self.warnings)
         if digits < wanted:
-            doubt(f"{subject} has only {digits} digits")
+            doubt(f"a value has only {digits} of {wanted} digits")
         return KnownValue(published(arb(value), 53), digits)
-
-    def _doubt(self) -> None:
-        doubt(_ESTIMATED, *filter(None, [self.lack_of_uniqueness, self.amplification]))
 
     def array_values(self, name: str, points: ArrayLike) -> Floats:
         return np.asarray(self.all_values(points)[self._row(name)])
@@ -212,7 +216,7 @@ class InitialValueReference(Reference):
         if name != "u":
             raise FracsymError(f"{name} is for the boundary value problem")
         if isinstance(at, np.ndarray) and at.dtype.kind in "fiu":
-            self._doubt()
+            doubt(ESTIMATED, *self.warnings)
             return self.solution(at)
         if isinstance(at, Iterable) and is_list(at):
             return [self._values(name, time) for time in at]

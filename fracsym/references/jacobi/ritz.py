@@ -4,11 +4,10 @@ import numpy as np
 import sympy as sp
 from scipy import linalg
 
-from fracsym.arithmetic.precision import Floats
+from fracsym.arithmetic.precision import Floats, digits_left
 from fracsym.arithmetic.work import tell
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.references.jacobi.basis import Basis
-from fracsym.arithmetic.precision import digits_left
 from fracsym.references.jacobi.estimates import COUNTS, continued
 from fracsym.references.jacobi.unit_equation import JacobiEquation
 

@@ -26,12 +26,16 @@ _TELLS_MORE = "would tell more about the fault: it can be run on other {}"
 def has_wrong_limit(study: Study) -> bool:
     """Whether a study has failed because its error does not vanish, or vanishes very slowly."""
     is_stalled = any(found.code in STALLS for found in study.findings)
-    return study.verdict == FAIL and (is_stalled or study.rates["L2"] < _STALLING)
+    is_by_rates = study.tolerance is None or study.order is not None
+    return study.verdict == FAIL and is_by_rates and (is_stalled or study.rates["L2"] < _STALLING)
 
 
 @np.errstate(all="ignore")  # a faulty solver's values may be anything
 def diagnosed(study: Study, runs: SolverRuns) -> Study:
     """The study of these runs, with the equation that their solver does solve, if one is found."""
+    if study.problem.is_initial_value_problem:
+        note = "with an f in each equation and a u from manufacture, fracsym can look for the equation that is solved"
+        return replace(study, notes=(*study.notes, note))
     runner = Runner(study.problem, study.of, runs, reruns=runs.solver.takes_other_problems)
     if len(runner.ladder) < LEAST_LEVELS:
         return study

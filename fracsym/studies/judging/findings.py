@@ -19,6 +19,7 @@ class Code(StrEnum):
     ROUND_OFF_LEVEL = "round-off-level"
     NEAR_BEST = "near-best"
     LIMIT_HOLDS = "limit-holds"
+    WITHIN_TOLERANCE = "within-tolerance"
     # Against it
     WRONG_LIMIT = "wrong-limit"
     LOW_RATE = "low-rate"
@@ -27,6 +28,7 @@ class Code(StrEnum):
     ROUND_OFF_FLOOR = "round-off-floor"
     UNEXPLAINED_ERROR = "unexplained-error"
     OTHER_EQUATION = "other-equation"
+    OVER_TOLERANCE = "over-tolerance"
     # Why the evidence does not decide
     UNCONFIRMED_FAULT = "unconfirmed-fault"
     UNCONFIRMED_LIMIT = "unconfirmed-limit"
@@ -42,7 +44,11 @@ class Code(StrEnum):
     ERRORS_CANCEL = "errors-cancel"
     NEAR_EIGENVALUE = "near-eigenvalue"
     TESTS_NOTHING = "tests-nothing"
+    UNSTABLE_PROBLEM = "unstable-problem"
+    NOT_UNIQUE = "not-unique"
     # What the errors show of their cause
+    LARGEST_ERROR = "largest-error"
+    COARSE_UNSTABLE = "coarse-unstable"
     ERROR_AT_START = "error-at-start"
     ERROR_AT_BOUNDARY = "error-at-boundary"
     ROUGH_START = "rough-start"
@@ -64,7 +70,7 @@ class Code(StrEnum):
 
 
 STALLS = (Code.WRONG_LIMIT, Code.NO_CONVERGENCE, Code.ROUND_OFF_FLOOR)  # the error fails to vanish at all
-_FAULTS = (*STALLS, Code.LOW_RATE, Code.UNEXPLAINED_ERROR)
+_FAULTS = (*STALLS, Code.LOW_RATE, Code.UNEXPLAINED_ERROR, Code.NOT_FINITE, Code.OVER_TOLERANCE)
 
 
 @dataclass(frozen=True)

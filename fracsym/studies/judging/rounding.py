@@ -8,7 +8,7 @@ import numpy as np
 from fracsym.arithmetic.precision import Floats
 
 _SAMPLE = 600
-_FULL = 15
+FULL_DIGITS = 15
 
 
 class Printing(NamedTuple):
@@ -19,7 +19,7 @@ class Printing(NamedTuple):
 
     def uncertainty(self, numbers: Floats) -> Floats:
         """How far printing may have moved each of these numbers."""
-        if self.digits >= _FULL or self.last_place >= 0:  # whole numbers are not rounded ones
+        if self.digits >= FULL_DIGITS or self.last_place >= 0:  # whole numbers are not rounded ones
             return np.zeros_like(numbers)
         with np.errstate(all="ignore"):
             places = np.floor(np.log10(np.abs(numbers))) + 1 - self.digits
@@ -31,7 +31,7 @@ def printing_of(columns: list[Floats]) -> Printing:
     samples = np.concatenate([column[:: len(column) // _SAMPLE | 1] for column in columns])
     decimals = [Decimal(repr(float(value))) for value in samples[np.isfinite(samples) & (samples != 0)]]
     shapes = [("".join(map(str, value.as_tuple().digits)).rstrip("0"), value.adjusted()) for value in decimals]
-    digits = max((len(text) for text, _ in shapes), default=_FULL)
+    digits = max((len(text) for text, _ in shapes), default=FULL_DIGITS)
     return Printing(digits, min((first + 1 - len(text) for text, first in shapes), default=0))
 
 

@@ -1,4 +1,4 @@
-"""The pointwise errors of a study, thinned for plotting."""
+"""The pointwise errors of a study, and the values of its finest run, thinned for plotting."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -27,6 +27,20 @@ def profile_of(n: int, shares: Floats, error: Floats, bounds: tuple[float, float
     order = np.lexsort((np.abs(error), bins))
     kept = order[np.append(np.diff(bins[order]) != 0, True)]
     return Profile(n, tuple((lo + (hi - lo) * shares[kept]).tolist()), tuple(float(f"{e:.3g}") for e in error[kept]))
+
+
+class SolverValues(NamedTuple):
+    """The ``values`` of each unknown at some ``points`` of the finest run, to be plotted over the true solution."""
+
+    points: tuple[float, ...]
+    values: tuple[tuple[float, ...], ...]
+
+
+def thinned_values(points: Floats, values: Floats, errors: Floats) -> SolverValues:
+    """Evenly spread values, with the last one and the one where each unknown's error is largest."""
+    spread = np.linspace(0, len(points) - 1, _PROFILE_POINTS).round().astype(int)
+    kept = np.union1d(spread, np.abs(errors).argmax(axis=1))
+    return SolverValues(tuple(points[kept].tolist()), tuple(map(tuple, values[:, kept].tolist())))
 
 
 class ErrorMap(NamedTuple):

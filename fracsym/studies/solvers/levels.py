@@ -23,14 +23,24 @@ def directions_of(problem: Problem) -> tuple[str, ...]:
     return (SPACE, TIME) if problem.domain.space else (TIME,)
 
 
+def _default_levels(problem: Problem) -> dict[str, range]:
+    directions, count = directions_of(problem), len(problem.domain.space)
+    defaults = _SPACE_AND_TIME[count] if len(directions) > 1 else [_ONE_DIRECTION[count]]
+    return dict(zip(directions, defaults, strict=True))
+
+
+def finest_default_levels(problem: Problem) -> Levels:
+    """The levels of one run: the finest of those that a study has by default."""
+    return {direction: levels[-1:] for direction, levels in _default_levels(problem).items()}
+
+
 def runs_for(problem: Problem, levels: Levels) -> list[Run]:
     """The runs of a study.
 
     In space and time they refine time alone on the two finest meshes, space alone with the finest steps, and both.
     """
-    directions, count = directions_of(problem), len(problem.domain.space)
-    defaults = _SPACE_AND_TIME[count] if len(directions) > 1 else [_ONE_DIRECTION[count]]
-    chosen: dict[str, Iterable[int]] = dict(zip(directions, defaults, strict=True))
+    directions = directions_of(problem)
+    chosen: dict[str, Iterable[int]] = dict(_default_levels(problem))
     if isinstance(levels, Mapping):
         chosen |= {choice("what levels are given for", name, directions): value for name, value in levels.items()}
         sizes = list(map(mesh_sizes, chosen.values()))

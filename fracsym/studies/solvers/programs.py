@@ -20,9 +20,12 @@ from fracsym.errors import FracsymError
 from fracsym.files import read_bytes
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.formats.results import column_flags, read_result
-from fracsym.studies.solvers.levels import SPACE, TIME, Run, directions_of
+from fracsym.studies.solvers.formats.titles import noting_titles
+from fracsym.studies.solvers.levels import SPACE, TIME, Levels, Run, directions_of
 from fracsym.studies.solvers.placeholders import SIZES, filled, names_in
-from fracsym.studies.solvers.solver import Solver
+from fracsym.studies.solvers.returned import field_from
+from fracsym.studies.solvers.saved import sizes_of_points
+from fracsym.studies.solvers.solver import Solver, SolverRuns
 from fracsym.termination import undone_by
 
 _OUT = "{out}"
@@ -42,10 +45,10 @@ class ProgramSolver(Solver):
 
     def __post_init__(self) -> None:
         split_command(self.command)
-        if not names_in(self.command) & set(SIZES):
+        if self.takes_levels and not names_in(self.command) & set(SIZES):
             raise FracsymError(
                 'the command needs {n} where the number of elements goes, as in "./solver {n}"; '
-                "in space and time, {nx} and {nt}"
+                "in space and time, {nx} and {nt}. A program with a mesh of its own is judged by --tolerance"
             )
         if not self.timeout > 0:
             raise FracsymError("the time limit must be a positive number of seconds")
@@ -78,6 +81,8 @@ class ProgramSolver(Solver):
         """The values of the names that the command may use in braces."""
         own = [{SPACE: "nx", TIME: "nt"}[direction] for direction in directions_of(problem)]
         numbers = {name: value for name, value in problem.names.items() if value.is_number}
+        if not self.takes_levels:
+            return numbers
         if len(sizes) == 1:
             numbers["n"] = sp.Integer(sizes[0])
         numbers |= zip(own, map(sp.Integer, sizes), strict=True)
@@ -116,6 +121,17 @@ class ProgramSolver(Solver):
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     status = process.wait(0.05)
             return f"printed too much: the limit is {limits.FILE_BYTES // 2**20} MiB"
+
+
+class ProgramWithOwnMesh(ProgramSolver):
+    """A command that is told no size. It runs once, and its points show its mesh."""
+
+    takes_levels = False
+
+    def runs(self, problem: Problem, levels: Levels) -> SolverRuns:
+        with noting_titles() as notes:
+            field = field_from(problem, self.answer(problem, ()), "the solver")
+        return SolverRuns(self, {tuple(sizes_of_points(problem, field).values()): field}, {}, tuple(notes))
 
 
 def split_command(command: str, is_posix: bool = os.name == "posix") -> list[str]:

@@ -58,7 +58,7 @@ class SavedFiles(Solver):
         """A file's mesh and field. The mesh is stated, or named in the file, or read from its points."""
         result, in_file = read_result(problem, read_bytes(name), name, self.columns)
         field = field_from(problem, result, name)
-        by_points = _sizes_of_points(problem, field)
+        by_points = sizes_of_points(problem, field)
         if stated := self.sizes.get(name):
             return _stated_run(stated, len(by_points)), replace(field, has_stated_size=True)
         if problem.steady_form is not None:  # its nodes always tell, and a saved workspace may have another n
@@ -99,7 +99,7 @@ def _stated_run(stated: Run, directions: int) -> Run:
     return stated * directions if len(stated) == 1 else stated
 
 
-def _sizes_of_points(problem: Problem, field: Field) -> dict[str, int]:
+def sizes_of_points(problem: Problem, field: Field) -> dict[str, int]:
     """The nx and nt of a grid. For scattered points they are those of a grid with as many."""
     bounds, counts = bounds_of(problem), {}
     for names, points in field.blocks:

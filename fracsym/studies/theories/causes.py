@@ -55,6 +55,13 @@ def is_concentrated(near: Floats, away: Floats) -> bool:
     return bool(away.size and np.abs(near).max(initial=0) > 3 * np.abs(away).max())
 
 
+def grading_of_steps(errors: PointwiseErrors) -> float:
+    """The r for which the first of n steps is (1/n)^r of the span; at least 1."""
+    times = np.unique(errors.shares("t"))
+    later = times[times > 0]
+    return max(1.0, math.log(later[0]) / math.log(1 / len(later))) if len(later) > 1 else 1.0
+
+
 def at_the_start(errors: PointwiseErrors, row: int, rate: float, powers: list[float], wanted: float) -> list[Finding]:
     """The remarks on an error that sits in the first steps, and falls at this ``rate`` in Linf.
 
@@ -64,9 +71,7 @@ def at_the_start(errors: PointwiseErrors, row: int, rate: float, powers: list[fl
     if not is_concentrated(error[shares <= 0.05], error[shares >= 0.2]):
         return []
     remarks = [finding(Code.ERROR_AT_START, "the error sits in the first steps")]
-    times = np.unique(errors.shares("t"))
-    later = times[times > 0]
-    grading = max(1.0, math.log(later[0]) / math.log(1 / len(later))) if len(later) > 1 else 1.0
+    grading = grading_of_steps(errors)
     power = next((power for power in powers[:2] if 0 < rate < grading * power + 2 * tolerance(1)), 0)
     if 0 < grading * power < wanted:
         needed = wanted / power

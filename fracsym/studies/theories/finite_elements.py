@@ -1,6 +1,7 @@
 """What the theory of linear finite elements adds to a study of the boundary value problem."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,9 @@ from fracsym.studies.judging.error_series import NEAR_BEST, Demand, ErrorSeries
 from fracsym.studies.judging.findings import Code, Finding, finding
 from fracsym.studies.judging.rates import LEAST_LEVELS, observed_rate, step_rates, tolerance
 from fracsym.studies.measuring.element_norms import ElementErrors, element_errors
+from fracsym.studies.measuring.gauge import Gauge
+from fracsym.studies.measuring.pointwise import PointwiseErrors
+from fracsym.studies.measuring.unit_solution import whole_solutions
 from fracsym.studies.solvers.levels import Run
 from fracsym.studies.theories.expected_rates import grading_of, predicted_rates, proven_rates
 from fracsym.studies.theories.nodal_values import BoundaryValueTheory
@@ -24,6 +28,13 @@ class FiniteElementTheory(BoundaryValueTheory):
             run: element_errors(self.solution, self.fields[run], self.gauge.bounds, run[0], self.powers)
             for run in sorted(self.fields)
         }
+
+    @cached_property
+    def finest_errors(self) -> PointwiseErrors:
+        whole = whole_solutions(self.problem)(self.fields[self.finest])
+        errors = Gauge(self.problem, "u", [whole]).errors(replace(whole, is_printed=False))
+        shares = whole.shares("x", self.gauge.bounds)
+        return replace(errors, doubt=self.solution.reference.uncertainty(shares)[None])
 
     @cached_property
     def _grading(self) -> float | None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.studies.judging.findings import Code, Judgement, finding, next_step, undecided
+from fracsym.studies.measuring.pointwise import PointwiseErrors
 
 
 def tests_nothing(name: str) -> Judgement:
@@ -40,6 +41,19 @@ def gap_between(shares: Floats) -> Judgement | None:
         finding(Code.PARTIAL_DOMAIN, text, gap=widest),
         next_step(Code.NEXT_OTHER_OUTPUT, "return values all over the domain"),
     )
+
+
+def early_stop(errors: PointwiseErrors) -> Judgement | None:
+    """The doubt about a run that ends more than a step before the end of time."""
+    if "t" not in errors.bounds:
+        return None
+    shares = np.unique(errors.shares("t"))
+    gap = 1 - shares[-1]
+    if gap <= max(min(1.01 * np.diff(shares).max(initial=0), 0.1), 1e-4):
+        return None
+    text = f"the run covers the times only up to t = {errors.field.column('t').max():.6g}"
+    advice = next_step(Code.NEXT_OTHER_OUTPUT, "run to the end of the domain, or let the domain end where the run does")
+    return undecided(finding(Code.PARTIAL_DOMAIN, text, gap=gap), advice)
 
 
 ONLY_INITIAL_TIME = undecided(

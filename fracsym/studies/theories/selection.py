@@ -11,9 +11,12 @@ from fracsym.studies.solvers.levels import Run
 from fracsym.studies.theories.finite_elements import FiniteElementTheory
 from fracsym.studies.theories.nodal_values import BoundaryValueTheory
 from fracsym.studies.theories.theory import Theory
+from fracsym.studies.theories.time_stepping import InitialValueTheory
 
 
 def theory_for(problem: Problem, claim: Claim, fields: Mapping[Run, Field]) -> Theory:
+    if problem.is_initial_value_problem:
+        return InitialValueTheory(problem, claim, fields)
     form = problem.steady_form
     if form is None or claim.of != "u":
         return Theory(problem, claim, fields)

@@ -9,9 +9,10 @@ from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Claim, claimed_in
-from fracsym.studies.judging.error_series import Demand
+from fracsym.studies.judging.error_series import PRINTING, REFERENCE, Demand, Lack
 from fracsym.studies.judging.extrapolation import ErrorsAtPoints
 from fracsym.studies.judging.findings import FAIL, PASS, Code, Finding, Judgement, finding
+from fracsym.studies.judging.rounding import FULL_DIGITS
 from fracsym.studies.measuring.gauge import Gauge
 from fracsym.studies.measuring.ladders import BASIC_NORMS, Ladder, Ladders, ladders_of
 from fracsym.studies.measuring.meshes import least_elements
@@ -46,6 +47,16 @@ class Theory:
     def ladders(self) -> Ladders:
         return ladders_of(self.errors)
 
+    @property
+    def finest_errors(self) -> PointwiseErrors:
+        """The errors of the whole solution at the points of the finest run."""
+        return self.ladders.joint.last
+
+    @property
+    def lacking(self) -> Lack:
+        """What has too few digits, where a floor hides an error."""
+        return PRINTING if self.gauge.printing.digits < FULL_DIGITS else REFERENCE
+
     def demands(self, direction: str) -> dict[str, Demand]:
         """The rate that each norm is held to, as the mesh is refined in this direction."""
         order, norm = claimed_in(self.claim.order, direction), self.claim.norm
@@ -62,8 +73,11 @@ class Theory:
         return dict.fromkeys(BASIC_NORMS, order)
 
     def _unclaimed_demands(self, direction: str) -> dict[str, Demand]:
+        rows = range(len(self.problem.unknowns))
+        return self._demands_for_power(min(self._rough_powers(row, direction)[0] for row in rows))
+
+    def _demands_for_power(self, power: float) -> dict[str, Demand]:
         """A consistent scheme reaches first order; on a rough function less, and slowly."""
-        power = min(self._rough_powers(row, direction)[0] for row in range(len(self.problem.unknowns)))
         reached = dict.fromkeys(BASIC_NORMS, 1.0) if power >= 1 else {"L2": min(power + 0.5, 1) / 2}
         return {norm: Demand(0.9 * rate, rate / 9) for norm, rate in reached.items() if rate > 0}
 
@@ -78,6 +92,26 @@ class Theory:
             axis, size = (-1, "nt") if name == "t" else (0, "nx")
             if max(run[axis] for run in self.fields) < needed:
                 return obstacles.too_coarse(needed, size if len(self.directions) > 1 else "n")
+        return None
+
+    def excuse_for_overflow(self) -> Judgement | None:
+        """Why a sound solver could give NaN or infinite values here."""
+        return None
+
+    def excuse_for_any_error(self) -> Judgement | None:
+        """Why a solver could be right however far it is from the true solution."""
+        return None
+
+    def left_out(self) -> list[Finding]:
+        """The remark on runs that are not judged."""
+        return []
+
+    def doubt_about_pass(self) -> Judgement | None:
+        """Why a faulty solver could look good here, beside the reasons that hold for any problem."""
+        return None
+
+    def advice(self) -> Finding | None:
+        """What to run next after rates that do not decide, if that is not finer meshes."""
         return None
 
     def _line_along(self, name: str) -> dict[str, Floats]:

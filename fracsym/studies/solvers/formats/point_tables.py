@@ -46,7 +46,7 @@ def read_table(problem: Problem, text: str, name: str, chosen: Sequence[int] | N
         nodes, values = read_columns(text, name, variables[0])
         return FileResult((Printed({variables[0]: nodes}), values), {})
     needed = None if chosen else {*variables, *problem.unknowns}
-    return from_table(problem, *_table(text, name, variables, needed), name, chosen)
+    return from_table(problem, *_table(text, name, problem, needed), name, chosen)
 
 
 def from_table(
@@ -81,19 +81,25 @@ def from_table(
     return FileResult((points, np.array([columns[word] for word in unknowns])), sizes)
 
 
-def _table(text: str, name: str, variables: Sequence[str], needed: set[str] | None) -> tuple[list[str], Floats]:
+def _column_name(field: str, problem: Problem) -> str:
+    """A word of a header. A variable may be written in either case, and t as "time"."""
+    plain = "t" if field.lower() == "time" else field.lower()
+    return plain if plain in problem.variables and field not in problem.unknowns else field
+
+
+def _table(text: str, name: str, problem: Problem, needed: set[str] | None) -> tuple[list[str], Floats]:
     """The header and the numbers. If the header names all that is ``needed``, other columns may hold text."""
     header: list[str] = []
     rows: list[Row] = []
     for row, is_comment in split_lines(text, name):
-        words = [field.lower() if field.lower() in variables else field for field in row.fields]
+        words = [_column_name(field, problem) for field in row.fields]
         if needed and needed < set(header) and row.width == len(header):
             used = [word in needed or word in SIZES for word in header]
             row = row._replace(
                 fields=[field if is_used else "0" for field, is_used in zip(row.fields, used, strict=True)]
             )
         strays = [field for field in row.fields if not NUMBER.fullmatch(field)]
-        if not rows and set(variables) <= set(words):
+        if not rows and set(problem.variables) <= set(words):
             if not is_comment:
                 pass_over(row.text, f"{name}, line {row.line}", False)
             header = words

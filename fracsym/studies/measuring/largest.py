@@ -1,0 +1,24 @@
+"""The largest error of one run, and where it lies."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fracsym.studies.judging.accuracy import LargestError
+from fracsym.studies.measuring.pointwise import PointwiseErrors
+
+
+def largest_error(errors: PointwiseErrors, unknowns: Sequence[str]) -> LargestError:
+    """The largest error over the size of its unknown. An unknown that is zero takes the size of the largest."""
+    sizes = np.where(errors.size > 0, errors.size, errors.size.max()).reshape(-1, *[1] * (errors.error.ndim - 1))
+    relative, doubt = np.abs(errors.error) / sizes, errors.doubt / sizes
+    row, *indices = np.unravel_index(relative.argmax(), relative.shape)
+    field = errors.field
+    return LargestError(
+        unknown=unknowns[int(row)],
+        place={name: float(field.column(name)[indices[field.axis(name)]]) for name in errors.bounds},
+        error=float(np.abs(errors.error[row, *indices])),
+        relative=float(relative.max()),
+        least=float(max((relative - doubt).max(), 0)),
+        most=float((relative + doubt).max()),
+    )

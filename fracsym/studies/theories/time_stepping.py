@@ -1,0 +1,220 @@
+"""What a study knows of an initial value problem: the reference's error, a rough start, and time scales."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
+from fracsym.problems.initial_value.start_powers import SMOOTH, rough_powers
+from fracsym.problems.problem import Problem
+from fracsym.references.initial_value.values import InitialValueReference
+from fracsym.studies.claims import Claim
+from fracsym.studies.judging.error_series import PRINTING, REFERENCE, Demand, Lack
+from fracsym.studies.judging.extrapolation import ErrorsAtPoints
+from fracsym.studies.judging.findings import Code, Finding, Judgement, finding, next_step, undecided
+from fracsym.studies.measuring.gauge import Gauge
+from fracsym.studies.measuring.ladders import Ladders, ladders_of
+from fracsym.studies.measuring.meshes import least_elements
+from fracsym.studies.measuring.pointwise import PointwiseErrors, at_common_points
+from fracsym.studies.solvers.fields import Field
+from fracsym.studies.solvers.levels import Run
+from fracsym.studies.theories import causes, obstacles
+from fracsym.studies.theories.theory import Theory
+
+_STEPS_PER_SCALE = 8  # that a scheme needs in the shortest time scale before its error follows its order
+_SETTLED = 0.1  # of the error: values that change by less than this from one mesh to the next have a wrong limit
+
+
+class InitialValueTheory(Theory):
+    """The theory for a solver of an initial value problem, whose true solution is an estimate."""
+
+    resolution = 1e-15  # the reference's own error is counted point by point
+
+    def __init__(self, problem: Problem, claim: Claim, fields: Mapping[Run, Field]) -> None:
+        super().__init__(problem, claim, fields)
+        self.reference = InitialValueReference.with_digits(problem, None)
+
+    @cached_property
+    def gauge(self) -> Gauge:
+        return _ReferenceGauge(self.reference, list(self.fields.values()))
+
+    @cached_property
+    def _all_errors(self) -> dict[Run, PointwiseErrors]:
+        return {run: self.gauge.errors(self.fields[run]) for run in sorted(self.fields)}
+
+    @cached_property
+    def _unstable_runs(self) -> list[Run]:
+        """The coarse runs whose values run away, though those of the finest do not: an explicit scheme's limit."""
+        runs = list(self._all_errors)
+        relative = [level.norms["Linf"].max() / (level.size.max() or 1) for level in self._all_errors.values()]
+        if not np.isfinite(relative[-1]):
+            return []
+        runaway = [k for k, error in enumerate(relative) if not error <= 10 * max(relative[-1], 0.2)]
+        return runs[: max(runaway, default=-1) + 1]
+
+    @cached_property
+    def errors(self) -> Mapping[Run, PointwiseErrors]:
+        return {run: errors for run, errors in self._all_errors.items() if run not in self._unstable_runs}
+
+    @cached_property
+    def ladders(self) -> Ladders:
+        joint = ladders_of(self.errors).joint
+        series = [{norm: replace(one, lacking=self.lacking) for norm, one in row.items()} for row in joint.series]
+        return Ladders(joint._replace(series=series), {})
+
+    @property
+    def lacking(self) -> Lack:
+        finest = self.fields[max(self.fields)]
+        of_reference = self.reference.with_errors(finest.column("t"))[1]
+        if self.gauge.printing.uncertainty(finest.values).max() > of_reference.max():
+            return PRINTING
+        return REFERENCE._replace(advice=_SHORTER_SPAN if self.reference.amplification else _COARSER)
+
+    @cached_property
+    def _powers(self) -> list[list[float]] | None:
+        return rough_powers(self.reference.system)
+
+    @property
+    def _orders(self) -> list[float]:
+        return list(map(to_float, self.reference.system.orders))
+
+    def _rough_powers(self, row: int, direction: str) -> list[float]:
+        return [*([] if self._powers is None else self._powers[row]), SMOOTH]
+
+    @cached_property
+    def _rates_of_start(self) -> tuple[float, float]:
+        """The rates that the start leaves any consistent scheme on uniform steps: near the start, and later.
+
+        The error of the first step is h^p for the power p. It stays in the memory as h^(p − α + 1).
+        """
+        if self._powers is None:
+            return min(1, *self._orders), 1
+        pairs = [(own[0], order) for own, order in zip(self._powers, self._orders, strict=True) if own]
+        later = min((power - order + 1 for power, order in pairs), default=SMOOTH)
+        return min(later, *(power for power, _ in pairs), SMOOTH), later
+
+    @cached_property
+    def _rate_left(self) -> float:
+        """The rate in Linf that roughness leaves the solver's own meshes. Grading mends the start, and no break."""
+        at_start = causes.grading_of_steps(self.ladders.joint.last) * self._rates_of_start[0]
+        return min(at_start, 1, *self._orders) if len(self.reference.trajectory.breaks) > 2 else at_start
+
+    def demands(self, direction: str) -> dict[str, Demand]:
+        """A claim beyond what roughness leaves is not refuted by a lower rate, unless that is far lower still."""
+        least = self._rate_left / 2
+        return {
+            norm: Demand(wanted, min(lowest, least) if self._rate_left < wanted else lowest)
+            for norm, (wanted, lowest) in super().demands(direction).items()
+        }
+
+    def _unclaimed_demands(self, direction: str) -> dict[str, Demand]:
+        return self._demands_for_power(min(self._rates_of_start[0], self._rate_left))
+
+    def excuse(self, at_points: ErrorsAtPoints | None) -> Judgement | None:
+        """Why a sound solver could look bad here. Values that settle on a wrong limit have only one such reason."""
+        if self.reference.lack_of_uniqueness or self._has_wrong_limit:
+            return self.excuse_for_any_error()
+        growth, (finest,) = float(self.reference.trajectory.growth[-1]), max(self.fields)
+        if self.reference.amplification and growth > finest:
+            text = f"{self.reference.amplification}, and a sound solver may not follow it on these meshes"
+            return undecided(finding(Code.UNSTABLE_PROBLEM, text, growth=growth), _SHORTER_SPAN)
+        return self._coarseness()
+
+    def excuse_for_overflow(self) -> Judgement | None:
+        return self._coarseness()
+
+    def excuse_for_any_error(self) -> Judgement | None:
+        if (remark := self.reference.lack_of_uniqueness) is None:
+            return None
+        advice = next_step(Code.NEXT_OTHER_PROBLEM, "start a little away from that value")
+        return undecided(finding(Code.NOT_UNIQUE, remark), advice)
+
+    @cached_property
+    def _has_wrong_limit(self) -> bool:
+        """Whether the values of some unknown, away from the start, hardly change any more but are still wrong."""
+        levels = self.ladders.joint.levels[-2:]
+        if len(levels) < 2 or self.reference.horizon is not None:
+            return False
+        before, last = at_common_points(levels).transpose(1, 0, 2)
+        distance, change = np.abs(last).max(axis=1), np.abs(last - before).max(axis=1)
+        return bool(((change < _SETTLED * distance) & (distance > 10 * levels[-1].doubts["Linf"])).any())
+
+    def _coarseness(self) -> Judgement | None:
+        """The doubt about meshes that miss the waves of the solution, or its shortest time scale."""
+        path, (finest,) = self.reference.trajectory, max(self.fields)
+        lo, hi = self.gauge.bounds["t"]
+        at_panels = self.reference.with_errors(np.linspace(lo, hi, 16 * len(path.lengths)))[0]
+        waves = max(least_elements(line, 1e6 * np.abs(line).max()) for line in at_panels)
+        needed = max(waves, math.ceil(min(_STEPS_PER_SCALE * path.stiffness * (hi - lo), 1e30)))
+        if finest >= needed:
+            return None
+        if needed < 2**16:
+            return obstacles.too_coarse(needed)
+        text = f"the problem is stiff: these meshes miss its shortest time scale, of about {1 / path.stiffness:.0e}"
+        advice = "use an implicit scheme with steps that are graded towards the start, or judge one run by a tolerance"
+        return undecided(
+            finding(Code.TOO_COARSE, text, needed=float(needed)), next_step(Code.NEXT_OTHER_MESHES, advice)
+        )
+
+    def doubt_about_pass(self) -> Judgement | None:
+        return obstacles.early_stop(self.ladders.joint.last)
+
+    def left_out(self) -> list[Finding]:
+        if not self._unstable_runs:
+            return []
+        sizes = [n for (n,) in self._unstable_runs]
+        text = (
+            f"the runs up to n = {sizes[-1]} are left out: there the values run away, "
+            "as beyond the stability limit of an explicit scheme"
+        )
+        return [finding(Code.COARSE_UNSTABLE, text, meshes=sizes)]
+
+    def advice(self) -> Finding | None:
+        """For a claim that roughness does not allow, what can be claimed."""
+        wanted = self.claim.order
+        if not isinstance(wanted, float) or wanted <= self._rate_left or not self.ladders.joint.series[0]["L2"].spans:
+            return None
+        text = (
+            f"claim the rate {self._rate_left:.3g}, which this problem's roughness leaves such meshes, "
+            f"or test the order {wanted:.3g} on a smooth u from manufacture"
+        )
+        return next_step(Code.NEXT_OTHER_PROBLEM, text, rate=self._rate_left)
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [f"in the reference, {note}" for note in self.reference.notes]
+        powers = [own[0] for own in self._powers or () if own]
+        if powers and len(self.fields) > 1:
+            overall, later = self._rates_of_start
+            notes.append(
+                f"the solution starts like t^{min(powers):.3g}, so uniform steps may leave a scheme the rate "
+                f"{overall:.3g} over all times, and {later:.3g} at the end"
+            )
+        return notes
+
+
+_SHORTER_SPAN = next_step(Code.NEXT_OTHER_PROBLEM, "shorten the span")
+_COARSER = next_step(Code.NEXT_OTHER_MESHES, "use coarser meshes or a wider tolerance")
+
+
+class _ReferenceGauge(Gauge):
+    """Measures against the reference and its error. An unknown's size is its largest value over the whole span."""
+
+    def __init__(self, reference: InitialValueReference, fields: Sequence[Field]) -> None:
+        super().__init__(reference.problem, "u", fields)
+        self._reference = reference
+        path = reference.trajectory
+        self._sizes = np.where(np.isfinite(path.errors), path.sizes, 0).max(axis=1)
+
+    def exact(self, places: Mapping[str, Floats]) -> Floats:
+        return self._reference.with_errors(places["t"])[0]
+
+    def uncertainty(self, places: Mapping[str, Floats]) -> Floats:
+        return np.minimum(self._reference.with_errors(places["t"])[1], 1e100)
+
+    def errors(self, field: Field) -> PointwiseErrors:
+        return replace(super().errors(field), size=self._sizes)
