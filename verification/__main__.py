@@ -2,9 +2,9 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
-from verification.experiments import crosschecks, diagnoses, planted, planted_sources, residuals
+from verification.experiments import crosschecks, diagnoses, known_trajectories, planted, planted_sources, residuals
 from verification.markdown import publish
-from verification.pages import digits_page, method_page, paper_page, steppers_page, tester_page
+from verification.pages import digits_page, method_page, models_page, paper_page, steppers_page, tester_page
 
 
 def main() -> None:
@@ -18,12 +18,14 @@ def main() -> None:
         diagnosed = pool.map(diagnoses.result, range(len(diagnoses.CASES)))
         found = pool.map(planted.outcome, range(planted.CASES), chunksize=5)
         sources = pool.map(planted_sources.outcome, range(planted_sources.CASES), chunksize=5)
+        trajectories = pool.map(known_trajectories.outcome, range(known_trajectories.CASES), chunksize=5)
         digits = digits_page.page(list(compared), list(left_over), list(found), list(sources))
         pages += [
             paper.result(),
             digits,
             tester_page.page(list(verdicts), list(diagnosed)),
             steppers_page.page(list(in_time)),
+            models_page.page(list(trajectories)),
         ]
     publish(pages)
 

@@ -30,7 +30,9 @@ class StudyTable(NamedTuple):
     def text(self) -> list[str]:
         widths = [max(map(len, column)) for column in zip(self.heads, *self.levels, *self.rates, strict=True)]
         rule = ["-" * width for width in widths]
-        rows = (self.heads, rule, *self.levels, rule, *self.rates)
+        rows = [self.heads, rule, *self.levels]
+        if self.rates:
+            rows += [rule, *self.rates]
         return [self.caption, "", *("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows), ""]
 
     def latex_rows(self) -> tuple[list[list[str]], ...]:
@@ -157,7 +159,8 @@ def _table(
     with_step_rates: bool,
 ) -> StudyTable:
     """The table with a column for each of the ``sizes`` and the ``figures``, and a row for each kind of ``rates``."""
-    kinds = [kind for kind, row in rates.items() if row]
+    has_rates = len(next(iter(sizes.values()))) > 1
+    kinds = [kind for kind, row in rates.items() if row and has_rates]
     blanks = [""] * len(kinds)
     columns: list[list[str]] = []
     for name, column in sizes.items():
@@ -167,7 +170,7 @@ def _table(
         resolution = _resolution(study, name)
         of_kinds = (_rate(rates[kind].get(name, math.nan)) for kind in kinds)
         columns.append([name, *(_figure(error, resolution) for error in errors), *of_kinds])
-        if with_step_rates:
+        if with_step_rates and has_rates:
             columns.append(["rate", "", *map(_rate, _step_rates(growing, errors, resolution)), *blanks])
     heads, *rows = map(list, zip(*columns, strict=True))
     return StudyTable(caption, heads, rows[: len(growing)], rows[len(growing) :])

@@ -40,6 +40,11 @@ class Equation:
         """The rows that have no f. With a chosen u, they ask whether it solves them."""
         return [row for row, sides in enumerate(self.rows) if not sp.Tuple(*sides).has(SOURCE)]
 
+    @property
+    def has_source(self) -> bool:
+        """Whether any row has an f."""
+        return len(self.rows_without_source) < len(self.rows)
+
     def source(self, row: int, scope: Scope) -> sp.Expr:
         """The f for the solutions of the scope. Without an f in the equation it is the left side less the right."""
         without, factor = self.split(row)

@@ -129,12 +129,11 @@ def _read_sources(
 ) -> tuple[sp.Expr, ...]:
     """The f of each equation, which is 0 for one that has none."""
     count = len(equation.rows)
-    has_source = len(equation.rows_without_source) < count
     if given is None:
-        if has_source:
+        if equation.has_source:
             raise FracsymError("the equation has an f, or no '='; give f, or write the source into the equation")
         return (sp.S.Zero,) * count
-    if not has_source:
+    if not equation.has_source:
         raise FracsymError("f is given, but the equation has no f; write f where the source stands")
     absent = set("xyzt") - {variable.name for variable in domain.variables}
     known = {name: value for name, value in names.items() if name not in absent}

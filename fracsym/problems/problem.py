@@ -164,8 +164,7 @@ class Problem(Statement):
     def ode(self) -> ODE:
         """The problem as a library of steppers takes it."""
         self.require_number("ode")
-        has_source = len(self.equation.rows_without_source) < len(self.unknowns)
-        return ode_of(self, self.source if has_source else None)
+        return ode_of(self, self.source if self.equation.has_source else None)
 
     @property
     def chosen_solution(self) -> NumPyFunction:

@@ -65,6 +65,8 @@ class Examination:
         return found if excuse is None else found.in_doubt(excuse)
 
     def _by_rates(self) -> Judgement:
+        if len(self.theory.fields) == 1:
+            return obstacles.ONE_RUN
         if not self.shared_demands:
             return obstacles.too_rough(self.theory.claim.of)
         judgements, seen = zip(*map(self._of_unknown, range(len(self.unknowns))), strict=True)

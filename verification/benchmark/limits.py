@@ -28,6 +28,7 @@ _COMMAND = _WITH_PEAK_MEMORY + "from fracsym.cli.main import main; main()"
 HARD_COMMANDS = [
     'reference --alpha 3/2 --q x --f "tan(2/(1-x))"',
     'reference --alpha 3/2 --q x --f "besselj(0,5000*x)"',
+    'reference --equation "caputo(y,t,1/2) = sin(1000*t) - y" --condition "y(0) = 0" --domain t=0:10000',
     "eigenvalues --alpha 1.01 --count 200",
     'integral "(1+x+a+b+c+d)^40" --order 1/2',
 ]

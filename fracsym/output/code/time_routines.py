@@ -11,19 +11,20 @@ from fracsym.formulas.symbols import t, x
 from fracsym.output.code.routines import Plan, RightSide
 from fracsym.problems.problem import Problem
 from fracsym.references.initial_value.trajectory import Trajectory
-from fracsym.references.initial_value.values import ESTIMATED, InitialValueReference
+from fracsym.references.initial_value.values import InitialValueReference
 
 
 def add_given_data(plan: Plan, problem: Problem) -> None:
-    """Adds the source and the solution of an initial value problem."""
+    """Adds the solution of an initial value problem, and its source if it has an f."""
     reference = InitialValueReference.with_digits(problem, None)
     if reference.horizon is not None:
         raise PrecisionError(f"export is not available: {reference.amplification}; let the domain end before that")
-    doubt(ESTIMATED, *reference.warnings)
+    doubt(*reference.warnings)
     plan.remarks += [f"The solution is an estimate: {note}." for note in reference.notes]
-    for function in problem.sources:
-        plan.add_on_domain(function)
-    plan.add_stack("source", problem, [function.name for function in problem.sources])
+    if problem.equation.has_source:
+        for function in problem.sources:
+            plan.add_on_domain(function)
+        plan.add_stack("source", problem, [function.name for function in problem.sources])
     path = reference.trajectory
     names = [function.name.replace("source", "solution") for function in problem.sources]
     for row, name in enumerate(names):

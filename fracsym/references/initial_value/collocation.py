@@ -90,6 +90,10 @@ class PanelEquations:
         own = np.arange(self.system.count)
         return np.asarray(1 + self.gains * np.maximum(-self.jacobian[own, own].max(axis=1), 0))
 
+    def answer_to(self, disturbances: Floats) -> Floats:
+        """The largest change of each state that these disturbances of the rates at the nodes cause."""
+        return np.asarray(np.abs(self._inverse(disturbances[:, None]) @ self.integrals).max(axis=(1, 2)))
+
     def skips_growth(self) -> bool:
         """Whether a disturbance grows by more than the panel can follow. The method would damp it, and so hide it."""
         system = self.system

@@ -21,7 +21,8 @@ _NOISE_GROWTH = 1e3  # from one panel to the next
 class Attempt(NamedTuple):
     """A solved panel. ``errors`` are those of its states, and ``excess`` is above 1 if one of them is too large.
 
-    ``degree`` is that of the polynomials which would have done. ``noise`` is the doubt in each rate.
+    ``degree`` is that of the polynomials which would have done. ``noise`` is the round-off in each rate, and
+    ``roughness`` the part of it that the polynomial misses and the state does not damp.
     """
 
     span: int
@@ -33,6 +34,7 @@ class Attempt(NamedTuple):
     excess: float
     degree: int
     noise: Floats
+    roughness: Floats
 
     @property
     def sizes(self) -> Floats:
@@ -46,6 +48,7 @@ class Stepper:
         self.system, self.rule = system, rule
         self._random = np.random.default_rng(rule.count)
         self._signs = self._random.standard_normal((system.count, system.count + len(system.lags)))
+        self._scatter = self._random.standard_normal((system.count, rule.count))
         constants = np.zeros((system.count, 1 + PERTURBATIONS))
         constants[:, 0] = system.constants
         constants[:, 1:] = ROUND_OFF * system.constants[:, None] * self._random.standard_normal(constants[:, 1:].shape)
@@ -84,7 +87,9 @@ class Stepper:
         errors, excess, degree, roughness = self._measured(equations, sizes, noise, is_first=offset == 0)
         if not np.isfinite(excess) or equations.skips_growth():
             return None
-        return Attempt(span, offset, length, factors, equations, errors, excess, degree, np.maximum(noise, roughness))
+        return Attempt(
+            span, offset, length, factors, equations, errors, excess, degree, noise, roughness / equations.damping
+        )
 
     def _forcings(self, span: int, offsets: Floats) -> tuple[Floats, Floats]:
         """The forcings at these offsets, and the scale of the round-off in each."""
@@ -116,7 +121,9 @@ class Stepper:
             unresolved = effect * roughness
         errors = np.maximum(of_states[:, -2:].max(axis=1), unresolved)
         spectrum = np.maximum(of_states, effect[:, None] * of_rates)
-        allowed = TOLERANCE * sizes + 4 * effect * noise + 1e-290
+        # In a stiff system, the noise of one rate reaches slow states that nothing damps.
+        of_noise = 4 * effect * noise + 2 * equations.answer_to(noise[:, None] * self._scatter)
+        allowed = TOLERANCE * sizes + of_noise + 1e-290
         degree = int(np.flatnonzero((spectrum > allowed[:, None]).any(axis=0)).max(initial=0))
         return errors, float((errors / allowed).max()), degree, roughness
 
@@ -136,7 +143,7 @@ class Stepper:
         offset, length = float(attempt.offset), float(attempt.length)
         self.past.add(AcceptedPanel(attempt.span, offset, length, coefficients, errors, self._stiffness(equations)))
         self.states, self.rates = equations.states[:, -1], equations.rates[:, -1]
-        self.largest, self._noise = np.maximum(self.largest, attempt.sizes), attempt.noise
+        self.largest, self._noise = np.maximum(self.largest, attempt.sizes), attempt.noise + attempt.roughness
 
     def _disturbances(self, attempt: Attempt) -> Floats:
         """Changes of the rates like those that rounding makes: of the clock, the constants, and each evaluation."""
@@ -145,8 +152,10 @@ class Stepper:
         disturbances = np.empty((self.system.count, PERTURBATIONS, self.rule.count))
         disturbances[:, 0] = 2 * ROUND_OFF * equations.rates
         disturbances[:, 1] = ROUND_OFF * np.einsum("ij,ijk->ik", self._signs, terms)
-        disturbances[:, 2] = (attempt.noise * np.sign(self._signs[:, 0]) / 4)[:, None]
-        disturbances[:, 3] = attempt.noise[:, None] * self._random.standard_normal(equations.rates.shape)
+        disturbances[:, 2] = np.sign(self._signs[:, :1]) * (attempt.noise / 16 + attempt.roughness / 4)[:, None]
+        disturbances[:, 3] = (attempt.noise / 2 + attempt.roughness)[:, None] * self._random.standard_normal(
+            equations.rates.shape
+        )
         return disturbances
 
     def _stiffness(self, equations: PanelEquations) -> float:

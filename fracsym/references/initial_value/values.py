@@ -29,7 +29,7 @@ from fracsym.references.initial_value.trajectory import Moments, Trajectory
 from fracsym.references.reference import KnownValue, Reference
 
 _USUAL_DIGITS = 12
-ESTIMATED = "the error is estimated, from two solutions in double precision and from the linearised equations"
+_ESTIMATED = "the error is estimated, from two solutions in double precision and from the linearised equations"
 _AMPLIFYING = 1e3  # a growth of errors that is worth a note
 _EARLY = 100  # a time within the span over this may get a solution of its own, on the span up to it
 _BESIDE_A_BREAK = 1e-40  # of the span: small orders leave fewer digits so near a break, where nobody asks
@@ -168,7 +168,7 @@ class InitialValueReference(Reference):
             raise NearZeroError(f"no digit of {subject} is known; it is smaller than about {bound:.0e}", bound)
         if digits < wanted and self.stated:
             raise PrecisionError(f"only {digits} digits of {subject} can be had")
-        doubt(ESTIMATED, *self.warnings)
+        doubt(_ESTIMATED, *self.warnings)
         if digits < wanted:
             doubt(f"a value has only {digits} of {wanted} digits")
         return KnownValue(published(arb(value), 53), digits)
@@ -216,7 +216,7 @@ class InitialValueReference(Reference):
         if name != "u":
             raise FracsymError(f"{name} is for the boundary value problem")
         if isinstance(at, np.ndarray) and at.dtype.kind in "fiu":
-            doubt(ESTIMATED, *self.warnings)
+            doubt(_ESTIMATED, *self.warnings)
             return self.solution(at)
         if isinstance(at, Iterable) and is_list(at):
             return [self._values(name, time) for time in at]

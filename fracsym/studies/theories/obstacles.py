@@ -60,6 +60,7 @@ ONLY_INITIAL_TIME = undecided(
     finding(Code.PARTIAL_DOMAIN, "the solver returns only the initial time"),
     next_step(Code.NEXT_OTHER_OUTPUT, "return later times too"),
 )
+ONE_RUN = undecided(finding(Code.TOO_FEW_MESHES, "one run shows no rate, which needs at least three meshes"))
 NOT_FINER = undecided(
     finding(Code.MESHES_NOT_FINER, "the solver's meshes do not get finer from level to level"),
     next_step(Code.NEXT_OTHER_OUTPUT, "make the mesh depend on n"),

@@ -32,11 +32,10 @@ _SETTLED = 0.1  # of the error: values that change by less than this from one me
 class InitialValueTheory(Theory):
     """The theory for a solver of an initial value problem, whose true solution is an estimate."""
 
-    resolution = 1e-15  # the reference's own error is counted point by point
-
     def __init__(self, problem: Problem, claim: Claim, fields: Mapping[Run, Field]) -> None:
         super().__init__(problem, claim, fields)
         self.reference = InitialValueReference.with_digits(problem, None)
+        self.resolution = float(np.clip(self.reference.relative_error, 1e-15, 1e-3))
 
     @cached_property
     def gauge(self) -> Gauge:
