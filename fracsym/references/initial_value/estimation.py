@@ -19,8 +19,9 @@ from fracsym.references.initial_value.step_control import RunSettings, StepContr
 from fracsym.references.initial_value.stepper import OF_ONE_ROUNDING, Stepper
 from fracsym.references.initial_value.trajectory import NO_DIGIT_LEFT, Moments, Trajectory
 
-_MAIN = RunSettings(nodes=TERMS, ratio=1.7, first_share=1e-6)  # its polynomials fit the rows of an exported table
-_SECOND = RunSettings(nodes=22, ratio=1.35, first_share=3e-7)
+# The polynomials of the main run fit the rows of an exported table.
+_MAIN = RunSettings(nodes=TERMS, ratio=1.7, first_share=1e-6, least_share=1e-130)
+_SECOND = RunSettings(nodes=22, ratio=1.35, first_share=3e-7, least_share=1e-115)
 _SAFETY = 4
 
 

@@ -67,7 +67,7 @@ class PanelRule:
             if degree < self.count:
                 moments[degree] = ratio
         moments[0] = -np.expm1(-rates) / rates
-        return np.cumprod(moments, axis=0)
+        return np.asarray(np.cumprod(moments, axis=0))
 
     def chebyshev_at(self, shares: Floats) -> Floats:
         """The Chebyshev polynomials of the panel at these shares of it, with a column for each share."""

@@ -15,7 +15,6 @@ from fracsym.references.initial_value.memory import length_at, level_of
 from fracsym.references.initial_value.panel_rule import panel_rule
 from fracsym.references.initial_value.stepper import Attempt, Stepper
 
-_DEEPEST = level_of(1e-130)  # products of such lengths with the exponentials' rates are still doubles
 _SHORTEST = 2.0**-46  # of the time since a break: a shorter panel has too few doubles in it
 _BEARABLE = 1e7  # times the tolerance: the error with which a panel is taken if it cannot be shorter
 _MOST_SHORTEST_PANELS = 60  # in a row
@@ -24,11 +23,12 @@ _AFTER_NO_SOLUTION = 4  # levels
 
 
 class RunSettings(NamedTuple):
-    """The ``nodes`` of a panel, its largest length over the time since a break, and the first share of a span."""
+    """What two runs differ in. The shares are of a span, and of the whole time."""
 
     nodes: int
-    ratio: float
-    first_share: float
+    ratio: float  # the largest length of a panel, over the time since a break
+    first_share: float  # of the first panel that is tried
+    least_share: float  # of any panel; its square has to be a double
 
 
 class StuckError(Exception):
@@ -47,7 +47,9 @@ class StepControl:
         shortest = float(min(span.length for span in system.spans)) / system.duration * settings.first_share
         # A power t^α has to fall to round-off. That of singular data is lower than the order.
         least_power = system.orders.min() / (4 if system.spans[0].pieces else 1)
-        self.deepest = math.ceil(min(level_of(shortest) + level_of(1e-18) / least_power, _DEEPEST))
+        self.deepest = math.ceil(
+            min(level_of(shortest) + level_of(1e-18) / least_power, level_of(settings.least_share))
+        )
         self.stepper = Stepper(system, panel_rule(settings.nodes), self.deepest)
         self.attempts = 0
         self.most_attempts = round(limits.TIME_STEPS / (1 + (system.count / 8) ** 2))
@@ -96,11 +98,15 @@ class StepControl:
             level = min(level + math.ceil(further), self.deepest)
         if attempt is None or first is None:
             raise StuckError(self.stepper, span, start)
-        # The shortest panel is taken if the errors of the unknowns do fall, however slowly.
-        has_fallen = attempt.errors <= 0.7 * first[1].errors + 1e-12 * early_sizes
-        if not has_fallen[: self.system.unknown_count].all():
+        if not self._is_improving(first[1], attempt):
             raise StuckError(self.stepper, span, start)
         return attempt, early_sizes
+
+    def _is_improving(self, longer: Attempt, shortest: Attempt) -> bool:
+        """Whether the errors of the unknowns and the integrals of the rates fall with the length, however slowly."""
+        has_less_error = shortest.errors <= 0.7 * longer.errors + 1e-12 * longer.sizes
+        before, after = (float(one.length) * np.abs(one.equations.rates).max(axis=1) for one in (longer, shortest))
+        return bool(has_less_error[: self.system.unknown_count].all() and (after <= 0.7 * before).all())
 
     def _next_panel(self, last: Attempt, least_sizes: Floats) -> Attempt:
         """The panel after the ``last`` one. It need not be much better than that, whose error it inherits."""

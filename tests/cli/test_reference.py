@@ -1,0 +1,57 @@
+"""``fracsym reference`` and ``fracsym verify`` for initial value problems."""
+
+import json
+import shlex
+import sys
+
+import numpy as np
+import pytest
+from scipy import special
+
+from fracsym.problems.examples import CATALOGUE
+
+RELAXATION = ["--equation", "caputo(y,t,0.5) = -y", "--condition", "y(0)=1", "--domain", "t=0:4"]
+
+
+def test_values_a_table_and_a_plot(fracsym, folder):
+    done = fracsym("reference", *RELAXATION, "--at", "4", "--csv", "y.csv", "--n", "8", "--plot", "y.png", "--json")
+    content = json.loads(done.out)
+    assert (done.status, content["proven"], content["digits"]) == (0, False, 12)
+    assert content["u"] == [f"{special.erfcx(2):.12f}"]
+    times, values = np.loadtxt("y.csv", delimiter=",", skiprows=1).T
+    assert times.tolist() == [k / 2 for k in range(9)]
+    assert values == pytest.approx(special.erfcx(np.sqrt(times)), abs=1e-12)
+    assert (folder / "y.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_table_has_no_digit_that_is_not_known(fracsym, folder):
+    fracsym("reference", "--equation", "y_t = 1", "--condition", "y(0) = -1/2", "--csv", "y.csv", "--n", "2")
+    assert (folder / "y.csv").read_text().splitlines()[2].startswith("0.5,0e-1")
+
+
+@pytest.mark.parametrize("name", [name for name, stated in CATALOGUE.items() if "conditions" in stated])
+def test_the_table_of_each_model_meets_a_tolerance(name, fracsym):
+    assert fracsym("reference", "--example", name, "--csv", "run.csv", "--n", "20").status == 0
+    assert fracsym("verify", "--example", name, "--data", "run.csv", "--tolerance", "1e-9").status == 0
+    assert fracsym(
+        "verify", "--example", name, "--alpha", "0.98", "--data", "run.csv", "--tolerance", "1e-3"
+    ).status in (1, 2)
+
+
+def test_a_program_with_its_own_mesh_runs_once_and_can_be_repeated(fracsym, folder):
+    (folder / "own.py").write_text(
+        "from math import *\nfor t in (0, 0.1, 1, 4): print(t, exp(t) * erfc(sqrt(t)) + 1e-5)"
+    )
+    command = ["--command", f"{shlex.quote(sys.executable)} own.py"]
+    study = json.loads(fracsym("verify", *RELAXATION, *command, "--tolerance", "1e-4", "--json").out)
+    assert (study["verdict"], study["n"], study["format_version"]) == ("pass", [3], 3)
+    assert fracsym(*shlex.split(study["command"])[1:]).status == 0
+    assert fracsym("verify", *RELAXATION, *command, "--tolerance", "1e-6").status == 1
+    assert "--tolerance" in fracsym("verify", *RELAXATION, *command).err
+
+
+def test_a_refusal_writes_nothing(fracsym, folder):
+    done = fracsym("reference", "--equation", "caputo(y,t,0.5) = y^2", "--condition", "y(0)=1", "--csv", "y.csv")
+    assert (done.status, "0.176" in done.err) == (2, True)
+    assert fracsym("reference", *RELAXATION, "--csv", "y.csv", "--plot", "y.gif").status == 2
+    assert not list(folder.iterdir())

@@ -1,0 +1,185 @@
+"""Studies of initial value problems, and of one run against a tolerance."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from findings import codes, first
+from scipy import special
+from scipy.integrate import solve_ivp
+
+import fracsym as fs
+from fracsym.strategies import assert_converges
+from verification.solvers.libraries import STEPPERS
+from verification.solvers.model_faults import FAULTS
+
+RELAXATION = fs.catalogue("relaxation")
+EULER = STEPPERS["forward Euler"]
+
+
+def relaxed(times):
+    return special.erfcx(np.sqrt(times))
+
+
+def l1(grading=1, rate=1.0):
+    """The L1 scheme for D^(1/2) y = −rate·y, y(0) = 1."""
+
+    def solve(problem, n):
+        t, y = np.linspace(0, 1, n + 1) ** grading, np.ones(n + 1)
+        for k in range(1, n + 1):
+            weights = 4 / np.sqrt(np.pi) / 2 / (np.sqrt(t[k] - t[:k]) + np.sqrt(t[k] - t[1 : k + 1]))
+            y[k] = (weights[-1] * y[k - 1] - weights[:-1] @ np.diff(y[:k])) / (weights[-1] + rate)
+        return t, y
+
+    return solve
+
+
+def with_bump(height, end=1.0):
+    """A solver whose only error is at t = 1/2."""
+
+    def solve(problem, n):
+        t = np.linspace(0, end, 101)
+        return t, relaxed(t) + height * np.isclose(t, 0.5)
+
+    return solve
+
+
+@pytest.mark.parametrize("model", ["brusselator", "epidemic"])
+@pytest.mark.parametrize("name", STEPPERS)
+def test_pycaputo_passes_through_the_ode(name, model):
+    assert_converges(fs.catalogue(model), STEPPERS[name])
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning:pycaputo")
+@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault.model}: {fault.name}")
+def test_a_fault_in_the_model_fails(fault):
+    assert fault.study("PECE").verdict == "fail"
+
+
+def test_a_rough_start_neither_fails_nor_confirms_a_claim_for_smooth_solutions():
+    study = fs.verify(RELAXATION, l1(), order=1.5)
+    assert study.verdict == "inconclusive"
+    assert first(study, "rough-start").numbers == {"power": 0.5, "grading": 3}
+    assert first(study, "next-other-problem").numbers["rate"] == pytest.approx(0.5)
+    assert fs.verify(RELAXATION, l1()).verdict == "pass"
+    assert fs.verify(RELAXATION, l1(), order="alpha").verdict == "pass"
+    assert fs.verify(RELAXATION, l1(grading=3), order=1.5).verdict == "pass"
+
+
+def test_a_claim_that_the_mesh_allows_is_held_to():
+    def first_order(problem, n):
+        t, y = l1(grading=4)(problem, n)
+        return t, y + t / n
+
+    assert codes(fs.verify(RELAXATION, first_order, order=1.5))[0] == "low-rate"
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_an_explicit_scheme_is_not_blamed_for_coarse_meshes():
+    problem = fs.Problem(equation="caputo(y,t,0.9) = -60*y + 60*cos(t)", conditions="y(0) = 1", domain={"t": (0, 4)})
+    study = fs.verify(problem, EULER, levels=range(5, 13))
+    assert study.verdict == "pass"
+    assert first(study, "coarse-unstable").numbers["meshes"] == (32, 64, 128)
+    assert "too-coarse" in codes(fs.verify(fs.catalogue("stiff"), EULER, levels=range(5, 8)))
+
+
+def test_nan_on_meshes_that_resolve_the_problem_fails():
+    study = fs.verify(RELAXATION, lambda problem, n: (np.linspace(0, 1, n), np.full(n, np.nan)))
+    assert (study.verdict, codes(study)) == ("fail", ["not-finite"])
+
+
+@pytest.mark.filterwarnings("ignore::fracsym.UnprovenWarning", "ignore::RuntimeWarning")
+def test_chaos_and_other_solutions_are_not_held_against_a_solver():
+    chaotic = fs.Problem(**{**fs.catalogue("lorenz").arguments(), "domain": {"t": (0, 30)}})
+    study = fs.verify(chaotic, STEPPERS["PECE"], levels=range(10, 13))
+    assert (study.verdict, "unstable-problem" in codes(study)) == ("inconclusive", True)
+    steep = fs.Problem(equation="y_t = t + sqrt(abs(y))", conditions="y(0) = 0")
+    study = fs.verify(steep, lambda problem, n: (np.linspace(0, 1, n), np.zeros(n)), tolerance=1e-3)
+    assert (study.verdict, "not-unique" in codes(study)) == ("inconclusive", True)
+
+
+def test_the_error_of_the_reference_is_a_floor():
+    assert fs.verify(RELAXATION, with_bump(0), tolerance=1e-12).verdict == "pass"
+    study = fs.verify(RELAXATION, with_bump(0), tolerance=1e-16)
+    assert (study.verdict, codes(study)[0]) == ("inconclusive", "few-digits")
+
+
+@pytest.mark.parametrize(("tolerance", "verdict"), [(3e-4, "pass"), (1e-4, "fail"), (None, "inconclusive")])
+def test_one_run_has_its_largest_error_its_place_and_its_digits(tolerance, verdict, folder):
+    np.savetxt("run.csv", np.transpose(with_bump(2e-4)(None, 0)), delimiter=",", header="t,y", comments="")
+    study = fs.verify_files(RELAXATION, "run.csv", tolerance=tolerance)
+    assert study.verdict == verdict
+    assert dict(first(study, "largest-error").numbers) == pytest.approx(
+        {"error": 2e-4, "relative": 2e-4, "digits": 3, "t": 0.5}
+    )
+    fs.report(study, "report")
+    loaded = fs.load_study("report/study.json")
+    assert (loaded.findings, loaded.tolerance, loaded.solver_values) == (study.findings, tolerance, study.solver_values)
+    assert 0.5 in study.solver_values.points
+
+
+def test_a_tolerance_alone_runs_an_adaptive_solver_once():
+    calls = []
+
+    def adaptive(problem, n):
+        calls.append(n)
+        found = solve_ivp(problem.ode.rhs, problem.ode.t_span, problem.ode.y0, rtol=1e-8, atol=1e-12)
+        return found.t, found.y
+
+    problem = fs.catalogue("epidemic", 1)
+    assert assert_converges(problem, adaptive, tolerance=1e-6).tolerance == 1e-6
+    assert len(calls) == 1
+    assert fs.verify(problem, adaptive, levels=range(3, 7), tolerance=1e-6).verdict == "pass"
+    assert codes(fs.verify(problem, adaptive, tolerance=1e-11)) == ["over-tolerance", "largest-error"]
+
+
+def test_a_small_unknown_is_held_to_its_own_size():
+    problem = fs.Problem(equation=["x_t = 0", "y_t = 0"], conditions="x(0) = 1, y(0) = 1e-6")
+    study = fs.verify(problem, lambda problem, n: ([0, 1], [[1, 1], [1e-6, 2e-6]]), tolerance=1e-3)
+    assert (study.verdict, first(study, "largest-error").about) == ("fail", ("y",))
+
+
+def test_a_run_that_stops_early_or_has_few_digits_does_not_pass(folder):
+    assert codes(fs.verify(RELAXATION, with_bump(0, end=0.6), tolerance=1e-3))[0] == "partial-domain"
+    np.savetxt("run.csv", np.transpose(with_bump(0)(None, 0)), fmt="%.3f")
+    assert codes(fs.verify_files(RELAXATION, "run.csv", tolerance=1e-6))[0] == "few-digits"
+    assert fs.verify_files(RELAXATION, "run.csv", tolerance=1e-2).verdict == "pass"
+
+
+def test_a_tolerance_and_an_order_both_have_to_hold():
+    assert codes(fs.verify(RELAXATION, l1(3), order=1.5, tolerance=1e-3))[:2] == ["rate-holds", "within-tolerance"]
+    assert codes(fs.verify(RELAXATION, l1(3), order=1.5, tolerance=1e-8))[0] == "over-tolerance"
+    assert codes(fs.verify(RELAXATION, l1(3, rate=1.001), order=1.5, tolerance=1e-2))[0] == "wrong-limit"
+
+
+def test_a_tolerance_serves_other_problems_too():
+    problem = fs.Problem("3/2", 1)
+    solution = fs.solve(problem, 1024)
+    x = solution.nodes
+    error = np.abs(solution(x) - (np.sqrt(x) - x**1.5) / special.gamma(2.5)).max()
+    assert first(fs.verify(problem, tolerance=1e-4), "largest-error").numbers["error"] == pytest.approx(error, rel=1e-5)
+
+    def grid(problem, nx, nt):
+        x, t = np.linspace(0, 1, nx + 1), np.linspace(0, 1, nt + 1)
+        return {"x": x, "t": t}, np.outer(np.sin(np.pi * x), 1 + 1.01 * t**3)
+
+    found = first(fs.verify(fs.catalogue("subdiffusion-smooth"), grid, tolerance=1e-3), "largest-error")
+    assert [found.numbers[name] for name in ("x", "t", "relative")] == pytest.approx([0.5, 1, 0.005])
+
+
+@pytest.mark.parametrize("tolerance", [0, -1, 5, "tight", float("nan")])
+def test_a_tolerance_is_a_small_positive_number(tolerance):
+    with pytest.raises(fs.FracsymError, match="tolerance"):
+        fs.verify(RELAXATION, l1(), tolerance=tolerance)
+
+
+def test_a_sweep_and_the_diagnosis_of_a_wrapper():
+    studies = fs.sweep([fs.catalogue("logistic", a) for a in ("1/2", "9/10")], EULER, tolerance=1e-2)
+    assert [study.verdict for study in studies] == ["pass", "pass"]
+
+    class OtherOrder:
+        def __init__(self, problem):
+            self.ode = replace(problem.ode, _orders=np.array([0.4]))
+
+    study = fs.verify(fs.catalogue("ode-smooth"), replace(STEPPERS["PECE"], model=OtherOrder))
+    assert first(study, "other-equation").numbers["order"] == pytest.approx(0.4, abs=1e-3)
