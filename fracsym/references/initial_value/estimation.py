@@ -20,8 +20,8 @@ from fracsym.references.initial_value.stepper import OF_ONE_ROUNDING, Stepper
 from fracsym.references.initial_value.trajectory import NO_DIGIT_LEFT, Moments, Trajectory
 
 # The polynomials of the main run fit the rows of an exported table.
-_MAIN = RunSettings(nodes=TERMS, ratio=1.7, first_share=1e-6, least_share=1e-130)
-_SECOND = RunSettings(nodes=22, ratio=1.35, first_share=3e-7, least_share=1e-115)
+_MAIN = RunSettings(nodes=TERMS, ratio=1.7, first_share=1e-6, depth=1)
+_SECOND = RunSettings(nodes=22, ratio=1.35, first_share=3e-7, depth=0.85)
 _SAFETY = 4
 
 

@@ -15,6 +15,7 @@ from fracsym.references.initial_value.memory import length_at, level_of
 from fracsym.references.initial_value.panel_rule import panel_rule
 from fracsym.references.initial_value.stepper import Attempt, Stepper
 
+_DEEPEST = level_of(1e-130)  # products of such lengths with the exponentials' rates are still doubles
 _SHORTEST = 2.0**-46  # of the time since a break: a shorter panel has too few doubles in it
 _BEARABLE = 1e7  # times the tolerance: the error with which a panel is taken if it cannot be shorter
 _MOST_SHORTEST_PANELS = 60  # in a row
@@ -23,12 +24,12 @@ _AFTER_NO_SOLUTION = 4  # levels
 
 
 class RunSettings(NamedTuple):
-    """What two runs differ in. The shares are of a span, and of the whole time."""
+    """What two runs differ in."""
 
     nodes: int
     ratio: float  # the largest length of a panel, over the time since a break
-    first_share: float  # of the first panel that is tried
-    least_share: float  # of any panel; its square has to be a double
+    first_share: float  # of a span, for the first panel that is tried
+    depth: float  # a share of the deepest level, so that the runs differ in what a singular start makes them miss
 
 
 class StuckError(Exception):
@@ -47,9 +48,7 @@ class StepControl:
         shortest = float(min(span.length for span in system.spans)) / system.duration * settings.first_share
         # A power t^α has to fall to round-off. That of singular data is lower than the order.
         least_power = system.orders.min() / (4 if system.spans[0].pieces else 1)
-        self.deepest = math.ceil(
-            min(level_of(shortest) + level_of(1e-18) / least_power, level_of(settings.least_share))
-        )
+        self.deepest = math.ceil(settings.depth * min(level_of(shortest) + level_of(1e-20) / least_power, _DEEPEST))
         self.stepper = Stepper(system, panel_rule(settings.nodes), self.deepest)
         self.attempts = 0
         self.most_attempts = round(limits.TIME_STEPS / (1 + (system.count / 8) ** 2))
@@ -106,7 +105,7 @@ class StepControl:
         """Whether the errors of the unknowns and the integrals of the rates fall with the length, however slowly."""
         has_less_error = shortest.errors <= 0.7 * longer.errors + 1e-12 * longer.sizes
         before, after = (float(one.length) * np.abs(one.equations.rates).max(axis=1) for one in (longer, shortest))
-        return bool(has_less_error[: self.system.unknown_count].all() and (after <= 0.7 * before).all())
+        return bool(has_less_error[: self.system.unknown_count].all() and (after <= before / 100).all())
 
     def _next_panel(self, last: Attempt, least_sizes: Floats) -> Attempt:
         """The panel after the ``last`` one. It need not be much better than that, whose error it inherits."""
