@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from fracsym import __version__
-from fracsym.cli import calculus, reference, solutions, studies
+from fracsym.cli import calculus, solutions, studies, true_values
 from fracsym.cli.options import REFUSED, with_problem_options
 from fracsym.cli.printing import with_doubts
 from fracsym.errors import FracsymError
@@ -49,7 +49,7 @@ def _root(
 for _command in (
     studies.verify,
     solutions.exact,
-    reference.reference,
+    true_values.reference,
     solutions.solve,
     solutions.manufacture,
 ):

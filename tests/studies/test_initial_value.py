@@ -133,6 +133,12 @@ def test_a_tolerance_alone_runs_an_adaptive_solver_once():
     assert codes(fs.verify(problem, adaptive, tolerance=1e-11)) == ["over-tolerance", "largest-error"]
 
 
+def test_the_columns_of_a_system_are_found_by_name(folder):
+    (folder / "run.csv").write_text("Time,t_cells,v\n0,1,2\n1,1,3\n")
+    problem = fs.Problem(equation=["V_t = T_cells", "diff(T_cells,t) = 0"], conditions="V(0) = 2, T_cells(0) = 1")
+    assert fs.verify_files(problem, "run.csv", tolerance=1e-3).verdict == "pass"
+
+
 def test_a_small_unknown_is_held_to_its_own_size():
     problem = fs.Problem(equation=["x_t = 0", "y_t = 0"], conditions="x(0) = 1, y(0) = 1e-6")
     study = fs.verify(problem, lambda problem, n: ([0, 1], [[1, 1], [1e-6, 2e-6]]), tolerance=1e-3)

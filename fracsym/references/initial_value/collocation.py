@@ -9,7 +9,7 @@ from scipy.linalg import lapack
 from fracsym.arithmetic.precision import Floats
 from fracsym.references.initial_value.discrete_system import DiscreteSystem
 
-ROUND_OFF = float(np.finfo(float).eps)
+EPSILON = float(np.finfo(float).eps)
 _MOST_ITERATIONS = 24
 _CONTRACTING = 0.02  # a feedback so weak that plain iteration is quicker than a linear system
 _QUICK = 0.01  # the factor by which corrections have to shrink for a Jacobian to be kept
@@ -63,8 +63,8 @@ class PanelEquations:
             allowed = np.maximum(sizes, np.abs(self.states).max(axis=1)) + 1e-290
             moved = (change / allowed).max()
             # Newton's corrections shrink steadily. Plain iteration hands a change on from state to state.
-            is_last = self._newton is not None and moved * moved < ROUND_OFF * before / 100 < np.inf
-            if is_last or moved < 4 * ROUND_OFF:
+            is_last = self._newton is not None and moved * moved < EPSILON * before / 100 < np.inf
+            if is_last or moved < 4 * EPSILON:
                 return True
             if moved > before / 2 and iteration > 1:
                 if (change < _STALLED * allowed + 100 * self.noise(sizes, 0.0) * self.gains).all():
@@ -82,7 +82,7 @@ class PanelEquations:
         scales[len(sizes) : self._linked] = scales[self.system.delayed_states]
         scales[self._linked :] = np.maximum(scales[self._linked :], forcing_scales)
         carried = np.nan_to_num(np.abs(self.jacobian).max(axis=2), posinf=0) @ scales
-        return np.asarray(ROUND_OFF * (self.system.term_sizes(self.arguments).max(axis=1) + carried))
+        return np.asarray(EPSILON * (self.system.term_sizes(self.arguments).max(axis=1) + carried))
 
     @cached_property
     def damping(self) -> Floats:

@@ -12,11 +12,12 @@ from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.tables import TERMS
 from fracsym.problems.initial_value.system import VolterraSystem
 from fracsym.references.initial_value.breakdown import explained
-from fracsym.references.initial_value.collocation import ROUND_OFF
+from fracsym.references.initial_value.collocation import EPSILON
 from fracsym.references.initial_value.discrete_system import DiscreteSystem
+from fracsym.references.initial_value.disturbances import OF_ONE_ROUNDING
 from fracsym.references.initial_value.smooth_spans import as_fraction
 from fracsym.references.initial_value.step_control import RunSettings, StepControl, StuckError
-from fracsym.references.initial_value.stepper import OF_ONE_ROUNDING, Stepper
+from fracsym.references.initial_value.stepper import Stepper
 from fracsym.references.initial_value.trajectory import NO_DIGIT_LEFT, Moments, Trajectory
 
 # The polynomials of the main run fit the rows of an exported table.
@@ -56,7 +57,7 @@ def _trajectory(stepper: Stepper) -> Trajectory:
     perturbations = np.abs(values[:, :, 1:]).max(axis=3).transpose(2, 1, 0)
     # A panel's place is rounded, which moves its values as much as they change in that time.
     changes = np.abs(coefficients[:, :, 0]) @ np.arange(stepper.rule.count)
-    rounding = ROUND_OFF * (2 * sizes + changes.T * (1 + starts.offsets / lengths))
+    rounding = EPSILON * (2 * sizes + changes.T * (1 + starts.offsets / lengths))
     errors = np.array([panel.errors for panel in panels]).T + perturbations.max(axis=0) + rounding
     is_lost = _largest_so_far(perturbations, sizes) > NO_DIGIT_LEFT
     return Trajectory(
@@ -67,7 +68,7 @@ def _trajectory(stepper: Stepper) -> Trajectory:
         coefficients=np.ascontiguousarray(coefficients[:, :, 0].transpose(2, 1, 0)),
         errors=np.where(is_lost, np.inf, errors),
         sizes=sizes,
-        growth=np.maximum(_largest_so_far(perturbations[:OF_ONE_ROUNDING], sizes) / ROUND_OFF, 1),
+        growth=np.maximum(_largest_so_far(perturbations[:OF_ONE_ROUNDING], sizes) / EPSILON, 1),
         stiffness=max(panel.stiffness for panel in panels),
     )
 

@@ -20,6 +20,7 @@ _SHORTEST = 2.0**-46  # of the time since a break: a shorter panel has too few d
 _BEARABLE = 1e7  # times the tolerance: the error with which a panel is taken if it cannot be shorter
 _MOST_SHORTEST_PANELS = 60  # in a row
 _MOST_CHANGE = 6.0  # the factor by which a state may grow or decay from the first third of a panel to the last
+_FIRST_SHRINKING = 12.0  # levels, until two attempts at a break show how their error falls
 _AFTER_NO_SOLUTION = 4  # levels
 
 
@@ -77,33 +78,31 @@ class StepControl:
     def _first_panel(self, span: int) -> tuple[Attempt, Floats]:
         """The panel at a break, and the sizes that the states have soon after it.
 
-        A state that starts at 0 like a power is never resolved against its size on the panel. Those sizes serve for it.
+        A power of the time is never resolved against its size on a panel from 0, so its later size serves.
         """
         level = self._level_for(float(self.system.spans[span].length) * self.settings.first_share)
         early_sizes, start = np.zeros(self.system.count), Fraction(0)
         first: tuple[int, Attempt] | None = None
         while True:
             attempt = self._attempt(span, start, level, early_sizes)
-            if attempt is not None and attempt.excess <= 1:
+            if attempt is not None and attempt.errors.excess <= 1:
                 return attempt, np.maximum(early_sizes, attempt.sizes)
             if level == self.deepest:
                 break
-            further = 12.0
+            further = _FIRST_SHRINKING
             if attempt is not None and first is None:
                 first, early_sizes = (level, attempt), attempt.sizes
             elif attempt is not None and first is not None:  # the error is a power of the length
-                gain = math.log(first[1].excess / attempt.excess) / (level - first[0])
-                further = 2 + math.log(attempt.excess) / gain if gain > 0 else level
+                gain = math.log(first[1].errors.excess / attempt.errors.excess) / (level - first[0])
+                further = 2 + math.log(attempt.errors.excess) / gain if gain > 0 else level
             level = min(level + math.ceil(further), self.deepest)
-        if attempt is None or first is None:
-            raise StuckError(self.stepper, span, start)
-        if not self._is_improving(first[1], attempt):
+        if attempt is None or first is None or not self._is_improving(first[1], attempt):
             raise StuckError(self.stepper, span, start)
         return attempt, early_sizes
 
     def _is_improving(self, longer: Attempt, shortest: Attempt) -> bool:
         """Whether the errors of the unknowns and the integrals of the rates fall with the length, however slowly."""
-        has_less_error = shortest.errors <= 0.7 * longer.errors + 1e-12 * longer.sizes
+        has_less_error = shortest.errors.of_states <= 0.7 * longer.errors.of_states + 1e-12 * longer.sizes
         before, after = (float(one.length) * np.abs(one.equations.rates).max(axis=1) for one in (longer, shortest))
         return bool(has_less_error[: self.system.unknown_count].all() and (after <= before / 100).all())
 
@@ -119,24 +118,26 @@ class StepControl:
             length = min(length, float(last.length) * _room_for_change(last))
         level = max(self._level_for(longest), round(level_of(length / self.system.duration)))
         deepest = min(self._level_for(_SHORTEST * float(offset)), self.deepest)
-        level, bearable = min(level, deepest), max(1, last.excess / 2)
+        level, bearable = min(level, deepest), max(1, last.errors.excess / 2)
         while True:
             attempt = self._attempt(last.span, offset, level, least_sizes)
-            if attempt is not None and attempt.excess <= (max(bearable, _BEARABLE) if level == deepest else bearable):
+            if level == deepest:
+                bearable = max(bearable, _BEARABLE)
+            if attempt is not None and attempt.errors.excess <= bearable:
                 return attempt
             if level == deepest:
                 raise StuckError(self.stepper, last.span, offset)
             if attempt is None:
                 level += _AFTER_NO_SOLUTION
-            else:
+            else:  # the error is taken to be the tenth power of the length, which the end of the span may have cut
                 level = max(level, self._level_for(float(attempt.length) * 1.001))
-                level += math.ceil(min(level_of(1 / attempt.excess) / 10, 6))
+                level += math.ceil(min(level_of(1 / attempt.errors.excess) / 10, 6))
             level = min(level, deepest)
 
     def _growth(self, last: Attempt) -> float:
         """The factor by which the next panel may be longer, if the coefficients fall geometrically."""
-        spare = 1 - (last.degree + 1) / (self.settings.nodes - 2)
-        return float(min(10 ** (8 * max(spare, 0) / (last.degree + 1)), 4))
+        spare = 1 - (last.errors.degree + 1) / (self.settings.nodes - 2)
+        return float(min(10 ** (8 * max(spare, 0) / (last.errors.degree + 1)), 4))
 
     def _level_for(self, length: float) -> int:
         return math.ceil(level_of(length / self.system.duration))
@@ -170,6 +171,6 @@ class StepControl:
 def _room_for_change(last: Attempt) -> float:
     """The factor by which the next panel may be longer, since errors are relative to the largest value on a panel."""
     first, *_, final = (np.abs(part).max(axis=1) for part in np.array_split(last.equations.states, 3, axis=1))
-    is_clear = np.minimum(first, final) > 1e6 * last.errors + 1e-280
+    is_clear = np.minimum(first, final) > 1e6 * last.errors.of_states + 1e-280
     change = np.abs(np.log(first / final))[is_clear].max(initial=0.1)
     return max(math.log(_MOST_CHANGE) / change, 0.3)

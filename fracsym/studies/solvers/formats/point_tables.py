@@ -82,9 +82,13 @@ def from_table(
 
 
 def _column_name(field: str, problem: Problem) -> str:
-    """A word of a header. A variable may be written in either case, and t as "time"."""
+    """A word of a header. A variable, or an unknown of a system, may be written in either case, and t as "time"."""
+    if field in problem.unknowns:
+        return field
+    names = (*problem.variables, *problem.unknowns) if len(problem.unknowns) > 1 else problem.variables
     plain = "t" if field.lower() == "time" else field.lower()
-    return plain if plain in problem.variables and field not in problem.unknowns else field
+    matches = [name for name in names if name.lower() == plain]
+    return matches[0] if matches else field
 
 
 def _table(text: str, name: str, problem: Problem, needed: set[str] | None) -> tuple[list[str], Floats]:
