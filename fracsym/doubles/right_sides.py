@@ -9,7 +9,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from fracsym.arithmetic.switches import SWITCHES
+from fracsym.arithmetic.switches import SWITCHES, deciders
 from fracsym.calculus.domain import Box
 from fracsym.doubles.lowering import RECIPROCALS, Lowering
 from fracsym.doubles.steps import Steps
@@ -59,6 +59,18 @@ class RightSides:
     def term_sizes(self) -> Steps:
         """The steps that give each formula as if none of its terms cancelled, which is the scale of its round-off."""
         return self._steps(list(map(_without_cancellation, self.formulas)))
+
+    @cached_property
+    def decider_formulas(self) -> list[sp.Expr]:
+        """The formulas in the unknowns whose signs pick the branch of a switch."""
+        found = {test for switch in sp.Tuple(*self.formulas).atoms(*SWITCHES) for test in deciders(switch)}
+        in_unknowns = [test for test in found if test.free_symbols - set(self._named.values())]
+        return sorted(in_unknowns, key=sp.default_sort_key)
+
+    @cached_property
+    def deciders(self) -> Steps:
+        """The steps that give each of those formulas, and then the size of the terms of each."""
+        return self._steps([*self.decider_formulas, *map(_without_cancellation, self.decider_formulas)])
 
     def _steps(self, formulas: Sequence[sp.Expr]) -> Steps:
         lowering, box = _SwitchLowering(iter(()), False, Wishes(), {}), dict.fromkeys(self.arguments, _WHOLE_LINE)

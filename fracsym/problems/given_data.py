@@ -28,7 +28,8 @@ from fracsym.problems.equation import SOURCE, Equation, U
 from fracsym.problems.statement import ArgumentText, Statement, TypedText, statement_of
 from fracsym.problems.typed.condition_text import check_places, condition_texts, read_conditions
 from fracsym.problems.typed.equation_text import equation_on, read_equation, unknowns_in, variables_of
-from fracsym.problems.typed.names import as_typed, calls_of, let_values, read_names, typed_text
+from fracsym.problems.typed.names import as_typed, calls_of, in_latin_letters, let_values, read_names, typed_text
+from fracsym.problems.typed.remarks import remarks_on_names
 
 _WITH_EQUATION = ("conditions", "domain", "let")
 _SHORTHAND = ("q", "bc", "right", "interval", "operator", "theta")
@@ -94,7 +95,9 @@ def _typed_statement(
             raise FracsymError(
                 f"smooth and parameters are for L u + q u = f, and this is not one: {obstacle}"
             ) from None
-        return replace(statement, typed=typed._replace(obstacle=str(obstacle)))
+        elsewhere = in_latin_letters(str([texts, f, domain, *values.values()]))
+        notes = remarks_on_names(in_latin_letters(str(equation)), values, statement.unknowns, elsewhere)
+        return replace(statement, notes=notes, typed=typed._replace(obstacle=str(obstacle)))
     return _with_standard_form(statement, replace(form, smooth=read_smooth(smooth, form.alpha)), typed)
 
 

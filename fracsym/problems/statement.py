@@ -137,8 +137,10 @@ class Statement:
                 "reference gives its solution, and verify judges a solver of your own"
             )
         if self.typed is not None and self.typed.obstacle is not None:
+            has_one_place = self.variables == ("x",) and len({one.where for one in self.given_conditions}) == 1
             return FracsymError(
                 f"{task} is for the boundary value problem L u + q u = f, and this is not one: {self.typed.obstacle}. "
+                f"{'For an initial value problem, write t in the place of x. ' if has_one_place else ''}"
                 "For any other equation, choose a u and use manufacture"
             )
         return FracsymError(

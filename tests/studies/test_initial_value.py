@@ -83,6 +83,20 @@ def test_an_explicit_scheme_is_not_blamed_for_coarse_meshes():
     assert "too-coarse" in codes(fs.verify(fs.catalogue("stiff"), EULER, levels=range(5, 8)))
 
 
+@pytest.mark.parametrize(
+    ("forcing", "end"), [("10*(t > 24)*(t < 24.1)", 240), ("cos(2*pi*t)", 1000), ("exp(-1e4*(t - 3.3)^2)", 20)]
+)
+def test_meshes_that_miss_the_data_fail_no_solver(forcing, end):
+    problem = fs.Problem(equation=f"caputo(y,t,0.8) = {forcing} - y/10", conditions="y(0) = 0", domain={"t": (0, end)})
+    study = fs.verify(problem, EULER)
+    assert (study.verdict, "too-coarse" in codes(study)) == ("inconclusive", True)
+
+
+def test_rates_that_jump_about_refute_nothing():
+    problem = fs.Problem(equation="caputo(y,t,0.6) = y*(1-y)", conditions="y(0) = 0.01", domain={"t": (0, 30)})
+    assert fs.verify(problem, STEPPERS["L1"], levels=range(7, 11)).verdict != "fail"
+
+
 def test_nan_on_meshes_that_resolve_the_problem_fails():
     study = fs.verify(RELAXATION, lambda problem, n: (np.linspace(0, 1, n), np.full(n, np.nan)))
     assert (study.verdict, codes(study)) == ("fail", ["not-finite"])

@@ -33,7 +33,7 @@ class Pycaputo:
         )
         run = stepping.evolve(method, dtinit=(last - first) / n)
         steps = [event for event in run if isinstance(event, events.StepCompleted)]
-        return [step.t for step in steps], np.transpose([step.y for step in steps])
+        return [step.t for step in steps], np.transpose([np.ravel(step.y) for step in steps])
 
 
 STEPPERS = {

@@ -11,16 +11,15 @@ from itertools import pairwise
 import sympy as sp
 
 from fracsym import limits
-from fracsym.calculus.edges import edge_of
 from fracsym.calculus.operators.caputo_fabrizio import CaputoFabrizio
 from fracsym.calculus.operators.one_sided import RiemannLiouville
 from fracsym.calculus.operators.ordinary import Diff
 from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.signs import in_order, sign_of
-from fracsym.formulas.symbols import t, x
+from fracsym.formulas.symbols import t
 from fracsym.problems.equation import SOURCE
-from fracsym.problems.initial_value.start import Start, starts_of
+from fracsym.problems.initial_value.start import Start, check_continuous, starts_of, with_primes
 from fracsym.problems.initial_value.system import Delay, State, UnsupportedFormError, VolterraSystem
 from fracsym.problems.initial_value.time_terms import REGULAR_KERNELS, TimeDerivative, TimeTerms
 from fracsym.problems.statement import Statement
@@ -53,7 +52,10 @@ def reduced(problem: Statement, sources: Sequence[sp.Expr]) -> VolterraSystem:
         )
     initial_values = tuple(starts[chain.unknown].values for chain in chains)
     system = VolterraSystem(states, delays, interval, tuple(orders.values()), tuple(highest), initial_values)
-    _check_compatible(system)
+    stated = {chain.symbols[order] for chain in chains for order in chain.orders if order.is_Integer}
+    for state in states:
+        if state.symbol in stated:
+            check_continuous(state, system)
     return system
 
 
@@ -75,7 +77,7 @@ class _Chain:
         self.regular_top = None if stated else self.kernels.pop()
         self.top = self.regular_top.order if self.regular_top else in_order(stated)[-1]
         self.orders = in_order({*map(sp.Integer, range(int(sp.ceiling(self.top)))), *stated, self.top})
-        self.symbols = {order: sp.Dummy(f"D^({order}) {unknown}", real=True) for order in self.orders}
+        self.symbols = {order: sp.Dummy(_derivative_name(unknown, order), real=True) for order in self.orders}
         if self.tempering == 0:
             self.symbols[sp.S.Zero] = unknown
         self.memories = {term: sp.Dummy(f"the memory of {unknown}", real=True) for term in self.kernels}
@@ -128,6 +130,10 @@ class _Chain:
         return states + [self._memory(term, initial[0]) for term in self.kernels]
 
 
+def _derivative_name(unknown: Unknown, order: sp.Expr) -> str:
+    return with_primes(unknown, int(order)) if order.is_Integer else f"D^({order}) {unknown}"
+
+
 def _kernel_order(term: TimeDerivative) -> sp.Expr:
     """The order of the integral that inverts a derivative with a regular kernel."""
     return sp.S.One if term.kind is CaputoFabrizio else term.order
@@ -178,19 +184,3 @@ def _solved(rows: Sequence[sp.Expr], chains: Sequence[_Chain]) -> list[sp.Expr]:
         solution = matrix.adjugate() * sp.Matrix(list(map(without_found, pending))) / determinant
         found |= zip(coupled, solution, strict=True)
     return [found[top] for top in tops]
-
-
-def _check_compatible(system: VolterraSystem) -> None:
-    """Refuses initial values at which a derivative with a regular kernel would not be 0."""
-    start = system.interval[0]
-    for state in system.states:
-        if state.direct == 0 or state.weight == 0:
-            continue
-        edge = edge_of(state.rate.xreplace(system.at_start).xreplace({t: x}), x, start, 1)
-        if edge is not None and (edge.unbounded or (edge.value.is_number and sign_of(edge.value))):
-            value = "infinite" if edge.unbounded else str(edge.value)[:60]
-            raise FracsymError(
-                f"the initial value {state.symbol.name}({start}) = {state.initial} admits no solution: "
-                "a Caputo-Fabrizio or Atangana-Baleanu derivative of a continuous function is 0 at the start, "
-                f"but the equation makes it {value} there; choose data that make it 0, or write caputo"
-            )

@@ -13,6 +13,7 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.symbols import t, x
 from fracsym.problems.conditions import Condition, GivenHistory, History, InitialValue
+from fracsym.problems.initial_value.system import State, VolterraSystem
 
 
 class Start(NamedTuple):
@@ -40,7 +41,7 @@ def starts_of(
             value = _initial_value(stated.get((unknown, count)), history, count, start)
             values.append(value)
             if value is None:
-                missing.append(f'"{_with_primes(unknown, count)}({start}) = …"')
+                missing.append(f'"{with_primes(unknown, count)}({start}) = …"')
         starts[unknown] = Start(tuple(values), None if history is None else history.value)
     if missing:
         lack = "a condition is missing" if len(missing) == 1 else "conditions are missing"
@@ -48,7 +49,7 @@ def starts_of(
     return starts
 
 
-def _with_primes(unknown: Unknown, count: int) -> str:
+def with_primes(unknown: Unknown, count: int) -> str:
     return str(unknown) + "'" * count
 
 
@@ -81,7 +82,7 @@ def _stated_values(
             raise FracsymError(f"an initial value has to be a number, but {condition}")
         unknown, count = _derivative_in(condition)
         if count >= sp.ceiling(orders[unknown]):
-            wanted = [f"{_with_primes(unknown, k)}({condition.end})" for k in range(int(sp.ceiling(orders[unknown])))]
+            wanted = [f"{with_primes(unknown, k)}({condition.end})" for k in range(int(sp.ceiling(orders[unknown])))]
             raise FracsymError(
                 f"the condition {condition} is surplus: the order {orders[unknown]} takes only {', '.join(wanted)}; "
                 "leave it out"
@@ -130,3 +131,25 @@ def _initial_value(stated: InitialValue | None, history: History | None, count: 
             f"for a jump at the start, give the history for t < {start}"
         )
     return stated.value
+
+
+def check_continuous(state: State, system: VolterraSystem) -> None:
+    """Refuses initial values from which this state would jump away at once."""
+    start = system.interval[0]
+    if state.direct == 0 and state.rate.is_polynomial(t):
+        return
+    rate = state.rate.xreplace(system.at_start).xreplace({t: x})
+    edge = edge_of(rate if state.direct != 0 else rate * (x - start) ** state.order, x, start, 1)
+    if edge is None or not (edge.unbounded or (edge.value.is_finite and sign_of(edge.value))):
+        return
+    if state.direct == 0:
+        raise FracsymError(
+            f"these initial values admit no solution: with them, the right side is too singular at t = {start} "
+            f"for {state.symbol.name} to start at {state.initial}"
+        )
+    raise FracsymError(
+        f"the initial value {state.symbol.name}({start}) = {state.initial} admits no solution: "
+        "a Caputo-Fabrizio or Atangana-Baleanu derivative of a continuous function is 0 at the start, but the equation "
+        f"makes it {'infinite' if edge.unbounded else str(edge.value)[:60]} there; choose data that make it 0, "
+        "or write caputo"
+    )

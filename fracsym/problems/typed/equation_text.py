@@ -19,7 +19,7 @@ from fracsym.formulas.reading.inputs import read
 from fracsym.formulas.reading.lists import arguments_by_bracket
 from fracsym.formulas.symbols import VARIABLES, x
 from fracsym.problems.equation import SOURCE, Equation
-from fracsym.problems.typed.names import EQUALS, VARIABLES_BY_NAME, calls_of
+from fracsym.problems.typed.names import EQUALS, VARIABLES_BY_NAME, calls_of, in_latin_letters
 
 _DIFFERENTIATED = re.compile(
     rf"\b(?:(?:{'|'.join(OPERATORS)})\s*\(|(?P<name>[A-Za-z]\w*?)_\{{?(?P<letters>[xyzt]{{1,8}})\b)"
@@ -33,15 +33,23 @@ _BARE_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*\b(?!\s*\()|^\s*[A-Za-z]\w*(?=\([
 def unknowns_in(given: object, known: Collection[str]) -> list[Unknown]:
     """The names that derivatives act on, in the order of the equations. ``known`` names have values of their own."""
     taken = {*known, *OPERATORS, "t", "pi", "alpha", "f"}
-    by_equation = [_differentiated(text, taken) for text in _texts(given)]
+    by_equation = [_differentiated(in_latin_letters(text), taken) for text in _texts(given)]
     found: list[str] = []
     for names in by_equation:
         found += [name for name in names if name not in found][:1]
     found += [name for names in by_equation for name in names]
     if not found:
-        raise FracsymError('no derivative acts on an unknown; write the equation as in "-rl(u,x,3/2) + x*u = 1"')
+        raise FracsymError(
+            'no derivative acts on an unknown; write the equation as in "caputo(y,t,0.6) = y*(1-y)", "y_tt + y = 0" '
+            'or "-rl(u,x,3/2) + x*u = 1"'
+        )
     if len(set(found)) > len(by_equation):  # then a variable or a constant stands under a derivative
         found = [name for name in found if name not in ("x", "e")] or found
+    if len(set(found)) < len(by_equation) and not all(by_equation):
+        raise FracsymError(
+            f"no derivative acts on an unknown in equation {by_equation.index([]) + 1}. Write an ordinary one as "
+            "in y_t; an algebraic equation is not available, so put its formula into the others"
+        )
     return list(map(Unknown, dict.fromkeys(found)))
 
 

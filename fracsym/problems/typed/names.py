@@ -41,6 +41,11 @@ def assignments(given: object, what: str) -> dict[str, object]:
     return found
 
 
+def in_latin_letters(text: str) -> str:
+    """The text with the name of each Greek letter in its place, as the reader of formulas takes it."""
+    return "".join(f" {GREEK[letter]} " if letter in GREEK else letter for letter in text)
+
+
 def let_values(let: object, order: object) -> dict[str, object]:
     """The values that ``let`` gives, and the ``order`` as that of the name alpha."""
     values = assignments({} if let is None else let, "let")

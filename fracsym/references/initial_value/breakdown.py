@@ -6,30 +6,47 @@ import numpy as np
 import sympy as sp
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.arithmetic.switches import deciders
 from fracsym.calculus.edges import edge_of
 from fracsym.errors import FracsymError, PrecisionError, UndefinedError
 from fracsym.formulas.derivatives import between_breaks
 from fracsym.formulas.symbols import t, x
-from fracsym.problems.initial_value.system import VolterraSystem
+from fracsym.problems.initial_value.system import State, VolterraSystem
 from fracsym.references.initial_value.step_control import StuckError
 from fracsym.references.initial_value.trajectory import NO_DIGIT_LEFT
 
 _HUGE = 1e100
 
 
-def steep_at_start(system: VolterraSystem) -> str | None:
-    """The remark on a right side whose slope in an unknown is not finite at the initial values."""
-    start = system.at_start
+def doubt_of_uniqueness(system: VolterraSystem) -> str | None:
+    """The remark on a right side that has no Lipschitz condition at the start, in a way that allows other solutions."""
+    causes = (_steepness(state, system) for state in system.states if not state.rate.is_polynomial(*system.symbols, t))
+    cause = next(filter(None, causes), None) or _rest_on_a_jump(system)
+    return None if cause is None else f"the solution may not be unique: {cause}"
+
+
+def _steepness(state: State, system: VolterraSystem) -> str | None:
+    """An infinite slope in any state; or a positive one in this state, which is too singular in t for its order."""
+    start = system.interval[0]
+    for other in system.states:
+        slope = between_breaks(state.rate, other.symbol).xreplace(system.at_start)
+        subject = f"the slope of the right side in {other.symbol.name}"
+        if slope.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+            return f"{subject} is not finite at the initial value {other.initial}"
+        if other is state and slope.has(t):
+            edge = edge_of(slope.xreplace({t: x}) * (x - start) ** state.order, x, start, 1)
+            if edge is not None and (*edge.unbounded, edge.value)[0].is_positive:
+                return f"{subject} grows without bound as t tends to {start}"
+    return None
+
+
+def _rest_on_a_jump(system: VolterraSystem) -> str | None:
+    """A state that starts at rest just where its rate jumps."""
     for state in system.states:
-        if state.rate.is_polynomial(*start):
-            continue
-        for other in system.states:
-            slope = between_breaks(state.rate, other.symbol).xreplace(start)
-            if slope.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
-                return (
-                    f"the solution may not be unique: the slope of the right side in {other.symbol.name} is not finite "
-                    f"at the initial value {other.initial}, so there is no Lipschitz condition"
-                )
+        tests = [test for jump in state.rate.atoms(sp.Piecewise, sp.Heaviside, sp.sign) for test in deciders(jump)]
+        is_on_jump = any(test.has(state.symbol) and test.xreplace(system.at_start) == 0 for test in tests)
+        if is_on_jump and state.rate.xreplace(system.at_start) == 0:
+            return f"the right side jumps at the initial value {state.symbol.name} = {state.initial}"
     return None
 
 
@@ -64,14 +81,8 @@ def _at_a_break(stuck: StuckError, time: float) -> FracsymError:
         rates = [state.rate.xreplace(system.at_start) for state in system.states]
         if any(map(_has_no_value, rates)):
             return UndefinedError("the right side has no finite real value at the initial values")
-        if remark := steep_at_start(system):
+        if remark := doubt_of_uniqueness(system):
             return FracsymError(f"{remark}; start a little away from that value")
-        for rate in rates:
-            edge = edge_of(rate.xreplace({t: x}), x, system.interval[0], 1)
-            if edge is not None and edge.unbounded:
-                return UndefinedError(
-                    f"no continuous solution was found: the right side is too singular at t = {time:g}"
-                )
     return UndefinedError(
         f"no continuous solution was found just after t = {time:.6g}: the right side may be too singular or not real "
         "there, the solution may blow up at once, or an order may be too small for double precision"

@@ -36,6 +36,14 @@ class DiscreteSystem:
     def term_sizes(self, arguments: Floats) -> Floats:
         return _run(self._sides.term_sizes, arguments)
 
+    @property
+    def decider_count(self) -> int:
+        return len(self._sides.decider_formulas)
+
+    def deciders(self, arguments: Floats) -> Floats:
+        """The values of the formulas whose signs pick the branch of a switch, and the sizes of their terms."""
+        return _run(self._sides.deciders, arguments).reshape(2, self.decider_count, -1)
+
     def jacobian(self, arguments: Floats) -> Floats:
         """The partial derivatives, by rate, argument and node."""
         slopes = np.zeros((self.count, *arguments.shape))

@@ -15,7 +15,7 @@ from fracsym.references.initial_value.breakdown import explained
 from fracsym.references.initial_value.collocation import EPSILON
 from fracsym.references.initial_value.discrete_system import DiscreteSystem
 from fracsym.references.initial_value.disturbances import OF_ONE_ROUNDING
-from fracsym.references.initial_value.smooth_spans import as_fraction
+from fracsym.references.initial_value.smooth_spans import as_fraction, shortest_scale
 from fracsym.references.initial_value.step_control import RunSettings, StepControl, StuckError
 from fracsym.references.initial_value.stepper import Stepper
 from fracsym.references.initial_value.trajectory import NO_DIGIT_LEFT, Moments, Trajectory
@@ -70,6 +70,7 @@ def _trajectory(stepper: Stepper) -> Trajectory:
         sizes=sizes,
         growth=np.maximum(_largest_so_far(perturbations[:OF_ONE_ROUNDING], sizes) / EPSILON, 1),
         stiffness=max(panel.stiffness for panel in panels),
+        data_scale=shortest_scale(system.spans, starts.spans, starts.offsets, lengths),
     )
 
 

@@ -77,6 +77,10 @@ class Memory:
         """The part of each state that the past accounts for, at the nodes of the next panel."""
         return np.asarray(self._constants[..., None] + self._amplitudes @ panel.at_nodes)
 
+    def sizes(self) -> Floats:
+        """The size of what adds up to each state now, which is the scale of its round-off."""
+        return np.asarray(np.abs(self._constants[:, 0]) + np.abs(self._amplitudes[:, 0]).sum(axis=1))
+
     def add(self, panel: PanelFactors, rates: Floats) -> None:
         """Moves on to the end of a panel, on which the states have these ``rates`` at the nodes."""
         moments = (panel.length * rates) @ panel.moments

@@ -1,5 +1,6 @@
 """Cuts the span of time where the solution is not smooth: at the breaks of the data, and a delay after each break."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from fracsym import limits
 from fracsym.arithmetic.digits import number, to_float
@@ -33,20 +35,20 @@ class ForcingPiece:
         local = piece.expr.xreplace({x: piece.lo + x})
         if local.has(sp.zoo, sp.nan):
             raise UndefinedError(f"the right side has no value between t = {piece.lo} and t = {piece.hi}")
-        self._length = to_float(piece.hi - piece.lo)
+        self.length = to_float(piece.hi - piece.lo)
         self._constant = None if local.has(x) else to_float(local)
         self._function = PiecewiseFunction(local, sp.S.Zero, piece.hi - piece.lo)
 
     def __call__(self, times: Floats) -> Floats:
         if self._constant is not None:
             return np.full(times.shape, self._constant)
-        return self._function(np.minimum(times, self._length))
+        return self._function(np.minimum(times, self.length))
 
     def error_scale(self, times: Floats, values: Floats) -> float:
         """The size that round-off in these values is relative to: that nearby, and what rounding the times does."""
         if self._constant is not None:
             return abs(self._constant)
-        cell = min(int(times[0] / self._length * len(self._sizes)), len(self._sizes) - 1)
+        cell = min(int(times[0] / self.length * len(self._sizes)), len(self._sizes) - 1)
         steps = np.diff(times)
         slopes = np.divide(np.abs(np.diff(values)), steps, out=np.zeros_like(steps), where=steps > 0)
         return float(max(self._sizes[cell], np.abs(values).max()) + (times[:-1] * slopes).max())
@@ -55,7 +57,7 @@ class ForcingPiece:
     def _sizes(self) -> Floats:
         """The size in each window, against which doubles are bounded. Samples serve, since this is for an estimate."""
         count = round(1 / WINDOW)
-        return np.nan_to_num(np.abs(self((np.arange(count) + 0.62) / count * self._length)), posinf=0)
+        return np.nan_to_num(np.abs(self((np.arange(count) + 0.62) / count * self.length)), posinf=0)
 
 
 class SmoothSpan(NamedTuple):
@@ -105,3 +107,19 @@ def _with_delayed(breaks: set[Fraction], lags: Sequence[Fraction], end: Fraction
         found |= newest
         derivatives += least_order
     return found
+
+
+def shortest_scale(spans: Sequence[SmoothSpan], owners: NDArray[np.intp], offsets: Floats, lengths: Floats) -> float:
+    """The shortest piece of a forcing, or time in which one covers half its range. Panels in the spans sample them."""
+    scales = [math.inf]
+    for index, span in enumerate(spans):
+        times = (offsets[owners == index, None] + lengths[owners == index, None] * np.linspace(0.05, 1, 20)).ravel()
+        times = times[times > 1e-4 * float(span.length)]  # an unbounded forcing has no range
+        for piece, ago in zip(span.pieces, span.ago, strict=True):
+            values = piece(ago + times)
+            scales.append(piece.length)
+            if np.ptp(values) > 1e-9 * np.abs(values).max():
+                covered = np.cumsum(np.abs(np.diff(values, prepend=values[0])))
+                later = np.searchsorted(covered, covered + np.ptp(values) / 2)
+                scales += (times[later[later < len(times)]] - times[later < len(times)]).tolist()
+    return min(scales)

@@ -1,6 +1,7 @@
 """Chooses the panels of a run. They shrink geometrically towards the start of each smooth span."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -18,9 +19,10 @@ from fracsym.references.initial_value.stepper import Attempt, Stepper
 _DEEPEST = level_of(1e-130)  # products of such lengths with the exponentials' rates are still doubles
 _SHORTEST = 2.0**-46  # of the time since a break: a shorter panel has too few doubles in it
 _BEARABLE = 1e7  # times the tolerance: the error with which a panel is taken if it cannot be shorter
-_MOST_SHORTEST_PANELS = 60  # in a row
+_CRAWLING = 1e-10  # of the time since a break: panels are that short only beside a switch or a singularity
+_MOST_CRAWLING = 200  # such panels in a row, of which passing a switch takes some dozens
 _MOST_CHANGE = 6.0  # the factor by which a state may grow or decay from the first third of a panel to the last
-_FIRST_SHRINKING = 12.0  # levels, until two attempts at a break show how their error falls
+_FIRST_SHRINKING = 12  # levels, until two attempts at a break show how their error falls
 _AFTER_NO_SOLUTION = 4  # levels
 
 
@@ -64,15 +66,15 @@ class StepControl:
         whole = self.system.spans[span].length
         attempt, early_sizes = self._first_panel(span)
         early = float(whole) * self.settings.first_share
-        shortest_in_a_row = 0
+        crawling = 0
         while True:
             self.stepper.accept(attempt)
             offset = attempt.offset + attempt.length
             if offset == whole:
                 return
             attempt = self._next_panel(attempt, early_sizes if offset < early else np.zeros_like(early_sizes))
-            shortest_in_a_row = shortest_in_a_row + 1 if attempt.length < 4 * _SHORTEST * offset else 0
-            if shortest_in_a_row > _MOST_SHORTEST_PANELS:
+            crawling = crawling + 1 if attempt.length < _CRAWLING * offset else 0
+            if crawling > _MOST_CRAWLING:
                 raise StuckError(self.stepper, span, offset)
 
     def _first_panel(self, span: int) -> tuple[Attempt, Floats]:
@@ -82,32 +84,30 @@ class StepControl:
         """
         level = self._level_for(float(self.system.spans[span].length) * self.settings.first_share)
         early_sizes, start = np.zeros(self.system.count), Fraction(0)
-        first: tuple[int, Attempt] | None = None
+        refused: list[Attempt] = []
         while True:
             attempt = self._attempt(span, start, level, early_sizes)
-            if attempt is not None and attempt.errors.excess <= 1:
+            if attempt is not None and attempt.errors.excess <= 1 and attempt.flips.first is None:
                 return attempt, np.maximum(early_sizes, attempt.sizes)
             if level == self.deepest:
                 break
-            further = _FIRST_SHRINKING
-            if attempt is not None and first is None:
-                first, early_sizes = (level, attempt), attempt.sizes
-            elif attempt is not None and first is not None:  # the error is a power of the length
-                gain = math.log(first[1].errors.excess / attempt.errors.excess) / (level - first[0])
-                further = 2 + math.log(attempt.errors.excess) / gain if gain > 0 else level
-            level = min(level + math.ceil(further), self.deepest)
-        if attempt is None or first is None or not self._is_improving(first[1], attempt):
+            if attempt is not None:
+                refused.append(attempt)
+                early_sizes = refused[0].sizes
+            level = min(level + _further_levels(refused, level), self.deepest)
+        if attempt is None or not refused or not self._is_improving(refused, attempt):
             raise StuckError(self.stepper, span, start)
         return attempt, early_sizes
 
-    def _is_improving(self, longer: Attempt, shortest: Attempt) -> bool:
+    def _is_improving(self, longer: Sequence[Attempt], shortest: Attempt) -> bool:
         """Whether the errors of the unknowns and the integrals of the rates fall with the length, however slowly."""
-        has_less_error = shortest.errors.of_states <= 0.7 * longer.errors.of_states + 1e-12 * longer.sizes
-        before, after = (float(one.length) * np.abs(one.equations.rates).max(axis=1) for one in (longer, shortest))
-        return bool(has_less_error[: self.system.unknown_count].all() and (after <= before / 100).all())
+        worst = np.max([one.errors.of_states + 1e-12 * one.sizes for one in longer], axis=0)
+        *before, after = (float(one.length) * np.abs(one.equations.rates).max(axis=1) for one in (*longer, shortest))
+        has_less_error = (shortest.errors.of_states <= 0.7 * worst)[: self.system.unknown_count]
+        return bool(has_less_error.all() and (after <= np.max(before, axis=0) / 100).all())
 
     def _next_panel(self, last: Attempt, least_sizes: Floats) -> Attempt:
-        """The panel after the ``last`` one. It need not be much better than that, whose error it inherits."""
+        """The panel after the ``last`` one."""
         offset = last.offset + last.length
         longest, length = self.settings.ratio * float(offset), float(last.length) * self._growth(last)
         if last.offset == 0:
@@ -118,21 +118,24 @@ class StepControl:
             length = min(length, float(last.length) * _room_for_change(last))
         level = max(self._level_for(longest), round(level_of(length / self.system.duration)))
         deepest = min(self._level_for(_SHORTEST * float(offset)), self.deepest)
-        level, bearable = min(level, deepest), max(1, last.errors.excess / 2)
+        level = min(level, deepest)
         while True:
             attempt = self._attempt(last.span, offset, level, least_sizes)
-            if level == deepest:
-                bearable = max(bearable, _BEARABLE)
-            if attempt is not None and attempt.errors.excess <= bearable:
+            if attempt is not None and _is_acceptable(attempt, last, is_shortest=level == deepest):
                 return attempt
             if level == deepest:
                 raise StuckError(self.stepper, last.span, offset)
-            if attempt is None:
-                level += _AFTER_NO_SOLUTION
-            else:  # the error is taken to be the tenth power of the length, which the end of the span may have cut
-                level = max(level, self._level_for(float(attempt.length) * 1.001))
-                level += math.ceil(min(level_of(1 / attempt.errors.excess) / 10, 6))
-            level = min(level, deepest)
+            level = min(level + _AFTER_NO_SOLUTION if attempt is None else self._level_after(attempt, level), deepest)
+
+    def _level_after(self, refused: Attempt, level: int) -> int:
+        """The level of a panel that ends before a switch flips, or whose error is less by the excess of this one.
+
+        The error is taken to be the tenth power of the length, which the end of the span may have cut.
+        """
+        level = max(level, self._level_for(float(refused.length) * 1.001))
+        if refused.flips.first is not None:
+            return level + max(math.ceil(level_of(0.98 * refused.flips.first)), 1)
+        return level + math.ceil(min(level_of(1 / refused.errors.excess) / 10, 6))
 
     def _growth(self, last: Attempt) -> float:
         """The factor by which the next panel may be longer, if the coefficients fall geometrically."""
@@ -166,6 +169,23 @@ class StepControl:
                 f"it would take too long: {self.attempts} steps reach only t = {time:.4g}, and the limit for this "
                 f"system is {self.most_attempts}; shorten the span"
             )
+
+
+def _further_levels(refused: Sequence[Attempt], level: int) -> int:
+    """The levels by which to shorten the panel at a break. Its error is a power of its length, as two attempts show."""
+    if len(refused) < 2 or refused[-1].errors.excess <= 1:
+        return _FIRST_SHRINKING
+    first, last = refused[0], refused[-1]
+    gain = math.log(max(first.errors.excess, 1) / last.errors.excess) / level_of(float(last.length / first.length))
+    return math.ceil(2 + math.log(last.errors.excess) / gain) if gain > 0 else level
+
+
+def _is_acceptable(attempt: Attempt, last: Attempt, is_shortest: bool) -> bool:
+    """A panel need not be much better than the ``last``, whose error it inherits. Only the shortest holds a switch."""
+    bearable = max(1, last.errors.excess / 2)
+    if is_shortest:
+        return attempt.flips.is_near or attempt.errors.excess <= max(bearable, _BEARABLE)
+    return attempt.flips.first is None and attempt.errors.excess <= bearable
 
 
 def _room_for_change(last: Attempt) -> float:

@@ -13,6 +13,7 @@ from fracsym.references.initial_value.memory import Memory, PanelFactors
 from fracsym.references.initial_value.panel_errors import PanelErrors, panel_errors
 from fracsym.references.initial_value.panel_rule import PanelRule
 from fracsym.references.initial_value.past_panels import AcceptedPanel, PastPanels
+from fracsym.references.initial_value.state_switches import Flips, StateSwitches
 
 _NOISE_GROWTH = 1e3  # from one panel to the next
 
@@ -27,6 +28,7 @@ class Attempt(NamedTuple):
     equations: PanelEquations
     errors: PanelErrors
     noise: Floats
+    flips: Flips
 
     @property
     def sizes(self) -> Floats:
@@ -47,15 +49,15 @@ class Stepper:
         self._direct = system.direct[:, None, None] * np.eye(rule.count)
         self.past = PastPanels(system.spans, rule, 1 + PERTURBATIONS)
         self.states, self.rates = system.initial, np.zeros(system.count)
-        self.largest, self._noise = np.abs(system.initial), np.zeros(system.count)
+        self._switches = StateSwitches(system, rule)
+        self._noise = np.zeros(system.count)
 
     def attempt(
         self, span: int, offset: Fraction, length: Fraction, factors: PanelFactors, least_sizes: Floats
     ) -> Attempt | None:
         """The solution on the next panel, or None if Newton's method finds none that can be trusted.
 
-        Errors are measured against the size of a state on the panel, or its ``least_sizes``. A fractional integral has
-        the round-off of its whole past, so there the largest size so far counts too.
+        Errors are measured against the size of a state on the panel, that of its memory, or its ``least_sizes``.
         """
         system = self.system
         forcings, forcing_scales = self._forcings(span, float(offset) + float(length) * self.rule.nodes)
@@ -65,7 +67,7 @@ class Stepper:
             for state, lag in zip(system.delayed_states, system.lags, strict=True)
         ]
         equations = PanelEquations(system, self.memory.at_nodes(factors), integrals, delayed, forcings)
-        sizes = np.maximum(least_sizes, np.where(system.orders < 1, self.largest, 0))
+        sizes = np.maximum(least_sizes, self.memory.sizes())
         if not equations.solve(np.repeat(self.rates[:, None], self.rule.count, axis=1), sizes):
             return None
         noise = equations.noise(sizes, forcing_scales)
@@ -76,7 +78,9 @@ class Stepper:
         errors = panel_errors(equations, self.rule, sizes, sample, self.rates if offset else None)
         if not np.isfinite(errors.excess) or equations.skips_growth():
             return None
-        return Attempt(span, offset, length, factors, equations, errors, noise)
+        return Attempt(
+            span, offset, length, factors, equations, errors, noise, self._switches.flips(equations.arguments)
+        )
 
     def _forcings(self, span: int, offsets: Floats) -> tuple[Floats, Floats]:
         """The forcings at these offsets, and the scale of the round-off in each."""
@@ -104,7 +108,7 @@ class Stepper:
         offset, length = float(attempt.offset), float(attempt.length)
         self.past.add(AcceptedPanel(attempt.span, offset, length, coefficients, errors, self._stiffness(equations)))
         self.states, self.rates = equations.states[:, -1], equations.rates[:, -1]
-        self.largest = np.maximum(self.largest, attempt.sizes)
+        self._switches.accept(equations.arguments)
         self._noise = attempt.noise + attempt.errors.of_rates
 
     def _stiffness(self, equations: PanelEquations) -> float:

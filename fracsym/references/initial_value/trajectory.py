@@ -29,7 +29,7 @@ class Trajectory:
 
     ``coefficients`` are Chebyshev's, by degree, unknown and panel. ``errors`` and ``sizes`` are by unknown and panel.
     ``growth`` is the factor by which the problem has amplified relative errors up to each panel, and ``stiffness`` the
-    inverse of its shortest time scale.
+    inverse of its shortest time scale. ``data_scale`` is the length of the shortest piece or pulse of its data.
     """
 
     breaks: Sequence[Fraction]
@@ -41,6 +41,7 @@ class Trajectory:
     sizes: Floats
     growth: Floats
     stiffness: float
+    data_scale: float
 
     @cached_property
     def times(self) -> Floats:

@@ -22,7 +22,7 @@ from fracsym.formulas.reading.inputs import read_real
 from fracsym.problems.initial_value.reduction import reduced
 from fracsym.problems.initial_value.system import UnsupportedFormError, VolterraSystem
 from fracsym.problems.problem import Problem
-from fracsym.references.initial_value.breakdown import steep_at_start
+from fracsym.references.initial_value.breakdown import doubt_of_uniqueness
 from fracsym.references.initial_value.estimation import estimated_trajectory
 from fracsym.references.initial_value.smooth_spans import as_fraction
 from fracsym.references.initial_value.trajectory import Moments, Trajectory
@@ -120,7 +120,7 @@ class InitialValueReference(Reference):
     @guarded_quietly
     def lack_of_uniqueness(self) -> str | None:
         """The remark on a solution that may be one of several."""
-        return steep_at_start(self.system)
+        return doubt_of_uniqueness(self.system)
 
     @property
     def warnings(self) -> list[str]:

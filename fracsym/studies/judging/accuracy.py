@@ -12,7 +12,8 @@ class LargestError(NamedTuple):
     """The largest ``error`` of a run, which is that of an ``unknown`` at a ``place``.
 
     ``relative`` is that error over the unknown's largest value. Since printed digits and the true values leave a doubt,
-    it is only known to lie between ``least`` and ``most``.
+    it is only known to lie between ``least`` and ``most``. Unless it ``is_complete``, it leaves out points
+    at which that doubt is as large as the unknown.
     """
 
     unknown: str
@@ -21,6 +22,7 @@ class LargestError(NamedTuple):
     relative: float
     least: float
     most: float
+    is_complete: bool
 
     def widened(self, doubt: float) -> "LargestError":
         return self._replace(least=max(self.least - doubt, 0), most=self.most + doubt)
@@ -31,6 +33,10 @@ class LargestError(NamedTuple):
         return max(math.floor(-math.log10(self.most)), 0)
 
     def __str__(self) -> str:
+        return self._text if self.is_complete else f"where the values have any digit, {self._text}"
+
+    @property
+    def _text(self) -> str:
         right = {0: "no digit is", 1: "1 digit is"}.get(self.digits, f"{self.digits} digits are")
         if self.most > 2 * self.least:
             share = f"{1.05 * self.most:.1e}"  # which rounding cannot lower
@@ -51,7 +57,7 @@ class LargestError(NamedTuple):
 def against_tolerance(largest: LargestError, tolerance: float, lacking: Lack) -> Judgement:
     """A run passes only if its error is within the tolerance whatever the doubt, and fails only if it is beyond."""
     numbers = {"relative": largest.relative, "tolerance": tolerance}
-    if largest.most <= tolerance:
+    if largest.most <= tolerance and largest.is_complete:
         return passed(finding(Code.WITHIN_TOLERANCE, f"the run meets the tolerance of {tolerance:g}", **numbers))
     if largest.least > tolerance:
         return failed(finding(Code.OVER_TOLERANCE, f"the run misses the tolerance of {tolerance:g}", **numbers))

@@ -26,6 +26,7 @@ from fracsym.studies.theories import causes, obstacles
 from fracsym.studies.theories.theory import Theory
 
 _STEPS_PER_SCALE = 8  # that a scheme needs in the shortest time scale before its error follows its order
+_NO_RATE = -100.0  # one that every error reaches
 _SETTLED = 0.1  # of the error: values that change by less than this from one mesh to the next have a wrong limit
 
 
@@ -104,27 +105,33 @@ class InitialValueTheory(Theory):
 
     def demands(self, direction: str) -> dict[str, Demand]:
         """A claim beyond what roughness leaves is not refuted by a lower rate, unless that is far lower still."""
-        least = self._rate_left / 2
-        return {
-            norm: Demand(wanted, min(lowest, least) if self._rate_left < wanted else lowest)
-            for norm, (wanted, lowest) in super().demands(direction).items()
-        }
+        demands = {}
+        for norm, (wanted, least) in super().demands(direction).items():
+            if self._rate_left < wanted:
+                least = min(least, self._rate_left / 2)
+            demands[norm] = Demand(wanted, _NO_RATE if self._has_erratic_rates(norm) else least)
+        return demands
+
+    def _has_erratic_rates(self, norm: str) -> bool:
+        """Whether the last rates lie far apart, as where two errors cancel. Then none of them refutes anything."""
+        return any(row[norm].spans and np.ptp(row[norm].steps[-3:]) > 1 for row in self.ladders.joint.series)
 
     def _unclaimed_demands(self, direction: str) -> dict[str, Demand]:
         return self._demands_for_power(min(self._rates_of_start[0], self._rate_left))
 
     def excuse(self, at_points: ErrorsAtPoints | None) -> Judgement | None:
-        """Why a sound solver could look bad here. Values that settle on a wrong limit have only one such reason."""
-        if self.reference.lack_of_uniqueness or self._has_wrong_limit:
-            return self.excuse_for_any_error()
+        """Why a sound solver could look bad here. Stiffness and chaos do not make it settle on a wrong limit."""
+        excuse = self.excuse_for_any_error() or self._missed_data()
+        if excuse or self._has_wrong_limit:
+            return excuse
         growth, (finest,) = float(self.reference.trajectory.growth[-1]), max(self.fields)
         if self.reference.amplification and growth > finest:
             text = f"{self.reference.amplification}, and a sound solver may not follow it on these meshes"
             return undecided(finding(Code.UNSTABLE_PROBLEM, text, growth=growth), _SHORTER_SPAN)
-        return self._coarseness()
+        return self._missed_time_scale()
 
     def excuse_for_overflow(self) -> Judgement | None:
-        return self._coarseness()
+        return self._missed_data() or self._missed_time_scale()
 
     def excuse_for_any_error(self) -> Judgement | None:
         if (remark := self.reference.lack_of_uniqueness) is None:
@@ -142,13 +149,21 @@ class InitialValueTheory(Theory):
         distance, change = np.abs(last).max(axis=1), np.abs(last - before).max(axis=1)
         return bool(((change < _SETTLED * distance) & (distance > 10 * levels[-1].doubts["Linf"])).any())
 
-    def _coarseness(self) -> Judgement | None:
-        """The doubt about meshes that miss the waves of the solution, or its shortest time scale."""
+    def _missed_data(self) -> Judgement | None:
+        """The doubt about meshes that miss the waves of the solution, or a piece or a pulse of the data."""
         path, (finest,) = self.reference.trajectory, max(self.fields)
         lo, hi = self.gauge.bounds["t"]
-        at_panels = self.reference.with_errors(np.linspace(lo, hi, 16 * len(path.lengths)))[0]
-        waves = max(least_elements(line, 1e6 * np.abs(line).max()) for line in at_panels)
-        needed = max(waves, math.ceil(min(_STEPS_PER_SCALE * path.stiffness * (hi - lo), 1e30)))
+        values, errors = self.reference.with_errors(np.linspace(lo, hi, 16 * len(path.lengths)))
+        lines = values[:, np.isfinite(errors).all(axis=0)]
+        waves = max(least_elements(line, 1e6 * np.abs(line).max()) for line in lines)
+        needed = max(waves, math.ceil(_STEPS_PER_SCALE * (hi - lo) / path.data_scale))
+        return obstacles.too_coarse(needed) if finest < needed else None
+
+    def _missed_time_scale(self) -> Judgement | None:
+        """The doubt about meshes that miss the shortest time scale of the linearised equations."""
+        path, (finest,) = self.reference.trajectory, max(self.fields)
+        lo, hi = self.gauge.bounds["t"]
+        needed = math.ceil(min(_STEPS_PER_SCALE * path.stiffness * (hi - lo), 1e30))
         if finest >= needed:
             return None
         if needed < 2**16:

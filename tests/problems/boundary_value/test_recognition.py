@@ -147,7 +147,7 @@ def test_a_solver_gets_the_f_of_the_typed_equation():
         ("-rl(u,x,3/2) = 1", ["u(0) = 1", "u(1) = 0"], "needs u = 0"),
         ("-rl(u,x,7/4) = 1", ["u'(0) = 0", "u(1) = 0"], "needs u = 0 or rl"),
         ("-rl(u,x,3/2) = 1", ["u(0) = 0", "u'(1) = 0"], "the value of u itself"),
-        ("caputo(y,t,3/5) = y*(1-y)", "y(0) = 1/10", "depends on t"),
+        ("u_t = rl(u,x,3/2)", "u(x,0) = x", "depends on x, t"),
     ],
 )
 def test_another_problem_is_not_taken_for_it(equation, conditions, obstacle):

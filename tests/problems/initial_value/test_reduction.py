@@ -20,6 +20,26 @@ def test_an_unknown_may_have_any_name(name):
     assert problem.solution(1.0) == pytest.approx(HALF_RELAXED, rel=1e-13)
 
 
+def test_a_greek_letter_names_an_unknown():
+    assert fs.Problem(equation="caputo(θ,t,1/2) = -θ", conditions="θ(0) = 1").solution(1.0) == pytest.approx(
+        HALF_RELAXED
+    )
+
+
+@pytest.mark.parametrize(
+    ("equation", "let", "word"),
+    [
+        ("y_t = e*y", {}, "Euler"),
+        ("y_t = gamma(1 - a)*y*gamma", {"gamma": 1, "a": 0.5}, "Gamma function"),
+        ("y_t = b*y", {"b": 1, "beta": 3}, "beta"),
+        ("y_t = 1e-3*e^t*λ*E", {"lambda": "k", "k": 2, "E": 1}, None),
+    ],
+)
+def test_a_name_that_may_be_meant_otherwise_has_a_note(equation, let, word):
+    notes = fs.Problem(equation=equation, conditions="y(0) = 1", let=let).notes
+    assert [word in note for note in notes] == ([] if word is None else [True])
+
+
 def test_unknowns_are_in_the_order_of_the_equations():
     assert fs.Problem(equation=["y_t + caputo(x,t,1/2) = 0", "z_t = x", "x_t = y"]).unknowns == ("y", "z", "x")
     assert fs.Problem(equation="diff(x*u,x) + caputo(x*t,t,1/2) = 0").unknowns == ("u",)
@@ -75,6 +95,8 @@ def test_a_history_as_papers_write_it(history, folder):
         ("caputo(caputo(y,t,1/2),t,1/2) = y", "y(0) = 1", "one operator to another"),
         ("caputo(y^2,t,1/2) = y", "y(0) = 1", "not on an unknown"),
         ("caputo(y,t,1/2)^2 = y", "y(0) = 1", "not linear"),
+        (["x_t = -x*N", "N = x + 1"], "x(0) = 1", "algebraic equation"),
+        ("caputo(y,x,1/2) + y^2 = 1", "y(0) = 1", "write t in the place of x"),
         (["x_t + y_t = x", "x_t + y_t = y"], "x(0) = 1, y(0) = 1", "differential-algebraic"),
     ],
 )

@@ -125,6 +125,7 @@ def test_a_small_value_near_the_start_keeps_its_digits(order, time, precise):
         ("rl(y,t,1/2) = 1 - y", "integral(y,t,1/2) = 0 at t = 0", lambda s: 1 / s / (s**0.5 + 1)),
         ("rl(y - 1,t,1/2) = -y", "y(0) = 1", lambda s: s**-0.5 / (s**0.5 + 1)),
         ("y_t + rl(y,t,1/4) = 0", "y(0) = 1", lambda s: 1 / (s + s**0.25)),
+        ("y_t + rl(y,t,3/4) = 0", "y(0) = 1", lambda s: 1 / (s + s**0.75)),
         ("caputo(y_t,t,1/4) + y = 0", "y(0) = 1, y'(0) = 2", lambda s: (s**0.25 + 2 * s**-0.75) / (s**1.25 + 1)),
         ("caputo(y,t,1/2) + y = t^(-1/4)", "y(0) = 0", lambda s: mpmath.gamma(0.75) * s**-0.75 / (s**0.5 + 1)),
         ("caputo(y,t,1/2) + y = caputo(t^2,t,1/4)", "y(0) = 0", lambda s: 2 * s**-2.75 / (s**0.5 + 1)),
@@ -169,6 +170,23 @@ def test_data_that_are_barely_integrable_leave_an_honest_estimate():
 def test_switches_in_the_unknown():
     assert at_end("y_tt + sign(y) = 0", "y(0) = 1, y'(0) = 0", 4) == pytest.approx(11 - 8 * np.sqrt(2), rel=1e-11)
     assert at_end("y_t = max(y, 1)", "y(0) = 0", 3) == pytest.approx(np.exp(2), rel=1e-12)
+
+
+@pytest.mark.parametrize("start", [0, 1])
+def test_a_switch_that_flips_and_flips_back_between_two_nodes_is_seen(start, precise):
+    level = mpmath.mpf("0.999")
+    reference = fs.reference(
+        stated(["y_t = max(x - 0.999, 0)", "x_tt = -x"], f"x(0) = 0, x'(0) = 1, y(0) = {start}", 20)
+    )
+    true = start + 6 * (mpmath.sqrt(1 - level**2) - level * mpmath.acos(level))
+    assert abs(reference.u(np.array(20.0))[0] - true) <= reference.uncertainty(np.array(20.0))[0] < 1e-12
+    window = at_end(["y_t = (x > 37)*(x < 38)", "x_t = 1"], f"x(0) = 0, y(0) = {start}", 100)
+    assert window[0] == pytest.approx(start + 1, rel=1e-12)
+
+
+@pytest.mark.parametrize("equation", ["caputo(y,t,1/2) = (y > 0)", "y_t = sign(y)", "y_t = y/t"])
+def test_a_rest_that_other_solutions_leave_has_a_note(equation):
+    assert any("unique" in note for note in fs.reference(stated(equation, "y(0) = 0", 1)).notes)
 
 
 def test_growth_and_decay_keep_relative_digits():
@@ -231,6 +249,9 @@ def test_growth_that_a_long_step_would_damp_is_not_hidden():
         ("caputo(y,t,1/2) = log(y)", "y(0) = 0", "no finite real value"),
         ("caputo(y,t,1/2) = t^(-1/2)", "y(0) = 0", "too singular"),
         ("caputo(y,t,3/2) = t^(-5/4)", "y(0) = 0, y'(0) = 0", "too singular"),
+        ("y_tt + 2*y_t/t + y = 0", "y(0) = 1, y'(0) = 1", "admit no solution"),
+        ("caputo(y,t,3/2) + 2*y_t/t + y = 0", "y(0) = 1, y'(0) = 1", "admit no solution"),
+        ("t*caputo(y,t,1/2) + y = 1", "y(0) = 5", "admit no solution"),
         ("caputo(y,t,1/2) = erf(y)", "y(0) = 0", "erf of an unknown"),
     ],
 )

@@ -68,7 +68,11 @@ def from_table(
     wanted = [*variables, *unknowns]
     if len(unknowns) != len(problem.unknowns) or any(header.count(word) != 1 for word in wanted):
         example = " ".join([*variables, *problem.unknowns])
-        raise FracsymError(f"{name}: it needs a header that names each column once, as in: {example}; or --columns")
+        lacking = [word for word in (*variables, *problem.unknowns) if word not in header]
+        fault = f"the header lacks {', '.join(lacking)}; " if header and lacking else ""
+        raise FracsymError(
+            f"{name}: {fault}it needs a header that names each column once, as in: {example}; or --columns"
+        )
     if len(header) != table.shape[1]:
         raise FracsymError(f"{name}: the header names {len(header)} columns, but the rows have {table.shape[1]}")
     columns = dict(zip(header, table.T, strict=True))
