@@ -71,7 +71,12 @@ def test_a_claim_that_the_mesh_allows_is_held_to():
         t, y = l1(grading=4)(problem, n)
         return t, y + t / n
 
+    def fourth_order(problem, n):
+        t = np.linspace(0, 1, n + 1)
+        return t, np.exp(-t) + t / n**4
+
     assert codes(fs.verify(RELAXATION, first_order, order=1.5))[0] == "low-rate"
+    assert codes(fs.verify(fs.catalogue("relaxation", 1), fourth_order, range(3, 7), order=5))[0] == "low-rate"
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

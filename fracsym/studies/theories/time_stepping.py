@@ -1,14 +1,13 @@
 """What a study knows of an initial value problem: the reference's error, a rough start, and time scales."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from fracsym.arithmetic.digits import to_float
-from fracsym.arithmetic.precision import Floats
 from fracsym.problems.initial_value.start_powers import SMOOTH, rough_powers
 from fracsym.problems.problem import Problem
 from fracsym.references.initial_value.values import InitialValueReference
@@ -20,6 +19,7 @@ from fracsym.studies.measuring.gauge import Gauge
 from fracsym.studies.measuring.ladders import Ladders, ladders_of
 from fracsym.studies.measuring.meshes import least_elements
 from fracsym.studies.measuring.pointwise import PointwiseErrors, at_common_points
+from fracsym.studies.measuring.reference_gauge import ReferenceGauge
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import Run
 from fracsym.studies.theories import causes, obstacles
@@ -28,6 +28,8 @@ from fracsym.studies.theories.theory import Theory
 _STEPS_PER_SCALE = 8  # that a scheme needs in the shortest time scale before its error follows its order
 _NO_RATE = -100.0  # one that every error reaches
 _SETTLED = 0.1  # of the error: values that change by less than this from one mesh to the next have a wrong limit
+_SHORTER_SPAN = next_step(Code.NEXT_OTHER_PROBLEM, "shorten the span")
+_COARSER = next_step(Code.NEXT_OTHER_MESHES, "use coarser meshes or a wider tolerance")
 
 
 class InitialValueTheory(Theory):
@@ -40,7 +42,7 @@ class InitialValueTheory(Theory):
 
     @cached_property
     def gauge(self) -> Gauge:
-        return _ReferenceGauge(self.reference, list(self.fields.values()))
+        return ReferenceGauge(self.reference, list(self.fields.values()))
 
     @cached_property
     def _all_errors(self) -> dict[Run, PointwiseErrors]:
@@ -66,7 +68,7 @@ class InitialValueTheory(Theory):
         series = [{norm: replace(one, lacking=self.lacking) for norm, one in row.items()} for row in joint.series]
         return Ladders(joint._replace(series=series), {})
 
-    @property
+    @cached_property
     def lacking(self) -> Lack:
         finest = self.fields[max(self.fields)]
         of_reference = self.reference.with_errors(finest.column("t"))[1]
@@ -94,6 +96,8 @@ class InitialValueTheory(Theory):
         if self._powers is None:
             return min(1, *self._orders), 1
         pairs = [(own[0], order) for own, order in zip(self._powers, self._orders, strict=True) if own]
+        if not pairs and all(order.is_integer() for order in self._orders):
+            return math.inf, math.inf
         later = min((power - order + 1 for power, order in pairs), default=SMOOTH)
         return min(later, *(power for power, _ in pairs), SMOOTH), later
 
@@ -209,26 +213,3 @@ class InitialValueTheory(Theory):
                 f"{overall:.3g} over all times, and {later:.3g} at the end"
             )
         return notes
-
-
-_SHORTER_SPAN = next_step(Code.NEXT_OTHER_PROBLEM, "shorten the span")
-_COARSER = next_step(Code.NEXT_OTHER_MESHES, "use coarser meshes or a wider tolerance")
-
-
-class _ReferenceGauge(Gauge):
-    """Measures against the reference and its error. An unknown's size is its largest value over the whole span."""
-
-    def __init__(self, reference: InitialValueReference, fields: Sequence[Field]) -> None:
-        super().__init__(reference.problem, "u", fields)
-        self._reference = reference
-        path = reference.trajectory
-        self._sizes = np.where(np.isfinite(path.errors), path.sizes, 0).max(axis=1)
-
-    def exact(self, places: Mapping[str, Floats]) -> Floats:
-        return self._reference.with_errors(places["t"])[0]
-
-    def uncertainty(self, places: Mapping[str, Floats]) -> Floats:
-        return np.minimum(self._reference.with_errors(places["t"])[1], 1e100)
-
-    def errors(self, field: Field) -> PointwiseErrors:
-        return replace(super().errors(field), size=self._sizes)
