@@ -158,6 +158,20 @@ def test_the_columns_of_a_system_are_found_by_name(folder):
     assert fs.verify_files(problem, "run.csv", tolerance=1e-3).verdict == "pass"
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Elapsed time is short\n0,2,1\n1,3,1\n",
+        "t,x,y\n# time in days\n0,2,1\n1,3,1\n",
+        "t,x,y,time\n0,2,1,0.01\n1,3,1,0.02\n",
+    ],
+)
+def test_the_word_time_elsewhere_is_not_taken_for_the_variable(text, folder):
+    (folder / "run.csv").write_text(text)
+    problem = fs.Problem(equation=["x_t = y", "y_t = 0"], conditions="x(0) = 2, y(0) = 1")
+    assert fs.verify_files(problem, "run.csv", tolerance=1e-3).verdict == "pass"
+
+
 def test_a_small_unknown_is_held_to_its_own_size():
     problem = fs.Problem(equation=["x_t = 0", "y_t = 0"], conditions="x(0) = 1, y(0) = 1e-6")
     study = fs.verify(problem, lambda problem, n: ([0, 1], [[1, 1], [1e-6, 2e-6]]), tolerance=1e-3)

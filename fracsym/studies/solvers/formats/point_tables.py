@@ -85,14 +85,20 @@ def from_table(
     return FileResult((points, np.array([columns[word] for word in unknowns])), sizes)
 
 
-def _column_name(field: str, problem: Problem) -> str:
-    """A word of a header. A variable, or an unknown of a system, may be written in either case, and t as "time"."""
-    if field in problem.unknowns:
-        return field
-    names = (*problem.variables, *problem.unknowns) if len(problem.unknowns) > 1 else problem.variables
-    plain = "t" if field.lower() == "time" else field.lower()
-    matches = [name for name in names if name.lower() == plain]
-    return matches[0] if matches else field
+def _header_in(fields: Sequence[str], problem: Problem) -> list[str] | None:
+    """The names of the columns, if a line names the variables, in either case.
+
+    A line that names every unknown too may write t as "time", and the unknowns of a system in another case. Any other
+    line with the word time is a title.
+    """
+    variables, unknowns = problem.variables, problem.unknowns
+    words = [field.lower() if field.lower() in variables and field not in unknowns else field for field in fields]
+    spellings = {name.lower(): name for name in unknowns if len(unknowns) > 1} | {"time": "t"}
+    lacking = {spelling: name for spelling, name in spellings.items() if name not in words}
+    respelt = [word if word in unknowns else lacking.get(word.lower(), word) for word in words]
+    if {*variables, *unknowns} <= set(respelt):
+        return respelt
+    return words if set(variables) <= set(words) else None
 
 
 def _table(text: str, name: str, problem: Problem, needed: set[str] | None) -> tuple[list[str], Floats]:
@@ -100,17 +106,17 @@ def _table(text: str, name: str, problem: Problem, needed: set[str] | None) -> t
     header: list[str] = []
     rows: list[Row] = []
     for row, is_comment in split_lines(text, name):
-        words = [_column_name(field, problem) for field in row.fields]
+        names = None if rows else _header_in(row.fields, problem)
         if needed and needed < set(header) and row.width == len(header):
             used = [word in needed or word in SIZES for word in header]
             row = row._replace(
                 fields=[field if is_used else "0" for field, is_used in zip(row.fields, used, strict=True)]
             )
         strays = [field for field in row.fields if not NUMBER.fullmatch(field)]
-        if not rows and set(problem.variables) <= set(words):
+        if names is not None:
             if not is_comment:
                 pass_over(row.text, f"{name}, line {row.line}", False)
-            header = words
+            header = names
         elif is_comment or (not rows and _RULE.fullmatch(row.text)):
             continue
         elif strays and not rows and not header and not looks_like_data(row.fields):
