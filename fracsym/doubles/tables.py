@@ -254,6 +254,11 @@ def _range_by_cells(coefficients: Floats) -> tuple[Floats, Floats]:
     return lows - bulge, highs + bulge
 
 
+def rounded_down(place: Fraction) -> float:
+    """The last double that does not lie to the right of an exact place."""
+    return float(place) if float(place) <= place else _before(float(place))
+
+
 def _before(point: float) -> float:
     return math.nextafter(point, -math.inf)
 
@@ -265,7 +270,7 @@ def _rows_of_piece(left: Side, right: Side) -> Iterator[TableRow]:
     def last_double(side: Side, distance: float) -> float:
         """The last double that does not lie to the right of the point at this distance."""
         place = Fraction(side.origin) + Fraction(side.remainder) + side.direction * Fraction(distance)
-        return min(float(place) if float(place) <= place else _before(float(place)), inside)
+        return min(rounded_down(place), inside)
 
     yield TableRow.constant(last_double(left, left.start), math.nan)
     for segment in left.segments:

@@ -75,7 +75,7 @@ def verify(
     runs = chosen.runs(problem, levels)
     announce("measuring the errors against the reference")
     study = study_of(problem, runs, claim)
-    if diagnose and has_wrong_limit(study):
+    if diagnose and not claim.is_tolerance_alone and has_wrong_limit(study):
         announce("naming the fault")
         return diagnosed(study, runs)
     return study

@@ -1,6 +1,6 @@
 """pycaputo's steppers as solvers of any problem that has an ``ode``."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +10,25 @@ from pycaputo.stepping import FractionalDifferentialEquationMethod
 
 import fracsym as fs
 from fracsym.arithmetic.precision import Floats
+
+
+def stepped(
+    kind: type[FractionalDifferentialEquationMethod],
+    orders: Iterable[float],
+    span: tuple[float, float],
+    n: int,
+    **arguments: object,
+) -> tuple[list[float], Floats]:
+    """The times of n equal steps of this kind of stepper, and the values with a row for each unknown."""
+    first, last = span
+    method = kind(
+        ds=tuple(map(derivatives.CaputoDerivative, orders)),
+        control=controller.make_fixed_controller((last - first) / n, tstart=first, tfinal=last),
+        **arguments,
+    )
+    run = stepping.evolve(method, dtinit=(last - first) / n)
+    steps = [event for event in run if isinstance(event, events.StepCompleted)]
+    return [step.t for step in steps], np.transpose([np.ravel(step.y) for step in steps])
 
 
 @dataclass(frozen=True)
@@ -22,18 +41,10 @@ class Pycaputo:
 
     def __call__(self, problem: fs.Problem, n: int) -> tuple[list[float], Floats]:
         ode = self.model(problem).ode
-        first, last = ode.t_span
-        method = self.kind(
-            ds=tuple(map(derivatives.CaputoDerivative, ode.orders)),
-            control=controller.make_fixed_controller((last - first) / n, tstart=first, tfinal=last),
-            source=ode.rhs,
-            y0=(ode.y0,),
-            **self.options,
-            **({"source_jac": ode.jacobian} if "source_jac" in self.kind.__dataclass_fields__ else {}),
-        )
-        run = stepping.evolve(method, dtinit=(last - first) / n)
-        steps = [event for event in run if isinstance(event, events.StepCompleted)]
-        return [step.t for step in steps], np.transpose([np.ravel(step.y) for step in steps])
+        options = dict(self.options)
+        if "source_jac" in self.kind.__dataclass_fields__:
+            options["source_jac"] = ode.jacobian
+        return stepped(self.kind, ode.orders, ode.t_span, n, source=ode.rhs, y0=(ode.y0,), **options)
 
 
 STEPPERS = {

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from pycaputo import controller, derivatives, events, grid, stepping
+from pycaputo import grid
 from pycaputo.differentiation import caputo as rules
 from pycaputo.differentiation import diff
 from pycaputo.fode import caputo as steppers
@@ -18,6 +18,7 @@ from fracsym.arithmetic.precision import Floats
 from fracsym.problems.manufactured.from_equation import from_equation
 from fracsym.studies.solvers.callables import SolverFunction
 from fracsym.studies.study import Study
+from verification.solvers.libraries import stepped
 
 ALPHA = 0.6
 
@@ -25,16 +26,9 @@ ALPHA = 0.6
 def stepper(kind: type[FractionalDifferentialEquationMethod], **options: object) -> SolverFunction:
     """A solver for D^α y = −y² + f that uses this stepper of pycaputo."""
 
-    def solve(problem: fs.Problem, n: int) -> tuple[list[float], list[float]]:
-        method = kind(
-            ds=(derivatives.CaputoDerivative(ALPHA),),
-            control=controller.make_fixed_controller(1 / n, tstart=0.0, tfinal=1.0),
-            source=lambda t, y: problem.source(t) - y**2,
-            y0=(np.array([problem.solution(0.0)]),),
-            **options,
-        )
-        steps = [event for event in stepping.evolve(method, dtinit=1 / n) if isinstance(event, events.StepCompleted)]
-        return [step.t for step in steps], [step.y.item() for step in steps]
+    def solve(problem: fs.Problem, n: int) -> tuple[list[float], Floats]:
+        y0 = (np.array([problem.solution(0.0)]),)
+        return stepped(kind, [ALPHA], (0.0, 1.0), n, source=lambda t, y: problem.source(t) - y**2, y0=y0, **options)
 
     return solve
 

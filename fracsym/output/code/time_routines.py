@@ -1,11 +1,11 @@
 """The routines that an equation in time alone adds to an export: the reference as a table, and the ``ode``."""
 
-import math
 from dataclasses import replace
+from fractions import Fraction
 
 from fracsym.arithmetic.doubts import doubt
 from fracsym.doubles.array_functions import ArrayFunction
-from fracsym.doubles.tables import Segment, TableRow
+from fracsym.doubles.tables import Segment, TableRow, rounded_down
 from fracsym.errors import FracsymError, PrecisionError
 from fracsym.formulas.symbols import t, x
 from fracsym.output.code.routines import Plan, RightSide
@@ -38,9 +38,7 @@ def _table_rows(path: Trajectory, unknown: int) -> list[TableRow]:
     rows = [TableRow.constant(origins[0], path.initial[unknown])]
     for panel, (span, offset, length) in enumerate(zip(*path.starts, path.lengths, strict=True)):
         is_last_of_span = panel + 1 == len(path.lengths) or path.starts.spans[panel + 1] > span
-        last = origins[span + 1] if is_last_of_span else origins[span] + (remainders[span] + offset + length)
-        if not is_last_of_span and (last - origins[span]) - remainders[span] > offset + length:
-            last = math.nextafter(last, -math.inf)
+        last = origins[span + 1] if is_last_of_span else rounded_down(path.breaks[span] + Fraction(offset + length))
         coefficients, error = path.coefficients[:, unknown, panel], path.errors[unknown, panel]
         segment = Segment(offset + length, False, offset + length / 2, length / 2, coefficients, error)
         rows.append(TableRow(last, origins[span], remainders[span], 1, 0.0, segment))

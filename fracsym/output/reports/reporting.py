@@ -54,10 +54,10 @@ def report(study: Study, directory: PathLike) -> Path:
     folder = as_path(directory)
     problem = study.problem
     drawn = {one.direction: figures.refinement_figure(study, one) for one in study.refinements}
-    drawn["convergence"] = figures.convergence_figure(study)
-    tables = zip(list(drawn), tables_of(study, with_step_rates=True), strict=True)  # each goes with its figure
-    if len(study.n) == 1:  # one run shows no convergence
-        del drawn["convergence"]
+    names = [*drawn, "convergence"]  # each table goes with the figure of its name
+    tables = zip(names, tables_of(study, with_step_rates=True), strict=True)
+    if len(study.n) > 1:
+        drawn["convergence"] = figures.convergence_figure(study)
     drawn["error"] = figures.error_figure(study)
     forms = []
     if problem.steady_form is not None and study.of == "u":

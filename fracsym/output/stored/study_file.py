@@ -9,7 +9,7 @@ from fracsym.studies.study import Refinement, Study
 
 
 def study_content(study: Study) -> dict[str, object]:
-    """The keys of a study in JSON. Those that only some studies have stand only where they say anything."""
+    """The keys of a study in JSON. An optional key is left out where it does not apply."""
     content: dict[str, object] = {
         "problem": storable_arguments(study.problem),
         "solver": study.solver,

@@ -15,10 +15,10 @@ from fracsym.references.initial_value.breakdown import explained
 from fracsym.references.initial_value.collocation import EPSILON
 from fracsym.references.initial_value.discrete_system import DiscreteSystem
 from fracsym.references.initial_value.disturbances import OF_ONE_ROUNDING
-from fracsym.references.initial_value.smooth_spans import as_fraction, shortest_scale
+from fracsym.references.initial_value.smooth_spans import as_fraction
 from fracsym.references.initial_value.step_control import RunSettings, StepControl, StuckError
 from fracsym.references.initial_value.stepper import Stepper
-from fracsym.references.initial_value.trajectory import NO_DIGIT_LEFT, Moments, Trajectory
+from fracsym.references.initial_value.trajectory import NO_DIGIT_LEFT, Instants, Trajectory
 
 # The polynomials of the main run fit the rows of an exported table.
 _MAIN = RunSettings(nodes=TERMS, ratio=1.7, first_share=1e-6, depth=1)
@@ -33,8 +33,8 @@ def estimated_trajectory(system: VolterraSystem) -> Trajectory:
     main, second = (_trajectory(_run(discrete, settings)) for settings in (_MAIN, _SECOND))
     shares = (1 - np.cos(np.linspace(0.1, np.pi, 12))) / 2
     offsets = main.starts.offsets[:, None] + main.lengths[:, None] * shares
-    moments = Moments(np.repeat(main.starts.spans, len(shares)), offsets.ravel())
-    differences = np.abs(main.values(moments) - second.values(moments)).reshape(*main.errors.shape, -1).max(axis=2)
+    instants = Instants(np.repeat(main.starts.spans, len(shares)), offsets.ravel())
+    differences = np.abs(main.values(instants) - second.values(instants)).reshape(*main.errors.shape, -1).max(axis=2)
     return replace(main, errors=np.nan_to_num(_SAFETY * (main.errors + differences / 2), nan=np.inf, posinf=np.inf))
 
 
@@ -48,8 +48,7 @@ def _run(system: DiscreteSystem, settings: RunSettings) -> Stepper:
 def _trajectory(stepper: Stepper) -> Trajectory:
     """The result of one run, with the errors that it can see by itself."""
     system, panels = stepper.system, stepper.past.panels
-    first = as_fraction(system.exact.interval[0])
-    starts = Moments(np.array([panel.span for panel in panels]), np.array([panel.offset for panel in panels]))
+    starts = Instants(np.array([panel.span for panel in panels]), np.array([panel.offset for panel in panels]))
     lengths = np.array([panel.length for panel in panels])
     coefficients = np.array([panel.coefficients for panel in panels])  # by panel, unknown, column and degree
     values = coefficients @ stepper.rule.chebyshev_at(np.append(0, stepper.rule.nodes))
@@ -61,7 +60,8 @@ def _trajectory(stepper: Stepper) -> Trajectory:
     errors = np.array([panel.errors for panel in panels]).T + perturbations.max(axis=0) + rounding
     is_lost = _largest_so_far(perturbations, sizes) > NO_DIGIT_LEFT
     return Trajectory(
-        breaks=[first, *(first + span.stop for span in system.spans)],
+        first_time=as_fraction(system.exact.interval[0]),
+        spans=system.spans,
         starts=starts,
         lengths=lengths,
         initial=system.initial[: system.unknown_count],
@@ -70,7 +70,6 @@ def _trajectory(stepper: Stepper) -> Trajectory:
         sizes=sizes,
         growth=np.maximum(_largest_so_far(perturbations[:OF_ONE_ROUNDING], sizes) / EPSILON, 1),
         stiffness=max(panel.stiffness for panel in panels),
-        data_scale=shortest_scale(system.spans, starts.spans, starts.offsets, lengths),
     )
 
 

@@ -33,7 +33,7 @@ class PastPanels:
 
     def __init__(self, spans: Sequence[SmoothSpan], rule: PanelRule, columns: int) -> None:
         self.panels: list[AcceptedPanel] = []
-        self._spans, self._rule, self._columns = spans, rule, columns
+        self._rule, self._columns = rule, columns
         self._starts = [span.start for span in spans]
         self._keys: list[tuple[int, float]] = []
 

@@ -110,7 +110,10 @@ def _with_delayed(breaks: set[Fraction], lags: Sequence[Fraction], end: Fraction
 
 
 def shortest_scale(spans: Sequence[SmoothSpan], owners: NDArray[np.intp], offsets: Floats, lengths: Floats) -> float:
-    """The shortest piece of a forcing, or time in which one covers half its range. Panels in the spans sample them."""
+    """The shortest piece of a forcing, or the shortest time in which a forcing covers half its range.
+
+    The forcings are sampled on panels with these ``offsets`` and ``lengths``, in the spans that ``owners`` index.
+    """
     scales = [math.inf]
     for index, span in enumerate(spans):
         times = (offsets[owners == index, None] + lengths[owners == index, None] * np.linspace(0.05, 1, 20)).ravel()

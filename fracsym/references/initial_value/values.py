@@ -25,13 +25,13 @@ from fracsym.problems.problem import Problem
 from fracsym.references.initial_value.breakdown import doubt_of_uniqueness
 from fracsym.references.initial_value.estimation import estimated_trajectory
 from fracsym.references.initial_value.smooth_spans import as_fraction
-from fracsym.references.initial_value.trajectory import Moments, Trajectory
+from fracsym.references.initial_value.trajectory import Instants, Trajectory
 from fracsym.references.reference import KnownValue, Reference
 
 _USUAL_DIGITS = 12
 _ESTIMATED = "the error is estimated, from two solutions in double precision and from the linearised equations"
 _AMPLIFYING = 1e3  # a growth of errors that is worth a note
-_EARLY = 100  # a time within the span over this may get a solution of its own, on the span up to it
+_EARLY = 100  # a value in the first hundredth of the span that lacks digits is solved for again, on a shorter span
 _BESIDE_A_BREAK = 1e-40  # of the span: small orders leave fewer digits so near a break, where nobody asks
 
 
@@ -48,9 +48,10 @@ def _solved(problem: Problem) -> tuple[VolterraSystem, Trajectory]:
 
 @dataclass(frozen=True, repr=False)
 class InitialValueReference(Reference):
-    """Marches an initial value problem in doubles. Unless the digits were ``stated``, each value has its own.
+    """Solves an initial value problem in doubles.
 
-    Then ``digits`` are those of the largest value of each unknown that are right over the whole span.
+    If the user has not ``stated`` the digits, each value has as many as its error leaves, and ``digits`` counts those
+    of each unknown's largest value that are right over the whole span.
     """
 
     stated: bool = False
@@ -99,7 +100,7 @@ class InitialValueReference(Reference):
         sizes = path.sizes.max(axis=1, keepdims=True)
         return float((path.errors[:, is_counted] / np.where(sizes > 0, sizes, sizes.max() or 1)).max())
 
-    @property
+    @cached_property
     def horizon(self) -> float | None:
         """The time from which no digit is left, if there is one."""
         is_lost = np.isinf(self.trajectory.errors).any(axis=0)
@@ -183,22 +184,22 @@ class InitialValueReference(Reference):
 
     def all_values(self, times: ArrayLike | None) -> Floats:
         """The unknowns along a first axis. Times at which no digit is left are refused."""
-        moments, shape = self._located(times)
-        if self.horizon is not None and np.isinf(self.trajectory.errors_at(moments)).any():
+        instants, shape = self._located(times)
+        if self.horizon is not None and np.isinf(self.trajectory.errors_at(instants)).any():
             raise PrecisionError(f"{self.amplification}; ask for earlier times")
-        return self.trajectory.values(moments).reshape(shape)
+        return self.trajectory.values(instants).reshape(shape)
 
     def with_errors(self, times: ArrayLike) -> tuple[Floats, Floats]:
         """The unknowns along a first axis, and their estimated errors, which are infinite where no digit is left."""
-        moments, shape = self._located(times)
-        return self.trajectory.values(moments).reshape(shape), self.trajectory.errors_at(moments).reshape(shape)
+        instants, shape = self._located(times)
+        return self.trajectory.values(instants).reshape(shape), self.trajectory.errors_at(instants).reshape(shape)
 
     def uncertainty(self, points: Floats) -> Floats:
         errors = self.with_errors(points)[1]
         return errors if self.problem.equation.is_system else errors[0]
 
-    def _located(self, given: ArrayLike | None) -> tuple[Moments, tuple[int, ...]]:
-        """The moments for some times, and the shape of the values there."""
+    def _located(self, given: ArrayLike | None) -> tuple[Instants, tuple[int, ...]]:
+        """The instants for some times, and the shape of the values there."""
         try:
             times = np.asarray(given, dtype=float)
         except (TypeError, ValueError):
@@ -225,8 +226,8 @@ class InitialValueReference(Reference):
 
 
 def _value_and_error(trajectory: Trajectory, row: int, time: sp.Expr) -> tuple[float, float]:
-    moment = trajectory.located_exactly(as_fraction(time))
-    return float(trajectory.values(moment)[row, 0]), float(trajectory.errors_at(moment)[row, 0])
+    instant = trajectory.located_exactly(as_fraction(time))
+    return float(trajectory.values(instant)[row, 0]), float(trajectory.errors_at(instant)[row, 0])
 
 
 def _digits_of(value: float, error: float) -> int:

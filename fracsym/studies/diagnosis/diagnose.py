@@ -26,8 +26,7 @@ _TELLS_MORE = "would tell more about the fault: it can be run on other {}"
 def has_wrong_limit(study: Study) -> bool:
     """Whether a study has failed because its error does not vanish, or vanishes very slowly."""
     is_stalled = any(found.code in STALLS for found in study.findings)
-    is_by_rates = study.tolerance is None or study.order is not None
-    return study.verdict == FAIL and is_by_rates and (is_stalled or study.rates["L2"] < _STALLING)
+    return study.verdict == FAIL and (is_stalled or study.rates["L2"] < _STALLING)
 
 
 @np.errstate(all="ignore")  # a faulty solver's values may be anything

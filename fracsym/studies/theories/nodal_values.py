@@ -10,7 +10,7 @@ from fracsym.arithmetic.precision import Floats
 from fracsym.problems.boundary_value.singular_parts import smooth_notes
 from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Claim
-from fracsym.studies.judging.error_series import PRINTING, REFERENCE, Demand, ErrorSeries, round_off
+from fracsym.studies.judging.error_series import PRINTING, Demand, ErrorSeries, round_off
 from fracsym.studies.judging.extrapolation import ErrorsAtPoints
 from fracsym.studies.judging.findings import Code, Finding, Judgement, finding
 from fracsym.studies.measuring.gauge import Gauge
@@ -49,8 +49,7 @@ class BoundaryValueTheory(Theory):
         """The series, against the solver's own spacings, and with the round-off of an operator of order α."""
         joint = ladders_of(self.errors).joint
         spacings = self._spacings(joint)
-        is_full = self.gauge.printing.digits > 14
-        lacking = REFERENCE if self.solution.reference.is_estimate and is_full else PRINTING
+        lacking = self.lacking if self.solution.reference.is_estimate else PRINTING
         series = {
             norm: replace(one, spacings=spacings, round_off=round_off(spacings, self.solution.alpha), lacking=lacking)
             for norm, one in joint.series[0].items()
