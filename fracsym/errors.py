@@ -24,6 +24,24 @@ class WorkError(PrecisionError):
     """The limit on work has been reached."""
 
 
+class UnsupportedFormError(FracsymError):
+    """An equation or a condition has a term that a method cannot take. The message names that term."""
+
+
+class NoReferenceError(FracsymError):
+    """No method gives the true solution of a problem, although it may well have one. The ``cause`` says why."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return (
+            f"there is no reference for this problem: {self.cause}. verify can still compare a solver's runs with each "
+            "other; to test it against a true solution, choose a u and use manufacture"
+        )
+
+
 class UndefinedError(FracsymError):
     """A formula has no finite real value at a point."""
 

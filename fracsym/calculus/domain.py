@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Literal, TypeAlias, overload
 
 import numpy as np
@@ -18,6 +19,18 @@ from fracsym.formulas.symbols import VARIABLES, t
 Interval: TypeAlias = tuple[sp.Expr, sp.Expr]
 Box: TypeAlias = Mapping[sp.Symbol, Interval]
 _UNIT = (sp.S.Zero, sp.S.One)
+
+
+class Wall(StrEnum):
+    """The kind of the boundary condition on one side of a box."""
+
+    DIRICHLET = "Dirichlet"
+    NEUMANN = "Neumann"
+    PERIODIC = "periodic"
+    OTHER = "Robin or other"
+
+
+Walls: TypeAlias = Mapping[tuple[sp.Symbol, sp.Symbol], tuple[Wall, Wall]]  # by unknown and variable, at both ends
 
 
 @dataclass(frozen=True, repr=False)

@@ -40,7 +40,7 @@ _PROBLEM_OPTIONS = {
     "bc": ("NAME", "dirichlet (default) or mixed."),
     "u": ("FORMULA", "A solution to manufacture f from, instead of --f; in a system, NAME=FORMULA for each."),
     "equation": ("TEXT", 'An equation, as in "caputo(u,t,a) = u_xx + f"; repeat it for a system.'),
-    "condition": ("TEXT", 'With --equation and no --u: a condition, as in "y(0) = 1"; repeat it for each.'),
+    "condition": ("TEXT", 'With --equation: a condition, as in "y(0) = 1" or "u_x(1,t) = 0"; repeat it for each.'),
     "domain": ("V=A:B", "With --equation: the interval of a variable, 0:1 by default; or ball=RADIUS."),
     "let": ("NAME=VALUE", "With --equation: the value of a name."),
     "family": ("NAME", "A ready u: smooth, singular, regularity or kink."),

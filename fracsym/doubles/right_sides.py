@@ -1,7 +1,7 @@
-"""The right sides of differential equations in doubles: formulas in time and in unknowns whose range is not known.
+"""The right sides of differential equations in doubles: formulas in the variables and in unknowns of any size.
 
-Their parts in time alone are the ``forcings``, which are functions on an interval like any other. The rest is evaluated
-as it stands, since there is no box on which to bound its round-off.
+Their parts without unknowns are the ``known_parts``, which are functions on a domain like any other. The rest is
+evaluated as it stands, since there is no box on which to bound its round-off.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from fracsym.calculus.domain import Box
 from fracsym.doubles.lowering import RECIPROCALS, Lowering
 from fracsym.doubles.steps import Steps
 from fracsym.doubles.tabulation import Wishes
-from fracsym.errors import FracsymError
+from fracsym.errors import UnsupportedFormError
 from fracsym.formulas.derivatives import between_breaks
 from fracsym.formulas.elementary import ELEMENTARY
 from fracsym.formulas.symbols import t, x
@@ -25,17 +25,23 @@ _LOWERED = (*(switch for switch in SWITCHES if switch not in ELEMENTARY), *RECIP
 
 
 class RightSides:
-    """Formulas in t and in ``unknowns``. ``forcings`` are their parts in t alone, written in x.
+    """Formulas in the variables and in ``unknowns``.
 
-    The steps take the ``arguments``: the value of each unknown, and then that of each forcing.
+    The steps take the ``arguments``: the value of each unknown, and then that of each of the ``known_parts``.
     """
 
     def __init__(self, formulas: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> None:
+        self._unknowns = set(unknowns)
         self._named: dict[sp.Expr, sp.Symbol] = {}
         plain = {unknown: sp.Symbol(f"state{k}", real=True) for k, unknown in enumerate(unknowns, 1)}
         self.formulas = [self._separated(formula).xreplace(plain) for formula in formulas]
-        self.forcings = [forcing.xreplace({t: x}) for forcing in self._named]
+        self.known_parts = list(self._named)
         self.arguments = [*plain.values(), *self._named.values()]
+
+    @property
+    def forcings(self) -> list[sp.Expr]:
+        """The known parts of formulas in time alone, written in x."""
+        return [part.xreplace({t: x}) for part in self.known_parts]
 
     @cached_property
     def values(self) -> Steps:
@@ -78,25 +84,32 @@ class RightSides:
         return Steps(sp.Tuple(*lowered), self.arguments, {})
 
     def _separated(self, expr: sp.Basic) -> sp.Basic:
-        """The formula with a symbol for each largest part in t alone."""
-        if not expr.free_symbols or (expr.is_Symbol and expr != t):
+        """The formula with a symbol for each known part. Sums and products are split by their terms' variables."""
+        if not expr.free_symbols or expr in self._unknowns:
             return expr
-        if isinstance(expr, sp.Piecewise) and expr.free_symbols != {t}:
+        is_known = not expr.free_symbols & self._unknowns
+        if isinstance(expr, sp.Piecewise) and not is_known:
             return sp.Piecewise(*((self._separated(value), self._separated(test)) for value, test in expr.args))
         if not isinstance(expr, sp.Expr):  # a condition
-            if expr.free_symbols == {t}:
+            if is_known:
                 return self._forcing(sp.Piecewise((1, expr), (0, True))) > sp.S.Half
             return expr.func(*map(self._separated, expr.args))
-        if expr.free_symbols == {t}:
+        if is_known and (len(expr.free_symbols) == 1 or not (expr.is_Add or expr.is_Mul)):
             return self._forcing(expr)
         if expr.is_Add or expr.is_Mul:
-            in_time, others = sp.sift(expr.args, lambda part: part.free_symbols == {t}, binary=True)
-            return expr.func(self._separated(expr.func(*in_time)), *map(self._separated, others))
+            by_variable = sp.sift(expr.args, self._only_variable)
+            others = by_variable.pop(None, [])
+            return expr.func(*map(self._separated, [*(expr.func(*parts) for parts in by_variable.values()), *others]))
         if isinstance(expr, _BY_LOGARITHMS):
             return self._separated(expr.rewrite(sp.log))
         if not (expr.is_Pow or expr.func in (*ELEMENTARY, *SWITCHES, *RECIPROCALS)):
-            raise FracsymError(f"{expr.func.__name__} of an unknown is not available; elementary functions are")
+            raise UnsupportedFormError(f"{expr.func.__name__} of an unknown is not available; elementary functions are")
         return expr.func(*map(self._separated, expr.args))
+
+    def _only_variable(self, expr: sp.Expr) -> sp.Symbol | None:
+        """The variable of a known formula that has just one."""
+        symbols = expr.free_symbols
+        return symbols.pop() if len(symbols) == 1 and not symbols & self._unknowns else None
 
     def _forcing(self, expr: sp.Expr) -> sp.Symbol:
         return self._named.setdefault(expr, sp.Symbol(f"term{len(self._named) + 1}", real=True))

@@ -7,8 +7,8 @@ from fracsym.problems.given_data import given_statement
 from fracsym.problems.manufactured.manufacturing import manufactured
 from fracsym.problems.problem import Problem
 
-_SHARED = ("alpha", "q", "bc", "interval", "operator", "theta", "smooth", "equation", "domain", "let")
-_WITH_GIVEN_DATA = ("f", "right", "parameters", "conditions")
+_SHARED = ("alpha", "q", "bc", "interval", "operator", "theta", "smooth", "equation", "domain", "let", "conditions")
+_WITH_GIVEN_DATA = ("f", "right", "parameters")
 _WITH_U = ("u", "convection", "diffusion", "time_order", "duration")
 KEYS = _SHARED + _WITH_GIVEN_DATA + _WITH_U
 
@@ -21,7 +21,7 @@ def problem_from(stated: Mapping[str, object]) -> Problem:
             raise FracsymError(f"{stray[0]} is available only for a manufactured problem, which states u instead of f")
         return Problem.of(given_statement(**stated))
     if stray := [name for name in _WITH_GIVEN_DATA if name in stated]:
-        reasons = {"parameters": "go with f; with an equation, let names values", "conditions": "follow from u"}
+        reasons = {"parameters": "go with f; with an equation, let names values"}
         raise FracsymError(f"{stray[0]} {reasons.get(stray[0], 'follows from u')}; give only one of the two")
     return manufactured(**stated)
 

@@ -1,12 +1,14 @@
 """Initial values, boundary conditions and histories, whether users give them or a chosen u implies them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 
+from fracsym.calculus.domain import Domain, Wall, Walls
 from fracsym.calculus.operators.ordinary import Diff
-from fracsym.calculus.operators.unknowns import Unknown
+from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.formulas import typeset
 
 _NO_LIMIT = "no finite limit that could be found"
@@ -127,6 +129,24 @@ class SphereCondition(EdgeCondition):
 
 
 @dataclass(frozen=True, repr=False)
+class Periodic(Condition):
+    """An unknown repeats in a ``variable``, with its derivatives. Its period is the distance between the ``ends``."""
+
+    variable: sp.Symbol
+    ends: tuple[sp.Expr, sp.Expr]
+
+    @property
+    def where(self) -> sp.Basic:
+        return sp.true
+
+    def __repr__(self) -> str:
+        return f"{self.quantity} is periodic in {self.variable}"
+
+    def latex(self) -> str:
+        return r"{}\mbox{{ is periodic in }}{}".format(*map(typeset.latex, (self.quantity, self.variable)))
+
+
+@dataclass(frozen=True, repr=False)
 class History(Condition):
     """The formula of an unknown on an ``interval`` that reaches beyond the domain, where a delay looks it up."""
 
@@ -176,3 +196,42 @@ def at_end(
     arguments = tuple(end if other == variable else other for other in variables)
     kind = InitialValue if variable.name == "t" else EndCondition
     return kind(quantity, value, arguments, variable, end)
+
+
+def periodic(
+    unknown: Unknown, variables: tuple[sp.Symbol, ...], variable: sp.Symbol, ends: tuple[sp.Expr, sp.Expr]
+) -> Periodic:
+    """The condition that an unknown has the same value one period further on in one of the ``variables``."""
+    shifted = (other + ends[1] - ends[0] if other == variable else other for other in variables)
+    return Periodic(unknown, Elsewhere(unknown, *shifted), variable, ends)
+
+
+def is_on_boundary(condition: Condition) -> bool:
+    """Whether a condition is one in space, and not an initial value or a history."""
+    return not isinstance(condition, InitialValue | History)
+
+
+def walls_of(conditions: Sequence[Condition], domain: Domain) -> Walls:
+    """The kinds of the conditions on a box, for each unknown that has any. A side without one is Dirichlet's."""
+    on_box = [one for one in filter(is_on_boundary, conditions) if isinstance(one, EndCondition | Periodic)]
+    unknowns = {unknown for condition in on_box for unknown in condition.quantity.atoms(Unknown)}
+
+    def wall(unknown: Unknown, variable: sp.Symbol, end: sp.Expr) -> Wall:
+        own = [one for one in on_box if one.variable == variable and one.quantity.has(unknown)]
+        if any(isinstance(one, Periodic) for one in own):
+            return Wall.PERIODIC
+        quantities = {
+            one.quantity.as_independent(unknown, as_Add=False)[1]
+            for one in own
+            if isinstance(one, EndCondition) and one.end == end
+        }
+        if quantities <= {unknown} or unknown in quantities:
+            return Wall.DIRICHLET
+        return Wall.NEUMANN if Diff(unknown, variable) in quantities else Wall.OTHER
+
+    return {
+        (unknown, variable): (wall(unknown, variable, lo), wall(unknown, variable, hi))
+        for unknown in unknowns
+        for variable, (lo, hi) in domain.sides.items()
+        if variable in domain.space
+    }

@@ -23,7 +23,7 @@ from fracsym.problems.boundary_value.standard_arguments import (
     read_standard_form,
 )
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
-from fracsym.problems.conditions import Condition, EndCondition
+from fracsym.problems.conditions import Condition, EndCondition, Periodic
 from fracsym.problems.equation import SOURCE, Equation, U
 from fracsym.problems.statement import ArgumentText, Statement, TypedText, statement_of
 from fracsym.problems.typed.condition_text import check_places, condition_texts, read_conditions
@@ -76,8 +76,8 @@ def _typed_statement(
     unknowns = unknowns_in(equation, [*values, *free])
     names = read_names(values, [unknown.name for unknown in unknowns], free)
     read_rows = read_equation(equation, unknowns, names)
-    region = read_domain({} if domain is None else domain, variables_of(read_rows, domain), names)
     texts = condition_texts(conditions)
+    region = read_domain({} if domain is None else domain, variables_of(read_rows, domain, texts), names)
     given = read_conditions(texts, unknowns, names, region)
     region = _between_conditions(region, domain, given)
     check_places(given, region)
@@ -118,6 +118,7 @@ def _between_conditions(domain: Domain, stated: object, conditions: Sequence[Con
     box = domain.box
     for variable in domain.space:
         ends = {one.end for one in conditions if isinstance(one, EndCondition) and one.variable == variable}
+        ends.update(*(one.ends for one in conditions if isinstance(one, Periodic) and one.variable == variable))
         is_stated = isinstance(stated, Mapping) and bool({variable.name, "ball"} & set(map(str, stated)))
         if len(ends) == 2 and not is_stated:
             first, second = ends

@@ -1,5 +1,8 @@
 """The conditions that a chosen u implies."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import sympy as sp
 
 from fracsym.calculus.domain import with_gap
@@ -7,7 +10,15 @@ from fracsym.calculus.edges import Edge, edge_of
 from fracsym.calculus.operators.operator import Scope
 from fracsym.calculus.operators.ordinary import Diff, derivative
 from fracsym.formulas.symbols import t
-from fracsym.problems.conditions import EdgeCondition, EndCondition, History, SphereCondition, at_end
+from fracsym.problems.conditions import (
+    Condition,
+    EdgeCondition,
+    EndCondition,
+    History,
+    Periodic,
+    SphereCondition,
+    at_end,
+)
 from fracsym.problems.equation import Equation
 
 
@@ -34,8 +45,7 @@ def boundary_values(equation: Equation, scope: Scope) -> list[EdgeCondition]:
         if domain.gap is None:
             found += [_limit_at_end(unknown, expr, name, inward, scope) for name in domain.space for inward in (1, -1)]
         else:
-            value = _finite(edge_of(*in_gap(expr, scope), sp.S.Zero, 1), scope)
-            found.append(SphereCondition(unknown, value, domain.variables, domain.conditions()[0]))
+            found.append(SphereCondition(unknown, _on_sphere(expr, scope), domain.variables, domain.conditions()[0]))
     return found
 
 
@@ -47,6 +57,30 @@ def histories(equation: Equation, scope: Scope) -> list[History]:
         if reach != scope.domain.box[variable]
         for unknown in equation.unknowns
     ]
+
+
+def with_derived_value(condition: EdgeCondition, scope: Scope) -> EdgeCondition:
+    """The condition with the value that the chosen u gives its quantity."""
+    expr = scope.worked_out(condition.quantity)
+    if not isinstance(condition, EndCondition):
+        return replace(condition, value=_on_sphere(expr, scope))
+    inward = 1 if condition.end == scope.domain.interval(condition.variable)[0] else -1
+    return _limit_at_end(condition.quantity, expr, condition.variable, inward, scope)
+
+
+def beside_stated(implied: Sequence[EdgeCondition], stated: Sequence[Condition], scope: Scope) -> list[Condition]:
+    """The ``stated`` boundary conditions with their values, and the ``implied`` ones of the sides that have none."""
+
+    def covers(own: Condition, other: EdgeCondition) -> bool:
+        is_there = other.where.has(own.variable) if isinstance(own, Periodic) else own.where == other.where
+        return bool(is_there and own.quantity.has(other.quantity))
+
+    derived = [with_derived_value(one, scope) if isinstance(one, EdgeCondition) else one for one in stated]
+    return [*derived, *(other for other in implied if not any(covers(own, other) for own in stated))]
+
+
+def _on_sphere(expr: sp.Expr, scope: Scope) -> sp.Expr | None:
+    return _finite(edge_of(*in_gap(expr, scope), sp.S.Zero, 1), scope)
 
 
 def in_gap(expr: sp.Expr, scope: Scope) -> tuple[sp.Expr, sp.Symbol]:

@@ -8,19 +8,25 @@ from dataclasses import FrozenInstanceError, fields, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Self, TypeAlias, cast
 
+import numpy as np
 import sympy as sp
 
 from fracsym import hooks
+from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
+from fracsym.calculus.domain import Domain
 from fracsym.doubles.array_functions import ArrayFunction, Stacked
 from fracsym.doubles.target import OF_A_TRIAL, Target
 from fracsym.errors import FracsymError
 from fracsym.formulas.ranges import plain
 from fracsym.formulas.reading.inputs import Breaks
 from fracsym.formulas.symbols import Formula, FormulaOrCallable
+from fracsym.frozen import Frozen
 from fracsym.problems import echo
 from fracsym.problems.boundary_value.spatial import DIRICHLET, LeftRiemannLiouville
+from fracsym.problems.condition_data import condition_data
+from fracsym.problems.conditions import EdgeCondition
 from fracsym.problems.equation import SOURCE
 from fracsym.problems.given_data import given_statement
 from fracsym.problems.initial_value.ode import ODE, ode_of
@@ -35,7 +41,8 @@ class Problem(Statement):
 
     State it by ``equation`` and ``conditions``. Or use the arguments from ``alpha`` to ``theta``, which are shorthand
     for the boundary value problem L u + q u = f on (a, b). A typed problem of that form is recognised, however its
-    terms are arranged. Equations in t alone, with their initial values, are an initial value problem.
+    terms are arranged. Equations in t alone, with their initial values, are an initial value problem. In space and
+    time they take boundary conditions too.
 
     Parameters
     ----------
@@ -64,7 +71,7 @@ class Problem(Statement):
     equation : str or list of str
         The equation, or a system. Its unknowns are the names that derivatives act on.
     conditions : str or list of str
-        Its conditions, such as "u(0) = 0", "y'(0) = 1" or "y(t) = 1/2 for t <= 0".
+        Its conditions, such as "y'(0) = 1", "y(t) = 1/2 for t <= 0", "u(x,0) = x", "u_x(1,t) = 0" or "periodic in x".
     domain : mapping
         The interval of each variable. One that is left out runs between its two conditions, or from 0 to 1.
     let : mapping
@@ -78,6 +85,9 @@ class Problem(Statement):
         The source, and the chosen solution or None.
     source, solution : callable
         f and the true solution as NumPy functions of the ``variables``. A system adds a first axis.
+    data : mapping
+        The right sides of the conditions as NumPy functions, such as ``data["initial"](x)`` and
+        ``data["boundary_left"](t)``.
     ode : ODE
         For Caputo equations D^αᵢ yᵢ = gᵢ(t, y), what a library of steppers asks for.
     alpha, q, bc, right, interval, operator, theta, smooth, potential
@@ -161,6 +171,13 @@ class Problem(Statement):
 
     @cached_property
     @guarded_quietly
+    def data(self) -> Mapping[str, NumPyFunction]:
+        """The right side of each condition by name, as a NumPy function of the variables that it does not fix."""
+        self.require_number("data")
+        return Frozen({name: _data_function(name, *data) for name, data in condition_data(self).items()})
+
+    @cached_property
+    @guarded_quietly
     def ode(self) -> ODE:
         """The problem as a library of steppers takes it."""
         self.require_number("ode")
@@ -235,6 +252,12 @@ class Problem(Statement):
     @guarded_quietly
     def _repr_latex_(self) -> str:
         return echo.display(echo.latex_lines(self))
+
+
+def _data_function(name: str, condition: EdgeCondition, domain: Domain) -> NumPyFunction:
+    if not domain.variables:
+        return partial(np.array, to_float(condition.value))
+    return ArrayFunction(name, plain(condition.value), domain)
 
 
 def _fields_of(statement: Statement) -> dict[str, object]:

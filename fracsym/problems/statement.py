@@ -1,7 +1,7 @@
 """The exact content of a problem: its equation, domain and conditions, its source, and a chosen u if it has one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -16,7 +16,7 @@ from fracsym.formulas.ranges import plain
 from fracsym.formulas.symbols import alpha
 from fracsym.problems import implied
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
-from fracsym.problems.conditions import Condition, EdgeCondition, EndCondition
+from fracsym.problems.conditions import Condition, EdgeCondition, EndCondition, is_on_boundary, walls_of
 from fracsym.problems.equation import SOURCE, Equation
 
 Formulas: TypeAlias = sp.Expr | tuple[sp.Expr, ...]  # a system has one for each equation
@@ -82,13 +82,21 @@ class Statement:
         """Whether the problem is in time alone, and has given data in the place of a chosen u."""
         return self.u is None and self.variables == ("t",)
 
+    @property
+    def is_evolution_problem(self) -> bool:
+        """Whether the problem is in space and time, and has given data in the place of a chosen u."""
+        return self.u is None and "t" in self.variables and bool(self.domain.space)
+
     @cached_property
     @guarded_quietly
     def conditions(self) -> tuple[Condition, ...]:
         """The conditions that were given, and the others that a chosen u implies."""
         if self.u is None:
             return self.given_conditions
-        boundary = self.given_conditions or self.implied_boundary_values()
+        boundary = self.given_conditions
+        if self.standard_form is None or not boundary:
+            stated = list(filter(is_on_boundary, boundary))
+            boundary = tuple(implied.beside_stated(self.implied_boundary_values(), stated, self.scope()))
         return (*self.implied_initial_values(), *boundary, *implied.histories(self.equation, self.scope()))
 
     def implied_initial_values(self) -> list[EndCondition]:
@@ -113,7 +121,8 @@ class Statement:
         """The scope in which the equation's operators act on the chosen u."""
         solutions = dict(zip(self.equation.unknowns, map(plain, self.solution_formulas), strict=False))
         ranges = {} if self.standard_form is None else self.standard_form.parameters
-        return Scope.on(self.domain, solutions, ranges, by_definition)
+        scope = Scope.on(self.domain, solutions, ranges, by_definition)
+        return replace(scope, walls=walls_of(self.given_conditions, self.domain))
 
     def arguments(self) -> dict[str, ArgumentText]:
         """The arguments that rebuild this problem, as text."""
@@ -131,7 +140,7 @@ class Statement:
 
     def not_standard(self, task: str) -> FracsymError:
         """The refusal of a ``task`` that needs the standard form."""
-        if self.is_initial_value_problem:
+        if self.is_initial_value_problem or self.is_evolution_problem:
             return FracsymError(
                 f"{task} is for the boundary value problem L u + q u = f, and this is an initial value problem; "
                 "reference gives its solution, and verify judges a solver of your own"

@@ -140,7 +140,7 @@ class EstimatedReference(BoundaryValueReference):
     def mu_uncertainty(self) -> float:
         return float((self._unit_strengths(self._for_arrays)[1] / self._lengths).max())
 
-    def uncertainty(self, points: Floats) -> Floats:
+    def uncertainty(self, points: Floats, *others: Floats) -> Floats:
         shares = (points - to_float(self.standard.interval[0])) / to_float(self.standard.length)
         estimate = self._for_arrays
         return estimate.data.omega(shares, 1 - shares) * estimate.error(shares) + self._tolerance

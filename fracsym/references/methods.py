@@ -4,12 +4,18 @@ from fracsym import limits
 from fracsym.arithmetic.doubts import guarded
 from fracsym.problems.problem import NumPyFunction, Problem, require_problem
 from fracsym.references.estimated_values import EstimatedReference
+from fracsym.references.evolution.field_values import EvolutionReference
 from fracsym.references.exact_values import BoundaryValueReference
 from fracsym.references.initial_value.values import InitialValueReference
 from fracsym.references.reference import Reference
 
 # The first that takes a problem serves it.
-METHODS: tuple[type[Reference], ...] = (InitialValueReference, EstimatedReference, BoundaryValueReference)
+METHODS: tuple[type[Reference], ...] = (
+    InitialValueReference,
+    EvolutionReference,
+    EstimatedReference,
+    BoundaryValueReference,
+)
 
 
 @guarded
@@ -19,10 +25,10 @@ def reference(problem: Problem, digits: int | None = None) -> Reference:
     Parameters
     ----------
     problem : Problem
-        A boundary value problem L u + q u = f or an initial value problem, with numbers for all its names.
+        A boundary value problem L u + q u = f, or a problem in time with given data; with numbers for all its names.
     digits : int, optional
-        The significant digits of each value. By default there are 50, or as many as can be had: about 12 for an initial
-        value problem.
+        The significant digits of each value. By default there are 50, or as many as can be had: up to 12 for a problem
+        in time.
 
     Returns
     -------

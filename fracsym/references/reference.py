@@ -76,13 +76,15 @@ class Reference(ABC):
     def array_values(self, name: str, points: ArrayLike) -> Floats:
         """The values in doubles of one of the ``function_names``."""
 
-    def uncertainty(self, points: Floats) -> Floats:
+    def uncertainty(self, points: Floats, *others: Floats) -> Floats:
         """The estimated error of u in doubles.
 
         Parameters
         ----------
         points : numpy.ndarray
             The points.
+        *others : numpy.ndarray
+            In several variables, their further coordinates.
 
         Returns
         -------
@@ -98,7 +100,7 @@ class Reference(ABC):
 
     @property
     def usual_points(self) -> list[sp.Expr]:
-        """The points to show where none is asked for."""
+        """The points to show where none is asked for. One in several variables is a tuple."""
         return []
 
     def constants(self) -> dict[str, KnownValue]:
@@ -122,16 +124,18 @@ class Reference(ABC):
         raise FracsymError("c0 is for the boundary value problem")
 
     @overload
-    def u(self, at: Floats) -> Floats: ...
+    def u(self, at: Floats, *others: ArrayLike) -> Floats: ...
     @overload
-    def u(self, at: Formula | Sequence[Formula]) -> Number: ...
-    def u(self, at: object) -> object:
+    def u(self, at: Formula | Sequence[Formula], *others: Formula | Sequence[Formula]) -> Number: ...
+    def u(self, at: object, *others: object) -> object:
         """The solution at a point or at several.
 
         Parameters
         ----------
         at : formula, list of formulas or numpy.ndarray
             The points.
+        *others
+            In several variables, their further coordinates, as in ``u(x, t)``.
 
         Returns
         -------
@@ -139,7 +143,12 @@ class Reference(ABC):
             A NumPy array gives doubles, which are right to 11 digits of the values nearby, or to ``uncertainty``.
             A system gives a tuple for each point, and an array with a first axis for the unknowns.
         """
-        return self._values("u", at)
+        return self._at_coordinates(at, *others)
+
+    def _at_coordinates(self, *coordinates: object) -> object:
+        if len(coordinates) > 1:
+            raise FracsymError(f"u({self.problem.variables[0]}) takes one point, or a list of them")
+        return self._values("u", *coordinates)
 
     @overload
     def regular(self, at: Floats) -> Floats: ...

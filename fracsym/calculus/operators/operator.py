@@ -1,7 +1,7 @@
 """The base class of the operators of an equation, and the scope in which they are applied."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, NamedTuple, Self
 
 import sympy as sp
@@ -9,7 +9,7 @@ from sympy.printing.latex import LatexPrinter
 
 from fracsym import limits
 from fracsym.arithmetic.identities import without_cancelling_series
-from fracsym.calculus.domain import Box, Domain, Interval
+from fracsym.calculus.domain import Box, Domain, Interval, Walls
 from fracsym.calculus.slices import check_real
 from fracsym.calculus.spans import Span, span_of
 from fracsym.errors import FracsymError
@@ -70,7 +70,7 @@ class Scope:
     Operators work on symbols that know their sign; ``symbols`` maps the names of an equation to those.
 
     With ``by_definition`` they give integrals in place of special functions of several variables, which
-    doubles cannot tabulate.
+    doubles cannot tabulate. ``walls`` are the kinds of the boundary conditions that were stated.
     """
 
     domain: Domain
@@ -78,6 +78,7 @@ class Scope:
     symbols: Mapping[sp.Symbol, sp.Symbol]
     box: Box
     by_definition: bool = False
+    walls: Walls = field(default_factory=dict)
 
     @classmethod
     def on(cls, domain: Domain, solutions: Mapping[sp.Symbol, sp.Expr], parameters: Box, by_definition: bool) -> Self:
@@ -182,6 +183,10 @@ class Operator(sp.Function):  # type: ignore[misc]
     def meaning(self, scope: Scope) -> str:
         """The operator's convention in words: the kind, the side and the interval."""
         raise NotImplementedError
+
+    def remark(self, scope: Scope) -> str | None:
+        """A note on a convention that had to be guessed, and that the user may not expect."""
+        return None
 
     def order_in(self, variable: sp.Symbol, scope: Scope) -> sp.Expr:
         """The highest order of differentiation in a variable. It decides how many initial values an equation takes."""

@@ -64,6 +64,9 @@ class Laplacian(Operator):
     def meaning(self, scope: Scope) -> str:
         return f"the sum of the second derivatives in {', '.join(map(str, scope.domain.space))}"
 
+    def order_in(self, variable: sp.Symbol, scope: Scope) -> sp.Expr:
+        return sp.Integer(2 if variable in scope.domain.space else 0)
+
     def parts(self, domain: Domain) -> list[sp.Expr]:
         return [Diff(self.args[0], variable, 2) for variable in domain.space] if len(domain.space) > 1 else []
 

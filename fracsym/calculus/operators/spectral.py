@@ -4,6 +4,8 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from fracsym.arithmetic.identities import is_identity
+from fracsym.calculus.domain import Interval, Wall
 from fracsym.calculus.operators.operator import Operator, Scope
 from fracsym.calculus.operators.ordinary import space_of
 from fracsym.calculus.rules import as_waves
@@ -12,10 +14,21 @@ from fracsym.formulas.analysis.terms import terms
 from fracsym.formulas.symbols import offset
 
 _Modes: TypeAlias = dict[tuple[tuple[sp.Expr, bool], ...], sp.Expr]  # a (frequency, is a sine) for each variable
+# For the conditions at the two ends: the modes in words, whether they may be sines or cosines, and their half waves.
+_FAMILIES = {
+    (Wall.DIRICHLET, Wall.DIRICHLET): ("Dirichlet (sine)", {True}, lambda halves: halves.is_Integer),
+    (Wall.NEUMANN, Wall.NEUMANN): ("Neumann (cosine)", {False}, lambda halves: halves.is_Integer),
+    (Wall.DIRICHLET, Wall.NEUMANN): ("Dirichlet-Neumann (sine)", {True}, lambda halves: (2 * halves).is_odd),
+    (Wall.NEUMANN, Wall.DIRICHLET): ("Neumann-Dirichlet (cosine)", {False}, lambda halves: (2 * halves).is_odd),
+    (Wall.PERIODIC, Wall.PERIODIC): ("periodic (Fourier)", {True, False}, lambda halves: halves.is_even),
+}
 
 
 class SpectralLaplacian(Operator):
-    """Multiplies each Dirichlet (sine) or each Neumann (cosine) mode by the power a/2 of its eigenvalue."""
+    """Multiplies each mode of the boundary conditions by the power a/2 of its eigenvalue.
+
+    Where no condition is stated, sines stand for Dirichlet conditions and cosines for Neumann conditions.
+    """
 
     word = "spectral_laplacian"
     usage = "expression, order"
@@ -32,25 +45,60 @@ class SpectralLaplacian(Operator):
         return total
 
     def meaning(self, scope: Scope) -> str:
-        condition = "Neumann (cosine)" if any(not mode[0][1] for mode in self._modes(scope)) else "Dirichlet (sine)"
+        families = ", ".join(dict.fromkeys(_FAMILIES[ends][0] for ends in self._walls(scope, self._modes(scope))))
         box = " x ".join("({}, {})".format(*scope.domain.interval(name)) for name in scope.domain.space)
-        return f"(-Laplacian)^(order/2) of order {self.args[1]} on {box}, by its {condition} modes"
+        return f"(-Laplacian)^(order/2) of order {self.args[1]} on {box}, by its {families} modes"
+
+    def remark(self, scope: Scope) -> str | None:
+        if self._stated_walls(scope) or self._walls(scope, self._modes(scope))[0][0] != Wall.NEUMANN:
+            return None
+        operand = self.operand(scope)
+        sides = [(scope.symbols[name], end) for name in space_of(scope) for end in scope.domain.interval(name)]
+        if not all(is_identity(operand.xreplace({symbol: end})) for symbol, end in sides):
+            return None
+        return (
+            f"{self} takes Neumann modes, although {self.args[0]} is zero on the boundary too; "
+            "state the boundary condition to choose the modes"
+        )
 
     def _modes(self, scope: Scope) -> _Modes:
         modes: _Modes = {(): self.operand(scope)}
         for name in space_of(scope):
-            modes = _split(modes, scope.symbols[name], *scope.domain.interval(name))
-        if len({sine for mode in modes for _, sine in mode}) > 1:
-            raise FracsymError(
-                "the function mixes sine modes, for Dirichlet conditions, with cosine modes or constants"
-            )
+            modes = _split(modes, scope.symbols[name], scope.domain.interval(name)[0])
+        for k, (name, ends) in enumerate(zip(space_of(scope), self._walls(scope, modes), strict=True)):
+            for mode in modes:
+                _check_mode(*mode[k], ends, name, scope.domain.interval(name))
         return modes
+
+    def _walls(self, scope: Scope, modes: _Modes) -> list[tuple[Wall, Wall]]:
+        """The conditions at the two ends of each space variable: those stated, or else those that the modes meet."""
+        if stated := self._stated_walls(scope):
+            return stated
+        kinds = {Wall.DIRICHLET if sine else Wall.NEUMANN for mode in modes for _, sine in mode}
+        if len(kinds) > 1:
+            raise FracsymError(
+                "the function mixes sine modes, for Dirichlet conditions, with cosine modes or constants; "
+                'state the boundary conditions, such as "periodic in x"'
+            )
+        kind = next(iter(kinds), Wall.DIRICHLET)
+        return [(kind, kind)] * len(space_of(scope))
+
+    def _stated_walls(self, scope: Scope) -> list[tuple[Wall, Wall]]:
+        found = []
+        for name in space_of(scope):
+            own = {ends for (unknown, along), ends in scope.walls.items() if along == name and self.has(unknown)}
+            if len(own) > 1 or not own <= _FAMILIES.keys():
+                raise FracsymError(
+                    f"it needs Dirichlet, Neumann or periodic conditions in {name}, alike for all it acts on"
+                )
+            found += own
+        return found
 
     def typeset(self, *arguments: str) -> str:
         return rf"(-\Delta)_{{\mathrm{{spectral}}}}^{{({arguments[1]})/2}}\left[{arguments[0]}\right]"
 
 
-def _split(modes: _Modes, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> _Modes:
+def _split(modes: _Modes, variable: sp.Symbol, lo: sp.Expr) -> _Modes:
     """The modes, split by their frequencies in one more variable."""
     finer: _Modes = {}
     for mode, amplitude in modes.items():
@@ -63,11 +111,15 @@ def _split(modes: _Modes, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> _Mod
                     key = (*mode, (abs(frequency), sine))
                     signed = sp.sign(frequency) * share if sine else share
                     finer[key] = finer.get(key, sp.S.Zero) + term.coefficient * signed
-    finer = {mode: amplitude for mode, amplitude in finer.items() if sp.expand(amplitude) != 0}
-    for frequency, _ in (mode[-1] for mode in finer):
-        if not sp.cancel(frequency * (hi - lo) / sp.pi).is_Integer:
-            raise FracsymError(
-                f"the frequency {frequency} in {variable} is no mode of ({lo}, {hi}): "
-                f"those are the multiples of {sp.pi / (hi - lo)}"
-            )
-    return finer
+    return {mode: amplitude for mode, amplitude in finer.items() if sp.expand(amplitude) != 0}
+
+
+def _check_mode(frequency: sp.Expr, sine: bool, ends: tuple[Wall, Wall], name: sp.Symbol, interval: Interval) -> None:
+    family, sines, fits = _FAMILIES[ends]
+    lo, hi = interval
+    if sine not in sines or not fits(sp.cancel(frequency * (hi - lo) / sp.pi)):
+        wave = (sp.sin if sine else sp.cos)(frequency * (name - lo))
+        raise FracsymError(
+            f"its term {wave} is no mode of ({lo}, {hi}): choose a finite sum of the {family} modes, "
+            "or state other boundary conditions"
+        )

@@ -25,7 +25,7 @@ from fracsym.problems.boundary_value.spatial import (
     TwoSided,
 )
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
-from fracsym.problems.conditions import Condition, EndCondition
+from fracsym.problems.conditions import Condition, EndCondition, Periodic
 from fracsym.problems.equation import SOURCE, Equation
 from fracsym.problems.equation_terms import terms_of
 
@@ -150,6 +150,8 @@ def _two_sided(totals: Mapping[type[Operator], sp.Expr]) -> tuple[Spatial, sp.Ex
 
 
 def _conditions_at_ends(conditions: Sequence[Condition], domain: Domain) -> tuple[EndCondition, EndCondition]:
+    if any(isinstance(condition, Periodic) for condition in conditions):
+        raise NotStandardError("it is periodic")
     found = []
     for end in domain.interval(x):
         here = [one for one in dict.fromkeys(conditions) if isinstance(one, EndCondition) and one.end == end]

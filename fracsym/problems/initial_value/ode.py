@@ -14,10 +14,10 @@ from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.doubles.right_sides import RightSides
 from fracsym.doubles.steps import Steps
-from fracsym.errors import FracsymError
+from fracsym.errors import FracsymError, UnsupportedFormError
 from fracsym.formulas.symbols import t as time
 from fracsym.problems.initial_value.reduction import reduced
-from fracsym.problems.initial_value.system import UnsupportedFormError, VolterraSystem
+from fracsym.problems.initial_value.system import VolterraSystem
 from fracsym.problems.statement import Statement
 
 

@@ -7,6 +7,7 @@ y″ + D^(3/2) y = f is y′ = v, D^(1/2) v = w and D^(1/2) w = f − w. A state
 import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -15,22 +16,38 @@ from fracsym.calculus.operators.caputo_fabrizio import CaputoFabrizio
 from fracsym.calculus.operators.one_sided import RiemannLiouville
 from fracsym.calculus.operators.ordinary import Diff
 from fracsym.calculus.operators.unknowns import Unknown
-from fracsym.errors import FracsymError
-from fracsym.formulas.analysis.signs import in_order, sign_of
+from fracsym.errors import FracsymError, UnsupportedFormError
+from fracsym.formulas.analysis.signs import in_order
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation import SOURCE
-from fracsym.problems.initial_value.start import Start, check_continuous, starts_of, with_primes
-from fracsym.problems.initial_value.system import Delay, State, UnsupportedFormError, VolterraSystem
+from fracsym.problems.initial_value.start import Start, check_continuous, is_zero, starts_of, with_primes
+from fracsym.problems.initial_value.system import Delay, State, VolterraSystem
 from fracsym.problems.initial_value.time_terms import REGULAR_KERNELS, TimeDerivative, TimeTerms
 from fracsym.problems.statement import Statement
 
 _MOST_COUPLED = 6  # highest derivatives that stand in one another's equations, and are solved for by algebra
 
 
+class Reduction(NamedTuple):
+    """A ``system``, with its states in ``chains`` by unknown. The user gives initial values to the ``stated`` ones."""
+
+    system: VolterraSystem
+    chains: Sequence[Sequence[State]]
+    stated: set[sp.Symbol]
+
+
 def reduced(problem: Statement, sources: Sequence[sp.Expr]) -> VolterraSystem:
     """The system for a problem in t alone, with these ``sources`` for the f of its equations."""
+    system, _, stated = reduced_in_time(problem, sources, TimeTerms(problem.scope()))
+    for state in system.states:
+        if state.symbol in stated:
+            check_continuous(state, system)
+    return system
+
+
+def reduced_in_time(problem: Statement, sources: Sequence[sp.Expr], terms: TimeTerms) -> Reduction:
+    """The reduction of any problem in time, in the symbols of the ``terms``."""
     interval = problem.domain.interval(t)
-    terms = TimeTerms(problem.scope())
     rows = [
         terms.named(left - right).xreplace({SOURCE: source})
         for (left, right), source in zip(problem.equation.rows, sources, strict=True)
@@ -38,7 +55,7 @@ def reduced(problem: Statement, sources: Sequence[sp.Expr]) -> VolterraSystem:
     chains = [_Chain(unknown, terms.derivatives, interval[0]) for unknown in problem.equation.unknowns]
     delays = tuple(terms.delays.values())
     orders = {chain.unknown: chain.top for chain in chains}
-    starts = starts_of(problem.conditions, orders, _longest_lags(delays), interval[0])
+    starts = starts_of(problem.conditions, orders, _longest_lags(delays), problem.domain)
 
     meanings = {delay.symbol: _with_history(delay, starts[delay.unknown], interval[0]) for delay in delays}
     for chain in chains:
@@ -53,10 +70,7 @@ def reduced(problem: Statement, sources: Sequence[sp.Expr]) -> VolterraSystem:
     initial_values = tuple(starts[chain.unknown].values for chain in chains)
     system = VolterraSystem(states, delays, interval, tuple(orders.values()), tuple(highest), initial_values)
     stated = {chain.symbols[order] for chain in chains for order in chain.orders if order.is_Integer}
-    for state in states:
-        if state.symbol in stated:
-            check_continuous(state, system)
-    return system
+    return Reduction(system, links, stated)
 
 
 class _Chain:
@@ -66,7 +80,7 @@ class _Chain:
         self.unknown, self.elapsed = unknown, t - start
         self.terms = {term: symbol for term, symbol in derivatives.items() if term.unknown == unknown}
         if not self.terms:
-            raise UnsupportedFormError(f"{unknown} has no derivative, which makes a differential-algebraic system")
+            raise UnsupportedFormError(f"{unknown} has no derivative in t, which makes a differential-algebraic system")
         temperings = {term.tempering for term in self.terms if term.kind is not Diff}
         if len(temperings) > 1:
             raise UnsupportedFormError(f"the fractional derivatives of {unknown} are tempered differently")
@@ -100,7 +114,7 @@ class _Chain:
         if term.kind is not RiemannLiouville:
             return self.symbols[term.order]
         values = initial[: int(sp.ceiling(term.order))]
-        if term.order == self.top and any(map(sign_of, values)) and not term.is_shifted:
+        if term.order == self.top and not all(map(is_zero, values)) and not term.is_shifted:
             raise FracsymError(
                 f"a Riemann-Liouville derivative of {self.unknown} needs zero initial values, since it is infinite "
                 "at the start for any others; for a model with these, write caputo"

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from fracsym.arithmetic.identities import is_identity
+from fracsym.calculus.domain import Domain
 from fracsym.calculus.edges import edge_of
 from fracsym.calculus.operators.one_sided import Integral, RiemannLiouville
 from fracsym.calculus.operators.ordinary import Diff, derivative
@@ -24,11 +26,11 @@ class Start(NamedTuple):
 
 
 def starts_of(
-    conditions: Sequence[Condition], orders: Mapping[Unknown, sp.Expr], lags: Mapping[Unknown, sp.Expr], start: sp.Expr
+    conditions: Sequence[Condition], orders: Mapping[Unknown, sp.Expr], lags: Mapping[Unknown, sp.Expr], domain: Domain
 ) -> dict[Unknown, Start]:
     """What the conditions say of each unknown, which has a highest order, and perhaps a longest delay."""
-    histories = _histories(conditions)
-    stated = _stated_values(conditions, orders)
+    histories, start = _histories(conditions), domain.interval(t)[0]
+    stated = _stated_values(conditions, orders, domain)
     starts, missing = {}, []
     for unknown, order in orders.items():
         history, values = histories.get(unknown), []
@@ -41,7 +43,7 @@ def starts_of(
             value = _initial_value(stated.get((unknown, count)), history, count, start)
             values.append(value)
             if value is None:
-                missing.append(f'"{with_primes(unknown, count)}({start}) = …"')
+                missing.append(f'"{_at_start(unknown, count, domain)} = …"')
         starts[unknown] = Start(tuple(values), None if history is None else history.value)
     if missing:
         lack = "a condition is missing" if len(missing) == 1 else "conditions are missing"
@@ -51,6 +53,17 @@ def starts_of(
 
 def with_primes(unknown: Unknown, count: int) -> str:
     return str(unknown) + "'" * count
+
+
+def _at_start(unknown: Unknown, count: int, domain: Domain) -> str:
+    """A derivative at the start as it is typed, such as y'(0) or u_t(x,0)."""
+    head = f"{unknown}_{'t' * count}" if domain.space and count else with_primes(unknown, count)
+    return f"{head}({','.join(map(str, (*domain.space, domain.interval(t)[0])))})"
+
+
+def is_zero(value: sp.Expr) -> bool:
+    """Whether an initial value is 0. It may be a formula in the space variables."""
+    return is_identity(value) if value.free_symbols else not sign_of(value)
 
 
 def _histories(conditions: Sequence[Condition]) -> dict[Unknown, History]:
@@ -71,24 +84,26 @@ def _check_reach(history: History, lag: sp.Expr, start: sp.Expr) -> None:
 
 
 def _stated_values(
-    conditions: Sequence[Condition], orders: Mapping[Unknown, sp.Expr]
+    conditions: Sequence[Condition], orders: Mapping[Unknown, sp.Expr], domain: Domain
 ) -> dict[tuple[Unknown, int], InitialValue]:
     """The initial values, by their unknown and the number of its derivatives."""
     stated: dict[tuple[Unknown, int], InitialValue] = {}
     for condition in conditions:
         if not isinstance(condition, InitialValue):
             continue
-        if condition.value is None or condition.value.free_symbols:
-            raise FracsymError(f"an initial value has to be a number, but {condition}")
+        if condition.value is None or condition.value.free_symbols - set(domain.space):
+            raise FracsymError(
+                f"an initial value has to be a number, or a formula in the space variables, but {condition}"
+            )
         unknown, count = _derivative_in(condition)
         if count >= sp.ceiling(orders[unknown]):
-            wanted = [f"{with_primes(unknown, k)}({condition.end})" for k in range(int(sp.ceiling(orders[unknown])))]
+            wanted = [_at_start(unknown, k, domain) for k in range(int(sp.ceiling(orders[unknown])))]
             raise FracsymError(
                 f"the condition {condition} is surplus: the order {orders[unknown]} takes only {', '.join(wanted)}; "
                 "leave it out"
             )
         earlier = stated.setdefault((unknown, count), condition)
-        if sign_of(earlier.value - condition.value):
+        if not is_zero(earlier.value - condition.value):
             raise FracsymError(f"the conditions {earlier} and {condition} contradict each other; keep one")
     return stated
 
@@ -105,7 +120,7 @@ def _derivative_in(condition: InitialValue) -> tuple[Unknown, int]:
                 f"the condition {condition} is not available: Riemann-Liouville initial values have to be zero"
             )
         quantity, count = quantity.args[0], int(sp.ceiling(quantity.derivatives(quantity.args[2])))
-    while isinstance(quantity, Diff):
+    while isinstance(quantity, Diff) and quantity.args[1] == t:
         quantity, count = quantity.args[0], count + quantity.times
     if not isinstance(quantity, Unknown) or count < 0:
         raise FracsymError(

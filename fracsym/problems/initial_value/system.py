@@ -6,11 +6,6 @@ from typing import NamedTuple
 import sympy as sp
 
 from fracsym.calculus.domain import Interval
-from fracsym.errors import FracsymError
-
-
-class UnsupportedFormError(FracsymError):
-    """An equation in time has a term that no ``VolterraSystem`` can stand for."""
 
 
 class State(NamedTuple):

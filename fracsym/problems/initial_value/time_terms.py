@@ -11,9 +11,10 @@ from fracsym.calculus.operators.one_sided import Caputo, RiemannLiouville
 from fracsym.calculus.operators.operator import Operator, Scope
 from fracsym.calculus.operators.ordinary import Diff
 from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
+from fracsym.errors import UnsupportedFormError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.symbols import t
-from fracsym.problems.initial_value.system import Delay, UnsupportedFormError
+from fracsym.problems.initial_value.system import Delay
 
 REGULAR_KERNELS = (CaputoFabrizio, AtanganaBaleanu)
 _DERIVATIVES = (Diff, Caputo, RiemannLiouville, *REGULAR_KERNELS)
@@ -51,25 +52,25 @@ class TimeTerms:
         if isinstance(expr, Elsewhere):
             return self._delayed(expr)
         if type(expr) not in _DERIVATIVES:
-            raise UnsupportedFormError(f"{_shown(expr)} applies {expr.word} to an unknown")
+            raise UnsupportedFormError(f"{shown(expr)} applies {expr.word} to an unknown")
         return self._derivative(expr)
 
     def _delayed(self, node: Elsewhere) -> sp.Symbol:
         unknown, argument = node.args[0], node.moved([t])[t]
         lag = sp.expand(t - argument)
         if not isinstance(unknown, Unknown):
-            raise UnsupportedFormError(f"{_shown(node)} is a delayed derivative, which makes a neutral equation")
+            raise UnsupportedFormError(f"{shown(node)} is a delayed derivative, which makes a neutral equation")
         if not argument.free_symbols:
-            raise UnsupportedFormError(f"{_shown(node)} is a value at a fixed time; for a product write {unknown}*(…)")
+            raise UnsupportedFormError(f"{shown(node)} is a value at a fixed time; for a product write {unknown}*(…)")
         if lag.free_symbols:
-            raise UnsupportedFormError(f"{_shown(node)} has a delay that is not constant")
+            raise UnsupportedFormError(f"{shown(node)} has a delay that is not constant")
         if sign_of(lag) <= 0:
-            raise UnsupportedFormError(f"{_shown(node)} is an advanced argument, which lies in the future")
+            raise UnsupportedFormError(f"{shown(node)} is an advanced argument, which lies in the future")
         return self.delays.setdefault(node, Delay(sp.Dummy(str(node), real=True), unknown, lag)).symbol
 
     def _derivative(self, node: Operator) -> sp.Expr:
         """A derivative of a sum of unknowns and known functions, term by term."""
-        order = self._order(node)
+        order = self.constant_order(node)
         kind = Diff if order.is_Integer else type(node)
         known, rest = sp.expand_mul(node.args[0]).as_independent(*node.atoms(Unknown), as_Add=True)
         total = self.named(node.func(known, *node.args[1:])) if known != 0 else sp.S.Zero
@@ -77,26 +78,27 @@ class TimeTerms:
             factor, core = term.as_independent(*term.atoms(Unknown), as_Add=False)
             tempering = sp.cancel(factor.diff(t) / factor)
             whole_order = order
-            while isinstance(core, Diff) and kind in (Diff, Caputo) and tempering == 0:
+            while isinstance(core, Diff) and core.args[1] == t and kind in (Diff, Caputo) and tempering == 0:
                 core, whole_order = core.args[0], whole_order + core.times
             if core.has(Operator):
-                raise UnsupportedFormError(f"{_shown(node)} applies one operator to another")
+                raise UnsupportedFormError(f"{shown(node)} applies one operator to another")
             if not isinstance(core, Unknown) or tempering.free_symbols:
                 raise UnsupportedFormError(
-                    f"{_shown(node)} acts on {_shown(term)}, and not on an unknown or on exp(lambda*t) times one"
+                    f"{shown(node)} acts on {shown(term)}, and not on an unknown or on exp(lambda*t) times one"
                 )
             derivative = TimeDerivative(kind, whole_order, core, tempering, is_shifted=known != 0)
             symbol = self.derivatives.setdefault(derivative, sp.Dummy(real=True))
             total += factor.xreplace({t: self.scope.domain.interval(t)[0]}) * symbol
         return total
 
-    def _order(self, node: Operator) -> sp.Expr:
+    def constant_order(self, node: Operator) -> sp.Expr:
         if not isinstance(node, AlongVariable):
             return node.order_in(t, self.scope)
         if node.args[2].free_symbols:
-            raise UnsupportedFormError(f"{_shown(node)} has a variable order")
+            raise UnsupportedFormError(f"{shown(node)} has a variable order")
         return node.order(self.scope).formula
 
 
-def _shown(expr: sp.Expr) -> str:
+def shown(expr: sp.Expr) -> str:
+    """A term as a refusal quotes it."""
     return str(expr)[:120]

@@ -6,7 +6,7 @@ from functools import partial
 import sympy as sp
 
 from fracsym.arithmetic.doubts import collecting, doubt, guarded, remembered
-from fracsym.calculus.domain import Domain, read_domain
+from fracsym.calculus.domain import read_domain
 from fracsym.calculus.operators.operator import Scope
 from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import FracsymError, UndefinedError
@@ -17,18 +17,25 @@ from fracsym.formulas.reading.inputs import read
 from fracsym.formulas.symbols import VARIABLES, t, y, z
 from fracsym.formulas.symbols import alpha as symbolic_alpha
 from fracsym.frozen import Frozen
-from fracsym.problems.equation import Equation, U
+from fracsym.problems.equation import U
 from fracsym.problems.manufactured.flattery import flattery
+from fracsym.problems.manufactured.meeting import check_meets
 from fracsym.problems.manufactured.residuals import check_solves
 from fracsym.problems.problem import Problem
 from fracsym.problems.statement import Statement
+from fracsym.problems.typed.condition_text import check_places, condition_texts, read_conditions
 from fracsym.problems.typed.equation_text import equation_on, read_equation
 from fracsym.problems.typed.names import calls_of, formula_text, let_values, read_names, solution_texts, typed_text
 
 
 @guarded
 def from_equation(
-    u: object, equation: object, domain: object = None, let: object = None, alpha: object = None
+    u: object,
+    equation: object,
+    domain: object = None,
+    let: object = None,
+    alpha: object = None,
+    conditions: object = (),
 ) -> Problem:
     """The problem that u solves for this equation. ``alpha`` is short for that name in ``let``."""
     texts, values = solution_texts(u), let_values(let, alpha)
@@ -50,35 +57,39 @@ def from_equation(
     typed = typed_text(equation, values, names)
     named = [f"{name} = {formula_text(text)}" for name, text in texts.items()]  # a list keeps their order
     u_text = named if stated.is_system else named[0].removeprefix(f"{U} = ")
-    typed = typed._replace(arguments=Frozen({"u": u_text, **typed.arguments}))
-    return _with_derived_sources(Statement(stated, region, sp.S.Zero, typed=typed), solutions)
+    arguments = {"u": u_text, **typed.arguments}
+    if own_texts := condition_texts(conditions):
+        arguments["conditions"] = own_texts
+    given = tuple(dict.fromkeys(read_conditions(own_texts, stated.unknowns, names, region, may_ask=True)))
+    check_places(given, region)
+    typed = typed._replace(arguments=Frozen(arguments))
+    frame = Statement(stated, region, sp.S.Zero, solutions, given_conditions=given, typed=typed)
+    check_meets(frame)
+    return _with_derived_sources(frame)
 
 
-def _with_derived_sources(frame: Statement, solutions: tuple[sp.Expr, ...]) -> Problem:
-    """The problem with these solutions and the f that they imply. A row without an f has to hold as it stands."""
-    equation, domain = frame.equation, frame.domain
+def _with_derived_sources(frame: Statement) -> Problem:
+    """The problem with the f that its u implies. A row without an f has to hold as it stands."""
+    equation, solutions, scope = frame.equation, frame.solution_formulas, frame.scope()
     with collecting() as reasons:
-        sources = _sources(equation, domain, solutions)
+        sources = _sources(frame)
     doubt(*reasons)
     clauses = list(assuming(reasons))
     if sp.Tuple(equation.tree, *solutions).has(symbolic_alpha):
-        clauses.append(Requirement(partial(_check_alpha, equation, domain, solutions), sp.Tuple(symbolic_alpha)))
+        clauses.append(Requirement(partial(_check_alpha, frame), sp.Tuple(symbolic_alpha)))
     asked = equation.rows_without_source
     kept = tuple(sp.S.Zero if row in asked else restricted(f, clauses) for row, f in enumerate(sources))
-    notes = () if len(asked) == len(sources) else flattery(equation, _scope(equation, domain, solutions))
+    notes = () if len(asked) == len(sources) else flattery(equation, scope)
+    remarks = dict.fromkeys(node.remark(own) for node, own in scope.operators(equation.tree))
     f, u = (kept, solutions) if equation.is_system else (kept[0], solutions[0])
-    problem = Problem.of(replace(frame, f=f, u=u, notes=notes))
+    problem = Problem.of(replace(frame, f=f, u=u, notes=(*notes, *filter(None, remarks))))
     for row in asked:
         check_solves(problem, row, sources[row])
     return problem
 
 
-def _scope(equation: Equation, domain: Domain, solutions: tuple[sp.Expr, ...]) -> Scope:
-    return Scope.on(domain, dict(zip(equation.unknowns, solutions, strict=True)), {}, by_definition=False)
-
-
-def _sources(equation: Equation, domain: Domain, solutions: tuple[sp.Expr, ...]) -> list[sp.Expr]:
-    scope = _scope(equation, domain, solutions)
+def _sources(frame: Statement) -> list[sp.Expr]:
+    equation, scope = frame.equation, frame.scope()
     for unknown in equation.unknowns:
         _check_defined(unknown.name, scope.worked_out(unknown), scope)
     sources = [equation.source(row, scope) for row in range(len(equation.rows))]
@@ -97,8 +108,9 @@ def _check_defined(what: str, expr: sp.Expr, scope: Scope) -> None:
 
 
 @remembered(64)
-def _check_alpha(equation: Equation, domain: Domain, solutions: tuple[sp.Expr, ...], value: sp.Expr) -> None:
+def _check_alpha(frame: Statement, value: sp.Expr) -> None:
     """Refuses a value for a symbolic α if the problem would be refused with that number."""
     number = {symbolic_alpha: value}
-    rows = tuple((left.xreplace(number), right.xreplace(number)) for left, right in equation.rows)
-    _sources(replace(equation, rows=rows), domain, tuple(u.xreplace(number) for u in solutions))
+    rows = tuple((left.xreplace(number), right.xreplace(number)) for left, right in frame.equation.rows)
+    solutions = tuple(u.xreplace(number) for u in frame.solution_formulas)
+    _sources(replace(frame, equation=replace(frame.equation, rows=rows), u=solutions))

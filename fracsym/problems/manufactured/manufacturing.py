@@ -28,6 +28,7 @@ def manufacture(
     equation: str | Sequence[str] | None = None,
     domain: DomainArgument | None = None,
     let: Mapping[str, Formula] | None = None,
+    conditions: str | Sequence[str] = (),
 ) -> Problem:
     """The problem that a chosen u solves. It warns if u lacks the singularity of real solutions.
 
@@ -54,6 +55,9 @@ def manufacture(
         The interval of each variable, which is (0, 1) by default; or the radius of a "ball".
     let : mapping
         The values of the names in u and the equation.
+    conditions : str or list of str
+        Conditions as in ``Problem``, which u has to meet. A right side g, as in "u_x(1,t) = g", asks for the data
+        that u implies. A side of the domain without a condition has the values of u.
 
     Returns
     -------
@@ -75,7 +79,7 @@ def manufacture(
 
 def manufactured(u: object, **stated: object) -> Problem:
     """``manufacture`` for callers that show the notes themselves."""
-    own = ("equation", "domain", "let")
+    own = ("equation", "domain", "let", "conditions")
     if "equation" in stated:
         if stray := [name for name in stated if name not in (*own, "alpha")]:
             raise FracsymError(f"{stray[0]} is shorthand for an equation; with one, say it there or in the domain")

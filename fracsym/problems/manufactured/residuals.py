@@ -14,6 +14,7 @@ from fracsym.arithmetic.doubts import collecting, doubt
 from fracsym.arithmetic.identities import is_identity
 from fracsym.arithmetic.precision import Floats, published, working
 from fracsym.calculus.domain import Domain
+from fracsym.calculus.operators.operator import Scope
 from fracsym.calculus.slices import cuts
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.points import value_at
@@ -34,23 +35,11 @@ class ResidualError(FracsymError):
 
 
 def check_solves(problem: Problem, row: int, residual: sp.Expr) -> None:
-    """Refuses a u that leaves a residual: one value that is proven not to be 0 suffices.
-
-    Only algebra proves that u solves the row. Failing that, there is a doubt.
-    """
-    scope = problem.scope()
-    if is_identity(scope.worked_out(residual)):
+    """Refuses a u that leaves a residual in this row."""
+    found = largest_value(residual, problem.scope(), "u solves the equation")
+    if found is None:
         return
-    if residual.has(alpha):
-        raise FracsymError("algebra does not show that u solves the equation for every positive alpha; give a number")
-    search = _Search(residual, problem.domain)
-    if (shares := search.largest()) is None:
-        doubt(
-            f"the residual is 0 to {search.digits} decimals at {search.count} points, "
-            "but algebra does not show that it vanishes"
-        )
-        return
-    point, value = search.point(shares), search.value(shares)
+    value, point = found
     place = ", ".join(f"{name} = {float(coordinate):.12g}" for name, coordinate in point.items())
     shown = min(residual, sp.factor_terms(sp.expand_mul(residual)), key=sp.count_ops)
     which = f"equation {row + 1}" if problem.equation.is_system else "the equation"
@@ -60,6 +49,25 @@ def check_solves(problem: Problem, row: int, residual: sp.Expr) -> None:
         problem,
         {"residual": str(shown), "largest": value, "at": {str(name): str(where) for name, where in point.items()}},
     )
+
+
+def largest_value(residual: sp.Expr, scope: Scope, claim: str) -> tuple[str, dict[sp.Symbol, sp.Expr]] | None:
+    """A value of the residual that is proven not to be 0, and its place; or None if the ``claim`` stands.
+
+    Only algebra proves that a residual vanishes. Failing that, there is a doubt.
+    """
+    if is_identity(scope.worked_out(residual)):
+        return None
+    if residual.has(alpha):
+        raise FracsymError(f"algebra does not show that {claim} for every positive alpha; give a number")
+    search = _Search(residual, scope.domain)
+    if (shares := search.largest()) is None:
+        doubt(
+            f"the residual is 0 to {search.digits} decimals at {search.count} points, "
+            "but algebra does not show that it vanishes"
+        )
+        return None
+    return search.value(shares), search.point(shares)
 
 
 class _Search:

@@ -5,21 +5,38 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from fracsym.calculus.domain import Domain
+from fracsym.calculus.domain import Ball, Domain, Interval
 from fracsym.calculus.operators.operator import Operator
+from fracsym.calculus.operators.ordinary import Diff
 from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import FracsymError
+from fracsym.formulas.analysis.signs import in_order
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.formulas.reading.lists import listed
 from fracsym.formulas.symbols import t
-from fracsym.problems.conditions import Condition, EndCondition, GivenHistory, History, SphereCondition, at_end
+from fracsym.problems.conditions import (
+    Condition,
+    EndCondition,
+    GivenHistory,
+    History,
+    Periodic,
+    SphereCondition,
+    at_end,
+    periodic,
+)
 from fracsym.problems.typed.equation_text import read_sides, within_limit
 from fracsym.problems.typed.names import EQUALS
 
 _EXAMPLES = (
-    'Write it as in "u(0) = 0", "u_x(1,t) = t", "y(t) = 1 for t <= 0", "rl(u,x,1/2) = 0 at x = 0" '
-    'or "u = 0 on the boundary"'
+    'Write it as in "u(0) = 0", "u_x(1,t) = t", "y(t) = 1 for t <= 0", "rl(u,x,1/2) = 0 at x = 0"'
+    ', "u = 0 on the boundary", "u_n = 0 on the boundary" or "periodic in x"'
 )
+ASKED = sp.Symbol("g", real=True)  # the value of a condition whose data are to be derived from a chosen u
+_ASKS = re.compile(r"=\s*(?P<name>g_?\w?)\s*(?:\([xyzt,\s]*\))?\s*$")
+_PERIODIC = re.compile(
+    r"(?:(?P<unknown>\w+) (?:is )?)?periodic(?: in (?P<variables>[xyzt](?:(?:,| and) [xyzt])*))?", re.IGNORECASE
+)
+_FOR_ALL_TIMES = re.compile(r"\s+for\s+(?:all\s+)?t\s*(?:>=?|≥)[^<>=]+$")
 _SEPARATOR = re.compile(r";|\band\b(?=[^=()]*(?:\([^=()]*\)[^=()]*)+=(?!=))")
 _ONE_SIDED_LIMIT = re.compile(r"(?<=\d)\^?[+-](?=\s*[,)])")  # as in u(0+)
 _ON_THE_BOUNDARY = re.compile(r"\s+on\s+the\s+boundary\s*$")
@@ -45,7 +62,9 @@ def condition_texts(given: object) -> list[str]:
     found: list[str] = []
     for item in filter(None, listed(with_commas)):
         text = " ".join(item.split())
-        if found and _TIMES_ALONE.fullmatch(text):  # as in "y(t) = 1, t <= 0"
+        if found and text in ("x", "y", "z") and _PERIODIC.fullmatch(found[-1]):  # as in "periodic in x, y"
+            found[-1] += f", {text}"
+        elif found and _TIMES_ALONE.fullmatch(text):  # as in "y(t) = 1, t <= 0"
             found[-1] += f" for {text.removeprefix('for ')}"
         else:
             found.append(text)
@@ -59,13 +78,21 @@ def _as_text(given: str | Condition) -> str:
 
 
 def read_conditions(
-    texts: Sequence[str], unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], domain: Domain
+    texts: Sequence[str],
+    unknowns: Sequence[Unknown],
+    names: Mapping[str, sp.Expr],
+    domain: Domain,
+    may_ask: bool = False,
 ) -> list[Condition]:
-    """The conditions that these texts state. Their places are not yet compared with the ends of the domain."""
+    """The conditions that these texts state. Their places are not yet compared with the ends of the domain.
+
+    If they ``may_ask`` for their data, a right side g gives the value ``ASKED``.
+    """
     conditions = []
     for text in texts:
         try:
-            conditions += _read(_in_plain_notation(_ONE_SIDED_LIMIT.sub("", text), domain), unknowns, names, domain)
+            plain = _in_plain_notation(_ONE_SIDED_LIMIT.sub("", _FOR_ALL_TIMES.sub("", text)), domain)
+            conditions += _read(plain, unknowns, names, domain, may_ask)
         except FracsymError as error:
             cause = str(error).removeprefix("it: ")
             raise FracsymError(f"the condition {text[:60]!r}: {cause}\n{_EXAMPLES}") from None
@@ -80,6 +107,8 @@ def check_places(conditions: Sequence[Condition], domain: Domain) -> None:
                 f"the history {condition} does not end at the start, t = {domain.interval(t)[0]}; "
                 "let the domain start where it ends"
             )
+        if isinstance(condition, Periodic):
+            _check_period(condition, conditions, domain)
         if not isinstance(condition, EndCondition):
             continue
         lo, hi = domain.interval(condition.variable)
@@ -92,6 +121,21 @@ def check_places(conditions: Sequence[Condition], domain: Domain) -> None:
             raise FracsymError(
                 f"{condition} is at no end of {lo} < {condition.variable} < {hi}; give a domain that ends there"
             )
+
+
+def _check_period(condition: Periodic, conditions: Sequence[Condition], domain: Domain) -> None:
+    lo, hi = domain.interval(condition.variable)
+    if condition.ends != (lo, hi):
+        raise FracsymError(
+            f"a periodic condition joins the ends of {lo} < {condition.variable} < {hi}, and no other places"
+        )
+    for other in conditions:
+        if (
+            isinstance(other, EndCondition)
+            and other.variable == condition.variable
+            and other.quantity.has(condition.quantity)
+        ):
+            raise FracsymError(f"{condition}, and so takes no condition such as {other}; keep one of the two")
 
 
 def _in_plain_notation(text: str, domain: Domain) -> str:
@@ -108,7 +152,11 @@ def _in_plain_notation(text: str, domain: Domain) -> str:
     return _PRIMES.sub(lambda primes: "_" + variable.name * len(primes[0].replace("″", "''")), text)
 
 
-def _read(text: str, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], domain: Domain) -> list[Condition]:
+def _read(
+    text: str, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], domain: Domain, may_ask: bool
+) -> list[Condition]:
+    if match := _PERIODIC.fullmatch(text):
+        return _periodic_by_words(match, unknowns, domain)
     if times := _BEFORE.search(text) or _DURING.search(text):
         return _histories(text[: times.start()], times, unknowns, names, domain)
     all_round, place = _ON_THE_BOUNDARY.search(text), _AT_A_PLACE.search(text)
@@ -116,10 +164,12 @@ def _read(text: str, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], 
         text = text[: suffix.start()]
     if not EQUALS.search(text):
         raise FracsymError("it has no '='")
-    *lefts, right = read_sides(text, "it", unknowns, names)
+    asks = may_ask and (asking := _ASKS.search(text)) and asking["name"] not in (*names, *map(str, unknowns))
+    normals = {f"{unknown}_n": _Outward(unknown) for unknown in unknowns} if all_round else {}
+    *lefts, right = read_sides(_ASKS.sub("= 0", text) if asks else text, "it", unknowns, {**normals, **names})
     conditions: list[Condition] = []
     for left in lefts:  # as in u(0) = u(1) = 0
-        difference = left - right
+        difference = left - (ASKED if asks else right) if left.has(Unknown) else right - left
         if (all_round or place) and difference.has(Elsewhere):
             raise FracsymError("it states its place twice")
         if all_round:
@@ -127,11 +177,41 @@ def _read(text: str, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], 
         elif place:
             variable = _variable_named(place[1], domain)
             conditions.append(_at_place(difference, domain, variable, read_real(place[2], "its place", names)))
+        elif isinstance(left, Elsewhere) and isinstance(right, Elsewhere) and left.args[0] == right.args[0]:
+            conditions.append(_periodic_by_values(left, right, domain))
         else:
             variable, end = _place_in_arguments(difference, domain)
             bare = difference.xreplace({node: node.args[0] for node in difference.atoms(Elsewhere)})
             conditions.append(_at_place(bare, domain, variable, end))
     return conditions
+
+
+def _periodic_by_words(match: re.Match[str], unknowns: Sequence[Unknown], domain: Domain) -> list[Condition]:
+    """The conditions for "periodic in x". Unless it names them, it holds for all unknowns and all space variables."""
+    named = [unknown for unknown in unknowns if match["unknown"] in (None, unknown.name)]
+    if not named:
+        raise FracsymError(f"{match['unknown'][:40]} is no unknown")
+    letters = re.findall(r"\b[xyzt]\b", match["variables"] or " ".join(map(str, domain.space)))
+    return [
+        _periodic(unknown, _variable_named(letter, domain), None, domain)
+        for unknown in named
+        for letter in letters or "t"
+    ]
+
+
+def _periodic_by_values(left: Elsewhere, right: Elsewhere, domain: Domain) -> Periodic:
+    """The condition for u(0,t) = u(1,t), or for the same with a derivative."""
+    (variable, first), (other, second) = (_place_in_arguments(side, domain) for side in (left, right))
+    if variable != other or first == second or sp.Tuple(first, second).free_symbols:
+        raise FracsymError("it has to fix one variable, at one place or at its two ends")
+    lo, hi = in_order({first, second})
+    return _periodic(left.atoms(Unknown).pop(), variable, (lo, hi), domain)
+
+
+def _periodic(unknown: Unknown, variable: sp.Symbol, ends: Interval | None, domain: Domain) -> Periodic:
+    if variable == t:
+        raise FracsymError("a periodic condition is for a space variable; time takes initial values")
+    return periodic(unknown, domain.variables, variable, ends or domain.interval(variable))
 
 
 def _histories(
@@ -182,23 +262,42 @@ def _place_in_arguments(difference: sp.Expr, domain: Domain) -> tuple[sp.Symbol,
 def _at_place(difference: sp.Expr, domain: Domain, variable: sp.Symbol, end: sp.Expr) -> EndCondition:
     if end.free_symbols:
         raise FracsymError(f"its place must be a number, not {variable} = {end}")
-    quantity, value = _quantity_and_value(difference)
+    quantity, value = _quantity_and_value(difference, domain, variable)
     return at_end(quantity, value.subs(variable, end), domain.variables, variable, end)
+
+
+class _Outward(sp.Function):  # type: ignore[misc]
+    """The derivative of an unknown along the outward normal, while the side of the boundary is not yet known."""
 
 
 def _all_round(difference: sp.Expr, domain: Domain) -> list[Condition]:
     if not domain.space:
         raise FracsymError("the problem has no space variable, and so no boundary")
-    if domain.gap is not None:
-        return [SphereCondition(*_quantity_and_value(difference), domain.variables, domain.conditions()[0])]
-    return [_at_place(difference, domain, name, end) for name in domain.space for end in domain.interval(name)]
+
+    def along(normal: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+        return difference.replace(_Outward, lambda u: sum(part * Diff(u, name) for name, part in normal.items()))
+
+    if isinstance(domain, Ball):
+        sides = _quantity_and_value(along({name: name / domain.radius for name in domain.space}), domain, None)
+        return [SphereCondition(*sides, domain.variables, domain.conditions()[0])]
+    return [
+        _at_place(along({name: sign}), domain, name, end)
+        for name in domain.space
+        for sign, end in zip((-1, 1), domain.interval(name), strict=True)
+    ]
 
 
-def _quantity_and_value(difference: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """The two sides of the condition ``difference`` = 0. A number before the quantity is divided out."""
+def _quantity_and_value(difference: sp.Expr, domain: Domain, variable: sp.Symbol | None) -> tuple[sp.Expr, sp.Expr]:
+    """The two sides of the condition ``difference`` = 0, which fixes this ``variable``.
+
+    A number before the quantity is divided out, except from a flux: solvers get its data as they were typed.
+    """
     unknowns = difference.atoms(Unknown)
     if not unknowns:
         raise FracsymError("it holds no unknown")
+    if difference.has(ASKED):
+        return difference + ASKED, ASKED
     rest, quantity = difference.as_independent(*unknowns, as_Add=True)
     factor, bare = quantity.as_independent(*quantity.free_symbols, as_Add=False)
-    return bare, -rest / factor
+    is_flux = len(domain.variables) > 1 and variable != t and not isinstance(bare, Unknown)
+    return (quantity, -rest) if is_flux else (bare, -rest / factor)

@@ -70,14 +70,15 @@ def _differentiated(text: str, taken: Collection[str]) -> list[str]:
     return found
 
 
-def variables_of(equation: Equation, domain: object) -> list[sp.Symbol]:
-    """The symbols in an equation; and x, if it needs a space variable and neither it nor the domain has one."""
+def variables_of(equation: Equation, domain: object, conditions: Sequence[str]) -> list[sp.Symbol]:
+    """The symbols in an equation. An operator such as the Laplacian adds those that the conditions name, or else x."""
     occurring = list(equation.tree.free_symbols)
+    if not any(node.needs_space for node in equation.operators):
+        return occurring
+    unknowns = set(map(str, equation.unknowns))
+    occurring += [VARIABLES_BY_NAME[name] for name in set(re.findall(r"\b[xyz]\b", " ".join(conditions))) - unknowns]
     named = {*map(str, occurring), *(map(str, domain) if isinstance(domain, Mapping) else ())}
-    has_space = bool((named - set(map(str, equation.unknowns))) & set("xyz"))
-    if not has_space and any(node.needs_space for node in equation.operators):
-        occurring.append(x)
-    return occurring
+    return occurring if (named - unknowns) & set("xyz") else [*occurring, x]
 
 
 def _texts(given: object) -> list[str]:

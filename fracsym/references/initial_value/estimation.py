@@ -18,7 +18,8 @@ from fracsym.references.initial_value.disturbances import OF_ONE_ROUNDING
 from fracsym.references.initial_value.smooth_spans import as_fraction
 from fracsym.references.initial_value.step_control import RunSettings, StepControl, StuckError
 from fracsym.references.initial_value.stepper import Stepper
-from fracsym.references.initial_value.trajectory import NO_DIGIT_LEFT, Instants, Trajectory
+from fracsym.references.initial_value.time_panels import Instants
+from fracsym.references.initial_value.trajectory import NO_DIGIT_LEFT, Trajectory
 
 # The polynomials of the main run fit the rows of an exported table.
 _MAIN = RunSettings(nodes=TERMS, ratio=1.7, first_share=1e-6, depth=1)

@@ -27,6 +27,20 @@ def level_of(length: float) -> float:
     return -LEVELS_PER_HALVING * math.log2(length)
 
 
+def kernel_rates(deepest: int) -> Floats:
+    """The rates of the exponentials that give the kernel on panels down to the ``deepest`` level."""
+    return np.asarray(2.0 ** (np.arange(_SLOWEST, deepest + _BEYOND_DEEPEST) / LEVELS_PER_HALVING))
+
+
+def kernel_weights(orders: Floats, rates: Floats) -> tuple[Floats, Floats]:
+    """For the kernel of each order, the weights of the exponentials with these ``rates``, and that of a constant."""
+    step, rest = math.log(2) / LEVELS_PER_HALVING, 1 - orders
+    sine = np.sin(np.pi * np.minimum(orders, rest)) / np.pi
+    # The geometric series of all slower ones. At order 1 it is the whole kernel.
+    slower = np.divide(sine * step, np.expm1(step * rest), out=np.ones_like(rest), where=rest > 0)
+    return (sine * step)[:, None] * rates ** rest[:, None], slower * rates[0] ** rest
+
+
 class PanelFactors(NamedTuple):
     """What a panel of some ``length`` does to each exponential.
 
@@ -42,20 +56,20 @@ class PanelFactors(NamedTuple):
 class Memory:
     """What the accepted panels add to each state at later times. No panel may be beyond the ``deepest`` level.
 
-    Arrays have an axis for the states, and then one for the solution and its perturbations.
+    Arrays have an axis for the states, and then one for columns: a solution and its perturbations, or nodes in space.
     """
 
     def __init__(self, rule: PanelRule, orders: Floats, weights: Floats, constants: Floats, deepest: int) -> None:
         self._rule, self._deepest = rule, deepest
-        self._rates = 2.0 ** (np.arange(_SLOWEST, deepest + _BEYOND_DEEPEST) / LEVELS_PER_HALVING)
+        self._rates = kernel_rates(deepest)
         grid = 2.0 ** (np.arange(_SLOWEST - deepest, deepest + _BEYOND_DEEPEST) / LEVELS_PER_HALVING)
         self._table = self._factors_for(1.0, grid)
-        step, rest = math.log(2) / LEVELS_PER_HALVING, 1 - orders
-        sine = np.sin(np.pi * np.minimum(orders, rest)) / np.pi
-        self._weights = ((weights * sine * step)[:, None] * self._rates ** rest[:, None])[:, None]
-        # The geometric series of all slower ones. At order 1 it is the whole kernel.
-        slower = np.divide(sine * step, np.expm1(step * rest), out=np.ones_like(rest), where=rest > 0)
-        self._constant_weights = (weights * slower * self._rates[0] ** rest)[:, None]
+        of_exponentials, of_constant = kernel_weights(orders, self._rates)
+        self._weights = (weights[:, None] * of_exponentials)[:, None]
+        self._constant_weights = (weights * of_constant)[:, None]
+        self._orders = orders
+        by_order = {order: rule.integrals(order) for order in set(orders.tolist())}
+        self._integrals = weights[:, None, None] * np.array([by_order[order] for order in orders.tolist()])
         self._constants = constants.copy()
         self._amplitudes = np.zeros((*constants.shape, len(self._rates)))
 
@@ -77,6 +91,10 @@ class Memory:
         """The part of each state that the past accounts for, at the nodes of the next panel."""
         return np.asarray(self._constants[..., None] + self._amplitudes @ panel.at_nodes)
 
+    def on_panel(self, panel: PanelFactors) -> Floats:
+        """For each state, the matrix that takes its rate at the nodes of the next panel to what that adds to it."""
+        return np.asarray((panel.length**self._orders)[:, None, None] * self._integrals)
+
     def sizes(self) -> Floats:
         """The size of what adds up to each state now, which is the scale of its round-off."""
         return np.asarray(np.abs(self._constants[:, 0]) + np.abs(self._amplitudes[:, 0]).sum(axis=1))
@@ -85,4 +103,6 @@ class Memory:
         """Moves on to the end of a panel, on which the states have these ``rates`` at the nodes."""
         moments = (panel.length * rates) @ panel.moments
         self._constants += self._constant_weights * moments[..., 0]
-        self._amplitudes += panel.change * self._amplitudes + self._weights * moments
+        moments *= self._weights
+        moments += panel.change * self._amplitudes
+        self._amplitudes += moments

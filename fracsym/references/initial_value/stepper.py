@@ -44,8 +44,6 @@ class Stepper:
         constants = np.column_stack([system.constants, self._disturbances.of_constants])
         weights = system.weights * system.duration**system.orders
         self.memory = Memory(rule, system.orders, weights, constants, deepest)
-        by_order = {order: rule.integrals(order) for order in set(system.orders.tolist())}
-        self._integrals = weights[:, None, None] * np.array([by_order[order] for order in system.orders.tolist()])
         self._direct = system.direct[:, None, None] * np.eye(rule.count)
         self.past = PastPanels(system.spans, rule, 1 + PERTURBATIONS)
         self.states, self.rates = system.initial, np.zeros(system.count)
@@ -61,7 +59,7 @@ class Stepper:
         """
         system = self.system
         forcings, forcing_scales = self._forcings(span, float(offset) + float(length) * self.rule.nodes)
-        integrals = self._direct + (factors.length**system.orders)[:, None, None] * self._integrals
+        integrals = self._direct + self.memory.on_panel(factors)
         delayed = [
             self.past.delayed(state, lag, span, offset, length)
             for state, lag in zip(system.delayed_states, system.lags, strict=True)

@@ -1,42 +1,25 @@
 """The unknowns as a polynomial on each panel, with the estimated error there."""
 
-from bisect import bisect_left
-from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fracsym.arithmetic.precision import Floats
-from fracsym.references.initial_value.smooth_spans import SmoothSpan, shortest_scale
+from fracsym.references.initial_value.time_panels import Instants, TimePanels
 
-Indices: TypeAlias = NDArray[np.intp]
 NO_DIGIT_LEFT = 0.05  # of an unknown: the linearised equations no longer describe a larger perturbation
 
 
-class Instants(NamedTuple):
-    """Some times, each as the index of its smooth span and its offset from that span's start."""
-
-    spans: Indices
-    offsets: Floats
-
-
 @dataclass(frozen=True, eq=False)
-class Trajectory:
-    """Panels that begin at the ``starts``. They cover the smooth ``spans`` after the ``first_time``.
+class Trajectory(TimePanels):
+    """The unknowns as polynomials on panels.
 
     ``coefficients`` are Chebyshev's, by degree, unknown and panel. ``errors`` and ``sizes`` are by unknown and panel.
     ``growth`` is the factor by which the problem has amplified relative errors up to each panel, and ``stiffness`` the
     inverse of its shortest time scale.
     """
 
-    first_time: Fraction
-    spans: Sequence[SmoothSpan]
-    starts: Instants
-    lengths: Floats
     initial: Floats
     coefficients: Floats
     errors: Floats
@@ -44,36 +27,10 @@ class Trajectory:
     growth: Floats
     stiffness: float
 
-    @cached_property
-    def breaks(self) -> list[Fraction]:
-        """The exact times at which the spans begin, and at which the last one ends."""
-        return [self.first_time, *(self.first_time + span.stop for span in self.spans)]
-
-    @cached_property
-    def data_scale(self) -> float:
-        """The length of the shortest piece or pulse of the data."""
-        return shortest_scale(self.spans, *self.starts, self.lengths)
-
-    @cached_property
-    def times(self) -> Floats:
-        """The time at which each panel begins."""
-        return np.asarray(self.rounded_breaks[0][self.starts.spans] + self.starts.offsets)
-
-    def located(self, times: Floats) -> Instants:
-        """Times within the interval. The double that is nearest to a break stands for that break."""
-        breaks, remainders = self.rounded_breaks
-        spans = np.searchsorted(breaks[1:-1], times)
-        offsets = np.where(times > breaks[0], (times - breaks[spans]) - remainders[spans], 0)
-        return Instants(spans, offsets)
-
-    def located_exactly(self, time: Fraction) -> Instants:
-        span = min(max(bisect_left(self.breaks, time) - 1, 0), len(self.breaks) - 2)
-        return Instants(np.array([span]), np.array([float(time - self.breaks[span])]))
-
     def values(self, instants: Instants) -> Floats:
         """The unknowns at these instants, along a first axis."""
-        panels = self._panels(instants)
-        places = np.clip(2 * (instants.offsets - self.starts.offsets[panels]) / self.lengths[panels] - 1, -1, 1)
+        panels, shares = self.panels_at(instants)
+        places = 2 * shares - 1
         newer = older = np.zeros((len(self.initial), len(panels)))
         for row in self.coefficients[:0:-1]:
             newer, older = row[:, panels] + 2 * places * newer - older, newer
@@ -82,20 +39,7 @@ class Trajectory:
 
     def errors_at(self, instants: Instants) -> Floats:
         """The estimated errors of those values. The initial values are only rounded."""
-        return np.where(_is_start(instants), 0, self.errors[:, self._panels(instants)])
-
-    def _panels(self, instants: Instants) -> Indices:
-        # NumPy orders complex numbers by their real parts first.
-        keys = self.starts.spans + 1j * self.starts.offsets
-        found = np.searchsorted(keys, instants.spans + 1j * np.maximum(instants.offsets, 1e-300))
-        return np.asarray(found - 1)
-
-    @cached_property
-    def rounded_breaks(self) -> tuple[Floats, Floats]:
-        """The breaks as doubles, and what rounding has left of them."""
-        rounded = list(map(float, self.breaks))
-        remainders = [float(exact - Fraction(near)) for exact, near in zip(self.breaks, rounded, strict=True)]
-        return np.array(rounded), np.array(remainders)
+        return np.where(_is_start(instants), 0, self.errors[:, self.panels_at(instants)[0]])
 
 
 def _is_start(instants: Instants) -> NDArray[np.bool_]:

@@ -1,34 +1,34 @@
 """The reference of an initial value problem. Each value has the digits that its estimated error leaves."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 import sympy as sp
-from flint import arb
 from numpy.typing import ArrayLike
 
 from fracsym import limits
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import doubt, guarded, guarded_quietly, remembered
-from fracsym.arithmetic.precision import Floats, digits_left, published
+from fracsym.arithmetic.precision import Floats, digits_left
 from fracsym.calculus.evaluation import is_list
-from fracsym.errors import FracsymError, NearZeroError, PrecisionError
+from fracsym.errors import FracsymError, NoReferenceError, PrecisionError, UnsupportedFormError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.problems.initial_value.reduction import reduced
-from fracsym.problems.initial_value.system import UnsupportedFormError, VolterraSystem
+from fracsym.problems.initial_value.system import VolterraSystem
 from fracsym.problems.problem import Problem
 from fracsym.references.initial_value.breakdown import doubt_of_uniqueness
 from fracsym.references.initial_value.estimation import estimated_trajectory
 from fracsym.references.initial_value.smooth_spans import as_fraction
-from fracsym.references.initial_value.trajectory import Instants, Trajectory
-from fracsym.references.reference import KnownValue, Reference
+from fracsym.references.initial_value.time_panels import Instants
+from fracsym.references.initial_value.trajectory import Trajectory
+from fracsym.references.reference import KnownValue
+from fracsym.references.stepped import USUAL_DIGITS, SteppedReference, digits_of
 
-_USUAL_DIGITS = 12
 _ESTIMATED = "the error is estimated, from two solutions in double precision and from the linearised equations"
 _AMPLIFYING = 1e3  # a growth of errors that is worth a note
 _EARLY = 100  # a value in the first hundredth of the span that lacks digits is solved for again, on a shorter span
@@ -39,24 +39,18 @@ _BESIDE_A_BREAK = 1e-40  # of the span: small orders leave fewer digits so near 
 def _solved(problem: Problem) -> tuple[VolterraSystem, Trajectory]:
     try:
         system = reduced(problem, problem.source_formulas)
+        return system, estimated_trajectory(system)
     except UnsupportedFormError as error:
-        raise FracsymError(
-            f"there is no reference for this equation: {error}. To test a solver for it, choose a u and use manufacture"
-        ) from None
-    return system, estimated_trajectory(system)
+        raise NoReferenceError(str(error)) from None
 
 
 @dataclass(frozen=True, repr=False)
-class InitialValueReference(Reference):
+class InitialValueReference(SteppedReference):
     """Solves an initial value problem in doubles.
 
     If the user has not ``stated`` the digits, each value has as many as its error leaves, and ``digits`` counts those
     of each unknown's largest value that are right over the whole span.
     """
-
-    stated: bool = False
-
-    is_estimate = True
 
     @classmethod
     def takes(cls, problem: Problem) -> bool:
@@ -64,10 +58,10 @@ class InitialValueReference(Reference):
 
     @classmethod
     def with_digits(cls, problem: Problem, digits: int | None) -> Self:
-        usual = cls(problem, _USUAL_DIGITS)
+        usual = cls(problem, USUAL_DIGITS)
         found = digits_left(1, usual.relative_error)
         if digits is None:
-            return cls(problem, min(found, _USUAL_DIGITS))
+            return cls(problem, min(found, USUAL_DIGITS))
         if digits > found:
             cause = usual.amplification or "an initial value problem is solved in double precision"
             raise PrecisionError(f"only {found} digits can be had over the whole span: {cause}")
@@ -113,7 +107,7 @@ class InitialValueReference(Reference):
             return f"the problem amplifies errors so much that no digit is left after t = {self.horizon:.4g}"
         if (growth := self.trajectory.growth[-1]) < _AMPLIFYING:
             return None
-        count = min(digits_left(1, self.relative_error), _USUAL_DIGITS)
+        count = min(digits_left(1, self.relative_error), USUAL_DIGITS)
         left = "1 digit" if count == 1 else f"{count} digits"
         return f"the problem amplifies errors about 1e{round(math.log10(growth))} times, which leaves {left}"
 
@@ -136,10 +130,6 @@ class InitialValueReference(Reference):
         return tuple(notes)
 
     @property
-    def function_names(self) -> Sequence[str]:
-        return self.problem.unknowns
-
-    @property
     def usual_points(self) -> list[sp.Expr]:
         first, last = self.system.interval
         return [first + (last - first) * k / 10 for k in range(11)]
@@ -147,32 +137,20 @@ class InitialValueReference(Reference):
     def known_values(self, name: str, points: Iterable[object]) -> list[KnownValue]:
         return [self._known(self._row(name), read_real(point, "the time")) for point in points]
 
-    def _row(self, name: str) -> int:
-        if name not in self.problem.unknowns:
-            raise FracsymError(f"{name} is for the boundary value problem")
-        return self.problem.unknowns.index(name)
-
     def _known(self, row: int, time: sp.Expr) -> KnownValue:
         first, last = self.system.interval
         if time.free_symbols or sign_of(time - first) < 0 or sign_of(last - time) < 0:
             raise FracsymError(f"t = {time} lies outside the span [{first}, {last}]; state a domain that holds it")
-        wanted = self.digits if self.stated else _USUAL_DIGITS
         value, error = _value_and_error(self.trajectory, row, time)
-        if _digits_of(value, error) < wanted and 1e-30 < to_float(time - first) < to_float(last - first) / _EARLY:
+        is_early = 1e-30 < to_float(time - first) < to_float(last - first) / _EARLY
+        if is_early and digits_of(value, error) < self._wanted_digits:
             value, error = _value_and_error(_up_to(self.system, time), row, time)
-        digits = min(_digits_of(value, error), wanted)
         subject = f"{self.problem.unknowns[row]}({time})"
         if math.isinf(error):
             raise PrecisionError(f"{subject} has no value: {self.amplification}")
-        if not digits:
-            bound = 1.5 * (abs(value) + error)
-            raise NearZeroError(f"no digit of {subject} is known; it is smaller than about {bound:.0e}", bound)
-        if digits < wanted and self.stated:
-            raise PrecisionError(f"only {digits} digits of {subject} can be had")
+        known = self._with_its_digits(subject, value, error)
         doubt(_ESTIMATED, *self.warnings)
-        if digits < wanted:
-            doubt(f"a value has only {digits} of {wanted} digits")
-        return KnownValue(published(arb(value), 53), digits)
+        return known
 
     def array_values(self, name: str, points: ArrayLike) -> Floats:
         return np.asarray(self.all_values(points)[self._row(name)])
@@ -194,7 +172,7 @@ class InitialValueReference(Reference):
         instants, shape = self._located(times)
         return self.trajectory.values(instants).reshape(shape), self.trajectory.errors_at(instants).reshape(shape)
 
-    def uncertainty(self, points: Floats) -> Floats:
+    def uncertainty(self, points: Floats, *others: Floats) -> Floats:
         errors = self.with_errors(points)[1]
         return errors if self.problem.equation.is_system else errors[0]
 
@@ -228,10 +206,6 @@ class InitialValueReference(Reference):
 def _value_and_error(trajectory: Trajectory, row: int, time: sp.Expr) -> tuple[float, float]:
     instant = trajectory.located_exactly(as_fraction(time))
     return float(trajectory.values(instant)[row, 0]), float(trajectory.errors_at(instant)[row, 0])
-
-
-def _digits_of(value: float, error: float) -> int:
-    return 15 if error == 0 else digits_left(value, error)
 
 
 @remembered(4)

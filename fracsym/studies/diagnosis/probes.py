@@ -15,6 +15,7 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.ranges import plain
 from fracsym.formulas.symbols import t
 from fracsym.problems.boundary_value.spatial import MIXED
+from fracsym.problems.conditions import walls_of
 from fracsym.problems.implied import initial_values
 from fracsym.problems.problem import Problem
 
@@ -95,7 +96,8 @@ def _has_history(problem: Problem) -> bool:
 
 
 def scope_of(problem: Problem, probe: Probe) -> Scope:
-    return Scope.on(problem.domain, dict(zip(problem.equation.unknowns, probe, strict=True)), {}, by_definition=False)
+    scope = Scope.on(problem.domain, dict(zip(problem.equation.unknowns, probe, strict=True)), {}, by_definition=False)
+    return replace(scope, walls=walls_of(problem.given_conditions, problem.domain))
 
 
 def _flatness(problem: Problem, variables: tuple[sp.Symbol, ...]) -> int:

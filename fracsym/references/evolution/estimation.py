@@ -1,0 +1,172 @@
+"""Solves a problem in space and time twice, and estimates the error of the finer solution on each element and panel.
+
+The estimate adds the difference to the check, which has lower degrees, fewer layers, other panels and a disturbed
+start, to the last coefficients of the finer solution's own polynomials.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fracsym import limits
+from fracsym.arithmetic.precision import Floats
+from fracsym.errors import FracsymError, UndefinedError, UnsupportedFormError
+from fracsym.references.evolution.adaptation import Mesh, first_mesh
+from fracsym.references.evolution.axis import (
+    along_each,
+    at_points,
+    in_layers,
+    largest_by_element,
+    largest_of_each,
+    tails,
+)
+from fracsym.references.evolution.field_table import FieldTable
+from fracsym.references.evolution.formulas import FieldFormulas
+from fracsym.references.evolution.marching import Run, RunSettings, StuckError
+from fracsym.references.initial_value.time_panels import Instants
+
+_SAFETY = 4
+_ROUND_OFF = 2e-14  # of an unknown's largest value
+_ROUNDS = 8
+_SHARES = np.array([0.01, 0.08, 0.25, 0.45, 0.7, 0.9, 1])  # of a panel, at which the two solutions are compared
+
+
+@dataclass(frozen=True, eq=False)
+class EstimatedField:
+    """A ``table`` with its ``errors`` by panel, unknown and element."""
+
+    table: FieldTable
+    errors: Floats
+
+    def at(self, places: Sequence[Floats], times: Floats) -> tuple[Floats, Floats]:
+        """The unknowns along a first axis and their errors, at points whose coordinates broadcast."""
+        table = self.table
+        columns = np.broadcast_arrays(*places)
+        distinct, place_of = np.unique(
+            np.stack(columns, axis=-1).reshape(-1, len(columns)), axis=0, return_inverse=True
+        )
+        moments, instant_of = np.unique(times, return_inverse=True)
+        place_of, instant_of = np.broadcast_arrays(
+            place_of.reshape(columns[0].shape), instant_of.reshape(np.shape(times))
+        )
+        instants = table.located(moments)
+        values = table.at(list(distinct.T), instants, place_of.ravel(), instant_of.ravel())
+        elements = [axis.elements_at(own)[place_of] for axis, own in zip(table.axes, distinct.T, strict=True)]
+        errors = self.errors.swapaxes(0, 1)[:, table.panels_at(instants)[0][instant_of], *elements]
+        return values.reshape(errors.shape), errors
+
+    @cached_property
+    def relative_errors(self) -> Floats:
+        """The largest error on each panel, over the largest value of its unknown. Layers do not count."""
+        table = self.table
+        is_layer = in_layers(table.axes)
+        sizes = np.where(table.sizes > 0, table.sizes, table.sizes.max() or 1)
+        return np.asarray((self.errors[:, :, ~is_layer].max(axis=2) / sizes).max(axis=1))
+
+
+@np.errstate(all="ignore")  # data may be infinite where they are not needed
+def estimated_field(field: FieldFormulas, earliest: float) -> EstimatedField:
+    """The solution, resolved from this time after each break on if the limits allow it."""
+    mesh, earliest = first_mesh(field, earliest)
+    mesh, check = _resolved(mesh, earliest)
+    accuracy = mesh.accuracy
+    try:
+        main = Run(mesh.main_grid(), RunSettings(accuracy.nodes[1], accuracy.tolerance / 5, earliest, 1e-7)).table()
+    except StuckError as stuck:
+        raise _explained(stuck.so_far, field) from None
+    return EstimatedField(main, _errors(main, check))
+
+
+def _resolved(mesh: Mesh, earliest: float) -> tuple[Mesh, FieldTable]:
+    """The last of ever finer meshes, with the solution on its check grid."""
+    settings = RunSettings(mesh.accuracy.nodes[0], mesh.accuracy.tolerance, earliest, 1e-6, _ROUND_OFF)
+    reached = -math.inf
+    for rounds_left in reversed(range(_ROUNDS)):
+        run = Run(mesh.check_grid(), settings)
+        try:
+            table = run.table()
+        except StuckError as stuck:  # a mesh that misses a front can be the cause, if finer ones get further
+            so_far = stuck.so_far
+            if so_far is None or not rounds_left or _blows_up(so_far) or so_far.times[-1] <= reached:
+                raise _explained(so_far, mesh.field) from None
+            finer, reached = mesh.refined_for(so_far), so_far.times[-1]
+            if finer is None or run.work > limits.FIELD_WORK / 10:
+                raise _explained(so_far, mesh.field) from None
+        else:
+            finer = mesh.refined_for(table)
+            if (
+                finer is None
+                or not rounds_left
+                or run.work * finer.check_grid().size / run.grid.size > limits.FIELD_WORK / 6
+            ):
+                break
+        mesh = finer
+    return mesh, table
+
+
+def _errors(main: FieldTable, check: FieldTable) -> Floats:
+    axes = main.axes
+    from_check = [coarse.interpolation_matrix(fine.points) for coarse, fine in zip(check.axes, axes, strict=True)]
+    in_time = main.basis_at(_SHARES).T
+    degrees = np.maximum.reduce(np.meshgrid(*(axis.degrees for axis in axes), indexing="ij"))
+    errors = np.empty((*main.values.shape[:2], *degrees.shape))
+    for panel, (span, offset, length) in enumerate(zip(*main.starts, main.lengths, strict=True)):
+        panels, shares = check.panels_at(Instants(np.full(len(_SHARES), span), offset + length * _SHARES))
+        others = np.einsum("s...k,sk->...s", check.values[panels], check.basis_at(shares))
+        for unknown, (values, other) in enumerate(zip(main.values[panel], others, strict=True)):
+            own = at_points(axes, values @ in_time)
+            last_in_time = at_points(axes, (values - values[..., -1:]) @ main.rule.to_chebyshev[:, -2:])
+            errors[panel, unknown] = (
+                largest_by_element(axes, own - along_each(from_check, other))
+                + largest_by_element(axes, last_in_time)
+                + degrees / _SAFETY * tails(axes, own).sum(axis=0)
+                + main.doubts[panel, unknown]
+            )
+    errors = _SAFETY * np.maximum(errors, _early_changes(main))
+    return np.asarray(np.nan_to_num(errors + _ROUND_OFF * main.sizes.reshape(-1, *[1] * len(axes)), nan=np.inf))
+
+
+def _early_changes(table: FieldTable) -> Floats:
+    """For the panels before the earliest time of their span, how far the solution moves until then; else 0.
+
+    Both runs may miss a layer that is thinner than their nodes are apart, but its height is less than that.
+    """
+    changes = np.zeros((*table.values.shape[:2], *(len(axis.lengths) for axis in table.axes)))
+    for span in range(len(table.spans)):
+        early = np.flatnonzero(table.is_early & (table.starts.spans == span))
+        before = table.values[early[0] - 1, ..., -1] if span else table.initial
+        for unknown, start in enumerate(before):
+            moved = np.abs(table.values[early[0] : early[-1] + 2, unknown] - start[..., None]).max(axis=(0, -1))
+            changes[early, unknown] = largest_by_element(table.axes, at_points(table.axes, moved))
+    return changes
+
+
+def _blows_up(table: FieldTable) -> bool:
+    """Whether the solution grows several times over just before its end, and while the mesh still follows it."""
+    sizes = largest_of_each(table.values[..., -1])
+    ends = table.times + table.lengths - float(table.first_time)
+    before, at_half = (sizes[ends < share * ends[-1]].max(initial=sizes[0]) for share in (0.99, 0.5))
+    is_followed = largest_of_each(table.tails) < 0.01 * sizes
+    return bool(sizes[-1] > 4 * before and sizes[is_followed].max(initial=0) > 4 * at_half)
+
+
+def _explained(so_far: FieldTable | None, field: FieldFormulas) -> FracsymError:
+    """The refusal for a run that is stuck."""
+    if so_far is None or so_far.is_early[-1]:
+        time = float(field.known.first_time) if so_far is None else so_far.breaks[so_far.starts.spans[-1]]
+        return UnsupportedFormError(
+            f"no solution was found just after t = {float(time):.6g}; "
+            "the right side may be too singular or not real there"
+        )
+    time = so_far.times[-1] + so_far.lengths[-1]
+    decimals = max(1 - math.floor(math.log10(time - float(so_far.first_time))), 0)  # two digits of what has passed
+    place = f"t = {round(time, decimals):.12g}"
+    if _blows_up(so_far):
+        return UndefinedError(f"the solution seems to blow up near {place}; let the domain end before that")
+    return UnsupportedFormError(
+        f"the solution could not be followed beyond about {place}, where it may form a shock or leave the range of "
+        "the right side; let the domain end before that"
+    )

@@ -1,0 +1,237 @@
+"""The reference of a problem in space and time. Each value has the digits that its own estimated error leaves."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Self
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from fracsym import limits
+from fracsym.arithmetic.digits import number, to_float
+from fracsym.arithmetic.doubts import doubt, guarded, guarded_quietly, remembered
+from fracsym.arithmetic.precision import Floats, digits_left
+from fracsym.calculus.evaluation import is_list
+from fracsym.errors import FracsymError, NoReferenceError, PrecisionError, UnsupportedFormError, WorkError
+from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.reading.inputs import read_real
+from fracsym.problems.evolution.evolution_form import evolution_form
+from fracsym.problems.problem import Problem
+from fracsym.references.evolution.estimation import EstimatedField, estimated_field
+from fracsym.references.evolution.formulas import FieldFormulas
+from fracsym.references.evolution.given_values import GivenValues
+from fracsym.references.reference import KnownValue
+from fracsym.references.stepped import USUAL_DIGITS, SteppedReference
+
+_ESTIMATED = "the error is estimated, from two solutions on different meshes in double precision"
+_EARLIEST = (1e-3, 1e-6, 1e-9, 1e-12)  # shares of the span from which on a solution is resolved; the first is usual
+_ROUGH = 1e-4  # of an unknown: a larger error in an array of values is worth a warning
+
+
+@contextmanager
+def _as_lack_of_reference() -> Iterator[None]:
+    try:
+        yield
+    except (UnsupportedFormError, WorkError) as error:
+        raise NoReferenceError(str(error)) from None
+
+
+@remembered(8)
+def _formulas(problem: Problem) -> FieldFormulas:
+    with _as_lack_of_reference():
+        return FieldFormulas(evolution_form(problem))
+
+
+@remembered(4)
+def _solved(problem: Problem, share: float) -> EstimatedField:
+    formulas = _formulas(problem)
+    with _as_lack_of_reference():
+        return estimated_field(formulas, share * formulas.duration)
+
+
+@dataclass(frozen=True, repr=False)
+class EvolutionReference(SteppedReference):
+    """Solves a problem in space and time in doubles. For a value very soon after a break it is solved again.
+
+    If the user has not ``stated`` the digits, each value has as many as its error leaves, and ``digits`` counts those
+    of each unknown's largest value that are right at the last time.
+    """
+
+    @classmethod
+    def takes(cls, problem: Problem) -> bool:
+        return problem.is_evolution_problem
+
+    @classmethod
+    def with_digits(cls, problem: Problem, digits: int | None) -> Self:
+        if digits is not None and digits > USUAL_DIGITS:
+            _formulas(problem)  # a problem without any reference is refused as such
+            raise PrecisionError(
+                f"at most {USUAL_DIGITS} digits can be had: this problem is solved in double precision"
+            )
+        found = min(digits_left(1, cls.for_doubles(problem).field.relative_errors[-1]), USUAL_DIGITS)
+        return cls(problem, found) if digits is None else cls(problem, digits, stated=True)
+
+    @classmethod
+    def for_doubles(cls, problem: Problem) -> Self:
+        return cls(problem, USUAL_DIGITS)  # which solves nothing yet: a solver may only ask for the initial values
+
+    @cached_property
+    @guarded_quietly
+    def formulas(self) -> FieldFormulas:
+        return _formulas(self.problem)
+
+    @property
+    def field(self) -> EstimatedField:
+        """The solution from the usual earliest time on."""
+        return self._field_from(math.inf)
+
+    @guarded_quietly
+    def _field_from(self, offset: float) -> EstimatedField:
+        """The solution that is resolved from this time after a break on."""
+        share = next((share for share in _EARLIEST if share * self.formulas.duration <= offset), _EARLIEST[-1])
+        if share not in self._fields:
+            try:
+                self._fields[share] = _solved(self.problem, share)
+            except NoReferenceError:
+                if share == _EARLIEST[0]:
+                    raise
+                self._fields[share] = self.field  # whose estimate covers the early times too
+        return self._fields[share]
+
+    @cached_property
+    def _fields(self) -> dict[float, EstimatedField]:
+        return {}
+
+    @cached_property
+    @guarded_quietly
+    def _given(self) -> GivenValues:
+        return GivenValues(self.problem)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        table, error = self.field.table, self.field.relative_errors[-1]
+        where = " away from singular points" if any(axis.is_layer.any() for axis in table.axes) else ""
+        bound = f"{1.5 * error:.0e}"  # which rounding cannot lower
+        note = f"at the last time, the estimated error{where} is at most {bound} of the largest value of each unknown"
+        return (*self.problem.notes, *([note] if error else []))
+
+    @property
+    def usual_points(self) -> list[sp.Expr]:
+        *in_space, (_, last) = self.problem.domain.intervals
+        count = 10 if len(in_space) == 1 else 4
+        axes = [[lo + (hi - lo) * k / count for k in range(1, count)] for lo, hi in in_space]
+        return [sp.Tuple(*place, last) for place in product(*axes)]
+
+    def known_values(self, name: str, points: Iterable[object]) -> list[KnownValue]:
+        row, exact = self._row(name), list(map(self._exact_point, points))
+        # A point is rounded to doubles, which moves its value no more than the step to a neighbouring double does.
+        rounded = np.array([list(map(to_float, point)) for point in exact]).reshape(-1, len(self.problem.variables)).T
+        beside = rounded[:, None] + np.abs(np.spacing(rounded))[:, None] * np.array([[0], [-1], [1]])
+        given = [self._given.exactly(row, point) for point in exact]
+        is_needed = np.array([value is None for value in given], dtype=bool)
+        values, errors = np.zeros((2, *beside.shape[1:]))
+        values[:, is_needed], errors[:, is_needed] = (own[row] for own in self._computed(beside[..., is_needed]))
+        errors = errors.max(axis=0) + np.ptp(values, axis=0)
+        found = []
+        for point, outright, value, error in zip(exact, given, values[0], errors, strict=True):
+            subject = f"{name}({', '.join(map(str, point))})"
+            if outright is None:
+                found.append(self._with_its_digits(subject, float(value), float(error)))
+                doubt(_ESTIMATED)
+            else:
+                found.append(self._with_its_digits(subject, float(number(outright, 60)), 0))
+        return found
+
+    def _exact_point(self, given: object) -> list[sp.Expr]:
+        coordinates = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        if len(coordinates) != len(self.problem.variables):
+            raise FracsymError(f"a point has the coordinates {', '.join(self.problem.variables)}, in this order")
+        point = [read_real(coordinate, "the point") for coordinate in coordinates]
+        for value, (variable, (lo, hi)) in zip(point, self.problem.domain.box.items(), strict=True):
+            if value.free_symbols or sign_of(value - lo) < 0 or sign_of(hi - value) < 0:
+                raise FracsymError(f"{variable} = {value} lies outside [{lo}, {hi}]; state a domain that holds it")
+        return point
+
+    def array_values(self, name: str, points: ArrayLike) -> Floats:
+        return np.asarray(self.with_errors(*np.asarray(points).T)[0][self._row(name)])
+
+    @guarded
+    def solution(self, *coordinates: ArrayLike, **named: ArrayLike) -> Floats:
+        """u as a NumPy function of the variables. A system has a first axis for its unknowns."""
+        names = self.problem.variables[len(coordinates) :]
+        if len(coordinates) > len(self.problem.variables) or named.keys() != set(names):
+            raise FracsymError(f"solution({', '.join(self.problem.variables)}) takes just these arguments")
+        values, errors = self.with_errors(*coordinates, *(named[name] for name in names))
+        if errors.any() and (_ROUGH * self.field.table.sizes.max() < errors.T).any():
+            doubt(f"some values may be off by as much as {errors.max():.0e}; the reference's uncertainty tells which")
+        return values if self.problem.equation.is_system else values[0][()]
+
+    def uncertainty(self, points: Floats, *others: Floats) -> Floats:
+        errors = self.with_errors(points, *others)[1]
+        return errors if self.problem.equation.is_system else errors[0]
+
+    def with_errors(self, *given: ArrayLike) -> tuple[Floats, Floats]:
+        """The unknowns along a first axis and their estimated errors, at points whose coordinates broadcast."""
+        coordinates = self._within_domain(given)
+        outright, is_given = self._given.on(coordinates)
+        if is_given.all():
+            return outright, np.zeros_like(outright)
+        values, errors = self._computed(coordinates)
+        return np.where(is_given, outright, values), np.where(is_given, 0, errors)
+
+    def _computed(self, coordinates: Sequence[Floats] | Floats) -> tuple[Floats, Floats]:
+        *places, times = coordinates
+        instants = self.field.table.located(np.ravel(times))
+        return self._field_from(instants.offsets[instants.offsets > 0].min(initial=math.inf)).at(places, times)
+
+    def _within_domain(self, given: Sequence[ArrayLike]) -> list[Floats]:
+        signature = f"solution({', '.join(self.problem.variables)})"
+        try:
+            coordinates = [np.asarray(own, dtype=float) for own in given]
+            np.broadcast_shapes(*map(np.shape, coordinates))
+            box = list(zip(coordinates, self.problem.variables, self._bounds, strict=True))
+        except (TypeError, ValueError):
+            raise FracsymError(f"{signature} takes real numbers, or arrays of them that broadcast") from None
+        for own, name, (lo, hi) in box:
+            slack = limits.overshoot(lo, hi)
+            if (stray := own[~((own >= lo - slack) & (own <= hi + slack))]).size:
+                raise FracsymError(
+                    f"{signature}: {name} = {stray[0]:.15g} lies outside [{lo:g}, {hi:g}]; "
+                    "check the order of the arguments, or state a larger domain"
+                )
+        return [np.clip(own, *bounds) for own, _, bounds in box]
+
+    @cached_property
+    def _bounds(self) -> list[tuple[float, float]]:
+        return [(to_float(lo), to_float(hi)) for lo, hi in self.problem.domain.intervals]
+
+    @guarded
+    def _at_coordinates(self, *coordinates: object) -> object:
+        if any(isinstance(own, np.ndarray) and own.dtype.kind in "fiu" for own in coordinates):
+            doubt(_ESTIMATED)
+            return self.solution(*(own if isinstance(own, np.ndarray) else _in_doubles(own) for own in coordinates))
+        lengths = {len(own) for own in coordinates if isinstance(own, Sequence) and is_list(own)}
+        if len(lengths) > 1:
+            raise FracsymError("the lists of coordinates differ in length; give a number or one entry for each point")
+        columns = [
+            own if isinstance(own, Sequence) and is_list(own) else [own] * max(lengths, default=1)
+            for own in coordinates
+        ]
+        points = list(zip(*columns, strict=True))
+        rows = [[known.value for known in self.known_values(name, points)] for name in self.problem.unknowns]
+        values = list(zip(*rows, strict=True)) if self.problem.equation.is_system else rows[0]
+        return values if lengths else values[0]
+
+    def _values(self, name: str, at: object) -> object:
+        raise FracsymError(f"{name} is for the boundary value problem")
+
+
+def _in_doubles(given: object) -> ArrayLike:
+    if isinstance(given, Iterable) and is_list(given):
+        return [to_float(read_real(one, "the point")) for one in given]
+    return to_float(read_real(given, "the point"))
