@@ -138,17 +138,18 @@ def progress(stage: str) -> Iterator[Progress]:
 class AskedPoints:
     """The points of --at. One that has no value does not keep the others from being printed."""
 
-    def __init__(self, texts: list[str]) -> None:
+    def __init__(self, texts: list[str], read: Callable[[str], "sp.Expr"] | None = None) -> None:
+        from fracsym.formulas.reading.inputs import read_real
+
         self.texts, self.errors = texts, dict[int, str]()
+        self.read = read or (lambda text: read_real(text, "the point"))
 
     def each(self, value: Callable[["sp.Expr"], str]) -> list[str | None]:
         """The text that ``value`` gives for each point, or None. If no point has one, the errors are raised."""
-        from fracsym.formulas.reading.inputs import read_real
-
         found: list[str | None] = [None] * len(self.texts)
         for k, text in enumerate(self.texts):
             try:
-                found[k] = value(read_real(text, "the point"))
+                found[k] = value(self.read(text))
             except FracsymError as error:
                 self.errors.setdefault(k, str(error))
         if self.texts and not any(found):
@@ -157,10 +158,13 @@ class AskedPoints:
 
     @property
     def shown(self) -> list[str]:
-        from fracsym.formulas.reading.inputs import read_real
-
-        return [text if k in self.errors else str(read_real(text, "the point")) for k, text in enumerate(self.texts)]
+        return [text if k in self.errors else _written(self.read(text)) for k, text in enumerate(self.texts)]
 
     def refuse_the_rest(self) -> None:
         if self.errors:
             raise FracsymError("\nerror: ".join(dict.fromkeys(self.errors.values())))
+
+
+def _written(point: "sp.Expr") -> str:
+    """A point as text. The coordinates of one in several variables stand without brackets."""
+    return ", ".join(map(str, point)) if isinstance(point, Iterable) else str(point)

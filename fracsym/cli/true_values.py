@@ -1,5 +1,6 @@
 """The command that gives the values of a problem's true solution."""
 
+import re
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,7 +18,7 @@ from fracsym.formulas.reading.lists import listed
 if TYPE_CHECKING:
     import sympy as sp
 
-_USUAL_STEPS = 200
+_USUAL_STEPS = {1: 200, 2: 50, 3: 16}  # by the number of variables
 
 
 def reference(
@@ -26,7 +27,8 @@ def reference(
     digits: AnyDigits = None,
     csv: Annotated[str | None, typer.Option(metavar="FILE", help="Write a table of values.")] = None,
     n: Annotated[
-        str | None, typer.Option("--n", metavar="N", help="Its equal steps; by default the points of --at, or 200.")
+        str | None,
+        typer.Option("--n", metavar="N", help="Its equal steps in each variable; by default the points of --at."),
     ] = None,
     plot: Plot = None,
     json: Json = False,
@@ -40,6 +42,7 @@ def reference(
       fracsym reference --alpha 3/2 --f 1 --q -20 --at 7/10 --digits 40
       fracsym reference --equation "caputo(y,t,0.6) = y*(1-y)" --condition "y(0)=0.1" --domain t=0:10 --at 10
       fracsym reference --example epidemic --csv epidemic.csv --plot epidemic.pdf
+      fracsym reference --equation "u_t = u_xx" --condition "u(x,0)=x, u=0 on the boundary" --at x=0.2,t=0.1
     """
     if n is not None and csv is None:
         raise FracsymError("--n sets the steps of the table, and goes with --csv")
@@ -52,13 +55,13 @@ def reference(
         return
     with printing.progress("computing the reference"):
         result = fs.reference(problem, count)
-        points = printing.AskedPoints(listed(at) or list(map(str, result.usual_points)))
+        points = _asked_points(result, at)
         values = {name: points.each(partial(_text_at, result, name)) for name in result.function_names}
         known = result.constants() if points.texts or csv or plot else result.summary()
         constants = {name: str(value) for name, value in known.items()}
         files: dict[str, str | bytes] = {} if plot is None else {plot: _plot(problem, plot)}
         if csv is not None:
-            files[csv] = _table(result, listed(at), steps)
+            files[csv] = _table(result, points if at else None, steps)
     printing.save(files)
     if json:
         content = {
@@ -77,26 +80,47 @@ def reference(
         points.refuse_the_rest()
 
 
+def _asked_points(result: "fs.Reference", at: list[str] | None) -> printing.AskedPoints:
+    """The points of --at, or the usual ones. In several variables each flag is one point."""
+    if len(result.problem.variables) == 1:
+        return printing.AskedPoints(listed(at) or list(map(str, result.usual_points)))
+    return printing.AskedPoints(at or list(map(str, result.usual_points)), partial(_coordinates, result.problem))
+
+
+def _coordinates(problem: "fs.Problem", text: str) -> "sp.Expr":
+    """The point that a text such as 0.25,1 or x=0.25,t=1 gives. Without a time it is at the last one."""
+    import sympy as sp
+
+    from fracsym.formulas.reading.inputs import read_real
+
+    names, inner = problem.variables, re.sub(r"^\((.*,.*)\)$", r"\1", text.strip())
+    items = [item.rpartition("=") for item in listed([inner.replace(";", ",")])]
+    given = {name.strip() or usual: value for (name, _, value), usual in zip(items, names, strict=False)}
+    if len(given) != len(items) or given.keys() | {"t"} != set(names):
+        example = ",".join(f"{name}=0.5" for name in names)
+        raise FracsymError(f"--at takes one point here, as in --at {example}; repeat it for more")
+    given.setdefault("t", str(problem.domain["t"][1]))
+    return sp.Tuple(*(read_real(given[name], "the point") for name in names))
+
+
 def _text_at(result: "fs.Reference", name: str, point: "sp.Expr") -> str:
     return str(result.known_values(name, [point])[0])
 
 
 def _by_key(problem: "fs.Problem", values: dict[str, list[str | None]]) -> dict[str, object]:
-    """The values in JSON. The unknowns of an initial value problem go under u, since their names could be any key."""
-    if not problem.is_initial_value_problem:
+    """The values in JSON. The unknowns of a problem in time go under u, since their names could be any key."""
+    if "t" not in problem.variables:
         return {**values}
     rows = list(values.values())
     return {"unknowns": problem.unknowns, "u": rows if problem.equation.is_system else rows[0]}
 
 
-def _table(result: "fs.Reference", texts: list[str], steps: int | None) -> str:
-    from fracsym.formulas.reading.inputs import read_real
-    from fracsym.output.solution_table import reference_csv
+def _table(result: "fs.Reference", asked: printing.AskedPoints | None, steps: int | None) -> str:
+    from fracsym.output.solution_table import grid_points, reference_csv
 
-    if texts and steps is None:
-        return reference_csv(result, [read_real(text, "the point") for text in texts])
-    ((first, last),), count = result.problem.domain.intervals, steps or _USUAL_STEPS
-    return reference_csv(result, [first + (last - first) * k / count for k in range(count + 1)])
+    if asked and steps is None:
+        return reference_csv(result, list(map(asked.read, asked.texts)))
+    return reference_csv(result, grid_points(result.problem, steps or _USUAL_STEPS[len(result.problem.variables)]))
 
 
 def _plot(problem: "fs.Problem", name: str) -> bytes:

@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 
 import sympy as sp
 
+from fracsym import limits
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.work import tell
-from fracsym.errors import NearZeroError, PrecisionError, UndefinedError
+from fracsym.errors import FracsymError, NearZeroError, PrecisionError, UndefinedError
 from fracsym.fem.solution import Solution
+from fracsym.problems.problem import Problem
 from fracsym.references.reference import Reference
+
+_ROWS_AT_ONCE = 20
 
 
 def solution_csv(solution: Solution) -> str:
@@ -28,10 +33,30 @@ def reference_csv(reference: Reference, points: Sequence[sp.Expr]) -> str:
     problem = reference.problem
     names = reference.function_names[: len(problem.unknowns)]
     lines = [",".join([*problem.variables, *problem.unknowns])]
-    for point in points:
-        tell(f"row {len(lines)} of {len(points)}")
-        lines.append(",".join([repr(to_float(point)), *(_cell(reference, name, point) for name in names)]))
+    for first in range(0, len(points), _ROWS_AT_ONCE):
+        tell(f"row {first + 1} of {len(points)}")
+        some = points[first : first + _ROWS_AT_ONCE]
+        for point, *cells in zip(some, *(_cells(reference, name, some) for name in names), strict=True):
+            coordinates = point if isinstance(point, sp.Tuple) else [point]
+            lines.append(",".join([*(repr(to_float(one)) for one in coordinates), *cells]))
     return "\n".join([*lines, ""])
+
+
+def grid_points(problem: Problem, steps: int) -> list[sp.Expr]:
+    """The points of so many equal steps in each variable, with the first variable running fastest."""
+    intervals = problem.domain.intervals
+    if len(intervals) > 1 and (steps + 1) ** len(intervals) > limits.TABLE_ROWS:
+        most = math.floor(limits.TABLE_ROWS ** (1 / len(intervals))) - 1
+        raise FracsymError(f"a table has at most {limits.TABLE_ROWS} rows, so here n is at most {most}")
+    lines = [[lo + (hi - lo) * k / steps for k in range(steps + 1)] for lo, hi in intervals]
+    return lines[0] if len(lines) == 1 else [sp.Tuple(*reversed(row)) for row in product(*reversed(lines))]
+
+
+def _cells(reference: Reference, name: str, points: Sequence[sp.Expr]) -> list[str]:
+    try:
+        return list(map(str, reference.known_values(name, points)))
+    except (PrecisionError, UndefinedError):  # then each point is asked for by itself
+        return [_cell(reference, name, point) for point in points]
 
 
 def _cell(reference: Reference, name: str, point: sp.Expr) -> str:

@@ -81,7 +81,8 @@ def study_csv(study: Study) -> str:
     """The errors. One that round-off has taken is a zero at that place, such as 0e-14, which programs can read."""
     columns = {name: list(map(str, sizes)) for name, sizes in _mesh_sizes(study).items()}
     for name, errors in _error_columns(study, "whole_L2").items():
-        columns[name] = [_figure(error, _resolution(study, name)).replace("<1", "0") for error in errors]
+        head = name if study.has_reference else f"difference {name}"
+        columns[head] = [_figure(error, _resolution(study, name)).replace("<1", "0") for error in errors]
     return "\n".join([",".join(columns), *map(",".join, zip(*columns.values(), strict=True)), ""])
 
 
@@ -137,6 +138,8 @@ def _claimed_rates(study: Study) -> dict[str, float]:
 
 
 def _caption(study: Study) -> str:
+    if not study.has_reference:
+        return "differences from each mesh to the next finer one, which are no errors: there is no reference"
     if "mu" in study.errors:
         caption = "errors of the regular part"
     elif study.predicted:

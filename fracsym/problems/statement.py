@@ -138,6 +138,15 @@ class Statement:
             raise self.not_standard(task)
         return self.standard_form
 
+    @property
+    def obstacle(self) -> str | None:
+        """What keeps a typed problem with given data from the standard form."""
+        if self.typed is None or self.typed.obstacle is None:
+            return None
+        has_one_place = self.variables == ("x",) and len({one.where for one in self.given_conditions}) == 1
+        hint = ". For an initial value problem, write t in the place of x" if has_one_place else ""
+        return self.typed.obstacle + hint
+
     def not_standard(self, task: str) -> FracsymError:
         """The refusal of a ``task`` that needs the standard form."""
         if self.is_initial_value_problem or self.is_evolution_problem:
@@ -145,11 +154,9 @@ class Statement:
                 f"{task} is for the boundary value problem L u + q u = f, and this is an initial value problem; "
                 "reference gives its solution, and verify judges a solver of your own"
             )
-        if self.typed is not None and self.typed.obstacle is not None:
-            has_one_place = self.variables == ("x",) and len({one.where for one in self.given_conditions}) == 1
+        if self.obstacle is not None:
             return FracsymError(
-                f"{task} is for the boundary value problem L u + q u = f, and this is not one: {self.typed.obstacle}. "
-                f"{'For an initial value problem, write t in the place of x. ' if has_one_place else ''}"
+                f"{task} is for the boundary value problem L u + q u = f, and this is not one: {self.obstacle}. "
                 "For any other equation, choose a u and use manufacture"
             )
         return FracsymError(

@@ -2,6 +2,7 @@
 
 from fracsym import limits
 from fracsym.arithmetic.doubts import guarded
+from fracsym.errors import NoReferenceError
 from fracsym.problems.problem import NumPyFunction, Problem, require_problem
 from fracsym.references.estimated_values import EstimatedReference
 from fracsym.references.evolution.field_values import EvolutionReference
@@ -54,6 +55,18 @@ def true_solution(problem: Problem) -> NumPyFunction:
 
 
 @guarded
+def lack_of_reference(problem: Problem) -> NoReferenceError | None:
+    """The refusal of a sound problem that has no true solution to compare with. Other refusals are raised."""
+    try:
+        problem.solution  # noqa: B018
+        if problem.is_evolution_problem:  # whose solution is computed only when a value is asked for
+            EvolutionReference.with_digits(problem, None)
+    except NoReferenceError as refusal:
+        return refusal
+    return None
+
+
+@guarded
 def splitting_in_doubles(problem: Problem) -> BoundaryValueReference:
     """The reference of a boundary value problem, for arrays of u and of its regular part."""
     found = _method_for(problem).for_doubles(problem)
@@ -68,4 +81,6 @@ def _method_for(problem: Problem) -> type[Reference]:
     for method in METHODS:
         if method.takes(problem):
             return method
+    if problem.u is None and problem.typed is not None:
+        raise NoReferenceError(f"it is not the boundary value problem L u + q u = f, since {problem.obstacle}")
     raise problem.not_standard("a reference")

@@ -1,12 +1,14 @@
 """What the references that step through time in doubles share: each value has the digits that its error leaves."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flint import arb
+from numpy.typing import ArrayLike
 
 from fracsym.arithmetic.doubts import doubt
-from fracsym.arithmetic.precision import digits_left, published
+from fracsym.arithmetic.precision import Floats, digits_left, published
 from fracsym.errors import FracsymError, NearZeroError, PrecisionError
 from fracsym.references.reference import KnownValue, Reference
 
@@ -24,6 +26,19 @@ class SteppedReference(Reference):
     @property
     def function_names(self) -> Sequence[str]:
         return self.problem.unknowns
+
+    @abstractmethod
+    def with_errors(self, *coordinates: ArrayLike) -> tuple[Floats, Floats]:
+        """The unknowns along a first axis, and their estimated errors, which are infinite where no digit is left."""
+
+    @property
+    @abstractmethod
+    def sizes(self) -> Floats:
+        """The largest value of each unknown."""
+
+    def uncertainty(self, points: Floats, *others: Floats) -> Floats:
+        errors = self.with_errors(points, *others)[1]
+        return errors if self.problem.equation.is_system else errors[0]
 
     @property
     def _wanted_digits(self) -> int:

@@ -59,7 +59,7 @@ def read_claim(
     if norm is not None and claimed is None:
         raise FracsymError("norm says in which norm the order is claimed; give the order too")
     compared = choice("of", of, "uf")
-    if compared == "f" and problem.is_initial_value_problem:
+    if compared == "f" and problem.u is None and problem.standard_form is None:
         raise FracsymError("of='f' tests an operator on a chosen u; use manufacture")
     in_norm = None if norm is None else choice("norm", norm, ("L2", "Linf", "energy"))
     return Claim(claimed, in_norm, compared, None if tolerance is None else _read_tolerance(tolerance))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fracsym.arithmetic.doubts import collecting, doubt, explanation, guarded
+from fracsym.errors import NoReferenceError
 from fracsym.frozen import Frozen
 from fracsym.problems.problem import Problem
 from fracsym.studies import repeat
@@ -19,14 +20,20 @@ from fracsym.studies.solvers.levels import SPACE
 from fracsym.studies.solvers.solver import SolverRuns
 from fracsym.studies.study import Refinement, Study
 from fracsym.studies.theories.selection import theory_for
+from fracsym.studies.theories.self_comparison import SelfComparison
 from fracsym.studies.theories.theory import Theory
+from fracsym.studies.without_reference import ExaminationOfDifferences
 
 _SHARP = 1e-4  # a pass at a larger relative error comes with a note
 
 
 @guarded
-def study_of(problem: Problem, runs: SolverRuns, claim: Claim) -> Study:
+def study_of(problem: Problem, runs: SolverRuns, claim: Claim, lack: NoReferenceError | None = None) -> Study:
+    """The study against the true solution; or, given the ``lack`` of one, that of the differences between the runs."""
     with collecting() as reasons, np.errstate(all="ignore"):  # a faulty solver's values may be anything
+        if lack is not None:
+            study = _recorded(ExaminationOfDifferences(SelfComparison(problem, claim, runs.fields, lack)), runs)
+            return replace(study, notes=(*study.notes, *runs.notes))
         study = _recorded(Examination(theory_for(problem, claim, runs.fields)), runs)
     doubt(*reasons)
     notes = [*study.notes, *runs.notes]
@@ -103,6 +110,8 @@ def _notes(examined: Examination, verdict: str) -> list[str]:
             notes.append(f"refining in {direction} changes nothing, so this u does not test that order")
     if len(theory.directions) > 1 and not examined.alone and not theory.claim.is_tolerance_alone:
         notes.append("no direction is refined alone, so only the lower of the two orders is judged")
+    if isinstance(theory, SelfComparison):
+        return notes
     if theory.claim.is_tolerance_alone:
         return [*notes, "only the values at the points of one run are judged, and not whether the solver converges"]
     share = series["L2"].errors[-1] / series["L2"].size[-1]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fracsym import hooks
 from fracsym.problems.problem import Problem
-from fracsym.studies.judging.findings import Finding
+from fracsym.studies.judging.findings import Code, Finding
 from fracsym.studies.measuring.pictures import ErrorMap, Profile, SolverValues
 
 
@@ -84,6 +84,11 @@ class Study:
     @property
     def reason(self) -> str:
         return "; ".join(found.text for found in self.findings)
+
+    @property
+    def has_reference(self) -> bool:
+        """Whether the ``errors`` are true ones. If not, each is the difference from its mesh to the next finer one."""
+        return all(found.code != Code.NO_REFERENCE for found in self.findings)
 
     @property
     def solved_rows(self) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from fracsym.fem.engine import solve
 from fracsym.files import PathLike
 from fracsym.formulas.symbols import Formula
 from fracsym.problems.problem import Problem, require_problem
+from fracsym.references.methods import lack_of_reference
 from fracsym.studies.claims import Orders, read_claim
 from fracsym.studies.diagnosis.diagnose import diagnosed, has_wrong_limit
 from fracsym.studies.recording import study_of
@@ -33,7 +34,8 @@ def verify(
     Parameters
     ----------
     problem : Problem
-        A boundary value problem, an initial value problem, or any problem with a chosen u.
+        Any problem. If it has neither a chosen u nor a reference, the runs are compared with each other, which can fail
+        a solver but never passes it.
     solver : callable
         It is called as ``solver(problem, n)``, or in space and time as ``solver(problem, nx, nt)``, and returns its
         points and values. By default it is fracsym's own finite element engine.
@@ -68,14 +70,13 @@ def verify(
     claim = read_claim(require_problem(problem), order, norm, of, tolerance)
     chosen = as_solver(solver)
     problem.require_number("a study")
-    if claim.of == "u":
-        problem.solution  # noqa: B018 (refuses a problem without a true solution before any solver runs)
-    if levels is None and claim.is_tolerance_alone:
+    lack = lack_of_reference(problem) if claim.of == "u" else None  # a problem that is refused runs no solver
+    if levels is None and claim.is_tolerance_alone and lack is None:
         levels = finest_default_levels(problem)
     runs = chosen.runs(problem, levels)
-    announce("measuring the errors against the reference")
-    study = study_of(problem, runs, claim)
-    if diagnose and not claim.is_tolerance_alone and has_wrong_limit(study):
+    announce("comparing the runs" if lack else "measuring the errors against the reference")
+    study = study_of(problem, runs, claim, lack)
+    if diagnose and lack is None and not claim.is_tolerance_alone and has_wrong_limit(study):
         announce("naming the fault")
         return diagnosed(study, runs)
     return study

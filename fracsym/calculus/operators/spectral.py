@@ -1,6 +1,6 @@
 """Powers of the Laplacian on a box, through its eigenfunctions."""
 
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
@@ -14,13 +14,23 @@ from fracsym.formulas.analysis.terms import terms
 from fracsym.formulas.symbols import offset
 
 _Modes: TypeAlias = dict[tuple[tuple[sp.Expr, bool], ...], sp.Expr]  # a (frequency, is a sine) for each variable
-# For the conditions at the two ends: the modes in words, whether they may be sines or cosines, and their half waves.
-_FAMILIES = {
-    (Wall.DIRICHLET, Wall.DIRICHLET): ("Dirichlet (sine)", {True}, lambda halves: halves.is_Integer),
-    (Wall.NEUMANN, Wall.NEUMANN): ("Neumann (cosine)", {False}, lambda halves: halves.is_Integer),
-    (Wall.DIRICHLET, Wall.NEUMANN): ("Dirichlet-Neumann (sine)", {True}, lambda halves: (2 * halves).is_odd),
-    (Wall.NEUMANN, Wall.DIRICHLET): ("Neumann-Dirichlet (cosine)", {False}, lambda halves: (2 * halves).is_odd),
-    (Wall.PERIODIC, Wall.PERIODIC): ("periodic (Fourier)", {True, False}, lambda halves: halves.is_even),
+
+
+class _Family(NamedTuple):
+    """Modes that may be ``sines``, cosines or both, with ``first`` + k · ``step`` half waves in the interval."""
+
+    name: str
+    sines: set[bool]
+    first: sp.Expr = sp.S.Zero
+    step: int = 1
+
+
+_FAMILIES = {  # by the conditions at the two ends
+    (Wall.DIRICHLET, Wall.DIRICHLET): _Family("Dirichlet (sine)", {True}),
+    (Wall.NEUMANN, Wall.NEUMANN): _Family("Neumann (cosine)", {False}),
+    (Wall.DIRICHLET, Wall.NEUMANN): _Family("Dirichlet-Neumann (sine)", {True}, first=sp.S.Half),
+    (Wall.NEUMANN, Wall.DIRICHLET): _Family("Neumann-Dirichlet (cosine)", {False}, first=sp.S.Half),
+    (Wall.PERIODIC, Wall.PERIODIC): _Family("periodic (Fourier)", {True, False}, step=2),
 }
 
 
@@ -45,7 +55,7 @@ class SpectralLaplacian(Operator):
         return total
 
     def meaning(self, scope: Scope) -> str:
-        families = ", ".join(dict.fromkeys(_FAMILIES[ends][0] for ends in self._walls(scope, self._modes(scope))))
+        families = ", ".join(dict.fromkeys(_FAMILIES[ends].name for ends in self._walls(scope, self._modes(scope))))
         box = " x ".join("({}, {})".format(*scope.domain.interval(name)) for name in scope.domain.space)
         return f"(-Laplacian)^(order/2) of order {self.args[1]} on {box}, by its {families} modes"
 
@@ -84,7 +94,7 @@ class SpectralLaplacian(Operator):
         return [(kind, kind)] * len(space_of(scope))
 
     def _stated_walls(self, scope: Scope) -> list[tuple[Wall, Wall]]:
-        found = []
+        found: list[tuple[Wall, Wall]] = []
         for name in space_of(scope):
             own = {ends for (unknown, along), ends in scope.walls.items() if along == name and self.has(unknown)}
             if len(own) > 1 or not own <= _FAMILIES.keys():
@@ -115,9 +125,9 @@ def _split(modes: _Modes, variable: sp.Symbol, lo: sp.Expr) -> _Modes:
 
 
 def _check_mode(frequency: sp.Expr, sine: bool, ends: tuple[Wall, Wall], name: sp.Symbol, interval: Interval) -> None:
-    family, sines, fits = _FAMILIES[ends]
+    family, sines, first, step = _FAMILIES[ends]
     lo, hi = interval
-    if sine not in sines or not fits(sp.cancel(frequency * (hi - lo) / sp.pi)):
+    if sine not in sines or not sp.cancel((frequency * (hi - lo) / sp.pi - first) / step).is_Integer:
         wave = (sp.sin if sine else sp.cos)(frequency * (name - lo))
         raise FracsymError(
             f"its term {wave} is no mode of ({lo}, {hi}): choose a finite sum of the {family} modes, "

@@ -3,6 +3,7 @@
 import math
 import re
 import textwrap
+from collections.abc import Sequence
 from dataclasses import replace
 
 from fracsym import __version__
@@ -17,9 +18,10 @@ from fracsym.output.code.time_routines import add_given_data, add_ode
 from fracsym.output.templating import filled
 from fracsym.problems import echo
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
+from fracsym.problems.condition_data import condition_data
 from fracsym.problems.problem import Problem, require_problem
 from fracsym.references.closed_forms.exact import exact
-from fracsym.references.methods import splitting_in_doubles
+from fracsym.references.methods import lack_of_reference, splitting_in_doubles
 
 _OTHER_NAMES = {
     "python": "numpy",
@@ -39,8 +41,8 @@ def export(problem: Problem, to: str) -> str:
     Parameters
     ----------
     problem : Problem
-        A boundary value problem, an initial value problem, or any problem with a chosen u. One that has an ``ode`` also
-        gets rhs, y0, t_span and orders.
+        Any problem. One that has an ``ode`` also gets rhs, y0, t_span and orders, and one with stated conditions gets
+        their ``data``. In space and time, only a chosen u is exported as the solution.
     to : str
         "numpy", "c" (also valid C++), "fortran" or "latex"; for MATLAB and Octave, "matlab" (a script) or
         "matlab-function" (a function, to be saved as fracsym_problem.m).
@@ -70,10 +72,16 @@ def source_text(problem: Problem, to: str, stem: str | None) -> str:
     problem.require_number("export")
     plan, mu = Plan(), None
     heading = [f"Written by fracsym {__version__}. Outside the domain each function gives NaN."]
-    if problem.is_initial_value_problem:
-        add_given_data(plan, problem)
-    elif problem.standard_form is None and problem.u is not None:
+    if problem.standard_form is None and problem.u is not None:
         _add_problem(plan, problem)
+    elif problem.is_initial_value_problem and lack_of_reference(problem) is None:
+        add_given_data(plan, problem)
+    elif problem.standard_form is None:
+        plan.remarks.append(
+            "There is no solution here: fracsym verify compares your values with the reference, if any."
+        )
+        _add_functions(plan, problem, "source", problem.sources)
+        _add_condition_data(plan, problem)
     else:
         mu = _add_boundary_value_problem(plan, problem, problem.require_standard_form("export"))
     if problem.variables == ("t",):
@@ -116,11 +124,28 @@ def _add_boundary_value_problem(plan: Plan, problem: Problem, form: BoundaryValu
     return mu
 
 
+def _add_functions(
+    plan: Plan, problem: Problem, name: str, functions: Sequence[ArrayFunction], open_ended: bool = False
+) -> None:
+    for function in functions:
+        plan.add_on_domain(function, open_ended)
+    plan.add_stack(name, problem, [function.name for function in functions])
+
+
+def _add_condition_data(plan: Plan, problem: Problem) -> None:
+    """Adds the data of the conditions. Those that depend on no variable are in the heading."""
+    for name, (condition, domain) in condition_data(problem).items():
+        if isinstance(function := problem.data[name], ArrayFunction):
+            plan.add_on_domain(function)
+            plan.remarks.append(f"{name}({', '.join(map(str, domain.variables))}) is the right side of {condition}.")
+
+
 def _add_problem(plan: Plan, problem: Problem, open_ended: bool = False) -> None:
-    for name, functions in (("source", problem.sources), ("solution", problem.solutions)):
-        for function in functions:
-            plan.add_on_domain(function, open_ended)
-        plan.add_stack(name, problem, [function.name for function in functions])
+    _add_functions(plan, problem, "source", problem.sources, open_ended)
+    _add_functions(plan, problem, "solution", problem.solutions, open_ended)
+    if problem.standard_form is None and problem.given_conditions:
+        _add_condition_data(plan, problem)
+        return
     if not problem.domain.space or problem.equation.is_system:
         return  # the heading has their initial values
     in_space = replace(problem.domain, variables=problem.domain.space, intervals=problem.domain.intervals[:-1])

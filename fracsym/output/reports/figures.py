@@ -15,6 +15,7 @@ from fracsym.output.reports.plotting import Axes, Figure, matplotlib
 from fracsym.output.study_tables import shown_columns, size_names
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.problems.problem import Problem
+from fracsym.references.evolution.field_values import EvolutionReference
 from fracsym.references.initial_value.values import InitialValueReference
 from fracsym.references.methods import splitting_in_doubles
 from fracsym.studies.claims import claimed_in
@@ -49,6 +50,8 @@ def true_figure(problem: Problem, solver_values: SolverValues | None = None) -> 
     """The true solution of a problem, with a solver's values over it."""
     if problem.is_initial_value_problem:
         figure = _trajectory_figure(problem)
+    elif problem.is_evolution_problem:
+        figure = _evolution_figure(problem)
     else:
         figure = chosen_figure(problem) if problem.steady_form is None else _exact_figure(problem)
     if solver_values is not None:
@@ -70,6 +73,27 @@ def _trajectory_figure(problem: Problem) -> Figure:
     figure, axes = new_axes("$t$", "")
     for name, row in zip(problem.unknowns, np.where(np.isfinite(errors), values, np.nan), strict=True):
         axes.plot(times, row, label=name, linewidth=2)
+    _name_lines(axes)
+    return figure
+
+
+def _evolution_figure(problem: Problem) -> Figure:
+    """On an interval, each unknown at some times; on a rectangle, the first one at the last time."""
+    reference, bounds = EvolutionReference.for_doubles(problem), bounds_of(problem)
+    (first, last), space = bounds["t"], problem.variables[:-1]
+    lines = [np.linspace(*bounds[name], 800 if len(space) == 1 else 128) for name in space]
+    figure, axes = new_axes(f"${space[0]}$", f"${space[1]}$" if len(space) > 1 else "")
+    if len(space) > 1:
+        values = reference.with_errors(lines[0], lines[1][:, None], last)[0][0]
+        _painted(
+            figure, axes, values, (*bounds[space[0]], *bounds[space[1]]), f"{problem.unknowns[0]} at t = {last:g}", None
+        )
+        return figure
+    times = first + (last - first) * np.array([0, 0.01, 0.1, 0.3, 1] if len(problem.unknowns) == 1 else [0, 0.1, 1])
+    values = reference.with_errors(lines[0], times[:, None])[0]
+    for name, rows, style in zip(problem.unknowns, values, cycle(["-", "--", ":", "-."])):
+        for k, (time, row) in enumerate(zip(times, rows, strict=True)):
+            axes.plot(lines[0], row, style, color=f"C{k}", label=f"{name} at t = {time:g}")
     _name_lines(axes)
     return figure
 
@@ -136,6 +160,7 @@ def _painted(figure: Figure, axes: Axes, values: Floats, extent: Sequence[float]
 
 
 def error_figure(study: Study) -> Figure:
+    nearby = "largest error nearby" if study.has_reference else "largest difference to the next level nearby"
     if study.error_map is not None:
         figure, axes = new_axes(*(f"${name}$" for name in study.error_map.variables))
         sizes = np.array(list(map(_positive, study.error_map.error))).T
@@ -144,11 +169,11 @@ def error_figure(study: Study) -> Figure:
             axes,
             sizes,
             study.error_map.extent,
-            "largest error nearby, on the finest mesh",
+            f"{nearby}, on the finest mesh" if study.has_reference else nearby,
             "log" if np.isfinite(sizes).any() else None,
         )
         return figure
-    label = "largest error nearby (regular part)" if "mu" in study.errors else "largest error nearby"
+    label = f"{nearby} (regular part)" if "mu" in study.errors else nearby
     figure, axes = new_axes(f"${study.problem.variables[0]}$", label)
     for profile in study.profiles:
         axes.plot(profile.x, _positive(profile.error), ".-", markersize=3, linewidth=0.8, label=f"$n = {profile.n}$")
@@ -161,7 +186,8 @@ def convergence_figure(study: Study) -> Figure:
         size = "$n_x$, refined together with $n_t$"
     else:
         size = "steps $n$" if study.problem.variables == ("t",) else "elements $n$"
-    figure, axes = new_axes(size, "error of the regular part" if "mu" in study.errors else "error")
+    label = "error" if study.has_reference else "difference to the next level"
+    figure, axes = new_axes(size, "error of the regular part" if "mu" in study.errors else label)
     if study.order is None:
         slopes = {name: study.predicted.get(name, round(rate, 1)) for name, rate in study.rates.items()}
     else:

@@ -60,10 +60,11 @@ def report(study: Study, directory: PathLike) -> Path:
         drawn["convergence"] = figures.convergence_figure(study)
     drawn["error"] = figures.error_figure(study)
     forms = []
-    if problem.steady_form is not None and study.of == "u":
+    is_against_u = study.of == "u" and study.has_reference
+    if problem.steady_form is not None and is_against_u:
         known = exact(problem)
         forms = [*known.latex_lines(), *known.approximations(latex=True)]
-    if study.of == "u":
+    if is_against_u:
         drawn["solution"] = figures.true_figure(problem, study.solver_values)
     elif problem.u is not None:
         drawn["solution"] = figures.chosen_figure(problem)

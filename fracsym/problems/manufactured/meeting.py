@@ -30,7 +30,7 @@ def check_meets(problem: Statement) -> None:
 
 def _check_edge(condition: EdgeCondition, scope: Scope) -> None:
     derived = _finite(condition, scope)
-    if condition.value != ASKED and _differs(derived.value - condition.value, scope):
+    if condition.value != ASKED and _differs(derived.value, condition.value, scope):
         raise _broken(
             condition, f"it gives {derived}; choose another u, or write g as the right side to get these data"
         )
@@ -50,7 +50,7 @@ def _check_periodic(condition: Periodic, problem: Statement, scope: Scope) -> No
         first, last = (
             _finite(at_end(quantity, None, problem.domain.variables, variable, end), scope) for end in condition.ends
         )
-        if _differs(first.value - last.value, scope):
+        if _differs(first.value, last.value, scope):
             raise _broken(condition, f"it gives {first}, but {last}; choose another u")
         quantity = Diff(quantity, variable)
 
@@ -60,7 +60,7 @@ def _check_history(condition: History, problem: Statement, scope: Scope) -> None
     past = problem.domain.box | {t: (first if first != start else start - 1, start)}
     formula = scope.solutions[condition.quantity]
     in_the_past = Scope.on(replace(problem.domain, intervals=tuple(past.values())), {}, {}, by_definition=False)
-    if _differs(formula - condition.value, in_the_past):
+    if _differs(formula, condition.value, in_the_past):
         raise _broken(condition, f"its formula is {formula} before the start too; give u in pieces")
 
 
@@ -71,8 +71,8 @@ def _finite(condition: EdgeCondition, scope: Scope) -> EdgeCondition:
     return derived
 
 
-def _differs(difference: sp.Expr, scope: Scope) -> bool:
-    return largest_value(difference, scope, "u meets its conditions") is not None
+def _differs(first: sp.Expr, second: sp.Expr, scope: Scope) -> bool:
+    return largest_value(first - second, scope, "u meets its conditions") is not None
 
 
 def _broken(condition: Condition, cause: str) -> FracsymError:

@@ -70,7 +70,7 @@ def _differentiated(text: str, taken: Collection[str]) -> list[str]:
     return found
 
 
-def variables_of(equation: Equation, domain: object, conditions: Sequence[str]) -> list[sp.Symbol]:
+def variables_of(equation: Equation, domain: object, conditions: Sequence[str] = ()) -> list[sp.Symbol]:
     """The symbols in an equation. An operator such as the Laplacian adds those that the conditions name, or else x."""
     occurring = list(equation.tree.free_symbols)
     if not any(node.needs_space for node in equation.operators):

@@ -97,9 +97,7 @@ class Mesh:
             excesses.append(largest * shares / max(self.accuracy.tolerance, of_layers))
         worst = max(excess.max() for excess in excesses)
         for bar in np.geomspace(1, max(worst / 30, 1), 4):
-            plans = [
-                plan.refined(*own) for plan, *own in zip(self.plans, axes, [one / bar for one in excesses], strict=True)
-            ]
+            plans = list(map(AxisPlan.refined, self.plans, axes, [excess / bar for excess in excesses]))
             if plans == self.plans:
                 return None
             if (finer := Mesh(self.field, plans)).fits:

@@ -48,7 +48,7 @@ class Axis:
         owners = np.repeat(np.arange(len(elements)), self.degrees + 1)
         self.node_of_point = (np.arange(len(owners)) - owners) % self.count
         self._weights = np.concatenate([rule.weights for rule in self.rules]) * self.lengths[owners]
-        self.masses: Floats = np.bincount(self.node_of_point, self._weights)
+        self.masses: Floats = np.bincount(self.node_of_point, self._weights).astype(float)
 
     @cached_property
     def spread(self) -> sparse.csr_array:

@@ -55,7 +55,8 @@ class EstimatedField:
         instants = table.located(moments)
         values = table.at(list(distinct.T), instants, place_of.ravel(), instant_of.ravel())
         elements = [axis.elements_at(own)[place_of] for axis, own in zip(table.axes, distinct.T, strict=True)]
-        errors = self.errors.swapaxes(0, 1)[:, table.panels_at(instants)[0][instant_of], *elements]
+        panels = table.panels_at(instants)[0][instant_of]
+        errors = np.array([own[panels, *elements] for own in self.errors.swapaxes(0, 1)])
         return values.reshape(errors.shape), errors
 
     @cached_property

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from fracsym.arithmetic.precision import Floats
@@ -33,7 +34,7 @@ class FieldTable(TimePanels):
     earliest: Floats
 
     @cached_property
-    def is_early(self) -> Floats:
+    def is_early(self) -> NDArray[np.bool_]:
         """Whether each panel ends before the earliest time of its span."""
         return np.asarray(self.starts.offsets + self.lengths < self.earliest[self.starts.spans])
 

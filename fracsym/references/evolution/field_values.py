@@ -22,6 +22,7 @@ from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.problems.evolution.evolution_form import evolution_form
 from fracsym.problems.problem import Problem
+from fracsym.references.evolution.axis import at_points, in_layers, largest_by_element
 from fracsym.references.evolution.estimation import EstimatedField, estimated_field
 from fracsym.references.evolution.formulas import FieldFormulas
 from fracsym.references.evolution.given_values import GivenValues
@@ -167,21 +168,23 @@ class EvolutionReference(SteppedReference):
         if len(coordinates) > len(self.problem.variables) or named.keys() != set(names):
             raise FracsymError(f"solution({', '.join(self.problem.variables)}) takes just these arguments")
         values, errors = self.with_errors(*coordinates, *(named[name] for name in names))
-        if errors.any() and (_ROUGH * self.field.table.sizes.max() < errors.T).any():
+        if errors.any() and errors.max() > _ROUGH * self.sizes.max():
             doubt(f"some values may be off by as much as {errors.max():.0e}; the reference's uncertainty tells which")
         return values if self.problem.equation.is_system else values[0][()]
 
-    def uncertainty(self, points: Floats, *others: Floats) -> Floats:
-        errors = self.with_errors(points, *others)[1]
-        return errors if self.problem.equation.is_system else errors[0]
+    @cached_property
+    def sizes(self) -> Floats:
+        table = self.field.table
+        # Initial values may be unbounded in the layers.
+        at_start = [largest_by_element(table.axes, at_points(table.axes, own)) for own in table.initial]
+        return np.maximum(table.sizes, np.array(at_start)[:, ~in_layers(table.axes)].max(axis=1, initial=0))
 
-    def with_errors(self, *given: ArrayLike) -> tuple[Floats, Floats]:
-        """The unknowns along a first axis and their estimated errors, at points whose coordinates broadcast."""
-        coordinates = self._within_domain(given)
-        outright, is_given = self._given.on(coordinates)
+    def with_errors(self, *coordinates: ArrayLike) -> tuple[Floats, Floats]:
+        inside = self._within_domain(coordinates)
+        outright, is_given = self._given.on(inside)
         if is_given.all():
             return outright, np.zeros_like(outright)
-        values, errors = self._computed(coordinates)
+        values, errors = self._computed(inside)
         return np.where(is_given, outright, values), np.where(is_given, 0, errors)
 
     def _computed(self, coordinates: Sequence[Floats] | Floats) -> tuple[Floats, Floats]:
@@ -215,14 +218,14 @@ class EvolutionReference(SteppedReference):
         if any(isinstance(own, np.ndarray) and own.dtype.kind in "fiu" for own in coordinates):
             doubt(_ESTIMATED)
             return self.solution(*(own if isinstance(own, np.ndarray) else _in_doubles(own) for own in coordinates))
-        lengths = {len(own) for own in coordinates if isinstance(own, Sequence) and is_list(own)}
+        columns = [list(own) if isinstance(own, Iterable) and is_list(own) else None for own in coordinates]
+        lengths = {len(column) for column in columns if column is not None}
         if len(lengths) > 1:
             raise FracsymError("the lists of coordinates differ in length; give a number or one entry for each point")
-        columns = [
-            own if isinstance(own, Sequence) and is_list(own) else [own] * max(lengths, default=1)
-            for own in coordinates
+        points = [
+            [own if column is None else column[k] for own, column in zip(coordinates, columns, strict=True)]
+            for k in range(max(lengths, default=1))
         ]
-        points = list(zip(*columns, strict=True))
         rows = [[known.value for known in self.known_values(name, points)] for name in self.problem.unknowns]
         values = list(zip(*rows, strict=True)) if self.problem.equation.is_system else rows[0]
         return values if lengths else values[0]

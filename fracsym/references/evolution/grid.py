@@ -84,7 +84,8 @@ class Grid:
         """
 
         def differentiated(index: int, change: Floats) -> Floats:
-            return change * fourier_factor(self._derivatives[index], wave_number * (self._directions[index] == axis))
+            factor = fourier_factor(self._derivatives[index], wave_number if self._directions[index] == axis else 0)
+            return np.asarray(factor * change)
 
         count = len(self.system.chains)
         waves = np.multiply.outer(np.eye(count, dtype=complex), np.ones(self.point_shape))

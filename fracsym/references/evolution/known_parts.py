@@ -90,7 +90,7 @@ class KnownParts:
 
     def steady_values(self, samples: Sequence[Floats]) -> dict[sp.Expr, Floats]:
         """The parts without t on a grid, with an axis for each space variable and a last one of length 1."""
-        grid = dict(zip(self.domain.space, np.ix_(*samples, [0]), strict=False))
+        grid = dict(zip(self.domain.space, np.ix_(*samples, np.zeros(1)), strict=False))
         return {part: self._on(part, grid) for part in self._functions if not part.has(t)}
 
     def changing_values(self, samples: Sequence[Floats], span: int, offsets: Floats) -> dict[sp.Expr, Floats]:

@@ -61,7 +61,7 @@ class AxisPlan:
         """The plan with more cuts in the cells whose element on this ``axis`` has an ``excess`` above 1."""
         cuts = set(self.cuts)
         smallest = _SMALLEST * max(abs(self.cuts[0]), abs(self.cuts[-1]))
-        for k in np.flatnonzero((excess > 1) & ~axis.is_layer & (axis.lengths > smallest)):
+        for k in np.flatnonzero((excess > 1) & ~axis.is_layer & (axis.lengths > smallest)).tolist():
             lo, hi = axis.elements[k].cell
             if lo in self.anchors and excess[k] > 100 * excess[k + 1]:
                 cuts |= {lo + (hi - lo) / _GRADING**power for power in (1, 2)}

@@ -167,14 +167,13 @@ class InitialValueReference(SteppedReference):
             raise PrecisionError(f"{self.amplification}; ask for earlier times")
         return self.trajectory.values(instants).reshape(shape)
 
-    def with_errors(self, times: ArrayLike) -> tuple[Floats, Floats]:
-        """The unknowns along a first axis, and their estimated errors, which are infinite where no digit is left."""
-        instants, shape = self._located(times)
+    def with_errors(self, *coordinates: ArrayLike) -> tuple[Floats, Floats]:
+        instants, shape = self._located(*coordinates)
         return self.trajectory.values(instants).reshape(shape), self.trajectory.errors_at(instants).reshape(shape)
 
-    def uncertainty(self, points: Floats, *others: Floats) -> Floats:
-        errors = self.with_errors(points)[1]
-        return errors if self.problem.equation.is_system else errors[0]
+    @property
+    def sizes(self) -> Floats:
+        return np.asarray(np.where(np.isfinite(self.trajectory.errors), self.trajectory.sizes, 0).max(axis=1))
 
     def _located(self, given: ArrayLike | None) -> tuple[Instants, tuple[int, ...]]:
         """The instants for some times, and the shape of the values there."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from fracsym.errors import FracsymError
+from fracsym.errors import NoReferenceError
 from fracsym.formulas.analysis.local import roughness
 from fracsym.formulas.analysis.pieces import pieces
 from fracsym.formulas.symbols import x
@@ -55,7 +55,6 @@ def check_smooth(problem: BoundaryValueProblem) -> None:
         for before, beyond in pairwise(pieces(data.xreplace(TYPICAL), *problem.interval)):
             if (power := roughness(before.local(-1), beyond.local(1), _SMOOTH)) < _SMOOTH:
                 kind = {0: "a jump", 1: "a kink"}.get(power, "a singular point")  # type: ignore[call-overload]
-                raise FracsymError(
-                    f"for the {problem.spatial.name} operator a reference needs smooth data, and {name} has {kind} "
-                    f"at x = {beyond.lo}; manufacture a u that has one"
+                raise NoReferenceError(
+                    f"the {problem.spatial.name} operator needs smooth data, and {name} has {kind} at x = {beyond.lo}"
                 )

@@ -32,7 +32,7 @@ def has_wrong_limit(study: Study) -> bool:
 @np.errstate(all="ignore")  # a faulty solver's values may be anything
 def diagnosed(study: Study, runs: SolverRuns) -> Study:
     """The study of these runs, with the equation that their solver does solve, if one is found."""
-    if study.problem.is_initial_value_problem:
+    if study.problem.u is None and study.problem.standard_form is None:
         note = "with an f in each equation and a u from manufacture, fracsym can look for the equation that is solved"
         return replace(study, notes=(*study.notes, note))
     runner = Runner(study.problem, study.of, runs, reruns=runs.solver.takes_other_problems)

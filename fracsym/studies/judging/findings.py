@@ -46,8 +46,11 @@ class Code(StrEnum):
     TESTS_NOTHING = "tests-nothing"
     UNSTABLE_PROBLEM = "unstable-problem"
     NOT_UNIQUE = "not-unique"
+    NO_REFERENCE = "no-reference"
     # What the errors show of their cause
     LARGEST_ERROR = "largest-error"
+    OBSERVED_RATE = "observed-rate"
+    ESTIMATED_ERROR = "estimated-error"
     COARSE_UNSTABLE = "coarse-unstable"
     ERROR_AT_START = "error-at-start"
     ERROR_AT_BOUNDARY = "error-at-boundary"

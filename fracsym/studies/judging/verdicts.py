@@ -34,9 +34,10 @@ class Subject(NamedTuple):
 
     unknown: str | None = None
     direction: str | None = None
+    noun: str = "the error"
 
     def __str__(self) -> str:
-        text = "the error" if self.unknown is None else f"the error of {self.unknown}"
+        text = self.noun if self.unknown is None else f"{self.noun} of {self.unknown}"
         return text if self.direction is None else f"in {self.direction}, {text}"
 
     @property

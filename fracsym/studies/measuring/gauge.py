@@ -25,13 +25,13 @@ class Gauge:
 
     def exact(self, places: Mapping[str, Floats]) -> Floats:
         """The true values at these places, with a first axis for the unknowns."""
+        return self.with_uncertainty(places)[0]
+
+    def with_uncertainty(self, places: Mapping[str, Floats]) -> tuple[Floats, Floats | float]:
+        """The true values, and their own error beyond round-off."""
         function = self.problem.solution if self.of == "u" else self.problem.source
         values = np.asarray(function(*(places[name] for name in self.problem.variables)))
-        return values if self.problem.equation.is_system else values[None]
-
-    def uncertainty(self, places: Mapping[str, Floats]) -> Floats | float:
-        """The error of the true values themselves, beyond round-off."""
-        return 0.0
+        return values if self.problem.equation.is_system else values[None], 0.0
 
     def may_be_rounded(self, field: Field, variable: str) -> bool:
         """Whether printing may have moved the points in this variable."""
@@ -40,12 +40,12 @@ class Gauge:
     def errors(self, field: Field) -> PointwiseErrors:
         restored = {name: self._restored(field, name) for name in self.problem.variables}
         places = {name: field.spread(name, column) for name, (column, _) in restored.items()}
-        exact = self.exact(places)
+        exact, uncertainty = self.with_uncertainty(places)
         kept = np.isfinite(exact)
         if self.of == "f":  # routines leave the value at an end open
             on_edge = reduce(np.logical_or, (np.isin(places[name], ends) for name, ends in self.bounds.items()))
             kept &= ~(on_edge & np.isnan(field.values))
-        doubt = self.printing.uncertainty(field.values) + self.uncertainty(places)
+        doubt = self.printing.uncertainty(field.values) + uncertainty
         for name, (_, blur) in restored.items():
             if blur.any():
                 moved = np.clip(places[name] + field.spread(name, blur), *self.bounds[name])

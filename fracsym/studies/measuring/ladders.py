@@ -17,12 +17,16 @@ _UNKNOWN = 0.1  # the share of a leak that taking its estimate off may leave
 
 
 class Ladder(NamedTuple):
-    """Runs on ever finer meshes. ``sizes`` are the sizes that grow, and ``series`` has each unknown's, by norm."""
+    """Runs on ever finer meshes. ``sizes`` are the sizes that grow, and ``series`` has each unknown's, by norm.
+
+    A ladder of differences has each at the coarser of its two runs, and the ``finest_size`` beside its own sizes.
+    """
 
     runs: Sequence[Run]
     sizes: Sequence[int]
     levels: Sequence[PointwiseErrors]
     series: Sequence[Mapping[str, ErrorSeries]]
+    finest_size: int = 0
 
     @property
     def last(self) -> PointwiseErrors:
@@ -51,16 +55,24 @@ def ladders_of(errors: Mapping[Run, PointwiseErrors]) -> Ladders:
     in_space, in_time = _alone(runs, 0), _alone(runs, 1)
     alone = {}
     if len(in_space) > 1:
-        alone[SPACE] = _ladder(in_space[:-1], 0, _differences(errors, in_space))
+        alone[SPACE] = _ladder(in_space[:-1], 0, _differences(errors, in_space))._replace(finest_size=in_space[-1][0])
     if len(in_time) > 1:
         rate = min(row["L2"].steps[-1] for row in alone[SPACE].series) if len(in_space) > 2 else np.nan
         leaks = [_leak(errors, run, in_time[-1], rate) for run in in_time[:-1]]
         mended = {run: errors[run].less(leak) for run, leak in zip(in_time, leaks, strict=False) if leak}
         floors = [{norm: _UNKNOWN * sizes for norm, sizes in leak.norms.items()} if leak else {} for leak in leaks]
-        alone[TIME] = _ladder(in_time[:-1], 1, _differences({**errors, **mended}, in_time), floors)
+        differences = _differences({**errors, **mended}, in_time)
+        alone[TIME] = _ladder(in_time[:-1], 1, differences, floors)._replace(finest_size=in_time[-1][1])
     runs = joint_runs(runs)
     growing = 1 if runs[0][0] == runs[-1][0] else 0
     return Ladders(_ladder(runs, growing, [errors[run] for run in runs]), alone)
+
+
+def of_differences(ladder: Ladder) -> Ladder:
+    """The ladder of the differences from each level of this one to the next."""
+    runs = ladder.runs
+    levels = _differences(dict(zip(runs, ladder.levels, strict=True)), runs)
+    return _ladder(runs[:-1], 1 if runs[0][0] == runs[-1][0] else 0, levels)._replace(finest_size=ladder.sizes[-1])
 
 
 def _ladder(

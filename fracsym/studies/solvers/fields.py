@@ -1,9 +1,10 @@
 """A solver's values on one mesh. The mesh is a product of blocks, each an axis or some scattered points."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
 import sympy as sp
 
 from fracsym.arithmetic.digits import to_float
@@ -40,6 +41,16 @@ class Field:
     def with_values(self, values: Floats) -> "Field":
         return replace(self, values=values)
 
+    def since(self, time: float) -> "Field":
+        """The field without the points before this time, unless it has no others."""
+        axis, is_kept = self.axis("t"), self.column("t") >= time
+        if not is_kept.any():
+            return self
+        blocks = [
+            block._replace(points=block.points[is_kept]) if k == axis else block for k, block in enumerate(self.blocks)
+        ]
+        return replace(self, blocks=tuple(blocks), values=self.values.compress(is_kept, axis + 1))
+
     def column(self, variable: str) -> Floats:
         """The values of a variable at the points of its block."""
         block = self.blocks[self.axis(variable)]
@@ -62,3 +73,10 @@ class Field:
 
 def bounds_of(problem: Problem) -> Bounds:
     return {variable.name: (to_float(lo), to_float(hi)) for variable, (lo, hi) in problem.domain.box.items()}
+
+
+def time_after(share: float, fields: Iterable[Field], start: float) -> float:
+    """The time by which each mesh has made this share of its steps from the ``start``, and at least one."""
+    later = [np.unique(times[times > start]) for times in (field.column("t") for field in fields)]
+    time = max((times[max(int(share * times.size) - 1, 0)] for times in later if times.size), default=start)
+    return float(time - 1e-9 * (time - start))  # other meshes may have rounded that time down

@@ -8,6 +8,7 @@ from fracsym.studies.claims import Claim
 from fracsym.studies.measuring.unit_solution import UnitSolution
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import Run
+from fracsym.studies.theories.evolution import EvolutionTheory
 from fracsym.studies.theories.finite_elements import FiniteElementTheory
 from fracsym.studies.theories.nodal_values import BoundaryValueTheory
 from fracsym.studies.theories.theory import Theory
@@ -17,6 +18,8 @@ from fracsym.studies.theories.time_stepping import InitialValueTheory
 def theory_for(problem: Problem, claim: Claim, fields: Mapping[Run, Field]) -> Theory:
     if problem.is_initial_value_problem:
         return InitialValueTheory(problem, claim, fields)
+    if problem.is_evolution_problem:
+        return EvolutionTheory(problem, claim, fields)
     form = problem.steady_form
     if form is None or claim.of != "u":
         return Theory(problem, claim, fields)

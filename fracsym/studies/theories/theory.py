@@ -21,6 +21,8 @@ from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import SPACE, TIME, Run, directions_of
 from fracsym.studies.theories import causes, obstacles
 
+PAST_THE_START = 0.25  # of the steps: from there on, the errors of a rough start are those of a fixed time
+
 
 class Theory:
     """The errors of a solver's fields at their own points, and the rates that any consistent scheme reaches.

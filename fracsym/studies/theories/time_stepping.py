@@ -12,28 +12,24 @@ from fracsym.problems.initial_value.start_powers import SMOOTH, rough_powers
 from fracsym.problems.problem import Problem
 from fracsym.references.initial_value.values import InitialValueReference
 from fracsym.studies.claims import Claim
-from fracsym.studies.judging.error_series import PRINTING, REFERENCE, Demand, Lack
+from fracsym.studies.judging.error_series import Demand
 from fracsym.studies.judging.extrapolation import ErrorsAtPoints
 from fracsym.studies.judging.findings import Code, Finding, Judgement, finding, next_step, undecided
-from fracsym.studies.measuring.gauge import Gauge
-from fracsym.studies.measuring.ladders import Ladders, ladders_of
 from fracsym.studies.measuring.meshes import least_elements
-from fracsym.studies.measuring.pointwise import PointwiseErrors, at_common_points
-from fracsym.studies.measuring.reference_gauge import ReferenceGauge
+from fracsym.studies.measuring.pointwise import PointwiseErrors
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import Run
 from fracsym.studies.theories import causes, obstacles
-from fracsym.studies.theories.theory import Theory
+from fracsym.studies.theories.given_data import GivenDataTheory
 
 _STEPS_PER_SCALE = 8  # that a scheme needs in the shortest time scale before its error follows its order
-_NO_RATE = -100.0  # one that every error reaches
-_SETTLED = 0.1  # of the error: values that change by less than this from one mesh to the next have a wrong limit
 _SHORTER_SPAN = next_step(Code.NEXT_OTHER_PROBLEM, "shorten the span")
-_COARSER = next_step(Code.NEXT_OTHER_MESHES, "use coarser meshes or a wider tolerance")
 
 
-class InitialValueTheory(Theory):
+class InitialValueTheory(GivenDataTheory):
     """The theory for a solver of an initial value problem, whose true solution is an estimate."""
+
+    reference: InitialValueReference
 
     def __init__(self, problem: Problem, claim: Claim, fields: Mapping[Run, Field]) -> None:
         super().__init__(problem, claim, fields)
@@ -41,12 +37,10 @@ class InitialValueTheory(Theory):
         self.resolution = float(np.clip(self.reference.relative_error, 1e-15, 1e-3))
 
     @cached_property
-    def gauge(self) -> Gauge:
-        return ReferenceGauge(self.reference, list(self.fields.values()))
-
-    @cached_property
     def _all_errors(self) -> dict[Run, PointwiseErrors]:
-        return {run: self.gauge.errors(self.fields[run]) for run in sorted(self.fields)}
+        """The errors of all runs. An unknown's size is its largest value over the whole span."""
+        sizes = self.reference.sizes
+        return {run: replace(self.gauge.errors(self.fields[run]), size=sizes) for run in sorted(self.fields)}
 
     @cached_property
     def _unstable_runs(self) -> list[Run]:
@@ -62,19 +56,9 @@ class InitialValueTheory(Theory):
     def errors(self) -> Mapping[Run, PointwiseErrors]:
         return {run: errors for run, errors in self._all_errors.items() if run not in self._unstable_runs}
 
-    @cached_property
-    def ladders(self) -> Ladders:
-        joint = ladders_of(self.errors).joint
-        series = [{norm: replace(one, lacking=self.lacking) for norm, one in row.items()} for row in joint.series]
-        return Ladders(joint._replace(series=series), {})
-
-    @cached_property
-    def lacking(self) -> Lack:
-        finest = self.fields[max(self.fields)]
-        of_reference = self.reference.with_errors(finest.column("t"))[1]
-        if self.gauge.printing.uncertainty(finest.values).max() > of_reference.max():
-            return PRINTING
-        return REFERENCE._replace(advice=_SHORTER_SPAN if self.reference.amplification else _COARSER)
+    @property
+    def _advice_at_floor(self) -> Finding:
+        return _SHORTER_SPAN if self.reference.amplification else super()._advice_at_floor
 
     @cached_property
     def _powers(self) -> list[list[float]] | None:
@@ -101,32 +85,18 @@ class InitialValueTheory(Theory):
         later = min((power - order + 1 for power, order in pairs), default=SMOOTH)
         return min(later, *(power for power, _ in pairs), SMOOTH), later
 
-    @cached_property
-    def _rate_left(self) -> float:
-        """The rate in Linf that roughness leaves the solver's own meshes. Grading mends the start, and no break."""
+    def rate_left(self, direction: str) -> float:
+        """Grading mends the start, and no break."""
         at_start = causes.grading_of_steps(self.ladders.joint.last) * self._rates_of_start[0]
         return min(at_start, 1, *self._orders) if len(self.reference.trajectory.breaks) > 2 else at_start
 
-    def demands(self, direction: str) -> dict[str, Demand]:
-        """A claim beyond what roughness leaves is not refuted by a lower rate, unless that is far lower still."""
-        demands = {}
-        for norm, (wanted, least) in super().demands(direction).items():
-            if self._rate_left < wanted:
-                least = min(least, self._rate_left / 2)
-            demands[norm] = Demand(wanted, _NO_RATE if self._has_erratic_rates(norm) else least)
-        return demands
-
-    def _has_erratic_rates(self, norm: str) -> bool:
-        """Whether the last rates lie far apart, as where two errors cancel. Then none of them refutes anything."""
-        return any(row[norm].spans and np.ptp(row[norm].steps[-3:]) > 1 for row in self.ladders.joint.series)
-
     def _unclaimed_demands(self, direction: str) -> dict[str, Demand]:
-        return self._demands_for_power(min(self._rates_of_start[0], self._rate_left))
+        return self._demands_for_power(min(self._rates_of_start[0], self.rate_left(direction)))
 
     def excuse(self, at_points: ErrorsAtPoints | None) -> Judgement | None:
         """Why a sound solver could look bad here. Stiffness and chaos do not make it settle on a wrong limit."""
         excuse = self.excuse_for_any_error() or self._missed_data()
-        if excuse or self._has_wrong_limit:
+        if excuse or (self.reference.horizon is None and self._has_wrong_limit):
             return excuse
         growth, (finest,) = float(self.reference.trajectory.growth[-1]), max(self.fields)
         if self.reference.amplification and growth > finest:
@@ -142,16 +112,6 @@ class InitialValueTheory(Theory):
             return None
         advice = next_step(Code.NEXT_OTHER_PROBLEM, "start a little away from that value")
         return undecided(finding(Code.NOT_UNIQUE, remark), advice)
-
-    @cached_property
-    def _has_wrong_limit(self) -> bool:
-        """Whether the values of some unknown, away from the start, hardly change any more but are still wrong."""
-        levels = self.ladders.joint.levels[-2:]
-        if len(levels) < 2 or self.reference.horizon is not None:
-            return False
-        before, last = at_common_points(levels).transpose(1, 0, 2)
-        distance, change = np.abs(last).max(axis=1), np.abs(last - before).max(axis=1)
-        return bool(((change < _SETTLED * distance) & (distance > 10 * levels[-1].doubts["Linf"])).any())
 
     def _missed_data(self) -> Judgement | None:
         """The doubt about meshes that miss the waves of the solution, or a piece or a pulse of the data."""
@@ -178,9 +138,6 @@ class InitialValueTheory(Theory):
             finding(Code.TOO_COARSE, text, needed=float(needed)), next_step(Code.NEXT_OTHER_MESHES, advice)
         )
 
-    def doubt_about_pass(self) -> Judgement | None:
-        return obstacles.early_stop(self.ladders.joint.last)
-
     def left_out(self) -> list[Finding]:
         if not self._unstable_runs:
             return []
@@ -190,17 +147,6 @@ class InitialValueTheory(Theory):
             "as beyond the stability limit of an explicit scheme"
         )
         return [finding(Code.COARSE_UNSTABLE, text, meshes=sizes)]
-
-    def advice(self) -> Finding | None:
-        """For a claim that roughness does not allow, what can be claimed."""
-        wanted = self.claim.order
-        if not isinstance(wanted, float) or wanted <= self._rate_left or not self.ladders.joint.series[0]["L2"].spans:
-            return None
-        text = (
-            f"claim the rate {self._rate_left:.3g}, which this problem's roughness leaves such meshes, "
-            f"or test the order {wanted:.3g} on a smooth u from manufacture"
-        )
-        return next_step(Code.NEXT_OTHER_PROBLEM, text, rate=self._rate_left)
 
     @property
     def notes(self) -> list[str]:
