@@ -2,9 +2,25 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
-from verification.experiments import crosschecks, diagnoses, known_trajectories, planted, planted_sources, residuals
+from verification.experiments import (
+    crosschecks,
+    diagnoses,
+    known_fields,
+    known_trajectories,
+    planted,
+    planted_sources,
+    residuals,
+)
 from verification.markdown import publish
-from verification.pages import digits_page, method_page, models_page, paper_page, steppers_page, tester_page
+from verification.pages import (
+    digits_page,
+    fields_page,
+    method_page,
+    models_page,
+    paper_page,
+    steppers_page,
+    tester_page,
+)
 
 
 def main() -> None:
@@ -19,6 +35,7 @@ def main() -> None:
         found = pool.map(planted.outcome, range(planted.CASES), chunksize=5)
         sources = pool.map(planted_sources.outcome, range(planted_sources.CASES), chunksize=5)
         trajectories = pool.map(known_trajectories.outcome, range(known_trajectories.CASES), chunksize=5)
+        fields = pool.map(known_fields.outcome, range(known_fields.CASES))
         digits = digits_page.page(list(compared), list(left_over), list(found), list(sources))
         pages += [
             paper.result(),
@@ -26,6 +43,7 @@ def main() -> None:
             tester_page.page(list(verdicts), list(diagnosed)),
             steppers_page.page(list(in_time)),
             models_page.page(list(trajectories)),
+            fields_page.page(list(fields)),
         ]
     publish(pages)
 

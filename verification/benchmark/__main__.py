@@ -13,7 +13,7 @@ import scipy
 import sympy as sp
 
 import fracsym as fs
-from verification.benchmark import digit_rows, engine_rows, limits, model_rows, study_rows
+from verification.benchmark import digit_rows, engine_rows, field_rows, limits, model_rows, study_rows
 from verification.benchmark.engine_rows import example
 from verification.benchmark.timing import ROUNDS, seconds
 from verification.markdown import Page, publish, table
@@ -46,8 +46,14 @@ def _marked(figure: str, holds: bool) -> str:
 
 
 def page() -> Page:
-    timed = [row.measured() for module in (engine_rows, digit_rows, model_rows, study_rows) for row in module.rows()]
-    bounds = [*limits.one_sided_limits(), *limits.two_sided_limits(), *model_rows.memory_limits()]
+    modules = engine_rows, digit_rows, model_rows, field_rows, study_rows
+    timed = [row.measured() for module in modules for row in module.rows()]
+    bounds = [
+        *limits.one_sided_limits(),
+        *limits.two_sided_limits(),
+        *model_rows.memory_limits(),
+        *field_rows.memory_limits(),
+    ]
     hard = list(map(limits.hard_input, limits.HARD_COMMANDS)) if sys.platform == "linux" else []
     parts = [
         "# Benchmark",

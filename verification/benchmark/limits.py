@@ -19,8 +19,8 @@ _WITH_PEAK_MEMORY = """
 import atexit, pathlib
 atexit.register(lambda: print(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]))
 """
-_LARGE_SOLVE = _WITH_PEAK_MEMORY + 'import fracsym as fs; fs.solve(fs.catalogue("jin-zhou-a"), 2**20)'
-_LARGE_TWO_SIDED = _WITH_PEAK_MEMORY + (
+_LARGE_SOLVE = 'import fracsym as fs; fs.solve(fs.catalogue("jin-zhou-a"), 2**20)'
+_LARGE_TWO_SIDED = (
     'import fracsym as fs; p = fs.Problem(1.6, "exp(x)", "1+x", operator="two-sided", theta=0.7); '
     'fs.solve(p, 2**20, "reconstruction")'
 )
@@ -65,6 +65,11 @@ def hard_input(words: str) -> HardInput:
     return found
 
 
+def peak_megabytes(program: str) -> float:
+    """The peak memory of a process that runs this Python program."""
+    return _megabytes(python("-c", _WITH_PEAK_MEMORY + program))
+
+
 def _megabytes(printed: str) -> float:
     """The peak memory, from the kilobytes that a process printed last."""
     return int(printed.split()[-1]) * 1024 / 1e6
@@ -75,7 +80,7 @@ def one_sided_limits() -> Iterator[Limit]:
     error = np.abs(solution.regular - fs.reference(example()).regular(solution.nodes)).max()
     yield Limit("Nodal error at n = 2²⁰, at most 1e-12", f"{error:.1e}", bool(error <= 1e-12))
     if sys.platform == "linux":
-        megabytes = _megabytes(python("-c", _LARGE_SOLVE))
+        megabytes = peak_megabytes(_LARGE_SOLVE)
         yield Limit("Peak memory of that whole process, at most 600 MB", f"{megabytes:.0f} MB", megabytes <= 600)
     for alpha, q in (("3/2", "x*(1-x)"), ("3/2", "1000"), ("1.05", "x*(1-x)"), ("1.05", "1000")):
         few, many = (fs.solve(example(alpha, q), n).iterations for n in (2**16, 2**20))
@@ -84,7 +89,7 @@ def one_sided_limits() -> Iterator[Limit]:
 
 def two_sided_limits() -> Iterator[Limit]:
     if sys.platform == "linux":
-        megabytes = _megabytes(python("-c", _LARGE_TWO_SIDED))
+        megabytes = peak_megabytes(_LARGE_TWO_SIDED)
         yield Limit("Two-sided: peak memory at n = 2²⁰, at most 1 GB", f"{megabytes:.0f} MB", megabytes <= 1000)
     few, many = (fs.solve(two_sided.example(), n, "reconstruction").iterations for n in (2**10, 2**20))
     yield Limit("Two-sided: iterations at n = 2¹⁰ and 2²⁰", f"{few}, {many}", many <= few)
