@@ -1,4 +1,4 @@
-"""``fracsym reference`` and ``fracsym verify`` for initial value problems."""
+"""``fracsym reference`` and ``fracsym verify`` for problems in time with given data."""
 
 import json
 import shlex
@@ -55,3 +55,23 @@ def test_a_refusal_writes_nothing(fracsym, folder):
     assert (done.status, "0.176" in done.err) == (2, True)
     assert fracsym("reference", *RELAXATION, "--csv", "y.csv", "--plot", "y.gif").status == 2
     assert not list(folder.iterdir())
+
+
+HEAT = ["--equation", "u_t = u_xx", "--condition", "u(x,0) = sin(pi*x), u = 0 on the boundary", "--domain", "t=0:1/8"]
+
+
+def test_points_and_a_table_in_space_and_time(fracsym, folder):
+    points = ["--at", "0.5,0.125", "--at", "t=1/8,x=1/2", "--at", "x=0.5"]
+    done = fracsym("reference", *HEAT, *points, "--csv", "u.csv", "--n", "4", "--plot", "u.png", "--json")
+    content = json.loads(done.out)
+    assert content["at"] == ["1/2, 1/8"] * 3
+    assert list(map(float, content["u"])) == pytest.approx([np.exp(-(np.pi**2) / 8)] * 3, abs=1e-11)
+    x, t, values = np.loadtxt("u.csv", delimiter=",", skiprows=1).T
+    assert values == pytest.approx(np.sin(np.pi * x) * np.exp(-(np.pi**2) * t), abs=1e-10)
+    assert len(values) == 25
+    assert (folder / "u.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("point", ["0.1,0.1,0.1", "t=0.1", "y=0.5", "x=0.1,x=0.2"])
+def test_a_point_with_other_coordinates_is_refused(point, fracsym):
+    assert fracsym("reference", *HEAT, "--at", point).status == 2

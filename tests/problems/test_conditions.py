@@ -53,7 +53,7 @@ def test_the_shorthand_has_conditions_too():
         ("u(0,t)", "has no '='"),
         ("u(0) = 0", r"takes the arguments \(x, t\)"),
         ("u(0,0) = 0", "fix one variable"),
-        ("u(0,t) = u(1,t)", "at one place"),
+        ("u(0,t) = 2*u(1,t)", "at one place"),
         ("u(0,t) = u", "does not say where"),
         ("u(t,t) = 0", "must be a number"),
         ("u(1/2,t) = 0", "at no end"),

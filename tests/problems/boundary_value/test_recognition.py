@@ -147,12 +147,11 @@ def test_a_solver_gets_the_f_of_the_typed_equation():
         ("-rl(u,x,3/2) = 1", ["u(0) = 1", "u(1) = 0"], "needs u = 0"),
         ("-rl(u,x,7/4) = 1", ["u'(0) = 0", "u(1) = 0"], "needs u = 0 or rl"),
         ("-rl(u,x,3/2) = 1", ["u(0) = 0", "u'(1) = 0"], "the value of u itself"),
-        ("u_t = rl(u,x,3/2)", "u(x,0) = x", "depends on x, t"),
     ],
 )
 def test_another_problem_is_not_taken_for_it(equation, conditions, obstacle):
     problem = typed(equation, conditions)
-    for function in (fs.exact, fs.reference, fs.solve, fs.verify, lambda given: fs.export(given, "c")):
+    for function in (fs.exact, fs.reference, fs.solve, fs.verify):
         with pytest.raises(fs.FracsymError, match=obstacle):
             function(problem)
 
