@@ -20,6 +20,7 @@ from fracsym.references.evolution.posedness import ShortWaves
 _WIDTHS_PER_CELL = 6  # of a layer, in the cell beside its anchor
 _FURTHER_LAYERS = 3
 _DATA_ROUNDS = 30
+_OF_DATA, _OF_SOLUTION = 300, 5  # times the tolerance, for their last coefficients on the check grid
 
 
 class Accuracy(NamedTuple):
@@ -63,23 +64,30 @@ class Mesh:
     def refined_for(self, table: FieldTable) -> "Mesh | None":
         """A finer mesh, if a run on the check grid was not resolved and the limits allow one."""
         later = table.tails[~table.is_early] if not table.is_early.all() else table.tails
-        return self._refined((later.max(axis=0).T / error_scales(table.sizes)).T.max(axis=0) / 5)
+        return self._refined((later.max(axis=0).T / error_scales(table.sizes)).T.max(axis=0) / _OF_SOLUTION)
 
     def refined_for_data(self) -> "Mesh":
         """The mesh on which polynomials follow the known parts. The solution need not show a pulse that they miss."""
-        mesh, known = self, self.field.known
+        mesh = self
         for _ in range(_DATA_ROUNDS):
-            grid, relative = mesh.check_grid(), []
-            for span in range(0, len(known.spans), 1 + len(known.spans) // 8):
-                offsets = float(known.spans[span].length) * np.array([1e-3, 0.13, 0.37, 0.61, 0.89, 0.999])
-                for part, values in grid.known(span, offsets).items():
-                    if part not in known.poles:
-                        full = np.broadcast_to(values, (*grid.point_shape, values.shape[-1]))
-                        relative.append(np.nan_to_num(tails(grid.axes, full) / np.abs(values).max()))
-            finer = mesh._refined(np.max(relative, axis=0) / 300) if relative else None
+            grid = mesh.check_grid()
+            relative = [tails(grid.axes, values) for values in grid.data_samples()]
+            finer = mesh._refined(np.max(relative, axis=0) / _OF_DATA) if relative else None
             if finer is None:
                 break
             mesh = finer
+        return mesh
+
+    def refined_for_moving_features(self) -> "Mesh":
+        """The mesh that is everywhere nearly as fine as where a moving pulse or front of the data has been seen."""
+        plans = [
+            plan.as_fine_as_at(self.field.known.moving_features(variable))
+            for plan, variable in zip(self.plans, self.field.system.domain.space, strict=True)
+        ]
+        if None in plans or not (mesh := Mesh(self.field, list(filter(None, plans)))).fits:
+            raise UnsupportedFormError(
+                "the data have a narrow feature that moves, and no mesh within the limits follows it"
+            )
         return mesh
 
     def _refined(self, relative: Floats) -> "Mesh | None":
@@ -121,7 +129,7 @@ def first_mesh(field: FieldFormulas, earliest: float) -> tuple[Mesh, float]:
     while waves and earliest < field.duration / 5:
         mesh = graded([_WIDTHS_PER_CELL * along_axis.layer_width(min(earliest, shortest)) for along_axis in waves])
         if mesh.fits:
-            return mesh.refined_for_data(), earliest
+            return mesh.refined_for_data().refined_for_moving_features(), earliest
         earliest *= 10
     raise UnsupportedFormError(
         "its data have more breaks, or it has thinner layers, than a mesh within the limits can follow"

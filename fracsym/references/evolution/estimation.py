@@ -69,21 +69,26 @@ class EstimatedField:
 
 
 @np.errstate(all="ignore")  # data may be infinite where they are not needed
-def estimated_field(field: FieldFormulas, earliest: float) -> EstimatedField:
-    """The solution, resolved from this time after each break on if the limits allow it."""
+def estimated_field(field: FieldFormulas, earliest: float, reach: float) -> EstimatedField:
+    """The solution, resolved from the ``earliest`` time after each break on if the limits allow it.
+
+    After the last break it ends at ``reach`` times that time.
+    """
     mesh, earliest = first_mesh(field, earliest)
-    mesh, check = _resolved(mesh, earliest)
     accuracy = mesh.accuracy
+    # The check goes further, since the last panel of the main run may overshoot.
+    of_check = RunSettings(accuracy.nodes[0], accuracy.tolerance, earliest, 4 * reach * earliest, 1e-6, _ROUND_OFF)
+    of_main = RunSettings(accuracy.nodes[1], accuracy.tolerance / 5, earliest, reach * earliest, 1e-7)
+    mesh, check = _resolved(mesh, of_check)
     try:
-        main = Run(mesh.main_grid(), RunSettings(accuracy.nodes[1], accuracy.tolerance / 5, earliest, 1e-7)).table()
+        main = Run(mesh.main_grid(), of_main).table()
     except StuckError as stuck:
         raise _explained(stuck.so_far, field) from None
     return EstimatedField(main, _errors(main, check))
 
 
-def _resolved(mesh: Mesh, earliest: float) -> tuple[Mesh, FieldTable]:
+def _resolved(mesh: Mesh, settings: RunSettings) -> tuple[Mesh, FieldTable]:
     """The last of ever finer meshes, with the solution on its check grid."""
-    settings = RunSettings(mesh.accuracy.nodes[0], mesh.accuracy.tolerance, earliest, 1e-6, _ROUND_OFF)
     reached = -math.inf
     for rounds_left in reversed(range(_ROUNDS)):
         run = Run(mesh.check_grid(), settings)

@@ -1,6 +1,5 @@
 """The reference of a problem in space and time. Each value has the digits that its own estimated error leaves."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -30,7 +29,8 @@ from fracsym.references.reference import KnownValue
 from fracsym.references.stepped import USUAL_DIGITS, SteppedReference
 
 _ESTIMATED = "the error is estimated, from two solutions on different meshes in double precision"
-_EARLIEST = (1e-3, 1e-6, 1e-9, 1e-12)  # shares of the span from which on a solution is resolved; the first is usual
+_STAGES = 4  # solutions, each of which serves times after a break that are earlier than those of the one before
+_REACH = 1000  # the ratio of the last time that a stage serves to its first
 _ROUGH = 1e-4  # of an unknown: a larger error in an array of values is worth a warning
 
 
@@ -48,11 +48,11 @@ def _formulas(problem: Problem) -> FieldFormulas:
         return FieldFormulas(evolution_form(problem))
 
 
-@remembered(4)
-def _solved(problem: Problem, share: float) -> EstimatedField:
+@remembered(2 * _STAGES)
+def _solved(problem: Problem, stage: int) -> EstimatedField:
     formulas = _formulas(problem)
     with _as_lack_of_reference():
-        return estimated_field(formulas, share * formulas.duration)
+        return estimated_field(formulas, formulas.duration / _REACH ** (stage + 1), _REACH)
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,25 +88,23 @@ class EvolutionReference(SteppedReference):
 
     @property
     def field(self) -> EstimatedField:
-        """The solution from the usual earliest time on."""
-        return self._field_from(math.inf)
+        """The solution on the whole span."""
+        return self._stage(0)
 
     @guarded_quietly
-    def _field_from(self, offset: float) -> EstimatedField:
-        """The solution that is resolved from this time after a break on."""
-        share = next((share for share in _EARLIEST if share * self.formulas.duration <= offset), _EARLIEST[-1])
-        if share not in self._fields:
+    def _stage(self, stage: int) -> EstimatedField:
+        while len(self._stages) <= stage:
             try:
-                self._fields[share] = _solved(self.problem, share)
+                self._stages.append(_solved(self.problem, len(self._stages)))
             except NoReferenceError:
-                if share == _EARLIEST[0]:
+                if not self._stages:
                     raise
-                self._fields[share] = self.field  # whose estimate covers the early times too
-        return self._fields[share]
+                self._stages.append(self._stages[-1])  # whose estimate covers the earlier times too
+        return self._stages[stage]
 
     @cached_property
-    def _fields(self) -> dict[float, EstimatedField]:
-        return {}
+    def _stages(self) -> list[EstimatedField]:
+        return []
 
     @cached_property
     @guarded_quietly
@@ -189,8 +187,14 @@ class EvolutionReference(SteppedReference):
 
     def _computed(self, coordinates: Sequence[Floats] | Floats) -> tuple[Floats, Floats]:
         *places, times = coordinates
-        instants = self.field.table.located(np.ravel(times))
-        return self._field_from(instants.offsets[instants.offsets > 0].min(initial=math.inf)).at(places, times)
+        shares = self.field.table.located(np.ravel(times)).offsets.reshape(np.shape(times)) / self.formulas.duration
+        stages = sum((shares > 0) & (shares * _REACH**stage < 1) for stage in range(1, _STAGES)) + np.zeros_like(shares)
+        found = np.zeros((2, len(self.problem.unknowns), *np.broadcast_shapes(*map(np.shape, coordinates))))
+        for stage in np.unique(stages):
+            is_own = stages == stage
+            own_times = np.where(is_own, times, np.asarray(times)[is_own][0])
+            np.copyto(found, self._stage(int(stage)).at(places, own_times), where=is_own)
+        return found[0], found[1]
 
     def _within_domain(self, given: Sequence[ArrayLike]) -> list[Floats]:
         signature = f"solution({', '.join(self.problem.variables)})"

@@ -4,17 +4,20 @@ An array has an axis for each space variable, and a last one for some times.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.operators.ordinary import Diff
+from fracsym.formulas.symbols import t
 from fracsym.problems.evolution.space_terms import SpaceDerivative
 from fracsym.references.evolution.axis import Axis, Matrix, along, along_each, at_points
 from fracsym.references.evolution.formulas import FieldFormulas, Formulas, Known, Slopes
 from fracsym.references.evolution.fractional_matrices import fourier_factor, fractional_matrix
+
+_SHARES_OF_SPAN = np.array([1e-12, 0.13, 0.37, 0.61, 0.89, 1 - 1e-12])  # a span ends at the peak of a pulse
 
 
 class Grid:
@@ -48,6 +51,21 @@ class Grid:
 
     def known(self, span: int, offsets: Floats) -> Known:
         return self._steady | self.field.known.changing_values(self._samples, span, offsets)
+
+    def data_samples(self) -> Iterator[Floats]:
+        """The known parts that vary in space, at the points: each at some times, and scaled to a largest value of 1."""
+        known = self.field.known
+        yield from self._scaled(self._steady)
+        for span in range(0, len(known.spans), 1 + len(known.spans) // 8):
+            offsets = float(known.spans[span].length) * _SHARES_OF_SPAN
+            yield from self._scaled(known.changing_values(self._samples, span, offsets))
+
+    def _scaled(self, known: Known) -> Iterator[Floats]:
+        for part, values in known.items():
+            if part.free_symbols != {t} and part not in self.field.known.poles:
+                sizes = np.abs(values).max(axis=tuple(range(len(self.axes))))
+                sizes = np.maximum(sizes, 1e-6 * sizes.max()) + 1e-200  # where a part passes 0, it is only round-off
+                yield np.broadcast_to(np.nan_to_num(values / sizes), (*self.point_shape, values.shape[-1]))
 
     def residuals(self, states: Floats, known: Known, highest: Floats) -> Floats:
         """The residual of each unknown's equation with these ``highest`` derivatives, or that of its condition."""

@@ -68,6 +68,14 @@ class KnownParts:
         by_place = groupby(sorted(found), key=lambda one: one.place)
         return [_roughest(list(own)) for _, own in by_place]
 
+    def moving_features(self, variable: sp.Symbol) -> list[Fraction]:
+        """Some places of the narrow features whose place in this variable depends on another."""
+        interval, found = self.domain.interval(variable), set[sp.Expr]()
+        for part in self.parts:
+            by_line = [{piece.lo for piece in with_features(line, *interval)} for line in self._lines([part], variable)]
+            found |= set().union(*by_line) - set.intersection(*by_line or [set()])
+        return list(map(as_fraction, found))
+
     @cached_property
     def poles(self) -> set[sp.Expr]:
         """The parts that are not integrable in space. Those are coefficients, as in u_x/x, and need no resolving."""

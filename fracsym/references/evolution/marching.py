@@ -10,7 +10,14 @@ from fracsym import limits
 from fracsym.arithmetic.precision import Floats
 from fracsym.arithmetic.work import tell
 from fracsym.errors import WorkError
-from fracsym.references.evolution.axis import at_points, error_scales, in_layers, largest_of_each, tails
+from fracsym.references.evolution.axis import (
+    at_points,
+    error_scales,
+    in_layers,
+    largest_by_element,
+    largest_of_each,
+    tails,
+)
 from fracsym.references.evolution.field_table import FieldTable
 from fracsym.references.evolution.grid import Grid
 from fracsym.references.evolution.panel_solver import PanelSolver, SolvedPanel
@@ -20,18 +27,21 @@ from fracsym.references.initial_value.time_panels import Instants
 
 _LONGEST = 2.5  # times the time since a break, for a panel
 _SHORTEST = 1e-8  # of that time
+_OF_SPACE = 3  # times the error in space, which a panel may have
 _OVERHEAD = 5000  # values that take as long as calling the right sides at all
 
 
 class RunSettings(NamedTuple):
     """The ``nodes`` of a panel, and the ``tolerance`` on it from the ``earliest`` time after a break on.
 
-    The first panel is a ``first_share`` of that time. A ``disturbance`` shifts the start by this share of each unknown.
+    The first panel is a ``first_share`` of that time, and the run ends once it is ``latest`` past the last break. A
+    ``disturbance`` shifts the start by this share of each unknown.
     """
 
     nodes: int
     tolerance: float
     earliest: float
+    latest: float
     first_share: float
     disturbance: float = 0.0
 
@@ -82,7 +92,8 @@ class Run:
         for span, (start, stop, _, _) in enumerate(self._spans):
             first = self._earliest(span) * self.settings.first_share
             offset, length = Fraction(0), first
-            while offset < stop - start:
+            end = min(stop - start, self.settings.latest) if stop == self._spans[-1].stop else stop - start
+            while offset < end:
                 attempt = self._next_panel(span, offset, length, is_controlled=offset > 100 * first)
                 self._accept(span, offset, attempt)
                 length = self._next_length(offset, attempt)
@@ -132,12 +143,18 @@ class Run:
             return None
         values = solved.states[: self._count]
         sizes = np.maximum(sizes, largest_of_each(values))
-        errors = largest_of_each((values - values[..., -1:]) @ self.rule.to_chebyshev[:, -2:])
-        in_space = np.array([tails(self.grid.axes, at_points(self.grid.axes, own[..., -1:])) for own in values])
-        # An error before the earliest time fades like the inverse of the time. None need be below that in space.
-        allowed = tolerance * max(1, self._earliest(span) / float(offset + length)) * error_scales(sizes)
-        allowed += (self._shares * in_space).reshape(self._count, -1).sum(axis=1) + self._floor
-        return _Attempt(length, factors, solved, errors, float((errors / allowed).max()), in_space)
+        axes, last_in_time = self.grid.axes, (values - values[..., -1:]) @ self.rule.to_chebyshev[:, -2:]
+        in_time = np.array([largest_by_element(axes, at_points(axes, own)) for own in last_in_time])
+        in_space = np.array([tails(axes, at_points(axes, own[..., -1:])) for own in values])
+        errors = largest_of_each(in_time)
+        # An error before the earliest time fades like the inverse of the time.
+        allowed = tolerance * max(1, self._earliest(span) / float(offset + length)) * error_scales(sizes) + self._floor
+        # No panel need be better, on average over the domain, than the elements are.
+        excess = np.minimum(errors / allowed, self._mean(in_time) / (_OF_SPACE * self._mean(in_space) + 1e-300))
+        return _Attempt(length, factors, solved, errors, float(excess.max()), in_space)
+
+    def _mean(self, by_element: Floats) -> Floats:
+        return np.asarray((self._shares * by_element).reshape(self._count, -1).sum(axis=1))
 
     def _accept(self, span: int, offset: Fraction, attempt: _Attempt) -> None:
         states, rates, doubt = attempt.solved

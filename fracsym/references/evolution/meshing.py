@@ -15,6 +15,7 @@ from fracsym.references.evolution.axis import Axis, Element
 _GRADING = 3  # the ratio of neighbouring cells beside an anchor
 _LAYERING = Fraction(7, 2)  # that of neighbouring layers
 _LEAST_DEGREE = 3
+_MOST_CELLS = 1000  # far beyond any limit on nodes
 _SMALLEST = 1e-11  # of the largest coordinate: a smaller cell has too few doubles in it
 
 
@@ -56,6 +57,20 @@ class AxisPlan:
             else:
                 elements.append(whole)
         return Axis(elements, self.is_periodic)
+
+    def as_fine_as_at(self, places: Sequence[Fraction]) -> Self | None:
+        """The plan whose cells are at most twice as long as the longest beside these cuts; None if those are tiny."""
+        beside = [hi - lo for lo, hi in pairwise(self.cuts) if lo in places or hi in places]
+        if not beside:
+            return self
+        longest = 2 * max(beside)
+        if (self.cuts[-1] - self.cuts[0]) / longest > _MOST_CELLS:
+            return None
+        cuts = set(self.cuts)
+        for lo, hi in pairwise(self.cuts):
+            parts = math.ceil((hi - lo) / longest)
+            cuts |= {lo + (hi - lo) * part / parts for part in range(1, parts)}
+        return replace(self, cuts=tuple(sorted(cuts)))
 
     def refined(self, axis: Axis, excess: Floats) -> Self:
         """The plan with more cuts in the cells whose element on this ``axis`` has an ``excess`` above 1."""

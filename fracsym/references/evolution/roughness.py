@@ -71,15 +71,11 @@ class Roughness:
         return min(rates)
 
     def data_scale(self, axis: int) -> float:
-        """The length of the shortest piece of the data along an axis, or that in which they cover their range."""
+        """The length of the shortest piece of the data along an axis, or that in which they change by their size."""
         grid, known = self._grid, self.formulas.known
         places = [one.place for one in known.breaks(self.system.domain.space[axis])]
         scales = [float(hi - lo) for lo, hi in pairwise(places)]
-        for span in range(0, len(known.spans), 1 + len(known.spans) // 8):
-            offsets = float(known.spans[span].length) * np.array([0.001, 0.37, 0.999])
-            for part, values in grid.known(span, offsets).items():
-                if values.shape[axis] > 1 and part not in known.poles and np.ptp(values):
-                    full = np.broadcast_to(values, (*grid.point_shape, values.shape[-1]))
-                    slopes = largest_by_element(grid.axes, along(grid.axes[axis].within_elements, full, axis))
-                    scales.append(np.ptp(values) / (slopes[~in_layers(grid.axes)].max() + 1e-300))
+        for values in grid.data_samples():
+            slopes = largest_by_element(grid.axes, along(grid.axes[axis].within_elements, values, axis))
+            scales.append(1 / (slopes[~in_layers(grid.axes)].max() + 1e-300))
         return float(min(scales))
