@@ -6,11 +6,15 @@ evaluated as it stands, since there is no box on which to bound its round-off.
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import sympy as sp
 
+from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.switches import SWITCHES, deciders
 from fracsym.calculus.domain import Box
+from fracsym.calculus.slices import cuts
 from fracsym.doubles.lowering import RECIPROCALS, Lowering
 from fracsym.doubles.steps import Steps
 from fracsym.doubles.tabulation import Wishes
@@ -20,18 +24,27 @@ from fracsym.formulas.elementary import ELEMENTARY
 from fracsym.formulas.symbols import t, x
 
 _BY_LOGARITHMS = (sp.asinh, sp.acosh, sp.atanh)
+_NARROW = 1 / 16  # of the range of an unknown, for a piece between two kinks
 _WHOLE_LINE = (-sp.oo, sp.oo)
 _LOWERED = (*(switch for switch in SWITCHES if switch not in ELEMENTARY), *RECIPROCALS)  # which no step computes
+
+
+class Mark(NamedTuple):
+    """A ``value`` of the ``argument`` with this index."""
+
+    argument: int
+    value: sp.Expr
 
 
 class RightSides:
     """Formulas in the variables and in ``unknowns``.
 
     The steps take the ``arguments``: the value of each unknown, and then that of each of the ``known_parts``.
+    Each of the ``marks`` is watched as if the formulas had a switch there.
     """
 
-    def __init__(self, formulas: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> None:
-        self._unknowns = set(unknowns)
+    def __init__(self, formulas: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], marks: Sequence[Mark] = ()) -> None:
+        self._unknowns, self._marks = set(unknowns), marks
         self._named: dict[sp.Expr, sp.Symbol] = {}
         plain = {unknown: sp.Symbol(f"state{k}", real=True) for k, unknown in enumerate(unknowns, 1)}
         self.formulas = [self._separated(formula).xreplace(plain) for formula in formulas]
@@ -71,7 +84,33 @@ class RightSides:
         """The formulas in the unknowns whose signs pick the branch of a switch."""
         found = {test for switch in sp.Tuple(*self.formulas).atoms(*SWITCHES) for test in deciders(switch)}
         in_unknowns = [test for test in found if test.free_symbols - set(self._named.values())]
+        in_unknowns += [self.arguments[argument] - value for argument, value in self._marks]
         return sorted(in_unknowns, key=sp.default_sort_key)
+
+    @cached_property
+    def jumps(self) -> list[int]:
+        """The indices of those deciders at whose zeros a formula may jump, and not only kink."""
+        switches = sp.Tuple(*self.formulas).atoms(sp.Piecewise, sp.Heaviside, sp.sign)
+        tests = {test for switch in switches for test in deciders(switch)}
+        return [k for k, test in enumerate(self.decider_formulas) if test in tests]
+
+    @cached_property
+    def non_polynomial(self) -> list[int]:
+        """The indices of the unknowns in which a formula can have a break or a narrow feature."""
+        unknowns = enumerate(self.arguments[: len(self._unknowns)])
+        return [k for k, unknown in unknowns if not all(one.is_polynomial(unknown) for one in self.formulas)]
+
+    def narrow_features(self, argument: int, lo: float, hi: float, with_pieces: bool = False) -> list[Mark]:
+        """The narrow peaks and fronts that the formulas have in one unknown between these values; and narrow pieces."""
+        if not 1e-9 * max(abs(lo), abs(hi)) < hi - lo < 1e100:
+            return []
+        variable, formulas = self.arguments[argument], sp.Tuple(*self.formulas)
+        box = {variable: (sp.Rational(lo), sp.Rational(hi))}
+        breaks = cuts(formulas, variable, box, features=False)
+        found = [place for place in cuts(formulas, variable, box) if place not in breaks]
+        if with_pieces:
+            found += [first for first, last in pairwise(breaks[1:-1]) if to_float(last - first) < _NARROW * (hi - lo)]
+        return [Mark(argument, place) for place in found]
 
     @cached_property
     def deciders(self) -> Steps:

@@ -164,7 +164,7 @@ class Examination:
 
     @cached_property
     def _common(self) -> Floats:
-        return at_common_points(self.joint.levels[-extrapolation.LEVELS :])
+        return at_common_points(self.joint.levels[-extrapolation.LEVELS :], self.theory.limit_since)
 
     def _culprits(self, judgements: Sequence[Judgement]) -> list[Finding]:
         """Which unknown of a system is wrong. The coupling spreads an error, so it may only be larger in one."""

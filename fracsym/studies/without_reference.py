@@ -26,6 +26,7 @@ from fracsym.studies.measuring.ladders import Ladder, Ladders
 from fracsym.studies.theories.self_comparison import SelfComparison
 
 _NOT_FALLING = 0.02  # a rate
+_ERRATIC = 0.3  # rates that differ by more, as beside a break that is no node, refute no claim
 _RELIABLE = 0.5  # lower rates are usually still rising, and then Richardson's rule overestimates
 _BEYOND_DOUBT = 3  # times a tolerance, for an estimate without its factor of safety
 _AUDIT = next_step(
@@ -78,7 +79,9 @@ class ExaminationOfDifferences(Examination):
         demands = self.shared_demands if direction is None else self.demands[direction]
         claimed = {norm: demand for norm, demand in demands.items() if demand != Demand(0, 0)}
         if claimed:
-            return Evidence(series, claimed, None, min(claimed.values()).wanted, subject).judgement()
+            found = Evidence(series, claimed, None, min(claimed.values()).wanted, subject).judgement()
+            is_erratic = main.spans and any(np.ptp(series[norm].steps[-3:]) > _ERRATIC for norm in claimed)
+            return found.in_doubt() if is_erratic else found
         return _observed(main, subject)
 
     def _estimates(self, row: int) -> list[Finding]:
@@ -106,7 +109,7 @@ class ExaminationOfDifferences(Examination):
     def _estimate_finding(self, row: int, parts: list[ErrorEstimate], since: float | None) -> Finding:
         unknown, error, leading = self.unknowns[row], sum(part.error for part in parts), max(parts)
         relative = error / (self.theory.all_values[max(self.theory.fields)].size[row] or 1)
-        when = "" if since is None else f" from t = {since:.4g} on"
+        when = "" if since is None else f" from t = {since:.4g} on (before that it may be far larger)"
         text = (
             f"if the limit is right, the finest run's largest error{when} is estimated at {error:.1e}, "
             f"or {relative:.1e} of the largest |{unknown}|"

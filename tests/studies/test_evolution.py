@@ -100,3 +100,22 @@ def test_the_report_and_the_stored_study(folder):
     study = fs.verify(heat("(x < 1/2)"), HALF, levels=range(4, 8))
     assert "Reference solution" in fs.report(study, "report").read_text()
     assert fs.load_study("report/study.json").findings == study.findings
+
+
+@pytest.mark.parametrize(
+    ("start", "order", "claim"),
+    [("(x < 0.501)", 0.5, 1), ("abs(x - 0.37)", 0.5, {"space": 2}), ("sin(pi*x)", 0.2, {"time": 0.2})],
+)
+def test_a_break_beside_a_node_or_a_steep_start_does_not_fail_a_sound_solver(start, order, claim):
+    problem = heat(start, order, "u_n = 0 on the boundary" if "abs" in start else ZERO)
+    solver = DiffusionL1(lambda _: order, sides=(NEUMANN, NEUMANN)) if "abs" in start else DiffusionL1(lambda _: order)
+    assert fs.verify(problem, solver, order=claim).verdict != "fail"
+
+
+def test_a_small_fault_shows_beneath_the_error_of_the_start():
+    assert "wrong-limit" in codes(fs.verify(heat("sin(pi*x)"), replace(HALF, diffusion=1.01)))
+
+
+def test_boundary_data_that_jump_in_time():
+    problem = heat(0, conditions="u(0,t) = (t > 1/2), u(1,t) = 0")
+    assert [fs.verify(problem, replace(HALF, diffusion=k)).verdict for k in (1, 1.2)] == ["pass", "fail"]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class RoughDiffusion:
         angle = (min(np.pi / float(max(self.orders)), np.pi) - np.pi / 2) / 2
         step = np.longdouble(angle) / 9
         along = 1j * step * np.arange(np.arccosh(50 / np.sin(angle)) / step) - angle
-        x, t = (np.asarray(own, dtype=np.longdouble)[..., None] for own in (x, t))
+        x, t = (cast(Floats, np.asarray(own, dtype=np.longdouble)[..., None]) for own in (x, t))
         s = (1 + np.sin(along)) / t
         terms = (np.exp(s * t) * self._transform(x, s) * np.cos(along) / t).real
         return np.asarray(step / np.pi * (terms.sum(axis=-1) - terms[..., 0] / 2), dtype=float)

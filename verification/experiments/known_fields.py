@@ -90,7 +90,7 @@ def _given(
 ) -> KnownField:
     """The problem with the source and the conditions that a chosen u implies, as given data."""
     chosen = fs.manufacture(u, equation=equation, conditions=conditions, domain=domain)
-    problem = fs.Problem(equation=equation, f=chosen.f, conditions=chosen.conditions, domain=domain)
+    problem = fs.Problem(equation=equation, f=chosen.f, conditions=list(map(str, chosen.conditions)), domain=domain)
     return KnownField(problem, chosen.solution)
 
 

@@ -96,7 +96,22 @@ def read_conditions(
         except FracsymError as error:
             cause = str(error).removeprefix("it: ")
             raise FracsymError(f"the condition {text[:60]!r}: {cause}\n{_EXAMPLES}") from None
-    return conditions
+    return [one for one in conditions if not _follows_from_periodic(one, conditions)]
+
+
+def _follows_from_periodic(condition: Condition, conditions: Sequence[Condition]) -> bool:
+    """Whether a condition joins the derivatives of an unknown that is periodic. By itself it is refused."""
+    if not isinstance(condition, Periodic) or isinstance(condition.quantity, Unknown):
+        return False
+    (unknown,) = condition.quantity.atoms(Unknown)
+    if not any(
+        isinstance(one, Periodic) and (one.quantity, one.ends) == (unknown, condition.ends) for one in conditions
+    ):
+        raise FracsymError(
+            f"{condition.quantity} is the same at both ends, but {unknown} is not: a condition that joins the two ends "
+            f'is available only as "periodic in {condition.variable}"'
+        )
+    return True
 
 
 def check_places(conditions: Sequence[Condition], domain: Domain) -> None:
@@ -162,6 +177,8 @@ def _read(
     all_round, place = _ON_THE_BOUNDARY.search(text), _AT_A_PLACE.search(text)
     if suffix := all_round or place:
         text = text[: suffix.start()]
+    if re.search(r"\s(?:for|if)\s", text):
+        raise FracsymError("write data in pieces with a comparison as a factor, as in 2*(x < 1/2) + x*(x >= 1/2)")
     if not EQUALS.search(text):
         raise FracsymError("it has no '='")
     asks = may_ask and (asking := _ASKS.search(text)) and asking["name"] not in (*names, *map(str, unknowns))
@@ -205,7 +222,7 @@ def _periodic_by_values(left: Elsewhere, right: Elsewhere, domain: Domain) -> Pe
     if variable != other or first == second or sp.Tuple(first, second).free_symbols:
         raise FracsymError("it has to fix one variable, at one place or at its two ends")
     lo, hi = in_order({first, second})
-    return _periodic(left.atoms(Unknown).pop(), variable, (lo, hi), domain)
+    return _periodic(left.args[0], variable, (lo, hi), domain)
 
 
 def _periodic(unknown: Unknown, variable: sp.Symbol, ends: Interval | None, domain: Domain) -> Periodic:
@@ -254,6 +271,8 @@ def _place_in_arguments(difference: sp.Expr, domain: Domain) -> tuple[sp.Symbol,
         pairs = zip(domain.variables, node.args[1:], strict=True)
         places.add(tuple((variable, argument) for variable, argument in pairs if argument != variable))
     fixed = places.pop()
+    if len(fixed) > 1 and any(argument in domain.variables for _, argument in fixed):
+        raise FracsymError(f"the arguments stand in the order ({', '.join(map(str, domain.variables))})")
     if places or len(fixed) != 1:
         raise FracsymError("it has to fix one variable, at one place")
     return fixed[0]

@@ -1,7 +1,7 @@
 """Solves a problem in space and time twice, and estimates the error of the finer solution on each element and panel.
 
-The estimate adds the difference to the check, which has lower degrees, fewer layers, other panels and a disturbed
-start, to the last coefficients of the finer solution's own polynomials.
+The estimate adds the difference to the check, which has lower degrees, fewer layers, other panels and small
+disturbances, to the last coefficients of the finer solution's own polynomials.
 """
 
 import math
@@ -18,6 +18,7 @@ from fracsym.references.evolution.adaptation import Mesh, first_mesh
 from fracsym.references.evolution.axis import (
     along_each,
     at_points,
+    error_scales,
     in_layers,
     largest_by_element,
     largest_of_each,
@@ -30,6 +31,8 @@ from fracsym.references.initial_value.time_panels import Instants
 
 _SAFETY = 4
 _ROUND_OFF = 2e-14  # of an unknown's largest value
+_DISTURBANCE = 4e-15  # many times the round-off of one panel
+_NO_DIGIT_LEFT = 1.0  # of an unknown, for the error on half of the elements: then it is no longer an estimate
 _ROUNDS = 8
 _SHARES = np.array([0.01, 0.08, 0.25, 0.45, 0.7, 0.9, 1])  # of a panel, at which the two solutions are compared
 
@@ -77,14 +80,23 @@ def estimated_field(field: FieldFormulas, earliest: float, reach: float) -> Esti
     mesh, earliest = first_mesh(field, earliest)
     accuracy = mesh.accuracy
     # The check goes further, since the last panel of the main run may overshoot.
-    of_check = RunSettings(accuracy.nodes[0], accuracy.tolerance, earliest, 4 * reach * earliest, 1e-6, _ROUND_OFF)
+    of_check = RunSettings(accuracy.nodes[0], accuracy.tolerance, earliest, 4 * reach * earliest, 1e-6, _DISTURBANCE)
     of_main = RunSettings(accuracy.nodes[1], accuracy.tolerance / 5, earliest, reach * earliest, 1e-7)
     mesh, check = _resolved(mesh, of_check)
     try:
         main = Run(mesh.main_grid(), of_main).table()
     except StuckError as stuck:
         raise _explained(stuck.so_far, field) from None
-    return EstimatedField(main, _errors(main, check))
+    errors = _errors(main, check)
+    typical = np.median(errors.reshape(*errors.shape[:2], -1), axis=2) / error_scales(
+        np.minimum(main.sizes, check.sizes)
+    )
+    if (is_lost := ~(typical <= _NO_DIGIT_LEFT).all(axis=1) & ~main.is_early).any():
+        raise UnsupportedFormError(
+            f"no digit is left after t = {main.times[is_lost][0]:.3g}, since the problem amplifies errors or its "
+            "solution is too rough; let the domain end before that"
+        )
+    return EstimatedField(main, errors)
 
 
 def _resolved(mesh: Mesh, settings: RunSettings) -> tuple[Mesh, FieldTable]:
@@ -96,7 +108,9 @@ def _resolved(mesh: Mesh, settings: RunSettings) -> tuple[Mesh, FieldTable]:
             table = run.table()
         except StuckError as stuck:  # a mesh that misses a front can be the cause, if finer ones get further
             so_far = stuck.so_far
-            if so_far is None or not rounds_left or _blows_up(so_far) or so_far.times[-1] <= reached:
+            if so_far is not None and _blows_up(so_far):
+                raise _blow_up(so_far, run) from None
+            if so_far is None or not rounds_left or so_far.times[-1] <= reached:
                 raise _explained(so_far, mesh.field) from None
             finer, reached = mesh.refined_for(so_far), so_far.times[-1]
             if finer is None or run.work > limits.FIELD_WORK / 10:
@@ -167,12 +181,30 @@ def _explained(so_far: FieldTable | None, field: FieldFormulas) -> FracsymError:
             f"no solution was found just after t = {float(time):.6g}; "
             "the right side may be too singular or not real there"
         )
-    time = so_far.times[-1] + so_far.lengths[-1]
-    decimals = max(1 - math.floor(math.log10(time - float(so_far.first_time))), 0)  # two digits of what has passed
-    place = f"t = {round(time, decimals):.12g}"
-    if _blows_up(so_far):
-        return UndefinedError(f"the solution seems to blow up near {place}; let the domain end before that")
     return UnsupportedFormError(
-        f"the solution could not be followed beyond about {place}, where it may form a shock or leave the range of "
-        "the right side; let the domain end before that"
+        f"the solution could not be followed beyond about {_last_time(so_far)}, where it may form a shock, leave the "
+        "range of the right side, or have grown from round-off; let the domain end before that"
     )
+
+
+def _blow_up(so_far: FieldTable, run: Run) -> FracsymError:
+    """The refusal for a run that blows up. That is the solution's doing only if other disturbances change nothing."""
+    try:
+        Run(run.grid, run.settings._replace(disturbance=-100 * _DISTURBANCE)).table()
+    except StuckError as stuck:
+        elapsed = [own.times[-1] - float(own.first_time) for own in (so_far, stuck.so_far) if own is not None]
+        if len(elapsed) == 2 and math.isclose(*elapsed, rel_tol=0.01):
+            return UndefinedError(
+                f"the solution seems to blow up near {_last_time(so_far)}; let the domain end before that"
+            )
+    return UnsupportedFormError(
+        f"the problem amplifies round-off so much that no digit is left at {_last_time(so_far)}; "
+        "let the domain end well before that"
+    )
+
+
+def _last_time(table: FieldTable) -> str:
+    """The end of a run, to two digits of the time that has passed."""
+    time = table.times[-1] + table.lengths[-1]
+    decimals = max(1 - math.floor(math.log10(time - float(table.first_time))), 0)
+    return f"t = {round(time, decimals):.12g}"

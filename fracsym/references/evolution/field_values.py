@@ -168,7 +168,7 @@ class EvolutionReference(SteppedReference):
         values, errors = self.with_errors(*coordinates, *(named[name] for name in names))
         if errors.any() and errors.max() > _ROUGH * self.sizes.max():
             doubt(f"some values may be off by as much as {errors.max():.0e}; the reference's uncertainty tells which")
-        return values if self.problem.equation.is_system else values[0][()]
+        return values if self.problem.equation.is_system else np.asarray(values[0])[()]
 
     @cached_property
     def sizes(self) -> Floats:

@@ -34,6 +34,13 @@ class PointFormula:
         pairs = zip(self.sides.dependences, values, strict=True)
         return {k: np.nan_to_num(slope, posinf=0, neginf=0) for (_, k), slope in pairs if k < self._count}
 
+    def jump_deciders(self, arguments: Sequence[Floats], known: Known) -> list[tuple[Floats, Floats]]:
+        """The values of each formula at whose zeros this one may jump, with the size of its terms."""
+        if not self.sides.jumps:
+            return []
+        values, count = self.sides.deciders(*self._all(arguments, known)), len(self.sides.decider_formulas)
+        return [(values[k], values[count + k]) for k in self.sides.jumps]
+
     def _all(self, arguments: Sequence[Floats], known: Known) -> list[Floats]:
         missing = [np.empty(0)] * (self._count - len(arguments))
         return [*arguments, *missing, *(known[part] for part in self.sides.known_parts)]
@@ -67,6 +74,7 @@ class FieldFormulas:
         self.orders = np.array([to_float(state.order) for state in states])
         self.time_orders = np.array(list(map(to_float, system.time_orders)))
         self.chains = [[symbols.index(state.symbol) for state in chain] for chain in system.chains]
+        self.reacting = [row for row, rate in enumerate(self.formulas.rates) if (0, row) in rate.sides.dependences]
         self.duration = float(self.known.spans[-1].stop)
 
     def chain_rule(

@@ -69,7 +69,7 @@ class Grid:
 
     def residuals(self, states: Floats, known: Known, highest: Floats) -> Floats:
         """The residual of each unknown's equation with these ``highest`` derivatives, or that of its condition."""
-        arguments, count = self._arguments(states, known), states.shape[-1]
+        arguments, count = self.arguments(states, known), states.shape[-1]
         formulas = self.field.formulas
         residuals = np.array([self._at_nodes(rate(arguments, known), count) for rate in formulas.rates]) - highest
         for index, row in self.boundary:
@@ -85,7 +85,7 @@ class Grid:
     def slopes(self, states: Floats, known: Known, time: int) -> Slopes:
         """The partial derivatives of all formulas at the points, at the ``time`` of this index."""
         then = {part: values[..., [time if values.shape[-1] > 1 else 0]] for part, values in known.items()}
-        arguments = self._arguments(states[..., [time]], then)
+        arguments = self.arguments(states[..., [time]], then)
         by_group = [[formula.slopes(arguments, then) for formula in group] for group in self.field.formulas]
         shape = (*self.point_shape, 1)
         return Formulas(
@@ -109,7 +109,14 @@ class Grid:
         waves = np.multiply.outer(np.eye(count, dtype=complex), np.ones(self.point_shape))
         return self.field.chain_rule(slopes, list(waves), np.multiply, differentiated)
 
-    def _arguments(self, states: Floats, known: Known) -> list[Floats]:
+    def reaction_rates(self, states: Floats, known: Known) -> Floats:
+        """The largest slope of each unknown's right side in that unknown itself, by unknown and time."""
+        arguments, in_space = self.arguments(states, known), tuple(range(len(self.axes)))
+        slopes = [rate.slopes(arguments, known).get(row, 0) for row, rate in enumerate(self.field.formulas.rates)]
+        return np.array([np.broadcast_to(slope, arguments[0].shape).max(axis=in_space) for slope in slopes])
+
+    def arguments(self, states: Floats, known: Known) -> list[Floats]:
+        """The states and the derivatives in space, at the points."""
         arguments = [at_points(self.axes, state) for state in states]
         for index, (operand, k) in enumerate(zip(self.field.formulas.operands, self._directions, strict=True)):
             values = np.broadcast_to(operand(arguments, known), arguments[0].shape)

@@ -19,8 +19,10 @@ from fracsym.references.evolution.axis import (
     tails,
 )
 from fracsym.references.evolution.field_table import FieldTable
+from fracsym.references.evolution.formulas import Known
 from fracsym.references.evolution.grid import Grid
 from fracsym.references.evolution.panel_solver import PanelSolver, SolvedPanel
+from fracsym.references.evolution.switch_watch import SwitchWatch
 from fracsym.references.initial_value.memory import Memory, PanelFactors, length_at, level_of
 from fracsym.references.initial_value.panel_rule import panel_rule
 from fracsym.references.initial_value.time_panels import Instants
@@ -28,6 +30,7 @@ from fracsym.references.initial_value.time_panels import Instants
 _LONGEST = 2.5  # times the time since a break, for a panel
 _SHORTEST = 1e-8  # of that time
 _OF_SPACE = 3  # times the error in space, which a panel may have
+_DECAYED = 1e-30  # of its largest value: an unknown is followed no further down
 _OVERHEAD = 5000  # values that take as long as calling the right sides at all
 
 
@@ -35,7 +38,7 @@ class RunSettings(NamedTuple):
     """The ``nodes`` of a panel, and the ``tolerance`` on it from the ``earliest`` time after a break on.
 
     The first panel is a ``first_share`` of that time, and the run ends once it is ``latest`` past the last break. A
-    ``disturbance`` shifts the start by this share of each unknown.
+    ``disturbance`` shifts each unknown by this share of it after each panel, as round-off would.
     """
 
     nodes: int
@@ -58,9 +61,11 @@ class _Attempt(NamedTuple):
 
     length: Fraction
     factors: PanelFactors
+    known: Known
     solved: SolvedPanel
     errors: Floats
     excess: float
+    is_small: bool  # whether the errors are small enough to be inherited, or round-off
     tails: Floats
 
 
@@ -75,8 +80,8 @@ class Run:
         self._deepest = self._level_for(min(map(self._earliest, range(len(self._spans)))) * settings.first_share / 1e3)
         self._last = grid.initial
         self._largest = largest_of_each(self._last[: self._count])
-        constants = grid.initial.reshape(len(field.orders), -1).copy()
-        constants[: self._count] += settings.disturbance * self._largest[:, None] * _smooth_scatter(grid)
+        constants = grid.initial.reshape(len(field.orders), -1)
+        self._scatter, self._watch = _smooth_scatter(grid), SwitchWatch(field)
         self._memory = Memory(self.rule, field.orders, self._duration**field.orders, constants, self._deepest)
         shares = np.prod(np.meshgrid(*(axis.lengths / axis.lengths.sum() for axis in grid.axes), indexing="ij"), axis=0)
         self._shares = np.where(in_layers(grid.axes), 0, shares)  # of the domain, by element
@@ -92,7 +97,7 @@ class Run:
         for span, (start, stop, _, _) in enumerate(self._spans):
             first = self._earliest(span) * self.settings.first_share
             offset, length = Fraction(0), first
-            end = min(stop - start, self.settings.latest) if stop == self._spans[-1].stop else stop - start
+            end = min(stop - start, Fraction(self.settings.latest)) if stop == self._spans[-1].stop else stop - start
             while offset < end:
                 attempt = self._next_panel(span, offset, length, is_controlled=offset > 100 * first)
                 self._accept(span, offset, attempt)
@@ -112,7 +117,7 @@ class Run:
                 continue
             if attempt.excess <= 1 or not is_controlled:
                 return attempt
-            if refused is not None and _is_at_floor(attempt, refused):
+            if refused is not None and attempt.is_small and _is_at_floor(attempt, refused):
                 self._floor = 10 * attempt.errors
                 return attempt._replace(excess=0.1)
             refused = attempt
@@ -136,10 +141,12 @@ class Run:
         known = self.grid.known(span, float(offset) + float(length) * self.rule.nodes)
         past = self._memory.at_nodes(factors).reshape(-1, *self.grid.shape, self.rule.count)
         # Relative errors serve a decaying solution until they would reach the round-off of its memory.
-        sizes = np.maximum(largest_of_each(self._last[: self._count]), 0.02 * self._largest)
+        of_memory = largest_of_each(self._memory.sizes(slice(None))[: self._count])
+        least = 0.02 * np.clip(of_memory, _DECAYED * self._largest, self._largest)
+        sizes = np.maximum(largest_of_each(self._last[: self._count]), least)
         tolerance = self.settings.tolerance
         solved = self._solver.solve(past, self._memory.on_panel(factors), known, self._last[..., -1:], sizes, tolerance)
-        if solved is None:
+        if solved is None or self._solver.skips_growth(solved.states, known, float(length)):
             return None
         values = solved.states[: self._count]
         sizes = np.maximum(sizes, largest_of_each(values))
@@ -148,10 +155,14 @@ class Run:
         in_space = np.array([tails(axes, at_points(axes, own[..., -1:])) for own in values])
         errors = largest_of_each(in_time)
         # An error before the earliest time fades like the inverse of the time.
-        allowed = tolerance * max(1, self._earliest(span) / float(offset + length)) * error_scales(sizes) + self._floor
+        allowed = tolerance * max(1, self._earliest(span) / float(offset + length)) * error_scales(sizes)
         # No panel need be better, on average over the domain, than the elements are.
-        excess = np.minimum(errors / allowed, self._mean(in_time) / (_OF_SPACE * self._mean(in_space) + 1e-300))
-        return _Attempt(length, factors, solved, errors, float(excess.max()), in_space)
+        excess = np.minimum(
+            errors / (allowed + self._floor), self._mean(in_time) / (_OF_SPACE * self._mean(in_space) + 1e-300)
+        )
+        return _Attempt(
+            length, factors, known, solved, errors, float(excess.max()), bool((errors < 1e4 * allowed).all()), in_space
+        )
 
     def _mean(self, by_element: Floats) -> Floats:
         return np.asarray((self._shares * by_element).reshape(self._count, -1).sum(axis=1))
@@ -162,10 +173,21 @@ class Run:
         self._last = states
         self._largest = np.maximum(self._largest, largest_of_each(states[: self._count]))
         self._floor *= 0.7
+        if self.settings.disturbance:
+            self._disturb()
+        if self._watch.formulas:
+            self._watch.see(self.grid.arguments(states, attempt.known), attempt.known)
         values = states[: self._count].copy()
         self._accepted.append((span, float(offset), float(attempt.length), values, attempt.tails, doubt))
 
+    def _disturb(self) -> None:
+        """Shifts each unknown by a share of what its memory adds up, which is the scale of its round-off there."""
+        shifts = self.settings.disturbance * self._scatter * self._memory.sizes(slice(None))
+        shifts[self._count :] = 0
+        self._memory.shift(shifts)
+
     def _so_far(self) -> FieldTable:
+        self._watch.check_features()
         spans, offsets, lengths, values, in_space, doubts = map(np.array, zip(*self._accepted, strict=True))
         return FieldTable(
             first_time=self.grid.field.known.first_time,
@@ -200,11 +222,12 @@ class Run:
 
 
 def _is_at_floor(shorter: _Attempt, longer: _Attempt) -> bool:
-    """Whether a small error does not fall with the length as one of truncation would: it is inherited, or round-off."""
-    return bool(shorter.excess < 1e3 and shorter.excess > longer.excess * float(shorter.length / longer.length) ** 2)
+    """Whether an error does not fall with the length of the panel, as one of truncation would."""
+    return bool(shorter.excess > longer.excess * float(shorter.length / longer.length) ** 2)
 
 
 def _smooth_scatter(grid: Grid) -> Floats:
-    """Values of size 1 at the nodes that have no symmetry, so that they feed any mode which grows."""
-    waves = [np.cos(0.7 + 4.1 * np.cumsum(axis.masses) / axis.masses.sum()) for axis in grid.axes]
+    """Positive values up to 1 at the nodes. They have no symmetry, so that they feed any mode which grows."""
+    shares = [np.cumsum(axis.masses) / axis.masses.sum() for axis in grid.axes]
+    waves = [(2 + np.cos(0.7 + 2 * np.pi * own) + np.cos(2 + 4 * np.pi * own)) / 4 for own in shares]
     return np.asarray(np.prod(np.meshgrid(*waves, indexing="ij"), axis=0).ravel())

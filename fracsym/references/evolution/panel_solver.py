@@ -19,6 +19,7 @@ from fracsym.references.evolution.interval_solver import IntervalSolver
 from fracsym.references.evolution.rectangle_solver import RectangleSolver
 
 _MOST_ITERATIONS = 60
+_MOST_GROWTH = 8.0  # time scales of a growing disturbance, on one panel
 _NOISY = 1e3  # times the accuracy: corrections below this that grow again are round-off
 _RESTART = 20  # iterations, after which the matrix is frozen anew
 
@@ -56,6 +57,27 @@ class PanelSolver:
             if doubt is not None:
                 return SolvedPanel(*self._states(highest, past, integrals), doubt)
         return None
+
+    def skips_growth(self, states: Floats, known: Known, length: float) -> bool:
+        """Whether a disturbance grows by more than a panel can follow. The method would damp it, and so hide it.
+
+        By the maximum principle, (μ − J) v = 1 has a positive solution just if no disturbance grows faster than μ.
+        """
+        bounds = (_MOST_GROWTH / length) ** self.grid.field.time_orders
+        for unknown in self.grid.field.reacting:
+            rates = self.grid.reaction_rates(states, known)[unknown]
+            if rates.max() <= bounds[unknown]:
+                continue
+            solver = self._in_space(self.grid.slopes(states, known, int(rates.argmax())))
+            load = np.ones((*self.grid.shape, 1), dtype=complex)
+            for _, row in self.grid.boundary:
+                if row.unknown == unknown:
+                    np.moveaxis(load, row.axis, 0)[row.end] = 0
+            answer = solver.factored([unknown], bounds[[unknown]] + 0j)(load[None]).real
+            self.evaluations += 2
+            if answer.min() < -0.01 * answer.max():
+                return True
+        return False
 
     def _iterate(
         self, highest: Floats, past: Floats, integrals: Floats, known: Known, sizes: Floats, accuracy: float

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.doubles.right_sides import Mark
 from fracsym.doubles.tables import TERMS
 from fracsym.problems.initial_value.system import VolterraSystem
 from fracsym.references.initial_value.breakdown import explained
@@ -30,13 +31,24 @@ _SAFETY = 4
 @np.errstate(all="ignore")  # the perturbations of a chaotic solution overflow
 def estimated_trajectory(system: VolterraSystem) -> Trajectory:
     """The solution with its estimated errors. They are infinite from the time at which no digit is left."""
-    discrete = DiscreteSystem(system)
-    main, second = (_trajectory(_run(discrete, settings)) for settings in (_MAIN, _SECOND))
+    first = _main_run(system)
+    main, second = _trajectory(first), _trajectory(_run(first.system, _SECOND))
     shares = (1 - np.cos(np.linspace(0.1, np.pi, 12))) / 2
     offsets = main.starts.offsets[:, None] + main.lengths[:, None] * shares
     instants = Instants(np.repeat(main.starts.spans, len(shares)), offsets.ravel())
     differences = np.abs(main.values(instants) - second.values(instants)).reshape(*main.errors.shape, -1).max(axis=2)
     return replace(main, errors=np.nan_to_num(_SAFETY * (main.errors + differences / 2), nan=np.inf, posinf=np.inf))
+
+
+def _main_run(system: VolterraSystem) -> Stepper:
+    """The run that stops at each narrow feature which the rates have in the states, since nodes could step over it."""
+    marks: list[Mark] = []
+    while True:
+        run = _run(DiscreteSystem(system, marks), _MAIN)
+        found = run.system.narrow_features(run.lows, run.highs)
+        if len(found) <= len(marks):
+            return run
+        marks = found
 
 
 def _run(system: DiscreteSystem, settings: RunSettings) -> Stepper:

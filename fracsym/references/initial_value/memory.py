@@ -95,9 +95,13 @@ class Memory:
         """For each state, the matrix that takes its rate at the nodes of the next panel to what that adds to it."""
         return np.asarray((panel.length**self._orders)[:, None, None] * self._integrals)
 
-    def sizes(self) -> Floats:
+    def sizes(self, columns: int | slice = 0) -> Floats:
         """The size of what adds up to each state now, which is the scale of its round-off."""
-        return np.asarray(np.abs(self._constants[:, 0]) + np.abs(self._amplitudes[:, 0]).sum(axis=1))
+        return np.asarray(np.abs(self._constants[:, columns]) + np.abs(self._amplitudes[:, columns]).sum(axis=-1))
+
+    def shift(self, changes: Floats) -> None:
+        """Changes each state by so much at all later times."""
+        self._constants += changes
 
     def add(self, panel: PanelFactors, rates: Floats) -> None:
         """Moves on to the end of a panel, on which the states have these ``rates`` at the nodes."""

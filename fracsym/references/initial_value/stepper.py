@@ -36,7 +36,10 @@ class Attempt(NamedTuple):
 
 
 class Stepper:
-    """The state of a run: its ``memory``, its ``past``, and the ``states`` and ``rates`` that it has reached."""
+    """The state of a run: its ``memory``, its ``past``, and the ``states`` and ``rates`` that it has reached.
+
+    ``lows`` and ``highs`` are the ranges that the states and the delayed values have covered.
+    """
 
     def __init__(self, system: DiscreteSystem, rule: PanelRule, deepest: int) -> None:
         self.system, self.rule = system, rule
@@ -49,6 +52,7 @@ class Stepper:
         self.states, self.rates = system.initial, np.zeros(system.count)
         self._switches = StateSwitches(system, rule)
         self._noise = np.zeros(system.count)
+        self.lows, self.highs = (np.append(system.initial, np.full(len(system.lags), np.nan)) for _ in range(2))
 
     def attempt(
         self, span: int, offset: Fraction, length: Fraction, factors: PanelFactors, least_sizes: Floats
@@ -107,6 +111,8 @@ class Stepper:
         self.past.add(AcceptedPanel(attempt.span, offset, length, coefficients, errors, self._stiffness(equations)))
         self.states, self.rates = equations.states[:, -1], equations.rates[:, -1]
         self._switches.accept(equations.arguments)
+        linked = equations.arguments[: len(self.lows)]
+        self.lows, self.highs = np.fmin(self.lows, linked.min(axis=1)), np.fmax(self.highs, linked.max(axis=1))
         self._noise = attempt.noise + attempt.errors.of_rates
 
     def _stiffness(self, equations: PanelEquations) -> float:

@@ -11,6 +11,7 @@ from fracsym.studies.measuring.meshes import carried, weights
 from fracsym.studies.solvers.fields import Block, Bounds, Field
 
 FINAL = "Linf at the end"
+INSIDE = 0.04  # of an interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,21 +75,21 @@ class PointwiseErrors:
         return norms
 
 
-def at_common_points(levels: Sequence[PointwiseErrors]) -> Floats:
+def at_common_points(levels: Sequence[PointwiseErrors], since: float = INSIDE) -> Floats:
     """The errors at some inner points of the first mesh, by unknown, level and point."""
-    blocks = inner_points(levels[0].field, levels[0].bounds)
+    blocks = inner_points(levels[0].field, levels[0].bounds, since)
     rows = [carried(level.error, level.field, blocks) for level in levels]
     return np.stack([row.reshape(len(row), -1) for row in rows], axis=1)
 
 
-def inner_points(field: Field, bounds: Bounds) -> tuple[Block, ...]:
-    """Some of the points of a field, away from start and boundary."""
+def inner_points(field: Field, bounds: Bounds, since: float = INSIDE) -> tuple[Block, ...]:
+    """Some of the points of a field, away from the boundary and beyond this share of the span."""
     blocks = []
     for block in field.blocks:
         inside = np.ones(len(block.points), dtype=bool)
         for name in block.variables:
             shares = field.shares(name, bounds)
-            inside &= (shares > 0.04) & ((shares < 0.96) | (name == "t"))
+            inside &= shares > since if name == "t" else (shares > INSIDE) & (shares < 1 - INSIDE)
         points = block.points[inside] if inside.any() else block.points
         step = len(points) // round(256 ** (1 / len(field.blocks))) + 1
         blocks.append(Block(block.variables, points[(len(points) - 1) % step :: step]))

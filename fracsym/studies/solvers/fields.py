@@ -41,9 +41,10 @@ class Field:
     def with_values(self, values: Floats) -> "Field":
         return replace(self, values=values)
 
-    def since(self, time: float) -> "Field":
-        """The field without the points before this time, unless it has no others."""
-        axis, is_kept = self.axis("t"), self.column("t") >= time
+    def without(self, *periods: tuple[float, float]) -> "Field":
+        """The field without the times from the start of each period until before its end, unless it has no others."""
+        axis, times = self.axis("t"), self.column("t")
+        is_kept = ~np.any([(first <= times) & (times < last) for first, last in periods], axis=0)
         if not is_kept.any():
             return self
         blocks = [

@@ -47,7 +47,8 @@ class SelfComparison(Theory):
     def errors(self) -> Mapping[Run, PointwiseErrors]:
         since = self.since
         return {
-            run: self.gauge.errors(field if since is None else field.since(since)) for run, field in self.fields.items()
+            run: self.gauge.errors(field if since is None else field.without((-np.inf, since)))
+            for run, field in self.fields.items()
         }
 
     @cached_property

@@ -16,7 +16,7 @@ from fracsym.studies.judging.rounding import FULL_DIGITS
 from fracsym.studies.measuring.gauge import Gauge
 from fracsym.studies.measuring.ladders import BASIC_NORMS, Ladder, Ladders, ladders_of
 from fracsym.studies.measuring.meshes import least_elements
-from fracsym.studies.measuring.pointwise import FINAL, PointwiseErrors
+from fracsym.studies.measuring.pointwise import FINAL, INSIDE, PointwiseErrors
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import SPACE, TIME, Run, directions_of
 from fracsym.studies.theories import causes, obstacles
@@ -31,6 +31,7 @@ class Theory:
     """
 
     resolution = 1e-13  # of the true values in doubles, relative to their size
+    limit_since = INSIDE  # the share of the span from which on the errors at fixed points are extrapolated
     rates_by_direction = True  # whether a study's rates also have "space" and "time"
 
     def __init__(self, problem: Problem, claim: Claim, fields: Mapping[Run, Field]) -> None:

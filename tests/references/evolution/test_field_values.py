@@ -173,3 +173,50 @@ def test_a_problem_without_a_solution_is_refused(equation, conditions, cause):
 def test_a_bad_point_is_refused(point):
     with pytest.raises(fs.FracsymError):
         fs.reference(STEP).u(*point)
+
+
+def test_a_solution_that_decays_below_round_off_and_grows_again():
+    problem = fs.Problem(
+        equation="u_t = u_xx + pi^2*t/8*u", conditions=["u(x,0) = sin(pi*x)", ZERO], domain={"t": (0, 16)}
+    )
+    assert_within_estimate(problem, 1, (np.array([0.5]), 16), 1e-8)
+
+
+def test_a_fisher_front_keeps_its_digits():
+    wave = "1/(1 + exp(x - 5*t))^2"
+    problem = fs.Problem(
+        equation="u_t = u_xx + 6*u*(1-u)",
+        conditions=[f"u = {wave} at {place}" for place in ("t = 0", "x = -10", "x = 30")],
+        domain={"t": (0, 4)},
+    )
+    x = np.linspace(15, 25, 5)
+    assert_within_estimate(problem, (1 + np.exp(x - 20)) ** -2, (x, 4), 1e-9)
+
+
+def test_amplified_round_off_is_not_called_a_blow_up():
+    problem = fs.Problem(equation="u_t = u_xx + 100*u*(1-u)", conditions="u(x,0) = (x < 0), u_x(-2,t) = u_x(25,t) = 0")
+    with pytest.raises(NoReferenceError):
+        fs.reference(problem)
+
+
+@pytest.mark.parametrize(
+    "equation",
+    [
+        "u_t = u_xx + 1 - (u > 0.6)*(u < 0.62)/2",
+        "u_t = u_xx + 1 + max(0, 1 - 10^4*abs(u - 0.6))",
+        "(1 + 500*exp(-10^6*(u - 0.6)^2))*u_t = u_xx + 1",
+        "u_t = u_xx + exp(-10^10*(x - 0.2 - t/2)^2)",
+    ],
+)
+def test_a_feature_that_all_nodes_could_step_over_is_refused(equation):
+    with pytest.raises(NoReferenceError):
+        fs.reference(fs.Problem(equation=equation, conditions="u(x,0) = 0, u_n = 0 on the boundary"))
+
+
+def test_a_moving_source_is_followed():
+    problem = fs.Problem(
+        equation="u_t = u_xx + 50/sqrt(pi)*exp(-2500*(x - 0.3 - t/3)^2)",
+        conditions="u(x,0) = 0, u_n = 0 on the boundary",
+    )
+    nodes, weights = special.roots_sh_legendre(400)
+    assert problem.solution(nodes, 1) @ weights == pytest.approx(1, abs=1e-10)  # all the heat that was put in

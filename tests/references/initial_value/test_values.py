@@ -290,3 +290,11 @@ def test_work_is_limited_and_shows_progress(monkeypatch):
         fs.reference(stated("caputo(y,t,1/2) = sin(100*t)", "y(0) = 0", 1000))
     listener.reset(token)
     assert len(heard) >= 3
+
+
+@pytest.mark.filterwarnings("ignore::fracsym.UnprovenWarning")
+@pytest.mark.parametrize("width", ["1e-3", "1e-7"])
+def test_a_narrow_feature_in_an_unknown_is_not_stepped_over(width):
+    problem = fs.Problem(equation=f"y_t = 1 + exp(-((y - 0.6)/{width})^2)", conditions="y(0) = 0")
+    gain = mpmath.quad(lambda z: 1 / (1 + mpmath.exp(z * z)), [-9, -3, 0, 3, 9]) * float(width)  # from t = ∫ dy/y′
+    assert abs(fs.reference(problem).u(1) - 1 - gain) < 1e-12
