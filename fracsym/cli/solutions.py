@@ -145,14 +145,18 @@ def manufacture(
 
 def _facts(problem: "fs.Problem") -> dict[str, object]:
     """The keys of a manufactured problem in JSON."""
+    from fracsym.problems.conditions import EdgeCondition, is_on_boundary
+
     sources = list(map(str, problem.source_formulas))
     facts: dict[str, object] = {"f": sources if problem.equation.is_system else sources[0]}
     if problem.standard_form is not None:
         facts["right"] = str(problem.right)
+    is_stated = problem.standard_form is None and problem.given_conditions
+    on_boundary = filter(is_on_boundary, problem.conditions) if is_stated else problem.implied_boundary_values()
     return facts | {
         "variables": problem.variables,
         "initial": {condition.name: condition.value_text for condition in problem.implied_initial_values()},
-        "boundary": {condition.label: condition.value_text for condition in problem.implied_boundary_values()},
+        "boundary": {one.label: one.value_text for one in on_boundary if isinstance(one, EdgeCondition)},
         "notes": problem.notes,
         **printing.proof(),
     }

@@ -150,8 +150,9 @@ class Statement:
     def not_standard(self, task: str) -> FracsymError:
         """The refusal of a ``task`` that needs the standard form."""
         if self.is_initial_value_problem or self.is_evolution_problem:
+            kind = "a problem in space and time" if self.domain.space else "an initial value problem"
             return FracsymError(
-                f"{task} is for the boundary value problem L u + q u = f, and this is an initial value problem; "
+                f"{task} is for the boundary value problem L u + q u = f, and this is {kind}; "
                 "reference gives its solution, and verify judges a solver of your own"
             )
         if self.obstacle is not None:

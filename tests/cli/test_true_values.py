@@ -75,3 +75,10 @@ def test_points_and_a_table_in_space_and_time(fracsym, folder):
 @pytest.mark.parametrize("point", ["0.1,0.1,0.1", "t=0.1", "y=0.5", "x=0.1,x=0.2"])
 def test_a_point_with_other_coordinates_is_refused(point, fracsym):
     assert fracsym("reference", *HEAT, "--at", point).status == 2
+
+
+def test_manufacture_lists_the_stated_conditions(fracsym):
+    done = fracsym(
+        "manufacture", "--u", "t*x^2", "--equation", "u_t = u_xx + f", "--condition", "u_x(1,t) = g", "--json"
+    )
+    assert json.loads(done.out)["boundary"] == {"u_x(1, t)": "2*t", "u(0, t)": "0"}

@@ -5,12 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from fracsym.calculus.domain import Ball, Domain, Interval
-from fracsym.calculus.operators.operator import Operator
+from fracsym.calculus.domain import Ball, Domain
 from fracsym.calculus.operators.ordinary import Diff
 from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import FracsymError
-from fracsym.formulas.analysis.signs import in_order
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.formulas.reading.lists import listed
 from fracsym.formulas.symbols import t
@@ -22,10 +20,17 @@ from fracsym.problems.conditions import (
     Periodic,
     SphereCondition,
     at_end,
-    periodic,
 )
 from fracsym.problems.typed.equation_text import read_sides, within_limit
 from fracsym.problems.typed.names import EQUALS
+from fracsym.problems.typed.periodic_text import (
+    PERIODIC,
+    check_period,
+    follows_from_periodic,
+    periodic_by_values,
+    periodic_by_words,
+)
+from fracsym.problems.typed.places import place_in_arguments, variable_named
 
 _EXAMPLES = (
     'Write it as in "u(0) = 0", "u_x(1,t) = t", "y(t) = 1 for t <= 0", "rl(u,x,1/2) = 0 at x = 0"'
@@ -33,9 +38,6 @@ _EXAMPLES = (
 )
 ASKED = sp.Symbol("g", real=True)  # the value of a condition whose data are to be derived from a chosen u
 _ASKS = re.compile(r"=\s*(?P<name>g_?\w?)\s*(?:\([xyzt,\s]*\))?\s*$")
-_PERIODIC = re.compile(
-    r"(?:(?P<unknown>\w+) (?:is )?)?periodic(?: in (?P<variables>[xyzt](?:(?:,| and) [xyzt])*))?", re.IGNORECASE
-)
 _FOR_ALL_TIMES = re.compile(r"\s+for\s+(?:all\s+)?t\s*(?:>=?|≥)[^<>=]+$")
 _SEPARATOR = re.compile(r";|\band\b(?=[^=()]*(?:\([^=()]*\)[^=()]*)+=(?!=))")
 _ONE_SIDED_LIMIT = re.compile(r"(?<=\d)\^?[+-](?=\s*[,)])")  # as in u(0+)
@@ -62,7 +64,7 @@ def condition_texts(given: object) -> list[str]:
     found: list[str] = []
     for item in filter(None, listed(with_commas)):
         text = " ".join(item.split())
-        if found and text in ("x", "y", "z") and _PERIODIC.fullmatch(found[-1]):  # as in "periodic in x, y"
+        if found and text in ("x", "y", "z") and PERIODIC.fullmatch(found[-1]):  # as in "periodic in x, y"
             found[-1] += f", {text}"
         elif found and _TIMES_ALONE.fullmatch(text):  # as in "y(t) = 1, t <= 0"
             found[-1] += f" for {text.removeprefix('for ')}"
@@ -96,22 +98,7 @@ def read_conditions(
         except FracsymError as error:
             cause = str(error).removeprefix("it: ")
             raise FracsymError(f"the condition {text[:60]!r}: {cause}\n{_EXAMPLES}") from None
-    return [one for one in conditions if not _follows_from_periodic(one, conditions)]
-
-
-def _follows_from_periodic(condition: Condition, conditions: Sequence[Condition]) -> bool:
-    """Whether a condition joins the derivatives of an unknown that is periodic. By itself it is refused."""
-    if not isinstance(condition, Periodic) or isinstance(condition.quantity, Unknown):
-        return False
-    (unknown,) = condition.quantity.atoms(Unknown)
-    if not any(
-        isinstance(one, Periodic) and (one.quantity, one.ends) == (unknown, condition.ends) for one in conditions
-    ):
-        raise FracsymError(
-            f"{condition.quantity} is the same at both ends, but {unknown} is not: a condition that joins the two ends "
-            f'is available only as "periodic in {condition.variable}"'
-        )
-    return True
+    return [one for one in conditions if not follows_from_periodic(one, conditions)]
 
 
 def check_places(conditions: Sequence[Condition], domain: Domain) -> None:
@@ -123,7 +110,7 @@ def check_places(conditions: Sequence[Condition], domain: Domain) -> None:
                 "let the domain start where it ends"
             )
         if isinstance(condition, Periodic):
-            _check_period(condition, conditions, domain)
+            check_period(condition, conditions, domain)
         if not isinstance(condition, EndCondition):
             continue
         lo, hi = domain.interval(condition.variable)
@@ -136,21 +123,6 @@ def check_places(conditions: Sequence[Condition], domain: Domain) -> None:
             raise FracsymError(
                 f"{condition} is at no end of {lo} < {condition.variable} < {hi}; give a domain that ends there"
             )
-
-
-def _check_period(condition: Periodic, conditions: Sequence[Condition], domain: Domain) -> None:
-    lo, hi = domain.interval(condition.variable)
-    if condition.ends != (lo, hi):
-        raise FracsymError(
-            f"a periodic condition joins the ends of {lo} < {condition.variable} < {hi}, and no other places"
-        )
-    for other in conditions:
-        if (
-            isinstance(other, EndCondition)
-            and other.variable == condition.variable
-            and other.quantity.has(condition.quantity)
-        ):
-            raise FracsymError(f"{condition}, and so takes no condition such as {other}; keep one of the two")
 
 
 def _in_plain_notation(text: str, domain: Domain) -> str:
@@ -170,8 +142,8 @@ def _in_plain_notation(text: str, domain: Domain) -> str:
 def _read(
     text: str, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], domain: Domain, may_ask: bool
 ) -> list[Condition]:
-    if match := _PERIODIC.fullmatch(text):
-        return _periodic_by_words(match, unknowns, domain)
+    if match := PERIODIC.fullmatch(text):
+        return periodic_by_words(match, unknowns, domain)
     if times := _BEFORE.search(text) or _DURING.search(text):
         return _histories(text[: times.start()], times, unknowns, names, domain)
     all_round, place = _ON_THE_BOUNDARY.search(text), _AT_A_PLACE.search(text)
@@ -192,50 +164,22 @@ def _read(
         if all_round:
             conditions += _all_round(difference, domain)
         elif place:
-            variable = _variable_named(place[1], domain)
+            variable = variable_named(place[1], domain)
             conditions.append(_at_place(difference, domain, variable, read_real(place[2], "its place", names)))
         elif isinstance(left, Elsewhere) and isinstance(right, Elsewhere) and left.args[0] == right.args[0]:
-            conditions.append(_periodic_by_values(left, right, domain))
+            conditions.append(periodic_by_values(left, right, domain))
         else:
-            variable, end = _place_in_arguments(difference, domain)
+            variable, end = place_in_arguments(difference, domain)
             bare = difference.xreplace({node: node.args[0] for node in difference.atoms(Elsewhere)})
             conditions.append(_at_place(bare, domain, variable, end))
     return conditions
-
-
-def _periodic_by_words(match: re.Match[str], unknowns: Sequence[Unknown], domain: Domain) -> list[Condition]:
-    """The conditions for "periodic in x". Unless it names them, it holds for all unknowns and all space variables."""
-    named = [unknown for unknown in unknowns if match["unknown"] in (None, unknown.name)]
-    if not named:
-        raise FracsymError(f"{match['unknown'][:40]} is no unknown")
-    letters = re.findall(r"\b[xyzt]\b", match["variables"] or " ".join(map(str, domain.space)))
-    return [
-        _periodic(unknown, _variable_named(letter, domain), None, domain)
-        for unknown in named
-        for letter in letters or "t"
-    ]
-
-
-def _periodic_by_values(left: Elsewhere, right: Elsewhere, domain: Domain) -> Periodic:
-    """The condition for u(0,t) = u(1,t), or for the same with a derivative."""
-    (variable, first), (other, second) = (_place_in_arguments(side, domain) for side in (left, right))
-    if variable != other or first == second or sp.Tuple(first, second).free_symbols:
-        raise FracsymError("it has to fix one variable, at one place or at its two ends")
-    lo, hi = in_order({first, second})
-    return _periodic(left.args[0], variable, (lo, hi), domain)
-
-
-def _periodic(unknown: Unknown, variable: sp.Symbol, ends: Interval | None, domain: Domain) -> Periodic:
-    if variable == t:
-        raise FracsymError("a periodic condition is for a space variable; time takes initial values")
-    return periodic(unknown, domain.variables, variable, ends or domain.interval(variable))
 
 
 def _histories(
     text: str, times: re.Match[str], unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], domain: Domain
 ) -> list[Condition]:
     """The history that a text gives to one unknown, or to several, for these ``times``."""
-    _variable_named("t", domain)
+    variable_named("t", domain)
     is_endless = times["first"] is None or re.fullmatch(r"\s*-\s*(inf\w*|oo|∞)\s*", times["first"], re.IGNORECASE)
     first = -sp.oo if is_endless else read_real(times["first"], "its first time", names)
     interval = first, read_real(times["last"], "its last time", names)
@@ -248,34 +192,6 @@ def _histories(
     if strays := value.free_symbols - set(domain.variables):
         raise FracsymError(f"it holds {min(map(str, strays))}, which is no variable of the problem")
     return [GivenHistory(head, value, t, interval, includes_end=times["sign"] not in "<)") for head in heads]
-
-
-def _variable_named(name: str, domain: Domain) -> sp.Symbol:
-    for variable in domain.sides:
-        if variable.name == name:
-            return variable
-    raise FracsymError(f"the problem has no interval in {name}")
-
-
-def _place_in_arguments(difference: sp.Expr, domain: Domain) -> tuple[sp.Symbol, sp.Expr]:
-    """The variable that the arguments of the unknowns fix, as in u(0, t), and its value."""
-    nodes = difference.atoms(Elsewhere)
-    if not nodes or difference.xreplace({node: sp.Dummy() for node in nodes}).has(Unknown):
-        raise FracsymError("it does not say where it holds")
-    if any(node.has(Elsewhere) for node in difference.atoms(Operator) - nodes):
-        raise FracsymError("an operator acts on a value at one point, which is a constant")
-    places = set()
-    for node in nodes:
-        if len(node.args) != 1 + len(domain.variables):
-            raise FracsymError(f"{node.args[0]} takes the arguments ({', '.join(map(str, domain.variables))})")
-        pairs = zip(domain.variables, node.args[1:], strict=True)
-        places.add(tuple((variable, argument) for variable, argument in pairs if argument != variable))
-    fixed = places.pop()
-    if len(fixed) > 1 and any(argument in domain.variables for _, argument in fixed):
-        raise FracsymError(f"the arguments stand in the order ({', '.join(map(str, domain.variables))})")
-    if places or len(fixed) != 1:
-        raise FracsymError("it has to fix one variable, at one place")
-    return fixed[0]
 
 
 def _at_place(difference: sp.Expr, domain: Domain, variable: sp.Symbol, end: sp.Expr) -> EndCondition:

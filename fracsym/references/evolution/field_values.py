@@ -168,14 +168,15 @@ class EvolutionReference(SteppedReference):
         values, errors = self.with_errors(*coordinates, *(named[name] for name in names))
         if errors.any() and errors.max() > _ROUGH * self.sizes.max():
             doubt(f"some values may be off by as much as {errors.max():.0e}; the reference's uncertainty tells which")
-        return values if self.problem.equation.is_system else np.asarray(values[0])[()]
+        return values if self.problem.equation.is_system else values[0]
 
     @cached_property
     def sizes(self) -> Floats:
         table = self.field.table
         # Initial values may be unbounded in the layers.
         at_start = [largest_by_element(table.axes, at_points(table.axes, own)) for own in table.initial]
-        return np.maximum(table.sizes, np.array(at_start)[:, ~in_layers(table.axes)].max(axis=1, initial=0))
+        outside_layers = np.array(at_start)[:, ~in_layers(table.axes)]
+        return np.asarray(np.maximum(table.sizes, outside_layers.max(axis=1, initial=0)))
 
     def with_errors(self, *coordinates: ArrayLike) -> tuple[Floats, Floats]:
         inside = self._within_domain(coordinates)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import BarycentricInterpolator
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
@@ -44,7 +43,7 @@ def fourier_factor(derivative: SpaceDerivative, wave_number: float) -> complex:
 
 def _riesz(axis: Axis, order: float) -> Floats:
     if abs(order - 1) < 2e-4:
-        shares = BarycentricInterpolator(_AROUND_ONE, np.eye(len(_AROUND_ONE)), rng=0)(order)
+        shares = np.linalg.inv(np.vander((_AROUND_ONE - order) * 1e3))[-1]  # those of the cubic's value at the order
         return np.asarray(np.tensordot(shares, [_riesz(axis, near) for near in _AROUND_ONE], 1))
     left = _left(axis, order, is_caputo=False)
     return np.asarray(-(left + left.T) / (2 * math.cos(math.pi * order / 2)))

@@ -14,7 +14,9 @@ from fracsym.calculus.operators.ordinary import Diff
 from fracsym.errors import FracsymError
 from fracsym.formulas.nodes import MittagLeffler
 from fracsym.formulas.symbols import t
+from fracsym.problems.conditions import EdgeCondition
 from fracsym.problems.equation_terms import without_source
+from fracsym.problems.implied import with_derived_value
 from fracsym.problems.problem import Problem
 from fracsym.studies.diagnosis.candidates import Candidate, candidate_of, is_clear, simplest_numbers
 from fracsym.studies.diagnosis.confirmation import manufactured_like, verdict_of
@@ -136,8 +138,12 @@ def _has_same_data(runner: Runner, probe: Probe, multiple: Multiple, candidate: 
         wanted = np.zeros_like(wanted)
     if not np.allclose(runner.at_points(solved.source), wanted, rtol=1e-9, atol=1e-9 * np.abs(wanted).max()):
         return False
-    data = (
-        [condition.value for condition in (*own.implied_initial_values(), *own.implied_boundary_values())]
-        for own in (problem, solved)
-    )
+    stated = [condition for condition in problem.given_conditions if isinstance(condition, EdgeCondition)]
+    data = (_data_of(own, stated if problem.standard_form is None else []) for own in (problem, solved))
     return all(None not in pair and sp.expand(pair[0] - pair[1]) == 0 for pair in zip(*data, strict=False))
+
+
+def _data_of(problem: Problem, stated: list[EdgeCondition]) -> list[sp.Expr | None]:
+    """The initial and boundary values of a problem's u, and what it gives the ``stated`` conditions, such as a flux."""
+    derived = [with_derived_value(condition, problem.scope()) for condition in stated]
+    return [one.value for one in (*derived, *problem.implied_initial_values(), *problem.implied_boundary_values())]

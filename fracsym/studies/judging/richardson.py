@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from fracsym.arithmetic.precision import Floats
 
 _SLOWEST, _FASTEST = 0.05, 12.0
-# Roache's factors of safety: for a rate that three meshes show, and for one that is assumed or has not settled.
+# The factors of safety: for a rate that three meshes show, and for one that is assumed or has not settled.
 _SHOWN, _ASSUMED = 1.25, 3.0
 _SETTLED = 0.1  # of itself: how much a settled rate may change from one level to the next
 

@@ -1,7 +1,7 @@
 """What a study knows of a problem in space and time with given data: initial layers, rough data, and fronts."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -16,15 +16,14 @@ from fracsym.studies.judging.error_series import Demand
 from fracsym.studies.judging.extrapolation import ErrorsAtPoints
 from fracsym.studies.judging.findings import Code, Finding, Judgement, finding, next_step, undecided
 from fracsym.studies.measuring.ladders import Ladder
-from fracsym.studies.measuring.pointwise import INSIDE, PointwiseErrors
+from fracsym.studies.measuring.pointwise import PointwiseErrors
 from fracsym.studies.solvers.fields import Field, time_after
 from fracsym.studies.solvers.levels import SPACE, TIME, Run
-from fracsym.studies.theories import causes, obstacles
+from fracsym.studies.theories import causes
+from fracsym.studies.theories.coarse_meshes import FinestMesh
 from fracsym.studies.theories.given_data import GivenDataTheory
 from fracsym.studies.theories.theory import PAST_THE_START
 
-_CELLS_PER_SCALE = 4  # that a mesh needs in the length or the time in which something covers its range
-_MOST_SAMPLES = 256  # in each variable, where the steepness of the solution is measured
 _AT_REST = 1e-3  # of an unknown: if it changes less than this, a wrong coefficient need not show
 
 
@@ -39,6 +38,8 @@ class EvolutionTheory(GivenDataTheory):
         self.roughness = Roughness(self.reference.formulas, self.reference.field.table)
         self.has_layer = self.roughness.has_initial_layer()
         self._start, self._end = self.gauge.bounds["t"]
+        self._breaks = self.reference.field.table.rounded_breaks[0]
+        self._slack = 1e-9 * (self._end - self._start)  # by which a solver's times may miss a break
         self._first_step, self._settled = (
             time_after(share, fields.values(), self._start) for share in (0, PAST_THE_START)
         )
@@ -63,9 +64,8 @@ class EvolutionTheory(GivenDataTheory):
     @cached_property
     def _layers(self) -> list[tuple[float, float]]:
         """The times in which the rates are not measured: after the start, and after each break of the data."""
-        breaks, slack = self.reference.field.table.rounded_breaks[0], 1e-9 * (self._end - self._start)
         later = [
-            (first - slack, first + PAST_THE_START * (last - first) - slack) for first, last in pairwise(breaks[1:])
+            (first, first + PAST_THE_START * (last - first)) for first, last in pairwise(self._breaks[1:] - self._slack)
         ]
         return [(-np.inf, self._since), *later]
 
@@ -80,11 +80,8 @@ class EvolutionTheory(GivenDataTheory):
         """A tolerance holds at every time but a rough start and the breaks, where data may be sampled in any way."""
         field = self.fields[self.ladders.joint.runs[-1]]
         start = np.nextafter(self._start, np.inf) if self.has_layer else self._start
-        ambiguous = [
-            (-np.inf, start),
-            *((first, first + 2e-9 * (self._end - self._start)) for first, _ in self._layers[1:]),
-        ]
-        errors = self.gauge.errors(field.without(*ambiguous))
+        at_breaks = [(time - self._slack, time + self._slack) for time in self._breaks[1:-1]]
+        errors = self.gauge.errors(field.without((-np.inf, start), *at_breaks))
         return replace(errors, size=self.reference.sizes)
 
     def rate_left(self, direction: str) -> float:
@@ -99,8 +96,7 @@ class EvolutionTheory(GivenDataTheory):
         """Uniform steps leave the rate 1 at fixed times, and the order of the equation near the start."""
         if self._rate_in_space < 0.5 and not self.reference.formulas.system.fractional:  # a jump may travel
             return self._rate_in_space
-        is_at_fixed_times = self.has_layer or self._first_step > (self._start + self._end) / 2
-        on_uniform_steps = 1 if is_at_fixed_times else min(1, *self.reference.formulas.time_orders)
+        on_uniform_steps = 1 if self._is_at_fixed_times else min(1, *self.reference.formulas.time_orders)
         if self._layers[1:]:
             return on_uniform_steps
         if not self.has_layer and self.roughness.starts_smoothly((self._end - self._start) / 32):
@@ -121,108 +117,37 @@ class EvolutionTheory(GivenDataTheory):
 
     def excuse(self, at_points: ErrorsAtPoints | None) -> Judgement | None:
         """Why a sound solver could look bad here. A steep front does not make it settle on a wrong limit."""
-        if (excuse := self._missed_data() or self._misplaced_jump(at_points)) or self._has_wrong_limit:
+        mesh, distance = self._finest_mesh, at_points and at_points.wrong_limit(1)
+        excuse = mesh.missed_data() or (mesh.misplaced_jump(distance) if distance else None)
+        if excuse or self._has_wrong_limit:
             return excuse
-        has_other_limit = at_points is not None and at_points.wrong_limit(1) is not None
-        return super().excuse(at_points) or self._missed_front() or (None if has_other_limit else self._missed_start())
+        excuse = super().excuse(at_points) or mesh.missed_front()
+        if excuse or distance or self._is_at_fixed_times:
+            return excuse
+        return mesh.missed_start(time_after(0, [self.fields[self.ladders.joint.runs[-1]]], self._start))
+
+    @cached_property
+    def _finest_mesh(self) -> FinestMesh:
+        nx, nt = map(max, zip(*self.fields, strict=True))
+        return FinestMesh(self.reference, self.roughness, self.gauge.bounds, nx, nt, self._layers)
+
+    @property
+    def _is_at_fixed_times(self) -> bool:
+        """Whether the errors are measured only well after the start."""
+        return self.has_layer or self._first_step > (self._start + self._end) / 2
 
     def demands(self, direction: str) -> dict[str, Demand]:
         """Beside a break that is no node, the error depends on its place in a cell, so the rates are erratic."""
         demands = super().demands(direction)
-        if direction == SPACE and self._offset_of_breaks(3):
+        if direction == SPACE and self._finest_mesh.offset_of_breaks(3):
             left = self.rate_left(SPACE)
             return {norm: Demand(wanted, min(least, left / 2)) for norm, (wanted, least) in demands.items()}
         return demands
 
-    def _offset_of_breaks(self, power: float) -> float:
-        """The offset of those breaks of the data in space that are rougher than this power."""
-        known = self.reference.formulas.known
-        return sum(
-            self._offset(variable.name, [float(one.place) for one in known.breaks(variable) if one.power < power])
-            for variable in self.problem.domain.space
-        )
-
-    def _offset(self, variable: str, places: Iterable[float]) -> float:
-        """How far these places lie from the nodes of the finest uniform mesh, as shares of the interval added up."""
-        (lo, hi), count = self.gauge.bounds[variable], self._finest(variable)
-        cells = np.array([count * (place - lo) / (hi - lo) for place in places])
-        return float(np.abs(cells - cells.round()).round(9).sum() / count)
-
-    def _finest(self, variable: str) -> int:
-        return max(run[-1 if variable == "t" else 0] for run in self.fields)
-
-    def _misplaced_jump(self, at_points: ErrorsAtPoints | None) -> Judgement | None:
-        """The doubt about a limit that is off by no more than if each jump of the data lay on the nearest node."""
-        if at_points is None or not (distance := at_points.wrong_limit(1)):
-            return None
-        *in_space, in_time = self._steepness
-        later = self.reference.field.table.rounded_breaks[0][1:-1]
-        effect = self._offset_of_breaks(1) * max(1, *in_space) + self._offset("t", later) * max(1, in_time)
-        if distance > effect * self.reference.sizes.max():
-            return None
-        text = (
-            "these meshes cannot tell a jump of the data from the node beside it, which explains an error of this size"
-        )
-        advice = next_step(Code.NEXT_OTHER_MESHES, "use meshes that have a node at each jump, or finer ones")
-        return undecided(finding(Code.TOO_COARSE, text), advice)
-
-    def _missed_start(self) -> Judgement | None:
-        """The doubt about rates over all times, while much of the solution's change lies within the first step."""
-        field = self.fields[self.ladders.joint.runs[-1]]
-        places = np.ix_(*(np.linspace(*self.gauge.bounds[name], 33) for name in self.problem.variables[:-1]))
-        before, after = (
-            self.reference.with_errors(*places, time)[0] for time in (self._start, time_after(0, [field], self._start))
-        )
-        share = float(np.abs(after - before).max() / self.reference.sizes.max())
-        if self.has_layer or np.ptp(field.column("t")) == 0 or share * _CELLS_PER_SCALE < 1:
-            return None
-        text = f"the solution changes by {share:.0%} within the first step, so its rate over all times has not set in"
-        advice = next_step(Code.NEXT_OTHER_MESHES, "grade the steps towards the start, or return only the last time")
-        return undecided(finding(Code.TOO_COARSE, text), advice)
-
-    def _missed_data(self) -> Judgement | None:
-        """The doubt about meshes that miss a piece or a pulse of the data."""
-        table = self.reference.field.table
-        scales = [*map(self.roughness.data_scale, range(len(table.axes))), table.data_scale]
-        bounds = self.gauge.bounds.values()
-        return self._too_coarse([(hi - lo) / scale for (lo, hi), scale in zip(bounds, scales, strict=True)])
-
-    def _missed_front(self) -> Judgement | None:
-        """The doubt about meshes on which the solution changes by much of its size from one point to the next."""
-        return self._too_coarse(self._steepness)
-
-    @cached_property
-    def _steepness(self) -> list[float]:
-        """For each variable, the steepest slope of an unknown on a uniform mesh, in units of its size and the interval.
-
-        The layers in time are left out, and so are the singular ends under a fractional derivative.
-        """
-        margin = INSIDE if self.reference.formulas.system.fractional else 0
-        counts = {name: min(self._finest(name), _MOST_SAMPLES) for name in self.problem.variables}
-        lines = []
-        for name, (lo, hi) in self.gauge.bounds.items():
-            shares = np.linspace(0, 1, counts[name] + 1)
-            lines.append(lo + (hi - lo) * (shares[1:] if name == "t" else shares[np.abs(shares - 0.5) <= 0.5 - margin]))
-        values = self.reference.with_errors(*np.ix_(*lines))[0]
-        relative = (values.T / np.maximum(self.reference.sizes, 1e-300)).T
-        for first, last in self._layers:
-            relative[..., (first <= lines[-1]) & (lines[-1] < last)] = np.nan
-        changes = [np.nan_to_num(np.abs(np.diff(relative, axis=k + 1))).max(initial=0) for k in range(len(lines))]
-        return [float(change * count) for change, count in zip(changes, counts.values(), strict=True)]
-
-    def _too_coarse(self, scales: Sequence[float]) -> Judgement | None:
-        """The doubt about meshes that are too coarse, if each variable's interval holds so many ``scales``."""
-        nx, nt = map(max, zip(*self.fields, strict=True))
-        for name, size, count in (("nx", nx, max(scales[:-1])), ("nt", nt, scales[-1])):
-            if size < (needed := math.ceil(_CELLS_PER_SCALE * count)):
-                return obstacles.too_coarse(needed, name)
-        return None
-
     def doubt_about_pass(self) -> Judgement | None:
         """The doubt about a solution that is at rest by the time from which the runs show it."""
-        if self.claim.is_tolerance_alone or self._moves_until >= min(
-            self._first_step, self._start + (self._end - self._start) / 8
-        ):
+        shown_from = min(self._first_step, self._start + (self._end - self._start) / 8)
+        if self.claim.is_tolerance_alone or self._moves_until >= shown_from:
             return super().doubt_about_pass()
         text = f"the solution hardly changes after t = {self._moves_until:.3g}, so these runs do not test the steps"
         return undecided(finding(Code.TESTS_NOTHING, text), next_step(Code.NEXT_OTHER_PROBLEM, "shorten the span"))
