@@ -10,6 +10,8 @@ import numpy as np
 
 import fracsym as fs
 from fracsym.arithmetic.precision import Floats
+from fracsym.errors import NoReferenceError
+from fracsym.problems.arguments import problem_from
 from fracsym.problems.problem import NumPyFunction
 from verification.experiments.inverted_transforms import RoughDiffusion, Side
 
@@ -25,12 +27,16 @@ class KnownField(NamedTuple):
 
 
 class FieldOutcome(NamedTuple):
-    """The largest true error over its estimate; the median of both at the last time, over the largest |u|."""
+    """The largest true error over its estimate; the median of both at the last time, over the largest |u|.
+
+    A problem ``is_shortened`` to half its span if the reference refuses the whole of it.
+    """
 
     kind: str
     of_estimate: float
     error: float
     estimate: float
+    is_shortened: bool
 
 
 def _between(draw: random.Random, least: int, most: int, parts: int) -> Fraction:
@@ -182,7 +188,13 @@ def outcome(seed: int) -> FieldOutcome:
     kind, places = _IN_TURN[seed % len(_IN_TURN)], np.random.default_rng(seed)
     with warnings.catch_warnings(action="ignore"):
         problem, truth, breaks = _MAKERS[kind][0](random.Random(seed))
-        reference = fs.reference(problem)
+        try:
+            reference, is_shortened = fs.reference(problem), False
+        except NoReferenceError:  # a chosen u may be unstable
+            first, last = problem.domain["t"]
+            shorter = dict(problem.domain.items()) | {"t": (first, last / 2)}
+            problem = problem_from({**problem.arguments(), "domain": shorter})
+            reference, is_shortened = fs.reference(problem), True
         lines = []
         for name in problem.variables[:-1]:
             lo, hi = map(float, problem.domain[name])
@@ -195,4 +207,5 @@ def outcome(seed: int) -> FieldOutcome:
             exact, estimates = truth(*grid), reference.uncertainty(*grid)
             errors, size = np.abs(reference.u(*grid) - exact), np.abs(exact).max()
             ratios.append((errors / (estimates + 1e-14 * size * (estimates == 0))).max())  # given values have none
-    return FieldOutcome(kind, max(ratios), np.median(errors[..., -1]) / size, np.median(estimates[..., -1]) / size)
+    error, estimate = (np.median(own[..., -1]) / size for own in (errors, estimates))
+    return FieldOutcome(kind, max(ratios), error, estimate, is_shortened)

@@ -54,6 +54,7 @@ def page(outcomes: Sequence[FieldOutcome]) -> Page:
         "compared on a grid of some 40 places in each space variable, down to 1e-7 from the ends and the breaks. The "
         "times reach from 1e-8 of the span to its end, and on a rectangle from 2e-3. "
         f"**The true error exceeds the estimate in {exceeded} of them.** The estimate was developed on these problems. "
+        f"The reference refuses {sum(found.is_shortened for found in outcomes)} of them, which then get half the span. "
         "A problem's estimate in the table is its median over the places at the last time, over the largest |u|.",
         table(
             ["Kind", "Problems", "Median estimate", "Worst estimate", "Largest error over its estimate, at any point"],

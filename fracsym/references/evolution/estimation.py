@@ -32,7 +32,8 @@ from fracsym.references.initial_value.time_panels import Instants
 _SAFETY = 4
 _ROUND_OFF = 2e-14  # of an unknown's largest value
 _DISTURBANCE = 4e-15  # many times the round-off of one panel
-_NO_DIGIT_LEFT = 1.0  # of an unknown, for the error on half of the elements: then it is no longer an estimate
+_AMPLIFIED = 0.05  # of an unknown: beyond this, errors no longer grow in proportion to their cause
+_BEYOND_TAILS = 1000  # times the last coefficients in space, which no lack of resolution explains
 _ROUNDS = 8
 _SHARES = np.array([0.01, 0.08, 0.25, 0.45, 0.7, 0.9, 1])  # of a panel, at which the two solutions are compared
 
@@ -85,18 +86,37 @@ def estimated_field(field: FieldFormulas, earliest: float, reach: float) -> Esti
     mesh, check = _resolved(mesh, of_check)
     try:
         main = Run(mesh.main_grid(), of_main).table()
+        errors = _errors(main, check)
+        if _has_grown(errors, check, accuracy.tolerance):  # then two runs may agree by chance
+            disturbed = Run(mesh.check_grid(), of_check._replace(disturbance=-10 * _DISTURBANCE)).table()
+            errors = np.maximum(errors, _errors(main, disturbed))
     except StuckError as stuck:
         raise _explained(stuck.so_far, field) from None
-    errors = _errors(main, check)
-    typical = np.median(errors.reshape(*errors.shape[:2], -1), axis=2) / error_scales(
-        np.minimum(main.sizes, check.sizes)
-    )
-    if (is_lost := ~(typical <= _NO_DIGIT_LEFT).all(axis=1) & ~main.is_early).any():
+    _check_digits_left(main, errors, error_scales(np.minimum(main.sizes, check.sizes)))
+    return EstimatedField(main, errors)
+
+
+def _has_grown(errors: Floats, check: FieldTable, tolerance: float) -> bool:
+    """Whether the last error of some unknown is far beyond what the check's own elements and panels leave."""
+    unresolved = largest_of_each(check.tails[~check.is_early].swapaxes(0, 1))
+    return bool((largest_of_each(errors[-1]) > 10 * (unresolved + tolerance * error_scales(check.sizes) / 5)).any())
+
+
+def _check_digits_left(table: FieldTable, errors: Floats, sizes: Floats) -> None:
+    """Refuses a solution once its error is large on most elements, or is large somewhere although the mesh is fine.
+
+    In the second case errors have been amplified. Later both runs may agree again, on the same wrong branch.
+    """
+    is_counted = ~in_layers(table.axes)
+    relative = errors[..., is_counted] / sizes[:, None]
+    unresolved = table.tails[..., is_counted].max(axis=(2, 3), initial=0) / sizes
+    is_amplified = relative.max(axis=2, initial=0) > np.maximum(_AMPLIFIED, _BEYOND_TAILS * unresolved)
+    is_lost = (is_amplified | ((~(relative <= 1)).mean(axis=2) > 0.5)).any(axis=1) & ~table.is_early
+    if is_lost.any():
         raise UnsupportedFormError(
-            f"no digit is left after t = {main.times[is_lost][0]:.3g}, since the problem amplifies errors or its "
+            f"no digit is left after t = {table.times[is_lost][0]:.3g}, since the problem amplifies errors or its "
             "solution is too rough; let the domain end before that"
         )
-    return EstimatedField(main, errors)
 
 
 def _resolved(mesh: Mesh, settings: RunSettings) -> tuple[Mesh, FieldTable]:

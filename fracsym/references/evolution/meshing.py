@@ -39,7 +39,8 @@ class AxisPlan:
         for lo, hi in pairwise(sorted(anchors)):
             cuts.add((lo + hi) / 2)
             for anchor, direction in ((lo, 1), (hi, -1)):
-                length, wanted = (hi - lo) / 2, min(width, whole / 10) if anchors[anchor] else width
+                length = (hi - lo) / 2
+                wanted = min(width, whole / 10, length / 2) if anchors[anchor] else width
                 while length > max(wanted, _SMALLEST * abs(anchor)):
                     length /= _GRADING
                     cuts.add(anchor + direction * length)

@@ -220,3 +220,13 @@ def test_a_moving_source_is_followed():
     )
     nodes, weights = special.roots_sh_legendre(400)
     assert problem.solution(nodes, 1) @ weights == pytest.approx(1, abs=1e-10)  # all the heat that was put in
+
+
+def test_two_runs_that_agree_on_a_wrong_branch_are_refused():
+    # The solution is the unstable state cos(x), from which round-off leads to one stable state or the other.
+    problem = fs.Problem(
+        equation="u_t = u_xx + cos(x) + 60*(u - cos(x))*(1 - (u - cos(x))^2)",
+        conditions="u(x,0) = cos(x), u_x(0,t) = 0, u_x(1,t) = -sin(1)",
+    )
+    with pytest.raises(NoReferenceError):
+        fs.reference(problem)
