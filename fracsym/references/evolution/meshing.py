@@ -40,7 +40,7 @@ class AxisPlan:
             cuts.add((lo + hi) / 2)
             for anchor, direction in ((lo, 1), (hi, -1)):
                 length = (hi - lo) / 2
-                wanted = min(width, whole / 10, length / 2) if anchors[anchor] else width
+                wanted = min(width, whole / 10, float(length) / 2) if anchors[anchor] else width
                 while length > max(wanted, _SMALLEST * abs(anchor)):
                     length /= _GRADING
                     cuts.add(anchor + direction * length)
