@@ -92,9 +92,15 @@ def test_a_solver_gets_the_flux_that_a_chosen_u_implies():
     problem = fs.manufacture("(1 + t^2)*exp(x)", equation="caputo(u,t,1/2) = u_xx + f", conditions=conditions)
     solver = replace(HALF, sides=(NEUMANN, (2, 1)))
     assert fs.verify(problem, solver, order={"space": 2, "time": 1.5}).verdict == "pass"
-    assert fs.verify(problem, replace(solver, diffusion=2)).solves == "caputo(u, t, 1/2) = f + 2*diff(u, x, 2)"
     study = fs.verify(problem, replace(solver, flux_factor=2))
     assert (study.verdict, study.solves) == ("fail", None)
+
+
+@pytest.mark.filterwarnings("ignore:u lacks")
+def test_a_fault_is_named_under_neumann_conditions():
+    equation, solver = "caputo(u,t,1/2) = u_xx + f", replace(HALF, sides=(NEUMANN, NEUMANN), diffusion=2)
+    problem = fs.manufacture("(1 + t^2)*exp(x)", equation=equation, conditions="u_x(0,t) = g, u_x(1,t) = g")
+    assert fs.verify(problem, solver).solves == "caputo(u, t, 1/2) = f + 2*diff(u, x, 2)"
 
 
 def test_the_report_and_the_stored_study(folder):

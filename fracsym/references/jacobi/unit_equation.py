@@ -56,5 +56,6 @@ def check_smooth(problem: BoundaryValueProblem) -> None:
             if (power := roughness(before.local(-1), beyond.local(1), _SMOOTH)) < _SMOOTH:
                 kind = {0: "a jump", 1: "a kink"}.get(power, "a singular point")  # type: ignore[call-overload]
                 raise NoReferenceError(
-                    f"the {problem.spatial.name} operator needs smooth data, and {name} has {kind} at x = {beyond.lo}"
+                    f"for the {problem.spatial.name} operator a reference needs smooth data, and {name} has {kind} "
+                    f"at x = {beyond.lo}"
                 )
