@@ -12,8 +12,8 @@ from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.errors import FracsymError, UnsupportedFormError
 from fracsym.problems.condition_data import unknown_of
 from fracsym.problems.conditions import EndCondition, Periodic, at_end
+from fracsym.problems.evolution.evolution_system import BoundaryRow
 from fracsym.problems.evolution.space_terms import SpaceAndTimeTerms
-from fracsym.problems.evolution.system import BoundaryRow
 from fracsym.problems.statement import Statement
 
 

@@ -8,8 +8,8 @@ from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.errors import UnsupportedFormError
 from fracsym.formulas.symbols import t
 from fracsym.problems.evolution.boundary_rows import boundary_rows, periodic_axes
+from fracsym.problems.evolution.evolution_system import EvolutionSystem
 from fracsym.problems.evolution.space_terms import SpaceAndTimeTerms
-from fracsym.problems.evolution.system import EvolutionSystem
 from fracsym.problems.initial_value.reduction import reduced_in_time
 from fracsym.problems.statement import Statement
 

@@ -9,11 +9,11 @@ import numpy as np
 from fracsym import limits
 from fracsym.arithmetic.precision import Floats
 from fracsym.errors import UnsupportedFormError
-from fracsym.problems.evolution.system import EvolutionSystem
+from fracsym.problems.evolution.evolution_system import EvolutionSystem
 from fracsym.references.evolution.axis import error_scales, in_layers, tails
 from fracsym.references.evolution.field_table import FieldTable
 from fracsym.references.evolution.formulas import FieldFormulas
-from fracsym.references.evolution.grid import Grid
+from fracsym.references.evolution.grid import FieldGrid
 from fracsym.references.evolution.meshing import AxisPlan
 from fracsym.references.evolution.posedness import ShortWaves
 
@@ -23,7 +23,7 @@ _DATA_ROUNDS = 30
 _OF_DATA, _OF_SOLUTION = 300, 5  # times the tolerance, for their last coefficients on the check grid
 
 
-class Accuracy(NamedTuple):
+class FieldAccuracy(NamedTuple):
     """The ``degrees`` in space and the ``nodes`` in time of the check and of the main run, and what they aim at."""
 
     degrees: tuple[int, int]
@@ -32,7 +32,7 @@ class Accuracy(NamedTuple):
     depth: float  # of the interval, for the layers at a point where the data or the operator are singular
 
     @classmethod
-    def of(cls, system: EvolutionSystem) -> "Accuracy":
+    def of(cls, system: EvolutionSystem) -> "FieldAccuracy":
         if len(system.domain.space) > 1:
             return cls((12, 16), (12, 14), 3e-10, 1e-3)
         if system.fractional:
@@ -40,18 +40,18 @@ class Accuracy(NamedTuple):
         return cls((16, 22), (16, 18), 2e-12, 1e-10)
 
 
-class Mesh:
+class FieldMesh:
     """A plan for each axis. It has two grids: one for the main run, and a coarser one that checks it."""
 
     def __init__(self, field: FieldFormulas, plans: Sequence[AxisPlan]) -> None:
-        self.field, self.plans, self.accuracy = field, plans, Accuracy.of(field.system)
+        self.field, self.plans, self.accuracy = field, plans, FieldAccuracy.of(field.system)
 
-    def check_grid(self) -> Grid:
-        return Grid(self.field, [plan.axis(self.accuracy.degrees[0]) for plan in self.plans])
+    def check_grid(self) -> FieldGrid:
+        return FieldGrid(self.field, [plan.axis(self.accuracy.degrees[0]) for plan in self.plans])
 
-    def main_grid(self) -> Grid:
+    def main_grid(self) -> FieldGrid:
         deeper = _FURTHER_LAYERS if len(self.plans) == 1 else 1
-        return Grid(self.field, [plan.axis(self.accuracy.degrees[1], deeper) for plan in self.plans])
+        return FieldGrid(self.field, [plan.axis(self.accuracy.degrees[1], deeper) for plan in self.plans])
 
     @property
     def fits(self) -> bool:
@@ -61,12 +61,12 @@ class Mesh:
             count <= (limits.DENSE_FIELD_NODES if self.field.system.fractional else limits.FIELD_NODES[len(self.plans)])
         )
 
-    def refined_for(self, table: FieldTable) -> "Mesh | None":
+    def refined_for(self, table: FieldTable) -> "FieldMesh | None":
         """A finer mesh, if a run on the check grid was not resolved and the limits allow one."""
         later = table.tails[~table.is_early] if not table.is_early.all() else table.tails
         return self._refined((later.max(axis=0).T / error_scales(table.sizes)).T.max(axis=0) / _OF_SOLUTION)
 
-    def refined_for_data(self) -> "Mesh":
+    def refined_for_data(self) -> "FieldMesh":
         """The mesh on which polynomials follow the known parts. The solution need not show a pulse that they miss."""
         mesh = self
         for _ in range(_DATA_ROUNDS):
@@ -78,19 +78,19 @@ class Mesh:
             mesh = finer
         return mesh
 
-    def refined_for_moving_features(self) -> "Mesh":
+    def refined_for_moving_features(self) -> "FieldMesh":
         """The mesh that is everywhere nearly as fine as where a moving pulse or front of the data has been seen."""
         plans = [
             plan.as_fine_as_at(self.field.known.moving_features(variable))
             for plan, variable in zip(self.plans, self.field.system.domain.space, strict=True)
         ]
-        if None in plans or not (mesh := Mesh(self.field, list(filter(None, plans)))).fits:
+        if None in plans or not (mesh := FieldMesh(self.field, list(filter(None, plans)))).fits:
             raise UnsupportedFormError(
                 "the data have a narrow feature that moves, and no mesh within the limits follows it"
             )
         return mesh
 
-    def _refined(self, relative: Floats) -> "Mesh | None":
+    def _refined(self, relative: Floats) -> "FieldMesh | None":
         """The mesh for these errors by direction and element. If it cannot hold all new cuts, it takes the worst."""
         axes = [plan.axis(self.accuracy.degrees[0]) for plan in self.plans]
         is_layer = in_layers(axes)
@@ -108,18 +108,18 @@ class Mesh:
             plans = list(map(AxisPlan.refined, self.plans, axes, [excess / bar for excess in excesses]))
             if plans == self.plans:
                 return None
-            if (finer := Mesh(self.field, plans)).fits:
+            if (finer := FieldMesh(self.field, plans)).fits:
                 return finer
         return None
 
 
-def first_mesh(field: FieldFormulas, earliest: float) -> tuple[Mesh, float]:
+def first_mesh(field: FieldFormulas, earliest: float) -> tuple[FieldMesh, float]:
     """A mesh for the data and the layers at the ``earliest`` time; and that time, or the first that it can follow."""
     system = field.system
     anchors = [_anchors(field, axis) for axis in range(len(system.domain.space))]
 
-    def graded(widths: Sequence[float]) -> Mesh:
-        return Mesh(field, list(map(AxisPlan.graded, anchors, widths, system.is_periodic)))
+    def graded(widths: Sequence[float]) -> FieldMesh:
+        return FieldMesh(field, list(map(AxisPlan.graded, anchors, widths, system.is_periodic)))
 
     coarse = graded([np.inf] * len(anchors))
     waves = [ShortWaves(coarse.check_grid(), axis) for axis in range(len(anchors))] if coarse.fits else []
@@ -140,7 +140,7 @@ def _anchors(field: FieldFormulas, axis: int) -> dict[Fraction, float]:
     """The ends and the breaks of an axis, each with the depth of its layers."""
     system = field.system
     breaks = field.known.breaks(system.domain.space[axis])
-    length, depth = float(breaks[-1].place - breaks[0].place), Accuracy.of(system).depth
+    length, depth = float(breaks[-1].place - breaks[0].place), FieldAccuracy.of(system).depth
     anchors = {}
     for one in breaks:
         power = one.power if one.is_singular else np.inf

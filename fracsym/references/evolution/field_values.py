@@ -22,7 +22,7 @@ from fracsym.formulas.reading.inputs import read_real
 from fracsym.problems.evolution.evolution_form import evolution_form
 from fracsym.problems.problem import Problem
 from fracsym.references.evolution.axis import at_points, in_layers, largest_by_element
-from fracsym.references.evolution.estimation import EstimatedField, estimated_field
+from fracsym.references.evolution.field_estimation import EstimatedField, estimated_field
 from fracsym.references.evolution.formulas import FieldFormulas
 from fracsym.references.evolution.given_values import GivenValues
 from fracsym.references.reference import KnownValue

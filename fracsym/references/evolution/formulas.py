@@ -11,7 +11,7 @@ import sympy as sp
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.right_sides import RightSides
-from fracsym.problems.evolution.system import EvolutionSystem
+from fracsym.problems.evolution.evolution_system import EvolutionSystem
 from fracsym.references.evolution.known_parts import KnownParts
 
 Known: TypeAlias = Mapping[sp.Expr, Floats]  # the values of the known parts

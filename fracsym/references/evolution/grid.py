@@ -20,7 +20,7 @@ from fracsym.references.evolution.fractional_matrices import fourier_factor, fra
 _SHARES_OF_SPAN = np.array([1e-12, 0.13, 0.37, 0.61, 0.89, 1 - 1e-12])  # a span ends at the peak of a pulse
 
 
-class Grid:
+class FieldGrid:
     """The product of some ``axes``, with a system on it."""
 
     def __init__(self, field: FieldFormulas, axes: Sequence[Axis]) -> None:

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.references.evolution.formulas import Slopes
-from fracsym.references.evolution.grid import Grid
+from fracsym.references.evolution.grid import FieldGrid
 
 
 class IntervalSolver:
@@ -17,7 +17,7 @@ class IntervalSolver:
 
     couples_unknowns = True
 
-    def __init__(self, grid: Grid, slopes: Slopes) -> None:
+    def __init__(self, grid: FieldGrid, slopes: Slopes) -> None:
         (axis,), count = grid.axes, len(grid.system.chains)
         self._nodes = np.arange(count * axis.count).reshape(count, -1)
         identity = sparse.eye_array(self._nodes.size, format="csr")

@@ -14,7 +14,7 @@ import numpy as np
 from fracsym.arithmetic.precision import Floats
 from fracsym.references.evolution.axis import error_scales, largest_of_each
 from fracsym.references.evolution.formulas import Known, Slopes
-from fracsym.references.evolution.grid import Grid
+from fracsym.references.evolution.grid import FieldGrid
 from fracsym.references.evolution.interval_solver import IntervalSolver
 from fracsym.references.evolution.rectangle_solver import RectangleSolver
 
@@ -35,7 +35,7 @@ class SolvedPanel(NamedTuple):
 class PanelSolver:
     """Solves the panels of one run. ``evaluations`` counts its work, in units of computing the right sides once."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: FieldGrid) -> None:
         self.grid, self.chains = grid, grid.field.chains
         self.evaluations = 0.0
         self._linearised: tuple[Slopes, IntervalSolver | RectangleSolver] | None = None

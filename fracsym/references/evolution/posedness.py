@@ -7,7 +7,7 @@ import numpy as np
 from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError, UndefinedError, UnsupportedFormError
 from fracsym.problems.conditions import at_end
-from fracsym.references.evolution.grid import Grid
+from fracsym.references.evolution.grid import FieldGrid
 
 _SHORT = 1e7  # a wave number, for an interval of length 1
 _SHARE_OF_SPAN = 0.37  # when the data are taken, since a coefficient may vanish at the start
@@ -16,7 +16,7 @@ _SHARE_OF_SPAN = 0.37  # when the data are taken, since a coefficient may vanish
 class ShortWaves:
     """The linearised equations at the initial values of a grid, for short waves along one axis."""
 
-    def __init__(self, grid: Grid, axis: int) -> None:
+    def __init__(self, grid: FieldGrid, axis: int) -> None:
         self.grid, self.axis, self.system = grid, axis, grid.system
         self.variable = self.system.domain.space[axis]
         known = grid.known(0, np.array([_SHARE_OF_SPAN * float(grid.field.known.spans[0].length)]))

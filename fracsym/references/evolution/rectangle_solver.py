@@ -9,7 +9,7 @@ import numpy as np
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.references.evolution.formulas import Slopes
-from fracsym.references.evolution.grid import Grid
+from fracsym.references.evolution.grid import FieldGrid
 
 _MOST_PECLET = 25.0  # the eigenvectors of a convection term are conditioned like the exponential of half of this
 
@@ -17,7 +17,7 @@ _MOST_PECLET = 25.0  # the eigenvectors of a convection term are conditioned lik
 class _Direction:
     """The terms of one unknown along one axis, with its boundary conditions eliminated, and diagonalised."""
 
-    def __init__(self, grid: Grid, slopes: Slopes, unknown: int, k: int) -> None:
+    def __init__(self, grid: FieldGrid, slopes: Slopes, unknown: int, k: int) -> None:
         axis, other = grid.axes[k], grid.axes[1 - k]
         masses = other.average.T @ other.masses / other.masses.sum()
         wave_number = 1e3 / axis.lengths.sum()
@@ -57,7 +57,7 @@ class RectangleSolver:
     couples_unknowns = False
     cost = 2.0  # of factors, in evaluations of the right sides
 
-    def __init__(self, grid: Grid, slopes: Slopes) -> None:
+    def __init__(self, grid: FieldGrid, slopes: Slopes) -> None:
         unknowns = range(len(grid.system.chains))
         self._directions = [[_Direction(grid, slopes, unknown, k) for k in range(2)] for unknown in unknowns]
 

@@ -10,18 +10,18 @@ from fracsym.calculus.operators.riesz import Riesz
 from fracsym.references.evolution.axis import along, in_layers, largest_by_element, largest_of_each
 from fracsym.references.evolution.field_table import FieldTable
 from fracsym.references.evolution.formulas import FieldFormulas
-from fracsym.references.evolution.grid import Grid
+from fracsym.references.evolution.grid import FieldGrid
 
 _UNRESOLVED = 1e-4  # of an unknown: polynomials of high degree miss this much only of a jump or a kink
 _NEGLIGIBLE = 1e-8  # of an unknown
 
 
-class Roughness:
+class FieldRoughness:
     """What the ``formulas`` of a problem and the ``table`` of its solution show."""
 
     def __init__(self, formulas: FieldFormulas, table: FieldTable) -> None:
         self.formulas, self.table, self.system = formulas, table, formulas.system
-        self._grid = Grid(formulas, table.axes)
+        self._grid = FieldGrid(formulas, table.axes)
         self._sizes = np.maximum(table.sizes, largest_of_each(table.initial)) + 1e-300
 
     def has_initial_layer(self) -> bool:

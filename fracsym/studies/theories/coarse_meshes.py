@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from fracsym.references.evolution.field_values import EvolutionReference
-from fracsym.references.evolution.roughness import Roughness
+from fracsym.references.evolution.roughness import FieldRoughness
 from fracsym.studies.judging.findings import Code, Judgement, finding, next_step, undecided
 from fracsym.studies.measuring.pointwise import INSIDE
 from fracsym.studies.solvers.fields import Bounds
@@ -23,7 +23,7 @@ class FinestMesh:
     """The uniform mesh with the largest sizes of a study. No rate is measured in the periods of the ``layers``."""
 
     reference: EvolutionReference
-    roughness: Roughness
+    roughness: FieldRoughness
     bounds: Bounds
     nx: int
     nt: int

@@ -10,7 +10,7 @@ import numpy as np
 
 from fracsym.problems.problem import Problem
 from fracsym.references.evolution.field_values import EvolutionReference
-from fracsym.references.evolution.roughness import Roughness
+from fracsym.references.evolution.roughness import FieldRoughness
 from fracsym.studies.claims import Claim
 from fracsym.studies.judging.error_series import Demand
 from fracsym.studies.judging.extrapolation import ErrorsAtPoints
@@ -21,7 +21,7 @@ from fracsym.studies.solvers.fields import Field, time_after
 from fracsym.studies.solvers.levels import SPACE, TIME, Run
 from fracsym.studies.theories import causes
 from fracsym.studies.theories.coarse_meshes import FinestMesh
-from fracsym.studies.theories.given_data import GivenDataTheory
+from fracsym.studies.theories.stepped_reference import GivenDataTheory
 from fracsym.studies.theories.theory import PAST_THE_START
 
 _AT_REST = 1e-3  # of an unknown: if it changes less than this, a wrong coefficient need not show
@@ -35,7 +35,7 @@ class EvolutionTheory(GivenDataTheory):
     def __init__(self, problem: Problem, claim: Claim, fields: Mapping[Run, Field]) -> None:
         super().__init__(problem, claim, fields)
         self.reference = EvolutionReference.with_digits(problem, None)
-        self.roughness = Roughness(self.reference.formulas, self.reference.field.table)
+        self.roughness = FieldRoughness(self.reference.formulas, self.reference.field.table)
         self.has_layer = self.roughness.has_initial_layer()
         self._start, self._end = self.gauge.bounds["t"]
         self._breaks = self.reference.field.table.rounded_breaks[0]

@@ -20,7 +20,7 @@ from fracsym.studies.measuring.pointwise import PointwiseErrors
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import Run
 from fracsym.studies.theories import causes, obstacles
-from fracsym.studies.theories.given_data import GivenDataTheory
+from fracsym.studies.theories.stepped_reference import GivenDataTheory
 
 _STEPS_PER_SCALE = 8  # that a scheme needs in the shortest time scale before its error follows its order
 _SHORTER_SPAN = next_step(Code.NEXT_OTHER_PROBLEM, "shorten the span")

@@ -20,7 +20,7 @@ from fracsym.references.evolution.axis import (
 )
 from fracsym.references.evolution.field_table import FieldTable
 from fracsym.references.evolution.formulas import Known
-from fracsym.references.evolution.grid import Grid
+from fracsym.references.evolution.grid import FieldGrid
 from fracsym.references.evolution.panel_solver import PanelSolver, SolvedPanel
 from fracsym.references.evolution.switch_watch import SwitchWatch
 from fracsym.references.initial_value.memory import Memory, PanelFactors, length_at, level_of
@@ -34,7 +34,7 @@ _DECAYED = 1e-30  # of its largest value: an unknown is followed no further down
 _OVERHEAD = 5000  # values that take as long as calling the right sides at all
 
 
-class RunSettings(NamedTuple):
+class FieldRunSettings(NamedTuple):
     """The ``nodes`` of a panel, and the ``tolerance`` on it from the ``earliest`` time after a break on.
 
     The first panel is a ``first_share`` of that time, and the run ends once it is ``latest`` past the last break. A
@@ -49,7 +49,7 @@ class RunSettings(NamedTuple):
     disturbance: float = 0.0
 
 
-class StuckError(Exception):
+class StuckFieldError(Exception):
     """A run cannot go on. ``so_far`` is its solution up to there, unless it found none at all."""
 
     def __init__(self, so_far: FieldTable | None) -> None:
@@ -69,10 +69,10 @@ class _Attempt(NamedTuple):
     tails: Floats
 
 
-class Run:
+class FieldRun:
     """Marches the system of a grid. ``work`` counts the values of the right sides that it has computed."""
 
-    def __init__(self, grid: Grid, settings: RunSettings) -> None:
+    def __init__(self, grid: FieldGrid, settings: FieldRunSettings) -> None:
         self.grid, self.settings, self.rule = grid, settings, panel_rule(settings.nodes)
         field = grid.field
         self._spans, self._duration, self._count = field.known.spans, field.duration, len(field.chains)
@@ -122,7 +122,7 @@ class Run:
                 return attempt._replace(excess=0.1)
             refused = attempt
             level = self._level_for(float(attempt.length) * max(0.9 * attempt.excess**-0.1, 0.2))
-        raise StuckError(self._so_far() if self._accepted else None)
+        raise StuckFieldError(self._so_far() if self._accepted else None)
 
     def _next_length(self, offset: Fraction, last: _Attempt) -> float:
         reached = offset + last.length
@@ -226,7 +226,7 @@ def _is_at_floor(shorter: _Attempt, longer: _Attempt) -> bool:
     return bool(shorter.excess > longer.excess * float(shorter.length / longer.length) ** 2)
 
 
-def _smooth_scatter(grid: Grid) -> Floats:
+def _smooth_scatter(grid: FieldGrid) -> Floats:
     """Positive values up to 1 at the nodes. They have no symmetry, so that they feed any mode which grows."""
     shares = [np.cumsum(axis.masses) / axis.masses.sum() for axis in grid.axes]
     waves = [(2 + np.cos(0.7 + 2 * np.pi * own) + np.cos(2 + 4 * np.pi * own)) / 4 for own in shares]

@@ -14,7 +14,7 @@ import numpy as np
 from fracsym import limits
 from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError, UndefinedError, UnsupportedFormError
-from fracsym.references.evolution.adaptation import Mesh, first_mesh
+from fracsym.references.evolution.adaptation import FieldMesh, first_mesh
 from fracsym.references.evolution.axis import (
     along_each,
     at_points,
@@ -24,9 +24,9 @@ from fracsym.references.evolution.axis import (
     largest_of_each,
     tails,
 )
+from fracsym.references.evolution.field_run import FieldRun, FieldRunSettings, StuckFieldError
 from fracsym.references.evolution.field_table import FieldTable
 from fracsym.references.evolution.formulas import FieldFormulas
-from fracsym.references.evolution.marching import Run, RunSettings, StuckError
 from fracsym.references.initial_value.time_panels import Instants
 
 _SAFETY = 4
@@ -81,16 +81,18 @@ def estimated_field(field: FieldFormulas, earliest: float, reach: float) -> Esti
     mesh, earliest = first_mesh(field, earliest)
     accuracy = mesh.accuracy
     # The check goes further, since the last panel of the main run may overshoot.
-    of_check = RunSettings(accuracy.nodes[0], accuracy.tolerance, earliest, 4 * reach * earliest, 1e-6, _DISTURBANCE)
-    of_main = RunSettings(accuracy.nodes[1], accuracy.tolerance / 5, earliest, reach * earliest, 1e-7)
+    of_check = FieldRunSettings(
+        accuracy.nodes[0], accuracy.tolerance, earliest, 4 * reach * earliest, 1e-6, _DISTURBANCE
+    )
+    of_main = FieldRunSettings(accuracy.nodes[1], accuracy.tolerance / 5, earliest, reach * earliest, 1e-7)
     mesh, check = _resolved(mesh, of_check)
     try:
-        main = Run(mesh.main_grid(), of_main).table()
+        main = FieldRun(mesh.main_grid(), of_main).table()
         errors = _errors(main, check)
         if _has_grown(errors, check, accuracy.tolerance):  # then two runs may agree by chance
-            disturbed = Run(mesh.check_grid(), of_check._replace(disturbance=-10 * _DISTURBANCE)).table()
+            disturbed = FieldRun(mesh.check_grid(), of_check._replace(disturbance=-10 * _DISTURBANCE)).table()
             errors = np.maximum(errors, _errors(main, disturbed))
-    except StuckError as stuck:
+    except StuckFieldError as stuck:
         raise _explained(stuck.so_far, field) from None
     _check_digits_left(main, errors, error_scales(np.minimum(main.sizes, check.sizes)))
     return EstimatedField(main, errors)
@@ -119,14 +121,14 @@ def _check_digits_left(table: FieldTable, errors: Floats, sizes: Floats) -> None
         )
 
 
-def _resolved(mesh: Mesh, settings: RunSettings) -> tuple[Mesh, FieldTable]:
+def _resolved(mesh: FieldMesh, settings: FieldRunSettings) -> tuple[FieldMesh, FieldTable]:
     """The last of ever finer meshes, with the solution on its check grid."""
     reached = -math.inf
     for rounds_left in reversed(range(_ROUNDS)):
-        run = Run(mesh.check_grid(), settings)
+        run = FieldRun(mesh.check_grid(), settings)
         try:
             table = run.table()
-        except StuckError as stuck:  # a mesh that misses a front can be the cause, if finer ones get further
+        except StuckFieldError as stuck:  # a mesh that misses a front can be the cause, if finer ones get further
             so_far = stuck.so_far
             if so_far is not None and _blows_up(so_far):
                 raise _blow_up(so_far, run) from None
@@ -207,11 +209,11 @@ def _explained(so_far: FieldTable | None, field: FieldFormulas) -> FracsymError:
     )
 
 
-def _blow_up(so_far: FieldTable, run: Run) -> FracsymError:
+def _blow_up(so_far: FieldTable, run: FieldRun) -> FracsymError:
     """The refusal for a run that blows up. That is the solution's doing only if other disturbances change nothing."""
     try:
-        Run(run.grid, run.settings._replace(disturbance=-100 * _DISTURBANCE)).table()
-    except StuckError as stuck:
+        FieldRun(run.grid, run.settings._replace(disturbance=-100 * _DISTURBANCE)).table()
+    except StuckFieldError as stuck:
         elapsed = [own.times[-1] - float(own.first_time) for own in (so_far, stuck.so_far) if own is not None]
         if len(elapsed) == 2 and math.isclose(*elapsed, rel_tol=0.01):
             return UndefinedError(
