@@ -16,7 +16,6 @@ DERIVATIVE_WORK = 4000  # parts of formulas that are differentiated; beyond that
 BREAK_POINTS = 200
 DIGITS = 2000
 DATA_SIZE = 1e100
-OVERSHOOT = 1e-11  # of the larger end: how far round-off may carry a mesh past its interval
 EQUATIONS = 30
 STATES = 100  # of an initial value problem: its unknowns and their lower derivatives
 TIME_STEPS = 50_000  # that one run of its reference may try, if it has few states
@@ -48,10 +47,6 @@ WORK = 9e6
 def work(bits: int) -> float:
     """The steps that one value may take. Beyond 60 digits the work was asked for, and the limit grows with it."""
     return WORK * min(max(1, bits / 210) ** 3, 100)
-
-
-def overshoot(lo: float, hi: float) -> float:
-    return OVERSHOOT * max(abs(lo), abs(hi))
 
 
 def whole_number(what: str, value: object, least: int, most: int) -> int:

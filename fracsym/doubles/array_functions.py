@@ -8,13 +8,13 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from fracsym import limits
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.domain import Domain, with_gap
 from fracsym.doubles.choice import Request
 from fracsym.doubles.evaluator import ArrayEvaluator
+from fracsym.doubles.overshoot import overshoot, strays
 from fracsym.doubles.steps import PICK, Steps, scalar
 from fracsym.doubles.target import Target
 from fracsym.errors import FracsymError
@@ -80,7 +80,7 @@ class ArrayFunction:
         """A formula that is positive inside a curved boundary, and within an overshoot of it."""
         if self.domain.gap is None:
             return None
-        return self._in_reals(self.domain.gap) + 2 * sp.Rational(limits.OVERSHOOT) * self._radius**2
+        return self._in_reals(self.domain.gap) + 2 * sp.Rational(overshoot(-1, 1)) * self._radius**2
 
     @cached_property
     @guarded_quietly
@@ -131,8 +131,7 @@ class ArrayFunction:
     def _clipped(self, points: Floats, k: int) -> Floats:
         lo, hi = self.bounds[k]
         variable, interval = list(self.domain.box.items())[k]
-        slack = limits.overshoot(lo, hi)
-        if (stray := points[~((points >= lo - slack) & (points <= hi + slack))]).size:
+        if (stray := strays(points, lo, hi)).size:
             raise FracsymError(
                 f"{self._signature}: {variable} = {stray[0]:.15g} lies outside [{interval[0]}, {interval[1]}]; "
                 "check the order of the arguments, or state a larger domain"

@@ -8,12 +8,12 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from fracsym import limits
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.choice import Request
 from fracsym.doubles.evaluator import ArrayEvaluator
+from fracsym.doubles.overshoot import IN_DOUBLES, overshoot, strays
 from fracsym.doubles.program import Program
 from fracsym.doubles.steps import NoProgramError
 from fracsym.doubles.tables import Side, Table
@@ -70,17 +70,20 @@ class PiecewiseFunction:
     def __call__(self, points: ArrayLike) -> Floats:
         """The values at these points.
 
-        An overshoot is put on the end. Further out, an elementary formula goes on; anything else is NaN there.
+        Beyond round-off of an end, an elementary formula goes on. Where nothing does, an overshoot is put on the end,
+        and points further out give NaN.
         """
         given = np.asarray(points, dtype=float)
         if not given.size or self.lo <= given.item(given.argmin()) <= given.item(given.argmax()) <= self.hi:
             return self._inside(given)
-        slack = limits.overshoot(self.lo, self.hi)
+        slack = overshoot(self.lo, self.hi, IN_DOUBLES)
         values = np.array(self._inside(np.where(given > self.lo, np.minimum(given, self.hi), self.lo)))
         values[np.isnan(given)] = np.nan
         for beyond in (given < self.lo - slack, given > self.hi + slack):
             if beyond.any():
-                values[beyond] = self._beyond(given[beyond])
+                continued = self._beyond(given[beyond])
+                is_on_end = np.isnan(continued) & ~np.isin(given[beyond], strays(given[beyond], self.lo, self.hi))
+                values[beyond] = np.where(is_on_end, values[beyond], continued)
         return values[()]
 
     @guarded_quietly

@@ -10,7 +10,6 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from fracsym import limits
 from fracsym.arithmetic.balls import takes_regions
 from fracsym.arithmetic.digits import Approximator, constant, number, to_float
 from fracsym.arithmetic.doubts import collecting
@@ -18,6 +17,7 @@ from fracsym.arithmetic.precision import log2_size, working
 from fracsym.arithmetic.smooth_formulas import Smooth
 from fracsym.arithmetic.work import bounded, part_of_the_budget
 from fracsym.calculus.edges import edge_of
+from fracsym.doubles.overshoot import overshoot
 from fracsym.doubles.segments import Accuracy, Fitter, Local, SegmentRange
 from fracsym.doubles.tables import TERMS, Segment, Side, Table
 from fracsym.doubles.target import FLOOR, NEGLIGIBLE_STRIP, WIDEST_STRIP, WINDOW
@@ -82,7 +82,7 @@ def tabulated(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr, wishes: Wishes) -> Table:
     at_breaks += [value_at_break(expr, piece.lo, (1, -1), accuracy.floor) for piece in parts[1:]]
     at_breaks.append(_limit(sides[-1][1], value_at_break(expr, hi, (-1,), accuracy.floor)))
     kinks = [to_float(before.hi) for before, beyond in pairwise(parts) if not _is_one_function(before, beyond)]
-    return Table.of_pieces(sides, at_breaks, limits.overshoot(to_float(lo), to_float(hi)), kinks)
+    return Table.of_pieces(sides, at_breaks, overshoot(to_float(lo), to_float(hi)), kinks)
 
 
 def estimates_tabulated(near: Callable[[int, float], float], lo: sp.Expr, hi: sp.Expr, tolerance: float) -> Table:
@@ -95,7 +95,7 @@ def estimates_tabulated(near: Callable[[int, float], float], lo: sp.Expr, hi: sp
             return _SideBuilder(fitter, length / 2).side(end, direction, 0)
 
     return Table.of_pieces(
-        [(side(lo, 1), side(hi, -1))], [near(1, 0), near(-1, 0)], limits.overshoot(to_float(lo), to_float(hi))
+        [(side(lo, 1), side(hi, -1))], [near(1, 0), near(-1, 0)], overshoot(to_float(lo), to_float(hi))
     )
 
 

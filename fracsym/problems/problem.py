@@ -25,12 +25,15 @@ from fracsym.formulas.symbols import Formula, FormulaOrCallable
 from fracsym.frozen import Frozen
 from fracsym.problems import echo
 from fracsym.problems.boundary_value.spatial import DIRICHLET, LeftRiemannLiouville
+from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.problems.condition_data import condition_data
 from fracsym.problems.conditions import EdgeCondition
 from fracsym.problems.equation import SOURCE
 from fracsym.problems.given_data import given_statement
 from fracsym.problems.initial_value.ode import ODE, ode_of
-from fracsym.problems.statement import Statement
+from fracsym.problems.past import solution_with_past, source_with_past
+from fracsym.problems.requests import NotedFunction, note_source_read, noting_requests
+from fracsym.problems.statement import Formulas, Statement
 
 NumPyFunction: TypeAlias = Callable[..., Floats]
 DomainArgument: TypeAlias = Mapping[str, Sequence[Formula] | Formula]
@@ -154,20 +157,35 @@ class Problem(Statement):
                 raise AttributeError(f"this problem has no attribute {name!r}")
             return getattr(self.standard_form, name)
 
+        @property
+        def f(self) -> Formulas:
+            note_source_read()  # a solver may turn the formula into code of its own
+            return vars(self)["f"]
+
+    def require_standard_form(self, task: str) -> BoundaryValueProblem:
+        note_source_read()  # a solver may hand its problem on to the engine
+        return super().require_standard_form(task)
+
     @cached_property
+    @guarded_quietly
     def source(self) -> NumPyFunction:
         """f as a NumPy function of the ``variables``."""
         form = self.steady_form
-        if form is None:
-            return self._together(self.sources)
-        return form.load if self.f == form.f else form.in_doubles(self.f, "source(x)")
+        with noting_requests():  # a solver that asks for ``ode.y0`` has not read the source
+            if form is None:
+                function = source_with_past(self, self._together(self.sources))
+            else:
+                function = form.load if self.f == form.f else form.in_doubles(self.f, "source(x)")
+        return NotedFunction("f", function, self.variables)
 
     @cached_property
     def solution(self) -> NumPyFunction:
         """The true solution as a NumPy function of the ``variables``."""
         if self.u is None or self.steady_form is not None:
-            return cast(NumPyFunction, hooks.true_solution(self))
-        return self.chosen_solution
+            function = cast(NumPyFunction, hooks.true_solution(self))
+        else:
+            function = self.chosen_solution
+        return NotedFunction("u", solution_with_past(self, function), self.variables)
 
     @cached_property
     @guarded_quietly

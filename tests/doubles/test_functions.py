@@ -98,3 +98,17 @@ def test_every_boundary_value_problem_has_a_solution():
 def test_infinite_terms_that_cancel_at_an_end():
     source = fs.manufacture("(x*(1-x))^(3/4)", "3/2", operator="two-sided", theta="1/2").source
     assert source([0, 1]) == pytest.approx([math.gamma(2.5) / math.sqrt(2)] * 2, rel=1e-12)
+
+
+@pytest.mark.parametrize("steps", [10, 100, 700])
+def test_steps_in_single_precision_may_overshoot(steps):
+    step = np.float32(0.3 / steps)
+    last_times = [steps * float(step), np.cumsum(np.full(steps, step))[-1]]
+    chosen = fs.manufacture("exp(t)", equation="u_t", domain={"t": (0, 0.3)})
+    given = fs.Problem(equation="y_t = y", conditions="y(0) = 1", domain={"t": (0, 0.3)})
+    for function in (chosen.source, chosen.solution, given.solution):
+        assert function(last_times) == pytest.approx([math.exp(0.3)] * 2, rel=1e-5)
+
+
+def test_an_overshoot_in_single_precision_where_the_formula_ends():
+    assert fs.Problem("3/2", "sqrt(1-x)").source(np.nextafter(np.float32(1), np.float32(2))) == 0

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from fracsym.arithmetic.digits import to_float
 from fracsym.doubles.array_functions import ArrayFunction
 from fracsym.doubles.choice import chosen_program
 from fracsym.doubles.evaluator import ArrayEvaluator
+from fracsym.doubles.overshoot import overshoot
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.doubles.program import Program
 from fracsym.doubles.steps import PICK, NoProgramError, Part, Steps
@@ -18,20 +20,25 @@ from fracsym.doubles.tanh_sinh import Quadrature, Rule
 from fracsym.doubles.target import NEAR_MISS, RELATIVE, WINDOW, Target
 from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import x
-from fracsym.limits import overshoot
 from fracsym.problems.initial_value.ode import ODE
+from fracsym.problems.past import earliest_time, has_delay
 from fracsym.problems.problem import Problem
 
 ROW_LENGTH = 7 + TERMS
 
 
 class Bound(NamedTuple):
-    """An argument's interval. Outside it the result is NaN, but an overshoot up to ``slack`` is put on its end."""
+    """An argument's interval. Values from ``least`` to ``most`` are put into it, and for others the result is NaN."""
 
     variable: str
     lo: float
     hi: float
-    slack: float
+    least: float
+    most: float
+
+    @classmethod
+    def with_overshoot(cls, variable: str, lo: float, hi: float) -> "Bound":
+        return cls(variable, lo, hi, lo - overshoot(lo, hi), hi + overshoot(lo, hi))
 
 
 class Formula(NamedTuple):
@@ -119,11 +126,14 @@ class Plan:
 
     def add(self, name: str, function: PiecewiseFunction) -> None:
         program = self._with_evidence(name, function)
-        bound = Bound(x.name, function.lo, function.hi, overshoot(function.lo, function.hi))
+        bound = Bound.with_overshoot(x.name, function.lo, function.hi)
         self._add_formula(name, [bound], Steps(program.whole, [x], program.all_parts))
 
-    def add_on_domain(self, function: ArrayFunction, open_ended: bool = False) -> None:
-        """Adds a function. With ``open_ended``, a formula without sums also serves past the last time."""
+    def add_on_domain(self, function: ArrayFunction, open_ended: bool = False, since: float | None = None) -> None:
+        """Adds a function. With ``open_ended``, a formula without sums also serves past the last time.
+
+        From the time ``since`` until its domain begins, the function has its first value.
+        """
         program = self._with_evidence(function.name, function.evaluator)
         value = program.whole
         if (gap := function.tolerant_gap) is not None:
@@ -131,10 +141,21 @@ class Plan:
         steps = Steps(value, function.variables, program.all_parts, function.definitions)
         goes_on = open_ended and not any(isinstance(step.operation.part, Quadrature) for step in steps.steps)
         bounds = [
-            Bound(variable.name, lo, math.inf if goes_on and variable.name == "t" else hi, overshoot(lo, hi))
-            for variable, (lo, hi) in zip(function.variables, function.bounds, strict=True)
+            Bound.with_overshoot(variable.name, *interval)
+            for variable, interval in zip(function.variables, function.bounds, strict=True)
         ]
+        if goes_on and bounds[-1].variable == "t":
+            bounds[-1] = bounds[-1]._replace(hi=math.inf, most=math.inf)
+        if since is not None:
+            bounds[-1] = bounds[-1]._replace(least=since)
         self._add_formula(function.name, bounds, steps)
+
+    def add_source(self, problem: Problem, open_ended: bool = False) -> None:
+        """Adds the f of each equation, which under a delay may be read before the start."""
+        since = to_float(earliest_time(problem)) if has_delay(problem) else None
+        for function in problem.sources:
+            self.add_on_domain(function, open_ended, since)
+        self.add_stack("source", problem, [function.name for function in problem.sources])
 
     def add_stack(self, name: str, problem: Problem, members: list[str]) -> None:
         """Adds the function for all unknowns together, if the problem is a system."""
@@ -145,7 +166,7 @@ class Plan:
         """Adds a function of t that is given by the rows of a table."""
         call, time = sp.Function(f"{name}_table", real=True), sp.Symbol("t", real=True)
         steps = Steps(call(time), [time], {call: Table(rows)})
-        self._add_formula(name, [Bound(time.name, *interval, overshoot(*interval))], steps)
+        self._add_formula(name, [Bound.with_overshoot(time.name, *interval)], steps)
 
     @property
     def ode(self) -> ODE | None:

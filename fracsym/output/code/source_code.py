@@ -3,7 +3,6 @@
 import math
 import re
 import textwrap
-from collections.abc import Sequence
 from dataclasses import replace
 
 from fracsym import __version__
@@ -80,7 +79,7 @@ def source_text(problem: Problem, to: str, stem: str | None) -> str:
         plan.remarks.append(
             "There is no solution here: fracsym verify compares your values with the reference, if any."
         )
-        _add_functions(plan, problem, "source", problem.sources)
+        plan.add_source(problem)
         _add_condition_data(plan, problem)
     else:
         mu = _add_boundary_value_problem(plan, problem, problem.require_standard_form("export"))
@@ -124,14 +123,6 @@ def _add_boundary_value_problem(plan: Plan, problem: Problem, form: BoundaryValu
     return mu
 
 
-def _add_functions(
-    plan: Plan, problem: Problem, name: str, functions: Sequence[ArrayFunction], open_ended: bool = False
-) -> None:
-    for function in functions:
-        plan.add_on_domain(function, open_ended)
-    plan.add_stack(name, problem, [function.name for function in functions])
-
-
 def _add_condition_data(plan: Plan, problem: Problem) -> None:
     """Adds the data of the conditions. Those that depend on no variable are in the heading."""
     for name, (condition, domain) in condition_data(problem).items():
@@ -141,8 +132,10 @@ def _add_condition_data(plan: Plan, problem: Problem) -> None:
 
 
 def _add_problem(plan: Plan, problem: Problem, open_ended: bool = False) -> None:
-    _add_functions(plan, problem, "source", problem.sources, open_ended)
-    _add_functions(plan, problem, "solution", problem.solutions, open_ended)
+    plan.add_source(problem, open_ended)
+    for function in problem.solutions:
+        plan.add_on_domain(function, open_ended)
+    plan.add_stack("solution", problem, [function.name for function in problem.solutions])
     if problem.standard_form is None and problem.given_conditions:
         _add_condition_data(plan, problem)
         return

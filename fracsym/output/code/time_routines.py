@@ -22,9 +22,7 @@ def add_given_data(plan: Plan, problem: Problem) -> None:
     doubt(*reference.warnings)
     plan.remarks += [f"The solution is an estimate: {note}." for note in reference.notes]
     if problem.equation.has_source:
-        for function in problem.sources:
-            plan.add_on_domain(function)
-        plan.add_stack("source", problem, [function.name for function in problem.sources])
+        plan.add_source(problem)
     path = reference.trajectory
     names = [function.name.replace("source", "solution") for function in problem.sources]
     for row, name in enumerate(names):

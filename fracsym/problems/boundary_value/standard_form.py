@@ -8,13 +8,13 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from fracsym import limits
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.domain import Box, Domain
 from fracsym.calculus.operators.one_sided import Caputo
 from fracsym.calculus.operators.ordinary import Diff
+from fracsym.doubles.overshoot import strays
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.doubles.target import Target
 from fracsym.errors import FracsymError
@@ -210,8 +210,7 @@ class BoundaryValueProblem:
         """The points as doubles. Any that overshoot an end by round-off are put on it; others are refused."""
         at = np.asarray(points, dtype=float)
         lo, hi = map(to_float, self.interval)
-        slack = limits.overshoot(lo, hi)
-        if not ((at >= lo - slack) & (at <= hi + slack)).all():
+        if strays(at, lo, hi).size:
             raise FracsymError("some of the points lie outside the interval [{}, {}]".format(*self.interval))
         inside: Floats = np.clip(at, lo, hi)
         return inside

@@ -18,6 +18,7 @@ from fracsym.errors import FracsymError, UnsupportedFormError
 from fracsym.formulas.symbols import t as time
 from fracsym.problems.initial_value.reduction import reduced
 from fracsym.problems.initial_value.system import VolterraSystem
+from fracsym.problems.requests import NotedFunction
 from fracsym.problems.statement import Statement
 
 
@@ -29,7 +30,10 @@ class RightHandSide:
 
     def __init__(self, sides: RightSides, system: VolterraSystem, source: Callable[..., Floats] | None) -> None:
         self.sides, self.source, self.count = sides, source, len(system.orders)
-        self.forcings = [PiecewiseFunction(forcing, *system.interval) for forcing in sides.forcings]
+        self.forcings = [
+            NotedFunction("a term of the equation", PiecewiseFunction(forcing, *system.interval), ["t"])
+            for forcing in sides.forcings
+        ]
         self._steps = sides.values
 
     @np.errstate(all="ignore")

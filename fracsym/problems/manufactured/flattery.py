@@ -1,10 +1,12 @@
 """Says when u is smoother at an edge than solutions of its equation are, and offers one that is not."""
 
+import math
 from collections.abc import Iterator
 
 import sympy as sp
 
 from fracsym.calculus.operators.integrate import Integrate
+from fracsym.calculus.operators.one_sided import Integral
 from fracsym.calculus.operators.operator import Roughness, Scope
 from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.calculus.slices import slices
@@ -37,7 +39,7 @@ def flattery(equation: Equation, scope: Scope) -> tuple[str, ...]:
 
 
 def expected_roughness(equation: Equation, unknown: Unknown, scope: Scope) -> list[Roughness]:
-    """The singular powers that solutions have. In each variable the fractional operator of highest order decides."""
+    """The singular powers that solutions have, at each edge from which a fractional operator starts."""
     found = list(_of_operators(equation, unknown, scope))
     expected = []
     for variable in dict.fromkeys(edge.variable for edge in found):
@@ -48,14 +50,29 @@ def expected_roughness(equation: Equation, unknown: Unknown, scope: Scope) -> li
             isinstance(node, Integrate) and node.args[1] not in VARIABLES for node in equation.operators
         )
         directions = sorted({edge.direction for edge in own}, reverse=True)
-        if whole.is_Integer and whole > _typical(top.order) and not is_distributed:
-            power = whole + 1 - top.order
-        elif whole.is_number and whole > _typical(top.order) + 1e-9 and variable != t:  # a flux form
-            power = whole / 2 if len(directions) > 1 else whole - 1
-        else:
+        is_below_highest = whole.is_number and whole > _typical(top.order) + 1e-9 and not is_distributed
+        if not is_below_highest:
             power = top.order / 2 if len(directions) > 1 else top.power
+        elif whole.is_Integer:
+            power = whole + min((_gain_of_lower_term(edge) for edge in own), key=_typical)
+        elif variable == t:  # one operator acts on another
+            power = whole
+        else:  # a flux form
+            power = whole / 2 if len(directions) > 1 else whole - 1
         expected += [top._replace(direction=direction, power=power) for direction in directions if not power.is_Integer]
     return expected
+
+
+def _gain_of_lower_term(edge: Roughness) -> sp.Expr:
+    """The power that a fractional term makes of the first smooth one that it does not map to 0.
+
+    The highest derivative of a solution has that power. Caputo's derivative, and any in time, first sees the power
+    ⌈a⌉. The others see x, since u vanishes at the end. An integral has a negative order.
+    """
+    order = _typical(edge.order)
+    if order < 0:
+        return -edge.order
+    return (math.ceil(order) if edge.power == edge.order else 1) - edge.order
 
 
 def _of_operators(equation: Equation, unknown: Unknown, scope: Scope) -> Iterator[Roughness]:
@@ -70,7 +87,7 @@ def _of_operators(equation: Equation, unknown: Unknown, scope: Scope) -> Iterato
         for edge in node.roughness(own):
             power, order = (part.xreplace(places) for part in (edge.power, edge.order))
             if _typical(order) > 0:
-                yield edge._replace(power=power, order=order)
+                yield edge._replace(power=power, order=-order if isinstance(node, Integral) else order)
 
 
 def _typical(number: sp.Expr) -> float:

@@ -11,11 +11,11 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from fracsym import limits
 from fracsym.arithmetic.digits import number, to_float
 from fracsym.arithmetic.doubts import doubt, guarded, guarded_quietly, remembered
 from fracsym.arithmetic.precision import Floats, digits_left
 from fracsym.calculus.evaluation import is_list
+from fracsym.doubles.overshoot import strays
 from fracsym.errors import FracsymError, NoReferenceError, PrecisionError, UnsupportedFormError, WorkError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.reading.inputs import read_real
@@ -206,8 +206,7 @@ class EvolutionReference(SteppedReference):
         except (TypeError, ValueError):
             raise FracsymError(f"{signature} takes real numbers, or arrays of them that broadcast") from None
         for own, name, (lo, hi) in box:
-            slack = limits.overshoot(lo, hi)
-            if (stray := own[~((own >= lo - slack) & (own <= hi + slack))]).size:
+            if (stray := strays(own, lo, hi)).size:
                 raise FracsymError(
                     f"{signature}: {name} = {stray[0]:.15g} lies outside [{lo:g}, {hi:g}]; "
                     "check the order of the arguments, or state a larger domain"

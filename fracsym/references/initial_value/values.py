@@ -10,11 +10,11 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from fracsym import limits
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import doubt, guarded, guarded_quietly, remembered
 from fracsym.arithmetic.precision import Floats, digits_left
 from fracsym.calculus.evaluation import is_list
+from fracsym.doubles.overshoot import strays
 from fracsym.errors import FracsymError, NoReferenceError, PrecisionError, UnsupportedFormError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.reading.inputs import read_real
@@ -182,12 +182,11 @@ class InitialValueReference(SteppedReference):
         except (TypeError, ValueError):
             raise FracsymError("solution(t) takes real numbers, or arrays of them") from None
         first, last = float(self.trajectory.breaks[0]), float(self.trajectory.breaks[-1])
-        slack = limits.overshoot(first, last)
-        if (stray := times[~((times >= first - slack) & (times <= last + slack))]).size:
+        if (stray := strays(times, first, last)).size:
             raise FracsymError(
                 f"solution(t): t = {stray[0]:.15g} lies outside [{first:g}, {last:g}]; state a domain that holds it"
             )
-        return self.trajectory.located(times.ravel()), (len(self.problem.unknowns), *times.shape)
+        return self.trajectory.located(np.clip(times, first, last).ravel()), (len(self.problem.unknowns), *times.shape)
 
     @guarded
     def _values(self, name: str, at: object) -> object:

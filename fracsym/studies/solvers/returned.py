@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fracsym import limits
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
+from fracsym.doubles.overshoot import strays
 from fracsym.errors import FracsymError
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.problems.problem import Problem
@@ -116,7 +117,7 @@ def _from_pair(problem: Problem, given: object, given_values: object) -> Field:
 
 def _within(name: str, points: Floats, lo: float, hi: float) -> Floats:
     slack = _SLACK * max(abs(lo), abs(hi))
-    outside = points[~((points >= lo - slack) & (points <= hi + slack))]
+    outside = strays(points[~((points >= lo - slack) & (points <= hi + slack))], lo, hi)
     if outside.size:
         raise FracsymError(f"{name} = {outside[0]:g} lies outside the interval [{lo:g}, {hi:g}]")
     return np.asarray(np.clip(points, lo, hi))

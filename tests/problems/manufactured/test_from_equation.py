@@ -247,3 +247,22 @@ def test_the_sine_integral_under_caputo(order):
 )
 def test_mittag_leffler_functions_that_cancel_are_not_shown(u, equation, f):
     assert str(fs.manufacture(u, equation=equation).f) == f
+
+
+@pytest.mark.parametrize(
+    ("equation", "power"),
+    [
+        ("u_tt + caputo(u,t,3/2) + u = f", "5/2"),
+        ("u_tt + caputo(u,t,1/4) + u = f", "11/4"),
+        ("u_t + caputo(u,t,1/3) = f", "5/3"),
+        ("u_t + integral(u,t,1/3) = f", "4/3"),
+        ("caputo(u_t,t,1/2) + u = f", "3/2"),
+        ("caputo(u,t,1/4) + integral(u,t,1/2) = f", "1/4"),
+    ],
+)
+def test_the_rough_u_that_is_offered_starts_as_solutions_do_and_has_a_finite_source(equation, power):
+    (note,) = fs.manufacture("1 + t^5", equation=equation).notes
+    rough = fs.manufacture(note.rpartition("u = ")[2], equation=equation)
+    assert f"such as t**({power})," in note
+    assert math.isfinite(rough.source(0))
+    assert not rough.notes
