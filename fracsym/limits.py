@@ -27,6 +27,9 @@ ELEMENTS = 2**22
 DENSE_ELEMENTS = 2**13
 STUDY_ELEMENTS = 2**20
 STUDY_VALUES = 2**25  # that one run of a solver returns
+MORE_LEVELS = 4  # that a study adds to its default ones while it cannot decide
+REFINED_VALUES = 2**23  # that one run on those levels may return
+TIMEOUT = 60  # seconds for one run
 FILE_BYTES = 64 * 2**20
 PROBLEM_FILE_LENGTH = 100_000
 EIGENVALUES = 200
@@ -58,6 +61,12 @@ def whole_number(what: str, value: object, least: int, most: int) -> int:
         shown = number if abs(number) < 10**30 else "a number that large"
         raise FracsymError(f"{what} must be between {least} and the limit of {most}, not {shown}")
     return number
+
+
+def seconds(timeout: object) -> float:
+    if isinstance(timeout, bool) or not isinstance(timeout, Real) or not float(timeout) > 0:
+        raise FracsymError("the time limit must be a positive number of seconds")
+    return float(timeout)
 
 
 def digit_count(digits: object) -> int:

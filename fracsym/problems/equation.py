@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from fracsym.calculus.operators.integrate import Integrate
 from fracsym.calculus.operators.operator import Operator, Scope
 from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.formulas import typeset
@@ -28,6 +29,12 @@ class Equation:
     @property
     def operators(self) -> set[Operator]:
         return set(self.tree.atoms(Operator))
+
+    @property
+    def has_distributed_order(self) -> bool:
+        """Whether the equation integrates over the order of an operator."""
+        names = {node.args[1] for node in self.operators if isinstance(node, Integrate)}
+        return any(node.stated_order is not None and node.stated_order.has(*names) for node in self.operators)
 
     def split(self, row: int) -> tuple[sp.Expr, sp.Expr]:
         """(A, B) for the equation A = B f."""

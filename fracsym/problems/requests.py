@@ -27,10 +27,15 @@ class MissingValue(NamedTuple):
 
 @dataclass
 class Requests:
-    """Whether a solver has read the source in any form, and the first value that it asked for and could not have."""
+    """What a solver has asked for in one run. ``missing`` is the first value that it could not have."""
 
-    has_read_source: bool = False
+    has_read_formula: bool = False  # of the source
+    has_called_source: bool = False
     missing: MissingValue | None = None
+
+    @property
+    def has_read_source(self) -> bool:
+        return self.has_read_formula or self.has_called_source
 
 
 _requests: ContextVar[Requests | None] = ContextVar("requests", default=None)
@@ -48,7 +53,7 @@ def noting_requests() -> Iterator[Requests]:
 
 def note_source_read() -> None:
     if requests := _requests.get():
-        requests.has_read_source = True
+        requests.has_read_formula = True
 
 
 class NotedFunction:
@@ -60,7 +65,7 @@ class NotedFunction:
     def __call__(self, *given: ArrayLike, **named: ArrayLike) -> Floats:
         values = self._function(*given, **named)
         if requests := _requests.get():
-            requests.has_read_source |= self._name == "f"
+            requests.has_called_source |= self._name == "f"
             if requests.missing is None and not is_finite(values):
                 requests.missing = first_missing(self._name, self._variables, [*given, *self._ordered(named)], values)
         return values

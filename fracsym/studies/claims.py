@@ -29,6 +29,11 @@ class Claim(NamedTuple):
         """Whether one run is enough to judge the claim."""
         return self.tolerance is not None and self.order is None
 
+    @property
+    def highest_order(self) -> float:
+        """The highest order that is claimed in any direction; 2 if none is."""
+        return max(self.order.values()) if isinstance(self.order, Mapping) else self.order or 2
+
 
 def claimed_in(order: ClaimedOrder, direction: str) -> float | None:
     """The order that is claimed in space, or in time."""

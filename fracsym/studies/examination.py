@@ -1,31 +1,52 @@
 """Hands the errors of a study to the judging, unknown by unknown, and adds what they show of their cause."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.problems.requests import Requests, first_missing
+from fracsym.studies.claims import claimed_in
 from fracsym.studies.judging import extrapolation
 from fracsym.studies.judging.accuracy import LargestError, against_tolerance
 from fracsym.studies.judging.error_series import Demand
 from fracsym.studies.judging.extrapolation import ErrorsAtPoints
-from fracsym.studies.judging.findings import FAIL, PASS, Code, Finding, Judgement, failed, finding, together
+from fracsym.studies.judging.findings import (
+    FAIL,
+    PASS,
+    Code,
+    Finding,
+    Judgement,
+    failed,
+    finding,
+    next_step,
+    passed,
+    together,
+    undecided,
+)
 from fracsym.studies.judging.rates import tolerance
 from fracsym.studies.judging.rounding import is_single_precision
-from fracsym.studies.judging.verdicts import Evidence, Subject, explained_by
+from fracsym.studies.judging.verdicts import Evidence, Subject, explained_by, is_far_below
+from fracsym.studies.measuring.ladders import mixed_difference
 from fracsym.studies.measuring.largest import largest_error
 from fracsym.studies.measuring.pointwise import PointwiseErrors, at_common_points
 from fracsym.studies.solvers.levels import Run, named
 from fracsym.studies.theories import causes, obstacles
 from fracsym.studies.theories.theory import Theory
 
+_TRACE = 0.25  # of a difference: if it changes more when the other direction is refined, it belongs to that one
+_SHARP = 1e-4  # of u: a pass at a larger error comes with a note
+
 
 class Examination:
-    """Judges the errors that a theory has measured, against what it demands."""
+    """Judges the errors that a theory has measured, against what it demands.
 
-    def __init__(self, theory: Theory) -> None:
-        self.theory, self.unknowns = theory, theory.problem.unknowns
+    ``requests`` are what the solver asked of the problem in each run, where that could be seen.
+    """
+
+    def __init__(self, theory: Theory, requests: Mapping[Run, Requests] | None = None) -> None:
+        self.theory, self.unknowns, self._requests = theory, theory.problem.unknowns, requests or {}
         self.joint, self.alone = theory.ladders
         self.demands = {direction: theory.demands(direction) for direction in theory.directions}
 
@@ -44,7 +65,7 @@ class Examination:
         if not self.joint.last.size.any():
             return obstacles.tests_nothing(claim.of)
         judgements = [] if claim.is_tolerance_alone else [self._by_rates()]
-        remarks = self.theory.left_out()
+        remarks = []
         if self.shows_one_run:
             largest = largest_error(self.theory.finest_errors, self.unknowns).widened(self.theory.resolution)
             remarks.append(largest.as_finding())
@@ -60,7 +81,7 @@ class Examination:
     def _by_tolerance(self, largest: LargestError, tolerance: float) -> Judgement:
         found = against_tolerance(largest, tolerance, self.theory.lacking)
         if found.verdict == PASS:
-            return self._doubt() or obstacles.early_stop(self.joint.last) or found
+            return self._doubt() or found
         excuse = self.theory.excuse_for_any_error()
         return found if excuse is None else found.in_doubt(excuse)
 
@@ -88,7 +109,7 @@ class Examination:
             is_finite = np.isfinite(list(errors.norms.values())).all(axis=0)
             if not is_finite.all():
                 found = failed(self._not_finite(run, errors, int(is_finite.argmin())))
-                excuse = None if is_one_run else self.theory.excuse_for_overflow()
+                excuse = self._infinite_data(run) or (None if is_one_run else self.theory.excuse_for_overflow())
                 return found if excuse is None else found.in_doubt(excuse)
         if not is_one_run and not (np.diff(self.joint.series[0]["L2"].spacings) < 0).all():
             return obstacles.NOT_FINER
@@ -102,9 +123,18 @@ class Examination:
         if len(indices := np.argwhere(~np.isfinite(errors.error[row]))):
             place = {name: field.column(name)[indices[0][field.axis(name)]] for name in errors.bounds}
             text += ", first near " + ", ".join(f"{name} = {value:.3g}" for name, value in place.items())
-        if len(run) > 1:
-            text += "; if it is stable only for short steps, raise the levels in time"
         return finding(Code.NOT_FINITE, text, *subject.about, mesh=run, **place)
+
+    def _infinite_data(self, run: Run) -> Judgement | None:
+        """The doubt about NaN that the problem's own functions may have handed to the solver."""
+        requests, problem, field = self._requests.get(run), self.theory.problem, self.theory.fields[run]
+        if requests and (requests.missing or requests.has_called_source):
+            return requests.missing and obstacles.infinite_data(requests.missing, is_asked_for=True)
+        if self.theory.claim.of != "u":
+            return None
+        places = list(map(field.spread, problem.variables))
+        missing = first_missing("f", problem.variables, places, problem.source(*places))
+        return missing and obstacles.infinite_data(missing, is_asked_for=False)
 
     def _subject(self, row: int, direction: str | None = None) -> Subject:
         return Subject(self.unknowns[row] if len(self.unknowns) > 1 else None, direction)
@@ -129,6 +159,8 @@ class Examination:
         for direction, ladder in self.alone.items():
             series, subject = ladder.series[row], self._subject(row, direction)
             own = Evidence(series, self.demands[direction], None, evidence.slowest, subject).judgement()
+            if own.verdict != PASS and is_far_below(series, evidence.series):
+                own = self._beneath_other_direction(row, direction, own)
             judgements.append(own)
             if own.verdict != PASS and series["L2"].spans:
                 seen += self.theory.causes(row, ladder, [direction], is_stalled=False)
@@ -140,16 +172,43 @@ class Examination:
         parts = [ladder.series[row] for ladder in self.alone.values()]
         return together([*judgements, explained_by(evidence, parts, list(self.shared_demands))]), []
 
+    def _beneath_other_direction(self, row: int, direction: str, own: Judgement) -> Judgement:
+        """The judgement on differences that are far below the true error, and so cannot speak against the solver.
+
+        A claim stays undecided, unless the differences are only a trace of the other direction's error.
+        """
+        (other,) = set(self.theory.directions) - {direction}
+        subject, last = self._subject(row, direction), self.alone[direction].series[row]["L2"].errors[-1]
+        text = f"{subject} is far below that in {other}, so its rate says nothing"
+        found = finding(
+            Code.OTHER_DIRECTION, text, *subject.about, error=last, floor=self.joint.series[row]["L2"].errors[-1]
+        )
+        mixed = mixed_difference(self.theory.errors)
+        if claimed_in(self.theory.claim.order, direction) is None or (mixed and mixed.norms["L2"][row] > _TRACE * last):
+            return passed(found)
+        return own.in_doubt(undecided(found, next_step(Code.NEXT_OTHER_MESHES, f"refine {other} further", other)))
+
     def _joint_evidence(self, row: int) -> Evidence:
         """The errors of the joint refinement. Beside a series for each direction, they show only the limit."""
         return Evidence(
             series=self.joint.series[row],
             demands={} if self.alone else self.shared_demands,
             at_points=self._at_points(row),
-            slowest=min([*(demand.wanted for demand in self.shared_demands.values()), *self._rates_alone(row)]),
+            slowest=min(
+                [
+                    *(demand.wanted for demand in self.shared_demands.values()),
+                    *self._rates_alone(row),
+                    *self._slow_terms,
+                ]
+            ),
             subject=self._subject(row),
             single_precision=is_single_precision(self.joint.last.field.values.ravel()),
         )
+
+    @property
+    def _slow_terms(self) -> list[float]:
+        """The rates of the terms that the problem is known to put into any scheme's error."""
+        return [max(self.theory.rate_left(direction), 1e-3) for direction in self.theory.directions]
 
     def _rates_alone(self, row: int) -> tuple[float, ...]:
         rates = (ladder.series[row]["L2"].rate for ladder in self.alone.values())
@@ -181,8 +240,34 @@ class Examination:
 
     def _doubt(self) -> Judgement | None:
         """Why a faulty solver could look good here: its finest mesh leaves out a part of the domain."""
-        last = self.joint.last
-        if "t" in last.bounds and not last.shares("t").any():
-            return obstacles.ONLY_INITIAL_TIME
-        gaps = (obstacles.gap_between(np.unique(last.shares(name))) for name in last.bounds if name != "t")
-        return next((gap for gap in gaps if gap), None) or self.theory.doubt_about_pass()
+        return obstacles.partial_domain(self.joint.last.field, self.joint.last.bounds) or self.theory.doubt_about_pass()
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether every error is at round-off level, on the coarsest mesh too."""
+        series = [row["Linf"] for row in self.joint.series]
+        return all((one.errors <= one.size * one.round_off + one.printed).all() for one in series)
+
+    @cached_property
+    def hidden_share(self) -> float:
+        """How far from u the limit of the values may be, over the size of u: the error, or what extrapolation leaves."""
+        shares = []
+        for row, series in enumerate(self.joint.series):
+            at_points = self._at_points(row)
+            extrapolated = at_points.doubt / series["Linf"].size[-1] if at_points else np.inf
+            shares.append(min(series["L2"].errors[-1] / series["L2"].size[-1], extrapolated))
+        return float(max(shares))
+
+    @property
+    def hiding_note(self) -> str | None:
+        """The note on a pass whose error is large enough to hide a small fault."""
+        share = max(row["L2"].errors[-1] / row["L2"].size[-1] for row in self.joint.series)
+        if share <= _SHARP:
+            return None
+        return f"the finest L2 error is still {share:.0e} of u, and a smaller fault can hide beneath it"
+
+    @property
+    def untested_directions(self) -> list[str]:
+        """The directions in which refining changes nothing."""
+        ladders = self.alone.items()
+        return [name for name, ladder in ladders if not any(len(row["L2"].clear().errors) for row in ladder.series)]

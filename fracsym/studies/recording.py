@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from fracsym.arithmetic.doubts import collecting, doubt, explanation, guarded
+from fracsym.arithmetic.work import announce
 from fracsym.errors import NoReferenceError
 from fracsym.frozen import Frozen
 from fracsym.problems.problem import Problem
@@ -16,38 +18,60 @@ from fracsym.studies.judging.error_series import CLEARANCE, PRINTING, ErrorSerie
 from fracsym.studies.judging.findings import INCONCLUSIVE, PASS
 from fracsym.studies.measuring.ladders import Ladder
 from fracsym.studies.measuring.pictures import ErrorMap, Profile, SolverValues, map_of, profile_of, thinned_values
-from fracsym.studies.solvers.levels import SPACE
+from fracsym.studies.solvers.fields import Field
+from fracsym.studies.solvers.levels import SPACE, Run
 from fracsym.studies.solvers.solver import SolverRuns
+from fracsym.studies.stability.step_limit import StepLimit, left_out, step_limit
 from fracsym.studies.study import Refinement, Study
 from fracsym.studies.theories.selection import theory_for
 from fracsym.studies.theories.self_comparison import SelfComparison
 from fracsym.studies.theories.theory import Theory
 from fracsym.studies.without_reference import ExaminationOfDifferences
 
-_SHARP = 1e-4  # a pass at a larger relative error comes with a note
+
+class JudgedRuns(NamedTuple):
+    """A ``study`` with what it was made from. ``runs`` are those that were judged, within the solver's ``limit``."""
+
+    study: Study
+    runs: SolverRuns
+    examination: Examination
+    limit: StepLimit | None
 
 
 @guarded
-def study_of(problem: Problem, runs: SolverRuns, claim: Claim, lack: NoReferenceError | None = None) -> Study:
+def judged_runs(problem: Problem, claim: Claim, lack: NoReferenceError | None, runs: SolverRuns) -> JudgedRuns:
     """The study against the true solution; or, given the ``lack`` of one, that of the differences between the runs."""
+    announce("comparing the runs" if lack else "measuring the errors against the reference")
+
+    def theory_of(fields: Mapping[Run, Field]) -> Theory:
+        return theory_for(problem, claim, fields) if lack is None else SelfComparison(problem, claim, fields, lack)
+
     with collecting() as reasons, np.errstate(all="ignore"):  # a faulty solver's values may be anything
-        if lack is not None:
-            study = _recorded(ExaminationOfDifferences(SelfComparison(problem, claim, runs.fields, lack)), runs)
-            return replace(study, notes=(*study.notes, *runs.notes))
-        study = _recorded(Examination(theory_for(problem, claim, runs.fields)), runs)
-    doubt(*reasons)
+        theory = theory_of(runs.fields)
+        limit = step_limit(theory.errors, lambda: theory.dynamics)
+        stable = runs.only(list(filter(limit.allows, runs.fields))) if limit else runs
+        if limit:
+            theory = theory_of(stable.fields)
+        examined = (Examination if lack is None else ExaminationOfDifferences)(theory, runs.requests)
+        study = _recorded(examined, runs)
+        limit = limit or theory.supposed_limit
     notes = [*study.notes, *runs.notes]
-    if runs.solver.gives_files and all(error <= 100 * study.resolution["L2"] for error in study.errors["L2"]):
-        notes.append("these values are exact on every mesh: make sure that they are your solver's own")
-    if reasons:
-        notes.append(f"in the reference, {explanation(reasons)}")
-    return replace(study, notes=tuple(notes))
+    if lack is None:
+        doubt(*reasons)
+        is_exact = all(error <= 100 * study.resolution["L2"] for error in study.errors["L2"])
+        if runs.solver.gives_files and claim.is_tolerance_alone and is_exact:
+            notes.append("these values are exact on every mesh: make sure that they are your solver's own")
+        if reasons:
+            notes.append(f"in the reference, {explanation(reasons)}")
+    return JudgedRuns(replace(study, notes=tuple(notes)), stable, examined, limit)
 
 
 def _recorded(examined: Examination, runs: SolverRuns) -> Study:
     theory, joint = examined.theory, examined.joint
     problem, claim = theory.problem, theory.claim
     verdict, findings, advice = examined.judgement()
+    if unstable := sorted(runs.fields.keys() - theory.fields.keys()):
+        findings += (left_out(unstable),)
     if verdict == INCONCLUSIVE:
         findings += (repeat.what_to_run_next(problem, runs, advice),)
     series = joint.labelled(problem.unknowns)
@@ -105,18 +129,16 @@ def _notes(examined: Examination, verdict: str) -> list[str]:
         notes.append(_floor_note(series["Linf"], theory.gauge.printing.digits))
     if "t" in last.bounds and 0 < last.shares("t").max() < 0.99:
         notes.append(f"the solver stops at t = {last.field.column('t').max():.6g}, before the end of the interval")
-    for direction, ladder in examined.alone.items():
-        if verdict == PASS and not any(len(row["L2"].clear().errors) for row in ladder.series):
-            notes.append(f"refining in {direction} changes nothing, so this u does not test that order")
+    for direction in examined.untested_directions if verdict == PASS else ():
+        notes.append(f"refining in {direction} changes nothing, so this u does not test that order")
     if len(theory.directions) > 1 and not examined.alone and not theory.claim.is_tolerance_alone:
         notes.append("no direction is refined alone, so only the lower of the two orders is judged")
     if isinstance(theory, SelfComparison):
         return notes
     if theory.claim.is_tolerance_alone:
         return [*notes, "only the values at the points of one run are judged, and not whether the solver converges"]
-    share = series["L2"].errors[-1] / series["L2"].size[-1]
-    if verdict == PASS and share > _SHARP:
-        notes.append(f"the finest L2 error is still {share:.0e} of u, and a smaller fault can hide beneath it")
+    if verdict == PASS and examined.hiding_note:
+        notes.append(examined.hiding_note)
     if theory.claim.order is None and not theory.predicted and len(examined.joint.runs) > 1:
         notes.append("no order was claimed, so only convergence to the exact solution is judged")
     return notes

@@ -17,16 +17,16 @@ from fracsym.problems.problem import Problem
 from fracsym.problems.statement import ArgumentText
 from fracsym.studies.claims import Claim
 from fracsym.studies.judging.findings import Code, Finding, next_step
-from fracsym.studies.solvers.levels import Run, directions_of
+from fracsym.studies.solvers.levels import Run, directions_of, level_of
 from fracsym.studies.solvers.solver import SolverRuns
 
 _FLAGS = {"conditions": "--condition", "time_order": "--time-order"}  # the others are named as their argument is
 
 
 def repeating_command(problem: Problem, runs: SolverRuns, claim: Claim) -> str:
-    words = [word for name, value in problem.arguments().items() for word in _flags(name, value)]
+    words = problem_flags(problem)
     if runs.solver.takes_levels:
-        words += ["--levels", _levels_text(_levels_of(runs.fields))]
+        words += _mesh_flags(_sizes_of(runs.fields))
     if isinstance(claim.order, Mapping):
         words += ["--order", ",".join(f"{direction}={order}" for direction, order in claim.order.items())]
     elif claim.order is not None:
@@ -38,6 +38,10 @@ def repeating_command(problem: Problem, runs: SolverRuns, claim: Claim) -> str:
     if claim.of != "u":
         words += ["--of", claim.of]
     return shlex.join(["fracsym", "verify", *words, *runs.solver.flags])
+
+
+def problem_flags(problem: Problem) -> list[str]:
+    return [word for name, value in problem.arguments().items() for word in _flags(name, value)]
 
 
 def what_to_run_next(problem: Problem, runs: SolverRuns, advice: Finding | None) -> Finding:
@@ -52,9 +56,10 @@ def _finer_meshes(problem: Problem, runs: SolverRuns) -> Finding:
     if not runs.solver.takes_levels:
         one_run = ", or give a tolerance for this one" if len(runs.fields) == 1 else ""
         return next_step(Code.NEXT_FINER_MESHES, f"add results on finer meshes{one_run}")
-    levels = [[*row, row[-1] + 1, row[-1] + 2] for row in _levels_of(runs.fields)]
-    by_direction = dict(zip(directions_of(problem), levels, strict=True))
-    return next_step(Code.NEXT_FINER_MESHES, f"run finer meshes, as with levels {_levels_text(levels)}", **by_direction)
+    sizes = [[*row, 2 * row[-1], 4 * row[-1]] for row in _sizes_of(runs.fields)]
+    levels = {name: sorted(set(map(level_of, row))) for name, row in zip(directions_of(problem), sizes, strict=True)}
+    flag, text = _mesh_flags(sizes)
+    return next_step(Code.NEXT_FINER_MESHES, f"run finer meshes, as with {flag.lstrip('-')} {text}", **levels)
 
 
 def library_versions() -> Mapping[str, str]:
@@ -72,11 +77,20 @@ def _flags(name: str, value: ArgumentText) -> list[str]:
     return [word for text in texts for word in (_FLAGS.get(name, f"--{name}"), text)]
 
 
-def _levels_of(runs: Iterable[Run]) -> list[list[int]]:
-    """The levels of these runs in each direction."""
-    return [sorted({n.bit_length() - 1 for n in column}) for column in zip(*runs, strict=True)]
+def _sizes_of(runs: Iterable[Run]) -> list[list[int]]:
+    """The sizes of these runs in each direction."""
+    return [sorted(set(column)) for column in zip(*runs, strict=True)]
 
 
-def _levels_text(rows: Sequence[Sequence[int]]) -> str:
-    texts = [f"{row[0]}:{row[-1]}" if len(row) == row[-1] - row[0] + 1 else ",".join(map(str, row)) for row in rows]
-    return texts[0] if len(texts) == 1 else "space={},time={}".format(*texts)
+def _mesh_flags(sizes: Sequence[Sequence[int]]) -> list[str]:
+    """The flag that states these sizes in each direction, and its value."""
+    if all(n.bit_count() == 1 for row in sizes for n in row):
+        flag, texts = "--levels", [_levels_text(list(map(level_of, row))) for row in sizes]
+    else:
+        flag, texts = "--sizes", [",".join(map(str, row)) for row in sizes]
+    return [flag, texts[0] if len(texts) == 1 else "space={},time={}".format(*texts)]
+
+
+def _levels_text(levels: Sequence[int]) -> str:
+    is_range = len(levels) == levels[-1] - levels[0] + 1
+    return f"{levels[0]}:{levels[-1]}" if is_range else ",".join(map(str, levels))

@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import TypeVar
 
+from fracsym import limits
 from fracsym.errors import FracsymError
 from fracsym.fem.engine import solve
 from fracsym.formulas.symbols import Formula
@@ -30,6 +31,7 @@ def sweep(
     of: str = "u",
     diagnose: bool = True,
     tolerance: Formula | None = None,
+    timeout: float = limits.TIMEOUT,
 ) -> list[Study | FracsymError]:
     """Runs ``verify`` for each of several problems.
 
@@ -37,7 +39,7 @@ def sweep(
     ----------
     problems : iterable of Problem
         The cases.
-    solver, levels, order, norm, of, diagnose, tolerance
+    solver, levels, order, norm, of, diagnose, tolerance, timeout
         As in ``verify``.
     executor : concurrent.futures.Executor, optional
         The threads or processes that share the cases. Without one they run in turn.
@@ -62,6 +64,7 @@ def sweep(
         of=of,
         diagnose=diagnose,
         tolerance=tolerance,
+        timeout=timeout,
     )
 
     def started(problem: Problem) -> Callable[[], Study]:

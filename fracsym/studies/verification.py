@@ -1,18 +1,22 @@
 """Runs a solver on a series of meshes, has its true errors judged, and a wrong limit diagnosed."""
 
 from collections.abc import Iterable
+from functools import partial
 
+from fracsym import limits
 from fracsym.arithmetic.work import announce
 from fracsym.fem.engine import solve
 from fracsym.files import PathLike
 from fracsym.formulas.symbols import Formula
 from fracsym.problems.problem import Problem, require_problem
 from fracsym.references.methods import lack_of_reference
-from fracsym.studies.claims import Orders, read_claim
+from fracsym.studies.claims import Claim, Orders, read_claim
 from fracsym.studies.diagnosis.diagnose import diagnosed, has_wrong_limit
-from fracsym.studies.recording import study_of
+from fracsym.studies.probing import Prober, with_stable_offer
+from fracsym.studies.recording import JudgedRuns, judged_runs
+from fracsym.studies.refinement import Refiner
 from fracsym.studies.solvers.callables import SolverFunction, as_solver
-from fracsym.studies.solvers.levels import Levels, checked_levels, finest_default_levels
+from fracsym.studies.solvers.levels import Levels, default_sizes, stated_sizes
 from fracsym.studies.solvers.saved import saved_files
 from fracsym.studies.solvers.solver import Solver
 from fracsym.studies.study import Study
@@ -28,6 +32,8 @@ def verify(
     of: str = "u",
     diagnose: bool = True,
     tolerance: Formula | None = None,
+    sizes: Levels = None,
+    timeout: float = limits.TIMEOUT,
 ) -> Study:
     """Measures a solver's true errors on ever finer meshes, and gives a verdict.
 
@@ -40,7 +46,8 @@ def verify(
         It is called as ``solver(problem, n)``, or in space and time as ``solver(problem, nx, nt)``, and returns its
         points and values. By default it is fracsym's own finite element engine.
     levels : iterable of int, or a mapping from "space" and "time" to those
-        The meshes have n = 2^level elements or steps.
+        The meshes have n = 2^level elements or steps. Where none are stated, up to four more than the default ones are
+        run while the study cannot decide.
     order : formula, or a mapping from "space" and "time" to formulas
         The rate that is claimed in L2 and Linf. It may use the problem's names, as in "2 - alpha". Without a claim,
         only convergence to the true solution is judged.
@@ -49,10 +56,15 @@ def verify(
     of : str
         "u"; or "f" for a routine that applies the operator, whose values are then compared with f.
     diagnose : bool
-        Whether, after a wrong limit, to run the solver on other sources and find the equation that it does solve.
+        Whether the solver may be run on other problems: on a probe if its pass rests on too little, and after a wrong
+        limit to find the equation that it does solve.
     tolerance : formula, optional
         The most that the finest run's largest error may be, over the largest |u|; in a system, for each unknown.
         Without an ``order`` this alone is judged, and without ``levels`` the solver then runs only once.
+    sizes : iterable of int, or a mapping from "space" and "time" to those
+        The n of each mesh, in the place of ``levels``.
+    timeout : float
+        No further level is begun if one of its runs would take more seconds than this.
 
     Returns
     -------
@@ -66,20 +78,26 @@ def verify(
     >>> study.verdict, study.findings[0].code
     ('pass', 'rate-holds')
     """
-    levels = checked_levels(levels)
-    claim = read_claim(require_problem(problem), order, norm, of, tolerance)
+    stated = stated_sizes(require_problem(problem), levels, sizes)
+    claim = read_claim(problem, order, norm, of, tolerance)
     chosen = as_solver(solver)
     problem.require_number("a study")
     lack = lack_of_reference(problem) if claim.of == "u" else None  # a problem that is refused runs no solver
-    if levels is None and claim.is_tolerance_alone and lack is None:
-        levels = finest_default_levels(problem)
-    runs = chosen.runs(problem, levels)
-    announce("comparing the runs" if lack else "measuring the errors against the reference")
-    study = study_of(problem, runs, claim, lack)
-    if diagnose and lack is None and not claim.is_tolerance_alone and has_wrong_limit(study):
+    if claim.is_tolerance_alone and lack is None:
+        stated = {name: row[-1:] if not stated else row for name, row in {**default_sizes(problem), **stated}.items()}
+    refiner = Refiner(chosen, stated, limits.seconds(timeout))
+
+    def study_on(other: Problem, claimed: Claim) -> JudgedRuns:
+        return refiner.judged(other, partial(judged_runs, other, claimed, lack))
+
+    judged = study_on(problem, claim)
+    if lack is not None:
+        return judged.study
+    study, telling = Prober(judged, claim, study_on, is_allowed=diagnose).outcome()
+    if diagnose and not claim.is_tolerance_alone and has_wrong_limit(telling.study):
         announce("naming the fault")
-        return diagnosed(study, runs)
-    return study
+        return diagnosed(study, telling.study.problem, telling.runs)
+    return with_stable_offer(study, claim)
 
 
 def verify_files(

@@ -9,7 +9,7 @@ import numpy as np
 
 import fracsym as fs
 from fracsym.arithmetic.precision import Floats
-from fracsym.studies.solvers.levels import Levels, Run, runs_for
+from fracsym.studies.solvers.levels import Levels, Run, default_sizes, runs_for, stated_sizes
 from verification.benchmark.timing import FFT_PAIR, IMPORT_SYMPY, Baseline, Row, Timer, python, seconds, timer
 from verification.experiments.equations import CASES, Case
 from verification.solvers.stepper_faults import SOUND
@@ -78,7 +78,10 @@ def _study_rows() -> Iterator[Row]:
     yield Row(f"Our share of a study, the largest of {len(SOUND)}", largest, IMPORT_SYMPY, 1)
     finer = {"space": range(6, 11), "time": range(7, 12)}
     problem = fs.catalogue("subdiffusion-smooth")
-    few, many = (sum(map(math.prod, runs_for(problem, levels))) for levels in (None, finer))
+    few, many = (
+        sum(map(math.prod, runs_for({**default_sizes(problem), **stated_sizes(problem, levels)})))
+        for levels in (None, finer)
+    )
     default = Baseline("the default levels", _own_share("L1"))
     yield Row(f"Our share for L1, on {many // few} times the points", _own_share("L1", finer), default, many // few)
     rough = "sqrt(x)*(1-x)^(3/4)*exp(x)"

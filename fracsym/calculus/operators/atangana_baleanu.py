@@ -5,7 +5,7 @@ import sympy as sp
 from fracsym.calculus.break_corrections import after
 from fracsym.calculus.operators.along import AlongVariable, Line
 from fracsym.calculus.operators.caputo_fabrizio import rise_from
-from fracsym.calculus.operators.operator import Orders, Roughness, Scope
+from fracsym.calculus.operators.operator import Exponents, Orders, Roughness, Scope
 from fracsym.calculus.unevaluated import DefiniteIntegral, bound_name
 from fracsym.errors import UndecidableError
 from fracsym.formulas.analysis.pieces import pieces
@@ -40,6 +40,10 @@ class AtanganaBaleanu(AlongVariable):
             rest = sp.Add(*(term.expr for term in others)).xreplace({offset: x - piece.lo})
             previous = piece.expr
         return (total + _by_parts(rest, line)) / (1 - a)
+
+    def multiplier(self, exponents: Exponents) -> sp.Expr:
+        s, order = exponents[self.args[1]], self.args[2]
+        return s**order / ((1 - order) * s**order + order)
 
     def meaning(self, scope: Scope) -> str:
         return f"the Atangana-Baleanu derivative {self.on(scope)}, from the left, with the factor 1/(1 - order) alone"

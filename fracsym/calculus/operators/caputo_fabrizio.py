@@ -5,7 +5,7 @@ import sympy as sp
 from fracsym.calculus.edges import edge_of
 from fracsym.calculus.operators.along import AlongVariable, Line
 from fracsym.calculus.operators.one_sided import integral
-from fracsym.calculus.operators.operator import Orders, Scope
+from fracsym.calculus.operators.operator import Exponents, Orders, Scope
 from fracsym.errors import FracsymError
 from fracsym.formulas.nodes import elementary
 from fracsym.formulas.symbols import x
@@ -24,6 +24,10 @@ class CaputoFabrizio(AlongVariable):
         memory = elementary(integral(sp.exp(rate * (x - line.lo)) * rise, sp.S.One, line))
         result = sp.expand_mul((rise - rate * sp.exp(-rate * (x - line.lo)) * memory) / (1 - line.order))
         return result.xreplace({rate: value}) if value.free_symbols else result
+
+    def multiplier(self, exponents: Exponents) -> sp.Expr:
+        s, order = exponents[self.args[1]], self.args[2]
+        return s / ((1 - order) * s + order)
 
     def meaning(self, scope: Scope) -> str:
         return f"the Caputo-Fabrizio derivative {self.on(scope)}, from the left, with the factor 1/(1 - order) alone"

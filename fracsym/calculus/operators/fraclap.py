@@ -3,7 +3,7 @@
 import sympy as sp
 
 from fracsym.calculus.domain import Ball, Domain
-from fracsym.calculus.operators.operator import Operator, Orders, Roughness, Scope, by_coefficient, released
+from fracsym.calculus.operators.operator import Exponents, Operator, Orders, Roughness, Scope, by_coefficient, released
 from fracsym.calculus.operators.ordinary import Laplacian, space_of
 from fracsym.calculus.operators.riesz import Riesz
 from fracsym.calculus.operators.weighted import laplacian_of_weighted, weighted_on_ball
@@ -47,6 +47,9 @@ class FractionalLaplacian(Operator):
     def meaning(self, scope: Scope) -> str:
         inside = " < ".join(map(str, scope.domain.conditions()[0]))
         return f"(-Laplacian)^(order/2) of order {self.args[1]} by the singular integral, with 0 outside {inside}"
+
+    def multiplier(self, exponents: Exponents) -> sp.Expr:
+        return (-Laplacian(self.args[0]).multiplier(exponents)) ** (self.args[1] / 2)
 
     def roughness(self, scope: Scope) -> list[Roughness]:
         if len(scope.domain.space) == 1:

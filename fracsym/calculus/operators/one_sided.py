@@ -11,7 +11,7 @@ from fracsym.calculus.caputo import taylor_polynomial
 from fracsym.calculus.fractional import fractional
 from fracsym.calculus.integrability import check_integrable, mirrored
 from fracsym.calculus.operators.along import AlongVariable, Line
-from fracsym.calculus.operators.operator import EdgeCase, Roughness, Scope, Twin
+from fracsym.calculus.operators.operator import EdgeCase, Exponents, Roughness, Scope, Twin
 from fracsym.calculus.operators.ordinary import derivative
 from fracsym.calculus.spans import Span
 from fracsym.calculus.unevaluated import unevaluated
@@ -53,6 +53,9 @@ class OneSided(AlongVariable):
         lo, hi = scope.domain.interval(variable)
         side, start = ("left", lo) if self.direction > 0 else ("right", hi)
         return f"the {side} {self.title} {self.on(scope)}, from {variable} = {start}"
+
+    def multiplier(self, exponents: Exponents) -> sp.Expr:
+        return (self.direction * exponents[self.args[1]]) ** self.derivatives(self.args[2])
 
     def roughness(self, scope: Scope) -> list[Roughness]:
         order = self.order(scope).formula

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self, TypeAlias
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
@@ -16,6 +16,8 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.zero_sets import Region
 from fracsym.formulas.symbols import VARIABLES
+
+Exponents: TypeAlias = Mapping[sp.Symbol, sp.Expr]  # of a wave exp(Σ exponent · variable), by variable
 
 
 class OperatorError(FracsymError):
@@ -191,6 +193,13 @@ class Operator(sp.Function):  # type: ignore[misc]
     def order_in(self, variable: sp.Symbol, scope: Scope) -> sp.Expr:
         """The highest order of differentiation in a variable. It decides how many initial values an equation takes."""
         return sp.S.Zero
+
+    def multiplier(self, exponents: Exponents) -> sp.Expr | None:
+        """The factor by which the operator multiplies exp(Σ exponent · variable), far from the edges of the domain.
+
+        A study reads from it how errors grow. It is None if it is not known.
+        """
+        return None
 
     def roughness(self, scope: Scope) -> list[Roughness]:
         """The singularities that the operator gives to solutions."""

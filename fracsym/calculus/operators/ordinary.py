@@ -6,10 +6,11 @@ from fracsym import limits
 from fracsym.calculus.domain import Domain
 from fracsym.calculus.integrability import speaking_of
 from fracsym.calculus.operators.along import check_variable
-from fracsym.calculus.operators.operator import Operator, Scope
+from fracsym.calculus.operators.operator import Exponents, Operator, Scope
 from fracsym.calculus.operators.point_masses import check_no_point_mass
 from fracsym.errors import FracsymError
 from fracsym.formulas.derivatives import between_breaks
+from fracsym.formulas.symbols import t
 
 
 class Diff(Operator):
@@ -45,6 +46,9 @@ class Diff(Operator):
     def order_in(self, variable: sp.Symbol, scope: Scope) -> sp.Expr:
         return sp.Integer(self.times if variable == self.args[1] else 0)
 
+    def multiplier(self, exponents: Exponents) -> sp.Expr:
+        return exponents[self.args[1]] ** self.times
+
     def typeset(self, *arguments: str) -> str:
         operand, variable, *count = arguments
         return rf"\partial_{{{variable}}}{''.join(f'^{{{k}}}' for k in count)}\left[{operand}\right]"
@@ -66,6 +70,9 @@ class Laplacian(Operator):
 
     def order_in(self, variable: sp.Symbol, scope: Scope) -> sp.Expr:
         return sp.Integer(2 if variable in scope.domain.space else 0)
+
+    def multiplier(self, exponents: Exponents) -> sp.Expr:
+        return sp.Add(*(exponent**2 for variable, exponent in exponents.items() if variable != t))
 
     def parts(self, domain: Domain) -> list[sp.Expr]:
         return [Diff(self.args[0], variable, 2) for variable in domain.space] if len(domain.space) > 1 else []

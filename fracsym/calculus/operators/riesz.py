@@ -7,7 +7,7 @@ from fracsym.calculus.domain import Domain
 from fracsym.calculus.integrability import check_integrable
 from fracsym.calculus.operators.along import AlongVariable, Line
 from fracsym.calculus.operators.one_sided import RiemannLiouville, RiemannLiouvilleRight
-from fracsym.calculus.operators.operator import Orders, Roughness, Scope
+from fracsym.calculus.operators.operator import Exponents, Orders, Roughness, Scope
 from fracsym.calculus.operators.ordinary import derivative
 from fracsym.calculus.operators.weighted import laplacian_of_weighted, weighted_on_interval
 from fracsym.calculus.spans import Span
@@ -47,6 +47,9 @@ class Riesz(AlongVariable):
 
     def meaning(self, scope: Scope) -> str:
         return f"the Riesz derivative {self.on(scope)}, from both ends: -(rl + rl_right)/(2*cos(pi*order/2))"
+
+    def multiplier(self, exponents: Exponents) -> sp.Expr:
+        return -((-(exponents[self.args[1]] ** 2)) ** (self.args[2] / 2))
 
     def roughness(self, scope: Scope) -> list[Roughness]:
         order = self.order(scope).formula

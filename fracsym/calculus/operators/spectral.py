@@ -6,8 +6,8 @@ import sympy as sp
 
 from fracsym.arithmetic.identities import is_identity
 from fracsym.calculus.domain import Interval, Wall
-from fracsym.calculus.operators.operator import Operator, Scope
-from fracsym.calculus.operators.ordinary import space_of
+from fracsym.calculus.operators.operator import Exponents, Operator, Scope
+from fracsym.calculus.operators.ordinary import Laplacian, space_of
 from fracsym.calculus.rules import as_waves
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.terms import terms
@@ -58,6 +58,9 @@ class SpectralLaplacian(Operator):
         families = ", ".join(dict.fromkeys(_FAMILIES[ends].name for ends in self._walls(scope, self._modes(scope))))
         box = " x ".join("({}, {})".format(*scope.domain.interval(name)) for name in scope.domain.space)
         return f"(-Laplacian)^(order/2) of order {self.args[1]} on {box}, by its {families} modes"
+
+    def multiplier(self, exponents: Exponents) -> sp.Expr:
+        return (-Laplacian(self.args[0]).multiplier(exponents)) ** (self.args[1] / 2)
 
     def remark(self, scope: Scope) -> str | None:
         if self._stated_walls(scope) or self._walls(scope, self._modes(scope))[0][0] != Wall.NEUMANN:

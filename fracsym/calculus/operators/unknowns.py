@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy as sp
 
 from fracsym.calculus.domain import Interval
-from fracsym.calculus.operators.operator import Operator, Scope
+from fracsym.calculus.operators.operator import Exponents, Operator, Scope
 from fracsym.calculus.operators.ordinary import Diff
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.pieces import BESIDE
@@ -55,6 +55,10 @@ class Elsewhere(Operator):
         if set(scope.symbols) == set(scope.domain.variables):  # a name of integration need not fill its box
             scope.check_real(value)
         return value
+
+    def multiplier(self, exponents: Exponents) -> sp.Expr:
+        moved = self.moved(list(exponents))
+        return sp.Mul(*(sp.exp(exponents[name] * sp.factor(place - name)) for name, place in moved.items()))
 
     def meaning(self, scope: Scope) -> str:
         moved = [f"{value} for {name}" for name, value in self.moved(scope.domain.variables).items() if value != name]

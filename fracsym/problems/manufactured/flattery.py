@@ -5,14 +5,13 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from fracsym.calculus.operators.integrate import Integrate
 from fracsym.calculus.operators.one_sided import Integral
 from fracsym.calculus.operators.operator import Roughness, Scope
 from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.calculus.slices import slices
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.local import roughness
-from fracsym.formulas.symbols import VARIABLES, t
+from fracsym.formulas.symbols import t
 from fracsym.problems.equation import Equation
 from fracsym.problems.implied import in_gap
 
@@ -46,11 +45,8 @@ def expected_roughness(equation: Equation, unknown: Unknown, scope: Scope) -> li
         own = [edge for edge in found if edge.variable == variable]
         top = max(own, key=lambda edge: _typical(edge.order))
         whole = equation.order(unknown, variable, scope) if variable else sp.S.Zero
-        is_distributed = any(
-            isinstance(node, Integrate) and node.args[1] not in VARIABLES for node in equation.operators
-        )
         directions = sorted({edge.direction for edge in own}, reverse=True)
-        is_below_highest = whole.is_number and whole > _typical(top.order) + 1e-9 and not is_distributed
+        is_below_highest = whole.is_number and whole > _typical(top.order) + 1e-9 and not equation.has_distributed_order
         if not is_below_highest:
             power = top.order / 2 if len(directions) > 1 else top.power
         elif whole.is_Integer:

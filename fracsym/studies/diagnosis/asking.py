@@ -8,10 +8,11 @@ from fracsym.calculus.operators.operator import Operator
 from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import terms_of
+from fracsym.problems.variations.lifts import start_of
 from fracsym.studies.diagnosis.candidates import Candidate, candidates, confirmed
 from fracsym.studies.diagnosis.confirmation import verdict_on
 from fracsym.studies.diagnosis.experiment import Experiment
-from fracsym.studies.diagnosis.probes import Family, Probe, sloped, start_of
+from fracsym.studies.diagnosis.probes import Family, Probe, sloped
 from fracsym.studies.diagnosis.runner import Runner
 from fracsym.studies.diagnosis.wording import described_twin
 from fracsym.studies.judging.findings import FAIL, PASS

@@ -7,6 +7,7 @@ import numpy as np
 
 from fracsym.arithmetic.doubts import collecting
 from fracsym.errors import FracsymError
+from fracsym.problems.problem import Problem
 from fracsym.studies.diagnosis.asking import asked
 from fracsym.studies.diagnosis.candidates import Candidate, candidates, confirmed
 from fracsym.studies.diagnosis.confirmation import verdict_on
@@ -30,12 +31,12 @@ def has_wrong_limit(study: Study) -> bool:
 
 
 @np.errstate(all="ignore")  # a faulty solver's values may be anything
-def diagnosed(study: Study, runs: SolverRuns) -> Study:
-    """The study of these runs, with the equation that their solver does solve, if one is found."""
-    if study.problem.u is None and study.problem.standard_form is None:
+def diagnosed(study: Study, problem: Problem, runs: SolverRuns) -> Study:
+    """The study with the equation that its solver does solve, if these runs on the ``problem`` lead to one."""
+    if problem.u is None and problem.standard_form is None:
         note = "with an f in each equation and a u from manufacture, fracsym can look for the equation that is solved"
         return replace(study, notes=(*study.notes, note))
-    runner = Runner(study.problem, study.of, runs, reruns=runs.solver.takes_other_problems)
+    runner = Runner(problem, study.of, runs, reruns=runs.solver.takes_other_problems)
     if len(runner.ladder) < LEAST_LEVELS:
         return study
     with collecting(), contextlib.suppress(FracsymError):
@@ -43,7 +44,7 @@ def diagnosed(study: Study, runs: SolverRuns) -> Study:
         if hindrance is None:
             return _answered(study, runner, asked(runner, families(runner.problem, runner.u_sizes.tolist())))
         study = replace(study, notes=(*study.notes, hindrance))
-        given = Runner(study.problem, study.of, runs, reruns=False)
+        given = Runner(problem, study.of, runs, reruns=False)
         return _by_multiples(study, given) if study.of == "u" else _answered(study, given, _by_given_values(given))
     return study
 

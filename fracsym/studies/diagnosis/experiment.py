@@ -17,9 +17,10 @@ from fracsym.doubles.target import OF_A_TRIAL
 from fracsym.errors import FracsymError
 from fracsym.problems.equation_terms import EquationTerm, without_source
 from fracsym.problems.problem import NumPyFunction, Problem
+from fracsym.problems.variations.lifts import scope_of
 from fracsym.studies.diagnosis.edits import Entry, Guess, Reorder, entries_of
 from fracsym.studies.diagnosis.limit import Limit, limit_of
-from fracsym.studies.diagnosis.probes import Probe, scope_of
+from fracsym.studies.diagnosis.probes import Probe
 from fracsym.studies.diagnosis.runner import NoAnswerError, Runner
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import Run

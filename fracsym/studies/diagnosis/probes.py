@@ -1,8 +1,6 @@
 """The solutions that a solver is asked about. They keep the initial and boundary values that it may have built in."""
 
-import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
@@ -10,14 +8,12 @@ import numpy as np
 import sympy as sp
 
 from fracsym.calculus.domain import Domain
-from fracsym.calculus.operators.operator import Scope
 from fracsym.errors import FracsymError
 from fracsym.formulas.ranges import plain
 from fracsym.formulas.symbols import t
 from fracsym.problems.boundary_value.spatial import MIXED
-from fracsym.problems.conditions import walls_of
-from fracsym.problems.implied import initial_values
 from fracsym.problems.problem import Problem
+from fracsym.problems.variations.lifts import lift_of, scope_of
 
 Probe: TypeAlias = tuple[sp.Expr, ...]  # a formula for each unknown
 _Shape: TypeAlias = Callable[[sp.Expr, int], sp.Expr]  # of the share of an interval, and a number that picks one
@@ -66,38 +62,15 @@ def _lift_and_natural(problem: Problem, size: float) -> tuple[Probe, Probe]:
     """
     form = problem.steady_form
     if form is not None:
-        lift = form.right * form.share**4
+        (lift,) = lift_of(problem) or ()
         power = 2 if form.bc == MIXED else 1
         return (lift,), (lift + 4 * _round(size) * form.share**power * (1 - form.share),)
-    natural, start = tuple(map(plain, problem.solution_formulas)), start_of(problem)
-    edges = [condition.value for condition in problem.implied_boundary_values()]
-    if "t" in problem.variables:
-        is_still = all(value is not None and not value.has(t) for value in edges)
-    else:
-        is_still = all(value == 0 for value in edges)
-    has_simple_lift = is_still and not _has_history(problem)
-    return (start if start and has_simple_lift else natural), natural
-
-
-def start_of(problem: Problem) -> Probe | None:
-    """The Taylor polynomials that the initial values make, if those are finite."""
-    polynomials, age = [], t - problem.domain.box.get(t, (0,))[0]
-    for unknown in problem.equation.unknowns:
-        conditions = initial_values(replace(problem.equation, unknowns=(unknown,)), problem.scope())
-        values = [condition.value for condition in conditions]
-        if None in values:
-            return None
-        polynomials.append(sp.Add(*(value * age**k / math.factorial(k) for k, value in enumerate(values))))
-    return tuple(polynomials)
+    natural = tuple(map(plain, problem.solution_formulas))
+    return lift_of(problem) or natural, natural
 
 
 def _has_history(problem: Problem) -> bool:
     return problem.equation.reach(scope_of(problem, (sp.S.One,) * len(problem.unknowns))) != problem.domain.box
-
-
-def scope_of(problem: Problem, probe: Probe) -> Scope:
-    scope = Scope.on(problem.domain, dict(zip(problem.equation.unknowns, probe, strict=True)), {}, by_definition=False)
-    return replace(scope, walls=walls_of(problem.given_conditions, problem.domain))
 
 
 def _flatness(problem: Problem, variables: tuple[sp.Symbol, ...]) -> int:

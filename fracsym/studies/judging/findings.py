@@ -47,11 +47,14 @@ class Code(StrEnum):
     UNSTABLE_PROBLEM = "unstable-problem"
     NOT_UNIQUE = "not-unique"
     NO_REFERENCE = "no-reference"
+    INFINITE_DATA = "infinite-data"
     # What the errors show of their cause
     LARGEST_ERROR = "largest-error"
     OBSERVED_RATE = "observed-rate"
     ESTIMATED_ERROR = "estimated-error"
     COARSE_UNSTABLE = "coarse-unstable"
+    IGNORES_SOURCE = "ignores-source"
+    PROBED = "probed"
     ERROR_AT_START = "error-at-start"
     ERROR_AT_BOUNDARY = "error-at-boundary"
     ROUGH_START = "rough-start"
@@ -73,7 +76,7 @@ class Code(StrEnum):
 
 
 STALLS = (Code.WRONG_LIMIT, Code.NO_CONVERGENCE, Code.ROUND_OFF_FLOOR)  # the error fails to vanish at all
-_FAULTS = (*STALLS, Code.LOW_RATE, Code.UNEXPLAINED_ERROR, Code.NOT_FINITE, Code.OVER_TOLERANCE)
+FAULTS = (*STALLS, Code.LOW_RATE, Code.UNEXPLAINED_ERROR, Code.NOT_FINITE, Code.OVER_TOLERANCE)
 
 
 @dataclass(frozen=True)
@@ -113,9 +116,14 @@ def _plain(number: float) -> float:
     return number if type(number) is int else float(number)
 
 
-def next_step(code: Code, advice: str, **numbers: float | Iterable[float]) -> Finding:
+def next_step(code: Code, advice: str, *about: str, **numbers: float | Iterable[float]) -> Finding:
     """The finding that says what to run next."""
-    return finding(code, f"next, {advice}", **numbers)
+    return finding(code, f"next, {advice}", *about, **numbers)
+
+
+def unconfirmed(found: Finding) -> Finding:
+    """The finding as one that does not accuse the solver."""
+    return replace(found, code=Code.UNCONFIRMED_FAULT.value) if found.code in FAULTS else found
 
 
 class Judgement(NamedTuple):
@@ -132,8 +140,7 @@ class Judgement(NamedTuple):
 
     def in_doubt(self, excuse: "Judgement | None" = None) -> "Judgement":
         """This judgement made inconclusive, perhaps by an ``excuse``. Its findings no longer accuse the solver."""
-        unconfirmed = Code.UNCONFIRMED_FAULT.value
-        kept = tuple(replace(found, code=unconfirmed) if found.code in _FAULTS else found for found in self.findings)
+        kept = tuple(map(unconfirmed, self.findings))
         if excuse is None:
             return Judgement(INCONCLUSIVE, kept)
         reasons = excuse.findings

@@ -25,6 +25,7 @@ from fracsym.studies.judging.findings import (
 from fracsym.studies.judging.rates import LEAST_LEVELS, tolerance
 
 _EXPLAINED = 4  # times what the differences promise
+_FAR_BELOW = 0.1
 _SMALL = 1e-3  # of u: an error that stops falling below this is at a floor
 _CONFIRMED = 5e-3  # of u: a pass needs the limit to be known to this
 
@@ -149,6 +150,14 @@ class Evidence:
             text = "it falls at first and turns on the finest mesh, as at a round-off floor"
             return [finding(Code.TURNS_AT_FLOOR, text, last_rates=steps[-2:])]
         return []
+
+
+def is_far_below(differences: Mapping[str, ErrorSeries], true_errors: Mapping[str, ErrorSeries]) -> bool:
+    """Whether the last differences in one direction are all a small part of the error on the finest mesh."""
+    return all(
+        differences[norm].errors[-LEAST_LEVELS:].max() < _FAR_BELOW * true_errors[norm].errors[-1]
+        for norm in ("L2", "Linf")
+    )
 
 
 def explained_by(joint: Evidence, parts: Sequence[Mapping[str, ErrorSeries]], norms: list[str]) -> Judgement:

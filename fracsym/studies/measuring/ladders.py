@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -121,6 +121,16 @@ def _leak(errors: Mapping[Run, PointwiseErrors], run: Run, finest: Run, rate: fl
     wide, narrow = errors[coarser].less(errors[beside]), errors[run].less(errors[finest])
     mixed, share = wide.less(narrow), 1 / ((run[0] / coarser[0]) ** rate - 1)
     return replace(mixed, error=share * mixed.error, doubt=share * mixed.doubt)
+
+
+def mixed_difference(errors: Mapping[Run, PointwiseErrors]) -> PointwiseErrors | None:
+    """How much the last difference in one direction changes when the other is refined; None without those runs."""
+    in_space, in_time = (sorted(set(sizes))[-2:] for sizes in zip(*errors, strict=True))
+    corners = list(product(in_space, in_time))
+    if len(corners) < 4 or not all(run in errors for run in corners):
+        return None
+    coarse, fine_in_time, fine_in_space, fine = (errors[run] for run in corners)
+    return coarse.less(fine_in_time).less(fine_in_space.less(fine))
 
 
 def _alone(runs: Sequence[Run], axis: int) -> list[Run]:

@@ -1,6 +1,6 @@
 """The meshes on which a solver is run."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from fracsym import limits
@@ -9,6 +9,7 @@ from fracsym.problems.problem import Problem
 
 SPACE, TIME = DIRECTIONS = ("space", "time")
 Levels: TypeAlias = Iterable[int] | Mapping[str, Iterable[int]] | None
+Sizes: TypeAlias = Mapping[str, Sequence[int]]  # of the meshes, by direction and in increasing order
 Run: TypeAlias = tuple[int, ...]  # what a solver is called with: (n,) or (nx, nt)
 
 # By the number of space variables. A solver whose memory term costs nt² takes seconds on the finest.
@@ -23,34 +24,31 @@ def directions_of(problem: Problem) -> tuple[str, ...]:
     return (SPACE, TIME) if problem.domain.space else (TIME,)
 
 
-def _default_levels(problem: Problem) -> dict[str, range]:
+def default_sizes(problem: Problem) -> Sizes:
     directions, count = directions_of(problem), len(problem.domain.space)
     defaults = _SPACE_AND_TIME[count] if len(directions) > 1 else [_ONE_DIRECTION[count]]
-    return dict(zip(directions, defaults, strict=True))
+    return {direction: _sizes_of_levels(levels) for direction, levels in zip(directions, defaults, strict=True)}
 
 
-def finest_default_levels(problem: Problem) -> Levels:
-    """The levels of one run: the finest of those that a study has by default."""
-    return {direction: levels[-1:] for direction, levels in _default_levels(problem).items()}
+def stated_sizes(problem: Problem, levels: Levels, sizes: Levels = None) -> Sizes:
+    """The sizes of the meshes in each direction for which the user states ``levels``, or the ``sizes`` themselves."""
+    if levels is not None and sizes is not None:
+        raise FracsymError("give either levels or sizes; a level k stands for the size 2^k")
+    given, read = (levels, _sizes_of_levels) if sizes is None else (sizes, _checked_sizes)
+    directions = directions_of(problem)
+    if isinstance(given, Mapping):
+        return {choice("what levels are given for", name, directions): read(value) for name, value in given.items()}
+    return {} if given is None else dict.fromkeys(directions, read(given))
 
 
-def runs_for(problem: Problem, levels: Levels) -> list[Run]:
+def runs_for(sizes: Sizes) -> list[Run]:
     """The runs of a study.
 
     In space and time they refine time alone on the two finest meshes, space alone with the finest steps, and both.
     """
-    directions = directions_of(problem)
-    chosen: dict[str, Iterable[int]] = dict(_default_levels(problem))
-    if isinstance(levels, Mapping):
-        chosen |= {choice("what levels are given for", name, directions): value for name, value in levels.items()}
-        sizes = list(map(mesh_sizes, chosen.values()))
-    elif levels is None:
-        sizes = list(map(mesh_sizes, chosen.values()))
-    else:
-        sizes = [mesh_sizes(levels)] * len(directions)
     if len(sizes) == 1:
-        return [(n,) for n in sizes[0]]
-    in_space, in_time = sizes
+        return [(n,) for row in sizes.values() for n in row]
+    in_space, in_time = sizes[SPACE], sizes[TIME]
     time_alone = [(nx, nt) for nx in reversed(in_space[-2:]) for nt in in_time]
     space_alone = [(nx, in_time[-1]) for nx in in_space]
     shared = min(len(in_space), len(in_time))
@@ -58,21 +56,33 @@ def runs_for(problem: Problem, levels: Levels) -> list[Run]:
     return list(dict.fromkeys([*time_alone, *space_alone, *both]))
 
 
-def mesh_sizes(levels: Iterable[int]) -> list[int]:
+def _sizes_of_levels(levels: Iterable[int]) -> list[int]:
     if isinstance(levels, str) or not isinstance(levels, Iterable):
         raise FracsymError("levels is a list or a range of whole numbers, such as range(5, 11)")
-    finest = limits.STUDY_ELEMENTS.bit_length() - 1
+    finest = level_of(limits.STUDY_ELEMENTS)
     sizes = sorted({2 ** limits.whole_number("a level (n = 2^level)", level, 1, finest) for level in levels})
     if not sizes:
         raise FracsymError("there are no levels")
     return sizes
 
 
+def _checked_sizes(given: Iterable[int]) -> list[int]:
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    sizes = {limits.whole_number("the size of a mesh", n, 2, limits.STUDY_ELEMENTS) for n in given} if is_list else ()
+    if not sizes:
+        raise FracsymError("sizes is a list of whole numbers, such as [50, 100, 200, 400]")
+    return sorted(sizes)
+
+
+def level_of(size: int) -> int:
+    return size.bit_length() - 1
+
+
 def checked_levels(levels: Levels) -> Levels:
     """The levels as lists, which can be used again and go to another process."""
     if isinstance(levels, Mapping):
-        return {name: [n.bit_length() - 1 for n in mesh_sizes(value)] for name, value in levels.items()}
-    return None if levels is None else [n.bit_length() - 1 for n in mesh_sizes(levels)]
+        return {name: list(map(level_of, _sizes_of_levels(value))) for name, value in levels.items()}
+    return None if levels is None else list(map(level_of, _sizes_of_levels(levels)))
 
 
 def named(run: Run) -> str:

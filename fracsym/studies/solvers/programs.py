@@ -8,6 +8,7 @@ import signal
 import subprocess
 import tempfile
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -21,7 +22,7 @@ from fracsym.files import read_bytes
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.formats.results import column_flags, read_result
 from fracsym.studies.solvers.formats.titles import noting_titles
-from fracsym.studies.solvers.levels import SPACE, TIME, Levels, Run, directions_of
+from fracsym.studies.solvers.levels import SPACE, TIME, Run, directions_of
 from fracsym.studies.solvers.placeholders import SIZES, filled, names_in
 from fracsym.studies.solvers.returned import field_from
 from fracsym.studies.solvers.saved import sizes_of_points
@@ -50,8 +51,7 @@ class ProgramSolver(Solver):
                 'the command needs {n} where the number of elements goes, as in "./solver {n}"; '
                 "in space and time, {nx} and {nt}. A program with a mesh of its own is judged by --tolerance"
             )
-        if not self.timeout > 0:
-            raise FracsymError("the time limit must be a positive number of seconds")
+        limits.seconds(self.timeout)
         if self.file and _OUT in self.command:
             raise FracsymError("the result goes either to {out} or to the file that --data names")
 
@@ -128,7 +128,7 @@ class ProgramWithOwnMesh(ProgramSolver):
 
     takes_levels = False
 
-    def runs(self, problem: Problem, levels: Levels) -> SolverRuns:
+    def runs(self, problem: Problem, meshes: Iterable[Run]) -> SolverRuns:
         with noting_titles() as notes:
             field = field_from(problem, self.answer(problem, ()), "the solver")
         return SolverRuns(self, {tuple(sizes_of_points(problem, field).values()): field}, {}, tuple(notes))

@@ -16,7 +16,7 @@ from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.fields import Field, bounds_of
 from fracsym.studies.solvers.formats.results import column_flags, column_numbers, read_result
 from fracsym.studies.solvers.formats.titles import noting_titles
-from fracsym.studies.solvers.levels import Levels, Run
+from fracsym.studies.solvers.levels import Run
 from fracsym.studies.solvers.returned import field_from
 from fracsym.studies.solvers.solver import Solver, SolverRuns
 
@@ -46,7 +46,7 @@ class SavedFiles(Solver):
     def answer(self, problem: Problem, run: Run) -> object:
         raise FracsymError("saved files cannot be run again")
 
-    def runs(self, problem: Problem, levels: Levels) -> SolverRuns:
+    def runs(self, problem: Problem, meshes: Iterable[Run]) -> SolverRuns:
         """Reads the files, which bring their own meshes, and puts them in order from the coarsest to the finest."""
         with noting_titles() as notes:
             found = {name: self._read(problem, name) for name in self.names}

@@ -2,24 +2,44 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
+from types import MappingProxyType
 from typing import ClassVar, NamedTuple
 
 from fracsym.arithmetic.work import announce
+from fracsym.errors import FracsymError
 from fracsym.problems.problem import Problem
+from fracsym.problems.requests import Requests, noting_requests
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.formats.titles import noting_titles
-from fracsym.studies.solvers.levels import Levels, Run, named, runs_for
+from fracsym.studies.solvers.levels import Run, named
 from fracsym.studies.solvers.returned import field_from
 
 
 class SolverRuns(NamedTuple):
-    """What a solver gave in a study: a field for each run, the ``seconds`` that each took, and notes on its output."""
+    """What a solver gave in a study: a field for each run, the ``seconds`` that each took, and notes on its output.
+
+    ``requests`` are what it asked of the problem in each run. A program cannot be seen to ask.
+    """
 
     solver: "Solver"
     fields: Mapping[Run, Field]
     seconds: Mapping[Run, float]
     notes: tuple[str, ...]
+    requests: Mapping[Run, Requests] = MappingProxyType({})
+
+    def joined(self, more: "SolverRuns") -> "SolverRuns":
+        return SolverRuns(
+            self.solver,
+            {**self.fields, **more.fields},
+            {**self.seconds, **more.seconds},
+            tuple(dict.fromkeys([*self.notes, *more.notes])),
+            {**self.requests, **more.requests},
+        )
+
+    def only(self, runs: Collection[Run]) -> "SolverRuns":
+        """The same, with the fields of these runs alone."""
+        return self._replace(fields={run: field for run, field in self.fields.items() if run in runs})
 
 
 class Solver(ABC):
@@ -44,15 +64,25 @@ class Solver(ABC):
         """The solver's points and values for one mesh, in any form that ``field_from`` reads."""
 
     def field(self, problem: Problem, run: Run) -> Field:
-        return field_from(problem, self.answer(problem, run), f"the solver, at {named(run)}")
+        return self._field_and_requests(problem, run)[0]
 
-    def runs(self, problem: Problem, levels: Levels) -> SolverRuns:
-        """Runs the solver on the meshes of these levels."""
-        fields, seconds = {}, {}
+    def runs(self, problem: Problem, meshes: Iterable[Run]) -> SolverRuns:
+        """Runs the solver on these meshes."""
+        fields, seconds, requests = {}, {}, {}
         with noting_titles() as notes:
-            for run in runs_for(problem, levels):
+            for run in meshes:
                 announce(f"solving on {' x '.join(map(str, run))} elements")
                 start = time.perf_counter()
-                fields[run] = self.field(problem, run)
+                fields[run], requests[run] = self._field_and_requests(problem, run)
                 seconds[run] = time.perf_counter() - start
-        return SolverRuns(self, fields, seconds, tuple(notes))
+        return SolverRuns(self, fields, seconds, tuple(notes), requests)
+
+    def _field_and_requests(self, problem: Problem, run: Run) -> tuple[Field, Requests]:
+        with noting_requests() as requests:
+            try:
+                answer = self.answer(problem, run)
+            except FracsymError as error:
+                if requests.missing is None:
+                    raise
+                raise FracsymError(f"{error}; {requests.missing}, where it was asked for") from error.__cause__
+        return field_from(problem, answer, f"the solver, at {named(run)}"), requests

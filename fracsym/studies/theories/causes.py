@@ -2,12 +2,14 @@
 
 import contextlib
 import math
+from collections.abc import Mapping
 from functools import reduce
 from itertools import combinations
 
 import numpy as np
 import sympy as sp
 
+from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
 from fracsym.calculus.slices import slices
 from fracsym.errors import FracsymError, UndecidableError
@@ -15,11 +17,13 @@ from fracsym.formulas.analysis.local import expansion, growth, roughness
 from fracsym.formulas.symbols import t
 from fracsym.problems.implied import in_gap
 from fracsym.problems.problem import Problem
-from fracsym.studies.judging.findings import Code, Finding, finding
+from fracsym.studies.judging.error_series import Demand, ErrorSeries
+from fracsym.studies.judging.findings import FAIL, Code, Finding, finding
 from fracsym.studies.judging.rates import tolerance
-from fracsym.studies.measuring.pointwise import PointwiseErrors
+from fracsym.studies.measuring.pointwise import FINAL, PointwiseErrors
 
 _SMOOTH = 4
+_MISSED_STEP = 0.75  # of the change of u. Sound schemes miss up to half of it.
 
 
 def rough_powers(problem: Problem, of: str, row: int, in_time: bool) -> list[float]:
@@ -42,6 +46,16 @@ def rough_powers(problem: Problem, of: str, row: int, in_time: bool) -> list[flo
     return sorted(powers)
 
 
+@guarded_quietly
+def is_smooth(problem: Problem) -> bool:
+    """Whether a chosen u and its f are so smooth at the start and the boundary that they cost no scheme its order."""
+    directions = {variable == t for variable in problem.domain.variables}
+    lines = [(row, in_time) for row in range(len(problem.unknowns)) for in_time in directions]
+    return all(
+        rough_powers(problem, "u", *line)[0] >= 3 and rough_powers(problem, "f", *line)[0] >= 1 for line in lines
+    )
+
+
 def _rough_powers_of(local: sp.Expr) -> set[float]:
     pole = growth(local).power
     powers = {pole if pole < 0 else roughness(None, local, _SMOOTH)}
@@ -62,25 +76,55 @@ def grading_of_steps(errors: PointwiseErrors) -> float:
     return max(1.0, math.log(later[0]) / math.log(1 / len(later))) if len(later) > 1 else 1.0
 
 
-def at_the_start(errors: PointwiseErrors, row: int, rate: float, powers: list[float], wanted: float) -> list[Finding]:
-    """The remarks on an error that sits in the first steps, and falls at this ``rate`` in Linf.
+def is_falling(true_errors: ErrorSeries, rate: float) -> bool:
+    """Whether the error has fallen faster than at this rate over the last two meshes."""
+    return bool(true_errors.spans and true_errors.steps[-2:].mean() > rate)
+
+
+def at_the_start(errors: PointwiseErrors, row: int) -> Finding | None:
+    """The remark on an error that sits in the first steps."""
+    shares, error = np.broadcast_arrays(errors.shares("t"), errors.error[row])
+    if not is_concentrated(error[shares <= 0.05], error[shares >= 0.2]):
+        return None
+    return finding(Code.ERROR_AT_START, "the error sits in the first steps")
+
+
+def rough_start(errors: PointwiseErrors, row: int, rate: float, powers: list[float], wanted: float) -> list[Finding]:
+    """The remark on true errors in the first steps that fall at this ``rate`` in Linf, if a rough start explains them.
 
     A product rule is exact on the first of u's rough ``powers``, and stumbles on the next.
     """
-    shares, error = np.broadcast_arrays(errors.shares("t"), errors.error[row])
-    if not is_concentrated(error[shares <= 0.05], error[shares >= 0.2]):
-        return []
-    remarks = [finding(Code.ERROR_AT_START, "the error sits in the first steps")]
     grading = grading_of_steps(errors)
     power = next((power for power in powers[:2] if 0 < rate < grading * power + 2 * tolerance(1)), 0)
-    if 0 < grading * power < wanted:
-        needed = wanted / power
-        text = (
-            f"its rate is that of a rough start, an unresolved t^{power:.3g}; "
-            f"steps graded as (k/n)^{needed:.3g} mend it"
-        )
-        remarks.append(finding(Code.ROUGH_START, text, power=power, grading=needed))
-    return remarks
+    if not (0 < grading * power < wanted and _follows_first_step(errors, row)):
+        return []
+    needed = wanted / power
+    text = (
+        f"its rate is that of a rough start, an unresolved t^{power:.3g}, "
+        f"which a sound scheme mends by steps graded as (k/n)^{needed:.3g}"
+    )
+    return [finding(Code.ROUGH_START, text, power=power, grading=needed)]
+
+
+def _follows_first_step(errors: PointwiseErrors, row: int) -> bool:
+    """Whether the values make much of the change that u makes in the first step, as any consistent scheme's do."""
+    times = np.unique(errors.field.column("t"))
+    error, true = (
+        np.take(part, [np.argmax(errors.field.column("t") == time) for time in times[:2]], errors.field.axis("t"))
+        for part in (errors.error[row], errors.field.values[row] - errors.error[row])
+    )
+    starts_at_start = times[0] == errors.bounds["t"][0]
+    change = np.abs(np.diff(true, axis=errors.field.axis("t"))).max()
+    return bool(not starts_at_start or np.abs(error).max() < _MISSED_STEP * change)
+
+
+def rate_at_final_time(series: Mapping[str, ErrorSeries], wanted: float) -> list[Finding]:
+    """The remark on a rate that holds at the final time, and fails over all times."""
+    at_end, overall = (series[norm].judged(Demand(wanted, wanted)) for norm in (FINAL, "Linf"))
+    if at_end.findings[0].code != Code.RATE_HOLDS or overall.verdict != FAIL:
+        return []
+    text = "the rate holds at the final time, but not over all times"
+    return [finding(Code.RATE_AT_FINAL_TIME, text, rate=series[FINAL].rate, demanded=wanted)]
 
 
 def on_the_boundary(problem: Problem, errors: PointwiseErrors, row: int) -> list[Finding]:

@@ -14,12 +14,12 @@ from fracsym.references.evolution.roughness import FieldRoughness
 from fracsym.studies.claims import Claim
 from fracsym.studies.judging.error_series import Demand
 from fracsym.studies.judging.extrapolation import ErrorsAtPoints
-from fracsym.studies.judging.findings import Code, Finding, Judgement, finding, next_step, undecided
+from fracsym.studies.judging.findings import Code, Finding, Judgement, finding, undecided
 from fracsym.studies.measuring.ladders import Ladder
 from fracsym.studies.measuring.pointwise import PointwiseErrors
 from fracsym.studies.solvers.fields import Field, time_after
 from fracsym.studies.solvers.levels import SPACE, TIME, Run
-from fracsym.studies.theories import causes
+from fracsym.studies.theories import causes, obstacles
 from fracsym.studies.theories.coarse_meshes import FinestMesh
 from fracsym.studies.theories.stepped_reference import GivenDataTheory
 from fracsym.studies.theories.theory import PAST_THE_START
@@ -119,7 +119,7 @@ class EvolutionTheory(GivenDataTheory):
         """Why a sound solver could look bad here. A steep front does not make it settle on a wrong limit."""
         mesh, distance = self._finest_mesh, at_points and at_points.wrong_limit(1)
         excuse = mesh.missed_data() or (mesh.misplaced_jump(distance) if distance else None)
-        if excuse or self._has_wrong_limit:
+        if excuse or self.has_wrong_limit:
             return excuse
         excuse = super().excuse(at_points) or mesh.missed_front()
         if excuse or distance or self._is_at_fixed_times:
@@ -150,7 +150,7 @@ class EvolutionTheory(GivenDataTheory):
         if self.claim.is_tolerance_alone or self._moves_until >= shown_from:
             return super().doubt_about_pass()
         text = f"the solution hardly changes after t = {self._moves_until:.3g}, so these runs do not test the steps"
-        return undecided(finding(Code.TESTS_NOTHING, text), next_step(Code.NEXT_OTHER_PROBLEM, "shorten the span"))
+        return undecided(finding(Code.TESTS_NOTHING, text), obstacles.SHORTER_SPAN)
 
     @property
     def notes(self) -> list[str]:

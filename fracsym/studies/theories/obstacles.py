@@ -3,8 +3,12 @@
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.problems.requests import MissingValue
 from fracsym.studies.judging.findings import Code, Judgement, finding, next_step, undecided
-from fracsym.studies.measuring.pointwise import PointwiseErrors
+from fracsym.studies.solvers.fields import Bounds, Field
+from fracsym.studies.solvers.levels import SPACE, TIME, Run, named
+
+_LAST_STEP = 0.01  # of the span, by which values at one time alone may fall short of its end
 
 
 def tests_nothing(name: str) -> Judgement:
@@ -24,42 +28,88 @@ def too_rough(name: str) -> Judgement:
 def too_coarse(needed: int, name: str = "n") -> Judgement:
     """The doubt about meshes whose size of this ``name`` stays below what the problem needs."""
     text = f"these meshes are too coarse for this problem, which needs {name} well above {needed}"
-    level = needed.bit_length()
+    level, direction = needed.bit_length(), {"nx": [SPACE], "nt": [TIME]}.get(name, [])
     return undecided(
-        finding(Code.TOO_COARSE, text, needed=needed),
+        finding(Code.TOO_COARSE, text, *direction, needed=needed),
         next_step(Code.NEXT_FROM_LEVEL, f"run levels from {level} up", level=level),
     )
 
 
-def gap_between(shares: Floats) -> Judgement | None:
-    """The doubt about a finest mesh with a wide gap. ``shares`` are its sorted nodes, on the unit interval."""
-    widest = np.diff(shares, prepend=0, append=1).max()
-    if widest <= 0.2:
-        return None
-    text = "even the finest mesh leaves more than a fifth of the interval without a node"
+def too_stiff(needed: int, span: float) -> Judgement:
+    """The doubt about meshes that are far from the steps ``needed`` to follow the shortest time scale of the span."""
+    text = (
+        f"the problem is stiff: these meshes miss its shortest time scale, and would need steps of {span / needed:.0e}"
+    )
+    advice = "use an implicit scheme with steps that are graded towards the start, or judge one run by a tolerance"
+    return undecided(finding(Code.TOO_COARSE, text, needed=float(needed)), next_step(Code.NEXT_OTHER_MESHES, advice))
+
+
+def beyond_explicit_limit(run: Run, needed: float) -> Judgement:
+    """The doubt about values that run away in space and time, where an explicit scheme ``needed`` more steps."""
+    text = f"at {named(run)} an explicit scheme is unstable, however sound: it needs about nt = {needed:.0e}"
+    advice = "raise the levels in time, lower those in space, or shorten the span"
     return undecided(
-        finding(Code.PARTIAL_DOMAIN, text, gap=widest),
+        finding(Code.COARSE_UNSTABLE, text, TIME, meshes=run[:1], nt=run[1:], needed=needed),
+        next_step(Code.NEXT_OTHER_MESHES, advice),
+    )
+
+
+def unstable_problem(text: str, growth: float) -> Judgement:
+    """The doubt about meshes that cannot make up for this ``growth`` of errors, which the ``text`` describes."""
+    text = f"{text}, and a sound solver may not follow it on these meshes"
+    return undecided(finding(Code.UNSTABLE_PROBLEM, text, TIME, growth=growth), SHORTER_SPAN)
+
+
+def infinite_data(missing: MissingValue, is_asked_for: bool) -> Judgement:
+    """The doubt about NaN from a solver that has, or may have, used a value that the problem lacks."""
+    text = f"{missing}, {'where the solver asked for it' if is_asked_for else 'which is a point of its mesh'}"
+    advice = f"let the solver do without {missing.function} there, or choose a problem in which it is finite"
+    return undecided(
+        finding(Code.INFINITE_DATA, text, missing.function, **missing.place), next_step(Code.NEXT_OTHER_PROBLEM, advice)
+    )
+
+
+def partial_domain(field: Field, bounds: Bounds) -> Judgement | None:
+    """The doubt about a mesh that leaves out a part of the domain. Of the times, the last one is enough."""
+    for name in bounds:
+        shares = np.unique(field.shares(name, bounds))
+        found = _early_stop(shares, field.column(name).max()) if name == "t" else gap_between(shares, name)
+        if found:
+            return found
+    return None
+
+
+def gap_between(shares: Floats, variable: str = "x") -> Judgement | None:
+    """The doubt about a mesh with a wide gap. ``shares`` are its sorted nodes, on the unit interval.
+
+    At an end, a gap is wide if it is more than two of the mesh's own cells.
+    """
+    inside, at_an_end = np.diff(shares).max(initial=0), max(shares[0], 1 - shares[-1])
+    if max(inside, at_an_end) <= 0.2 and at_an_end <= max(2.01 * inside, 0.02):
+        return None
+    gap = max(inside, at_an_end)
+    return undecided(
+        finding(
+            Code.PARTIAL_DOMAIN, f"the finest mesh has no node in {gap:.0%} of the interval of {variable}", gap=gap
+        ),
         next_step(Code.NEXT_OTHER_OUTPUT, "return values all over the domain"),
     )
 
 
-def early_stop(errors: PointwiseErrors) -> Judgement | None:
+def _early_stop(shares: Floats, last_time: float) -> Judgement | None:
     """The doubt about a run that ends more than a step before the end of time."""
-    if "t" not in errors.bounds:
-        return None
-    shares = np.unique(errors.shares("t"))
     gap = 1 - shares[-1]
-    if gap <= max(min(1.01 * np.diff(shares).max(initial=0), 0.1), 1e-4):
+    if gap <= max(min(1.01 * np.diff(shares).max(initial=0), 0.1), 1e-4 if shares.size > 1 else _LAST_STEP):
         return None
-    text = f"the run covers the times only up to t = {errors.field.column('t').max():.6g}"
+    if gap == 1:
+        found = finding(Code.PARTIAL_DOMAIN, "the solver returns only the initial time")
+        return undecided(found, next_step(Code.NEXT_OTHER_OUTPUT, "return later times too"))
+    text = f"the run covers the times only up to t = {last_time:.6g}"
     advice = next_step(Code.NEXT_OTHER_OUTPUT, "run to the end of the domain, or let the domain end where the run does")
     return undecided(finding(Code.PARTIAL_DOMAIN, text, gap=gap), advice)
 
 
-ONLY_INITIAL_TIME = undecided(
-    finding(Code.PARTIAL_DOMAIN, "the solver returns only the initial time"),
-    next_step(Code.NEXT_OTHER_OUTPUT, "return later times too"),
-)
+SHORTER_SPAN = next_step(Code.NEXT_OTHER_PROBLEM, "shorten the span")
 ONE_RUN = undecided(finding(Code.TOO_FEW_MESHES, "one run shows no rate, which needs at least three meshes"))
 NOT_FINER = undecided(
     finding(Code.MESHES_NOT_FINER, "the solver's meshes do not get finer from level to level"),

@@ -10,13 +10,15 @@ from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Claim
 from fracsym.studies.judging.error_series import Demand
 from fracsym.studies.judging.extrapolation import ErrorsAtPoints
-from fracsym.studies.judging.findings import Code, Judgement, finding, next_step, undecided
+from fracsym.studies.judging.findings import Code, Judgement, finding, undecided
 from fracsym.studies.measuring.gauge import Gauge
 from fracsym.studies.measuring.ladders import BASIC_NORMS, Ladders, joint_runs, ladders_of, of_differences
 from fracsym.studies.measuring.own_values import OwnValuesGauge
 from fracsym.studies.measuring.pointwise import PointwiseErrors
 from fracsym.studies.solvers.fields import Field, time_after
 from fracsym.studies.solvers.levels import Run
+from fracsym.studies.stability.error_dynamics import ErrorDynamics, dynamics_of
+from fracsym.studies.theories import obstacles
 from fracsym.studies.theories.theory import PAST_THE_START, Theory
 
 _STEEP = 0.25  # of an unknown, from one point to the next
@@ -63,6 +65,10 @@ class SelfComparison(Theory):
     def ladders_of_all_times(self) -> Ladders:
         return _differences(self.all_values)
 
+    @cached_property
+    def dynamics(self) -> ErrorDynamics | None:
+        return dynamics_of(self.problem, has_solution=False)
+
     def _unclaimed_demands(self, direction: str) -> dict[str, Demand]:
         return dict.fromkeys(BASIC_NORMS, Demand(0, 0))
 
@@ -75,9 +81,7 @@ class SelfComparison(Theory):
             text = (
                 "the runs agree at first and then part, as those of a sound solver do if the problem amplifies errors"
             )
-            return undecided(
-                finding(Code.UNSTABLE_PROBLEM, text), next_step(Code.NEXT_OTHER_PROBLEM, "shorten the span")
-            )
+            return undecided(finding(Code.UNSTABLE_PROBLEM, text), obstacles.SHORTER_SPAN)
         relative = (finest.error.T / np.maximum(finest.size, 1e-300)).T
         lines = [k + 1 for k, block in enumerate(finest.field.blocks) if len(block.variables) == 1]
         if any(np.abs(np.diff(relative, axis=k)).max(initial=0) > _STEEP for k in lines):

@@ -1,5 +1,6 @@
 """What a study measures and expects for any problem. A kind of problem with more theory refines this."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
@@ -11,17 +12,29 @@ from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Claim, claimed_in
 from fracsym.studies.judging.error_series import PRINTING, REFERENCE, Demand, Lack
 from fracsym.studies.judging.extrapolation import ErrorsAtPoints
-from fracsym.studies.judging.findings import FAIL, PASS, Code, Finding, Judgement, finding
+from fracsym.studies.judging.findings import PASS, Code, Finding, Judgement, next_step
 from fracsym.studies.judging.rounding import FULL_DIGITS
 from fracsym.studies.measuring.gauge import Gauge
 from fracsym.studies.measuring.ladders import BASIC_NORMS, Ladder, Ladders, ladders_of
 from fracsym.studies.measuring.meshes import least_elements
-from fracsym.studies.measuring.pointwise import FINAL, INSIDE, PointwiseErrors
+from fracsym.studies.measuring.pointwise import FINAL, INSIDE, PointwiseErrors, at_common_points
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import SPACE, TIME, Run, directions_of
+from fracsym.studies.stability.error_dynamics import AMPLIFYING, ErrorDynamics, dynamics_of
+from fracsym.studies.stability.step_limit import (
+    SAFE_STRAIN,
+    USUAL_STRAIN,
+    StepLimit,
+    explicit_strain,
+    has_exploded,
+    may_be_step_instability,
+)
 from fracsym.studies.theories import causes, obstacles
 
 PAST_THE_START = 0.25  # of the steps: from there on, the errors of a rough start are those of a fixed time
+NO_RATE = -100.0  # one that every error reaches
+STEPS_PER_SCALE = 8  # that a scheme needs in the shortest time scale before its error follows its order
+_SETTLED = 0.1  # of the error: values that change by less than this from one mesh to the next have a wrong limit
 
 
 class Theory:
@@ -69,7 +82,31 @@ class Theory:
         if order is None:
             return self._unclaimed_demands(direction)
         claimed = self._claimed_rates(order) if norm is None else {norm: order}
-        return {name: Demand(rate, rate) for name, rate in claimed.items() if name in measured and rate > 0}
+        return {
+            name: Demand(rate, self._least_rate(rate, direction, name))
+            for name, rate in claimed.items()
+            if name in measured and rate > 0
+        }
+
+    def rate_left(self, direction: str) -> float:
+        """The rate to which the problem may slow any sound scheme. It is infinite if nothing does.
+
+        A source that starts like t^p with p < 0, as for a Riemann–Liouville derivative with u(0) ≠ 0, leaves 1 + p.
+        """
+        return 1 + self._pole_of_source if direction == TIME and self._pole_of_source < 0 else math.inf
+
+    @cached_property
+    def _pole_of_source(self) -> float:
+        if self.claim.of != "u" or self.problem.u is None:
+            return 0
+        return min(causes.rough_powers(self.problem, "f", row, True)[0] for row in range(len(self.problem.unknowns)))
+
+    def _least_rate(self, wanted: float, direction: str, norm: str) -> float:
+        """The rate below which a claim is refuted. One beyond what the problem leaves takes a far lower rate."""
+        left = self.rate_left(direction)
+        if left >= wanted:
+            return wanted
+        return NO_RATE if norm == "Linf" and self._pole_of_source < 0 else left / 2  # the first step stays wrong
 
     def _claimed_rates(self, order: float) -> dict[str, float]:
         """The rate in each norm that a claimed order stands for."""
@@ -77,7 +114,11 @@ class Theory:
 
     def _unclaimed_demands(self, direction: str) -> dict[str, Demand]:
         rows = range(len(self.problem.unknowns))
-        return self._demands_for_power(min(self._rough_powers(row, direction)[0] for row in rows))
+        demands = self._demands_for_power(min(self._rough_powers(row, direction)[0] for row in rows))
+        if (left := self.rate_left(direction)) == math.inf:
+            return demands
+        rate = min(left, 0.5, demands["L2"].wanted) if demands else 0  # a wrong first step leaves L2 the rate 1/2
+        return {"L2": Demand(0.9 * rate, rate / 9)} if rate > 0 else {}
 
     def _demands_for_power(self, power: float) -> dict[str, Demand]:
         """A consistent scheme reaches first order; on a rough function less, and slowly."""
@@ -88,33 +129,105 @@ class Theory:
         return causes.rough_powers(self.problem, self.claim.of, row, direction == TIME)
 
     def excuse(self, at_points: ErrorsAtPoints | None) -> Judgement | None:
-        """Why a sound solver could look bad here: its meshes miss the waves of the solution."""
-        for name in self.problem.variables:
-            lines = self.gauge.exact(self._line_along(name))
-            needed = max(least_elements(line, self.ladders.joint.last.size.max()) for line in lines)
-            axis, size = (-1, "nt") if name == "t" else (0, "nx")
-            if max(run[axis] for run in self.fields) < needed:
-                return obstacles.too_coarse(needed, size if len(self.directions) > 1 else "n")
-        return None
+        """Why a sound solver could look bad here. Short time scales do not make it settle on a wrong limit."""
+        excuse = self._missed_waves() or self._instability()
+        return excuse if excuse or self.has_wrong_limit else self._missed_time_scale()
 
     def excuse_for_overflow(self) -> Judgement | None:
         """Why a sound solver could give NaN or infinite values here."""
+        return self._instability() or self._missed_time_scale()
+
+    def _missed_waves(self) -> Judgement | None:
+        """The doubt about meshes that miss the waves of the solution."""
+        for name in self.problem.variables:
+            axis, size = (-1, "nt") if name == "t" else (0, "nx")
+            if max(run[axis] for run in self.fields) < (needed := self._least_elements(name)):
+                return obstacles.too_coarse(needed, size if len(self.directions) > 1 else "n")
         return None
+
+    def _least_elements(self, variable: str) -> int:
+        lines = self.gauge.exact(self._line_along(variable))
+        return max(least_elements(line, self.ladders.joint.last.size.max()) for line in lines)
+
+    @cached_property
+    def dynamics(self) -> ErrorDynamics | None:
+        """What the linearised equation does to errors, where that is known."""
+        return dynamics_of(self.problem) if self.claim.of == "u" else None
+
+    def _instability(self) -> Judgement | None:
+        """The doubt about meshes on which the amplified error of a first-order scheme is not small against u."""
+        if self.problem.u is None or self.dynamics is None or (growth := self.dynamics.growth) < AMPLIFYING:
+            return None
+        if max(run[-1] for run in self.fields) >= growth * self._least_elements("t"):
+            return None
+        figure = f"{'over' if growth > 1e20 else 'about'} 1e{min(round(math.log10(growth)), 20)}"
+        return obstacles.unstable_problem(f"about this u the equation amplifies errors {figure} times", growth)
+
+    @property
+    def _time_scales(self) -> float:
+        """How many times the span holds the shortest time scale of the linearised equations."""
+        return self.dynamics.time_scales() if self.dynamics else 0
+
+    def _missed_time_scale(self) -> Judgement | None:
+        """The doubt about steps that are long against the shortest time scale of the linearised equations.
+
+        In space and time all steps are, so there it takes values that explode as those of an explicit scheme do.
+        """
+        if len(self.directions) > 1:
+            return self._beyond_explicit_limit()
+        needed = math.ceil(min(STEPS_PER_SCALE * self._time_scales, 1e30))
+        if max(self.fields)[0] >= needed:
+            return None
+        lo, hi = self.gauge.bounds["t"]
+        return obstacles.too_coarse(needed) if needed < 2**16 else obstacles.too_stiff(needed, hi - lo)
+
+    @property
+    def supposed_limit(self) -> StepLimit | None:
+        """The usual limit of an explicit scheme in space and time, if that may be why the values explode."""
+        if len(self.directions) > 1 and self._beyond_explicit_limit() and self.dynamics:
+            return StepLimit(explicit_strain(self.dynamics), USUAL_STRAIN)
+        return None
+
+    def _beyond_explicit_limit(self) -> Judgement | None:
+        exploded = [run for run, errors in self.errors.items() if has_exploded(errors)]
+        if not exploded or self.dynamics is None:
+            return None
+        strain = explicit_strain(self.dynamics)
+        calmest = min(exploded, key=strain)
+        if strain(calmest) < SAFE_STRAIN or not all(may_be_step_instability(self.errors[run]) for run in exploded):
+            return None
+        return obstacles.beyond_explicit_limit(calmest, strain(calmest) * calmest[1])
+
+    @cached_property
+    def has_wrong_limit(self) -> bool:
+        """Whether the values of some unknown, away from the start, hardly change any more but are still wrong."""
+        levels = self.ladders.joint.levels[-2:]
+        if len(levels) < 2:
+            return False
+        before, last = at_common_points(levels).transpose(1, 0, 2)
+        distance, change = np.abs(last).max(axis=1), np.abs(last - before).max(axis=1)
+        return bool(((change < _SETTLED * distance) & (distance > 10 * levels[-1].doubts["Linf"])).any())
 
     def excuse_for_any_error(self) -> Judgement | None:
         """Why a solver could be right however far it is from the true solution."""
         return None
-
-    def left_out(self) -> list[Finding]:
-        """The remark on runs that are not judged."""
-        return []
 
     def doubt_about_pass(self) -> Judgement | None:
         """Why a faulty solver could look good here, beside the reasons that hold for any problem."""
         return None
 
     def advice(self) -> Finding | None:
-        """What to run next after rates that do not decide, if that is not finer meshes."""
+        """What to run next after rates that do not decide: for a claim that roughness does not allow, what it does."""
+        for direction in self.directions if self.ladders.joint.series[0]["L2"].spans else ():
+            wanted, left = claimed_in(self.claim.order, direction), self.rate_left(direction)
+            series = self.ladders.alone.get(direction, self.ladders.joint).series
+            if wanted and wanted > left and not all(row["Linf"].at_rate(wanted).verdict == PASS for row in series):
+                where = f" in {direction}" if len(self.directions) > 1 else ""
+                text = (
+                    f"claim the rate {left:.3g}{where}, which this problem's roughness leaves such meshes, "
+                    f"or test the order {wanted:.3g} on a smooth u from manufacture"
+                )
+                return next_step(Code.NEXT_OTHER_PROBLEM, text, rate=left)
         return None
 
     def _line_along(self, name: str) -> dict[str, Floats]:
@@ -130,15 +243,16 @@ class Theory:
 
     def causes(self, row: int, ladder: Ladder, directions: Sequence[str], is_stalled: bool) -> list[Finding]:
         """What the errors of an unknown that does not pass show of their cause."""
-        series, seen = ladder.series[row], []
+        series, true_errors, seen = ladder.series[row], self.ladders.joint.series[row], []
         if TIME in directions and FINAL in series:
             wanted = max(demand.wanted for demand in self.demands(TIME).values())
-            rate = np.nan if is_stalled else series["Linf"].rate
-            seen += causes.at_the_start(ladder.last, row, rate, self._rough_powers(row, TIME), wanted)
-            at_end, overall = (series[norm].judged(Demand(wanted, wanted)).verdict for norm in (FINAL, "Linf"))
-            if (at_end, overall) == (PASS, FAIL) and not is_stalled:
-                text = "the rate holds at the final time, but not over all times"
-                seen.append(finding(Code.RATE_AT_FINAL_TIME, text, rate=series[FINAL].rate, demanded=wanted))
+            if start := causes.at_the_start(ladder.last, row):
+                seen.append(start)
+                if not is_stalled and causes.is_falling(true_errors["Linf"], 0):
+                    powers = self._rough_powers(row, TIME)
+                    seen += causes.rough_start(self.ladders.joint.last, row, series["Linf"].rate, powers, wanted)
+            if not is_stalled and FINAL in true_errors and causes.is_falling(true_errors[FINAL], min(wanted, 1) / 2):
+                seen += causes.rate_at_final_time(series, wanted)
         if SPACE in directions:
             seen += causes.on_the_boundary(self.problem, ladder.last, row)
         return seen

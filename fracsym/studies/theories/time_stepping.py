@@ -21,9 +21,7 @@ from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import Run
 from fracsym.studies.theories import causes, obstacles
 from fracsym.studies.theories.stepped_reference import GivenDataTheory
-
-_STEPS_PER_SCALE = 8  # that a scheme needs in the shortest time scale before its error follows its order
-_SHORTER_SPAN = next_step(Code.NEXT_OTHER_PROBLEM, "shorten the span")
+from fracsym.studies.theories.theory import STEPS_PER_SCALE
 
 
 class InitialValueTheory(GivenDataTheory):
@@ -37,28 +35,14 @@ class InitialValueTheory(GivenDataTheory):
         self.resolution = float(np.clip(self.reference.relative_error, 1e-15, 1e-3))
 
     @cached_property
-    def _all_errors(self) -> dict[Run, PointwiseErrors]:
-        """The errors of all runs. An unknown's size is its largest value over the whole span."""
+    def errors(self) -> Mapping[Run, PointwiseErrors]:
+        """An unknown's size is its largest value over the whole span."""
         sizes = self.reference.sizes
         return {run: replace(self.gauge.errors(self.fields[run]), size=sizes) for run in sorted(self.fields)}
 
-    @cached_property
-    def _unstable_runs(self) -> list[Run]:
-        """The coarse runs whose values run away, though those of the finest do not: an explicit scheme's limit."""
-        runs = list(self._all_errors)
-        relative = [level.norms["Linf"].max() / (level.size.max() or 1) for level in self._all_errors.values()]
-        if not np.isfinite(relative[-1]):
-            return []
-        runaway = [k for k, error in enumerate(relative) if not error <= 10 * max(relative[-1], 0.2)]
-        return runs[: max(runaway, default=-1) + 1]
-
-    @cached_property
-    def errors(self) -> Mapping[Run, PointwiseErrors]:
-        return {run: errors for run, errors in self._all_errors.items() if run not in self._unstable_runs}
-
     @property
     def _advice_at_floor(self) -> Finding:
-        return _SHORTER_SPAN if self.reference.amplification else super()._advice_at_floor
+        return obstacles.SHORTER_SPAN if self.reference.amplification else super()._advice_at_floor
 
     @cached_property
     def _powers(self) -> list[list[float]] | None:
@@ -96,16 +80,22 @@ class InitialValueTheory(GivenDataTheory):
     def excuse(self, at_points: ErrorsAtPoints | None) -> Judgement | None:
         """Why a sound solver could look bad here. Stiffness and chaos do not make it settle on a wrong limit."""
         excuse = self.excuse_for_any_error() or self._missed_data()
-        if excuse or (self.reference.horizon is None and self._has_wrong_limit):
+        if excuse or (self.reference.horizon is None and self.has_wrong_limit):
             return excuse
-        growth, (finest,) = float(self.reference.trajectory.growth[-1]), max(self.fields)
-        if self.reference.amplification and growth > finest:
-            text = f"{self.reference.amplification}, and a sound solver may not follow it on these meshes"
-            return undecided(finding(Code.UNSTABLE_PROBLEM, text, growth=growth), _SHORTER_SPAN)
-        return self._missed_time_scale()
+        return self._instability() or self._missed_time_scale()
 
     def excuse_for_overflow(self) -> Judgement | None:
-        return self._missed_data() or self._missed_time_scale()
+        return self._missed_data() or self._missed_time_scale() or self._instability()
+
+    def _instability(self) -> Judgement | None:
+        growth, (finest,) = float(self.reference.trajectory.growth[-1]), max(self.fields)
+        text = self.reference.amplification
+        return obstacles.unstable_problem(text, growth) if text and growth > finest else None
+
+    @property
+    def _time_scales(self) -> float:
+        lo, hi = self.gauge.bounds["t"]
+        return self.reference.trajectory.stiffness * (hi - lo)
 
     def excuse_for_any_error(self) -> Judgement | None:
         if (remark := self.reference.lack_of_uniqueness) is None:
@@ -120,33 +110,8 @@ class InitialValueTheory(GivenDataTheory):
         values, errors = self.reference.with_errors(np.linspace(lo, hi, 16 * len(path.lengths)))
         lines = values[:, np.isfinite(errors).all(axis=0)]
         waves = max(least_elements(line, 1e6 * np.abs(line).max()) for line in lines)
-        needed = max(waves, math.ceil(_STEPS_PER_SCALE * (hi - lo) / path.data_scale))
+        needed = max(waves, math.ceil(STEPS_PER_SCALE * (hi - lo) / path.data_scale))
         return obstacles.too_coarse(needed) if finest < needed else None
-
-    def _missed_time_scale(self) -> Judgement | None:
-        """The doubt about meshes that miss the shortest time scale of the linearised equations."""
-        path, (finest,) = self.reference.trajectory, max(self.fields)
-        lo, hi = self.gauge.bounds["t"]
-        needed = math.ceil(min(_STEPS_PER_SCALE * path.stiffness * (hi - lo), 1e30))
-        if finest >= needed:
-            return None
-        if needed < 2**16:
-            return obstacles.too_coarse(needed)
-        text = f"the problem is stiff: these meshes miss its shortest time scale, of about {1 / path.stiffness:.0e}"
-        advice = "use an implicit scheme with steps that are graded towards the start, or judge one run by a tolerance"
-        return undecided(
-            finding(Code.TOO_COARSE, text, needed=float(needed)), next_step(Code.NEXT_OTHER_MESHES, advice)
-        )
-
-    def left_out(self) -> list[Finding]:
-        if not self._unstable_runs:
-            return []
-        sizes = [n for (n,) in self._unstable_runs]
-        text = (
-            f"the runs up to n = {sizes[-1]} are left out: there the values run away, "
-            "as beyond the stability limit of an explicit scheme"
-        )
-        return [finding(Code.COARSE_UNSTABLE, text, meshes=sizes)]
 
     @property
     def notes(self) -> list[str]:

@@ -1,0 +1,1 @@
+"""Other problems for the same solver: another u, another interval, another order."""

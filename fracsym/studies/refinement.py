@@ -1,0 +1,140 @@
+"""Runs a solver on ever finer meshes until its study can decide, within the levels and the time that it has."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fracsym import limits
+from fracsym.errors import FracsymError
+from fracsym.problems.problem import Problem
+from fracsym.studies.judging.findings import FAIL, FAULTS, PASS, Code, Finding
+from fracsym.studies.judging.rates import tolerance
+from fracsym.studies.recording import JudgedRuns
+from fracsym.studies.solvers.levels import SPACE, TIME, Run, Sizes, default_sizes, named, runs_for
+from fracsym.studies.solvers.solver import Solver, SolverRuns
+from fracsym.studies.stability.step_limit import StepLimit
+from fracsym.studies.study import Study
+
+_SERIES = 4  # the fewest runs whose differences show a rate
+_LEAST_SIZE = 4  # of a mesh in space
+_HOPELESS = 64  # times the finest mesh in reach: a problem that needs more is not tried
+# No finer mesh changes these.
+_LASTING = (
+    Code.PARTIAL_DOMAIN,
+    Code.TESTS_NOTHING,
+    Code.INFINITE_DATA,
+    Code.NOT_UNIQUE,
+    Code.FEW_DIGITS,
+    Code.NEAR_ROUND_OFF,
+    Code.MESHES_NOT_FINER,
+)
+
+
+@dataclass(frozen=True)
+class Refiner:
+    """Chooses the meshes of a study. The ``stated`` sizes are kept, and no run is begun that would take too long."""
+
+    solver: Solver
+    stated: Sizes
+    timeout: float
+
+    def judged(self, problem: Problem, judge: Callable[[SolverRuns], JudgedRuns]) -> JudgedRuns:
+        """The study on the first meshes that decide it, or else on the finest that could be run."""
+        sizes = {**default_sizes(problem), **self.stated}
+        reach = {name: row[-1] * (1 if name in self.stated else 2**limits.MORE_LEVELS) for name, row in sizes.items()}
+        runs = self.solver.runs(problem, runs_for(sizes))
+        judged = judge(runs)
+        while self.solver.takes_levels and (directions := _undecided_directions(judged.study, reach)):
+            planned = self._planned(sizes, judged.limit)
+            while not set(planned) - runs.fields.keys():
+                if not (finer := [name for name in directions if sizes[name][-1] < reach[name]]):
+                    return judged
+                sizes |= {name: [*sizes[name], 2 * sizes[name][-1]] for name in finer}
+                planned = self._planned(sizes, judged.limit)
+            try:
+                runs = runs.joined(self._further_runs(problem, runs, planned))
+            except FracsymError as error:
+                note = f"no finer mesh was judged: {error}"
+                return judged._replace(study=replace(judged.study, notes=(*judged.study.notes, note)))
+            unstable = [run for run in runs.fields if judged.limit and not judged.limit.allows(run)]
+            judged = judge(runs.only({*planned, *unstable}))
+        return judged
+
+    def _planned(self, sizes: Sizes, limit: StepLimit | None) -> list[Run]:
+        """The runs for these sizes that the solver's stability limit allows; none if those could show no rate.
+
+        Where the limit ties the steps to the mesh in space, that mesh gets coarser, and time is refined alone on one
+        that allows enough different steps.
+        """
+        if limit is None:
+            return runs_for(sizes)
+        if len(sizes) == 1:
+            return list(filter(limit.allows, runs_for(sizes)))
+        in_space, in_time = list(sizes[SPACE]), sizes[TIME]
+        allowed = [nx for nx in in_space if limit.allows((nx, in_time[-1]))]
+        while SPACE not in self.stated and len(allowed) <= _SERIES and in_space[0] > _LEAST_SIZE:
+            in_space.insert(0, in_space[0] // 2)
+            allowed = [nx for nx in in_space if limit.allows((nx, in_time[-1]))]
+        roomy = [nx for nx in allowed if limit.allows((nx, in_time[-_SERIES:][0]))]
+        if len(allowed) < _SERIES or not roomy:
+            return []
+        planned = [*runs_for({SPACE: allowed, TIME: in_time}), *((nx, nt) for nx in roomy[-2:] for nt in in_time)]
+        return list(filter(limit.allows, dict.fromkeys(planned)))
+
+    def _further_runs(self, problem: Problem, done: SolverRuns, planned: Sequence[Run]) -> SolverRuns:
+        """Runs the meshes that are new. A refusal says why they are not to be had."""
+        missing = [run for run in planned if run not in done.fields]
+        values = {run: float(field.values.size) for run, field in done.fields.items()}
+        for run in missing:
+            if (seconds := _extrapolated(done.seconds, run, least_power=1)) > self.timeout:
+                raise FracsymError(
+                    f"{named(run)} would take about {seconds:.2g} s, and the time-out is {self.timeout:g} s"
+                )
+            if _extrapolated(values, run, least_power=0) > limits.REFINED_VALUES:
+                raise FracsymError(f"{named(run)} would give over {limits.REFINED_VALUES} values")
+        return self.solver.runs(problem, missing)
+
+
+def _extrapolated(costs: Mapping[Run, float], run: Run, least_power: float) -> float:
+    """The cost of a run, from that of the nearest one. In each size it grows by the power that the finest runs show."""
+    nearest = min(costs, key=lambda other: np.abs(np.log2(np.divide(other, run))).sum())
+    cost = costs[nearest]
+    for axis, (known, size) in enumerate(zip(nearest, run, strict=True)):
+        halved = {own: (*own[:axis], own[axis] // 2, *own[axis + 1 :]) for own in costs}
+        pairs = [(costs[own], costs[half]) for own, half in halved.items() if costs.get(half, 0) > 0]
+        fine, coarse = max(pairs, default=(4, 1))
+        cost *= (size / known) ** np.clip(math.log2(max(fine / coarse, 1)), least_power, 4)
+    return float(cost)
+
+
+def _undecided_directions(study: Study, reach: Mapping[str, int]) -> list[str]:
+    """The directions in which finer meshes may decide a study, or settle the rates for which it fails."""
+    if study.verdict == PASS or any(_is_lasting(found, max(reach.values())) for found in study.findings):
+        return []
+    if study.verdict == FAIL and not all(map(_is_unsettled, filter(_accuses, study.findings))):
+        return []
+    if not study.has_reference and all(found.code != Code.COARSE_UNSTABLE for found in study.findings):
+        return []
+    named_in_advice = [name for name in reach if name in study.findings[-1].about]
+    return named_in_advice or [name for name in reach if any(name in one.about for one in study.findings)] or [*reach]
+
+
+def _is_lasting(found: Finding, finest: int) -> bool:
+    """Whether a finding will hold on any mesh up to the ``finest``."""
+    if found.code == Code.NEXT_OTHER_PROBLEM:
+        return "rate" in found.numbers  # the claim is beyond what roughness leaves
+    needed = found.numbers.get("growth" if found.code == Code.UNSTABLE_PROBLEM else "needed", 0)
+    return found.code in _LASTING or np.max(needed) > _HOPELESS * finest
+
+
+def _accuses(found: Finding) -> bool:
+    return found.code in FAULTS
+
+
+def _is_unsettled(fault: Finding) -> bool:
+    """Whether a fault is a low rate that still moves by more than its tolerance."""
+    if fault.code != Code.LOW_RATE:
+        return False
+    return bool(np.ptp(fault.numbers["last_rates"]) > tolerance(float(np.max(fault.numbers["demanded"]))))

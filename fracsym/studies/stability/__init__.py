@@ -1,0 +1,1 @@
+"""How a problem treats errors: how much it amplifies them, and which steps an explicit scheme needs."""

@@ -1,0 +1,110 @@
+"""Recognises the runs that lie beyond a solver's stability limit. They say nothing against it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from fracsym.studies.judging.findings import Code, Finding, finding
+from fracsym.studies.measuring.pointwise import PointwiseErrors
+from fracsym.studies.solvers.levels import Run, named
+from fracsym.studies.stability.error_dynamics import ErrorDynamics
+
+# The strain of a run is its step over the shortest time scale of its mesh. Explicit schemes bear about 1.
+SAFE_STRAIN, USUAL_STRAIN, _UNBEARABLE_STRAIN = 1 / 4, 3 / 2, 16
+_RUNAWAY = 10  # times the error of the calmest run, where that is at least a fifth of u
+_EXPLODED = 1e6  # times u
+
+
+class StepLimit(NamedTuple):
+    """A solver is unstable on the meshes whose ``strain`` reaches the ``bound``."""
+
+    strain: Callable[[Run], float]
+    bound: float
+
+    def allows(self, run: Run) -> bool:
+        return self.strain(run) < self.bound
+
+
+def explicit_strain(dynamics: ErrorDynamics) -> Callable[[Run], float]:
+    """The strain of each mesh in space and time, for a scheme that is explicit in all terms."""
+    time_scales = cache(dynamics.time_scales)
+    return lambda run: time_scales(run[0]) / run[1]
+
+
+def step_limit(errors: Mapping[Run, PointwiseErrors], dynamics: Callable[[], ErrorDynamics | None]) -> StepLimit | None:
+    """The limit that parts the runs whose values run away from the others, if a stability limit can.
+
+    Coarse meshes may always be unstable. A mesh that is too fine in space for its steps has to look like it.
+    """
+    relative = {run: _relative_error(level) for run, level in errors.items()}
+    calmest = min(relative.values())
+    runaway = [run for run, error in relative.items() if error > _RUNAWAY * max(calmest, 0.2)]
+    if not runaway or calmest > _EXPLODED:
+        return None
+
+    def limits() -> Iterator[StepLimit]:
+        for axis in reversed(range(len(runaway[0]))):
+            strain = _coarseness(axis)
+            yield StepLimit(strain, min(map(strain, runaway)))
+        if len(runaway[0]) == 1 or not all(may_be_step_instability(errors[run]) for run in runaway):
+            return
+        if known := dynamics():
+            strain = explicit_strain(known)
+            is_explicit = all(strain(run) < _UNBEARABLE_STRAIN for run in errors if run not in runaway)
+            if is_explicit and (bound := min(map(strain, runaway))) > SAFE_STRAIN:
+                yield StepLimit(strain, bound)
+        yield StepLimit(_courant_number, min(map(_courant_number, runaway)))
+
+    def parts_them(limit: StepLimit) -> bool:
+        """A short run just beyond the limit may end before it runs away."""
+        calm = [limit.strain(run) for run in errors if run not in runaway]
+        return min(calm) < limit.bound and (len(runaway[0]) == 1 or max(calm) < 2 * limit.bound)
+
+    return max(filter(parts_them, limits()), key=lambda limit: sum(map(limit.allows, errors)), default=None)
+
+
+def _coarseness(axis: int) -> Callable[[Run], float]:
+    return lambda run: 1 / run[axis]
+
+
+def _courant_number(run: Run) -> float:
+    return run[0] / run[1]
+
+
+def _relative_error(errors: PointwiseErrors) -> float:
+    return float(np.nan_to_num(errors.norms["Linf"].max() / (errors.size.max() or 1), nan=np.inf, posinf=np.inf))
+
+
+def has_exploded(errors: PointwiseErrors) -> bool:
+    return _relative_error(errors) > _EXPLODED
+
+
+def may_be_step_instability(errors: PointwiseErrors) -> bool:
+    """Whether values that run away may do so because their steps are too long.
+
+    Such an error grows out of finite values, and turns from step to step. Values at one time alone cannot tell.
+    """
+    by_time = np.moveaxis(errors.error, errors.field.axis("t") + 1, 0)
+    by_time = by_time.reshape(len(by_time), -1)[errors.field.shares("t", errors.bounds) > 0]
+    first = int(np.argmin(np.abs(by_time).max(axis=1) <= errors.size.max())) if len(by_time) > 1 else None
+    if first is None:
+        return True
+    if first == 0:
+        return bool(np.isfinite(by_time[0]).all())
+    before, beyond = by_time[first - 1 : first + 1]
+    return bool(np.isfinite(beyond).all() and before @ beyond <= 0.9 * np.linalg.norm(before) * np.linalg.norm(beyond))
+
+
+def left_out(runs: list[Run]) -> Finding:
+    """The remark on the runs that lie beyond the limit."""
+    cause = "there the values run away, as beyond the stability limit of an explicit scheme"
+    if len(runs[0]) == 1:
+        text = f"the runs up to {named(max(runs))} are left out: {cause}"
+        return finding(Code.COARSE_UNSTABLE, text, meshes=sorted(n for (n,) in runs))
+    nx, nt = zip(*sorted(runs), strict=True)
+    longest = "; ".join(named(max(run for run in runs if run[0] == size)) for size in sorted(set(nx)))
+    return finding(
+        Code.COARSE_UNSTABLE, f"the runs with steps up to ({longest}) are left out: {cause}", meshes=nx, nt=nt
+    )
