@@ -31,6 +31,7 @@ class Settings(TypedDict):
     of: str
     diagnose: bool
     tolerance: str | None
+    timeout: float
 
 
 class SolverFlags(NamedTuple):

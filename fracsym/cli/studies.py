@@ -94,6 +94,7 @@ def verify(
         of=of,
         diagnose=diagnose,
         tolerance=tolerance,
+        timeout=timeout,
     )
     # What a user's solver prints must not mix with the result.
     with printing.progress("computing the reference"), contextlib.redirect_stdout(sys.stderr):

@@ -87,7 +87,7 @@ class Examination:
 
     def _by_rates(self) -> Judgement:
         if len(self.theory.fields) == 1:
-            return obstacles.ONE_RUN
+            return together([obstacles.ONE_RUN, *filter(None, [self.theory.instability()])])
         if not self.shared_demands:
             return obstacles.too_rough(self.theory.claim.of)
         judgements, seen = zip(*map(self._of_unknown, range(len(self.unknowns))), strict=True)
@@ -161,6 +161,10 @@ class Examination:
             own = Evidence(series, self.demands[direction], None, evidence.slowest, subject).judgement()
             if own.verdict != PASS and is_far_below(series, evidence.series):
                 own = self._beneath_other_direction(row, direction, own)
+            elif own.verdict == FAIL and claimed_in(self.theory.claim.order, direction) is None:
+                # Without a claim only convergence is in question, and the true error has the last word on that.
+                is_converging = causes.is_falling(evidence.series["L2"], 2 * tolerance(1))
+                own = own.in_doubt() if is_converging else own
             judgements.append(own)
             if own.verdict != PASS and series["L2"].spans:
                 seen += self.theory.causes(row, ladder, [direction], is_stalled=False)
@@ -250,7 +254,7 @@ class Examination:
 
     @cached_property
     def hidden_share(self) -> float:
-        """How far from u the limit of the values may be, over the size of u: the error, or what extrapolation leaves."""
+        """How far from u the limit may be, over the size of u: the error, or what extrapolation leaves of it."""
         shares = []
         for row, series in enumerate(self.joint.series):
             at_points = self._at_points(row)

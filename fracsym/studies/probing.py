@@ -33,6 +33,15 @@ from fracsym.studies.study import Study
 from fracsym.studies.theories.causes import is_smooth
 
 _SHARP = 1e-4  # of u: a fault of 0.1 % in one term moves u by more than this
+_BESIDE_A_LARGE_ERROR = {
+    Code.UNCONFIRMED_LIMIT,
+    Code.COARSE_UNSTABLE,
+    Code.ERROR_AT_START,
+    Code.ERROR_AT_BOUNDARY,
+    Code.UNKNOWNS_PASS,
+    Code.WORST_UNKNOWN,
+    Code.NEXT_FINER_MESHES,
+}
 _IGNORES_SOURCE = finding(
     Code.IGNORES_SOURCE,
     "the solver never takes its source from the problem, "
@@ -63,6 +72,8 @@ class Prober:
                 return self._after_exact_values()
             if examined.hidden_share > _SHARP or examined.untested_directions:
                 return self._after_blunt_pass()
+        if self._lacks_only_the_limit:
+            return self._after_unconfirmed_limit()
         if any(found.code == Code.ROUGH_START for found in study.findings):
             return Outcome(self._with_rough_start_checked(), self.judged)
         return Outcome(self._with_remark_on_source(study), self.judged)
@@ -93,11 +104,27 @@ class Prober:
         probed = self._probed(self.claim._replace(order=None, norm=None))
         if probed and _is_stalled(probed.study):
             return self._overruled(seen, probed)
-        if probed and probed.study.verdict == PASS and probed.examination.hidden_share <= _SHARP:
+        if probed and _is_sharp_pass(probed):
             notes = [note for note in study.notes if note != examined.hiding_note]
             notes.append(_remark(seen, probed, "and converges to it").text)
             study = replace(study, notes=tuple(notes))
         return Outcome(self._with_remark_on_source(study), self.judged)
+
+    @property
+    def _lacks_only_the_limit(self) -> bool:
+        """Whether the rates hold, and the error is only too large to show that it tends to 0."""
+        codes = {found.code for found in self.judged.study.findings}
+        return Code.UNCONFIRMED_LIMIT in codes and codes <= _BESIDE_A_LARGE_ERROR and self.claim.tolerance is None
+
+    def _after_unconfirmed_limit(self) -> Outcome:
+        study, seen = self.judged.study, "the error falls as it should, but is too large to show its limit"
+        probed = self._probed(self.claim._replace(order=None, norm=None))
+        if probed and _is_stalled(probed.study):
+            return self._overruled(seen, probed)
+        if probed and _is_sharp_pass(probed):
+            kept = [found for found in study.findings if found.code == Code.COARSE_UNSTABLE]
+            study = replace(study, verdict=PASS, findings=(_remark(seen, probed, "and converges to it"), *kept))
+        return Outcome(study, self.judged)
 
     def _overruled(self, seen: str, probed: JudgedRuns) -> Outcome:
         """The study with the probe's findings. The claim was made for another u, so only a wrong limit fails."""
@@ -179,7 +206,7 @@ def with_stable_offer(study: Study, claim: Claim) -> Study:
     problem = study.problem
     if problem.u is None or all(found.code != Code.UNSTABLE_PROBLEM for found in study.findings):
         return study
-    additions, sizes = Additions(problem, claim.highest_order, are_known=False), stable_solutions.sizes_of(problem)
+    additions, sizes = Additions(problem, claim.highest_order, are_known=True), stable_solutions.sizes_of(problem)
     own = stable_solutions.with_own_data(lift_of(problem) or problem.solution_formulas, sizes)
     recipes = chain(own, stable_solutions.with_other_start(additions, sizes))
     for recipe in stable_solutions.stable_ones(recipes, additions):
@@ -190,6 +217,10 @@ def with_stable_offer(study: Study, claim: Claim) -> Study:
                 study, findings=(*study.findings[:-1], next_step(Code.NEXT_OTHER_PROBLEM, text, *map(str, u)))
             )
     return study
+
+
+def _is_sharp_pass(probed: JudgedRuns) -> bool:
+    return probed.study.verdict == PASS and probed.examination.hidden_share <= _SHARP
 
 
 def _is_stalled(study: Study) -> bool:

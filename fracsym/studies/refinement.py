@@ -47,6 +47,8 @@ class Refiner:
         runs = self.solver.runs(problem, runs_for(sizes))
         judged = judge(runs)
         while self.solver.takes_levels and (directions := _undecided_directions(judged.study, reach)):
+            if judged.limit and TIME in sizes:
+                directions = list({*directions, TIME})
             planned = self._planned(sizes, judged.limit)
             while not set(planned) - runs.fields.keys():
                 if not (finer := [name for name in directions if sizes[name][-1] < reach[name]]):

@@ -23,8 +23,8 @@ _DIRICHLET, _NEUMANN, _PERIODIC = Wall.DIRICHLET, Wall.NEUMANN, Wall.PERIODIC
 class Additions:
     """The shapes for one problem, by the index k of an unknown. All are of size about 1, and no two are alike.
 
-    They are smooth enough for a scheme of this ``order``. Unless the conditions on the boundary ``are_known``, the shapes
-    are flat there, which meets any condition that a solver may have built in.
+    They are smooth enough for a scheme of this ``order``. Unless the conditions on the boundary ``are_known``, the
+    shapes are flat there, which meets any condition that a solver may have built in.
     """
 
     problem: Problem

@@ -30,14 +30,19 @@ from fracsym.studies.judging.rates import (
 
 CLEARANCE = 10  # an error within this factor of a floor has its rate bent by it
 NEAR_BEST, FAR_FROM_BEST = 2.5, 5
+_SINKING = 0.02  # of a rate, from one level to the next
 _OUR_ROUND_OFF = 2e-14
 
 
 class Demand(NamedTuple):
-    """A norm passes at the ``wanted`` rate, and fails only below the ``least`` one."""
+    """A norm passes at the ``wanted`` rate, and fails only below the ``least`` one.
+
+    Where the demand ``is_for_convergence`` alone, a rate between the two passes unless it is sinking.
+    """
 
     wanted: float
     least: float
+    is_for_convergence: bool = False
 
 
 class Lack(NamedTuple):
@@ -164,5 +169,15 @@ class ErrorSeries:
             return found
         if self.voucher:
             return passed(self.voucher)
+        if demand.is_for_convergence and self._keeps_falling(demand.wanted / 6, found):
+            text = f"falls at rate {self.steps[-1]:.2f}"
+            numbers = {"rate": self.steps[-1], "demanded": demand.wanted, "last_rates": self.steps[-3:]}
+            return passed(finding(Code.RATE_HOLDS, text, **numbers))
         is_excused = self.over_best[-1] < FAR_FROM_BEST or self.at_rate(demand.least).verdict != FAIL
         return found.in_doubt() if demand.least < demand.wanted and is_excused else found
+
+    def _keeps_falling(self, rate: float, found: Judgement) -> bool:
+        """Whether the error keeps at least this rate. A wrong limit shows as a sinking rate, or a slower term."""
+        slower_rate = np.min(found.findings[0].numbers.get("slower_rate", np.inf))
+        steps = self.steps[-3:]
+        return bool(min(steps.min(), slower_rate) >= rate and np.diff(steps)[-1] > -_SINKING)

@@ -4,11 +4,9 @@ These figures only ever excuse a solver or choose a u, so they need to be right 
 """
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-import sympy as sp
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
@@ -22,10 +20,9 @@ from fracsym.studies.stability.linearised import Complexes, linearised
 AMPLIFYING = 10  # the least growth for which a problem counts as unstable
 _STEPS = 384  # in each window of time
 _SHORTER = 16  # each window is so many times shorter than the one before
-_SAMPLES = 25  # windows of each shorter length times places in space
-_SCALES = 4
-_PLACES = (0.08, 0.3, 0.5, 0.7, 0.92)  # shares of an interval
-_HALF_WAVES = (2, 6, 24)  # in an interval, beside the fewest that the boundary allows
+_SCALES = 4  # of ever shorter windows
+_WINDOWS, _WINDOWS_IN_SPACE = 25, 3  # of each shorter length, spread over the span
+_PLACES = 32  # on a line across the domain
 _LARGEST = 1e30
 
 
@@ -56,60 +53,69 @@ class ErrorDynamics:
         """The largest error, over the size of its unknown, if the highest derivatives are off by their whole size.
 
         It is about 1 where errors just add up, and below 1 where they die out. Steps that are too long for an
-        instability would damp it, so ever shorter windows are tried until the fastest time scale is resolved.
+        instability would damp it, so ever shorter windows are tried until the fastest reaction is resolved.
         """
-        growth, length = self._growth_in(*self._whole_span, 1.0), 1.0
+        growth, length, reaction_scales = self._growth_in(*self._whole_span, 1.0), 1.0, self.time_scales(nx=0)
+        count = _WINDOWS_IN_SPACE if self._problem.domain.space else _WINDOWS
         for _ in range(_SCALES):
-            if growth >= _LARGEST or length * self.time_scales() < _STEPS:
+            if growth >= _LARGEST or length * reaction_scales < _STEPS:
                 break
             length /= _SHORTER
-            starts = np.linspace(0, 1 - length, _SAMPLES // (len(_PLACES) if self._problem.domain.space else 1))
-            growth = max(growth, self._growth_in(*self._sampled(starts, length), length))
+            growth = max(growth, self._growth_in(*self._sampled(np.linspace(0, 1 - length, count), length), length))
         return min(growth, _LARGEST)
 
     @np.errstate(all="ignore")
-    def time_scales(self, nx: int | None = None) -> float:
-        """How many times the span holds the shortest time scale: that of the longest waves, or those of a mesh.
+    def time_scales(self, nx: int = 0) -> float:
+        """How many times the span holds the shortest time scale, on a mesh with nx cells in each space variable.
 
         That is about the number of steps that an explicit scheme needs. It is the rate s from which on the highest
         derivatives outweigh the other terms.
         """
-        half_waves = [self._fewest_half_waves] if nx is None else [2 * nx / math.pi]  # as central differences have it
-        coefficients = self._with_waves(self._whole_span[1][:, :: _STEPS // 32], half_waves)
+        half_waves = np.array([2 * nx / math.pi])  # the shortest wave, as central differences see it
+        coefficients = self._whole_span[1][:, :: _STEPS // 16] * self._space_factors(half_waves)
         least, most = -2.0, math.log10(_LARGEST)
         while most - least > 0.02:
             middle = (least + most) / 2
             factors = np.array([term.time_factor(10**middle / self._span) for term in self._terms])
             leading = self._matrices(coefficients, np.where(self._is_leading, factors, 0))
             others = self._matrices(coefficients, np.where(self._is_leading, 0, factors))
-            is_outweighed = np.abs(np.linalg.eigvals(np.linalg.pinv(leading) @ others)).max() <= 1
+            is_outweighed = np.abs(np.linalg.eigvals(_inverses(leading) @ others)).max() <= 1
             least, most = (least, middle) if is_outweighed else (middle, most)
         return float(10**most)
 
-    @cached_property
-    def _fewest_half_waves(self) -> float:
-        """One between Dirichlet conditions. Any other condition may leave a constant error undamped."""
-        walls = self._problem.scope().walls.values()
-        return 1.0 if all(wall == Wall.DIRICHLET for ends in walls for wall in ends) else 0.0
-
     def _sampled(self, starts: Floats, length: float) -> tuple[Floats, Floats]:
-        """The unknowns and the coefficients, each by step and sample. A sample is a place in a window of the span."""
+        """The unknowns and the coefficients, each by step, window of the span, and place."""
         domain = self._problem.domain
-        places = [np.roll(_PLACES, 2 * k) for k in range(len(domain.space))]
-        shares = np.transpose([*places, np.zeros(len(_PLACES) if places else 1)])
-        in_space = list(domain.points(shares).T[:-1])
+        line = (np.arange(_PLACES) + 0.5) / _PLACES if domain.space else np.zeros(1)
+        in_space = list(domain.points(np.transpose([line] * len(domain.variables))).T[:-1])
         times = starts[:, None] + length * np.arange(1, _STEPS + 1)[:, None, None] / _STEPS
         unknowns, coefficients = self._along_solution([*in_space, self._start + self._span * np.minimum(times, 1)])
-        finite = np.nan_to_num(coefficients, nan=0, posinf=_LARGEST, neginf=-_LARGEST)
-        return unknowns.reshape(self._count, _STEPS, -1), finite.reshape(len(self._terms), _STEPS, -1)
+        return np.nan_to_num(unknowns, posinf=0, neginf=0), np.nan_to_num(
+            coefficients, posinf=_LARGEST, neginf=-_LARGEST
+        )
 
-    def _with_waves(self, coefficients: Floats, half_waves: Sequence[float]) -> Complexes:
-        """The coefficients times the factors in space, with a sample for each of these waves."""
+    @cached_property
+    def _packets(self) -> tuple[Floats, Floats]:
+        """The errors that are followed in space: the half waves of each in the interval, and its weight at each place.
+
+        Each is one half wave on a part of the interval, and feels the mean of the coefficients there. So a narrow
+        region that is unstable counts only if diffusion does not outweigh it. Unless all conditions are Dirichlet's,
+        there is a constant error too.
+        """
+        if not self._problem.domain.space:
+            return np.zeros(1), np.ones((1, 1))
+        places = (np.arange(_PLACES) + 0.5) / _PLACES
+        phases = [(count, count * places - shift / 2) for count in (1, 2, 4, 8, 16) for shift in range(2 * count - 1)]
+        packets = [(count, np.sin(np.pi * np.clip(phase, 0, 1)) ** 2) for count, phase in phases]
+        if any(wall != Wall.DIRICHLET for ends in self._problem.scope().walls.values() for wall in ends):
+            packets.append((0, np.ones(_PLACES)))
+        return np.array([count for count, _ in packets]), np.array([row / row.sum() for _, row in packets])
+
+    def _space_factors(self, half_waves: Floats) -> Complexes:
+        """The factor in space of each term for each wave, in a shape that broadcasts against the coefficients."""
         box = self._problem.domain.box
-        lengths: dict[sp.Symbol, float] = {name: to_float(box[name][1] - box[name][0]) for name in box if name != t}
-        waves = {name: np.pi * np.array(half_waves) / length for name, length in lengths.items()}
-        factors = np.array([term.space_factor(waves) * np.ones(len(half_waves)) for term in self._terms])
-        return (coefficients[..., None] * factors[:, None, None]).reshape(*coefficients.shape[:2], -1)
+        waves = {name: np.pi * half_waves / to_float(hi - lo) for name, (lo, hi) in box.items() if name != t}
+        return np.array([term.space_factor(waves) * np.ones(len(half_waves)) for term in self._terms])[:, None, None]
 
     def _matrices(self, coefficients: Complexes, time_factors: Complexes) -> Complexes:
         """The matrix of the equations, by step and sample, if each term has this factor in time."""
@@ -120,11 +126,13 @@ class ErrorDynamics:
 
     def _growth_in(self, unknowns: Floats, plain_coefficients: Floats, length: float) -> float:
         """The growth in windows of this share of the span, by the convolution quadrature of BDF2."""
-        half_waves = [self._fewest_half_waves, *_HALF_WAVES] if self._problem.domain.space else [0]
-        coefficients = self._with_waves(plain_coefficients, half_waves)
+        half_waves, means = self._packets
+        coefficients = (plain_coefficients @ means.T * self._space_factors(half_waves)).reshape(
+            len(self._terms), _STEPS, -1
+        )
         weights = self._convolution_weights(length * self._span / _STEPS)
-        inverses = np.linalg.pinv(self._matrices(coefficients, weights[:, 0].astype(complex)))
-        loads = self._disturbances(np.repeat(np.abs(unknowns), len(half_waves), axis=2), coefficients)
+        inverses = _inverses(self._matrices(coefficients, weights[:, 0].astype(complex)))
+        loads = self._disturbances((np.abs(unknowns) @ means.T).reshape(self._count, _STEPS, -1), coefficients)
 
         with_memory = [k for k, term in enumerate(self._terms) if term.in_time != 1]
         columns = [self._terms[k].column for k in with_memory]
@@ -136,7 +144,7 @@ class ErrorDynamics:
             memory = (newest_last[..., _STEPS - 1 - step :] @ past[:, :step])[:, 0] * of_memory[:, step]
             errors[step] = (inverses[step] @ (loads[step] - memory.T @ into_rows)[..., None])[..., 0]
             past[:, step] = errors[step].T[columns]
-        sizes = np.abs(self._whole_span[0]).max(axis=(1, 2))
+        sizes = np.abs(self._whole_span[0]).max(axis=(1, 2, 3))
         return float(np.nan_to_num(np.abs(errors) / np.where(sizes > 0, sizes, np.inf), nan=_LARGEST).max())
 
     def _disturbances(self, sizes: Floats, coefficients: Complexes) -> Complexes:
@@ -154,6 +162,14 @@ class ErrorDynamics:
         differences = 1 - radius * np.exp(2j * np.pi * np.arange(2 * _STEPS) / (2 * _STEPS))
         values = [term.time_factor((differences + differences**2 / 2) / step) for term in self._terms]
         return np.asarray(np.fft.fft(values)[:, :_STEPS].real / (2 * _STEPS * radius ** np.arange(_STEPS)))
+
+
+def _inverses(matrices: Complexes) -> Complexes:
+    """The inverse of each matrix. A singular one, as where a coefficient vanishes, gets its pseudo-inverse."""
+    try:
+        return np.asarray(np.linalg.inv(matrices))
+    except np.linalg.LinAlgError:
+        return np.asarray(np.linalg.pinv(matrices))
 
 
 def _order_of(factors: Complexes) -> float:

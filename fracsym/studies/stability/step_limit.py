@@ -14,6 +14,7 @@ from fracsym.studies.stability.error_dynamics import ErrorDynamics
 # The strain of a run is its step over the shortest time scale of its mesh. Explicit schemes bear about 1.
 SAFE_STRAIN, USUAL_STRAIN, _UNBEARABLE_STRAIN = 1 / 4, 3 / 2, 16
 _RUNAWAY = 10  # times the error of the calmest run, where that is at least a fifth of u
+_MARGIN = 0.55
 _EXPLODED = 1e6  # times u
 
 
@@ -44,25 +45,28 @@ def step_limit(errors: Mapping[Run, PointwiseErrors], dynamics: Callable[[], Err
     if not runaway or calmest > _EXPLODED:
         return None
 
-    def limits() -> Iterator[StepLimit]:
-        for axis in reversed(range(len(runaway[0]))):
-            strain = _coarseness(axis)
-            yield StepLimit(strain, min(map(strain, runaway)))
-        if len(runaway[0]) == 1 or not all(may_be_step_instability(errors[run]) for run in runaway):
-            return
-        if known := dynamics():
-            strain = explicit_strain(known)
-            is_explicit = all(strain(run) < _UNBEARABLE_STRAIN for run in errors if run not in runaway)
-            if is_explicit and (bound := min(map(strain, runaway))) > SAFE_STRAIN:
-                yield StepLimit(strain, bound)
-        yield StepLimit(_courant_number, min(map(_courant_number, runaway)))
+    calm = [run for run in errors if run not in runaway]
+    limits = [StepLimit(strain, min(map(strain, runaway))) for strain in map(_coarseness, range(len(runaway[0])))]
+    if len(runaway[0]) > 1 and all(may_be_step_instability(errors[run]) for run in runaway):
+        limits = [*_tied_limits(runaway, calm, dynamics()), *reversed(limits)]
+    possible = [limit for limit in limits if any(map(limit.allows, calm))]
+    return max(possible, key=lambda limit: sum(map(limit.allows, errors)), default=None)
 
-    def parts_them(limit: StepLimit) -> bool:
-        """A short run just beyond the limit may end before it runs away."""
-        calm = [limit.strain(run) for run in errors if run not in runaway]
-        return min(calm) < limit.bound and (len(runaway[0]) == 1 or max(calm) < 2 * limit.bound)
 
-    return max(filter(parts_them, limits()), key=lambda limit: sum(map(limit.allows, errors)), default=None)
+def _tied_limits(runaway: list[Run], calm: list[Run], dynamics: ErrorDynamics | None) -> Iterator[StepLimit]:
+    """The limits that tie the step to the mesh in space and fit these runs: an explicit scheme's, and Courant's.
+
+    A short run just beyond the limit ends before it runs away, so each limit keeps a margin.
+    """
+    strains = [_courant_number]
+    if dynamics is not None:
+        explicit = explicit_strain(dynamics)
+        if max(map(explicit, calm)) < _UNBEARABLE_STRAIN and min(map(explicit, runaway)) > SAFE_STRAIN:
+            strains.insert(0, explicit)
+    for strain in strains:
+        bound = min(map(strain, runaway))
+        if max(map(strain, calm)) < 2 * bound:
+            yield StepLimit(strain, _MARGIN * bound)
 
 
 def _coarseness(axis: int) -> Callable[[Run], float]:

@@ -141,7 +141,7 @@ class EvolutionTheory(GivenDataTheory):
         demands = super().demands(direction)
         if direction == SPACE and self._finest_mesh.offset_of_breaks(3):
             left = self.rate_left(SPACE)
-            return {norm: Demand(wanted, min(least, left / 2)) for norm, (wanted, least) in demands.items()}
+            return {norm: demand._replace(least=min(demand.least, left / 2)) for norm, demand in demands.items()}
         return demands
 
     def doubt_about_pass(self) -> Judgement | None:

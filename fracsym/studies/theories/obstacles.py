@@ -54,9 +54,10 @@ def beyond_explicit_limit(run: Run, needed: float) -> Judgement:
     )
 
 
-def unstable_problem(text: str, growth: float) -> Judgement:
-    """The doubt about meshes that cannot make up for this ``growth`` of errors, which the ``text`` describes."""
-    text = f"{text}, and a sound solver may not follow it on these meshes"
+def unstable_problem(growth: float) -> Judgement:
+    """The doubt about meshes that cannot make up for this ``growth`` of errors."""
+    figure = "over 1e15" if growth > 1e15 else f"about {growth:.0e}".replace("+0", "").replace("+", "")
+    text = f"the problem amplifies errors {figure} times, and a sound solver may not follow it on these meshes"
     return undecided(finding(Code.UNSTABLE_PROBLEM, text, TIME, growth=growth), SHORTER_SPAN)
 
 

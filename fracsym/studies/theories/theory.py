@@ -118,24 +118,26 @@ class Theory:
         if (left := self.rate_left(direction)) == math.inf:
             return demands
         rate = min(left, 0.5, demands["L2"].wanted) if demands else 0  # a wrong first step leaves L2 the rate 1/2
-        return {"L2": Demand(0.9 * rate, rate / 9)} if rate > 0 else {}
+        return {"L2": Demand(0.9 * rate, rate / 9, is_for_convergence=True)} if rate > 0 else {}
 
     def _demands_for_power(self, power: float) -> dict[str, Demand]:
         """A consistent scheme reaches first order; on a rough function less, and slowly."""
         reached = dict.fromkeys(BASIC_NORMS, 1.0) if power >= 1 else {"L2": min(power + 0.5, 1) / 2}
-        return {norm: Demand(0.9 * rate, rate / 9) for norm, rate in reached.items() if rate > 0}
+        return {
+            norm: Demand(0.9 * rate, rate / 9, is_for_convergence=True) for norm, rate in reached.items() if rate > 0
+        }
 
     def _rough_powers(self, row: int, direction: str) -> list[float]:
         return causes.rough_powers(self.problem, self.claim.of, row, direction == TIME)
 
     def excuse(self, at_points: ErrorsAtPoints | None) -> Judgement | None:
         """Why a sound solver could look bad here. Short time scales do not make it settle on a wrong limit."""
-        excuse = self._missed_waves() or self._instability()
+        excuse = self._missed_waves() or self.instability()
         return excuse if excuse or self.has_wrong_limit else self._missed_time_scale()
 
     def excuse_for_overflow(self) -> Judgement | None:
         """Why a sound solver could give NaN or infinite values here."""
-        return self._instability() or self._missed_time_scale()
+        return self.instability() or self._missed_time_scale()
 
     def _missed_waves(self) -> Judgement | None:
         """The doubt about meshes that miss the waves of the solution."""
@@ -154,14 +156,24 @@ class Theory:
         """What the linearised equation does to errors, where that is known."""
         return dynamics_of(self.problem) if self.claim.of == "u" else None
 
-    def _instability(self) -> Judgement | None:
-        """The doubt about meshes on which the amplified error of a first-order scheme is not small against u."""
-        if self.problem.u is None or self.dynamics is None or (growth := self.dynamics.growth) < AMPLIFYING:
+    def instability(self) -> Judgement | None:
+        """The doubt about meshes on which the amplified error of a first-order scheme is not small against u.
+
+        That error is about a tenth of u with as many steps as the growth times those that the waves of u need. Rates
+        show only well below that, but values that settle elsewhere are wrong by then.
+        """
+        growth = self._growth
+        if growth < AMPLIFYING:
             return None
-        if max(run[-1] for run in self.fields) >= growth * self._least_elements("t"):
+        needed = growth * self._least_elements("t") * (1 if self.has_wrong_limit else STEPS_PER_SCALE)
+        if max(run[-1] for run in self.fields) >= needed:
             return None
-        figure = f"{'over' if growth > 1e20 else 'about'} 1e{min(round(math.log10(growth)), 20)}"
-        return obstacles.unstable_problem(f"about this u the equation amplifies errors {figure} times", growth)
+        return obstacles.unstable_problem(growth)
+
+    @property
+    def _growth(self) -> float:
+        """The factor by which the problem amplifies errors, as far as that is known."""
+        return self.dynamics.growth if self.problem.u is not None and self.dynamics else 1
 
     @property
     def _time_scales(self) -> float:

@@ -82,15 +82,14 @@ class InitialValueTheory(GivenDataTheory):
         excuse = self.excuse_for_any_error() or self._missed_data()
         if excuse or (self.reference.horizon is None and self.has_wrong_limit):
             return excuse
-        return self._instability() or self._missed_time_scale()
+        return self.instability() or self._missed_time_scale()
 
     def excuse_for_overflow(self) -> Judgement | None:
-        return self._missed_data() or self._missed_time_scale() or self._instability()
+        return self._missed_data() or self._missed_time_scale() or self.instability()
 
-    def _instability(self) -> Judgement | None:
-        growth, (finest,) = float(self.reference.trajectory.growth[-1]), max(self.fields)
-        text = self.reference.amplification
-        return obstacles.unstable_problem(text, growth) if text and growth > finest else None
+    @property
+    def _growth(self) -> float:
+        return float(self.reference.trajectory.growth[-1])
 
     @property
     def _time_scales(self) -> float:
@@ -103,14 +102,17 @@ class InitialValueTheory(GivenDataTheory):
         advice = next_step(Code.NEXT_OTHER_PROBLEM, "start a little away from that value")
         return undecided(finding(Code.NOT_UNIQUE, remark), advice)
 
+    def _least_elements(self, variable: str) -> int:
+        lo, hi = self.gauge.bounds["t"]
+        values, errors = self.reference.with_errors(np.linspace(lo, hi, 16 * len(self.reference.trajectory.lengths)))
+        lines = values[:, np.isfinite(errors).all(axis=0)]
+        return max(least_elements(line, 1e6 * np.abs(line).max()) for line in lines)
+
     def _missed_data(self) -> Judgement | None:
         """The doubt about meshes that miss the waves of the solution, or a piece or a pulse of the data."""
-        path, (finest,) = self.reference.trajectory, max(self.fields)
-        lo, hi = self.gauge.bounds["t"]
-        values, errors = self.reference.with_errors(np.linspace(lo, hi, 16 * len(path.lengths)))
-        lines = values[:, np.isfinite(errors).all(axis=0)]
-        waves = max(least_elements(line, 1e6 * np.abs(line).max()) for line in lines)
-        needed = max(waves, math.ceil(STEPS_PER_SCALE * (hi - lo) / path.data_scale))
+        (lo, hi), (finest,) = self.gauge.bounds["t"], max(self.fields)
+        pieces = (hi - lo) / self.reference.trajectory.data_scale
+        needed = max(self._least_elements("t"), math.ceil(STEPS_PER_SCALE * pieces))
         return obstacles.too_coarse(needed) if finest < needed else None
 
     @property
