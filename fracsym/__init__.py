@@ -15,6 +15,8 @@ __version__ = "0.1.0"
 hooks.true_solution.hand_in("fracsym.references.methods:true_solution")
 hooks.study_text.hand_in("fracsym.output.study_tables:study_text")
 hooks.study_latex.hand_in("fracsym.output.study_tables:study_display")
+hooks.audit_text.hand_in("fracsym.output.audit_tables:audit_text")
+hooks.audit_latex.hand_in("fracsym.output.audit_tables:audit_display")
 
 _HOMES = {
     alias.name: node.module

@@ -13,7 +13,7 @@ from fracsym.output.code.source_code import export as export
 from fracsym.output.reports.reporting import report as report
 from fracsym.output.stored.problem_file import load_problem as load_problem
 from fracsym.output.stored.problem_file import save_problem as save_problem
-from fracsym.output.stored.study_loading import load_study as load_study
+from fracsym.output.stored.result_loading import load_study as load_study
 from fracsym.problems.conditions import Condition as Condition
 from fracsym.problems.examples import catalogue as catalogue
 from fracsym.problems.initial_value.ode import ODE as ODE
@@ -28,6 +28,8 @@ from fracsym.references.eigenvalues import eigenvalues as eigenvalues
 from fracsym.references.methods import reference as reference
 from fracsym.references.mittag_leffler import mittag_leffler as mittag_leffler
 from fracsym.references.reference import Reference as Reference
+from fracsym.studies.auditing.audit import audit as audit
+from fracsym.studies.auditing.result import Audit as Audit
 from fracsym.studies.judging.findings import Finding as Finding
 from fracsym.studies.study import Study as Study
 from fracsym.studies.sweeps import sweep as sweep

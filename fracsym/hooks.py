@@ -25,3 +25,5 @@ class Hook(Generic[_Result]):
 true_solution: Hook[object] = Hook()  # from a problem to its reference solution, as a NumPy function
 study_text: Hook[str] = Hook()
 study_latex: Hook[str] = Hook()
+audit_text: Hook[str] = Hook()
+audit_latex: Hook[str] = Hook()

@@ -26,6 +26,12 @@ Method = Annotated[
     str | None, typer.Option(metavar="NAME", help="reconstruction, or galerkin (the default if two-sided).")
 ]
 Grading = Annotated[str | None, typer.Option(metavar="DELTA", help="Nodes at (j/n)^DELTA.")]
+SolverFile = Annotated[
+    str | None, typer.Option(metavar="FILE.py:NAME", help="Your function of (problem, n) or (problem, nx, nt).")
+]
+Timeout = Annotated[
+    float, typer.Option(metavar="SECONDS", help="The time limit for a program's run, and for choosing finer meshes.")
+]
 To = Annotated[
     str | None,
     typer.Option(metavar="LANGUAGE", help="Print code: numpy, c, fortran, matlab, matlab-function or latex."),

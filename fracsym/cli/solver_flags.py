@@ -26,6 +26,7 @@ class Settings(TypedDict):
 
     solver: Solver
     levels: Levels
+    sizes: Levels
     order: Orders
     norm: str | None
     of: str
@@ -98,6 +99,10 @@ def by_direction(text: str | None, read: Callable[[str], _Value]) -> _Value | di
         return read(text)
     pairs = [part.partition("=") for part in re.split(r",\s*(?=\w+\s*=)", text)]
     return {name.strip(): read(value) for name, _, value in pairs}
+
+
+def read_sizes(text: str) -> list[int]:
+    return _numbers(text, "the size of a mesh")
 
 
 def read_levels(text: str) -> list[int]:

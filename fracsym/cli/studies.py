@@ -10,11 +10,11 @@ import typer
 
 import fracsym as fs
 from fracsym.cli import options, printing
-from fracsym.cli.options import Grading, Json, Method, Stated
+from fracsym.cli.options import Grading, Json, Method, SolverFile, Stated, Timeout
 from fracsym.errors import FracsymError
 
 # A sweep exits with the first of these that one of its cases has.
-_STATUS = {"fail": 1, "refused": options.REFUSED, "inconclusive": 3, "pass": 0}
+STATUS = {"fail": 1, "refused": options.REFUSED, "inconclusive": 3, "pass": 0}
 
 
 def verify(
@@ -23,11 +23,12 @@ def verify(
     levels: Annotated[
         str | None, typer.Option(metavar="A:B", help="Meshes of 2^A to 2^B elements; or space=A:B,time=C:D.")
     ] = None,
+    sizes: Annotated[
+        str | None, typer.Option(metavar="N,N,...", help="Meshes of these sizes instead; or space=N,N,time=M,M.")
+    ] = None,
     method: Method = None,
     grading: Grading = None,
-    solver: Annotated[
-        str | None, typer.Option(metavar="FILE.py:NAME", help="Your function of (problem, n) or (problem, nx, nt).")
-    ] = None,
+    solver: SolverFile = None,
     command: Annotated[
         str | None,
         typer.Option(
@@ -35,7 +36,7 @@ def verify(
             help="Your program; it prints points and values, or writes them to {out}, for {n} or for {nx} and {nt}.",
         ),
     ] = None,
-    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="The time limit for each run of it.")] = 60,
+    timeout: Timeout = 60,
     data: Annotated[
         list[str] | None,
         typer.Option(metavar="FILES", help="Your saved results, a file per mesh; or the file that --command writes."),
@@ -55,7 +56,7 @@ def verify(
     ] = None,
     of: Annotated[str, typer.Option(metavar="u|f", help="f, if your routine applies the operator.")] = "u",
     norm: Annotated[str | None, typer.Option(metavar="NAME", help="Claim it only in L2, Linf or energy.")] = None,
-    diagnose: Annotated[bool, typer.Option(help="After a wrong limit, find the equation that it solves.")] = True,
+    diagnose: Annotated[bool, typer.Option(help="Run it on other problems, to probe a pass or name a bug.")] = True,
     report: Annotated[str | None, typer.Option(metavar="DIR", help="Write a page, data and figures there.")] = None,
     jobs: Annotated[
         int, typer.Option(metavar="N", min=1, help="Processes for a sweep: FROM:TO:STEP in --alpha or --let.")
@@ -72,7 +73,7 @@ def verify(
       fracsym verify --example epidemic --data my_run.csv --tolerance 1e-3
       fracsym verify --alpha 1.1:1.9:0.1 --f 1 --jobs 2
     """
-    from fracsym.cli.solver_flags import Settings, SolverFlags, by_direction, read_levels
+    from fracsym.cli.solver_flags import Settings, SolverFlags, by_direction, read_levels, read_sizes
     from fracsym.studies.solvers.callables import Engine
     from fracsym.studies.solvers.saved import SavedFiles
     from fracsym.termination import handle_signals
@@ -81,15 +82,16 @@ def verify(
     if context.args and not data:
         raise FracsymError(f"unexpected argument {context.args[0]!r}; a formula with spaces needs quotes")
     files = [*(data or []), *context.args]
-    is_one_run = tolerance is not None and order is None and levels is None
+    is_one_run = tolerance is not None and order is None and levels is None and sizes is None
     chosen = SolverFlags(solver, command, timeout, files, n, columns, method, grading).selected(jobs, is_one_run)
     swept_name = options.swept_name(stated)
-    if isinstance(chosen, SavedFiles) and (levels or swept_name):
+    if isinstance(chosen, SavedFiles) and (levels or sizes or swept_name):
         raise FracsymError("--data brings its own meshes, for one alpha; leave out --levels and sweeps")
     settings = Settings(
         solver=chosen,
         order=by_direction(order, str),
         levels=by_direction(levels, read_levels),
+        sizes=by_direction(sizes, read_sizes),
         norm=norm,
         of=of,
         diagnose=diagnose,
@@ -113,24 +115,29 @@ def verify(
     if report is not None:
         _write_reports([result for result in results if isinstance(result, fs.Study)], report, swept_name is not None)
     outcomes = {result.verdict if isinstance(result, fs.Study) else "refused" for result in results}
-    raise typer.Exit(next(status for outcome, status in _STATUS.items() if outcome in outcomes))
+    raise typer.Exit(next(status for outcome, status in STATUS.items() if outcome in outcomes))
 
 
 def report(
     file: Annotated[
-        str, typer.Argument(metavar="FILE", help="What `verify --json` printed, or a report's study.json.")
+        str, typer.Argument(metavar="FILE", help="What --json printed, or a report's study.json or audit.json.")
     ],
     directory: Annotated[str | None, typer.Argument(metavar="[DIR]", help="Where to write the report.")] = None,
 ) -> None:
-    """Show a saved study again, and write its report.
+    """Show a saved study or audit again, and write its report.
 
     \b
     Example:
       fracsym report study.json report
     """
-    from fracsym.output.stored.study_loading import load_studies
+    from fracsym.output.stored.result_loading import load_result
 
-    studies = load_studies(file)
+    studies = load_result(file)
+    if isinstance(studies, fs.Audit):
+        printing.show(studies.problem, [str(studies)])
+        if directory is not None:
+            write_report(studies, directory)
+        return
     for study in studies:
         printing.show(study.problem, [str(study)])
     if directory is not None:
@@ -171,10 +178,13 @@ def _show_sweep(name: str, cases: dict[str, "fs.Study | FracsymError"], json: bo
 
 def _write_reports(studies: list["fs.Study"], directory: str, several: bool) -> None:
     for number, study in enumerate(studies, 1):
-        folder = Path(directory, _case_name(study, studies) or f"case-{number}") if several else directory
-        with printing.progress("drawing the report"):
-            page = fs.report(study, folder)
-        print(f"wrote {page}", file=sys.stderr)
+        write_report(study, Path(directory, _case_name(study, studies) or f"case-{number}") if several else directory)
+
+
+def write_report(result: "fs.Study | fs.Audit", folder: str | Path) -> None:
+    with printing.progress("drawing the report"):
+        page = fs.report(result, folder)
+    print(f"wrote {page}", file=sys.stderr)
 
 
 def _case_name(study: "fs.Study", studies: list["fs.Study"]) -> str | None:

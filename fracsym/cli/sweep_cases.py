@@ -1,19 +1,17 @@
 """``verify --alpha FROM:TO:STEP``, and the same in ``--let``."""
 
-import multiprocessing
-import sys
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor
 
 from fracsym import limits
 from fracsym.arithmetic.work import one_stage
 from fracsym.cli.options import Stated, let_of, problem_of
 from fracsym.cli.solver_flags import Settings
+from fracsym.cli.workers import worker_processes
 from fracsym.errors import FracsymError
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.problems.problem import Problem
 from fracsym.studies.study import Study
 from fracsym.studies.sweeps import sweep
-from fracsym.termination import handle_signals
 
 
 def swept(stated: Stated, name: str, jobs: int, settings: Settings) -> dict[str, Study | FracsymError]:
@@ -57,13 +55,5 @@ def _orders(text: str, name: str) -> list[str]:
 
 
 def _in_processes(problems: dict[str, Problem], jobs: int, settings: Settings) -> dict[str, Study | FracsymError]:
-    pool = ProcessPoolExecutor(min(jobs, len(problems), 61), multiprocessing.get_context("spawn"), _start_worker)
-    try:
+    with worker_processes(min(jobs, len(problems))) as pool:
         return dict(zip(problems, sweep(problems.values(), executor=pool, **settings), strict=True))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _start_worker() -> None:
-    handle_signals()
-    sys.stdout = sys.stderr

@@ -82,6 +82,8 @@ def _typed_statement(
     region = _between_conditions(region, domain, given)
     check_places(given, region)
     rows = equation_on(read_rows, region)
+    if f is None and rows.has_source and given:
+        raise FracsymError("the equation has an f, or no '='; give f, or write the source into the equation")
     sources = _read_sources(f, rows, region, names, breaks)
 
     typed = typed_text(equation, values, names)
@@ -97,6 +99,8 @@ def _typed_statement(
             ) from None
         elsewhere = in_latin_letters(str([texts, f, domain, *values.values()]))
         notes = remarks_on_names(in_latin_letters(str(equation)), values, statement.unknowns, elsewhere)
+        if f is None and rows.has_source:
+            notes += ("no f is given, so it is 0; audit chooses its own",)
         return replace(statement, notes=notes, typed=typed._replace(obstacle=str(obstacle)))
     return _with_standard_form(statement, replace(form, smooth=read_smooth(smooth, form.alpha)), typed)
 
@@ -131,11 +135,9 @@ def _between_conditions(domain: Domain, stated: object, conditions: Sequence[Con
 def _read_sources(
     given: object, equation: Equation, domain: Domain, names: Mapping[str, sp.Expr], breaks: object
 ) -> tuple[sp.Expr, ...]:
-    """The f of each equation, which is 0 for one that has none."""
+    """The f of each equation, which is 0 where none is given."""
     count = len(equation.rows)
     if given is None:
-        if equation.has_source:
-            raise FracsymError("the equation has an f, or no '='; give f, or write the source into the equation")
         return (sp.S.Zero,) * count
     if not equation.has_source:
         raise FracsymError("f is given, but the equation has no f; write f where the source stands")

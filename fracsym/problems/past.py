@@ -84,7 +84,7 @@ def _histories(problem: Statement) -> list[sp.Expr]:
     """The formula of each unknown before the start. One that has no history keeps its initial value."""
     if problem.u is not None:
         return list(problem.solution_formulas)
-    stated = {}
+    stated: dict[sp.Expr, sp.Expr] = {}
     for kind in (InitialValue, GivenHistory):
         stated |= {one.quantity: one.value for one in problem.given_conditions if isinstance(one, kind)}
     return [stated[unknown] for unknown in problem.equation.unknowns]

@@ -168,7 +168,8 @@ class Prober:
     def _probed(self, claim: Claim) -> JudgedRuns | None:
         """The study on the probe, if there is one."""
         with contextlib.suppress(FracsymError), collecting(), one_stage("trying a probe"):
-            return self._probe and self.study_on(self._probe.problem, claim._replace(tolerance=None))
+            if self._probe is not None:
+                return self.study_on(self._probe.problem, claim._replace(tolerance=None))
         return None
 
     @cached_property

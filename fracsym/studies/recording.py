@@ -59,7 +59,7 @@ def judged_runs(problem: Problem, claim: Claim, lack: NoReferenceError | None, r
     if lack is None:
         doubt(*reasons)
         is_exact = all(error <= 100 * study.resolution["L2"] for error in study.errors["L2"])
-        if runs.solver.gives_files and claim.is_tolerance_alone and is_exact:
+        if runs.solver.gives_files and is_exact:
             notes.append("these values are exact on every mesh: make sure that they are your solver's own")
         if reasons:
             notes.append(f"in the reference, {explanation(reasons)}")

@@ -29,6 +29,7 @@ _LASTING = (
     Code.FEW_DIGITS,
     Code.NEAR_ROUND_OFF,
     Code.MESHES_NOT_FINER,
+    Code.TURNS_AT_FLOOR,
 )
 
 

@@ -15,7 +15,7 @@ from fracsym import __version__
 from fracsym.frozen import Frozen
 from fracsym.problems.problem import Problem
 from fracsym.problems.statement import ArgumentText
-from fracsym.studies.claims import Claim
+from fracsym.studies.claims import Claim, Orders
 from fracsym.studies.judging.findings import Code, Finding, next_step
 from fracsym.studies.solvers.levels import Run, directions_of, level_of
 from fracsym.studies.solvers.solver import SolverRuns
@@ -27,10 +27,7 @@ def repeating_command(problem: Problem, runs: SolverRuns, claim: Claim) -> str:
     words = problem_flags(problem)
     if runs.solver.takes_levels:
         words += _mesh_flags(_sizes_of(runs.fields))
-    if isinstance(claim.order, Mapping):
-        words += ["--order", ",".join(f"{direction}={order}" for direction, order in claim.order.items())]
-    elif claim.order is not None:
-        words += ["--order", str(claim.order)]
+    words += order_flags(claim.order)
     if claim.norm is not None:
         words += ["--norm", claim.norm]
     if claim.tolerance is not None:
@@ -42,6 +39,12 @@ def repeating_command(problem: Problem, runs: SolverRuns, claim: Claim) -> str:
 
 def problem_flags(problem: Problem) -> list[str]:
     return [word for name, value in problem.arguments().items() for word in _flags(name, value)]
+
+
+def order_flags(order: Orders) -> list[str]:
+    if isinstance(order, Mapping):
+        return ["--order", ",".join(f"{direction}={claimed}" for direction, claimed in order.items())]
+    return [] if order is None else ["--order", str(order)]
 
 
 def what_to_run_next(problem: Problem, runs: SolverRuns, advice: Finding | None) -> Finding:

@@ -12,7 +12,7 @@ from fracsym.formulas.symbols import Formula
 from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Orders
 from fracsym.studies.solvers.callables import SolverFunction
-from fracsym.studies.solvers.levels import Levels, checked_levels
+from fracsym.studies.solvers.levels import Levels, checked_levels, checked_sizes
 from fracsym.studies.solvers.solver import Solver
 from fracsym.studies.study import Study
 from fracsym.studies.verification import verify
@@ -31,6 +31,7 @@ def sweep(
     of: str = "u",
     diagnose: bool = True,
     tolerance: Formula | None = None,
+    sizes: Levels = None,
     timeout: float = limits.TIMEOUT,
 ) -> list[Study | FracsymError]:
     """Runs ``verify`` for each of several problems.
@@ -39,7 +40,7 @@ def sweep(
     ----------
     problems : iterable of Problem
         The cases.
-    solver, levels, order, norm, of, diagnose, tolerance, timeout
+    solver, levels, order, norm, of, diagnose, tolerance, sizes, timeout
         As in ``verify``.
     executor : concurrent.futures.Executor, optional
         The threads or processes that share the cases. Without one they run in turn.
@@ -64,13 +65,20 @@ def sweep(
         of=of,
         diagnose=diagnose,
         tolerance=tolerance,
+        sizes=checked_sizes(sizes),
         timeout=timeout,
     )
 
-    def started(problem: Problem) -> Callable[[], Study]:
-        return partial(task, problem) if executor is None else executor.submit(task, problem).result
+    return results_of([partial(task, problem) for problem in problems], executor)
 
-    pending = [_caught(partial(started, problem)) for problem in problems]
+
+def results_of(tasks: Iterable[Callable[[], _Result]], executor: Executor | None) -> list[_Result | FracsymError]:
+    """The result of each task, or the error that ended it. Without an executor they run in turn."""
+
+    def started(task: Callable[[], _Result]) -> Callable[[], _Result]:
+        return task if executor is None else executor.submit(task).result
+
+    pending = [_caught(partial(started, task)) for task in tasks]
     return [case if isinstance(case, FracsymError) else _caught(case) for case in pending]
 
 

@@ -9,16 +9,20 @@ from latex2mathml.converter import convert
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.errors import FracsymError
 from fracsym.files import PathLike, as_path, write_files
+from fracsym.output import audit_tables
 from fracsym.output.breaking import breakable, terms_of
 from fracsym.output.comparison import compared
 from fracsym.output.reports import figures
 from fracsym.output.reports.plotting import plain_style
+from fracsym.output.stored.audit_file import audit_content
 from fracsym.output.stored.study_file import study_content
 from fracsym.output.stored.versions import json_text
 from fracsym.output.study_tables import study_csv, study_latex, tables_of
 from fracsym.output.templating import filled
 from fracsym.problems import echo
 from fracsym.references.closed_forms.exact import exact
+from fracsym.studies.auditing.result import Audit
+from fracsym.studies.judging.findings import PASS
 from fracsym.studies.study import Study
 
 _MEANINGS = {
@@ -34,24 +38,48 @@ _MEANINGS = {
 
 @guarded_quietly
 @plain_style()
-def report(study: Study, directory: PathLike) -> Path:
-    """Writes a study's report: a page that needs no other file, with its data and figures beside it.
+def report(study: Study | Audit, directory: PathLike) -> Path:
+    """Writes the report of a study or an audit: a page that needs no other file, with its data and figures beside it.
 
     Parameters
     ----------
-    study : Study
-        What ``verify`` or ``load_study`` returned.
+    study : Study or Audit
+        What ``verify``, ``load_study`` or ``audit`` returned.
     directory : str or os.PathLike
-        The folder for index.html, study.json, errors.csv, errors.tex and the figures as PDF.
+        The folder for index.html, study.json, errors.csv, errors.tex and the figures as PDF. An audit has index.html,
+        audit.json, and a folder with the report of each check that does not pass.
 
     Returns
     -------
     pathlib.Path
         The path of index.html.
     """
-    if not isinstance(study, Study):
-        raise FracsymError(f"a study is needed here, not {type(study).__name__}")
+    if not isinstance(study, Study | Audit):
+        raise FracsymError(f"a study or an audit is needed here, not {type(study).__name__}")
     folder = as_path(directory)
+    contents = _audit_files(study) if isinstance(study, Audit) else _study_files(study)
+    write_files({folder / name: content for name, content in contents.items()})
+    return folder / "index.html"
+
+
+def _audit_files(audit: Audit) -> dict[str, str | bytes]:
+    detailed = {name: study for name, study in audit.studies.items() if study.verdict != PASS}
+    page = filled(
+        "audit.html",
+        result=audit,
+        heads=audit_tables.HEADS,
+        rows=audit_tables.rows_of(audit),
+        caption=audit_tables.caption_of(audit),
+        detailed=detailed,
+        untested=audit_tables.untested_by_reason(audit),
+        problem=map(_in_terms, echo.latex_lines(audit.problem)),
+        legend=echo.legend(audit.problem),
+    )
+    files = {f"{name}/{file}": own for name, study in detailed.items() for file, own in _study_files(study).items()}
+    return {**files, "audit.json": json_text("audit", audit_content(audit)), "index.html": page}
+
+
+def _study_files(study: Study) -> dict[str, str | bytes]:
     problem = study.problem
     drawn = {one.direction: figures.refinement_figure(study, one) for one in study.refinements}
     names = [*drawn, "convergence"]  # each table goes with the figure of its name
@@ -71,6 +99,7 @@ def report(study: Study, directory: PathLike) -> Path:
     page = filled(
         "report.html",
         study=study,
+        result=study,
         tables=tables,
         problem=map(_in_terms, echo.latex_lines(problem)),
         compared=[[[(_mathml(latex), differs) for latex, differs in row] for row in pair] for pair in compared(study)],
@@ -79,15 +108,13 @@ def report(study: Study, directory: PathLike) -> Path:
         symbols=_symbols(forms),
         pictures={name: base64.b64encode(figures.rendered(figure, "svg")).decode() for name, figure in drawn.items()},
     )
-    contents: dict[str, str | bytes] = {
+    return {
         **{f"{name}.pdf": figures.rendered(figure, "pdf") for name, figure in drawn.items()},
         "errors.csv": study_csv(study),
         "errors.tex": study_latex(study),
         "study.json": json_text("study", study_content(study)),
         "index.html": page,
     }
-    write_files({folder / name: content for name, content in contents.items()})
-    return folder / "index.html"
 
 
 def _symbols(forms: list[str]) -> list[str]:

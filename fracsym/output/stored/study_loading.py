@@ -1,17 +1,15 @@
 """Reads studies from JSON of any format version, and refuses what is damaged."""
 
-import json
 import math
 import re
 from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from fracsym.errors import FracsymError, choice, suggestion
-from fracsym.files import PathLike, read_text
+from fracsym.errors import FracsymError, choice
 from fracsym.frozen import Frozen
 from fracsym.output.comparison import compared
-from fracsym.output.stored.versions import check_version
+from fracsym.output.stored.json_reading import Keys, by_name, each, text, typed
 from fracsym.output.study_tables import NORMS
 from fracsym.problems.arguments import problem_from
 from fracsym.studies.claims import ClaimedOrder
@@ -24,100 +22,35 @@ from fracsym.studies.study import Refinement, Study
 _Item = TypeVar("_Item")
 
 
-def load_study(path: PathLike) -> Study:
-    """Reads a saved study.
-
-    Parameters
-    ----------
-    path : str or os.PathLike
-        What ``fracsym verify --json`` printed, or the study.json of a report.
-
-    Returns
-    -------
-    Study
-        A file of format 1 or 2 has no findings. Its whole reason becomes one, with the code "unclassified".
-    """
-    studies = load_studies(path)
-    if len(studies) != 1:
-        raise FracsymError(f"{path}: this is a sweep of {len(studies)} studies; `fracsym report` reads those")
-    return studies[0]
-
-
-def load_studies(path: PathLike) -> list[Study]:
-    """The study in a file, or all those of a sweep."""
-    text = read_text(path)
-    if "\ufffd" in text:
-        raise FracsymError(f"{path}: it holds bytes that are not UTF-8; save it in that encoding")
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise FracsymError(f"{path}: not valid JSON: {str(error)[:200]}") from None
-    try:
-        check_version(_typed(document, dict).pop("format_version", None))
-        if choice("its kind", document.pop("kind", None), ("study", "sweep")) == "study":
-            return [_study(document)]
-        return [_study(case) for case in _typed(document.get("cases"), list) if "refused" not in _typed(case, dict)]
-    except (FracsymError, OverflowError) as error:
-        raise FracsymError(f"{path}: {error}") from None
-
-
-class _Keys:
-    """Reads a JSON object key by key, and names the key in a refusal."""
-
-    def __init__(self, stated: object) -> None:
-        self._content: dict[str, object] = _typed(stated, dict)
-        self._asked: list[str] = []
-
-    def required(self, key: str, read: Callable[[object], _Item]) -> _Item:
-        if key not in self._content:
-            raise FracsymError(f"{key} is missing")
-        self._asked.append(key)
-        try:
-            return read(self._content[key])
-        except FracsymError as error:
-            raise FracsymError(f"{key}: {error}") from None
-
-    def optional(self, key: str, read: Callable[[object], _Item], default: _Item) -> _Item:
-        if key in self._content:
-            return self.required(key, read)
-        self._asked.append(key)
-        return default
-
-    def refuse_others(self) -> None:
-        for key in self._content:
-            if key not in self._asked:
-                raise FracsymError(f"unknown key {key[:40]!r}{suggestion(key, self._asked)}")
-
-
-def _study(content: object) -> Study:
-    keys = _Keys(content)
-    reason = keys.required("reason", _text)
+def study_from(content: object) -> Study:
+    keys = Keys(content)
+    reason = keys.required("reason", text)
     rates = partial(_by_norm, _figure)
     study = Study(
-        problem=keys.required("problem", lambda stated: problem_from(_typed(stated, dict))),
-        solver=keys.required("solver", _text),
+        problem=keys.required("problem", lambda stated: problem_from(typed(stated, dict))),
+        solver=keys.required("solver", text),
         order=keys.required("order", _order),
         tolerance=keys.optional("tolerance", _figure, None),
         of=keys.optional("of", lambda word: choice("it", word, "uf"), "u"),
         verdict=keys.required("verdict", lambda word: choice("it", word, VERDICTS)),
-        findings=keys.optional("findings", partial(_each, _finding), (finding(Code.UNCLASSIFIED, reason),)),
+        findings=keys.optional("findings", partial(each, _finding), (finding(Code.UNCLASSIFIED, reason),)),
         solves=keys.optional("solves", _solved_equation, None),
-        notes=keys.required("notes", partial(_each, _text)),
+        notes=keys.required("notes", partial(each, text)),
         n=keys.required("n", _sizes),
         nt=keys.optional("nt", _sizes, ()),
         errors=keys.required("errors", partial(_by_norm, _figures)),
         whole=keys.required("whole", _figures),
         resolution=keys.required("resolution", rates),
-        refinements=keys.optional("refinements", partial(_each, _refinement), ()),
-        profiles=keys.required("profiles", partial(_each, _profile)),
+        refinements=keys.optional("refinements", partial(each, _refinement), ()),
+        profiles=keys.required("profiles", partial(each, _profile)),
         error_map=keys.optional("map", _error_map, None),
         solver_values=keys.optional("values", _solver_values, None),
         rates=keys.required("rates", rates),
         demanded=keys.required("demanded", rates),
         predicted=keys.required("predicted", rates),
         proven=keys.required("proven", rates),
-        command=keys.required("command", _text),
-        versions=keys.required("versions", partial(_by_name, _text)),
+        command=keys.required("command", text),
+        versions=keys.required("versions", partial(by_name, text)),
     )
     keys.refuse_others()
     _check_consistent(study, reason)
@@ -139,51 +72,33 @@ def _check_consistent(study: Study, reason: str) -> None:
         raise FracsymError(f"solves: {error}") from None
 
 
-def _typed(value: object, kind: type[_Item]) -> _Item:
-    if not isinstance(value, kind) or isinstance(value, bool):
-        raise FracsymError(f"expected {kind.__name__}, found {str(value)[:40]!r}")
-    return value
-
-
-def _each(read: Callable[[object], _Item], values: object) -> tuple[_Item, ...]:
-    return tuple(map(read, _typed(values, list)))
-
-
-def _by_name(read: Callable[[object], _Item], values: object) -> Frozen[_Item]:
-    return Frozen({name: read(value) for name, value in _typed(values, dict).items()})
-
-
 def _by_norm(read: Callable[[object], _Item], values: object) -> Frozen[_Item]:
     """The values by norm, in their usual order. A norm may be followed by the name of an unknown."""
     usual = (*NORMS, FINAL, *DIRECTIONS)
     found = {
         name if re.fullmatch(r"(L2|Linf) [A-Za-z]\w*", name, re.ASCII) else choice("a norm", name, usual): value
-        for name, value in _by_name(read, values).items()
+        for name, value in by_name(read, values).items()
     }
     return Frozen({name: found[name] for name in (*usual, *found) if name in found})
 
 
-def _text(value: object) -> str:
-    return _typed(value, str).encode(errors="replace").decode()
-
-
 def _whole(value: object) -> int:
-    return _typed(value, int)
+    return typed(value, int)
 
 
 def _figure(value: object) -> float:
     """A number; null stands for one that is not finite."""
     if value is None:
         return math.nan
-    return float(value) if type(value) is int else _typed(value, float)
+    return float(value) if type(value) is int else typed(value, float)
 
 
 def _figures(values: object) -> tuple[float, ...]:
-    return _each(_figure, values)
+    return each(_figure, values)
 
 
 def _sizes(values: object) -> tuple[int, ...]:
-    sizes = _each(_whole, values)
+    sizes = each(_whole, values)
     if min(sizes, default=0) < 1:
         raise FracsymError("the errors do not fit the levels")
     return sizes
@@ -197,15 +112,15 @@ def _order(stated: object) -> ClaimedOrder:
 
 def _solved_equation(stated: object) -> str | tuple[str, ...] | None:
     if isinstance(stated, list):
-        return _each(_text, stated)
-    return None if stated is None else _text(stated)
+        return each(text, stated)
+    return None if stated is None else text(stated)
 
 
 def _finding(stated: object) -> Finding:
-    keys = _Keys(stated)
+    keys = Keys(stated)
     code = keys.required("code", lambda word: choice("it", word, [code.value for code in Code]))
-    numbers = keys.required("numbers", partial(_by_name, _finding_figure))
-    found = Finding(code, keys.required("text", _text), numbers, keys.required("about", partial(_each, _text)))
+    numbers = keys.required("numbers", partial(by_name, _finding_figure))
+    found = Finding(code, keys.required("text", text), numbers, keys.required("about", partial(each, text)))
     keys.refuse_others()
     return found
 
@@ -216,11 +131,11 @@ def _finding_figure(value: object) -> Figure:
     def one(number: object) -> float:
         return number if type(number) is int else _figure(number)
 
-    return _each(one, value) if isinstance(value, list) else one(value)
+    return each(one, value) if isinstance(value, list) else one(value)
 
 
 def _refinement(stated: object) -> Refinement:
-    keys = _Keys(stated)
+    keys = Keys(stated)
     found = Refinement(
         keys.required("direction", lambda word: choice("it", word, DIRECTIONS)),
         keys.required("fixed", _whole),
@@ -234,11 +149,11 @@ def _refinement(stated: object) -> Refinement:
 
 
 def _error_map(stated: object) -> ErrorMap:
-    keys = _Keys(stated)
+    keys = Keys(stated)
     found = ErrorMap(
-        keys.required("variables", partial(_each, lambda name: choice("a variable", name, "xyzt"))),
+        keys.required("variables", partial(each, lambda name: choice("a variable", name, "xyzt"))),
         keys.required("extent", _figures),
-        keys.required("error", partial(_each, _figures)),
+        keys.required("error", partial(each, _figures)),
     )
     is_grid = len({len(row) for row in found.error}) == 1 and all(found.error)
     if (len(found.variables), len(found.extent)) != (2, 4) or not all(map(math.isfinite, found.extent)) or not is_grid:
@@ -247,8 +162,8 @@ def _error_map(stated: object) -> ErrorMap:
 
 
 def _solver_values(stated: object) -> SolverValues:
-    keys = _Keys(stated)
-    found = SolverValues(keys.required("points", _figures), keys.required("values", partial(_each, _figures)))
+    keys = Keys(stated)
+    found = SolverValues(keys.required("points", _figures), keys.required("values", partial(each, _figures)))
     keys.refuse_others()
     if {len(row) for row in found.values} != {len(found.points)}:
         raise FracsymError("points and values differ in length")
@@ -256,7 +171,7 @@ def _solver_values(stated: object) -> SolverValues:
 
 
 def _profile(stated: object) -> Profile:
-    keys = _Keys(stated)
+    keys = Keys(stated)
     profile = Profile(keys.required("n", _whole), keys.required("x", _figures), keys.required("error", _figures))
     if len(profile.x) != len(profile.error):
         raise FracsymError("x and error differ in length")

@@ -34,7 +34,7 @@ def stated_sizes(problem: Problem, levels: Levels, sizes: Levels = None) -> Size
     """The sizes of the meshes in each direction for which the user states ``levels``, or the ``sizes`` themselves."""
     if levels is not None and sizes is not None:
         raise FracsymError("give either levels or sizes; a level k stands for the size 2^k")
-    given, read = (levels, _sizes_of_levels) if sizes is None else (sizes, _checked_sizes)
+    given, read = (levels, _sizes_of_levels) if sizes is None else (sizes, _sorted_sizes)
     directions = directions_of(problem)
     if isinstance(given, Mapping):
         return {choice("what levels are given for", name, directions): read(value) for name, value in given.items()}
@@ -66,7 +66,7 @@ def _sizes_of_levels(levels: Iterable[int]) -> list[int]:
     return sizes
 
 
-def _checked_sizes(given: Iterable[int]) -> list[int]:
+def _sorted_sizes(given: Iterable[int]) -> list[int]:
     is_list = isinstance(given, Iterable) and not isinstance(given, str)
     sizes = {limits.whole_number("the size of a mesh", n, 2, limits.STUDY_ELEMENTS) for n in given} if is_list else ()
     if not sizes:
@@ -83,6 +83,13 @@ def checked_levels(levels: Levels) -> Levels:
     if isinstance(levels, Mapping):
         return {name: list(map(level_of, _sizes_of_levels(value))) for name, value in levels.items()}
     return None if levels is None else list(map(level_of, _sizes_of_levels(levels)))
+
+
+def checked_sizes(sizes: Levels) -> Levels:
+    """The same for the sizes themselves."""
+    if isinstance(sizes, Mapping):
+        return {name: _sorted_sizes(value) for name, value in sizes.items()}
+    return None if sizes is None else _sorted_sizes(sizes)
 
 
 def named(run: Run) -> str:

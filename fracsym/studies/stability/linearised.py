@@ -165,7 +165,7 @@ def _value(multiplier: sp.Expr, exponents: Mapping[sp.Symbol, ArrayLike]) -> Com
         if expr.is_Pow:
             return np.asarray(parts[0] ** parts[1])
         if isinstance(expr, sp.exp):
-            return np.exp(parts[0])
+            return np.asarray(np.exp(parts[0]))
         return np.asarray(np.sum(parts, axis=0) if expr.is_Add else np.prod(parts, axis=0))
 
     return of(multiplier)

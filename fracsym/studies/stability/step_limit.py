@@ -58,7 +58,7 @@ def _tied_limits(runaway: list[Run], calm: list[Run], dynamics: ErrorDynamics | 
 
     A short run just beyond the limit ends before it runs away, so each limit keeps a margin.
     """
-    strains = [_courant_number]
+    strains: list[Callable[[Run], float]] = [_courant_number]
     if dynamics is not None:
         explicit = explicit_strain(dynamics)
         if max(map(explicit, calm)) < _UNBEARABLE_STRAIN and min(map(explicit, runaway)) > SAFE_STRAIN:

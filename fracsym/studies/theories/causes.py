@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Mapping
 from functools import reduce
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import sympy as sp
@@ -49,11 +49,17 @@ def rough_powers(problem: Problem, of: str, row: int, in_time: bool) -> list[flo
 @guarded_quietly
 def is_smooth(problem: Problem) -> bool:
     """Whether a chosen u and its f are so smooth at the start and the boundary that they cost no scheme its order."""
-    directions = {variable == t for variable in problem.domain.variables}
-    lines = [(row, in_time) for row in range(len(problem.unknowns)) for in_time in directions]
+    lines = product(range(len(problem.unknowns)), {variable == t for variable in problem.domain.variables})
     return all(
         rough_powers(problem, "u", *line)[0] >= 3 and rough_powers(problem, "f", *line)[0] >= 1 for line in lines
     )
+
+
+@guarded_quietly
+def has_finite_source(problem: Problem) -> bool:
+    """Whether f is finite at the start and on the boundary."""
+    lines = product(range(len(problem.unknowns)), {variable == t for variable in problem.domain.variables})
+    return all(rough_powers(problem, "f", *line)[0] >= 0 for line in lines)
 
 
 def _rough_powers_of(local: sp.Expr) -> set[float]:

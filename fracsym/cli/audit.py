@@ -1,0 +1,73 @@
+"""The command that audits a solver."""
+
+import contextlib
+import sys
+from typing import Annotated
+
+import typer
+
+import fracsym as fs
+from fracsym.cli import options, printing
+from fracsym.cli.options import Grading, Json, Method, SolverFile, Stated, Timeout
+from fracsym.cli.studies import STATUS, write_report
+from fracsym.errors import FracsymError
+
+
+def audit(
+    stated: Stated,
+    solver: SolverFile = None,
+    order: Annotated[
+        str | None, typer.Option(metavar="RATE", help="The rate that you claim for a smooth u; or space=R,time=S.")
+    ] = None,
+    method: Method = None,
+    grading: Grading = None,
+    timeout: Timeout = 60,
+    diagnose: Annotated[bool, typer.Option(help="After a wrong limit, find the equation that it solves.")] = True,
+    report: Annotated[str | None, typer.Option(metavar="DIR", help="Write a page, data and figures there.")] = None,
+    jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Processes that share the checks.")] = 1,
+    json: Json = False,
+) -> None:
+    """Judge a solver on problems that fracsym chooses for your equation.
+
+    \b
+    Examples:
+      fracsym audit --equation "caputo(u,t,a) + u = f" --let a=0.4 --solver l1.py:solve --order 2-a
+      fracsym audit --example brusselator --solver stepper.py:solve --jobs 2
+    """
+    from fracsym.cli.solver_flags import SolverFlags, by_direction
+    from fracsym.cli.workers import worker_processes
+    from fracsym.output.stored.audit_file import audit_content
+    from fracsym.termination import handle_signals
+
+    handle_signals()
+    if options.swept_name(stated):
+        raise FracsymError("an audit chooses other orders itself; give one value in the place of FROM:TO:STEP")
+    chosen = SolverFlags(solver, None, timeout, [], None, None, method, grading).selected(jobs, is_one_run=False)
+    workers = worker_processes(jobs) if jobs > 1 else contextlib.nullcontext()
+    # What a user's solver prints must not mix with the result.
+    with printing.progress("reading the problem"), contextlib.redirect_stdout(sys.stderr), workers as pool:
+        problem = _problem_of(stated)
+        if solver is None and problem.steady_form is None:
+            raise FracsymError("name your solver, as in --solver mine.py:solve")
+        result = fs.audit(problem, chosen, by_direction(order, str), executor=pool, diagnose=diagnose, timeout=timeout)
+    if json:
+        printing.show_json("audit", None, audit_content(result))
+    else:
+        printing.show(problem, [str(result)])
+    if report is not None:
+        write_report(result, report)
+    raise typer.Exit(STATUS[result.verdict])
+
+
+def _problem_of(stated: Stated) -> "fs.Problem":
+    """The stated problem. An audit needs no source, so one that is missing is 1."""
+    try:
+        return options.problem_of(stated)
+    except FracsymError as refusal:
+        if stated.keys() & {"u", "f", "family"}:
+            raise
+        rows = stated.get("equation")
+        try:
+            return options.problem_of(stated | {"f": ["1"] * len(rows) if isinstance(rows, list) else "1"})
+        except FracsymError:
+            raise refusal from None

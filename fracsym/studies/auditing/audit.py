@@ -1,0 +1,216 @@
+"""Audits a solver on problems that fracsym chooses for its equation."""
+
+import contextlib
+import shlex
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+
+from fracsym import limits
+from fracsym.arithmetic.doubts import collecting, guarded_quietly
+from fracsym.arithmetic.work import announce, one_stage
+from fracsym.errors import FracsymError
+from fracsym.frozen import Frozen
+from fracsym.problems.problem import Problem, require_problem
+from fracsym.references.methods import lack_of_reference
+from fracsym.studies import repeat
+from fracsym.studies.auditing import checks, with_given_data
+from fracsym.studies.auditing.checks import NAMES, OWN, SMOOTH, Attempt, Checked, Plan
+from fracsym.studies.auditing.domains import LenientSolver
+from fracsym.studies.auditing.other_sizes import checked_on_other_sizes
+from fracsym.studies.auditing.result import Audit
+from fracsym.studies.auditing.with_chosen_u import ChosenSolutions
+from fracsym.studies.claims import Orders, read_claim
+from fracsym.studies.diagnosis.diagnose import has_wrong_limit
+from fracsym.studies.judging.findings import FAIL, INCONCLUSIVE, PASS
+from fracsym.studies.solvers.callables import SolverFunction, as_solver
+from fracsym.studies.solvers.solver import Solver
+from fracsym.studies.study import Study
+from fracsym.studies.sweeps import results_of
+
+_Results = dict[str, Checked | str]
+
+
+def audit(
+    problem: Problem,
+    solver: SolverFunction | Solver,
+    order: Orders = None,
+    *,
+    executor: Executor | None = None,
+    diagnose: bool = True,
+    timeout: float = limits.TIMEOUT,
+) -> Audit:
+    """Judges a solver on a short list of problems for its equation, which find the bugs that one example hides.
+
+    It tries a smooth and a rough u, other initial and boundary values, other domains, other orders, and sizes that are
+    not powers of two. What the solver does not take from the problem is listed as untested.
+
+    Parameters
+    ----------
+    problem : Problem
+        The equation, with values for its names. It needs no u, no f and no conditions; with them it is a check too.
+    solver : callable
+        As in ``verify``.
+    order : formula, or a mapping from "space" and "time" to formulas
+        The rate that is claimed for smooth solutions. At other orders of the equation it is held to only if it is a
+        formula such as "2 - alpha", or a whole number.
+    executor : concurrent.futures.Executor, optional
+        The threads or processes that share the checks. Without one they run in turn.
+    diagnose : bool
+        Whether to look for the equation that the solver does solve, in the first check that has a wrong limit.
+    timeout : float
+        As in ``verify``.
+
+    Returns
+    -------
+    Audit
+        The verdict, the study of each check, and what could not be tested.
+
+    Examples
+    --------
+    >>> from fracsym import Problem, solve
+    >>> result = audit(Problem("3/2", 1), solve)
+    >>> result.verdict, result.studies["length"].problem.interval
+    ('pass', (0, 7/10))
+    """
+    claim, chosen, seconds = (
+        read_claim(require_problem(problem), order, None),
+        as_solver(solver),
+        limits.seconds(timeout),
+    )
+    problem.require_number("an audit")
+    problem.require_formulas("an audit")
+    if not chosen.takes_other_problems:
+        raise FracsymError("an audit needs a Python callable, since it poses other problems; verify judges the others")
+
+    announce("finding out what the solver takes from the problem")
+    with collecting(), one_stage("choosing the problems"):
+        plan = _planned(problem, chosen, order, claim.highest_order)
+    results: _Results = {name: attempts for name, attempts in plan.items() if isinstance(attempts, str)}
+    tasks = {
+        name: partial(checks.checked, name, own, seconds) for name, own in plan.items() if not isinstance(own, str)
+    }
+    results |= _run(tasks, executor)
+    results |= _on_other_sizes(results, executor, seconds)
+    if not any(isinstance(result, Checked) for result in results.values()):
+        raise FracsymError(f"no check could be run. The problem itself: {results[OWN]}. A chosen u: {results[SMOOTH]}")
+    if diagnose:
+        results |= _with_diagnosis(results, seconds)
+    words = ["fracsym", "audit", *repeat.problem_flags(problem), *repeat.order_flags(order), *chosen.flags]
+    return _recorded(problem, chosen, order, results, shlex.join(words))
+
+
+def _planned(problem: Problem, solver: Solver, order: Orders, highest_order: float) -> Plan:
+    lack = _lack_of_solution(problem)
+    plan: Plan = {OWN: lack or [Attempt("your own problem", problem, solver)]}
+    try:
+        return plan | ChosenSolutions(problem, solver, order, highest_order).plan()
+    except FracsymError as error:
+        plan |= dict.fromkeys(_names_that_apply(problem), str(error))
+    if lack is None and with_given_data.can_be_varied(problem):
+        with contextlib.suppress(FracsymError):  # the check of the problem itself tells why it is refused
+            varied = with_given_data.given_data_checks(problem, solver)
+            plan = {name: own for name, own in plan.items() if not any(key.startswith(name) for key in varied)} | varied
+    return plan
+
+
+def _names_that_apply(problem: Problem) -> list[str]:
+    """The checks that a chosen u serves."""
+    names = [name for name in NAMES if name not in (OWN, checks.SIZES, checks.ODD_SIZES)]
+    if "t" not in problem.variables:
+        names.remove(checks.INITIAL)
+    if not problem.domain.space:
+        names.remove(checks.BOUNDARY)
+    return names
+
+
+@guarded_quietly
+def _lack_of_solution(problem: Problem) -> str | None:
+    """Why the user's own problem has no true solution to compare with."""
+    if problem.u is None and not problem.given_conditions:
+        return "the problem has no conditions"
+    try:
+        lack = lack_of_reference(problem)
+    except FracsymError as error:
+        return str(error)
+    return None if lack is None else f"the problem has no reference, since {lack.cause}"
+
+
+def _run(tasks: Mapping[str, Callable[[], Checked | str]], executor: Executor | None) -> _Results:
+    staged = [partial(_staged, name, task) for name, task in tasks.items()]
+    results = results_of(staged, executor)
+    return {name: str(one) if isinstance(one, FracsymError) else one for name, one in zip(tasks, results, strict=True)}
+
+
+def _staged(name: str, task: Callable[[], Checked | str]) -> Checked | str:
+    with collecting(), one_stage(f"the check '{name}'"):  # a study has its doubts as a note
+        return task()
+
+
+def _on_other_sizes(results: _Results, executor: Executor | None, timeout: float) -> _Results:
+    """The checks that repeat the smooth study, or else that of the user's own problem."""
+    names = (checks.SIZES, checks.ODD_SIZES)
+    usual = results[SMOOTH] if isinstance(results[SMOOTH], Checked) else results[OWN]
+    if isinstance(usual, str) or usual.study.verdict != PASS:
+        return dict.fromkeys(names, "the solver has not passed on powers of two")
+    return _run({name: partial(checked_on_other_sizes, name, usual, timeout) for name in names}, executor)
+
+
+def _with_diagnosis(results: _Results, timeout: float) -> _Results:
+    """The first check on a chosen u that has a wrong limit, run again to name the fault."""
+    for name in (SMOOTH, *NAMES):
+        result = results.get(name)
+        if isinstance(result, Checked) and result.study.problem.u is not None and has_wrong_limit(result.study):
+            with collecting():
+                study = result.attempt.study(timeout, diagnose=True)
+            return {name: result._replace(study=study)} if study.verdict == FAIL else {}
+    return {}
+
+
+def _recorded(problem: Problem, solver: Solver, order: Orders, results: _Results, command: str) -> Audit:
+    in_order = sorted(results.items(), key=lambda item: NAMES.index(item[0]) if item[0] in NAMES else len(NAMES))
+    done = {name: result for name, result in in_order if isinstance(result, Checked)}
+    studies = {name: _repeatable(result, command) for name, result in done.items()}
+    untested = {name: result for name, result in in_order if isinstance(result, str)}
+    verdict, reason = _verdict(problem, order, studies, untested)
+    return Audit(
+        problem=problem,
+        solver=solver.name,
+        verdict=verdict,
+        reason=reason,
+        studies=Frozen(studies),
+        untested=Frozen(untested),
+        subjects=Frozen({name: result.attempt.subject for name, result in done.items()}),
+        command=command,
+        versions=repeat.library_versions(),
+    )
+
+
+def _repeatable(result: Checked, audit_command: str) -> Study:
+    """The study with a command that repeats it. ``verify`` would refuse a solver that asks outside the domain."""
+    if not isinstance(result.attempt.solver, LenientSolver):
+        return result.study
+    note = "the solver asks for values outside this domain, as if it were another; it got those on the nearest edge"
+    return replace(result.study, command=audit_command, notes=(*result.study.notes, note))
+
+
+def _verdict(
+    problem: Problem, order: Orders, studies: Mapping[str, Study], untested: Mapping[str, str]
+) -> tuple[str, str]:
+    """The worst verdict of any check, unless too little was tested; and the reason for it."""
+    for verdict, words in ((FAIL, "the solver fails"), (INCONCLUSIVE, "there is no decision in")):
+        if names := [name for name, study in studies.items() if study.verdict == verdict]:
+            return verdict, f"{words} {len(names)} of {len(studies)} checks: {', '.join(names)}"
+    smooth = studies.get(SMOOTH)
+    if smooth is None and (problem.u is not None or OWN not in studies):
+        return INCONCLUSIVE, f"no check fails, but the equation is not tested: {untested[SMOOTH]}"
+    if order is not None and (smooth is None or smooth.order is None):
+        cause = untested.get(SMOOTH, "no u with the data that the solver has built in is smooth")
+        return INCONCLUSIVE, f"no check fails, but the claimed order is not tested: {cause}"
+    passed = (
+        f"the solver passes all {len(studies)} checks that were run"
+        if len(studies) > 1
+        else "one check was run, and passes"
+    )
+    return PASS, f"{passed}, with {len(untested)} untested" if untested else passed

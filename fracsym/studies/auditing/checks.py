@@ -1,0 +1,69 @@
+"""A check of an audit, and how it is run."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+from fracsym.errors import FracsymError
+from fracsym.problems.problem import Problem
+from fracsym.studies.claims import Orders
+from fracsym.studies.judging.findings import INCONCLUSIVE, Code
+from fracsym.studies.solvers.levels import Sizes
+from fracsym.studies.solvers.solver import Solver
+from fracsym.studies.study import Study
+from fracsym.studies.verification import verify
+
+OWN, SMOOTH, ROUGH = "own", "smooth", "rough"
+INITIAL, BOUNDARY, LENGTH, START = "initial-values", "boundary-values", "length", "start"
+LOW_ORDER, HIGH_ORDER, SIZES, ODD_SIZES = "low-order", "high-order", "sizes", "odd-sizes"
+NAMES = (OWN, SMOOTH, ROUGH, INITIAL, BOUNDARY, LENGTH, START, LOW_ORDER, HIGH_ORDER, SIZES, ODD_SIZES)
+
+# A study that these leave undecided has met a limit of the problem or of all explicit schemes.
+_BLAMELESS = {Code.UNSTABLE_PROBLEM, Code.TOO_COARSE, Code.COARSE_UNSTABLE, Code.INFINITE_DATA, Code.NO_REFERENCE}
+
+
+class Attempt(NamedTuple):
+    """One study that a check may run. ``subject`` says what it tests, in a few words."""
+
+    subject: str
+    problem: Problem
+    solver: Solver
+    order: Orders = None
+    sizes: Sizes | None = None
+
+    def study(self, timeout: float, diagnose: bool = False) -> Study:
+        """The study. The audit's other checks are its probes, unless its errors are all at round-off level."""
+        study = verify(
+            self.problem, self.solver, None, self.order, sizes=self.sizes, timeout=timeout, diagnose=diagnose
+        )
+        is_exact = study.findings[0].code == Code.TESTS_NOTHING
+        return self.study(timeout, diagnose=True) if is_exact and not diagnose else study
+
+
+class Checked(NamedTuple):
+    attempt: Attempt
+    study: Study
+
+
+Plan: TypeAlias = dict[str, Sequence[Attempt] | str]  # the attempts of each check, or why it is untested
+
+
+def checked(name: str, attempts: Sequence[Attempt], timeout: float) -> Checked | str:
+    """The first attempt that decides; or else the last that was run, or why the check counts as untested.
+
+    Only the smooth u has to decide whatever the cause. No solver has to on a rough one, or on the user's own problem.
+    """
+    result: Checked | str = "there is no problem to test it on"
+    for attempt in attempts:
+        try:
+            study = attempt.study(timeout)
+        except FracsymError as error:
+            result = result if isinstance(result, Checked) else str(error)
+            continue
+        if study.verdict != INCONCLUSIVE:
+            return Checked(attempt, study)
+        is_blameless = name in (OWN, ROUGH) or any(found.code in _BLAMELESS for found in study.findings)
+        if name == SMOOTH or not is_blameless:
+            result = Checked(attempt, study)
+        elif not isinstance(result, Checked):
+            result = "its study cannot decide: " + "; ".join(found.text for found in study.findings[:-1])
+    return result

@@ -1,0 +1,124 @@
+"""Finds out which initial and boundary data a solver takes from its problem."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from fracsym.arithmetic.precision import Floats
+from fracsym.calculus.domain import Wall
+from fracsym.calculus.operators.ordinary import Diff
+from fracsym.errors import FracsymError
+from fracsym.formulas.symbols import t
+from fracsym.problems.conditions import Condition, EndCondition, History, InitialValue, SphereCondition
+from fracsym.problems.past import has_delay
+from fracsym.problems.problem import Problem
+from fracsym.problems.variations.additions import Additions
+from fracsym.problems.variations.restating import Solutions, with_solution
+from fracsym.studies.solvers.fields import bounds_of
+from fracsym.studies.solvers.heeding import Baseline
+from fracsym.studies.theories.causes import has_finite_source
+
+INITIAL_VALUES, HISTORY = "the initial values", "the history"
+
+
+class Datum(NamedTuple):
+    """One kind of data, such as the values at one side. Adding the ``shapes`` to a u changes those data alone.
+
+    The data lie at an ``edge``: the name of a variable, with 0 for its lower end and 1 for its upper one.
+    """
+
+    name: str
+    shapes: Solutions
+    is_zero_in_own_problem: bool
+    edge: tuple[str, int] | None = None
+
+
+def initial_data(additions: Additions) -> Iterator[Datum]:
+    problem, unknowns = additions.problem, range(len(additions.problem.unknowns))
+    if "t" not in problem.variables:
+        return
+    stated = [one for one in problem.conditions if isinstance(one, InitialValue)]
+    for count, name in enumerate((INITIAL_VALUES, "the initial derivatives")):
+        own = [one for one in stated if isinstance(one.quantity, Diff) == bool(count)]
+        if any(shapes := tuple(additions.initial(k, count) for k in unknowns)):
+            yield Datum(name, shapes, _are_zero(own), None if count else ("t", 0))
+    if has_delay(problem):
+        histories = [one.value for one in problem.conditions if isinstance(one, History)]
+        is_constant = all(value is not None and not value.has(t) for value in histories)
+        yield Datum(HISTORY, tuple(map(additions.history, unknowns)), is_constant)
+
+
+def boundary_data(additions: Additions) -> Iterator[Datum]:
+    problem, unknowns = additions.problem, range(len(additions.problem.unknowns))
+    if problem.domain.gap is not None:
+        own = [one for one in problem.conditions if isinstance(one, SphereCondition)]
+        yield Datum("the boundary values", tuple(map(additions.on_sphere, unknowns)), _are_zero(own))
+        return
+    for variable in problem.domain.space:
+        if any(Wall.PERIODIC in additions.walls(variable, k) for k in unknowns):
+            continue
+        for side, end in enumerate(problem.domain.interval(variable)):
+            on_side = [
+                one for one in problem.conditions if isinstance(one, EndCondition) and one.where == sp.Eq(variable, end)
+            ]
+            shapes = tuple(additions.at_side(k, variable, bool(side)) for k in unknowns)
+            yield Datum(f"the data at {variable} = {end}", shapes, _are_zero(on_side), (variable.name, side))
+
+
+def _are_zero(conditions: list[Condition] | list[InitialValue] | list[EndCondition] | list[SphereCondition]) -> bool:
+    return all(one.value == 0 for one in conditions)
+
+
+def why_not_taken(datum: Datum, baseline: Baseline, heights: Solutions) -> str | None:
+    """Why other data of this kind cannot be tested; None if the solver takes them.
+
+    It does if its answer changes with them, or if it asks for u just there: then it has no excuse for losing them.
+    """
+    problem = baseline.problem
+    u = tuple(
+        own + height * shape
+        for own, height, shape in zip(problem.solution_formulas, heights, datum.shapes, strict=True)
+    )
+    try:
+        changed = with_solution(problem, u)
+    except FracsymError:
+        return f"the equation leaves no choice in {datum.name}"
+    if not has_finite_source(changed):
+        return f"f is infinite unless {datum.name} are 0"
+    watched = _WatchedSolution(changed)
+    try:
+        is_heeded = baseline.is_changed_by(
+            changed.trial(u, problem.source_formulas, source=problem.source, solution=watched)
+        )
+    except FracsymError as error:
+        return f"with a change in {datum.name}, {error}"
+    return (
+        None if is_heeded or datum.edge in watched.edges else f"the solver does not take {datum.name} from the problem"
+    )
+
+
+@dataclass(eq=False)
+class _WatchedSolution:
+    """A problem's solution, which notes the ``edges`` at which alone it is asked for: the start, or the boundary."""
+
+    problem: Problem
+    edges: set[tuple[str, int]] = field(default_factory=set)
+
+    def __call__(self, *given: ArrayLike, **named: ArrayLike) -> Floats:
+        values, bounds = self.problem.solution(*given, **named), bounds_of(self.problem)
+        arguments = np.broadcast_arrays(*given, *(named[name] for name in list(bounds)[len(given) :]))
+        is_at = {
+            (name, side): places == end
+            for (name, ends), places in zip(bounds.items(), arguments, strict=True)
+            for side, end in enumerate(ends)
+        }
+        sides = {edge: is_there for edge, is_there in is_at.items() if edge[0] != "t"}
+        if sides and np.any(list(sides.values()), axis=0).all():
+            self.edges |= {edge for edge, is_there in sides.items() if is_there.any()}
+        elif "t" in bounds and is_at["t", 0].all():
+            self.edges.add(("t", 0))
+        return values
