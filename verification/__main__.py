@@ -10,6 +10,7 @@ from verification.experiments import (
     planted,
     planted_sources,
     residuals,
+    users_problems,
 )
 from verification.markdown import publish
 from verification.pages import (
@@ -20,6 +21,7 @@ from verification.pages import (
     paper_page,
     steppers_page,
     tester_page,
+    verdicts_page,
 )
 
 
@@ -36,6 +38,8 @@ def main() -> None:
         sources = pool.map(planted_sources.outcome, range(planted_sources.CASES), chunksize=5)
         trajectories = pool.map(known_trajectories.outcome, range(known_trajectories.CASES), chunksize=5)
         fields = pool.map(known_fields.outcome, range(known_fields.CASES))
+        posed = pool.map(users_problems.outcome, range(users_problems.CASES))
+        audits = pool.map(verdicts_page.audited, range(len(verdicts_page.AUDITS)))
         digits = digits_page.page(list(compared), list(left_over), list(found), list(sources))
         pages += [
             paper.result(),
@@ -44,6 +48,7 @@ def main() -> None:
             steppers_page.page(list(in_time)),
             models_page.page(list(trajectories)),
             fields_page.page(list(fields)),
+            verdicts_page.page(list(posed), list(audits)),
         ]
     publish(pages)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from operator import ge
 
 import numpy as np
 
@@ -100,15 +101,19 @@ class Refiner:
         return self.solver.runs(problem, missing)
 
 
-def _extrapolated(costs: Mapping[Run, float], run: Run, least_power: float) -> float:
-    """The cost of a run, from that of the nearest one. In each size it grows by the power that the finest runs show."""
+def _extrapolated(measured: Mapping[Run, float], run: Run, least_power: float) -> float:
+    """The cost of a run, from that of the nearest one. In each size it grows by the power that the finest runs show.
+
+    No run counts as dearer than a finer one, since the first also pays for setting things up.
+    """
+    costs = {own: min(cost for other, cost in measured.items() if all(map(ge, other, own))) for own in measured}
     nearest = min(costs, key=lambda other: np.abs(np.log2(np.divide(other, run))).sum())
     cost = costs[nearest]
     for axis, (known, size) in enumerate(zip(nearest, run, strict=True)):
         halved = {own: (*own[:axis], own[axis] // 2, *own[axis + 1 :]) for own in costs}
-        pairs = [(costs[own], costs[half]) for own, half in halved.items() if costs.get(half, 0) > 0]
-        fine, coarse = max(pairs, default=(4, 1))
-        cost *= (size / known) ** np.clip(math.log2(max(fine / coarse, 1)), least_power, 4)
+        finest = max((own for own in costs if costs.get(halved[own], 0) > 0), key=math.prod, default=None)
+        power = 2 if finest is None else math.log2(costs[finest] / costs[halved[finest]])
+        cost *= (size / known) ** np.clip(power, least_power, 4)
     return float(cost)
 
 

@@ -9,9 +9,12 @@ import numpy as np
 
 import fracsym as fs
 from fracsym.arithmetic.precision import Floats
+from fracsym.studies.claims import Orders
+from fracsym.studies.solvers.callables import SolverFunction
 from fracsym.studies.solvers.levels import Levels, Run, default_sizes, runs_for, stated_sizes
 from verification.benchmark.timing import FFT_PAIR, IMPORT_SYMPY, Baseline, Row, Timer, python, seconds, timer
 from verification.experiments.equations import CASES, Case
+from verification.solvers import hidden_faults
 from verification.solvers.stepper_faults import SOUND
 
 _VERIFY = ["-m", "fracsym", "verify", "--alpha", "3/2", "--f", "x*(1-x)", "--q", "x*(1-x)"]
@@ -20,6 +23,7 @@ _VERIFY = ["-m", "fracsym", "verify", "--alpha", "3/2", "--f", "x*(1-x)", "--q",
 def rows() -> Iterator[Row]:
     yield from _source_rows()
     yield from _study_rows()
+    yield from _audit_rows()
     imports = Baseline("`import sympy, scipy.linalg`", timer(lambda: python("-c", "import sympy, scipy.linalg"), 7))
     yield Row("`fracsym verify`, whole process", timer(lambda: python(*_VERIFY), 7), imports, 3, 1.5)
     yield Row("`fracsym --help`, whole process", timer(lambda: python("-m", "fracsym", "--help"), 7), imports, 0.4, 0.2)
@@ -88,3 +92,24 @@ def _study_rows() -> Iterator[Row]:
     yield Row(
         f"A study of u = `{rough}`", timer(lambda: fs.verify(fs.manufacture(rough, "3/2")), 2), IMPORT_SYMPY, 7.5, 1.5
     )
+
+
+def _share_of_audit(problem: Callable[[], fs.Problem], solver: SolverFunction, order: Orders) -> Timer:
+    """The timer of an audit whose solver has its answers ready. Setting up each source still counts as ours."""
+    answers: dict[tuple[object, ...], object] = {}
+
+    def ready(posed: fs.Problem, *sizes: int) -> object:
+        posed.source(*posed.domain.points(np.full((1, len(posed.variables)), 0.43))[0])
+        key = (posed.equation, posed.domain, posed.u, posed.f, sizes)
+        if key not in answers:
+            answers[key] = solver(posed, *sizes)
+        return answers[key]
+
+    return timer(lambda: fs.audit(problem(), ready, order), 3)
+
+
+def _audit_rows() -> Iterator[Row]:
+    ours = _share_of_audit(hidden_faults.readme_problem, hidden_faults.SOUND, hidden_faults.ORDER)
+    yield Row("Our share of an audit of `caputo(u,t,a) + u = f`", ours, IMPORT_SYMPY, 10)
+    ours = _share_of_audit(partial(fs.catalogue, "subdiffusion-smooth"), SOUND["L1"].solver, SOUND["L1"].order)
+    yield Row("The same for `caputo(u,t,alpha) - u_xx = f`", ours, IMPORT_SYMPY, 10)

@@ -48,22 +48,22 @@ Plan: TypeAlias = dict[str, Sequence[Attempt] | str]  # the attempts of each che
 
 
 def checked(name: str, attempts: Sequence[Attempt], timeout: float) -> Checked | str:
-    """The first attempt that decides; or else the last that was run, or why the check counts as untested.
+    """The first attempt that the solver accepts and that can be held against it; or why the check is untested.
 
     Only the smooth u has to decide whatever the cause. No solver has to on a rough one, or on the user's own problem.
     """
-    result: Checked | str = "there is no problem to test it on"
+    reason = "there is no problem to test it on"
     for attempt in attempts:
         try:
             study = attempt.study(timeout)
         except FracsymError as error:
-            result = result if isinstance(result, Checked) else str(error)
+            reason = str(error)
             continue
         if study.verdict != INCONCLUSIVE:
             return Checked(attempt, study)
         is_blameless = name in (OWN, ROUGH) or any(found.code in _BLAMELESS for found in study.findings)
         if name == SMOOTH or not is_blameless:
-            result = Checked(attempt, study)
-        elif not isinstance(result, Checked):
-            result = "its study cannot decide: " + "; ".join(found.text for found in study.findings[:-1])
-    return result
+            return Checked(attempt, study)
+        causes = [found for found in study.findings if found.code in _BLAMELESS] or study.findings[:1]
+        reason = f"its study cannot decide: {causes[0].text.removeprefix('but ')}"
+    return reason

@@ -16,6 +16,7 @@ from fracsym.problems.problem import NumPyFunction, Problem
 from fracsym.problems.variations.restating import on_interval
 from fracsym.studies.auditing.checks import LENGTH, START, Attempt, Plan
 from fracsym.studies.claims import Orders
+from fracsym.studies.judging.findings import Judgement
 from fracsym.studies.solvers.callables import FunctionSolver
 from fracsym.studies.solvers.fields import Field, bounds_of
 from fracsym.studies.solvers.heeding import Baseline
@@ -75,13 +76,18 @@ def _why_not_followed(baseline: Baseline, name: str, variable: sp.Symbol) -> str
             solver, field = _answer(baseline.solver, moved, baseline.run)
         except FracsymError as error:
             return f"{ignored}: {str(error).partition('; ')[0]}"  # without the advice to change the domain
-        if partial := partial_domain(field, bounds_of(moved)):
+        partial, own = (_gap(variable, *pair) for pair in ((field, moved), (baseline.field, baseline.problem)))
+        if partial and not own:
             return f"{ignored}: {partial.findings[0]}"
         shows_no_start = variable == t and name == START and field.shares("t", bounds_of(moved)).min() > 0.5
         if shows_no_start and (solver is not baseline.solver or moved.u is None):
             return "the solver returns no early times, which would show whether it follows another start"
         return None
     return reason
+
+
+def _gap(variable: sp.Symbol, field: Field, problem: Problem) -> Judgement | None:
+    return partial_domain(field, {variable.name: bounds_of(problem)[variable.name]})
 
 
 def _inequality(problem: Problem, variable: sp.Symbol) -> tuple[sp.Expr, ...]:

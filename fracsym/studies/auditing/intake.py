@@ -1,6 +1,6 @@
 """Finds out which initial and boundary data a solver takes from its problem."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from fracsym.problems.variations.additions import Additions
 from fracsym.problems.variations.restating import Solutions, with_solution
 from fracsym.studies.solvers.fields import bounds_of
 from fracsym.studies.solvers.heeding import Baseline
+from fracsym.studies.stability.stable_solutions import Recipe
 from fracsym.studies.theories.causes import has_finite_source
 
 INITIAL_VALUES, HISTORY = "the initial values", "the history"
@@ -69,36 +70,51 @@ def boundary_data(additions: Additions) -> Iterator[Datum]:
             yield Datum(f"the data at {variable} = {end}", shapes, _are_zero(on_side), (variable.name, side))
 
 
-def _are_zero(conditions: list[Condition] | list[InitialValue] | list[EndCondition] | list[SphereCondition]) -> bool:
+def _are_zero(conditions: Sequence[Condition]) -> bool:
     return all(one.value == 0 for one in conditions)
 
 
-def why_not_taken(datum: Datum, baseline: Baseline, heights: Solutions) -> str | None:
-    """Why other data of this kind cannot be tested; None if the solver takes them.
+class Intake(NamedTuple):
+    """Whether a solver takes some data; and the ``obstacle`` to testing other ones, with {} for their name."""
 
-    It does if its answer changes with them, or if it asks for u just there: then it has no excuse for losing them.
-    """
+    is_taken: bool
+    obstacle: str | None
+
+
+NO_CHOICE = "the equation leaves no choice in {}"
+
+
+def intake_of(datum: Datum, baseline: Baseline, recipe: Recipe) -> Intake:
+    """A solver takes the data if its answer changes with them, or if it asks for u just there and then loses it."""
     problem = baseline.problem
-    u = tuple(
-        own + height * shape
-        for own, height, shape in zip(problem.solution_formulas, heights, datum.shapes, strict=True)
-    )
+    u = recipe.plus(problem.solution_formulas, datum.shapes)
     try:
         changed = with_solution(problem, u)
     except FracsymError:
-        return f"the equation leaves no choice in {datum.name}"
-    if not has_finite_source(changed):
-        return f"f is infinite unless {datum.name} are 0"
+        return Intake(False, NO_CHOICE)
     watched = _WatchedSolution(changed)
+    disguised = changed.trial(u, problem.source_formulas, source=problem.source, solution=watched)
     try:
-        is_heeded = baseline.is_changed_by(
-            changed.trial(u, problem.source_formulas, source=problem.source, solution=watched)
-        )
+        is_taken = baseline.is_changed_by(disguised) or datum.edge in watched.edges
     except FracsymError as error:
-        return f"with a change in {datum.name}, {error}"
-    return (
-        None if is_heeded or datum.edge in watched.edges else f"the solver does not take {datum.name} from the problem"
-    )
+        return Intake(False, "with a change in {}, " + str(error))
+    if not has_finite_source(changed):
+        return Intake(is_taken, "f is infinite unless {} are 0")
+    return Intake(is_taken, None if is_taken else "the solver does not take {} from the problem")
+
+
+def described(obstacles: Mapping[str, str | None]) -> str:
+    """The obstacles to testing the data of these names, with each obstacle said once."""
+    names: dict[str, list[str]] = {}
+    for name, obstacle in obstacles.items():
+        if obstacle is not None:
+            names.setdefault(obstacle, []).append(name)
+    return "; ".join(obstacle.replace("{}", listed(own), 1) for obstacle, own in names.items())
+
+
+def listed(names: Sequence[str]) -> str:
+    """The names of some data as one phrase, such as "the data at x = 0, x = 1"."""
+    return " and ".join(names).replace(" and the data at", ",").replace(" and the ", " and ")
 
 
 @dataclass(eq=False)

@@ -2,7 +2,7 @@
 
 from fracsym.problems.past import has_delay
 from fracsym.studies.auditing.checks import ODD_SIZES, SIZES, Checked, checked
-from fracsym.studies.judging.findings import FAIL
+from fracsym.studies.judging.findings import FAIL, PASS
 from fracsym.studies.solvers.levels import Run, Sizes, directions_of
 from fracsym.studies.study import Study
 
@@ -11,19 +11,24 @@ _CLEARANCE = 1e5  # times the resolution of the true values, below which errors 
 
 
 def checked_on_other_sizes(name: str, passed: Checked, timeout: float) -> Checked | str:
-    """Repeats a study that has passed, on sizes a little below its own or else a little above."""
+    """Repeats a study that has passed, on sizes a little below its own.
+
+    Errors that are in line with those of that study refute no claim, whatever their rates are on these few meshes.
+    """
     attempt, study = passed
     if has_delay(study.problem):  # a solver may round the delay to whole steps
         if name == ODD_SIZES:
             return "on an odd number of steps a delay may be no whole number of them"
         attempt = attempt._replace(order=None)
-    attempts = []
-    for factor in (1, 2):
-        runs = [tuple(_other_size(factor * n, name, len(run)) for n in run) for run in _runs(study)]
-        subject = f"n = {', '.join(' x '.join(map(str, run)) for run in runs[:3])}, ..."
-        attempts.append(attempt._replace(subject=subject, sizes=_sizes(study, runs)))
-    result = checked(name, attempts, timeout)
-    if isinstance(result, str) or result.study.verdict == FAIL or (spike := _spike(result, study)) is None:
+    runs = [tuple(_other_size(n, name, len(run)) for n in run) for run in _runs(study)]
+    subject = f"n = {', '.join(' x '.join(map(str, run)) for run in runs[:3])}, ..."
+    attempt = attempt._replace(subject=subject, sizes=_sizes(study, runs))
+    result = checked(name, [attempt], timeout)
+    spike = None if isinstance(result, str) else _spike(runs, result.study, study)
+    if spike is None:
+        is_settled = attempt.order is None or (isinstance(result, Checked) and result.study.verdict == PASS)
+        return result if is_settled else checked(name, [attempt._replace(order=None)], timeout)
+    if isinstance(result, Checked) and result.study.verdict == FAIL:
         return result
     # The judging of rates forgives one coarse mesh, so that mesh becomes the last.
     below = tuple(2 ** (n.bit_length() - 1) for n in spike)
@@ -35,7 +40,7 @@ def checked_on_other_sizes(name: str, passed: Checked, timeout: float) -> Checke
 def _other_size(size: int, name: str, directions: int) -> int:
     """A size as people choose them, such as 100. In space and time both sizes shrink by the same factor."""
     other = 25 * size // 32 if directions == 1 and size >= 32 else 3 * size // 4
-    return other | 1 if name == ODD_SIZES else other + other % 2
+    return other | 1 if name == ODD_SIZES else other
 
 
 def _runs(study: Study) -> list[Run]:
@@ -46,15 +51,14 @@ def _sizes(study: Study, runs: list[Run]) -> Sizes:
     return dict(zip(directions_of(study.problem), map(list, zip(*runs, strict=True)), strict=True))
 
 
-def _spike(result: Checked, usual: Study) -> Run | None:
-    """The finest of the new meshes whose error is far above that on a coarser one of the ``usual`` study."""
-    sizes = result.attempt.sizes or {}
-    errors = dict(zip(_runs(result.study), result.study.errors["Linf"], strict=True))
-    for run in reversed(list(map(tuple, zip(*sizes.values(), strict=False)))):
+def _spike(runs: list[Run], study: Study, usual: Study) -> Run | None:
+    """The finest of the runs of a study whose error is far above that on a coarser mesh of the ``usual`` study."""
+    errors = dict(zip(_runs(study), study.errors["Linf"], strict=True))
+    for run in reversed(runs):
         pairs = zip(_runs(usual), usual.errors["Linf"], strict=True)
         coarser = [error for other, error in pairs if all(size <= n for size, n in zip(other, run, strict=True))]
         is_left_out = run not in errors and len(run) == 1
         floor = _CLEARANCE * usual.resolution["Linf"]
-        if coarser and (is_left_out or errors.get(run, 0) > _SPIKE * max(*coarser[-2:], floor)):
+        if coarser and (is_left_out or not errors.get(run, 0) <= _SPIKE * max(*coarser[-2:], floor)):
             return run
     return None

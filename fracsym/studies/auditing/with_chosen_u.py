@@ -52,10 +52,13 @@ class ChosenSolutions:
         first = next(stable_solutions.with_own_data(self._lift or self._zeros, self._sizes))
         self._pose, self._baseline = self._first_answer(first, additions)
         data = [*intake.initial_data(additions), *intake.boundary_data(additions)]
-        self._refusals = {datum.name: intake.why_not_taken(datum, self._baseline, first.heights) for datum in data}
-        self._built_in = [datum for datum in data if self._refusals[datum.name] and not datum.is_zero_in_own_problem]
-        takes_sides = not any(self._refusals[datum.name] for datum in intake.boundary_data(additions))
+        self._intake = {datum.name: intake.intake_of(datum, self._baseline, first) for datum in data}
+        self._built_in = [datum for datum in data if not (self._takes(datum.name) or datum.is_zero_in_own_problem)]
+        takes_sides = all(self._takes(datum.name) for datum in intake.boundary_data(additions))
         self._is_boundary_known = additions.are_known or takes_sides
+
+    def _takes(self, name: str) -> bool:
+        return name in self._intake and self._intake[name].is_taken
 
     def _first_answer(self, recipe: Recipe, additions: Additions) -> tuple[Posing, Baseline]:
         """The first way to pose a u that the solver accepts, with its answer for one."""
@@ -128,7 +131,7 @@ class ChosenSolutions:
     def _may_restart(self) -> bool:
         """Whether the solver can be given other initial values. Under a delay, the history changes with them."""
         needed = [intake.INITIAL_VALUES, intake.HISTORY] if has_delay(self._problem) else [intake.INITIAL_VALUES]
-        return all(self._refusals.get(name, "there are none") is None for name in needed)
+        return all(map(self._takes, needed))
 
     def _first_posed(self, recipes: Iterable[Recipe], additions: Additions, pose: Posing) -> Base | None:
         for recipe in stable_solutions.stable_ones(recipes, additions):
@@ -140,7 +143,7 @@ class ChosenSolutions:
     def _check_start_is_known(self) -> None:
         """Refuses to guess the initial values of a solver that has its own, unless it shows that they are 0."""
         is_stated = any(isinstance(one, InitialValue) for one in self._problem.conditions) or self._lift != self._zeros
-        if "t" not in self._problem.variables or is_stated or self._refusals.get(intake.INITIAL_VALUES) is None:
+        if "t" not in self._problem.variables or is_stated or self._takes(intake.INITIAL_VALUES):
             return
         field = self._baseline.field
         is_start = field.shares("t", bounds_of(self._baseline.problem)) == 0
@@ -160,21 +163,20 @@ class ChosenSolutions:
 
     def _with_other_data(self, name: str, data: list[Datum]) -> Plan:
         """The check with a change in all of these data that the solver takes."""
-        reasons = {datum.name: self._refusals[datum.name] for datum in data}
-        if name == INITIAL and has_delay(self._problem) and not self._may_restart:
-            reasons = dict.fromkeys(reasons, next(filter(None, reasons.values())))
-        taken = [datum for datum in data if reasons[datum.name] is None]
-        if not taken:
-            return {name: "; ".join(dict.fromkeys(filter(None, reasons.values())))} if data else {}
+        obstacles = {datum.name: self._intake[datum.name].obstacle for datum in data}
+        taken = [datum for datum in data if obstacles[datum.name] is None]
+        if not taken or (name == INITIAL and has_delay(self._problem) and not self._may_restart):
+            return {name: intake.described(obstacles)} if data else {}
         problem, recipe, *_ = self._base
         u = problem.solution_formulas
         for k, datum in enumerate(taken):
             u = recipe.plus(u, (shape / (2 + k) for shape in datum.shapes))
-        plan: Plan = {own.removeprefix("the "): reason for own, reason in reasons.items() if reason}
         try:
             changed = with_solution(problem, u)
         except FracsymError as error:
             return {name: f"no such u could be posed: {error}"}
-        subject = "other " + " and ".join(datum.name.removeprefix("the ") for datum in taken)
-        order = self._order if is_smooth(changed) else None
-        return {name: [Attempt(subject.replace(" and data at", ","), changed, self._solver, order)], **plan}
+        subject = "other " + intake.listed([datum.name for datum in taken]).removeprefix("the ")
+        plan: Plan = {name: [Attempt(subject, changed, self._solver, self._order if is_smooth(changed) else None)]}
+        if others := intake.described({key: own for key, own in obstacles.items() if own != intake.NO_CHOICE}):
+            plan[f"other {name}"] = others
+        return plan

@@ -4,15 +4,13 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
 from fracsym.references.stepped import SteppedReference
 from fracsym.studies.judging.error_series import PRINTING, REFERENCE, Demand, Lack
 from fracsym.studies.judging.findings import Code, Finding, next_step
 from fracsym.studies.measuring.gauge import Gauge
 from fracsym.studies.measuring.ladders import Ladder, Ladders, ladders_of
 from fracsym.studies.measuring.reference_gauge import ReferenceGauge
-from fracsym.studies.theories.theory import NO_RATE, Theory
+from fracsym.studies.theories.theory import Theory
 
 _COARSER = next_step(Code.NEXT_OTHER_MESHES, "use coarser meshes or a wider tolerance")
 
@@ -49,17 +47,6 @@ class GivenDataTheory(Theory, ABC):
     @property
     def _advice_at_floor(self) -> Finding:
         return _COARSER
-
-    def demands(self, direction: str) -> dict[str, Demand]:
-        return {
-            norm: demand._replace(least=NO_RATE) if self._has_erratic_rates(direction, norm) else demand
-            for norm, demand in super().demands(direction).items()
-        }
-
-    def _has_erratic_rates(self, direction: str, norm: str) -> bool:
-        """Whether the last rates lie far apart, as where two errors cancel. Then none of them refutes anything."""
-        ladder = self.ladders.alone.get(direction, self.ladders.joint)
-        return any(row[norm].spans and np.ptp(row[norm].steps[-3:]) > 1 for row in ladder.series)
 
     def _unclaimed_demands(self, direction: str) -> dict[str, Demand]:
         return self._demands_for_power(self.rate_left(direction))

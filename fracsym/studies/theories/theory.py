@@ -32,7 +32,8 @@ from fracsym.studies.stability.step_limit import (
 from fracsym.studies.theories import causes, obstacles
 
 PAST_THE_START = 0.25  # of the steps: from there on, the errors of a rough start are those of a fixed time
-NO_RATE = -100.0  # one that every error reaches
+_NO_RATE = -100.0  # one that every error reaches
+_LEAP = -1.5  # a rate
 STEPS_PER_SCALE = 8  # that a scheme needs in the shortest time scale before its error follows its order
 _SETTLED = 0.1  # of the error: values that change by less than this from one mesh to the next have a wrong limit
 
@@ -80,13 +81,27 @@ class Theory:
         if norm is not None and norm not in measured:
             raise FracsymError(f"the {norm} norm is not measured for this solver; it has {', '.join(measured)}")
         if order is None:
-            return self._unclaimed_demands(direction)
-        claimed = self._claimed_rates(order) if norm is None else {norm: order}
+            demands = self._unclaimed_demands(direction)
+        else:
+            claimed = self._claimed_rates(order) if norm is None else {norm: order}
+            demands = {
+                name: Demand(rate, self._least_rate(rate, direction, name))
+                for name, rate in claimed.items()
+                if name in measured and rate > 0
+            }
         return {
-            name: Demand(rate, self._least_rate(rate, direction, name))
-            for name, rate in claimed.items()
-            if name in measured and rate > 0
+            name: demand._replace(least=_NO_RATE) if self._has_erratic_rates(direction, name) else demand
+            for name, demand in demands.items()
         }
+
+    def _has_erratic_rates(self, direction: str, norm: str) -> bool:
+        """Whether the last rates lie far apart, as where two errors cancel. Then none of them refutes anything.
+
+        An error that leaps up on the finest mesh is more than that.
+        """
+        ladder = self.ladders.alone.get(direction, self.ladders.joint)
+        steps = [row[norm].steps[-3:] for row in ladder.series if row[norm].spans]
+        return any(np.ptp(own) > 1 and own[-1] > _LEAP for own in steps)
 
     def rate_left(self, direction: str) -> float:
         """The rate to which the problem may slow any sound scheme. It is infinite if nothing does.
@@ -106,7 +121,7 @@ class Theory:
         left = self.rate_left(direction)
         if left >= wanted:
             return wanted
-        return NO_RATE if norm == "Linf" and self._pole_of_source < 0 else left / 2  # the first step stays wrong
+        return _NO_RATE if norm == "Linf" and self._pole_of_source < 0 else left / 2  # the first step stays wrong
 
     def _claimed_rates(self, order: float) -> dict[str, float]:
         """The rate in each norm that a claimed order stands for."""
