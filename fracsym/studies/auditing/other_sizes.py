@@ -24,12 +24,12 @@ def checked_on_other_sizes(name: str, passed: Checked, timeout: float) -> Checke
     subject = f"n = {', '.join(' x '.join(map(str, run)) for run in runs[:3])}, ..."
     attempt = attempt._replace(subject=subject, sizes=_sizes(study, runs))
     result = checked(name, [attempt], timeout)
-    spike = None if isinstance(result, str) else _spike(runs, result.study, study)
+    spike = None if isinstance(result, str) else _spike(runs, result.study, study, _SPIKE)
+    if isinstance(result, Checked) and result.study.verdict == FAIL and _spike(runs, result.study, study, 1):
+        return result
     if spike is None:
         is_settled = attempt.order is None or (isinstance(result, Checked) and result.study.verdict == PASS)
         return result if is_settled else checked(name, [attempt._replace(order=None)], timeout)
-    if isinstance(result, Checked) and result.study.verdict == FAIL:
-        return result
     # The judging of rates forgives one coarse mesh, so that mesh becomes the last.
     below = tuple(2 ** (n.bit_length() - 1) for n in spike)
     runs = [*(tuple(max(n // divisor, 2) for n in below) for divisor in (4, 2, 1)), spike]
@@ -51,14 +51,14 @@ def _sizes(study: Study, runs: list[Run]) -> Sizes:
     return dict(zip(directions_of(study.problem), map(list, zip(*runs, strict=True)), strict=True))
 
 
-def _spike(runs: list[Run], study: Study, usual: Study) -> Run | None:
-    """The finest of the runs of a study whose error is far above that on a coarser mesh of the ``usual`` study."""
+def _spike(runs: list[Run], study: Study, usual: Study, factor: float) -> Run | None:
+    """The finest of the runs of a study whose error is this factor above that of a coarser, ``usual`` one."""
     errors = dict(zip(_runs(study), study.errors["Linf"], strict=True))
     for run in reversed(runs):
         pairs = zip(_runs(usual), usual.errors["Linf"], strict=True)
         coarser = [error for other, error in pairs if all(size <= n for size, n in zip(other, run, strict=True))]
         is_left_out = run not in errors and len(run) == 1
         floor = _CLEARANCE * usual.resolution["Linf"]
-        if coarser and (is_left_out or not errors.get(run, 0) <= _SPIKE * max(*coarser[-2:], floor)):
+        if coarser and (is_left_out or not errors.get(run, 0) <= factor * max(coarser[-1], floor)):
             return run
     return None
