@@ -118,9 +118,9 @@ def test_a_fault_beneath_a_large_slow_error_does_not_pass():
     assert fs.verify(fs.Problem("1.05", 1, "x/10"), without_q).verdict != "pass"
 
 
-def test_round_off_passes():
-    study = fs.verify(SMOOTH, with_error(lambda x, h: 0), order=2)
-    assert (study.verdict, codes(study)) == ("pass", ["round-off-level"])
+def test_an_error_that_falls_to_round_off_passes():
+    study = fs.verify(SMOOTH, with_error(lambda x, h: 1e-7 * (h > 0.02)), order=2)
+    assert (study.verdict, codes(study)[0]) == ("pass", "round-off-level")
 
 
 @pytest.mark.parametrize("levels", [[5], [5, 6]])

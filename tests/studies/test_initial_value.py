@@ -93,7 +93,7 @@ def test_an_explicit_scheme_is_not_blamed_for_coarse_meshes():
 )
 def test_meshes_that_miss_the_data_fail_no_solver(forcing, end):
     problem = fs.Problem(equation=f"caputo(y,t,0.8) = {forcing} - y/10", conditions="y(0) = 0", domain={"t": (0, end)})
-    study = fs.verify(problem, EULER)
+    study = fs.verify(problem, EULER, levels=range(5, 11))
     assert (study.verdict, "too-coarse" in codes(study)) == ("inconclusive", True)
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 import fracsym as fs
-from verification.experiments import crosschecks, diagnoses, differences, paper, planted, residuals
+from verification.experiments import crosschecks, diagnoses, differences, paper, planted, residuals, users_problems
 from verification.experiments.random_problems import random_problem
 from verification.solvers import faults, outside_code, stepper_faults
 from verification.solvers.naming import MISSED, NAMED, SILENT
@@ -69,3 +69,9 @@ def test_a_planted_feature_is_found(seed):
     found = planted.outcome(seed)
     assert found.proven
     assert found.difference <= planted.TOLERANCE
+
+
+@pytest.mark.parametrize("seed", [*range(12), 27, 92, 112, 140])
+def test_a_sound_solver_passes_on_a_problem_as_users_pose_it_unless_that_is_unstable(seed):
+    found = users_problems.outcome(seed)
+    assert found.verdict == ("inconclusive" if "unstable-problem" in found.codes else "pass")

@@ -101,10 +101,10 @@ def page(outcomes: Sequence[Outcome], audits: Sequence[Audited]) -> Page:
         "# Verdicts on problems that users pose, and audits",
         "## Sound solvers",
         "`verification/experiments/users_problems.py` draws the models of the catalogue that have an `ode`, with other "
-        "orders and with spans up to 500, and reaction and diffusion with a coefficient down to 1e-6. A chosen u may be "
-        "flat, wavy, decaying or rough, and is not checked for stability. An order is claimed where u starts flat. The "
-        "solvers are explicit and implicit product rules and L1 schemes. The explicit ones do not get the stiff model, "
-        "nor diffusion above 1e-3. All studies use the default levels.",
+        "orders and with spans up to 500, and reaction and diffusion with a coefficient down to 1e-6. A chosen u may "
+        "be flat, wavy, decaying or rough, and is not checked for stability. An order is claimed where u starts flat. "
+        "The solvers are explicit and implicit product rules and L1 schemes. The explicit ones do not get the stiff "
+        "model, nor diffusion above 1e-3. All studies use the default levels.",
         f"Of {len(outcomes)} problems, {counts['pass']} pass and **{counts['fail']} fail**. "
         f"{counts['unstable problem']} are inconclusive because the problem is unstable, and "
         f"**{counts['inconclusive']} for another reason**. Of the passes, {sum(one.is_refined for one in passes)} took "
@@ -113,8 +113,8 @@ def page(outcomes: Sequence[Outcome], audits: Sequence[Audited]) -> Page:
         table(["Problem", *labels], [(kind, *(by_kind[kind, label] for label in labels)) for kind in KINDS]),
         table(["Seed", "Solver", "Verdict", "Reason"], undecided),
         "## Audits",
-        f"`verification/solvers/hidden_faults.py` puts {len(faulty)} faults into the L1 scheme. **{len(found)}** of them "
-        "pass `verify` on the README's problem and fail the audit. They were written after the audit, by its authors.",
+        f"`verification/solvers/hidden_faults.py` puts {len(faulty)} faults into the L1 scheme, and **{len(found)}** "
+        "of them pass `verify` on the README's problem and fail the audit. It was developed with these faults.",
         table(
             ["Fault", "`verify`", "`audit`", "Checks that do not pass"],
             [(one.name, one.own_verdict, one.verdict, ", ".join(one.not_passed)) for one in faulty],

@@ -103,6 +103,17 @@ def intake_of(datum: Datum, baseline: Baseline, recipe: Recipe) -> Intake:
     return Intake(is_taken, None if is_taken else "the solver does not take {} from the problem")
 
 
+def is_zero_on_boundary(baseline: Baseline) -> bool:
+    """Whether the answer is 0 on every side of a box. Under any condition but Dirichlet's, it has an error there."""
+    answer, bounds = baseline.field, bounds_of(baseline.problem)
+    for variable in baseline.problem.domain.space:
+        for end in bounds[variable.name]:
+            on_side = np.compress(answer.column(variable.name) == end, answer.values, answer.axis(variable.name) + 1)
+            if not (on_side.size and np.abs(on_side).max() <= 1e-13 * np.abs(answer.values).max()):
+                return False
+    return True
+
+
 def described(obstacles: Mapping[str, str | None]) -> str:
     """The obstacles to testing the data of these names, with each obstacle said once."""
     names: dict[str, list[str]] = {}

@@ -40,7 +40,7 @@ def checked_on_other_sizes(name: str, passed: Checked, timeout: float) -> Checke
 def _other_size(size: int, name: str, directions: int) -> int:
     """A size as people choose them, such as 100. In space and time both sizes shrink by the same factor."""
     other = 25 * size // 32 if directions == 1 and size >= 32 else 3 * size // 4
-    return other | 1 if name == ODD_SIZES else other
+    return other | 1 if name == ODD_SIZES else other + other % 2
 
 
 def _runs(study: Study) -> list[Run]:

@@ -55,7 +55,7 @@ class ChosenSolutions:
         self._intake = {datum.name: intake.intake_of(datum, self._baseline, first) for datum in data}
         self._built_in = [datum for datum in data if not (self._takes(datum.name) or datum.is_zero_in_own_problem)]
         takes_sides = all(self._takes(datum.name) for datum in intake.boundary_data(additions))
-        self._is_boundary_known = additions.are_known or takes_sides
+        self._is_boundary_known = additions.are_known or takes_sides or intake.is_zero_on_boundary(self._baseline)
 
     def _takes(self, name: str) -> bool:
         return name in self._intake and self._intake[name].is_taken
