@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.calculus.domain import Domain, with_gap
 from fracsym.doubles.choice import Request
 from fracsym.doubles.evaluator import ArrayEvaluator

@@ -6,7 +6,7 @@ That is a bound on a box around it, or else its own running error bound. Where b
 import contextlib
 import math
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
@@ -17,6 +17,7 @@ from fracsym.arithmetic.digits import Approximator, is_costly, to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
 from fracsym.arithmetic.work import bounded, part_of_the_budget
+from fracsym.caching import cached_property
 from fracsym.doubles.boxes import ends_of
 from fracsym.doubles.choice import Request, chosen_program
 from fracsym.doubles.program import Program

@@ -1,12 +1,12 @@
 """A program is an elementary formula that may call ``pick``, tables and quadrature rules, with its evidence."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import sympy as sp
 
 from fracsym.arithmetic.digits import to_float
+from fracsym.caching import cached_property
 from fracsym.calculus.domain import Box
 from fracsym.doubles.boxes import breaks_in_doubles, ends_of, own_box
 from fracsym.doubles.steps import PICK, Parts, Steps, is_constant

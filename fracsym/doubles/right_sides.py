@@ -5,7 +5,6 @@ evaluated as it stands, since there is no box on which to bound its round-off.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ import sympy as sp
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.switches import SWITCHES, deciders
+from fracsym.caching import cached_property
 from fracsym.calculus.domain import Box
 from fracsym.calculus.slices import cuts
 from fracsym.doubles.lowering import RECIPROCALS, Lowering

@@ -8,7 +8,6 @@ nodes, and the last Chebyshev coefficients estimate the error.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
@@ -19,6 +18,7 @@ from flint import arb
 from fracsym.arithmetic.fits import chebyshev_series, interpolant
 from fracsym.arithmetic.power_sums import Exponent
 from fracsym.arithmetic.smooth_formulas import Smooth
+from fracsym.caching import cached_property
 from fracsym.doubles.bounds import ROUND_OFF
 from fracsym.doubles.tables import TERMS, Segment
 from fracsym.errors import FracsymError, PrecisionError

@@ -7,13 +7,13 @@ log y reach down to the smallest double.
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.doubles import bounds
 from fracsym.doubles.bounds import ROUND_OFF, Bounded
 

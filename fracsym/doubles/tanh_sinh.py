@@ -7,7 +7,6 @@ So no peak can hide between the nodes.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.doubles.bounds import ROUND_OFF, Bounded, exact, scaled
 from fracsym.doubles.steps import NoProgramError, Steps
 

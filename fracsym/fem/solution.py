@@ -1,7 +1,6 @@
 """What the engine returns."""
 
 from dataclasses import dataclass, fields
-from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.problems.boundary_value.singular_parts import singular_parts, smooth_notes
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem

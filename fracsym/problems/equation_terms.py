@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 
 import sympy as sp
 
 from fracsym.arithmetic.digits import to_float
+from fracsym.caching import cached_property
 from fracsym.calculus.operators.operator import Operator
 from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.problems.equation import SOURCE, Equation

@@ -5,7 +5,7 @@ import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import FrozenInstanceError, fields, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Self, TypeAlias, cast
 
 import numpy as np
@@ -15,6 +15,7 @@ from fracsym import hooks
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.calculus.domain import Domain
 from fracsym.doubles.array_functions import ArrayFunction, Stacked
 from fracsym.doubles.target import OF_A_TRIAL, Target

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
 from fracsym.arithmetic.doubts import guarded_quietly
+from fracsym.caching import cached_property
 from fracsym.calculus.domain import Domain
 from fracsym.calculus.operators.operator import Scope
 from fracsym.errors import FracsymError

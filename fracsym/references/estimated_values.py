@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -14,6 +14,7 @@ from scipy import special
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import doubt
 from fracsym.arithmetic.precision import Floats, digits_left, published
+from fracsym.caching import cached_property
 from fracsym.doubles.piecewise import EstimatedFunction, PiecewiseFunction
 from fracsym.errors import PrecisionError
 from fracsym.problems.problem import Problem

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 from fracsym.arithmetic.digits import Approximator, number, to_float
 from fracsym.arithmetic.doubts import guarded, remembered
 from fracsym.arithmetic.precision import Floats, Number, bits_for, published
+from fracsym.caching import cached_property
 from fracsym.calculus.evaluation import evaluate
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.errors import FracsymError

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import ClassVar, NamedTuple, Self, overload
 
 import mpmath
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from fracsym.arithmetic.doubts import collecting, doubt, guarded
 from fracsym.arithmetic.precision import Floats, Number
+from fracsym.caching import cached_property
 from fracsym.calculus.evaluation import is_list
 from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import Formula

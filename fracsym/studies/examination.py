@@ -1,11 +1,11 @@
 """Hands the errors of a study to the judging, unknown by unknown, and adds what they show of their cause."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.problems.requests import Requests, first_missing
 from fracsym.studies.claims import claimed_in
 from fracsym.studies.judging import extrapolation

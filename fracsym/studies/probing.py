@@ -3,12 +3,12 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
 from fracsym.arithmetic.doubts import collecting, guarded_quietly
 from fracsym.arithmetic.work import one_stage
+from fracsym.caching import cached_property
 from fracsym.errors import FracsymError
 from fracsym.problems.problem import Problem
 from fracsym.problems.variations.additions import Additions

@@ -31,8 +31,8 @@ def late(h):
 
 
 def never(h):
-    """An error whose rate keeps rising towards 1."""
-    return h / (1 + 3 * h**0.15)
+    """An error whose rate is above 2 on all meshes in reach, while a slower term emerges."""
+    return 1e4 * (h**2 - 0.005 * h**1.5)
 
 
 def test_default_levels_go_on_until_the_rate_has_settled_and_stated_ones_are_kept():
@@ -46,14 +46,14 @@ def test_default_levels_go_on_until_the_rate_has_settled_and_stated_ones_are_kep
 
 
 def test_at_most_four_levels_are_added():
-    study = fs.verify(SMOOTH, erring(never), order=1)
+    study = fs.verify(SMOOTH, erring(never), order=2)
     assert (study.n[-1], study.verdict) == (2**14, "inconclusive")
 
 
 def test_no_run_is_begun_that_would_outlast_the_time_out(monkeypatch):
     calls = []  # on this clock a run takes (n/1000)² seconds
     monkeypatch.setattr(solver_module, "time", SimpleNamespace(perf_counter=lambda: sum(n**2 for n in calls) / 1e6))
-    study = fs.verify(SMOOTH, erring(never, calls), order=1, timeout=10)
+    study = fs.verify(SMOOTH, erring(never, calls), order=2, timeout=10)
     assert (study.verdict, max(calls)) == ("inconclusive", 2048)
     assert any("time-out" in note for note in study.notes)
 

@@ -3,7 +3,6 @@
 import heapq
 import math
 from collections.abc import Callable, Iterable
-from functools import cached_property
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
@@ -18,6 +17,7 @@ from fracsym.arithmetic.power_sums import WHOLE, Exponent
 from fracsym.arithmetic.precision import log2_size, precision, two_to, working
 from fracsym.arithmetic.smooth_formulas import Smooth
 from fracsym.arithmetic.work import spend, tell
+from fracsym.caching import cached_property
 from fracsym.errors import PrecisionError
 from fracsym.formulas.analysis.analytic import is_analytic
 from fracsym.formulas.analysis.ends import End, Leading

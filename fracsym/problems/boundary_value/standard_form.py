@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.calculus.domain import Box, Domain
 from fracsym.calculus.operators.one_sided import Caputo
 from fracsym.calculus.operators.ordinary import Diff

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy as sp
 
+from fracsym.caching import cached_property
 from fracsym.calculus.domain import Wall
 from fracsym.calculus.operators.one_sided import RiemannLiouville
 from fracsym.calculus.operators.operator import Roughness, Scope

@@ -3,13 +3,14 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial, wraps
+from functools import partial, wraps
 
 import sympy as sp
 
 from fracsym.arithmetic.digits import number
 from fracsym.arithmetic.doubts import collecting, doubt, guarded, guarded_quietly, remembered
 from fracsym.arithmetic.precision import published
+from fracsym.caching import cached_property
 from fracsym.calculus.fractional import fractional
 from fracsym.errors import FracsymError, PrecisionError
 from fracsym.formulas import typeset

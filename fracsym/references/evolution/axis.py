@@ -6,7 +6,6 @@ Neighbours share a *node*, where an unknown has one value. Data and derivatives 
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.references.evolution.elements import lobatto_element
 from fracsym.references.initial_value.time_panels import Indices
 

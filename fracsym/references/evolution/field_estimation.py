@@ -7,12 +7,12 @@ disturbances, to the last coefficients of the finer solution's own polynomials.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from fracsym import limits
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.errors import FracsymError, UndefinedError, UnsupportedFormError
 from fracsym.references.evolution.adaptation import FieldMesh, first_mesh
 from fracsym.references.evolution.axis import (

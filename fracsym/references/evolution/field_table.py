@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.references.evolution.axis import Axis, stencil_matrix
 from fracsym.references.initial_value.panel_rule import PanelRule
 from fracsym.references.initial_value.time_panels import Indices, Instants, TimePanels

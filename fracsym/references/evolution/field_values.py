@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 from typing import Self
 
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike
 from fracsym.arithmetic.digits import number, to_float
 from fracsym.arithmetic.doubts import doubt, guarded, guarded_quietly, remembered
 from fracsym.arithmetic.precision import Floats, digits_left
+from fracsym.caching import cached_property
 from fracsym.calculus.evaluation import is_list
 from fracsym.doubles.overshoot import strays
 from fracsym.errors import FracsymError, NoReferenceError, PrecisionError, UnsupportedFormError, WorkError

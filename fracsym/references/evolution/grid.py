@@ -5,11 +5,11 @@ An array has an axis for each space variable, and a last one for some times.
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.calculus.operators.ordinary import Diff
 from fracsym.formulas.symbols import t
 from fracsym.problems.evolution.space_terms import SpaceDerivative

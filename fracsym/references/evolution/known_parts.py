@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
 from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ import sympy as sp
 from fracsym.arithmetic.doubts import remembered
 from fracsym.arithmetic.precision import Floats
 from fracsym.arithmetic.switches import SWITCHES, deciders
+from fracsym.caching import cached_property
 from fracsym.calculus.domain import Domain
 from fracsym.calculus.slices import generic_value
 from fracsym.doubles.array_functions import ArrayFunction

@@ -1,12 +1,12 @@
 """Solves the integral equations on one panel by Newton's method, and then the same equations linearised."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.references.initial_value.discrete_system import DiscreteSystem
 
 EPSILON = float(np.finfo(float).eps)

@@ -4,7 +4,6 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from fracsym import limits
 from fracsym.arithmetic.digits import number, to_float
 from fracsym.arithmetic.precision import Floats, to_rational
+from fracsym.caching import cached_property
 from fracsym.calculus.domain import Interval
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.doubles.target import WINDOW

@@ -4,13 +4,13 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.references.initial_value.smooth_spans import SmoothSpan, shortest_scale
 
 Indices: TypeAlias = NDArray[np.intp]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import doubt, guarded, guarded_quietly, remembered
 from fracsym.arithmetic.precision import Floats, digits_left
+from fracsym.caching import cached_property
 from fracsym.calculus.evaluation import is_list
 from fracsym.doubles.overshoot import strays
 from fracsym.errors import FracsymError, NoReferenceError, PrecisionError, UnsupportedFormError

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
@@ -10,6 +10,7 @@ from scipy import ndimage
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
 from fracsym.arithmetic.work import tell
+from fracsym.caching import cached_property
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.terms import ONE, ZERO

@@ -1,13 +1,13 @@
 """The series for v, cut after so many terms, by the Petrov–Galerkin method in doubles."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 from scipy import fft, linalg, special
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.references.jacobi.basis import Basis, ProductRule, polynomials

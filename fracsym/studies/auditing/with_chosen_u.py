@@ -2,12 +2,12 @@
 
 import contextlib
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
+from fracsym.caching import cached_property
 from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import t
 from fracsym.problems.conditions import InitialValue, is_on_boundary

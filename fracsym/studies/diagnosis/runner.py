@@ -8,13 +8,13 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable
-from functools import cached_property
 
 import numpy as np
 
 from fracsym import limits
 from fracsym.arithmetic.precision import Floats
 from fracsym.arithmetic.work import tell
+from fracsym.caching import cached_property
 from fracsym.errors import FracsymError
 from fracsym.problems.problem import Problem
 from fracsym.studies.measuring import ladders

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import sympy as sp
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.fem.quadrature import gauss
 from fracsym.studies.measuring.energy import energies
 from fracsym.studies.measuring.pointwise import PointwiseErrors

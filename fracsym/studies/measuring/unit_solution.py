@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import sympy as sp
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.problems.boundary_value.singular_parts import singular_parts
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem

@@ -1,12 +1,12 @@
 """Finds out by experiment whether a solver takes something from its problem."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import Run, default_sizes

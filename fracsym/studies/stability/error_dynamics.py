@@ -4,13 +4,13 @@ These figures only ever excuse a solver or choose a u, so they need to be right 
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.calculus.domain import Wall
 from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import t

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from fracsym.caching import cached_property
 from fracsym.references.evolution.field_values import EvolutionReference
 from fracsym.references.evolution.roughness import FieldRoughness
 from fracsym.studies.judging.findings import Code, Judgement, finding, next_step, undecided

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from fracsym.caching import cached_property
 from fracsym.problems.problem import Problem
 from fracsym.references.evolution.field_values import EvolutionReference
 from fracsym.references.evolution.roughness import FieldRoughness

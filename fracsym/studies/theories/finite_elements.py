@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.studies.judging.error_series import NEAR_BEST, Demand, ErrorSeries
 from fracsym.studies.judging.findings import Code, Finding, finding
 from fracsym.studies.judging.rates import LEAST_LEVELS, observed_rate, step_rates, tolerance

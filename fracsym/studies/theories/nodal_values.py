@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.problems.boundary_value.singular_parts import smooth_notes
 from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Claim

@@ -1,10 +1,10 @@
 """What a study measures where there is no true solution: the differences between a solver's own runs."""
 
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 
+from fracsym.caching import cached_property
 from fracsym.errors import FracsymError, NoReferenceError
 from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Claim

@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from functools import cached_property
 
+from fracsym.caching import cached_property
 from fracsym.references.stepped import SteppedReference
 from fracsym.studies.judging.error_series import PRINTING, REFERENCE, Demand, Lack
 from fracsym.studies.judging.findings import Code, Finding, next_step

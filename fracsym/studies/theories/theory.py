@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.errors import FracsymError
 from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Claim, claimed_in

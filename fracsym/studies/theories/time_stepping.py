@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from fracsym.arithmetic.digits import to_float
+from fracsym.caching import cached_property
 from fracsym.problems.initial_value.start_powers import SMOOTH, rough_powers
 from fracsym.problems.problem import Problem
 from fracsym.references.initial_value.values import InitialValueReference
