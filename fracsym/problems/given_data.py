@@ -12,7 +12,7 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.reading.inputs import read
 from fracsym.formulas.symbols import alpha as symbolic_alpha
-from fracsym.formulas.symbols import x
+from fracsym.formulas.symbols import t, x
 from fracsym.frozen import Frozen
 from fracsym.problems.boundary_value.recognition import NotStandardError, recognised
 from fracsym.problems.boundary_value.standard_arguments import (
@@ -23,7 +23,7 @@ from fracsym.problems.boundary_value.standard_arguments import (
     read_standard_form,
 )
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
-from fracsym.problems.conditions import Condition, EndCondition, Periodic
+from fracsym.problems.conditions import Condition, EndCondition, Periodic, is_on_boundary
 from fracsym.problems.equation import SOURCE, Equation, U
 from fracsym.problems.statement import ArgumentText, Statement, TypedText, statement_of
 from fracsym.problems.typed.condition_text import check_places, condition_texts, read_conditions
@@ -82,8 +82,11 @@ def _typed_statement(
     region = _between_conditions(region, domain, given)
     check_places(given, region)
     rows = equation_on(read_rows, region)
-    if f is None and rows.has_source and given:
-        raise FracsymError("the equation has an f, or no '='; give f, or write the source into the equation")
+    is_posed = any(not is_on_boundary(one) or t not in region.variables for one in given)  # else it serves an audit
+    if f is None and rows.has_source and is_posed:
+        raise FracsymError(
+            "the equation has an f, or no '='; give f, or write the source into the equation. An audit takes any f"
+        )
     sources = _read_sources(f, rows, region, names, breaks)
 
     typed = typed_text(equation, values, names)

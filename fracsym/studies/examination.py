@@ -6,7 +6,7 @@ import numpy as np
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.caching import cached_property
-from fracsym.problems.requests import Requests, first_missing
+from fracsym.problems.requests import MissingValue, Requests, first_missing
 from fracsym.studies.claims import claimed_in
 from fracsym.studies.judging import extrapolation
 from fracsym.studies.judging.accuracy import LargestError, against_tolerance
@@ -25,12 +25,13 @@ from fracsym.studies.judging.findings import (
     together,
     undecided,
 )
-from fracsym.studies.judging.rates import tolerance
+from fracsym.studies.judging.rates import LEAST_LEVELS, tolerance
 from fracsym.studies.judging.rounding import is_single_precision
 from fracsym.studies.judging.verdicts import Evidence, Subject, explained_by, is_far_below
 from fracsym.studies.measuring.ladders import mixed_difference
 from fracsym.studies.measuring.largest import largest_error
 from fracsym.studies.measuring.pointwise import PointwiseErrors, at_common_points
+from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import Run, named
 from fracsym.studies.theories import causes, obstacles
 from fracsym.studies.theories.theory import Theory
@@ -129,7 +130,8 @@ class Examination:
         """The doubt about NaN that the problem's own functions may have handed to the solver."""
         requests, problem, field = self._requests.get(run), self.theory.problem, self.theory.fields[run]
         if requests and (requests.missing or requests.has_called_source):
-            return requests.missing and obstacles.infinite_data(requests.missing, is_asked_for=True)
+            missing = requests.missing if requests.missing and _may_stem_from(requests.missing, field) else None
+            return missing and obstacles.infinite_data(missing, is_asked_for=True)
         if self.theory.claim.of != "u":
             return None
         places = list(map(field.spread, problem.variables))
@@ -248,9 +250,12 @@ class Examination:
 
     @property
     def is_exact(self) -> bool:
-        """Whether every error is at round-off level, on the coarsest mesh too."""
+        """Whether a pass rests on round-off alone: every error is at its level, or has a lower rate than is claimed."""
         series = [row["Linf"] for row in self.joint.series]
-        return all((one.errors <= one.size * one.round_off + one.printed).all() for one in series)
+        is_at_floor = np.array([one.errors <= one.size * one.round_off + one.printed for one in series])
+        claimed = None if self.alone else claimed_in(self.theory.claim.order, self.theory.directions[0])
+        is_too_slow = claimed is not None and any(one.rate < claimed - tolerance(claimed) for one in series)
+        return bool(is_at_floor.all() or (is_too_slow and is_at_floor[:, -LEAST_LEVELS:].all()))
 
     @cached_property
     def hidden_share(self) -> float:
@@ -270,8 +275,19 @@ class Examination:
             return None
         return f"the finest L2 error is still {share:.0e} of u, and a smaller fault can hide beneath it"
 
-    @property
-    def untested_directions(self) -> list[str]:
-        """The directions in which refining changes nothing."""
-        ladders = self.alone.items()
-        return [name for name, ladder in ladders if not any(len(row["L2"].clear().errors) for row in ladder.series)]
+
+def untested_directions(findings: Sequence[Finding], directions: Sequence[str]) -> list[str]:
+    """The directions of a pass in which no rate holds: their differences are at round-off level, or hidden."""
+    passed_by = {code: {name for one in findings if one.code == code for name in one.about} for code in Code}
+    without_rate = passed_by[Code.ROUND_OFF_LEVEL] | passed_by[Code.OTHER_DIRECTION]
+    return [name for name in directions if name in without_rate and name not in passed_by[Code.RATE_HOLDS]]
+
+
+def _may_stem_from(missing: MissingValue, field: Field) -> bool:
+    """Whether the values stop being finite within a few steps of the time at which one of the problem's is not."""
+    if "t" not in missing.place:
+        return True
+    times = field.column("t")
+    later = np.unique(times[times >= missing.place["t"]])
+    is_soon = times <= (later[2] if len(later) > 2 else np.inf)
+    return not np.isfinite(np.compress(is_soon, field.values, field.axis("t") + 1)).all()

@@ -14,7 +14,8 @@ from fracsym.problems.problem import Problem
 from fracsym.problems.variations.additions import Additions
 from fracsym.problems.variations.lifts import lift_of
 from fracsym.problems.variations.restating import posings
-from fracsym.studies.claims import Claim
+from fracsym.studies.claims import Claim, claimed_in
+from fracsym.studies.examination import untested_directions
 from fracsym.studies.judging.findings import (
     FAIL,
     INCONCLUSIVE,
@@ -28,6 +29,7 @@ from fracsym.studies.judging.findings import (
 )
 from fracsym.studies.recording import JudgedRuns
 from fracsym.studies.solvers.heeding import Baseline
+from fracsym.studies.solvers.levels import Sizes, directions_of
 from fracsym.studies.stability import stable_solutions
 from fracsym.studies.study import Study
 from fracsym.studies.theories.causes import is_smooth
@@ -58,11 +60,14 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Prober:
-    """Adds to a study what a probe shows. ``study_on`` judges the solver on another problem, if that ``is_allowed``."""
+    """Adds to a study what a probe shows.
+
+    ``study_on`` judges the solver on another problem and on stated sizes, if that ``is_allowed``.
+    """
 
     judged: JudgedRuns
     claim: Claim
-    study_on: Callable[[Problem, Claim], JudgedRuns]
+    study_on: Callable[[Problem, Claim, Sizes], JudgedRuns]
     is_allowed: bool
 
     def outcome(self) -> Outcome:
@@ -70,7 +75,7 @@ class Prober:
         if study.verdict == PASS and not self.claim.is_tolerance_alone:
             if examined.is_exact:
                 return self._after_exact_values()
-            if examined.hidden_share > _SHARP or examined.untested_directions:
+            if examined.hidden_share > _SHARP or self._untested:
                 return self._after_blunt_pass()
         if self._lacks_only_the_limit:
             return self._after_unconfirmed_limit()
@@ -78,10 +83,14 @@ class Prober:
             return Outcome(self._with_rough_start_checked(), self.judged)
         return Outcome(self._with_remark_on_source(study), self.judged)
 
+    @property
+    def _untested(self) -> list[str]:
+        return untested_directions(self.judged.study.findings, self.judged.examination.theory.directions)
+
     def _after_exact_values(self) -> Outcome:
         """Errors at round-off level on every mesh say nothing of the scheme, so the probe has to."""
-        study, seen = self.judged.study, "the error is at round-off level on every mesh, which is no evidence yet"
-        if probed := self._probed(self.claim):
+        study, seen = self.judged.study, "the error is too near round-off level on every mesh to be evidence"
+        if probed := self._probed(self.claim, may_refine=True):
             if probed.study.verdict == PASS:
                 return Outcome(_with_findings(study, _remark(seen, probed, "and passes")), self.judged)
             return self._overruled(seen, probed)
@@ -95,14 +104,16 @@ class Prober:
         return Outcome(replace(study, verdict=INCONCLUSIVE, findings=tuple(findings)), self.judged)
 
     def _after_blunt_pass(self) -> Outcome:
-        """A pass that a small fault could share stands, unless the probe shows that fault."""
+        """A pass that a small fault could share stands, unless the probe shows that fault or refutes a claim."""
         study, examined = self.judged.study, self.judged.examination
         if examined.hidden_share > _SHARP:
             seen = f"a fault that moves u by {examined.hidden_share:.0e} of its size could hide in this error"
         else:
-            seen = f"this u does not test the scheme in {' or '.join(examined.untested_directions)}"
-        probed = self._probed(self.claim._replace(order=None, norm=None))
-        if probed and _is_stalled(probed.study):
+            seen = f"this u does not test the scheme in {' or '.join(self._untested)}"
+        claims = {name: claimed_in(self.claim.order, name) for name in self._untested}
+        order = {name: rate for name, rate in claims.items() if rate and self._probe and is_smooth(self._probe.problem)}
+        probed = self._probed(self.claim._replace(order=order or None, norm=self.claim.norm if order else None))
+        if probed and (_is_stalled(probed.study) or (order and probed.study.verdict == FAIL)):
             return self._overruled(seen, probed)
         if probed and _is_sharp_pass(probed):
             notes = [note for note in study.notes if note != examined.hiding_note]
@@ -165,11 +176,13 @@ class Prober:
             return not Baseline(runs.solver, problem).heeds_source()
         return False
 
-    def _probed(self, claim: Claim) -> JudgedRuns | None:
-        """The study on the probe, if there is one."""
+    def _probed(self, claim: Claim, may_refine: bool = False) -> JudgedRuns | None:
+        """The study on the probe, if there is one. Unless it ``may_refine``, it has the sizes that the study had."""
+        columns = zip(directions_of(self.judged.study.problem), zip(*self.judged.runs.fields, strict=True), strict=True)
+        sizes = {} if may_refine else {direction: sorted(set(column)) for direction, column in columns}
         with contextlib.suppress(FracsymError), collecting(), one_stage("trying a probe"):
             if self._probe is not None:
-                return self.study_on(self._probe.problem, claim._replace(tolerance=None))
+                return self.study_on(self._probe.problem, claim._replace(tolerance=None), sizes)
         return None
 
     @cached_property

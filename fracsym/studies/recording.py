@@ -13,9 +13,9 @@ from fracsym.frozen import Frozen
 from fracsym.problems.problem import Problem
 from fracsym.studies import repeat
 from fracsym.studies.claims import Claim
-from fracsym.studies.examination import Examination
+from fracsym.studies.examination import Examination, untested_directions
 from fracsym.studies.judging.error_series import CLEARANCE, PRINTING, ErrorSeries
-from fracsym.studies.judging.findings import INCONCLUSIVE, PASS
+from fracsym.studies.judging.findings import INCONCLUSIVE, PASS, Finding
 from fracsym.studies.measuring.ladders import Ladder
 from fracsym.studies.measuring.pictures import ErrorMap, Profile, SolverValues, map_of, profile_of, thinned_values
 from fracsym.studies.solvers.fields import Field
@@ -85,7 +85,7 @@ def _recorded(examined: Examination, runs: SolverRuns) -> Study:
         of=claim.of,
         verdict=verdict,
         findings=findings,
-        notes=(*problem.notes, *theory.notes, *_notes(examined, verdict)),
+        notes=(*problem.notes, *theory.notes, *_notes(examined, verdict, findings)),
         n=tuple(run[0] for run in joint.runs),
         nt=tuple(run[1] for run in joint.runs if len(run) > 1),
         errors=_errors(series),
@@ -120,7 +120,7 @@ def _rates(examined: Examination) -> dict[str, float]:
     return dict.fromkeys(rates, np.nan) if examined.broken() else rates
 
 
-def _notes(examined: Examination, verdict: str) -> list[str]:
+def _notes(examined: Examination, verdict: str, findings: Sequence[Finding]) -> list[str]:
     """The notes on what the study could not see."""
     theory, last = examined.theory, examined.joint.last
     series = examined.joint.labelled(examined.unknowns)
@@ -129,8 +129,8 @@ def _notes(examined: Examination, verdict: str) -> list[str]:
         notes.append(_floor_note(series["Linf"], theory.gauge.printing.digits))
     if "t" in last.bounds and 0 < last.shares("t").max() < 0.99:
         notes.append(f"the solver stops at t = {last.field.column('t').max():.6g}, before the end of the interval")
-    for direction in examined.untested_directions if verdict == PASS else ():
-        notes.append(f"refining in {direction} changes nothing, so this u does not test that order")
+    for direction in untested_directions(findings, theory.directions) if verdict == PASS else ():
+        notes.append(f"refining in {direction} changes nothing that can be judged, so this u does not test that order")
     if len(theory.directions) > 1 and not examined.alone and not theory.claim.is_tolerance_alone:
         notes.append("no direction is refined alone, so only the lower of the two orders is judged")
     if isinstance(theory, SelfComparison):

@@ -31,6 +31,7 @@ _LASTING = (
     Code.NEAR_ROUND_OFF,
     Code.MESHES_NOT_FINER,
     Code.TURNS_AT_FLOOR,
+    Code.SINGLE_PRECISION,
 )
 
 
@@ -53,7 +54,8 @@ class Refiner:
                 directions = list({*directions, TIME})
             planned = self._planned(sizes, judged.limit)
             while not set(planned) - runs.fields.keys():
-                if not (finer := [name for name in directions if sizes[name][-1] < reach[name]]):
+                wanted = directions if planned else [TIME]  # only shorter steps make more runs stable
+                if not (finer := [name for name in wanted if name in sizes and sizes[name][-1] < reach[name]]):
                     return judged
                 sizes |= {name: [*sizes[name], 2 * sizes[name][-1]] for name in finer}
                 planned = self._planned(sizes, judged.limit)

@@ -16,7 +16,7 @@ from fracsym.studies.probing import Prober, with_stable_offer
 from fracsym.studies.recording import JudgedRuns, judged_runs
 from fracsym.studies.refinement import Refiner
 from fracsym.studies.solvers.callables import SolverFunction, as_solver
-from fracsym.studies.solvers.levels import Levels, default_sizes, stated_sizes
+from fracsym.studies.solvers.levels import Levels, Sizes, default_sizes, stated_sizes
 from fracsym.studies.solvers.saved import saved_files
 from fracsym.studies.solvers.solver import Solver
 from fracsym.studies.study import Study
@@ -85,12 +85,13 @@ def verify(
     lack = lack_of_reference(problem) if claim.of == "u" else None  # a problem that is refused runs no solver
     if claim.is_tolerance_alone and lack is None:
         stated = {name: row[-1:] if not stated else row for name, row in {**default_sizes(problem), **stated}.items()}
-    refiner = Refiner(chosen, stated, limits.seconds(timeout))
+    seconds = limits.seconds(timeout)
 
-    def study_on(other: Problem, claimed: Claim) -> JudgedRuns:
-        return refiner.judged(other, partial(judged_runs, other, claimed, lack))
+    def study_on(posed: Problem, claimed: Claim, meshes: Sizes) -> JudgedRuns:
+        refiner = Refiner(chosen, {**stated, **meshes}, seconds)
+        return refiner.judged(posed, partial(judged_runs, posed, claimed, lack))
 
-    judged = study_on(problem, claim)
+    judged = study_on(problem, claim, {})
     if lack is not None:
         return judged.study
     study, telling = Prober(judged, claim, study_on, is_allowed=diagnose).outcome()

@@ -88,6 +88,16 @@ def test_exact_values_are_no_evidence_without_a_probe(folder):
     assert [(study.verdict, codes(study)[0]) for study in studies] == [("inconclusive", "tests-nothing")] * 3
 
 
+def test_a_claim_that_the_u_cannot_test_is_tested_on_the_probe():
+    linear_in_time = posed("(1+t)*sin(pi*x)", "caputo(u,t,a) = u_xx + f", 0.5)
+    assert [fs.verify(linear_in_time, l1(), order={"time": rate}).verdict for rate in (1.5, 3)] == [
+        "pass",
+        "inconclusive",
+    ]
+    near_round_off = posed("10^8 + t^3", "caputo(u,t,a) + u = f", 0.4)
+    assert fs.verify(near_round_off, SOUND, order=5).verdict == "inconclusive"
+
+
 def test_a_small_fault_beneath_a_large_error_is_found_on_the_probe():
     problem = posed("1 + t^a + sin(40*t)", "caputo(u,t,a) + u = f", 0.2)
     faulty = replace(SOUND, scale=lambda a, step: 1.001 * SOUND.scale(a, step))
@@ -140,6 +150,14 @@ def test_nan_that_the_infinite_source_did_not_cause_fails():
     def solver(problem, n):
         t = np.linspace(0, 1, n + 1)
         return t, np.append(1, problem.source(t[1:]) * np.nan)
+
+    assert codes(fs.verify(posed("1+t^2", "rl(u,t,a) = -u + f", 0.5), solver)) == ["not-finite"]
+
+
+def test_nan_long_after_the_infinite_source_fails():
+    def solver(problem, n):
+        t = np.linspace(0, 1, n + 1)
+        return t, np.where(np.isinf(problem.source(t)) | (t < 0.5), 1, np.nan)
 
     assert codes(fs.verify(posed("1+t^2", "rl(u,t,a) = -u + f", 0.5), solver)) == ["not-finite"]
 

@@ -21,13 +21,14 @@ from fracsym.studies.auditing.domains import LenientSolver
 from fracsym.studies.auditing.other_sizes import checked_on_other_sizes
 from fracsym.studies.auditing.result import Audit
 from fracsym.studies.auditing.with_chosen_u import ChosenSolutions
-from fracsym.studies.claims import Orders, read_claim
+from fracsym.studies.claims import Claim, Orders, read_claim
 from fracsym.studies.diagnosis.diagnose import has_wrong_limit
 from fracsym.studies.judging.findings import FAIL, INCONCLUSIVE, PASS
 from fracsym.studies.solvers.callables import SolverFunction, as_solver
 from fracsym.studies.solvers.solver import Solver
 from fracsym.studies.study import Study
 from fracsym.studies.sweeps import results_of
+from fracsym.studies.theories.causes import is_smooth
 
 _Results = dict[str, Checked | str]
 
@@ -86,7 +87,7 @@ def audit(
 
     announce("finding out what the solver takes from the problem")
     with collecting(), one_stage("choosing the problems"):
-        plan = _planned(problem, chosen, order, claim.highest_order)
+        plan = _planned(problem, chosen, order, claim)
     results: _Results = {name: attempts for name, attempts in plan.items() if isinstance(attempts, str)}
     tasks = {
         name: partial(checks.checked, name, own, seconds) for name, own in plan.items() if not isinstance(own, str)
@@ -101,11 +102,12 @@ def audit(
     return _recorded(problem, chosen, order, results, shlex.join(words))
 
 
-def _planned(problem: Problem, solver: Solver, order: Orders, highest_order: float) -> Plan:
+def _planned(problem: Problem, solver: Solver, order: Orders, claim: Claim) -> Plan:
     lack = _lack_of_solution(problem)
-    plan: Plan = {OWN: lack or [Attempt("your own problem", problem, solver)]}
+    is_claimed = order is not None and problem.u is not None and is_smooth(problem, claim.highest_order)
+    plan: Plan = {OWN: lack or [Attempt("your own problem", problem, solver, order if is_claimed else None)]}
     try:
-        return plan | ChosenSolutions(problem, solver, order, highest_order).plan()
+        return plan | ChosenSolutions(problem, solver, order, claim).plan()
     except FracsymError as error:
         plan |= dict.fromkeys(_names_that_apply(problem), str(error))
     if lack is None and with_given_data.can_be_varied(problem):
@@ -117,7 +119,7 @@ def _planned(problem: Problem, solver: Solver, order: Orders, highest_order: flo
 
 def _names_that_apply(problem: Problem) -> list[str]:
     """The checks that a chosen u serves."""
-    names = [name for name in NAMES if name not in (OWN, checks.SIZES, checks.ODD_SIZES)]
+    names = [name for name in NAMES if name not in (OWN, checks.SLOPE, checks.SIZES, checks.ODD_SIZES)]
     if "t" not in problem.variables:
         names.remove(checks.INITIAL)
     if not problem.domain.space:

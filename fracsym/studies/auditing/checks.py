@@ -12,10 +12,10 @@ from fracsym.studies.solvers.solver import Solver
 from fracsym.studies.study import Study
 from fracsym.studies.verification import verify
 
-OWN, SMOOTH, ROUGH = "own", "smooth", "rough"
+OWN, SMOOTH, ROUGH, SLOPE = "own", "smooth", "rough", "slope"
 INITIAL, BOUNDARY, LENGTH, START = "initial-values", "boundary-values", "length", "start"
 LOW_ORDER, HIGH_ORDER, SIZES, ODD_SIZES = "low-order", "high-order", "sizes", "odd-sizes"
-NAMES = (OWN, SMOOTH, ROUGH, INITIAL, BOUNDARY, LENGTH, START, LOW_ORDER, HIGH_ORDER, SIZES, ODD_SIZES)
+NAMES = (OWN, SMOOTH, SLOPE, ROUGH, INITIAL, BOUNDARY, LENGTH, START, LOW_ORDER, HIGH_ORDER, SIZES, ODD_SIZES)
 
 # A study that these leave undecided has met a limit of the problem or of all explicit schemes.
 _BLAMELESS = {Code.UNSTABLE_PROBLEM, Code.TOO_COARSE, Code.COARSE_UNSTABLE, Code.INFINITE_DATA, Code.NO_REFERENCE}
@@ -29,11 +29,19 @@ class Attempt(NamedTuple):
     solver: Solver
     order: Orders = None
     sizes: Sizes | None = None
+    norm: str | None = None
 
     def study(self, timeout: float, diagnose: bool = False) -> Study:
         """The study. The audit's other checks are its probes, unless its errors are all at round-off level."""
         study = verify(
-            self.problem, self.solver, None, self.order, sizes=self.sizes, timeout=timeout, diagnose=diagnose
+            self.problem,
+            self.solver,
+            None,
+            self.order,
+            norm=self.norm,
+            sizes=self.sizes,
+            timeout=timeout,
+            diagnose=diagnose,
         )
         is_exact = study.findings[0].code == Code.TESTS_NOTHING
         return self.study(timeout, diagnose=True) if is_exact and not diagnose else study
@@ -50,7 +58,7 @@ Plan: TypeAlias = dict[str, Sequence[Attempt] | str]  # the attempts of each che
 def checked(name: str, attempts: Sequence[Attempt], timeout: float) -> Checked | str:
     """The first attempt that the solver accepts and that can be held against it; or why the check is untested.
 
-    Only the smooth u has to decide whatever the cause. No solver has to on a rough one, or on the user's own problem.
+    Only the smooth u has to decide whatever the cause. No solver has to on a rougher one, or on the user's own problem.
     """
     reason = "there is no problem to test it on"
     for attempt in attempts:
@@ -59,9 +67,12 @@ def checked(name: str, attempts: Sequence[Attempt], timeout: float) -> Checked |
         except FracsymError as error:
             reason = str(error)
             continue
+        codes = {found.code for found in study.findings}
+        if name != SMOOTH and Code.SINGLE_PRECISION in codes and Code.WRONG_LIMIT not in codes:
+            return "its errors reach the round-off of single precision"
         if study.verdict != INCONCLUSIVE:
             return Checked(attempt, study)
-        is_blameless = name in (OWN, ROUGH) or any(found.code in _BLAMELESS for found in study.findings)
+        is_blameless = name in (OWN, SLOPE, ROUGH) or codes & _BLAMELESS
         if name == SMOOTH or not is_blameless:
             return Checked(attempt, study)
         causes = [found for found in study.findings if found.code in _BLAMELESS] or study.findings[:1]

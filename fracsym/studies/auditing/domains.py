@@ -1,6 +1,7 @@
 """The checks on another domain: one of another length, and one that starts elsewhere."""
 
-from collections.abc import Callable, Collection
+import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -9,6 +10,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.calculus.operators.operator import Operator
 from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import t
 from fracsym.problems.past import has_delay
@@ -26,34 +28,43 @@ from fracsym.studies.theories.obstacles import partial_domain
 
 _Shares: TypeAlias = tuple[str, str]  # the ends of a new interval, as shares of the old one
 
-# In space the new interval lies within the old one, where the coefficients are known to be sound.
+# In space, and where the equation holds t, the new interval lies within the old one: there its coefficients are sound.
 _IN_TIME = {LENGTH: [("0", "13/10"), ("0", "7/10")], START: [("3/10", "13/10"), ("3/10", "1")]}
 _IN_SPACE = {LENGTH: [("0", "7/10"), ("0", "3/5"), ("0", "9/10")], START: [("3/10", "1"), ("1/5", "1"), ("2/5", "1")]}
-_WITH_DELAY = [("0", "1/2")]  # so that the delay stays a whole number of steps
 
 
-def domain_checks(baseline: Baseline, order: Orders, fixed: Callable[[str], Collection[sp.Symbol]]) -> Plan:
-    """The two checks, each in all variables whose interval the solver follows. ``fixed`` gives those to leave alone."""
+def domain_check(name: str, baseline: Baseline, order: Orders, fixed: Collection[sp.Symbol]) -> Plan:
+    """One of the two checks, in all variables whose interval the solver follows. The ``fixed`` ones are left alone."""
     plan: Plan = {}
-    for name in (LENGTH, START):
-        variables = [variable for variable in baseline.problem.domain.sides if variable not in fixed(name)]
-        reasons = {variable: _why_not_followed(baseline, name, variable) for variable in variables}
-        followed = [variable for variable in variables if reasons[variable] is None]
-        for variable in baseline.problem.domain.sides:
-            if variable not in followed:
-                reason = reasons.get(variable) or f"the data that the solver has built in depend on {variable}"
-                plan[f"{name} in {variable}" if len(baseline.problem.variables) > 1 else name] = reason
-        if followed:
-            plan[name] = _attempts(baseline, name, followed, order)
-        elif not baseline.problem.domain.sides:
-            plan[name] = "the radius of a ball is not varied"
-    return plan
+    followed = []
+    for variable in baseline.problem.domain.sides:
+        reason: str | None = f"the data that the solver has built in depend on {variable}"
+        if variable not in fixed:
+            reason = _why_not_followed(baseline, name, variable)
+        if reason is None:
+            followed.append(variable)
+        else:
+            plan[f"{name} in {variable}" if len(baseline.problem.variables) > 1 else name] = reason
+    if followed:
+        plan[name] = _attempts(baseline, name, followed, order)
+    return plan or {name: "the radius of a ball is not varied"}
 
 
 def _choices(problem: Problem, name: str, variable: sp.Symbol) -> list[_Shares]:
     if variable != t:
         return [_IN_SPACE[name][problem.domain.space.index(variable)]]
-    return _WITH_DELAY if name == LENGTH and has_delay(problem) else _IN_TIME[name]
+    if name == LENGTH and has_delay(problem):
+        # Powers of two keep the delay a whole number of steps. The longer span goes well past it.
+        start, end = problem.domain.interval(t)
+        delay = start - problem.equation.reach(problem.scope())[t][0]
+        return [("0", str(2 ** max(1, math.ceil(math.log2(2 * delay / (end - start)))))), ("0", "1/2")]
+    acting_in_time = [node for node in sp.preorder_traversal(problem.equation.tree) if _acts_in_time(node)]
+    holds_t = problem.equation.tree.count(t) > len(acting_in_time)
+    return _IN_TIME[name][1:] if holds_t else _IN_TIME[name]
+
+
+def _acts_in_time(node: sp.Basic) -> bool:
+    return isinstance(node, Operator) and any(part.has(t) for part in node.args[1:2])
 
 
 def _moved(problem: Problem, variable: sp.Symbol, shares: _Shares) -> Problem:

@@ -18,12 +18,13 @@ from fracsym.problems.past import has_delay
 from fracsym.problems.problem import Problem
 from fracsym.problems.variations.additions import Additions
 from fracsym.problems.variations.restating import Solutions, with_solution
+from fracsym.studies.measuring.gauge import Gauge
 from fracsym.studies.solvers.fields import bounds_of
 from fracsym.studies.solvers.heeding import Baseline
 from fracsym.studies.stability.stable_solutions import Recipe
 from fracsym.studies.theories.causes import has_finite_source
 
-INITIAL_VALUES, HISTORY = "the initial values", "the history"
+INITIAL_VALUES, INITIAL_RATES, HISTORY = "the initial values", "the initial derivatives", "the history"
 
 
 class Datum(NamedTuple):
@@ -43,7 +44,7 @@ def initial_data(additions: Additions) -> Iterator[Datum]:
     if "t" not in problem.variables:
         return
     stated = [one for one in problem.conditions if isinstance(one, InitialValue)]
-    for count, name in enumerate((INITIAL_VALUES, "the initial derivatives")):
+    for count, name in enumerate((INITIAL_VALUES, INITIAL_RATES)):
         own = [one for one in stated if isinstance(one.quantity, Diff) == bool(count)]
         if any(shapes := tuple(additions.initial(k, count) for k in unknowns)):
             yield Datum(name, shapes, _are_zero(own), None if count else ("t", 0))
@@ -112,6 +113,14 @@ def is_zero_on_boundary(baseline: Baseline) -> bool:
             if not (on_side.size and np.abs(on_side).max() <= 1e-13 * np.abs(answer.values).max()):
                 return False
     return True
+
+
+def draws_near(baseline: Baseline) -> bool:
+    """Whether the error on a mesh that is four times as fine is less than half of that on the baseline's."""
+    problem, finer = baseline.problem, tuple(4 * size for size in baseline.run)
+    fields = [baseline.field, baseline.solver.field(problem, finer)]
+    coarse, fine = (Gauge(problem, "u", fields).errors(own).norms["Linf"].max() for own in fields)
+    return bool(fine < coarse / 2)
 
 
 def described(obstacles: Mapping[str, str | None]) -> str:

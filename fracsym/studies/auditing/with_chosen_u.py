@@ -17,19 +17,24 @@ from fracsym.problems.variations.additions import Additions
 from fracsym.problems.variations.lifts import lift_of
 from fracsym.problems.variations.restating import Posing, on_interval, posings, with_solution
 from fracsym.studies.auditing import intake
-from fracsym.studies.auditing.checks import BOUNDARY, INITIAL, ROUGH, SMOOTH, Attempt, Plan
-from fracsym.studies.auditing.domains import domain_checks
+from fracsym.studies.auditing.checks import BOUNDARY, INITIAL, LENGTH, ROUGH, SLOPE, SMOOTH, START, Attempt, Plan
+from fracsym.studies.auditing.domains import domain_check
 from fracsym.studies.auditing.intake import Datum
 from fracsym.studies.auditing.other_orders import order_checks
-from fracsym.studies.claims import Orders
+from fracsym.studies.claims import Claim, Orders, claimed_in
 from fracsym.studies.solvers.fields import bounds_of
 from fracsym.studies.solvers.heeding import Baseline
+from fracsym.studies.solvers.levels import TIME
 from fracsym.studies.solvers.solver import Solver
 from fracsym.studies.stability import stable_solutions
 from fracsym.studies.stability.stable_solutions import Recipe
 from fracsym.studies.theories.causes import is_smooth
 
-_SHORTER_SPANS = (1, 8, 64)  # by which the span is divided, until some u is stable on it
+_SLOPE_MARGIN = 0.12  # of a rate, which may near its bound as slowly as a logarithm
+_SHORTER_SPANS = (8, 64)  # by which the span is divided, until some u is stable on it
+_UNKNOWN_CONDITIONS = (
+    "none are stated, and the solver's do not seem to be Dirichlet's; so each u is flat at the boundary. State them"
+)
 
 
 class Base(NamedTuple):
@@ -44,18 +49,29 @@ class Base(NamedTuple):
 class ChosenSolutions:
     """The checks on chosen solutions. A refusal says why there are none."""
 
-    def __init__(self, problem: Problem, solver: Solver, order: Orders, highest_order: float) -> None:
-        self._problem, self._solver, self._order, self._highest_order = problem, solver, order, highest_order
+    def __init__(self, problem: Problem, solver: Solver, order: Orders, claim: Claim) -> None:
+        self._problem, self._solver, self._order, self._claim = problem, solver, order, claim
         self._lift, self._sizes = lift_of(problem), stable_solutions.sizes_of(problem)
         self._zeros = (sp.S.Zero,) * len(self._sizes)
-        additions = Additions(problem, highest_order, are_known=any(map(is_on_boundary, problem.given_conditions)))
+        additions = Additions(
+            problem, claim.highest_order, are_known=any(map(is_on_boundary, problem.given_conditions))
+        )
         first = next(stable_solutions.with_own_data(self._lift or self._zeros, self._sizes))
         self._pose, self._baseline = self._first_answer(first, additions)
         data = [*intake.initial_data(additions), *intake.boundary_data(additions)]
         self._intake = {datum.name: intake.intake_of(datum, self._baseline, first) for datum in data}
         self._built_in = [datum for datum in data if not (self._takes(datum.name) or datum.is_zero_in_own_problem)]
         takes_sides = all(self._takes(datum.name) for datum in intake.boundary_data(additions))
-        self._is_boundary_known = additions.are_known or takes_sides or intake.is_zero_on_boundary(self._baseline)
+        self._is_boundary_known = additions.are_known or takes_sides or self._has_dirichlet_conditions(first)
+
+    def _has_dirichlet_conditions(self, recipe: Recipe) -> bool:
+        """Whether the conditions that the solver has built in are Dirichlet's, as far as a few coarse runs show."""
+        if intake.is_zero_on_boundary(self._baseline):
+            return True
+        with contextlib.suppress(FracsymError):
+            sloped = self._pose(recipe.solutions(Additions(self._problem, self._claim.highest_order, are_known=True)))
+            return intake.draws_near(Baseline(self._solver, sloped))
+        return False
 
     def _takes(self, name: str) -> bool:
         return name in self._intake and self._intake[name].is_taken
@@ -79,13 +95,41 @@ class ChosenSolutions:
         baseline = Baseline(self._solver, base.problem)
         kept = sp.Tuple(*base.recipe.lift).free_symbols if self._built_in else set()
         subject = "a smooth u" if base.is_smooth else "a u as smooth as its data allow"
+        initial = self._with_other_data(INITIAL, list(intake.initial_data(base.additions)))
+        # Initial derivatives have to be multiplied by the time since the start, so they go with another start.
+        varied = initial.get(INITIAL, "")
+        with_rates = self._takes(intake.INITIAL_RATES) and not isinstance(varied, str) and varied[0]
+        moved = (Baseline(self._solver, with_rates.problem), with_rates.order) if with_rates else (baseline, order)
         return {
             SMOOTH: [Attempt(subject, base.problem, self._solver, order)],
+            **self._with_slope(),
             ROUGH: self._rough(),
-            **self._with_other_data(INITIAL, list(intake.initial_data(base.additions))),
+            **initial,
             **self._with_other_data(BOUNDARY, list(intake.boundary_data(base.additions))),
-            **domain_checks(baseline, order, fixed=lambda _: kept),
+            **({} if self._is_boundary_known else {"boundary conditions": _UNKNOWN_CONDITIONS}),
+            **domain_check(LENGTH, baseline, order, kept),
+            **domain_check(START, *moved, kept),
             **order_checks(baseline, order),
+        }
+
+    def _with_slope(self) -> Plan:
+        """The check on a u that starts with a slope, which shows a term that is lost at the start of the memory.
+
+        Below order 1, its source costs sound schemes some of their order, but leaves them min(2 − a, 3/2) in L2. A lost
+        term leaves 1, so there is a check only where the claim and that bound lie above.
+        """
+        problem, recipe, additions, is_flat = self._base
+        claimed, unknowns = claimed_in(self._claim.order, TIME), range(len(problem.unknowns))
+        if "t" not in problem.variables or claimed is None or not is_flat or has_delay(problem):
+            return {}
+        highest = max(float(additions.order_in(t, k)) for k in unknowns)
+        rate = round(min(claimed, 2 - highest, 1.5) - _SLOPE_MARGIN, 2)
+        if rate <= 1 + _SLOPE_MARGIN:
+            return {}
+        u = recipe.plus(problem.solution_formulas, (additions.share(t) * additions.profile(k, k) for k in unknowns))
+        order = {TIME: str(rate)} if problem.domain.space else str(rate)
+        return {
+            SLOPE: [Attempt("a u that starts with a slope", with_solution(problem, u), self._solver, order, norm="L2")]
         }
 
     @cached_property
@@ -105,12 +149,12 @@ class ChosenSolutions:
 
     def _frames(self) -> Iterator[tuple[Additions, Posing]]:
         """The shapes and the way to pose them: on the problem's own span, and then on shorter ones."""
-        yield Additions(self._problem, self._highest_order, self._is_boundary_known), self._pose
+        yield Additions(self._problem, self._claim.highest_order, self._is_boundary_known), self._pose
         if "t" in self._problem.variables:
             lo, hi = self._problem.domain.interval(t)
-            for divisor in _SHORTER_SPANS[1:]:
+            for divisor in _SHORTER_SPANS:
                 shorter = on_interval(self._baseline.problem, t, (lo, lo + (hi - lo) / divisor))
-                yield Additions(shorter, self._highest_order, self._is_boundary_known), posings(shorter)[0]
+                yield Additions(shorter, self._claim.highest_order, self._is_boundary_known), posings(shorter)[0]
 
     def _recipes(self, additions: Additions) -> Iterator[Iterable[Recipe]]:
         """Groups of recipes, in order of preference. All keep the data that the solver has built in."""

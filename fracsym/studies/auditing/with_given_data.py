@@ -9,8 +9,8 @@ from fracsym.formulas.symbols import t
 from fracsym.problems.conditions import Condition, is_on_boundary
 from fracsym.problems.problem import Problem
 from fracsym.problems.variations.restating import with_conditions
-from fracsym.studies.auditing.checks import INITIAL, START, Attempt, Plan
-from fracsym.studies.auditing.domains import domain_checks
+from fracsym.studies.auditing.checks import INITIAL, LENGTH, START, Attempt, Plan
+from fracsym.studies.auditing.domains import domain_check
 from fracsym.studies.auditing.other_orders import order_checks
 from fracsym.studies.solvers.heeding import Baseline
 from fracsym.studies.solvers.solver import Solver
@@ -26,10 +26,13 @@ def given_data_checks(problem: Problem, solver: Solver) -> Plan:
     baseline = Baseline(solver, problem)
     data = sp.Tuple(*(one.value for one in problem.given_conditions if one.value is not None))
 
-    def fixed(name: str) -> list[sp.Symbol]:
-        return [*problem.domain.space, t] if name == START and data.has(t) else list(problem.domain.space)
-
-    return {INITIAL: _other_start(baseline), **domain_checks(baseline, None, fixed), **order_checks(baseline, None)}
+    in_space = problem.domain.space
+    return {
+        INITIAL: _other_start(baseline),
+        **domain_check(LENGTH, baseline, None, in_space),
+        **domain_check(START, baseline, None, [*in_space, t] if data.has(t) else in_space),
+        **order_checks(baseline, None),
+    }
 
 
 def _other_start(baseline: Baseline) -> list[Attempt] | str:

@@ -45,8 +45,11 @@ class ErrorsAtPoints:
 
     @property
     def doubt(self) -> float:
-        """How far from 0 the limit may be: the last error, or what extrapolation leaves of it."""
-        found = (self.errors[-1], *self._limits(())[-1:], *self._limits(self.rates)[-1:])
+        """How far from 0 the limit may be: the last error, or what extrapolation leaves of it, once or twice."""
+        limits = self._limits(())[-3:]
+        found = [self.errors[-1], *limits[-1:], *self._limits(self.rates)[-1:]]
+        if len(limits) == 3 and all(limit is not None for limit in limits):
+            found.append(_extrapolated(self.spacings[-3:], np.array(limits)))
         return float(min(np.abs(limit).max() for limit in found if limit is not None))
 
     @property

@@ -19,13 +19,14 @@ _EXPLODED = 1e6  # times u
 
 
 class StepLimit(NamedTuple):
-    """A solver is unstable on the meshes whose ``strain`` reaches the ``bound``."""
+    """A solver is unstable on the meshes whose ``strain`` reaches the ``bound``, and on those below ``least_nx``."""
 
     strain: Callable[[Run], float]
     bound: float
+    least_nx: int = 0
 
     def allows(self, run: Run) -> bool:
-        return self.strain(run) < self.bound
+        return self.strain(run) < self.bound and run[0] >= self.least_nx
 
 
 def explicit_strain(dynamics: ErrorDynamics) -> Callable[[Run], float]:
@@ -46,11 +47,20 @@ def step_limit(errors: Mapping[Run, PointwiseErrors], dynamics: Callable[[], Err
         return None
 
     calm = [run for run in errors if run not in runaway]
-    limits = [StepLimit(strain, min(map(strain, runaway))) for strain in map(_coarseness, range(len(runaway[0])))]
-    if len(runaway[0]) > 1 and all(may_be_step_instability(errors[run]) for run in runaway):
-        limits = [*_tied_limits(runaway, calm, dynamics()), *reversed(limits)]
-    possible = [limit for limit in limits if any(map(limit.allows, calm))]
+    least_nx = _least_stable_nx(runaway, calm)
+    runaway, calm = ([run for run in runs if run[0] >= least_nx] for runs in (runaway, calm))
+    limits = [StepLimit(_step, min(map(_step, runaway), default=np.inf))]
+    if runaway and len(runaway[0]) > 1 and all(may_be_step_instability(errors[run]) for run in runaway):
+        limits = [*_tied_limits(runaway, calm, dynamics()), *limits]
+    possible = [limit._replace(least_nx=least_nx) for limit in limits if any(map(limit.allows, calm))]
     return max(possible, key=lambda limit: sum(map(limit.allows, errors)), default=None)
+
+
+def _least_stable_nx(runaway: list[Run], calm: list[Run]) -> int:
+    """The coarsest mesh in space that is stable with the shortest steps, if coarser ones are not; else 0."""
+    most_steps = max(run[-1] for run in (*runaway, *calm))
+    unstable, stable = ([run[0] for run in runs if run[1:] == (most_steps,)] for runs in (runaway, calm))
+    return min(stable) if unstable and stable and min(unstable) < min(stable) else 0
 
 
 def _tied_limits(runaway: list[Run], calm: list[Run], dynamics: ErrorDynamics | None) -> Iterator[StepLimit]:
@@ -69,8 +79,9 @@ def _tied_limits(runaway: list[Run], calm: list[Run], dynamics: ErrorDynamics | 
             yield StepLimit(strain, _MARGIN * bound)
 
 
-def _coarseness(axis: int) -> Callable[[Run], float]:
-    return lambda run: 1 / run[axis]
+def _step(run: Run) -> float:
+    """The step in time; or in space, if there is no time."""
+    return 1 / run[-1]
 
 
 def _courant_number(run: Run) -> float:
@@ -103,12 +114,11 @@ def may_be_step_instability(errors: PointwiseErrors) -> bool:
 
 def left_out(runs: list[Run]) -> Finding:
     """The remark on the runs that lie beyond the limit."""
-    cause = "there the values run away, as beyond the stability limit of an explicit scheme"
+    cause = "on such meshes the values run away, as they do beyond a stability limit"
     if len(runs[0]) == 1:
         text = f"the runs up to {named(max(runs))} are left out: {cause}"
         return finding(Code.COARSE_UNSTABLE, text, meshes=sorted(n for (n,) in runs))
     nx, nt = zip(*sorted(runs), strict=True)
-    longest = "; ".join(named(max(run for run in runs if run[0] == size)) for size in sorted(set(nx)))
-    return finding(
-        Code.COARSE_UNSTABLE, f"the runs with steps up to ({longest}) are left out: {cause}", meshes=nx, nt=nt
-    )
+    most_steps = dict(zip(nx, nt, strict=True))
+    listed = ", ".join(f"{steps} for nx = {size}" for size, steps in most_steps.items())
+    return finding(Code.COARSE_UNSTABLE, f"the runs with nt up to {listed} are left out: {cause}", meshes=nx, nt=nt)

@@ -47,11 +47,11 @@ def rough_powers(problem: Problem, of: str, row: int, in_time: bool) -> list[flo
 
 
 @guarded_quietly
-def is_smooth(problem: Problem) -> bool:
-    """Whether a chosen u and its f are so smooth at the start and the boundary that they cost no scheme its order."""
+def is_smooth(problem: Problem, power: float = 1) -> bool:
+    """Whether a chosen u is smooth at the start and the boundary, and its f has no rough term below this power."""
     lines = product(range(len(problem.unknowns)), {variable == t for variable in problem.domain.variables})
     return all(
-        rough_powers(problem, "u", *line)[0] >= 3 and rough_powers(problem, "f", *line)[0] >= 1 for line in lines
+        rough_powers(problem, "u", *line)[0] >= 3 and rough_powers(problem, "f", *line)[0] >= power for line in lines
     )
 
 

@@ -21,7 +21,7 @@ from verification.solvers.hidden_faults import FAULTS, ORDER, SOUND, readme_prob
 from verification.solvers.libraries import STEPPERS
 from verification.solvers.product_rules import PRODUCT_RULES
 from verification.solvers.schemes import weighted_shifted
-from verification.solvers.steppers import mesh
+from verification.solvers.steppers import L1, mesh
 
 pytestmark = pytest.mark.filterwarnings("ignore:. lacks")
 EQUATION = ["--equation", "caputo(u,t,a) + u = f", "--let", "a=2/5"]
@@ -155,6 +155,33 @@ def test_faults_on_the_boundary_that_a_sine_hides(fault, check):
     problem = fs.manufacture("(1+t^2)*sin(pi*x)", equation="caputo(u,t,a) = u_xx + f", let={"a": 0.5})
     audit = fs.audit(problem, l1(fault=fault), diagnose=False)
     assert (audit.studies["own"].verdict, check in failed(audit)) == ("pass", True)
+
+
+def test_a_first_order_boundary_row_is_found_although_its_zeros_are_built_in():
+    one_cell_outside = L1(width=lambda length, n: length / (n + 1))
+    problem = fs.Problem(equation="caputo(u,t,alpha) = u_xx + f", let={"alpha": 0.5})
+    assert "smooth" in failed(fs.audit(problem, one_cell_outside, {"space": 2}, diagnose=False))
+
+
+def test_a_term_that_is_lost_at_the_start_of_the_memory_is_found():
+    without_oldest = replace(SOUND, memory=lambda weights, rises, n: weights[:-1] @ rises[:0:-1])
+    assert failed(fs.audit(readme_problem(), without_oldest, ORDER)) == ["slope"]
+
+
+def test_a_span_goes_past_the_delay_and_stays_where_an_order_varies():
+    delayed = fs.Problem(equation="caputo(y,t,alpha) = y*(1 - y(t-1))", let={"alpha": 0.8})
+    assert fs.audit(delayed, logistic(lag=1)).studies["length"].problem.domain["t"] == (0, 2)
+
+    def erring(problem, n):
+        t = mesh(problem, "t", n)
+        return t, problem.solution(t) + (1 + problem.source(t) ** 2) / n
+
+    studies = fs.audit(fs.Problem(equation="caputo(u,t,1/2 + 0.45*t) = f"), erring).studies
+    assert max(study.problem.domain["t"][1] for study in studies.values()) == 1
+
+
+def test_single_precision_is_not_failed_for_its_round_off():
+    assert fs.audit(readme_problem(), replace(SOUND, result=lambda u, t: u.astype(np.float32)), ORDER).verdict == "pass"
 
 
 def test_stated_conditions_keep_their_kind():
