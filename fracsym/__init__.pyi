@@ -28,7 +28,7 @@ from fracsym.references.eigenvalues import eigenvalues as eigenvalues
 from fracsym.references.methods import reference as reference
 from fracsym.references.mittag_leffler import mittag_leffler as mittag_leffler
 from fracsym.references.reference import Reference as Reference
-from fracsym.studies.auditing.audit import audit as audit
+from fracsym.studies.auditing.auditor import audit as audit
 from fracsym.studies.auditing.result import Audit as Audit
 from fracsym.studies.judging.findings import Finding as Finding
 from fracsym.studies.study import Study as Study

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from fracsym import __version__
-from fracsym.cli import audit, calculus, solutions, studies, true_values
+from fracsym.cli import audits, calculus, solutions, studies, true_values
 from fracsym.cli.options import REFUSED, with_problem_options
 from fracsym.cli.printing import with_doubts
 from fracsym.errors import FracsymError
@@ -48,7 +48,7 @@ def _root(
 
 for _command in (
     studies.verify,
-    audit.audit,
+    audits.audit,
     solutions.exact,
     true_values.reference,
     solutions.solve,

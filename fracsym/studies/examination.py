@@ -6,7 +6,7 @@ import numpy as np
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.caching import cached_property
-from fracsym.problems.requests import MissingValue, Requests, first_missing
+from fracsym.problems.requests import Requests
 from fracsym.studies.claims import claimed_in
 from fracsym.studies.judging import extrapolation
 from fracsym.studies.judging.accuracy import LargestError, against_tolerance
@@ -31,9 +31,8 @@ from fracsym.studies.judging.verdicts import Evidence, Subject, explained_by, is
 from fracsym.studies.measuring.ladders import mixed_difference
 from fracsym.studies.measuring.largest import largest_error
 from fracsym.studies.measuring.pointwise import PointwiseErrors, at_common_points
-from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import Run, named
-from fracsym.studies.theories import causes, obstacles
+from fracsym.studies.theories import causes, infinite_data, obstacles
 from fracsym.studies.theories.theory import Theory
 
 _TRACE = 0.25  # of a difference: if it changes more when the other direction is refined, it belongs to that one
@@ -128,15 +127,10 @@ class Examination:
 
     def _infinite_data(self, run: Run) -> Judgement | None:
         """The doubt about NaN that the problem's own functions may have handed to the solver."""
-        requests, problem, field = self._requests.get(run), self.theory.problem, self.theory.fields[run]
+        requests, field = self._requests.get(run), self.theory.fields[run]
         if requests and (requests.missing or requests.has_called_source):
-            missing = requests.missing if requests.missing and _may_stem_from(requests.missing, field) else None
-            return missing and obstacles.infinite_data(missing, is_asked_for=True)
-        if self.theory.claim.of != "u":
-            return None
-        places = list(map(field.spread, problem.variables))
-        missing = first_missing("f", problem.variables, places, problem.source(*places))
-        return missing and obstacles.infinite_data(missing, is_asked_for=False)
+            return infinite_data.asked_for(requests, field)
+        return infinite_data.on_the_mesh(self.theory.problem, field) if self.theory.claim.of == "u" else None
 
     def _subject(self, row: int, direction: str | None = None) -> Subject:
         return Subject(self.unknowns[row] if len(self.unknowns) > 1 else None, direction)
@@ -281,13 +275,3 @@ def untested_directions(findings: Sequence[Finding], directions: Sequence[str]) 
     passed_by = {code: {name for one in findings if one.code == code for name in one.about} for code in Code}
     without_rate = passed_by[Code.ROUND_OFF_LEVEL] | passed_by[Code.OTHER_DIRECTION]
     return [name for name in directions if name in without_rate and name not in passed_by[Code.RATE_HOLDS]]
-
-
-def _may_stem_from(missing: MissingValue, field: Field) -> bool:
-    """Whether the values stop being finite within a few steps of the time at which one of the problem's is not."""
-    if "t" not in missing.place:
-        return True
-    times = field.column("t")
-    later = np.unique(times[times >= missing.place["t"]])
-    is_soon = times <= (later[2] if len(later) > 2 else np.inf)
-    return not np.isfinite(np.compress(is_soon, field.values, field.axis("t") + 1)).all()

@@ -10,7 +10,18 @@ from fracsym import Problem
 from fracsym.studies.verification import verify
 from verification.markdown import table
 from verification.solvers import equation_faults, faults, late_faults, stepper_faults
-from verification.solvers.naming import MISSED, NAMED, SILENT, TOLERANCE, WRONG, Case, deviation, outcome, posed
+from verification.solvers.naming import (
+    MISSED,
+    NAMED,
+    SILENT,
+    TOLERANCE,
+    WRONG,
+    Case,
+    deviation,
+    first_levels,
+    outcome,
+    posed,
+)
 
 _LEAST_SHARE = 0.9
 
@@ -57,7 +68,7 @@ def result(index: int) -> Result:
             seconds["study" if given is problem else "diagnosis"] += time.perf_counter() - start
 
     start = time.perf_counter()
-    study = verify(problem, timed, order=case.order, of=case.of)
+    study = verify(problem, timed, first_levels(problem), order=case.order, of=case.of)
     own = time.perf_counter() - start - sum(seconds.values())
     found = outcome(study, case.solves)
     off = deviation(study, case.solves) if case.solves and found == NAMED else 0

@@ -16,6 +16,7 @@ from fracsym.problems.typed.equation_text import read_equation
 from fracsym.problems.typed.names import read_names
 from fracsym.studies.claims import Orders
 from fracsym.studies.solvers.callables import SolverFunction
+from fracsym.studies.solvers.levels import Levels, default_sizes, level_of
 from fracsym.studies.study import Study
 
 Rows = str | Sequence[str]
@@ -37,6 +38,11 @@ class Case(NamedTuple):
 
 def posed(u: ChosenSolution, equation: Rows, domain: DomainArgument | None = None, **let: str) -> Callable[[], Problem]:
     return partial(from_equation, u, equation, domain, let)
+
+
+def first_levels(problem: Problem) -> Levels:
+    """The default levels as stated ones, for a study that is not to be refined."""
+    return {direction: list(map(level_of, sizes)) for direction, sizes in default_sizes(problem).items()}
 
 
 def outcome(study: Study, due: Rows | None) -> str:

@@ -14,7 +14,7 @@ from fracsym.studies.claims import Orders
 from fracsym.studies.solvers.levels import Levels
 from fracsym.studies.study import Study
 from fracsym.studies.verification import verify
-from verification.solvers.naming import ChosenSolution, Rows
+from verification.solvers.naming import ChosenSolution, Rows, first_levels
 from verification.solvers.schemes import with_changes
 from verification.solvers.steppers import L1, CrankNicolson, Plane, PredictorCorrector, ShiftedRule, centred_differences
 
@@ -29,9 +29,9 @@ class Setup(NamedTuple):
     order: Orders
     domain: DomainArgument | None = None
 
-    def study(self, *, levels: Levels = None, diagnose: bool = True) -> Study:
+    def study(self, *, levels: Levels = None, diagnose: bool = True, refines: bool = True) -> Study:
         problem = from_equation(self.u, self.equation, self.domain, self.let)
-        return verify(problem, self.solver, levels, self.order, diagnose=diagnose)
+        return verify(problem, self.solver, levels if refines else first_levels(problem), self.order, diagnose=diagnose)
 
     def changed(self, **changes: object) -> "Setup":
         return self._replace(solver=with_changes(self.solver, **changes))
@@ -87,8 +87,8 @@ class Fault(NamedTuple):
     changes: dict[str, object]
     solves: Rows | None = None  # the equation that it amounts to
 
-    def study(self) -> Study:
-        return SOUND[self.sound].changed(**self.changes).study(diagnose=False)
+    def study(self, refines: bool = True) -> Study:
+        return SOUND[self.sound].changed(**self.changes).study(diagnose=False, refines=refines)
 
 
 def _faults(sound: str, changes: dict[str, dict[str, object]]) -> list[Fault]:

@@ -8,7 +8,7 @@ from fracsym.output.stored.problem_file import storable_arguments
 from fracsym.output.stored.study_file import study_content
 from fracsym.output.stored.study_loading import study_from
 from fracsym.problems.arguments import problem_from
-from fracsym.studies.auditing.checks import NAMES
+from fracsym.studies.auditing.attempts import NAMES
 from fracsym.studies.auditing.result import Audit
 from fracsym.studies.judging.findings import VERDICTS
 

@@ -16,7 +16,7 @@ from fracsym.formulas.symbols import t
 from fracsym.problems.past import has_delay
 from fracsym.problems.problem import NumPyFunction, Problem
 from fracsym.problems.variations.restating import on_interval
-from fracsym.studies.auditing.checks import LENGTH, START, Attempt, Plan
+from fracsym.studies.auditing.attempts import LENGTH, START, CheckAttempt, Plan
 from fracsym.studies.claims import Orders
 from fracsym.studies.judging.findings import Judgement
 from fracsym.studies.solvers.callables import FunctionSolver
@@ -106,7 +106,7 @@ def _inequality(problem: Problem, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
     return lo, variable, hi
 
 
-def _attempts(baseline: Baseline, name: str, variables: list[sp.Symbol], order: Orders) -> list[Attempt] | str:
+def _attempts(baseline: Baseline, name: str, variables: list[sp.Symbol], order: Orders) -> list[CheckAttempt] | str:
     """An attempt for each choice in time. A later one serves if the first cannot be posed, or is unstable."""
     attempts, reason = [], ""
     for choice in range(max(len(_choices(baseline.problem, name, variable)) for variable in variables)):
@@ -119,7 +119,7 @@ def _attempts(baseline: Baseline, name: str, variables: list[sp.Symbol], order: 
             reason = str(error)
             continue
         subject = ", ".join("{} < {} < {}".format(*_inequality(moved, variable)) for variable in variables)
-        attempts.append(Attempt(subject, moved, solver, order))
+        attempts.append(CheckAttempt(subject, moved, solver, order))
     return attempts or reason
 
 

@@ -10,7 +10,7 @@ from fracsym.formulas.reading.inputs import read_real
 from fracsym.formulas.symbols import Formula
 from fracsym.problems.problem import Problem
 from fracsym.problems.variations.orders import OrderSetting, order_settings, orders_of
-from fracsym.studies.auditing.checks import HIGH_ORDER, LOW_ORDER, Attempt, Plan
+from fracsym.studies.auditing.attempts import HIGH_ORDER, LOW_ORDER, CheckAttempt, Plan
 from fracsym.studies.claims import Orders
 from fracsym.studies.solvers.heeding import Baseline
 
@@ -30,7 +30,7 @@ def order_checks(baseline: Baseline, order: Orders) -> Plan:
     for name, shares in _SHARES.items():
         moved = filter(None, (_moved(baseline.problem, taken, sp.Rational(share)) for share in shares))
         plan[name] = [
-            Attempt(_subject(problem), problem, baseline.solver, _claim_at_any_order(order, baseline.problem))
+            CheckAttempt(_subject(problem), problem, baseline.solver, _claim_at_any_order(order, baseline.problem))
             for problem in moved
             if orders_of(problem.equation) != orders_of(baseline.problem.equation)
         ]

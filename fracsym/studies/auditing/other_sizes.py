@@ -1,7 +1,7 @@
 """The checks on meshes whose sizes are not powers of two."""
 
 from fracsym.problems.past import has_delay
-from fracsym.studies.auditing.checks import ODD_SIZES, SIZES, Checked, checked
+from fracsym.studies.auditing.attempts import ODD_SIZES, SIZES, CheckResult, checked
 from fracsym.studies.judging.findings import FAIL, PASS
 from fracsym.studies.solvers.levels import Run, Sizes, directions_of
 from fracsym.studies.study import Study
@@ -10,7 +10,7 @@ _SPIKE = 4  # times the error on a coarser mesh
 _CLEARANCE = 1e5  # times the resolution of the true values, below which errors are erratic
 
 
-def checked_on_other_sizes(name: str, passed: Checked, timeout: float) -> Checked | str:
+def checked_on_other_sizes(name: str, passed: CheckResult, timeout: float) -> CheckResult | str:
     """Repeats a study that has passed, on sizes a little below its own.
 
     Errors that are in line with those of that study refute no claim, whatever their rates are on these few meshes.
@@ -25,10 +25,10 @@ def checked_on_other_sizes(name: str, passed: Checked, timeout: float) -> Checke
     attempt = attempt._replace(subject=subject, sizes=_sizes(study, runs))
     result = checked(name, [attempt], timeout)
     spike = None if isinstance(result, str) else _spike(runs, result.study, study, _SPIKE)
-    if isinstance(result, Checked) and result.study.verdict == FAIL and _spike(runs, result.study, study, 1):
+    if isinstance(result, CheckResult) and result.study.verdict == FAIL and _spike(runs, result.study, study, 1):
         return result
     if spike is None:
-        is_settled = attempt.order is None or (isinstance(result, Checked) and result.study.verdict == PASS)
+        is_settled = attempt.order is None or (isinstance(result, CheckResult) and result.study.verdict == PASS)
         return result if is_settled else checked(name, [attempt._replace(order=None)], timeout)
     # The judging of rates forgives one coarse mesh, so that mesh becomes the last.
     below = tuple(2 ** (n.bit_length() - 1) for n in spike)

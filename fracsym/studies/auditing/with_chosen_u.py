@@ -17,7 +17,7 @@ from fracsym.problems.variations.additions import Additions
 from fracsym.problems.variations.lifts import lift_of
 from fracsym.problems.variations.restating import Posing, on_interval, posings, with_solution
 from fracsym.studies.auditing import intake
-from fracsym.studies.auditing.checks import BOUNDARY, INITIAL, LENGTH, ROUGH, SLOPE, SMOOTH, START, Attempt, Plan
+from fracsym.studies.auditing.attempts import BOUNDARY, INITIAL, LENGTH, ROUGH, SLOPE, SMOOTH, START, CheckAttempt, Plan
 from fracsym.studies.auditing.domains import domain_check
 from fracsym.studies.auditing.intake import Datum
 from fracsym.studies.auditing.other_orders import order_checks
@@ -101,7 +101,7 @@ class ChosenSolutions:
         with_rates = self._takes(intake.INITIAL_RATES) and not isinstance(varied, str) and varied[0]
         moved = (Baseline(self._solver, with_rates.problem), with_rates.order) if with_rates else (baseline, order)
         return {
-            SMOOTH: [Attempt(subject, base.problem, self._solver, order)],
+            SMOOTH: [CheckAttempt(subject, base.problem, self._solver, order)],
             **self._with_slope(),
             ROUGH: self._rough(),
             **initial,
@@ -129,7 +129,9 @@ class ChosenSolutions:
         u = recipe.plus(problem.solution_formulas, (additions.share(t) * additions.profile(k, k) for k in unknowns))
         order = {TIME: str(rate)} if problem.domain.space else str(rate)
         return {
-            SLOPE: [Attempt("a u that starts with a slope", with_solution(problem, u), self._solver, order, norm="L2")]
+            SLOPE: [
+                CheckAttempt("a u that starts with a slope", with_solution(problem, u), self._solver, order, norm="L2")
+            ]
         }
 
     @cached_property
@@ -194,7 +196,7 @@ class ChosenSolutions:
         if not is_start.any() or np.compress(is_start, field.values, field.axis("t") + 1).any():
             raise FracsymError("the solver has its initial values built in; state them as conditions")
 
-    def _rough(self) -> list[Attempt] | str:
+    def _rough(self) -> list[CheckAttempt] | str:
         problem, recipe, additions, _ = self._base
         shapes = [additions.rough(k) for k in range(len(problem.unknowns))]
         if not any(shapes):
@@ -203,7 +205,7 @@ class ChosenSolutions:
             rough = with_solution(problem, recipe.plus(problem.solution_formulas, shapes))
         except FracsymError as error:
             return f"no rough u could be posed: {error}"
-        return [Attempt("a u as rough as real solutions", rough, self._solver)]
+        return [CheckAttempt("a u as rough as real solutions", rough, self._solver)]
 
     def _with_other_data(self, name: str, data: list[Datum]) -> Plan:
         """The check with a change in all of these data that the solver takes."""
@@ -220,7 +222,7 @@ class ChosenSolutions:
         except FracsymError as error:
             return {name: f"no such u could be posed: {error}"}
         subject = "other " + intake.listed([datum.name for datum in taken]).removeprefix("the ")
-        plan: Plan = {name: [Attempt(subject, changed, self._solver, self._order if is_smooth(changed) else None)]}
+        plan: Plan = {name: [CheckAttempt(subject, changed, self._solver, self._order if is_smooth(changed) else None)]}
         if others := intake.described({key: own for key, own in obstacles.items() if own != intake.NO_CHOICE}):
             plan[f"other {name}"] = others
         return plan

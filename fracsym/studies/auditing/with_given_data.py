@@ -9,7 +9,7 @@ from fracsym.formulas.symbols import t
 from fracsym.problems.conditions import Condition, is_on_boundary
 from fracsym.problems.problem import Problem
 from fracsym.problems.variations.restating import with_conditions
-from fracsym.studies.auditing.checks import INITIAL, LENGTH, START, Attempt, Plan
+from fracsym.studies.auditing.attempts import INITIAL, LENGTH, START, CheckAttempt, Plan
 from fracsym.studies.auditing.domains import domain_check
 from fracsym.studies.auditing.other_orders import order_checks
 from fracsym.studies.solvers.heeding import Baseline
@@ -35,7 +35,7 @@ def given_data_checks(problem: Problem, solver: Solver) -> Plan:
     }
 
 
-def _other_start(baseline: Baseline) -> list[Attempt] | str:
+def _other_start(baseline: Baseline) -> list[CheckAttempt] | str:
     problem = baseline.problem
 
     def changed(condition: Condition) -> Condition:
@@ -55,4 +55,4 @@ def _other_start(baseline: Baseline) -> list[Attempt] | str:
         return f"with a change in the initial values, {error}"
     if conditions == list(problem.given_conditions):
         return "the solver does not take the initial values from the problem"
-    return [Attempt("other initial values", with_conditions(problem, conditions), baseline.solver)]
+    return [CheckAttempt("other initial values", with_conditions(problem, conditions), baseline.solver)]

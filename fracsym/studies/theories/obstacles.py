@@ -3,10 +3,9 @@
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
-from fracsym.problems.requests import MissingValue
 from fracsym.studies.judging.findings import Code, Judgement, finding, next_step, undecided
 from fracsym.studies.solvers.fields import Bounds, Field
-from fracsym.studies.solvers.levels import SPACE, TIME, Run, named
+from fracsym.studies.solvers.levels import SPACE, TIME
 
 _LAST_STEP = 0.01  # of the span, by which values at one time alone may fall short of its end
 
@@ -32,41 +31,6 @@ def too_coarse(needed: int, name: str = "n") -> Judgement:
     return undecided(
         finding(Code.TOO_COARSE, text, *direction, needed=needed),
         next_step(Code.NEXT_FROM_LEVEL, f"run levels from {level} up", level=level),
-    )
-
-
-def too_stiff(needed: int, span: float) -> Judgement:
-    """The doubt about meshes that are far from the steps ``needed`` to follow the shortest time scale of the span."""
-    text = (
-        f"the problem is stiff: these meshes miss its shortest time scale, and would need steps of {span / needed:.0e}"
-    )
-    advice = "use an implicit scheme with steps that are graded towards the start, or judge one run by a tolerance"
-    return undecided(finding(Code.TOO_COARSE, text, needed=float(needed)), next_step(Code.NEXT_OTHER_MESHES, advice))
-
-
-def beyond_explicit_limit(run: Run, needed: float) -> Judgement:
-    """The doubt about values that run away in space and time, where an explicit scheme ``needed`` more steps."""
-    text = f"at {named(run)} an explicit scheme is unstable, however sound: it needs about nt = {needed:.0e}"
-    advice = "raise the levels in time, lower those in space, or shorten the span"
-    return undecided(
-        finding(Code.COARSE_UNSTABLE, text, TIME, meshes=run[:1], nt=run[1:], needed=needed),
-        next_step(Code.NEXT_OTHER_MESHES, advice),
-    )
-
-
-def unstable_problem(growth: float) -> Judgement:
-    """The doubt about meshes that cannot make up for this ``growth`` of errors."""
-    figure = "over 1e15" if growth > 1e15 else f"about {growth:.0e}".replace("+0", "").replace("+", "")
-    text = f"the problem amplifies errors {figure} times, and a sound solver may not follow it on these meshes"
-    return undecided(finding(Code.UNSTABLE_PROBLEM, text, TIME, growth=growth), SHORTER_SPAN)
-
-
-def infinite_data(missing: MissingValue, is_asked_for: bool) -> Judgement:
-    """The doubt about NaN from a solver that has, or may have, used a value that the problem lacks."""
-    text = f"{missing}, {'where the solver asked for it' if is_asked_for else 'which is a point of its mesh'}"
-    advice = f"let the solver do without {missing.function} there, or choose a problem in which it is finite"
-    return undecided(
-        finding(Code.INFINITE_DATA, text, missing.function, **missing.place), next_step(Code.NEXT_OTHER_PROBLEM, advice)
     )
 
 

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from dataclasses import replace
 
+import numpy as np
+
 from fracsym.caching import cached_property
 from fracsym.references.stepped import SteppedReference
 from fracsym.studies.judging.error_series import PRINTING, REFERENCE, Demand, Lack
@@ -19,6 +21,7 @@ class GivenDataTheory(Theory, ABC):
     """The theory for a problem in time whose data are given. A subclass sets the ``reference``."""
 
     reference: SteppedReference
+    least_erratic_rate = -np.inf
 
     @abstractmethod
     def rate_left(self, direction: str) -> float:

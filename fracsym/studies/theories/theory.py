@@ -22,19 +22,15 @@ from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import SPACE, TIME, Run, directions_of
 from fracsym.studies.stability.error_dynamics import AMPLIFYING, ErrorDynamics, dynamics_of
 from fracsym.studies.stability.step_limit import (
-    SAFE_STRAIN,
     USUAL_STRAIN,
     StepLimit,
     explicit_strain,
     has_exploded,
-    may_be_step_instability,
 )
-from fracsym.studies.theories import causes, obstacles
+from fracsym.studies.theories import causes, instabilities, obstacles
 
 PAST_THE_START = 0.25  # of the steps: from there on, the errors of a rough start are those of a fixed time
 _NO_RATE = -100.0  # one that every error reaches
-_LEAP = -1.5  # a rate
-STEPS_PER_SCALE = 8  # that a scheme needs in the shortest time scale before its error follows its order
 _SETTLED = 0.1  # of the error: values that change by less than this from one mesh to the next have a wrong limit
 
 
@@ -46,6 +42,7 @@ class Theory:
 
     resolution = 1e-13  # of the true values in doubles, relative to their size
     limit_since = INSIDE  # the share of the span from which on the errors at fixed points are extrapolated
+    least_erratic_rate = 0.0  # a last rate below it is not put down to errors that cancel
     rates_by_direction = True  # whether a study's rates also have "space" and "time"
 
     def __init__(self, problem: Problem, claim: Claim, fields: Mapping[Run, Field]) -> None:
@@ -97,11 +94,11 @@ class Theory:
     def _has_erratic_rates(self, direction: str, norm: str) -> bool:
         """Whether the last rates lie far apart, as where two errors cancel. Then none of them refutes anything.
 
-        An error that leaps up on the finest mesh is more than that.
+        An error that grows on the finest mesh is more than that, unless the solution may be rough.
         """
         ladder = self.ladders.alone.get(direction, self.ladders.joint)
         steps = [row[norm].steps[-3:] for row in ladder.series if row[norm].spans]
-        return any(np.ptp(own) > 1 and own[-1] > _LEAP for own in steps)
+        return any(np.ptp(own) > 1 and own[-1] > self.least_erratic_rate for own in steps)
 
     def rate_left(self, direction: str) -> float:
         """The rate to which the problem may slow any sound scheme. It is infinite if nothing does.
@@ -172,18 +169,11 @@ class Theory:
         return dynamics_of(self.problem) if self.claim.of == "u" else None
 
     def instability(self) -> Judgement | None:
-        """The doubt about meshes on which the amplified error of a first-order scheme is not small against u.
-
-        That error is about a tenth of u with as many steps as the growth times those that the waves of u need. Rates
-        show only well below that, but values that settle elsewhere are wrong by then.
-        """
-        growth = self._growth
-        if growth < AMPLIFYING:
+        """The doubt about meshes that cannot make up for the growth of errors."""
+        if self._growth < AMPLIFYING:
             return None
-        needed = growth * self._least_elements("t") * (1 if self.has_wrong_limit else STEPS_PER_SCALE)
-        if max(run[-1] for run in self.fields) >= needed:
-            return None
-        return obstacles.unstable_problem(growth)
+        steps = max(run[-1] for run in self.fields)
+        return instabilities.unstable_problem(self._growth, steps, self._least_elements("t"), self.has_wrong_limit)
 
     @property
     def _growth(self) -> float:
@@ -200,30 +190,19 @@ class Theory:
 
         In space and time all steps are, so there it takes values that explode as those of an explicit scheme do.
         """
-        if len(self.directions) > 1:
-            return self._beyond_explicit_limit()
-        needed = math.ceil(min(STEPS_PER_SCALE * self._time_scales, 1e30))
-        if max(self.fields)[0] >= needed:
+        if self.directions == (TIME,):
+            lo, hi = self.gauge.bounds["t"]
+            return instabilities.missed_time_scale(self._time_scales, max(self.fields)[0], hi - lo)
+        if not any(map(has_exploded, self.errors.values())):
             return None
-        lo, hi = self.gauge.bounds["t"]
-        return obstacles.too_coarse(needed) if needed < 2**16 else obstacles.too_stiff(needed, hi - lo)
+        return instabilities.beyond_explicit_limit(self.errors, self.dynamics)
 
     @property
     def supposed_limit(self) -> StepLimit | None:
         """The usual limit of an explicit scheme in space and time, if that may be why the values explode."""
-        if len(self.directions) > 1 and self._beyond_explicit_limit() and self.dynamics:
+        if len(self.directions) > 1 and self._missed_time_scale() and self.dynamics:
             return StepLimit(explicit_strain(self.dynamics), USUAL_STRAIN)
         return None
-
-    def _beyond_explicit_limit(self) -> Judgement | None:
-        exploded = [run for run, errors in self.errors.items() if has_exploded(errors)]
-        if not exploded or self.dynamics is None:
-            return None
-        strain = explicit_strain(self.dynamics)
-        calmest = min(exploded, key=strain)
-        if strain(calmest) < SAFE_STRAIN or not all(may_be_step_instability(self.errors[run]) for run in exploded):
-            return None
-        return obstacles.beyond_explicit_limit(calmest, strain(calmest) * calmest[1])
 
     @cached_property
     def has_wrong_limit(self) -> bool:

@@ -20,8 +20,8 @@ from fracsym.studies.measuring.pointwise import PointwiseErrors
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import Run
 from fracsym.studies.theories import causes, obstacles
+from fracsym.studies.theories.instabilities import STEPS_PER_SCALE
 from fracsym.studies.theories.stepped_reference import GivenDataTheory
-from fracsym.studies.theories.theory import STEPS_PER_SCALE
 
 
 class InitialValueTheory(GivenDataTheory):

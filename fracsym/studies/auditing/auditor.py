@@ -15,8 +15,8 @@ from fracsym.frozen import Frozen
 from fracsym.problems.problem import Problem, require_problem
 from fracsym.references.methods import lack_of_reference
 from fracsym.studies import repeat
-from fracsym.studies.auditing import checks, with_given_data
-from fracsym.studies.auditing.checks import NAMES, OWN, SMOOTH, Attempt, Checked, Plan
+from fracsym.studies.auditing import attempts, with_given_data
+from fracsym.studies.auditing.attempts import NAMES, OWN, SMOOTH, CheckAttempt, CheckResult, Plan
 from fracsym.studies.auditing.domains import LenientSolver
 from fracsym.studies.auditing.other_sizes import checked_on_other_sizes
 from fracsym.studies.auditing.result import Audit
@@ -30,7 +30,7 @@ from fracsym.studies.study import Study
 from fracsym.studies.sweeps import results_of
 from fracsym.studies.theories.causes import is_smooth
 
-_Results = dict[str, Checked | str]
+_Results = dict[str, CheckResult | str]
 
 
 def audit(
@@ -88,13 +88,13 @@ def audit(
     announce("finding out what the solver takes from the problem")
     with collecting(), one_stage("choosing the problems"):
         plan = _planned(problem, chosen, order, claim)
-    results: _Results = {name: attempts for name, attempts in plan.items() if isinstance(attempts, str)}
+    results: _Results = {name: own for name, own in plan.items() if isinstance(own, str)}
     tasks = {
-        name: partial(checks.checked, name, own, seconds) for name, own in plan.items() if not isinstance(own, str)
+        name: partial(attempts.checked, name, own, seconds) for name, own in plan.items() if not isinstance(own, str)
     }
     results |= _run(tasks, executor)
     results |= _on_other_sizes(results, executor, seconds)
-    if not any(isinstance(result, Checked) for result in results.values()):
+    if not any(isinstance(result, CheckResult) for result in results.values()):
         raise FracsymError(f"no check could be run. The problem itself: {results[OWN]}. A chosen u: {results[SMOOTH]}")
     if diagnose:
         results |= _with_diagnosis(results, seconds)
@@ -105,7 +105,7 @@ def audit(
 def _planned(problem: Problem, solver: Solver, order: Orders, claim: Claim) -> Plan:
     lack = _lack_of_solution(problem)
     is_claimed = order is not None and problem.u is not None and is_smooth(problem, claim.highest_order)
-    plan: Plan = {OWN: lack or [Attempt("your own problem", problem, solver, order if is_claimed else None)]}
+    plan: Plan = {OWN: lack or [CheckAttempt("your own problem", problem, solver, order if is_claimed else None)]}
     try:
         return plan | ChosenSolutions(problem, solver, order, claim).plan()
     except FracsymError as error:
@@ -119,11 +119,11 @@ def _planned(problem: Problem, solver: Solver, order: Orders, claim: Claim) -> P
 
 def _names_that_apply(problem: Problem) -> list[str]:
     """The checks that a chosen u serves."""
-    names = [name for name in NAMES if name not in (OWN, checks.SLOPE, checks.SIZES, checks.ODD_SIZES)]
+    names = [name for name in NAMES if name not in (OWN, attempts.SLOPE, attempts.SIZES, attempts.ODD_SIZES)]
     if "t" not in problem.variables:
-        names.remove(checks.INITIAL)
+        names.remove(attempts.INITIAL)
     if not problem.domain.space:
-        names.remove(checks.BOUNDARY)
+        names.remove(attempts.BOUNDARY)
     return names
 
 
@@ -139,21 +139,21 @@ def _lack_of_solution(problem: Problem) -> str | None:
     return None if lack is None else f"the problem has no reference, since {lack.cause}"
 
 
-def _run(tasks: Mapping[str, Callable[[], Checked | str]], executor: Executor | None) -> _Results:
+def _run(tasks: Mapping[str, Callable[[], CheckResult | str]], executor: Executor | None) -> _Results:
     staged = [partial(_staged, name, task) for name, task in tasks.items()]
     results = results_of(staged, executor)
     return {name: str(one) if isinstance(one, FracsymError) else one for name, one in zip(tasks, results, strict=True)}
 
 
-def _staged(name: str, task: Callable[[], Checked | str]) -> Checked | str:
+def _staged(name: str, task: Callable[[], CheckResult | str]) -> CheckResult | str:
     with collecting(), one_stage(f"the check '{name}'"):  # a study has its doubts as a note
         return task()
 
 
 def _on_other_sizes(results: _Results, executor: Executor | None, timeout: float) -> _Results:
     """The checks that repeat the smooth study, or else that of the user's own problem."""
-    names = (checks.SIZES, checks.ODD_SIZES)
-    usual = results[SMOOTH] if isinstance(results[SMOOTH], Checked) else results[OWN]
+    names = (attempts.SIZES, attempts.ODD_SIZES)
+    usual = results[SMOOTH] if isinstance(results[SMOOTH], CheckResult) else results[OWN]
     if isinstance(usual, str) or usual.study.verdict != PASS:
         return dict.fromkeys(names, "the solver has not passed on powers of two")
     return _run({name: partial(checked_on_other_sizes, name, usual, timeout) for name in names}, executor)
@@ -163,7 +163,7 @@ def _with_diagnosis(results: _Results, timeout: float) -> _Results:
     """The first check on a chosen u that has a wrong limit, run again to name the fault."""
     for name in (SMOOTH, *NAMES):
         result = results.get(name)
-        if isinstance(result, Checked) and result.study.problem.u is not None and has_wrong_limit(result.study):
+        if isinstance(result, CheckResult) and result.study.problem.u is not None and has_wrong_limit(result.study):
             with collecting():
                 study = result.attempt.study(timeout, diagnose=True)
             return {name: result._replace(study=study)} if study.verdict == FAIL else {}
@@ -172,7 +172,7 @@ def _with_diagnosis(results: _Results, timeout: float) -> _Results:
 
 def _recorded(problem: Problem, solver: Solver, order: Orders, results: _Results, command: str) -> Audit:
     in_order = sorted(results.items(), key=lambda item: NAMES.index(item[0]) if item[0] in NAMES else len(NAMES))
-    done = {name: result for name, result in in_order if isinstance(result, Checked)}
+    done = {name: result for name, result in in_order if isinstance(result, CheckResult)}
     studies = {name: _repeatable(result, command) for name, result in done.items()}
     untested = {name: result for name, result in in_order if isinstance(result, str)}
     verdict, reason = _verdict(problem, order, studies, untested)
@@ -189,7 +189,7 @@ def _recorded(problem: Problem, solver: Solver, order: Orders, results: _Results
     )
 
 
-def _repeatable(result: Checked, audit_command: str) -> Study:
+def _repeatable(result: CheckResult, audit_command: str) -> Study:
     """The study with a command that repeats it. ``verify`` would refuse a solver that asks outside the domain."""
     if not isinstance(result.attempt.solver, LenientSolver):
         return result.study

@@ -21,7 +21,7 @@ NAMES = (OWN, SMOOTH, SLOPE, ROUGH, INITIAL, BOUNDARY, LENGTH, START, LOW_ORDER,
 _BLAMELESS = {Code.UNSTABLE_PROBLEM, Code.TOO_COARSE, Code.COARSE_UNSTABLE, Code.INFINITE_DATA, Code.NO_REFERENCE}
 
 
-class Attempt(NamedTuple):
+class CheckAttempt(NamedTuple):
     """One study that a check may run. ``subject`` says what it tests, in a few words."""
 
     subject: str
@@ -47,15 +47,15 @@ class Attempt(NamedTuple):
         return self.study(timeout, diagnose=True) if is_exact and not diagnose else study
 
 
-class Checked(NamedTuple):
-    attempt: Attempt
+class CheckResult(NamedTuple):
+    attempt: CheckAttempt
     study: Study
 
 
-Plan: TypeAlias = dict[str, Sequence[Attempt] | str]  # the attempts of each check, or why it is untested
+Plan: TypeAlias = dict[str, Sequence[CheckAttempt] | str]  # the attempts of each check, or why it is untested
 
 
-def checked(name: str, attempts: Sequence[Attempt], timeout: float) -> Checked | str:
+def checked(name: str, attempts: Sequence[CheckAttempt], timeout: float) -> CheckResult | str:
     """The first attempt that the solver accepts and that can be held against it; or why the check is untested.
 
     Only the smooth u has to decide whatever the cause. No solver has to on a rougher one, or on the user's own problem.
@@ -71,10 +71,10 @@ def checked(name: str, attempts: Sequence[Attempt], timeout: float) -> Checked |
         if name != SMOOTH and Code.SINGLE_PRECISION in codes and Code.WRONG_LIMIT not in codes:
             return "its errors reach the round-off of single precision"
         if study.verdict != INCONCLUSIVE:
-            return Checked(attempt, study)
+            return CheckResult(attempt, study)
         is_blameless = name in (OWN, SLOPE, ROUGH) or codes & _BLAMELESS
         if name == SMOOTH or not is_blameless:
-            return Checked(attempt, study)
+            return CheckResult(attempt, study)
         causes = [found for found in study.findings if found.code in _BLAMELESS] or study.findings[:1]
         reason = f"its study cannot decide: {causes[0].text.removeprefix('but ')}"
     return reason
