@@ -20,7 +20,6 @@ from fracsym.studies.judging.findings import (
     FAIL,
     INCONCLUSIVE,
     PASS,
-    STALLS,
     Code,
     Finding,
     finding,
@@ -238,7 +237,8 @@ def _is_sharp_pass(probed: JudgedRuns) -> bool:
 
 
 def _is_stalled(study: Study) -> bool:
-    return any(found.code in STALLS for found in study.findings)
+    """Whether the values fail to tend to u. A floor of round-off says nothing of the equation."""
+    return any(found.code in (Code.WRONG_LIMIT, Code.NO_CONVERGENCE) for found in study.findings)
 
 
 def _remark(seen: str, probed: JudgedRuns, result: str) -> Finding:
