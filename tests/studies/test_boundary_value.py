@@ -204,6 +204,7 @@ def with_errors(errors):
         ([3.26e-5, 1.29e-5, 5.89e-6, 3.46e-6, 2.66e-6], 1.5, "fail"),
         ([1e-5 * c / 2 ** (1.5 * k) for k, c in enumerate([1.61, 1.37, 1.22, 1.11, 1.05])], 1.5, "pass"),
         (1e-5 / 2 ** np.cumsum([0, 1.68, 1.63, 1.59]), 1.5, "pass"),
+        (1e-5 / 2 ** np.cumsum([0, 1.88, 1.79, 1.70, 1.65, 1.64]), 1.76, "inconclusive"),
         (1e-5 / 2 ** np.cumsum([0, 0.14, 0.16, 0.19, 0.21]), 1.6, "fail"),
         ([1e-5 * (4.0**-k + 3 * 16.0**-k) for k in range(4)], 2, "pass"),
         ([1e-5 * (4.0**-k - 0.23 * 2 ** (-1.5 * k)) for k in range(4)], 2, "inconclusive"),

@@ -32,7 +32,7 @@ def page(verdicts: Sequence[tuple[str, str]], diagnosed: Sequence[diagnoses.Resu
     naming, faults = diagnoses.section(diagnosed)
     parts = [
         "# Testing the tester",
-        "All studies use the default levels.",
+        "All studies start from the default levels, and those for a diagnosis keep to them.",
         "## Sound finite difference schemes",
         "At α = 3/2, the weighted-shifted scheme is of second order on a smooth u, and loses that on a real solution.",
         table(

@@ -107,7 +107,9 @@ def _continued(steps: Floats, target: float) -> Band:
     # Two terms that cancel make one rate too high, and the next too low.
     overshot = steps[-3:].max() > max(target, steps[0]) + 2 * slack
     low = min(last + min(change, 0) * (ratio + ratio**2), steps[-2:].mean(), risen)
-    return Band(low, max(last, risen, steps[-2] if overshot else -np.inf))
+    # A rate that has come down through the target may dip below it for several levels.
+    dip = slack if steps.max() > target > last else 0
+    return Band(low, max(last + dip, risen, steps[-2] if overshot else -np.inf))
 
 
 def _scattered(spacings: Floats, errors: Floats, slack: float) -> Band:
