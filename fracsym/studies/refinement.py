@@ -123,7 +123,7 @@ def _undecided_directions(study: Study, reach: Mapping[str, int]) -> list[str]:
     """The directions in which finer meshes may decide a study, or settle the rates for which it fails."""
     if study.verdict == PASS or any(_is_lasting(found, max(reach.values())) for found in study.findings):
         return []
-    if study.verdict == FAIL and not all(map(_is_unsettled, filter(_accuses, study.findings))):
+    if study.verdict == FAIL and not all(_is_unsettled(found) for found in study.findings if found.code in FAULTS):
         return []
     if not study.has_reference and all(found.code != Code.COARSE_UNSTABLE for found in study.findings):
         return []
@@ -137,10 +137,6 @@ def _is_lasting(found: Finding, finest: int) -> bool:
         return "rate" in found.numbers  # the claim is beyond what roughness leaves
     needed = found.numbers.get("growth" if found.code == Code.UNSTABLE_PROBLEM else "needed", 0)
     return found.code in _LASTING or np.max(needed) > _HOPELESS * finest
-
-
-def _accuses(found: Finding) -> bool:
-    return found.code in FAULTS
 
 
 def _is_unsettled(fault: Finding) -> bool:

@@ -83,8 +83,9 @@ def verify(
     chosen = as_solver(solver)
     problem.require_number("a study")
     lack = lack_of_reference(problem) if claim.of == "u" else None  # a problem that is refused runs no solver
-    if claim.is_tolerance_alone and lack is None:
-        stated = {name: row[-1:] if not stated else row for name, row in {**default_sizes(problem), **stated}.items()}
+    if claim.is_tolerance_alone and lack is None:  # no rate is judged, so no mesh is added
+        defaults = default_sizes(problem)
+        stated = {**defaults, **stated} if stated else {direction: row[-1:] for direction, row in defaults.items()}
     seconds = limits.seconds(timeout)
 
     def study_on(posed: Problem, claimed: Claim, meshes: Sizes) -> JudgedRuns:

@@ -75,11 +75,9 @@ def audit(
     >>> result.verdict, result.studies["length"].problem.interval
     ('pass', (0, 7/10))
     """
-    claim, chosen, seconds = (
-        read_claim(require_problem(problem), order, None),
-        as_solver(solver),
-        limits.seconds(timeout),
-    )
+    claim = read_claim(require_problem(problem), order, None)
+    chosen = as_solver(solver)
+    seconds = limits.seconds(timeout)
     problem.require_number("an audit")
     problem.require_formulas("an audit")
     if not chosen.takes_other_problems:
