@@ -8,7 +8,7 @@ import typer
 
 import fracsym as fs
 from fracsym.cli import options, printing
-from fracsym.cli.options import Grading, Json, Method, SolverFile, Stated, Timeout
+from fracsym.cli.options import Build, Columns, Command, Export, Grading, Json, Method, SolverFile, Stated, Timeout
 from fracsym.cli.studies import STATUS, write_report
 from fracsym.errors import FracsymError
 
@@ -16,13 +16,18 @@ from fracsym.errors import FracsymError
 def audit(
     stated: Stated,
     solver: SolverFile = None,
+    command: Command = None,
+    export: Export = None,
+    build: Build = None,
+    data: Annotated[str | None, typer.Option(metavar="FILE", help="The file that --command writes.")] = None,
+    columns: Columns = None,
     order: Annotated[
         str | None, typer.Option(metavar="RATE", help="The rate that you claim for a smooth u; or space=R,time=S.")
     ] = None,
     method: Method = None,
     grading: Grading = None,
     timeout: Timeout = 60,
-    diagnose: Annotated[bool, typer.Option(help="After a wrong limit, find the equation that it solves.")] = True,
+    diagnose: Annotated[bool, typer.Option(help="After a fail, name the bug.")] = True,
     report: Annotated[str | None, typer.Option(metavar="DIR", help="Write a page, data and figures there.")] = None,
     jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Processes that share the checks.")] = 1,
     json: Json = False,
@@ -33,6 +38,7 @@ def audit(
     Examples:
       fracsym audit --equation "caputo(u,t,a) + u = f" --let a=0.4 --solver l1.py:solve --order 2-a
       fracsym audit --example brusselator --solver stepper.py:solve --jobs 2
+      fracsym audit --example ode-smooth --export matlab-function --command "octave-cli -p {export} --eval 'l1({n})'"
     """
     from fracsym.cli.solver_flags import SolverFlags, by_direction
     from fracsym.cli.workers import worker_processes
@@ -42,13 +48,18 @@ def audit(
     handle_signals()
     if options.swept_name(stated):
         raise FracsymError("an audit chooses other orders itself; give one value in the place of FROM:TO:STEP")
-    chosen = SolverFlags(solver, None, timeout, [], None, None, method, grading).selected(jobs, is_one_run=False)
+    flags = SolverFlags(solver, command, export, build, timeout, [data] if data else [], None, columns, method, grading)
     workers = worker_processes(jobs) if jobs > 1 else contextlib.nullcontext()
     # What a user's solver prints must not mix with the result.
-    with printing.progress("reading the problem"), contextlib.redirect_stdout(sys.stderr), workers as pool:
+    with (
+        flags.selected(jobs, is_one_run=False) as chosen,
+        printing.progress("reading the problem"),
+        contextlib.redirect_stdout(sys.stderr),
+        workers as pool,
+    ):
         problem = _problem_of(stated)
-        if solver is None and problem.steady_form is None:
-            raise FracsymError("name your solver, as in --solver mine.py:solve")
+        if not (solver or command or data) and problem.steady_form is None:
+            raise FracsymError("name your solver, as in --solver mine.py:solve, or with --command and --export")
         result = fs.audit(problem, chosen, by_direction(order, str), executor=pool, diagnose=diagnose, timeout=timeout)
     if json:
         printing.show_json("audit", None, audit_content(result))

@@ -32,9 +32,29 @@ SolverFile = Annotated[
 Timeout = Annotated[
     float, typer.Option(metavar="SECONDS", help="The time limit for a program's run, and for choosing finer meshes.")
 ]
+Command = Annotated[
+    str | None,
+    typer.Option(
+        metavar="TEXT",
+        help="Your program; it prints points and values, or writes them to {out}, for {n} or for {nx} and {nt}.",
+    ),
+]
+Export = Annotated[
+    str | None,
+    typer.Option(
+        metavar="LANGUAGE",
+        help="Give your program each problem as code in the folder {export}: c, fortran, julia, matlab-function, ...",
+    ),
+]
+Build = Annotated[
+    str | None, typer.Option(metavar="TEXT", help="With --export: the command that builds it, once for each problem.")
+]
+Columns = Annotated[
+    str | None, typer.Option(metavar="K,K,...", help="The columns of the variables and of u, counted from 1.")
+]
 To = Annotated[
     str | None,
-    typer.Option(metavar="LANGUAGE", help="Print code: numpy, c, fortran, matlab, matlab-function or latex."),
+    typer.Option(metavar="LANGUAGE", help="Print code: numpy, c, fortran, julia, matlab, matlab-function or latex."),
 ]
 Plot = Annotated[str | None, typer.Option(metavar="FILE", help="Write a plot: .pdf, .png or .svg.")]
 Output = Annotated[str | None, typer.Option("--output", "-o", metavar="FILE", help="Write that to a file instead.")]

@@ -1,22 +1,30 @@
-"""The solver and the meshes that the flags of ``verify`` select."""
+"""The solver and the meshes that the flags of ``verify`` and ``audit`` select."""
 
+import contextlib
 import functools
 import re
-from collections.abc import Callable
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import NamedTuple, TypedDict, TypeVar
 
 from fracsym import limits
 from fracsym.cli import options
 from fracsym.errors import FracsymError
 from fracsym.fem.engine import solve
+from fracsym.output.code.languages import LANGUAGES
+from fracsym.output.code.source_code import language_named, source_text
 from fracsym.studies.claims import Orders
 from fracsym.studies.solvers.callables import Engine, FunctionInFile, FunctionSolver
 from fracsym.studies.solvers.formats.results import column_numbers
+from fracsym.studies.solvers.handover import Handover
 from fracsym.studies.solvers.levels import Levels
 from fracsym.studies.solvers.placeholders import SIZES, names_in
 from fracsym.studies.solvers.programs import ProgramSolver, ProgramWithOwnMesh
 from fracsym.studies.solvers.saved import saved_files
 from fracsym.studies.solvers.solver import Solver
+from fracsym.termination import undone_by
 
 _Value = TypeVar("_Value")
 
@@ -40,6 +48,8 @@ class SolverFlags(NamedTuple):
 
     solver: str | None
     command: str | None
+    export: str | None
+    build: str | None
     timeout: float
     data: list[str]
     n: str | None
@@ -47,13 +57,28 @@ class SolverFlags(NamedTuple):
     method: str | None
     grading: str | None
 
-    def selected(self, jobs: int, is_one_run: bool) -> Solver:
-        """The solver, for a study in so many processes. For one run, a program need not take the size of a mesh."""
-        columns = None if self.columns is None else _numbers(self.columns, "a column")
+    @contextlib.contextmanager
+    def selected(self, jobs: int, is_one_run: bool) -> Iterator[Solver]:
+        """The solver, for a study in so many processes. For one run, a program need not take the size of a mesh.
+
+        What is exported for a program is removed when the block ends.
+        """
         self._check(jobs)
+        if self.export is None:
+            yield self._solver(is_one_run, None)
+            return
+        language = language_named(self.export)
+        code_of = functools.partial(source_text, to=language, stem="problem", needs_solution=False)
+        root = Path(tempfile.mkdtemp(prefix="fracsym-"))
+        with undone_by(functools.partial(shutil.rmtree, root, ignore_errors=True)):
+            file_name = f"problem.{LANGUAGES[language].ending}"
+            yield self._solver(is_one_run, Handover(language, file_name, code_of, self.build, root))
+
+    def _solver(self, is_one_run: bool, handover: Handover | None) -> Solver:
+        columns = None if self.columns is None else _numbers(self.columns, "a column")
         if self.command is not None:
             kind = ProgramWithOwnMesh if is_one_run and not names_in(self.command) & set(SIZES) else ProgramSolver
-            return kind(self.command, self.timeout, next(iter(self.data), None), column_numbers(columns))
+            return kind(self.command, self.timeout, next(iter(self.data), None), column_numbers(columns), handover)
         if self.data:
             sizes = [_numbers(size.replace("x", ","), "n") for size in self.n.split(",")] if self.n else None
             return saved_files(self.data, sizes, columns)
@@ -75,6 +100,12 @@ class SolverFlags(NamedTuple):
         if (self.n and not saved) or (self.columns and not (saved or self.command)):
             raise FracsymError(
                 "--n goes with saved files, and --columns with those or a program; --levels sets the meshes"
+            )
+        if self.export is not None and self.command is None:
+            raise FracsymError("--export goes with --command. To print a problem as code, use manufacture --to")
+        if self.build is not None and self.export is None:
+            raise FracsymError(
+                "--build compiles your program with each exported problem; add a language, as in --export c"
             )
         kinds = {
             "--solver": self.solver,

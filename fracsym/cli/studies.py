@@ -10,7 +10,7 @@ import typer
 
 import fracsym as fs
 from fracsym.cli import options, printing
-from fracsym.cli.options import Grading, Json, Method, SolverFile, Stated, Timeout
+from fracsym.cli.options import Build, Columns, Command, Export, Grading, Json, Method, SolverFile, Stated, Timeout
 from fracsym.errors import FracsymError
 
 # A sweep exits with the first of these that one of its cases has.
@@ -29,13 +29,9 @@ def verify(
     method: Method = None,
     grading: Grading = None,
     solver: SolverFile = None,
-    command: Annotated[
-        str | None,
-        typer.Option(
-            metavar="TEXT",
-            help="Your program; it prints points and values, or writes them to {out}, for {n} or for {nx} and {nt}.",
-        ),
-    ] = None,
+    command: Command = None,
+    export: Export = None,
+    build: Build = None,
     timeout: Timeout = 60,
     data: Annotated[
         list[str] | None,
@@ -45,9 +41,7 @@ def verify(
         str | None,
         typer.Option("--n", metavar="N,N,...", help="The resolutions of those files: 16,32 or 16x64,32x128."),
     ] = None,
-    columns: Annotated[
-        str | None, typer.Option(metavar="K,K,...", help="The columns of the variables and of u, counted from 1.")
-    ] = None,
+    columns: Columns = None,
     order: Annotated[
         str | None, typer.Option(metavar="RATE", help="The rate that you claim; or space=R,time=S.")
     ] = None,
@@ -69,6 +63,7 @@ def verify(
     Examples:
       fracsym verify --alpha 3/2 --f "x*(1-x)" --q "x*(1-x)"
       fracsym verify --problem problem.toml --command "./solver {n}" --order 2
+      fracsym verify --problem problem.toml --export julia --command "julia solver.jl {export} {n}"
       fracsym verify --example subdiffusion-smooth --solver l1.py:solve --order space=2,time=2-alpha
       fracsym verify --example epidemic --data my_run.csv --tolerance 1e-3
       fracsym verify --alpha 1.1:1.9:0.1 --f 1 --jobs 2
@@ -83,23 +78,27 @@ def verify(
         raise FracsymError(f"unexpected argument {context.args[0]!r}; a formula with spaces needs quotes")
     files = [*(data or []), *context.args]
     is_one_run = tolerance is not None and order is None and levels is None and sizes is None
-    chosen = SolverFlags(solver, command, timeout, files, n, columns, method, grading).selected(jobs, is_one_run)
-    swept_name = options.swept_name(stated)
-    if isinstance(chosen, SavedFiles) and (levels or sizes or swept_name):
-        raise FracsymError("--data brings its own meshes, for one alpha; leave out --levels and sweeps")
-    settings = Settings(
-        solver=chosen,
-        order=by_direction(order, str),
-        levels=by_direction(levels, read_levels),
-        sizes=by_direction(sizes, read_sizes),
-        norm=norm,
-        of=of,
-        diagnose=diagnose,
-        tolerance=tolerance,
-        timeout=timeout,
-    )
+    flags = SolverFlags(solver, command, export, build, timeout, files, n, columns, method, grading)
     # What a user's solver prints must not mix with the result.
-    with printing.progress("computing the reference"), contextlib.redirect_stdout(sys.stderr):
+    with (
+        flags.selected(jobs, is_one_run) as chosen,
+        printing.progress("computing the reference"),
+        contextlib.redirect_stdout(sys.stderr),
+    ):
+        swept_name = options.swept_name(stated)
+        if isinstance(chosen, SavedFiles) and (levels or sizes or swept_name):
+            raise FracsymError("--data brings its own meshes, for one alpha; leave out --levels and sweeps")
+        settings = Settings(
+            solver=chosen,
+            order=by_direction(order, str),
+            levels=by_direction(levels, read_levels),
+            sizes=by_direction(sizes, read_sizes),
+            norm=norm,
+            of=of,
+            diagnose=diagnose,
+            tolerance=tolerance,
+            timeout=timeout,
+        )
         if swept_name is None:
             study = fs.verify(options.problem_of(stated), **settings)
         else:

@@ -73,11 +73,19 @@ def solution_with_past(problem: Statement, solution: Callable[..., Floats]) -> C
         return solution
     start, end = problem.domain.interval(t)
     first = start if problem.u is None else _looks_back_to(problem)  # as far as the function itself goes
-    box = problem.domain.box | {t: (earliest_time(problem), first)}
-    domain = replace(problem.domain, intervals=tuple(box.values()))
-    pasts = [ArrayFunction("solution", plain(formula), domain) for formula in _histories(problem)]
+    pasts = histories_until(problem, first)
     slack = IN_DOUBLES * to_float(end - start)
     return WithPast(solution, to_float(first), slack, Stacked(pasts) if problem.equation.is_system else pasts[0])
+
+
+def histories_until(problem: Statement, last: sp.Expr) -> list[ArrayFunction]:
+    """The history of each unknown, from the earliest time that a solver may ask about until the ``last``."""
+    box = problem.domain.box | {t: (earliest_time(problem), last)}
+    domain = replace(problem.domain, intervals=tuple(box.values()))
+    return [
+        ArrayFunction(f"history{number}" if problem.equation.is_system else "history", plain(formula), domain)
+        for number, formula in enumerate(_histories(problem), 1)
+    ]
 
 
 def _histories(problem: Statement) -> list[sp.Expr]:

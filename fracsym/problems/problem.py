@@ -214,8 +214,9 @@ class Problem(Statement):
         def by_definition(row: int) -> sp.Expr:
             return self.equation.source(row, self.scope(by_definition=True))
 
+        is_derived = self.u is not None and self._target != OF_A_TRIAL  # a trial's f need not follow from its u
         return [
-            ArrayFunction(name, f, self.domain, None if self.u is None else partial(by_definition, row))
+            ArrayFunction(name, f, self.domain, partial(by_definition, row) if is_derived else None)
             for row, (name, f) in enumerate(self._named("source", self.source_formulas))
         ]
 

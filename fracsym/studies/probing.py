@@ -163,14 +163,14 @@ class Prober:
 
     @cached_property
     def _ignores_source(self) -> bool:
-        """Whether a callable never read a source that was derived from u. If it may, one more run confirms that."""
+        """Whether the solver never read a source that was derived from u. If it may, one more run confirms that."""
         problem, runs = self.judged.study.problem, self.judged.runs
         if problem.u is None or self.claim.of != "u" or not runs.solver.takes_other_problems:
             return False
         if not any(problem.source_formulas) or any(one.has_read_source for one in runs.requests.values()):
             return False
         if not self.is_allowed or self.claim.is_tolerance_alone:
-            return True
+            return not runs.solver.gives_files  # a program cannot be seen to read
         with contextlib.suppress(FracsymError):
             return not Baseline(runs.solver, problem).heeds_source()
         return False

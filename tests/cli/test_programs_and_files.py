@@ -16,7 +16,7 @@ import pytest
 from scipy.io import savemat
 
 import fracsym as fs
-from fracsym.studies.solvers.programs import split_command
+from fracsym.studies.solvers.processes import split_command
 
 pytestmark = [pytest.mark.filterwarnings("ignore:u lacks"), pytest.mark.usefixtures("folder")]
 PROBLEM = ["verify", "--alpha", "3/2", "--u", "x*(1-x)", "--order", 2]

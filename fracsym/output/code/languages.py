@@ -35,7 +35,7 @@ class _Text(NamedTuple):
 class Language:
     """A language of exported code. ``spellings`` has the operations that do not have their usual name or sign."""
 
-    template: str
+    ending: str  # of its files
     infinity: str
     nan: str
     prefix: str  # of the routines that are not public
@@ -102,7 +102,7 @@ class Language:
         if value is not None and value.is_integer():
             exponent = exponent._replace(code=str(int(value)))
         if self.power_sign is None:
-            return _Text(f"pow({base.code}, {exponent.code})")
+            return _Text(f"{self.spellings.get('pow', 'pow')}({base.code}, {exponent.code})")
         return _Text(f"{base.at_least(_ATOM)}{self.power_sign}{exponent.at_least(_ATOM)}", _POWER)
 
 
@@ -110,11 +110,15 @@ _IN_NUMPY = {
     **{name: f"numpy.{name}" for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt")},
     **{f"a{name}": f"numpy.arc{name}" for name in ("sin", "cos", "tan", "tan2")},
 }
+_IN_JULIA = {
+    **{name: f"fracsym_{name}" for name in ("pow", "sqrt", "log", "sin", "cos", "tan", "asin", "acos")},
+    "atan2": "atan",
+}
 LANGUAGES = {
-    "numpy": Language("export.py", "numpy.inf", "numpy.nan", "_", "**", _IN_NUMPY),
-    "c": Language("export.c", "INFINITY", "NAN", "fracsym_", None, {"abs": "fabs"}),
+    "numpy": Language("py", "numpy.inf", "numpy.nan", "_", "**", _IN_NUMPY),
+    "c": Language("c", "INFINITY", "NAN", "fracsym_", None, {"abs": "fabs"}),
     "fortran": Language(
-        "export.f90",
+        "f90",
         "ieee_value(0d0, ieee_positive_inf)",
         "ieee_value(0d0, ieee_quiet_nan)",
         "",
@@ -122,6 +126,7 @@ LANGUAGES = {
         exponent="d",
         temporary="v({})",
     ),
-    "matlab": Language("export.m", "Inf", "NaN", "fracsym_", ".^", {"*": ".*", "/": "./"}),
+    "matlab": Language("m", "Inf", "NaN", "fracsym_", ".^", {"*": ".*", "/": "./"}),
+    "julia": Language("jl", "Inf", "NaN", "fracsym_", None, _IN_JULIA),
 }
 LANGUAGES["matlab-function"] = LANGUAGES["matlab"]

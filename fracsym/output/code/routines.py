@@ -19,10 +19,12 @@ from fracsym.doubles.tables import TERMS, Table, TableRow
 from fracsym.doubles.tanh_sinh import Quadrature, Rule
 from fracsym.doubles.target import NEAR_MISS, RELATIVE, WINDOW, Target
 from fracsym.errors import FracsymError
-from fracsym.formulas.symbols import x
+from fracsym.formulas.symbols import t, x
 from fracsym.problems.initial_value.ode import ODE
-from fracsym.problems.past import earliest_time, has_delay
+from fracsym.problems.past import earliest_time, has_delay, histories_until
 from fracsym.problems.problem import Problem
+from fracsym.studies.solvers.fields import bounds_of
+from fracsym.studies.solvers.placeholders import numbers_of
 
 ROW_LENGTH = 7 + TERMS
 
@@ -117,12 +119,34 @@ class RightSide(NamedTuple):
 
 @dataclass
 class Plan:
-    """The routines of an export, each after those that it calls. ``names`` are those for tables and rules."""
+    """The routines of an export, each after those that it calls. ``names`` are those for tables and rules.
+
+    ``numbers`` and ``intervals`` are its constants, by name.
+    """
 
     routines: list[Formula | Sum | Lookup | Stack | RightSide] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     rows: list[list[float]] = field(default_factory=list)
     names: dict[Part, str] = field(default_factory=dict)
+    numbers: dict[str, float] = field(default_factory=dict)
+    intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+    def add_constants(self, problem: Problem, ignores_case: bool) -> None:
+        """Adds the problem's names that are numbers, and the interval of each variable."""
+        for name, value in numbers_of(problem).items():
+            if ignores_case and f"let_{name}".lower() in map(str.lower, self.numbers):
+                self.remarks.append(f"There is no let_{name}, since another name differs from it only in case.")
+            elif math.isfinite(number := to_float(value)):
+                self.numbers[f"let_{name}"] = number
+        self.intervals = {f"domain_{name}": ends for name, ends in bounds_of(problem).items()}
+
+    def add_history(self, problem: Problem) -> None:
+        """Adds each unknown up to the start, if the equation has a delay."""
+        if has_delay(problem):
+            functions = histories_until(problem, problem.domain.interval(t)[0])
+            for function in functions:
+                self.add_on_domain(function)
+            self.add_stack("history", problem, [function.name for function in functions])
 
     def add(self, name: str, function: PiecewiseFunction) -> None:
         program = self._with_evidence(name, function)

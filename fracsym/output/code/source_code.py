@@ -13,7 +13,7 @@ from fracsym.errors import FracsymError, choice
 from fracsym.output.breaking import breakable
 from fracsym.output.code.languages import LANGUAGES
 from fracsym.output.code.routines import ROW_LENGTH, Plan
-from fracsym.output.code.time_routines import add_given_data, add_ode
+from fracsym.output.code.time_routines import add_given_data, add_ode, has_digits_throughout
 from fracsym.output.templating import filled
 from fracsym.problems import echo
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
@@ -29,6 +29,7 @@ _OTHER_NAMES = {
     "octave": "matlab",
     "octave-function": "matlab-function",
     "f90": "fortran",
+    "jl": "julia",
     "tex": "latex",
 }
 
@@ -43,7 +44,7 @@ def export(problem: Problem, to: str) -> str:
         Any problem. One that has an ``ode`` also gets rhs, y0, t_span and orders, and one with stated conditions gets
         their ``data``. In space and time, only a chosen u is exported as the solution.
     to : str
-        "numpy", "c" (also valid C++), "fortran" or "latex"; for MATLAB and Octave, "matlab" (a script) or
+        "numpy", "c" (also valid C++), "fortran", "julia" or "latex"; for MATLAB and Octave, "matlab" (a script) or
         "matlab-function" (a function, to be saved as fracsym_problem.m).
 
     Returns
@@ -60,11 +61,19 @@ def export(problem: Problem, to: str) -> str:
     return source_text(problem, to, None)
 
 
+def language_named(name: str, *others: str) -> str:
+    """The key of a language in ``LANGUAGES``, or one of the ``others``."""
+    return choice("the language", _OTHER_NAMES.get(str(name).lower(), name), [*LANGUAGES, *others])
+
+
 @guarded
-def source_text(problem: Problem, to: str, stem: str | None) -> str:
-    """``export``, for a file. ``stem`` is the name of that file, which a MATLAB function has to share."""
+def source_text(problem: Problem, to: str, stem: str | None, needs_solution: bool = True) -> str:
+    """``export``, for a file. ``stem`` is the name of that file, which a MATLAB function has to share.
+
+    Unless it ``needs_solution``, a reference that loses all digits within the span is left out, and not refused.
+    """
     require_problem(problem)
-    target = choice("the language", _OTHER_NAMES.get(str(to).lower(), to), [*LANGUAGES, "latex"])
+    target = language_named(to, "latex")
     problem.require_formulas("export")
     if target == "latex":
         return _latex(problem)
@@ -73,7 +82,7 @@ def source_text(problem: Problem, to: str, stem: str | None) -> str:
     heading = [f"Written by fracsym {__version__}. Outside the domain each function gives NaN."]
     if problem.standard_form is None and problem.u is not None:
         _add_problem(plan, problem)
-    elif problem.is_initial_value_problem and lack_of_reference(problem) is None:
+    elif _has_reference_in_time(problem) and (needs_solution or has_digits_throughout(problem)):
         add_given_data(plan, problem)
     elif problem.standard_form is None:
         plan.remarks.append(
@@ -85,6 +94,8 @@ def source_text(problem: Problem, to: str, stem: str | None) -> str:
         mu = _add_boundary_value_problem(plan, problem, problem.require_standard_form("export"))
     if problem.variables == ("t",):
         add_ode(plan, problem)
+    plan.add_history(problem)
+    plan.add_constants(problem, ignores_case=target == "fortran")
     for line in (*plan.remarks, *echo.text_lines(problem), *problem.notes):
         heading += textwrap.wrap(line, 100, subsequent_indent="    ", max_lines=12)
     language = LANGUAGES[target]
@@ -92,7 +103,7 @@ def source_text(problem: Problem, to: str, stem: str | None) -> str:
     if function and not re.fullmatch(r"(?!fracsym_(?!problem))[A-Za-z][A-Za-z0-9_]{0,62}", function):
         raise FracsymError(f"a MATLAB function has the name of its file, and {function[:40]!r} cannot be one")
     text = filled(
-        language.template,
+        f"export.{language.ending}",
         heading=heading,
         plan=plan,
         mu=mu,
@@ -102,6 +113,10 @@ def source_text(problem: Problem, to: str, stem: str | None) -> str:
         function=function,
     )
     return _continued(text) if target == "fortran" else text
+
+
+def _has_reference_in_time(problem: Problem) -> bool:
+    return problem.is_initial_value_problem and lack_of_reference(problem) is None
 
 
 def _add_boundary_value_problem(plan: Plan, problem: Problem, form: BoundaryValueProblem) -> float | None:

@@ -14,6 +14,11 @@ from fracsym.references.initial_value.trajectory import Trajectory
 from fracsym.references.initial_value.values import InitialValueReference
 
 
+def has_digits_throughout(problem: Problem) -> bool:
+    """Whether the reference of an initial value problem keeps a digit until the end of the span."""
+    return InitialValueReference.with_digits(problem, None).horizon is None
+
+
 def add_given_data(plan: Plan, problem: Problem) -> None:
     """Adds the solution of an initial value problem, and its source if it has an f."""
     reference = InitialValueReference.with_digits(problem, None)

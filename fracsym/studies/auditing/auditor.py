@@ -81,7 +81,10 @@ def audit(
     problem.require_number("an audit")
     problem.require_formulas("an audit")
     if not chosen.takes_other_problems:
-        raise FracsymError("an audit needs a Python callable, since it poses other problems; verify judges the others")
+        raise FracsymError(
+            "an audit poses other problems, so it needs a Python callable, or a program that reads its problem from "
+            "{export}: add --export LANGUAGE. verify judges the others"
+        )
 
     announce("finding out what the solver takes from the problem")
     with collecting(), one_stage("choosing the problems"):

@@ -75,6 +75,8 @@ class Runner:
         tell(f"{self.stage}, run {self._count}")
         start = time.perf_counter()
         try:
+            self._runs.solver.prepare(problem)
+            start = time.perf_counter()
             return self._whole(self._runs.solver.field(problem, run))
         except FracsymError as error:
             self._failures.append(str(error))

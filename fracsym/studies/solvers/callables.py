@@ -12,7 +12,7 @@ from fracsym.errors import FracsymError, suggestion
 from fracsym.fem.engine import solve
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.levels import Run, named
-from fracsym.studies.solvers.solver import Solver
+from fracsym.studies.solvers.solver import TELLS_MORE, Solver
 
 SolverFunction: TypeAlias = Callable[..., object]  # of (problem, n), or of (problem, nx, nt)
 
@@ -34,7 +34,13 @@ class FunctionSolver(Solver):
 
     function: SolverFunction
 
-    takes_other_problems = True
+    @property
+    def takes_other_problems(self) -> bool:
+        return True
+
+    @property
+    def advice_for_diagnosis(self) -> str:
+        return f"a callable that takes its source from the problem {TELLS_MORE}"
 
     @property
     def name(self) -> str:

@@ -9,9 +9,15 @@ import sympy as sp
 from fracsym.arithmetic.digits import to_float
 from fracsym.errors import FracsymError, suggestion
 from fracsym.formulas.reading.inputs import read, read_real
+from fracsym.problems.problem import Problem
 
 SIZES = ("n", "nx", "nt")
 _BRACES = re.compile(r"\{([^{}]{1,200})\}")
+
+
+def numbers_of(problem: Problem) -> dict[str, sp.Expr]:
+    """The problem's names that stand for numbers."""
+    return {name: value for name, value in problem.names.items() if value.is_number}
 
 
 def formulas_in(text: str) -> dict[str, set[str]]:
@@ -32,7 +38,7 @@ def filled(text: str, numbers: Mapping[str, sp.Expr]) -> str:
     """The text with the value of each formula in braces whose names all have ``numbers``."""
     values = {}
     for formula, names in formulas_in(text).items():
-        strays = sorted(names - numbers.keys() - {"pi", "e", "out"})
+        strays = sorted(names - numbers.keys() - {"pi", "e", "out", "export"})
         if strays and (hint := suggestion(strays[0], numbers) if len(strays[0]) > 2 else ""):
             raise FracsymError(f"in the command, {{{formula}}} has the unknown name '{strays[0]}'{hint}")
         if names & numbers.keys() and not strays:

@@ -1,18 +1,14 @@
 """A solver that is a program."""
 
-import contextlib
-import os
 import shlex
 import shutil
-import signal
-import subprocess
 import tempfile
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -22,11 +18,13 @@ from fracsym.files import read_bytes
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.formats.results import column_flags, read_result
 from fracsym.studies.solvers.formats.titles import noting_titles
+from fracsym.studies.solvers.handover import EXPORT, Handover, with_paths
 from fracsym.studies.solvers.levels import SPACE, TIME, Run, directions_of
-from fracsym.studies.solvers.placeholders import SIZES, filled, names_in
+from fracsym.studies.solvers.placeholders import SIZES, filled, names_in, numbers_of
+from fracsym.studies.solvers.processes import printed_by, split_command
 from fracsym.studies.solvers.returned import field_from
 from fracsym.studies.solvers.saved import sizes_of_points
-from fracsym.studies.solvers.solver import Solver, SolverRuns
+from fracsym.studies.solvers.solver import TELLS_MORE, Solver, SolverRuns
 from fracsym.termination import undone_by
 
 _OUT = "{out}"
@@ -34,14 +32,17 @@ _OUT = "{out}"
 
 @dataclass(frozen=True)
 class ProgramSolver(Solver):
-    """A command that prints its points and values, or writes them to {out} or to ``file``. No shell runs."""
+    """A command that prints its points and values, or writes them to {out} or to ``file``. No shell runs.
+
+    With a ``handover`` it finds its problem in {export}, and so can be given others.
+    """
 
     command: str
     timeout: float
     file: str | None = None
     columns: tuple[int, ...] | None = None
+    handover: Handover | None = None
 
-    takes_other_problems = False
     gives_files = True
 
     def __post_init__(self) -> None:
@@ -54,6 +55,26 @@ class ProgramSolver(Solver):
         limits.seconds(self.timeout)
         if self.file and _OUT in self.command:
             raise FracsymError("the result goes either to {out} or to the file that --data names")
+        if self.handover is None and EXPORT in self.command:
+            raise FracsymError("{export} is the folder that --export fills; add the language, as in --export c")
+        if self.handover is not None and EXPORT not in self.command + (self.handover.build or ""):
+            raise FracsymError(
+                f"--export writes {self.handover.file_name} to a fresh folder; tell your program where that is, "
+                "with {export} in --command or --build"
+            )
+
+    @property
+    def takes_other_problems(self) -> bool:
+        return self.handover is not None and self.takes_levels
+
+    @property
+    def advice_for_diagnosis(self) -> str:
+        if self.handover is not None:
+            return f"a program that takes its source from {EXPORT}/{self.handover.file_name} {TELLS_MORE}"
+        return (
+            f"a program that reads its problem from exported code {TELLS_MORE}: add --export LANGUAGE, use "
+            "{export} for the folder of that code in --command, and give a compiler's command as --build"
+        )
 
     @property
     def name(self) -> str:
@@ -62,15 +83,28 @@ class ProgramSolver(Solver):
     @property
     def flags(self) -> list[str]:
         written = ["--data", self.file] if self.file else []
-        return ["--command", self.command, *written, *column_flags(self.columns)]
+        exported = self.handover.flags if self.handover else []
+        return [*exported, "--command", self.command, *written, *column_flags(self.columns)]
+
+    def prepare(self, problem: Problem) -> None:
+        self._exported(problem)
+
+    def runs(self, problem: Problem, meshes: Iterable[Run]) -> SolverRuns:
+        runs = super().runs(problem, meshes)
+        return runs._replace(notes=(*runs.notes, *self.handover.remarks(self.command))) if self.handover else runs
+
+    def _exported(self, problem: Problem) -> dict[str, Path]:
+        return {EXPORT: self.handover.folder_for(problem, self.timeout)} if self.handover else {}
 
     def answer(self, problem: Problem, run: Run) -> object:
         numbers = self._numbers(problem, run)
         words = split_command(filled(self.command, numbers))
+        exported = self._exported(problem)
+        file = None if self.file is None else Path(*with_paths([filled(self.file, numbers)], exported))
         shown, scratch = f"`{shlex.join(words)}`", Path(tempfile.mkdtemp())
         with undone_by(partial(shutil.rmtree, scratch, ignore_errors=True)):
-            own = None if self.file is None else _OwnFile.before_the_run(Path(filled(self.file, numbers)))
-            content = self._printed([word.replace(_OUT, str(scratch / "result")) for word in words], shown)
+            own = None if file is None else _OwnFile.before_the_run(file)
+            content = printed_by(with_paths(words, {_OUT: scratch / "result", **exported}), shown, self.timeout)
             if own:
                 content = own.written(shown)
             elif _OUT in self.command:
@@ -80,7 +114,7 @@ class ProgramSolver(Solver):
     def _numbers(self, problem: Problem, sizes: Run) -> dict[str, sp.Expr]:
         """The values of the names that the command may use in braces."""
         own = [{SPACE: "nx", TIME: "nt"}[direction] for direction in directions_of(problem)]
-        numbers = {name: value for name, value in problem.names.items() if value.is_number}
+        numbers = numbers_of(problem)
         if not self.takes_levels:
             return numbers
         if len(sizes) == 1:
@@ -90,37 +124,6 @@ class ProgramSolver(Solver):
         if used & set(SIZES) - numbers.keys() or (len(sizes) > 1 and not used >= set(own)):
             raise FracsymError(f"for this problem the command needs {'{nx} and {nt}' if len(sizes) > 1 else '{n}'}")
         return numbers
-
-    def _printed(self, words: list[str], shown: str) -> bytes:
-        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-            if trouble := self._run(words, output, errors):
-                errors.seek(max(0, errors.seek(0, os.SEEK_END) - 4000))
-                said = errors.read().decode(errors="replace").strip()
-                raise FracsymError(f"{shown} {trouble}" + (f"; its error output:\n{said}" if said else ""))
-            output.seek(0)
-            return output.read()
-
-    def _run(self, words: list[str], output: IO[bytes], errors: IO[bytes]) -> str | None:
-        """Runs the program, and says what went wrong, if anything did."""
-        try:
-            process = subprocess.Popen(
-                words, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, start_new_session=True
-            )
-        except (OSError, ValueError) as error:
-            is_here = isinstance(error, FileNotFoundError) and os.sep not in words[0] and Path(words[0]).exists()
-            hint = f"; write ./{words[0]}" if is_here else ""
-            return f"cannot be started: {getattr(error, 'strerror', error)}{hint}"
-        deadline = time.monotonic() + self.timeout
-        with undone_by(partial(_kill, process)):
-            status = None
-            while max(os.fstat(stream.fileno()).st_size for stream in (output, errors)) <= limits.FILE_BYTES:
-                if status is not None:
-                    return f"failed with exit status {status}" if status else None
-                if time.monotonic() > deadline:
-                    return f"ran past the time limit of {self.timeout:g} s; --timeout sets it"
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    status = process.wait(0.05)
-            return f"printed too much: the limit is {limits.FILE_BYTES // 2**20} MiB"
 
 
 class ProgramWithOwnMesh(ProgramSolver):
@@ -132,28 +135,6 @@ class ProgramWithOwnMesh(ProgramSolver):
         with noting_titles() as notes:
             field = field_from(problem, self.answer(problem, ()), "the solver")
         return SolverRuns(self, {tuple(sizes_of_points(problem, field).values()): field}, {}, tuple(notes))
-
-
-def split_command(command: str, is_posix: bool = os.name == "posix") -> list[str]:
-    """The words of a command. On Windows a backslash is part of a path, and only double quotes group."""
-    lexer = shlex.shlex(command, posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
-    if not is_posix:
-        lexer.escape, lexer.quotes = "", '"'
-    try:
-        return list(lexer)
-    except ValueError as error:
-        raise FracsymError(f"the command cannot be split into words: {error}") from None
-
-
-def _kill(process: "subprocess.Popen[bytes]") -> None:
-    if process.returncode is None:
-        if os.name == "posix":
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)  # its children too
-        process.kill()
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            process.wait(1)
 
 
 def _only_file(folder: Path, shown: str) -> bytes:

@@ -29,7 +29,7 @@ class SavedFiles(Solver):
     sizes: Mapping[str, Run]
     columns: tuple[int, ...] | None
 
-    takes_other_problems = takes_levels = False
+    takes_levels = False
     gives_files = True
 
     @property

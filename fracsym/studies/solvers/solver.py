@@ -15,6 +15,8 @@ from fracsym.studies.solvers.formats.titles import noting_titles
 from fracsym.studies.solvers.levels import Run, named
 from fracsym.studies.solvers.returned import field_from
 
+TELLS_MORE = "can be run on other problems, which tells more about its fault"
+
 
 class SolverRuns(NamedTuple):
     """What a solver gave in a study: a field for each run, the ``seconds`` that each took, and notes on its output.
@@ -45,7 +47,6 @@ class SolverRuns(NamedTuple):
 class Solver(ABC):
     """A source of fields. A new kind supplies its ``name``, its ``flags`` and its ``answer`` for one mesh."""
 
-    takes_other_problems: ClassVar[bool]  # whether it solves the problem that it is handed, which a diagnosis needs
     takes_levels: ClassVar[bool] = True  # whether the study chooses its meshes
     gives_files: ClassVar[bool] = False  # whether its values are read from text or files, which may hold the wrong ones
 
@@ -59,6 +60,19 @@ class Solver(ABC):
     def flags(self) -> list[str]:
         """The words that select the solver in the command that repeats a study."""
 
+    @property
+    def takes_other_problems(self) -> bool:
+        """Whether the solver is handed its problem, so that it can be probed and audited."""
+        return False
+
+    @property
+    def advice_for_diagnosis(self) -> str:
+        """What would let the solver be run on other problems."""
+        return f"a callable, or a program with --export, that takes its source from the problem {TELLS_MORE}"
+
+    def prepare(self, problem: Problem) -> None:  # noqa: B027
+        """Does what the runs on one problem share, so that it is not timed with the first of them."""
+
     @abstractmethod
     def answer(self, problem: Problem, run: Run) -> object:
         """The solver's points and values for one mesh, in any form that ``field_from`` reads."""
@@ -69,6 +83,7 @@ class Solver(ABC):
     def runs(self, problem: Problem, meshes: Iterable[Run]) -> SolverRuns:
         """Runs the solver on these meshes."""
         fields, seconds, requests = {}, {}, {}
+        self.prepare(problem)
         with noting_titles() as notes:
             for run in meshes:
                 announce(f"solving on {' x '.join(map(str, run))} elements")

@@ -100,7 +100,12 @@ def in_octave(problem, calls, tool):
     return run(tool("octave-cli"), "--norc", "--no-history", "main.m").split()
 
 
-@pytest.mark.parametrize("language", [in_numpy, in_c, in_cpp, in_fortran, in_octave])
+def in_julia(problem, calls, tool):
+    Path("main.jl").write_text(fs.export(problem, "julia") + "".join(f"println({call})\n" for call in spelt(calls)))
+    return run(tool("julia"), "--startup-file=no", "--compile=min", "main.jl").split()
+
+
+@pytest.mark.parametrize("language", [in_numpy, in_c, in_cpp, in_fortran, in_octave, in_julia])
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_exported_values(name, language, tool, folder):
     problem, calls = case(name)
@@ -118,14 +123,14 @@ def test_latex_compiles(name, tool, folder):
     assert "Output written on problem.pdf" in run(tool("pdflatex"), "-halt-on-error", "problem.tex")
 
 
-@pytest.mark.parametrize("language", [in_numpy, in_c, in_fortran, in_octave])
+@pytest.mark.parametrize("language", [in_numpy, in_c, in_fortran, in_octave, in_julia])
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.equation)
 def test_exported_equations(case, language, tool, folder):
     point = tuple(float(sp.S(value)) for value in case.at.split())
     assert float(language(case.problem(), [("source", point)], tool)[0]) == pytest.approx(float(case.f), rel=1e-12)
 
 
-@pytest.mark.parametrize("language", [in_numpy, in_cpp, in_fortran, in_octave])
+@pytest.mark.parametrize("language", [in_numpy, in_cpp, in_fortran, in_octave, in_julia])
 @pytest.mark.parametrize(
     ("u", "equation", "domain"),
     [
@@ -144,7 +149,17 @@ def test_exported_rules_switches_and_edges(u, equation, domain, language, tool, 
     assert found == pytest.approx(expected, rel=1e-12, abs=1e-13, nan_ok=True)
 
 
-@pytest.mark.parametrize("language", [in_numpy, in_c, in_fortran, in_octave])
+@pytest.mark.parametrize("language", [in_numpy, in_c, in_fortran, in_octave, in_julia])
+def test_an_exported_history_and_constants(language, tool, folder):
+    problem = fs.Problem(
+        equation="caputo(y,t,a) = -A*y(t-1)", conditions="y(t) = exp(t) for t <= 0", let={"a": "2/5", "A": 3}
+    )
+    end = {in_fortran: "domain_t(2)", in_octave: "domain_t(2)", in_julia: "domain_t[2]"}.get(language, "domain_t[1]")
+    calls = [("history", (-0.75,)), ("let_a", ()), *([] if language is in_numpy else [(end, ())])]
+    assert list(map(float, language(problem, calls, tool))) == pytest.approx([np.exp(-0.75), 0.4, 1][: len(calls)])
+
+
+@pytest.mark.parametrize("language", [in_numpy, in_c, in_fortran, in_octave, in_julia])
 def test_an_exported_system(language, tool, folder):
     problem = fs.catalogue("system-rough")
     found = language(problem, [("source1", (0.5,)), ("source2", (0.5,))], tool)

@@ -70,7 +70,13 @@ def in_octave(tool):
     return printed(tool("octave-cli"), "--eval", f"p = fracsym_problem(); printf('%.17g ', {values})").split()
 
 
-@pytest.mark.parametrize("language", [in_numpy, in_c, in_cpp, in_fortran, in_octave])
+def in_julia(tool):
+    Path("problem.jl").write_text(fs.export(SYSTEM, "julia"))
+    values = f"solution1.({TIMES}); rhs(2, [0.5, 2]); y0[1, 1]; y0[2, :]; t_span...; orders"
+    return printed(tool("julia"), "--compile=min", "-e", f'include("problem.jl"); foreach(println, [{values}])').split()
+
+
+@pytest.mark.parametrize("language", [in_numpy, in_c, in_cpp, in_fortran, in_octave, in_julia])
 def test_an_export_has_the_reference_and_the_ode(language, folder, tool):
     assert np.array(language(tool), dtype=float) == pytest.approx(EXPECTED, abs=1e-13)
 
