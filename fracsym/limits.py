@@ -38,6 +38,8 @@ SWEEP_CASES = 1000
 TABLE_ROWS = 100_000
 DIAGNOSIS_COST = 20  # times that of the study, in runs and in the solver's time
 DIAGNOSIS_SECONDS = 10  # that a solver may take however quick its study was: a probe's source may cost more than it
+DIAGNOSIS_REFERENCES = 100  # of nearby equations, that one diagnosis may solve
+REFERENCES_SECONDS = 120  # after which it begins no more of them
 # Solutions vary on the scale |q|^(-1/α); the cost of resolving that grows with the inverse.
 REFERENCE_STIFFNESS = 1200
 ENGINE_STIFFNESS = 100_000

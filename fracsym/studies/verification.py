@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from functools import partial
 
 from fracsym import limits
-from fracsym.arithmetic.work import announce
 from fracsym.fem.engine import solve
 from fracsym.files import PathLike
 from fracsym.formulas.symbols import Formula
 from fracsym.problems.problem import Problem, require_problem
 from fracsym.references.methods import lack_of_reference
 from fracsym.studies.claims import Claim, Orders, read_claim
-from fracsym.studies.diagnosis.diagnose import diagnosed, has_wrong_limit
+from fracsym.studies.diagnosis.diagnose import diagnosed
+from fracsym.studies.judging.findings import FAIL
 from fracsym.studies.probing import Prober, with_stable_offer
 from fracsym.studies.recording import JudgedRuns, judged_runs
 from fracsym.studies.refinement import Refiner
@@ -56,8 +56,8 @@ def verify(
     of : str
         "u"; or "f" for a routine that applies the operator, whose values are then compared with f.
     diagnose : bool
-        Whether the solver may be run on other problems: on a probe if its pass rests on too little, and after a wrong
-        limit to find the equation that it does solve.
+        Whether the solver may be run on other problems: on a probe if its pass rests on too little, and after a fail
+        to name its fault. False also turns off the diagnosis from its values. An interrupt ends only the diagnosis.
     tolerance : formula, optional
         The most that the finest run's largest error may be, over the largest |u|; in a system, for each unknown.
         Without an ``order`` this alone is judged, and without ``levels`` the solver then runs only once.
@@ -96,9 +96,8 @@ def verify(
     if lack is not None:
         return judged.study
     study, telling = Prober(judged, claim, study_on, is_allowed=diagnose).outcome()
-    if diagnose and not claim.is_tolerance_alone and has_wrong_limit(telling.study):
-        announce("naming the fault")
-        return diagnosed(study, telling.study.problem, telling.runs)
+    if diagnose and not claim.is_tolerance_alone and study.verdict == FAIL:
+        return diagnosed(study, telling.study, telling.runs)
     return with_stable_offer(study, claim)
 
 

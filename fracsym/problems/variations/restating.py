@@ -1,4 +1,4 @@
-"""States a problem again with another u or on another interval. The result has a command that rebuilds it."""
+"""States a problem again with another u, interval or equation. The result has a command that rebuilds it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -8,13 +8,17 @@ from typing import TypeAlias
 import sympy as sp
 
 from fracsym.calculus.domain import Domain, Interval
+from fracsym.calculus.operators.ordinary import Diff
 from fracsym.errors import FracsymError
+from fracsym.formulas.ranges import plain
 from fracsym.formulas.symbols import t, x
 from fracsym.problems.arguments import problem_from
 from fracsym.problems.conditions import (
     Condition,
     EndCondition,
     GivenHistory,
+    History,
+    InitialValue,
     Periodic,
     SphereCondition,
     at_end,
@@ -22,7 +26,8 @@ from fracsym.problems.conditions import (
 )
 from fracsym.problems.problem import Problem
 from fracsym.problems.typed.condition_text import ASKED
-from fracsym.problems.typed.names import EQUALS
+from fracsym.problems.typed.equation_text import read_equation
+from fracsym.problems.typed.names import EQUALS, read_names
 
 Solutions: TypeAlias = tuple[sp.Expr, ...]  # a formula for each unknown
 Posing: TypeAlias = Callable[[Solutions], Problem]
@@ -119,6 +124,41 @@ def _moved(condition: Condition, ends: Mapping[sp.Expr, sp.Expr], variable: sp.S
         first, start = condition.interval
         return replace(condition, interval=(first + ends[start] - start, ends[start]))
     return condition
+
+
+def with_equation(problem: Problem, rows: Sequence[str]) -> Problem:
+    """The problem with given data that has these equations, and the source and the conditions of this one.
+
+    An unknown of a lower order in time loses its initial derivative, and one of a higher order starts at rest.
+    """
+    equation = read_equation(list(rows), problem.equation.unknowns, read_names({}, problem.unknowns))
+    conditions = [_given_text(one, problem.domain) for one in problem.conditions if not _is_initial_rate(one)]
+    rates = {one.quantity: one for one in problem.conditions if _is_initial_rate(one)}
+    for unknown in equation.unknowns if t in problem.domain.variables else ():
+        for count in range(1, int(sp.ceiling(equation.order(unknown, t, problem.scope())))):
+            quantity = Diff.read(unknown, t, sp.Integer(count))
+            at_rest = at_end(quantity, sp.S.Zero, problem.domain.variables, t, problem.domain.interval(t)[0])
+            conditions.append(_given_text(rates.get(quantity, at_rest), problem.domain))
+    stated: dict[str, object] = {"conditions": conditions, "domain": problem.domain}
+    if equation.has_source:
+        sources = [
+            sp.S.Zero if k in equation.rows_without_source else plain(f) for k, f in enumerate(problem.source_formulas)
+        ]
+        stated["f"] = sources if problem.equation.is_system else sources[0]
+    return problem_from({**stated, "equation": list(rows) if problem.equation.is_system else rows[0]})
+
+
+def _is_initial_rate(condition: Condition) -> bool:
+    return isinstance(condition, InitialValue) and isinstance(condition.quantity, Diff)
+
+
+def _given_text(condition: Condition, domain: Domain) -> str:
+    """A condition as it is typed, also if a chosen u implies it."""
+    if condition.value is None:
+        raise FracsymError(f"{condition}, so it cannot be given")
+    if type(condition) is History:
+        return f"{condition.quantity}(t) = {plain(condition.value)} for t < {domain.interval(t)[0]}"
+    return _text(condition, plain(condition.value))
 
 
 def with_conditions(problem: Problem, conditions: Sequence[Condition]) -> Problem:

@@ -1,7 +1,11 @@
 """The diagnosis of a solver that can be asked: a search on one probe, and studies on others."""
 
 import contextlib
+from collections.abc import Iterator
 from functools import partial
+from itertools import chain
+
+import numpy as np
 
 from fracsym.calculus.operators.one_sided import Caputo, RiemannLiouville
 from fracsym.calculus.operators.operator import Operator
@@ -9,29 +13,86 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import terms_of
 from fracsym.problems.variations.lifts import start_of
-from fracsym.studies.diagnosis.candidates import Candidate, candidates, confirmed
+from fracsym.studies.diagnosis.candidates import Candidate, candidates, confirmed, forms_of, with_twins
 from fracsym.studies.diagnosis.confirmation import verdict_on
+from fracsym.studies.diagnosis.edits import PartScale, Scale
 from fracsym.studies.diagnosis.experiment import Experiment
-from fracsym.studies.diagnosis.probes import Family, Probe, sloped
+from fracsym.studies.diagnosis.inner_edits import SharedSource
+from fracsym.studies.diagnosis.probes import Family, Probe, families, own_probe, sloped
 from fracsym.studies.diagnosis.runner import Runner
+from fracsym.studies.diagnosis.values.defects import Defects
+from fracsym.studies.diagnosis.values.screening import shortlists
 from fracsym.studies.diagnosis.wording import described_twin
 from fracsym.studies.judging.findings import FAIL, PASS
+from fracsym.studies.solvers.heeding import with_other_source
 
 
-def asked(runner: Runner, families: list[Family]) -> Candidate | None:
-    """The equation that the solver solves, if one is found and passes its studies."""
-    if runner.of == "u" and (found := _with_start_kept(runner, families[0].checked)):
-        return found
-    steep = sloped(runner.problem, families[0].checked, runner.u_sizes.tolist())
-    for family in families:
-        runner.stage = "trying other equations"
-        with contextlib.suppress(FracsymError):
-            for forms in candidates(Experiment(runner, family.searched)):
-                runner.stage = "checking an equation"
-                whole = (_with_caputo(runner, form, steep) for form in forms)
-                if found := confirmed(whole, partial(_verdict, runner, family, families)):
+class Interview:
+    """Asks a solver about probes."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner, self._problem = runner, runner.problem
+        self._families = families(self._problem, runner.u_sizes.tolist())
+        self._experiments = [Experiment(runner, family.searched) for family in self._families]
+
+    def is_heeded(self) -> bool:
+        """Whether the solver's answer changes with the source, or that of a routine for f with the solution."""
+        runner, problem = self._runner, self._problem
+        if runner.of == "u":
+            formulas = own_probe(problem) or self._families[0].searched
+            other = with_other_source(problem, formulas)
+        else:
+            other = self._experiments[0].intended
+        values = runner(other, runner.coarse).values
+        return not np.array_equal(values, runner.fields[runner.coarse].values, equal_nan=runner.of == "f")
+
+    def answer(self, defects: Defects | None) -> Candidate | None:
+        """The equation that the solver solves, if one is found and passes its studies.
+
+        The ``defects`` of the study's own values suggest one for nothing, and those on a probe for one more study.
+        """
+        runner, flat = self._runner, self._families[0]
+        if defects is not None:
+            for own in chain([defects], self._defects_on_probe()):
+                if found := self._confirmed(_sole_forms(own), flat):
                     return found
-    return None
+        if runner.of == "u" and (found := _with_start_kept(runner, flat.checked)):
+            return found
+        for family, experiment in zip(self._families, self._experiments, strict=True):
+            runner.stage = "trying other equations"
+            with contextlib.suppress(FracsymError):
+                for forms in candidates(experiment):
+                    if found := self._confirmed(forms, family):
+                        return found
+        return None
+
+    def _defects_on_probe(self) -> Iterator[Defects]:
+        self._runner.stage = "trying other equations"
+        with contextlib.suppress(FracsymError):
+            experiment = self._experiments[0]
+            yield Defects(experiment.intended, list(map(experiment.intended_answer, self._runner.ladder)))
+
+    def _confirmed(self, forms: list[Candidate], family: Family) -> Candidate | None:
+        runner = self._runner
+        runner.stage = "checking an equation"
+        steep = sloped(self._problem, self._families[0].checked, runner.u_sizes.tolist())
+        whole = (_with_caputo(runner, form, steep) for form in forms)
+        return confirmed(whole, partial(_verdict, runner, family, self._families))
+
+
+def _sole_forms(defects: Defects) -> list[Candidate]:
+    """The forms of the one equation with a single mistake that removes the defects.
+
+    A term that seems to be missing may have a power of the step for its factor, which only the search can measure. And
+    a row without its own source cannot be given another u.
+    """
+    shortlist = next(shortlists(defects), [])
+    if len(shortlist) != 1:
+        return []
+    ((edit, estimate),) = shortlist[0].estimates.items()
+    if isinstance(edit, SharedSource) or (isinstance(edit, Scale | PartScale) and estimate.allows(0)):
+        return []
+    return forms_of(defects.problem, shortlist[0].estimates)
 
 
 def _with_caputo(runner: Runner, candidate: Candidate, probe: Probe) -> Candidate:
@@ -77,9 +138,7 @@ def _with_start_kept(runner: Runner, flat: Probe) -> Candidate | None:
 
 def _swapped(candidate: Candidate, nodes: list[Operator]) -> Candidate:
     """The candidate with the other kind of derivative in the place of these nodes."""
-    twins = {node: node.twins()[0] for node in nodes}
-    swaps = {node: twin.operator for node, twin in twins.items()}
     return Candidate(
-        lambda run: [term.with_expr(term.expr.xreplace(swaps)) for term in candidate.terms(run)],
-        (*candidate.mistakes, *(described_twin(node, twin) for node, twin in twins.items())),
+        lambda run: with_twins(candidate.terms(run), nodes),
+        (*candidate.mistakes, *(described_twin(node, node.twins()[0]) for node in dict.fromkeys(nodes))),
     )

@@ -1,12 +1,14 @@
 """The equations that a probe suggests, with the words for each."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import sympy as sp
 
 from fracsym.arithmetic.digits import to_float
+from fracsym.calculus.operators.one_sided import Caputo, RiemannLiouville
+from fracsym.calculus.operators.operator import Operator
 from fracsym.problems.equation_terms import EquationTerm, terms_of, written
 from fracsym.problems.problem import Problem
 from fracsym.studies.diagnosis.edits import ACCURACY, Blend, Edit, edited, edits_of
@@ -37,6 +39,17 @@ class Candidate(NamedTuple):
         return written(self.terms(run))
 
 
+class Diagnosis(NamedTuple):
+    """What a solver does wrong, and the ``terms`` of the equation that it solves, if its fault amounts to one."""
+
+    mistakes: tuple[Finding, ...]
+    terms: Sequence[EquationTerm] = ()
+
+    @property
+    def rows(self) -> list[str]:
+        return written(self.terms) if self.terms else []
+
+
 def candidates(experiment: Experiment) -> Iterator[list[Candidate]]:
     """The equations that an experiment suggests, each in ever sharper forms. The intended one has no mistakes."""
     problem, terms = experiment.runner.problem, experiment.terms
@@ -44,16 +57,27 @@ def candidates(experiment: Experiment) -> Iterator[list[Candidate]]:
     if experiment.runner.of == "u":
         edits = [edit for edit in edits if not (isinstance(edit, Blend) and edit.turns_time)]
     if law := step_law(response, terms, edits):
-        yield list(_by_law(problem, law))
-    estimates = Search(response, terms, edits).result()
-    if estimates is not None and all(is_clear(edit, estimate) for edit, estimate in estimates.items()):
-        choices = [simplest_numbers(estimate, edit.usual, edit.leeway) for edit, estimate in estimates.items()]
-        if not all(choices):
-            return
-        odd = [own[0] for edit, own in zip(estimates, choices, strict=True) if own[0] not in edit.usual]
-        if len(odd) <= _MOST_ODD:
-            rows = dict.fromkeys(tuple(choice[k] for choice in choices) for k in (0, -1))
-            yield [candidate_of(problem, estimates, dict(zip(estimates, row, strict=True))) for row in rows]
+        yield list(by_law(problem, law))
+    if (estimates := Search(response, terms, edits).result()) is not None:
+        yield forms_of(problem, estimates)
+
+
+def forms_of(problem: Problem, estimates: Estimates) -> list[Candidate]:
+    """The equation with these estimates in ever sharper numbers; none if one is vague, or may change nothing."""
+    if not (estimates and all(is_clear(edit, estimate) for edit, estimate in estimates.items())):
+        return []
+    choices = [simplest_numbers(estimate, edit.usual, edit.leeway) for edit, estimate in estimates.items()]
+    if not all(choices):
+        return []
+    odd = [own[0] for edit, own in zip(estimates, choices, strict=True) if own[0] not in edit.usual]
+    rows = dict.fromkeys(tuple(choice[k] for choice in choices) for k in (0, -1)) if len(odd) <= _MOST_ODD else {}
+    return [candidate_of(problem, estimates, dict(zip(estimates, row, strict=True))) for row in rows]
+
+
+def with_twins(terms: Sequence[EquationTerm], nodes: Iterable[Operator]) -> list[EquationTerm]:
+    """The terms with the other kind of derivative in the place of these nodes."""
+    swaps = {node: node.twins()[0].operator for node in nodes if isinstance(node, Caputo | RiemannLiouville)}
+    return [term.with_expr(term.expr.xreplace(swaps)) for term in terms]
 
 
 def confirmed(forms: Iterable[Candidate], verdict: Callable[[Candidate], str]) -> Candidate | None:
@@ -77,11 +101,11 @@ def simplest_numbers(estimate: Estimate, usual: tuple[sp.Expr | int, ...], leewa
 
 def candidate_of(problem: Problem, estimates: Estimates, numbers: Mapping[Edit, sp.Expr]) -> Candidate:
     terms = edited(terms_of(problem.equation), numbers)
-    mistakes = (described(problem, edit, estimates[edit], number) for edit, number in numbers.items())
+    mistakes = [one for edit, number in numbers.items() for one in described(problem, edit, estimates[edit], number)]
     return Candidate(lambda _: terms, tuple(mistakes))
 
 
-def _by_law(problem: Problem, law: Law) -> Iterator[Candidate]:
+def by_law(problem: Problem, law: Law) -> Iterator[Candidate]:
     """The equations for a factor that is a power of the step.
 
     One that vanishes as fast as the scheme's own error cannot be measured well, but its limit is known.

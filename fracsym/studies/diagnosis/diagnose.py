@@ -1,27 +1,37 @@
-"""Adds to a failed study the equation that its solver does solve."""
+"""Adds to a failed study what its solver does wrong."""
 
 import contextlib
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from fracsym.arithmetic.doubts import collecting
+from fracsym.arithmetic.work import announce, tell
+from fracsym.caching import cached_property
 from fracsym.errors import FracsymError
-from fracsym.problems.problem import Problem
-from fracsym.studies.diagnosis.asking import asked
-from fracsym.studies.diagnosis.candidates import Candidate, candidates, confirmed
+from fracsym.studies.diagnosis.asking import Interview
+from fracsym.studies.diagnosis.candidates import Candidate, Diagnosis, candidates, confirmed
 from fracsym.studies.diagnosis.confirmation import verdict_on
 from fracsym.studies.diagnosis.experiment import Experiment
-from fracsym.studies.diagnosis.multiples import equation_for, multiples
-from fracsym.studies.diagnosis.probes import families, own_probe
+from fracsym.studies.diagnosis.inner_edits import SharedSource
+from fracsym.studies.diagnosis.multiples import Multiple, equation_for, multiples
+from fracsym.studies.diagnosis.probes import own_probe
 from fracsym.studies.diagnosis.runner import Runner
-from fracsym.studies.judging.findings import FAIL, STALLS
+from fracsym.studies.diagnosis.values.broken_conditions import broken_conditions
+from fracsym.studies.diagnosis.values.defects import Defects
+from fracsym.studies.diagnosis.values.memory_check import memory_diagnosis
+from fracsym.studies.diagnosis.values.mesh_factors import power_of_the_step
+from fracsym.studies.diagnosis.values.nearby import NearbyProblems
+from fracsym.studies.diagnosis.values.screening import Contender, shortlists
+from fracsym.studies.judging.findings import FAIL, STALLS, Code, Finding, finding
 from fracsym.studies.judging.rates import LEAST_LEVELS
 from fracsym.studies.solvers.solver import SolverRuns
 from fracsym.studies.study import Study
 
 _STALLING = 0.25  # a rate so low that the limit is in doubt
-_TELLS_MORE = "would tell more about the fault: it can be run on other {}"
+INTERRUPTED = "the search for the fault was interrupted"
 
 
 def has_wrong_limit(study: Study) -> bool:
@@ -31,63 +41,176 @@ def has_wrong_limit(study: Study) -> bool:
 
 
 @np.errstate(all="ignore")  # a faulty solver's values may be anything
-def diagnosed(study: Study, problem: Problem, runs: SolverRuns) -> Study:
-    """The study with the equation that its solver does solve, if these runs on the ``problem`` lead to one."""
-    if problem.u is None and problem.standard_form is None:
-        note = "with an f in each equation and a u from manufacture, fracsym can look for the equation that is solved"
-        return replace(study, notes=(*study.notes, note))
-    runner = Runner(problem, study.of, runs, reruns=runs.solver.takes_other_problems)
-    if len(runner.ladder) < LEAST_LEVELS:
-        return study
-    with collecting(), contextlib.suppress(FracsymError):
-        hindrance = _hindrance(runner, runs.solver.takes_other_problems)
-        if hindrance is None:
-            return _answered(study, runner, asked(runner, families(runner.problem, runner.u_sizes.tolist())))
-        study = replace(study, notes=(*study.notes, hindrance))
-        given = Runner(problem, study.of, runs, reruns=False)
-        return _by_multiples(study, given) if study.of == "u" else _answered(study, given, _by_given_values(given))
-    return study
+def diagnosed(study: Study, telling: Study, runs: SolverRuns) -> Study:
+    """A failed study with its solver's fault, if that is found. The ``runs`` of the ``telling`` study show the fault.
+
+    An interrupt ends only the search.
+    """
+    try:
+        announce("naming the fault")
+        with collecting():
+            inquiry = Inquiry(telling, runs)
+            found = inquiry.diagnosis()
+    except KeyboardInterrupt:
+        return replace(study, notes=(*study.notes, INTERRUPTED))
+    except (ArithmeticError, ValueError) as error:  # as from a fit to values that nearly overflow
+        return replace(study, notes=(*study.notes, f"the search for the fault broke off: {error}"))
+    study = replace(study, findings=(*study.findings, *inquiry.remarks), notes=(*study.notes, *inquiry.notes))
+    return study if found is None else _answered(study, found)
 
 
-def _hindrance(runner: Runner, takes_other_problems: bool) -> str | None:
-    """The note on why the solver cannot be run on other problems; None if it can."""
-    given, others = ("source", "sources") if runner.of == "u" else ("solution", "functions")
-    advice = f"a callable that takes problem.{given} {_TELLS_MORE.format(others)}"
-    if runner.problem.equation.rows_without_source and runner.of == "u":
-        return f"with an f in each equation, {advice}"
-    if not takes_other_problems:
-        return advice
-    if Experiment(runner, families(runner.problem, runner.u_sizes.tolist())[0].searched).is_ignored():
-        return f"the solver does not heed problem.{given}: it leaves that out, or has a copy of its own; {advice}"
-    return runner.failure and f"on other {others} {runner.failure}; {advice}"
+class Inquiry:
+    """Tries the kinds of fault in turn, the cheapest evidence first, and gathers ``notes`` and ``remarks``."""
+
+    def __init__(self, study: Study, runs: SolverRuns) -> None:
+        self._study, self._problem, self._runs = study, study.problem, runs
+        self._given = Runner(self._problem, study.of, runs, reruns=False)
+        self.notes: list[str] = []
+        self.remarks: list[Finding] = []
+
+    def diagnosis(self) -> Diagnosis | None:
+        solver = self._runs.solver
+        if not solver.takes_other_problems and (solver.takes_levels or has_wrong_limit(self._study)):
+            self.notes.append(solver.advice_for_diagnosis)
+        if len(self._given.ladder) < LEAST_LEVELS:
+            return None
+        for step in self._steps():
+            with contextlib.suppress(FracsymError):
+                if found := step():
+                    return found
+        return None
+
+    def _steps(self) -> Iterator[Callable[[], Diagnosis | None]]:
+        if self._study.of == "u":
+            yield from (self._conditions, self._memory)
+        if not has_wrong_limit(self._study):
+            return
+        if self._can_ask():
+            yield from (self._by_asking, self._by_shared_source)
+        elif self._study.of == "u":
+            yield from (self._by_multiples, self._by_steps, self._by_nearby_problems)
+        else:
+            yield self._by_applied_values
+
+    @cached_property
+    def _defects(self) -> Defects | None:
+        """The defects of the study's own values, if those are on a grid and the operators have a formula there."""
+        with contextlib.suppress(FracsymError):
+            if self._study.of == "u":
+                return Defects(self._problem, [self._given.fields[run] for run in self._given.ladder])
+        return None
+
+    def _conditions(self) -> Diagnosis | None:
+        tell("comparing the values with the conditions")
+        mistakes = broken_conditions(self._given, lambda: None if self._defects is None else self._defects.do_vanish)
+        return Diagnosis(tuple(mistakes)) if mistakes else None
+
+    def _memory(self) -> Diagnosis | None:
+        tell("checking how the past is weighed")
+        return memory_diagnosis(self._defects.grids) if self._defects and "t" in self._problem.variables else None
+
+    def _can_ask(self) -> bool:
+        """Whether the solver answers for other solutions. If it is handed its problem and does not, that is said."""
+        problem, solver = self._problem, self._runs.solver
+        if not solver.takes_other_problems or (problem.u is None and problem.standard_form is None):
+            return False
+        if problem.equation.rows_without_source and self._study.of == "u":
+            self.notes.append(f"with an f in each equation, {solver.advice_for_diagnosis}")
+            return False
+        tell("finding out whether the solver can be given other problems")
+        try:
+            if self._interview.is_heeded():
+                return True
+        except FracsymError as error:
+            self.notes.append(f"on other problems {error}; {solver.advice_for_diagnosis}")
+            return False
+        given = "source" if self._study.of == "u" else "solution"
+        text = f"the solver does not take its {given} from the problem: it leaves that out, or has a copy of its own"
+        self.remarks.append(finding(Code.IGNORES_SOURCE, text))
+        self.notes.append(solver.advice_for_diagnosis)
+        return False
+
+    @cached_property
+    def _interview(self) -> Interview:
+        return Interview(Runner(self._problem, self._study.of, self._runs, reruns=True))
+
+    def _by_asking(self) -> Diagnosis | None:
+        return self._of(self._interview.answer(self._defects))
+
+    def _by_applied_values(self) -> Diagnosis | None:
+        """The equation whose operator, applied to the problem's own u, gives the values of the study."""
+        if (probe := own_probe(self._problem)) is not None:
+            for forms in candidates(Experiment(self._given, probe)):
+                if found := confirmed(forms, lambda candidate: verdict_on(self._given, probe, candidate.texts)):
+                    return self._of(found)
+        return None
+
+    @cached_property
+    def _multiples(self) -> list[Multiple]:
+        has_formulas = self._problem.u is not None or self._problem.standard_form is not None
+        return list(multiples(self._given)) if has_formulas else []
+
+    def _by_multiples(self) -> Diagnosis | None:
+        """The equation with a factor on its source, if the values tend to a multiple of u. This needs no reference."""
+        for multiple in self._multiples:
+            if not self._problem.equation.rows_without_source and (candidate := equation_for(self._given, multiple)):
+                return self._of(candidate)
+            if not any(multiple.free):
+                limit = f"{multiple.estimate.text(multiple.factor)} times u" if multiple.factor else "0"
+                self.notes.append(f"the values converge to {limit}")
+                break
+        return None
+
+    def _by_steps(self) -> Diagnosis | None:
+        if self._defects is None:
+            return None
+        return self._of(power_of_the_step(self._defects, self._given.ladder))
+
+    def _by_shared_source(self) -> Diagnosis | None:
+        """One source for all equations. No probe can confirm that, since it leaves the others without their own."""
+        if self._defects is None or not self._problem.equation.is_system:
+            return None
+        shortlist = next(shortlists(self._defects), [])
+        is_shared = any(isinstance(edit, SharedSource) for one in shortlist for edit in one.guess)
+        return self._by_references([shortlist]) if is_shared else None
+
+    def _by_nearby_problems(self) -> Diagnosis | None:
+        """Two mistakes can make any multiple of u, so then only one is looked for."""
+        tell("trying other equations")
+        if self._defects is None:
+            return self._by_references(self._nearby.shortlists_by_slopes())
+        return self._by_references(islice(shortlists(self._defects), 1 if self._multiples else None))
+
+    def _by_references(self, lists: Iterable[list[Contender]]) -> Diagnosis | None:
+        """The one equation whose true solution the values tend to, from the first list that has any."""
+        for shortlist in lists if self._nearby.is_telling else ():
+            fitting = self._nearby.fitting(shortlist)
+            if len(fitting) > 1:
+                self.notes.append(_AMBIGUOUS)
+                return None
+            if fitting:
+                return self._of(self._nearby.confirmed(fitting[0]))
+        return None
+
+    @cached_property
+    def _nearby(self) -> NearbyProblems:
+        return NearbyProblems(self._given)
+
+    def _of(self, candidate: Candidate | None) -> Diagnosis | None:
+        return None if candidate is None else Diagnosis(candidate.mistakes, candidate.terms(self._given.finest))
 
 
-def _by_multiples(study: Study, runner: Runner) -> Study:
-    """The study with what its own values show: that they tend to the solution for a multiple of the source."""
-    for multiple in multiples(runner):
-        if not runner.problem.equation.rows_without_source and (candidate := equation_for(runner, multiple)):
-            return _answered(study, runner, candidate)
-        if not any(multiple.free):
-            limit = f"{multiple.estimate.text(multiple.factor)} times u" if multiple.factor else "0"
-            return replace(study, notes=(*study.notes, f"the values converge to {limit}"))
-    return study
+_AMBIGUOUS = (
+    "several nearby equations fit these values, so none is named; other data, or another u, may tell them apart"
+)
 
 
-def _by_given_values(runner: Runner) -> Candidate | None:
-    """The equation whose operator, applied to the problem's own u, gives the values of the study."""
-    if (probe := own_probe(runner.problem)) is not None:
-        for forms in candidates(Experiment(runner, probe)):
-            if found := confirmed(forms, lambda candidate: verdict_on(runner, probe, candidate.texts)):
-                return found
-    return None
-
-
-def _answered(study: Study, runner: Runner, candidate: Candidate | None) -> Study:
-    if candidate is None:
-        return study
-    rows = candidate.texts(runner.finest)
-    solves = tuple(rows) if study.problem.equation.is_system else rows[0]
-    first, *others = candidate.mistakes
+def _answered(study: Study, found: Diagnosis) -> Study:
+    """The study with the mistakes. Graded steps are no remedy for those, so that advice goes."""
+    first, *others = found.mistakes
     named = [replace(first, text=f"your solver {first.text}")]
     named += [replace(mistake, text=f"and it {mistake.text}") for mistake in others]
-    return replace(study, solves=solves, findings=(*study.findings, *named))
+    kept = [one for one in study.findings if one.code != Code.ROUGH_START]
+    rows = found.rows
+    solves = (tuple(rows) if study.problem.equation.is_system else rows[0]) if rows else None
+    return replace(study, solves=solves, findings=(*kept, *named))

@@ -4,17 +4,24 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, TypeAlias
 
+import numpy as np
 import sympy as sp
 
 from fracsym.calculus.domain import Domain
 from fracsym.calculus.operators.one_sided import OneSided
 from fracsym.calculus.operators.operator import Operator
+from fracsym.calculus.operators.unknowns import Elsewhere
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import EquationTerm
 
 ACCURACY = 0.004  # of a number that is named
 
 Number: TypeAlias = float | sp.Expr  # a float during the search, and exact in an answer
+
+
+def exact(number: Number) -> sp.Expr:
+    """A number of a search as an exact one."""
+    return number if isinstance(number, sp.Expr) else sp.Rational(f"{number:.15g}")
 
 
 class Entry(NamedTuple):
@@ -37,6 +44,7 @@ class Edit:
     usual: ClassVar[tuple[Number, ...]] = (0, -1)
     leeway: ClassVar[float] = ACCURACY  # how well a usual value has to be known
     is_inverse: ClassVar[bool] = False  # whether users are told the reciprocal of its value
+    is_linear: ClassVar[bool] = True  # whether the terms are linear in its value
 
     def changed(self, entry: Entry, value: Number) -> list[Entry]:
         raise NotImplementedError
@@ -45,6 +53,16 @@ class Edit:
     def bounds(self) -> tuple[float, float]:
         """The least and the greatest value that are looked for."""
         return -1e30, 1e30
+
+    @property
+    def unit(self) -> float:
+        """The size of the values that are looked for."""
+        return 1
+
+    @property
+    def starts(self) -> list[float]:
+        """The values from which it is fitted. A misfit that is not linear in it may have several minima."""
+        return [float(np.clip(float(self.neutral), *self.bounds))]
 
     def goes_with(self, other: "Edit") -> bool:
         """Whether both may be made at once. On one term, only a factor combines with another mistake."""
@@ -91,6 +109,10 @@ class Blend(Edit):
         return [entry._replace(factor=entry.factor * (1 - value)), Entry(entry.root, twin, entry.factor * value)]
 
 
+def is_time_derivative(term: EquationTerm) -> bool:
+    return any(node.args[1:2] == (t,) and not isinstance(node, Elsewhere) for node in term.operators)
+
+
 def _looks_ahead(terms: Iterable[EquationTerm]) -> bool:
     nodes = (node for term in terms for node in term.operators)
     return any(isinstance(node, OneSided) and node.args[1] == t and node.direction < 0 for node in nodes)
@@ -117,6 +139,7 @@ class Reorder(Edit):
 
     operators: tuple[Operator, ...]
     order: sp.Expr
+    is_linear = False
 
     @property
     def neutral(self) -> Number:  # type: ignore[override]
@@ -139,6 +162,10 @@ class Reorder(Edit):
         highest = allowed.top if allowed.closed else allowed.top - 0.01
         return 0.02, min(float(self.order) + 1, highest)
 
+    @property
+    def starts(self) -> list[float]:
+        return [float(self.order), *np.linspace(*self.bounds, 12).tolist()]
+
     def changed(self, entry: Entry, value: Number) -> list[Entry]:
         return [entry._replace(reorder=self, order=value)]
 
@@ -158,11 +185,11 @@ def edited(terms: Sequence[EquationTerm], guess: Guess) -> list[EquationTerm]:
     on_source = {edit: value for edit, value in guess.items() if isinstance(edit, SourceScale)}
     found = []
     for entry in entries_of(terms, {edit: value for edit, value in guess.items() if edit not in on_source}):
-        expr = entry.reorder.with_order(entry.term.expr, entry.order) if entry.reorder else entry.term.expr
+        expr = entry.reorder.with_order(entry.term.expr, exact(entry.order)) if entry.reorder else entry.term.expr
         for edit, value in on_source.items():
             if entry.term.is_source and any(term.row == entry.term.row for term in edit.terms):
-                expr *= value
-        found.append(entry.term.with_expr(entry.factor * expr))
+                expr *= exact(value)
+        found.append(entry.term.with_expr(exact(entry.factor) * expr))
     return found
 
 

@@ -19,7 +19,7 @@ from fracsym.errors import FracsymError
 from fracsym.problems.equation_terms import EquationTerm, without_source
 from fracsym.problems.problem import NumPyFunction, Problem
 from fracsym.problems.variations.lifts import scope_of
-from fracsym.studies.diagnosis.edits import Entry, Guess, Reorder, entries_of
+from fracsym.studies.diagnosis.edits import Entry, Guess, Reorder, entries_of, exact
 from fracsym.studies.diagnosis.limit import Limit, limit_of
 from fracsym.studies.diagnosis.probes import Probe
 from fracsym.studies.diagnosis.runner import NoAnswerError, Runner
@@ -36,6 +36,10 @@ class Atom(NamedTuple):
     core: sp.Expr
     reorder: Reorder | None = None
     order: float = 0
+
+    @property
+    def formula(self) -> sp.Expr:
+        return self.reorder.with_order(self.core, exact(self.order)) if self.reorder else self.core
 
 
 Source: TypeAlias = Mapping[Atom, float]
@@ -62,13 +66,14 @@ class Experiment:
         self.probe = probe
         self.terms = without_source(runner.problem.equation)
         self._residuals: dict[tuple[object, ...], Floats] = {}
-        self._applied: dict[Run, Field] = {}
+        self._answers: dict[Run, Field] = {}
 
     def residual(self, source: Source, run: Run, is_optional: bool = False) -> Floats:
         """The solver's values less those that are due if it solves the equation that has this source."""
         if (key := (*source.items(), run)) not in self._residuals:
+            is_intended = source == source_of(self.terms, {}) or self.runner.of == "f"
             trial = self._posed(source)
-            field = self._answer(trial, run, is_optional)
+            field = self.intended_answer(run) if is_intended else self.runner(trial, run, is_optional)
             due = (trial.solution if self.runner.of == "u" else trial.source)(*map(field.spread, trial.variables))
             residual = self.runner.sampled(field.values - due, field)
             if not np.abs(residual).max() < 1e100:
@@ -76,13 +81,16 @@ class Experiment:
             self._residuals[key] = residual
         return self._residuals[key]
 
-    def _answer(self, trial: Problem, run: Run, is_optional: bool = False) -> Field:
-        """The solver's values. A routine that applies the operator sees only u, so one run on each mesh tells all."""
-        if self.runner.of == "u":
-            return self.runner(trial, run, is_optional)
-        if run not in self._applied:
-            self._applied[run] = self.runner(trial, run)
-        return self._applied[run]
+    @cached_property
+    def intended(self) -> Problem:
+        """The problem that the probe solves for the intended equation."""
+        return self._posed(source_of(self.terms, {}))
+
+    def intended_answer(self, run: Run) -> Field:
+        """The solver's values for that. A routine that applies the operator sees only u, so they are all it has."""
+        if run not in self._answers:
+            self._answers[run] = self.runner(self.intended, run)
+        return self._answers[run]
 
     def limit(self, source: Source) -> Limit:
         """The residual that is left as the mesh is refined."""
@@ -92,17 +100,6 @@ class Experiment:
         """The source itself at the runner's points."""
         return self.runner.at_points(_Sum(self._summands(source), True))
 
-    def is_ignored(self) -> bool:
-        """Whether the solver's answer stays the same when what it should depend on changes."""
-        source, run = source_of(self.terms, {}), self.runner.coarse
-        halved = self._posed({atom: weight / 2 for atom, weight in source.items()})
-        try:
-            other = self._answer(halved, run) if self.runner.of == "u" else self.runner.fields[run]
-            values = self._answer(self._posed(source), run).values
-        except NoAnswerError:
-            return False
-        return np.array_equal(values, other.values, equal_nan=self.runner.of == "f")
-
     @cached_property
     def _solution(self) -> NumPyFunction:
         return warmed(self.runner.problem.trial(self.probe, self.probe).chosen_solution, self.runner.problem)
@@ -110,7 +107,7 @@ class Experiment:
     def _posed(self, source: Source) -> Problem:
         problem, formulas = self.runner.problem, [sp.S.Zero] * len(self.probe)
         for atom, weight in source.items():
-            formulas[atom.row] += _exact(weight) * self._worked_out(atom)[0]
+            formulas[atom.row] += exact(weight) * self._worked_out(atom)[0]
         function = _Sum(self._summands(source), problem.equation.is_system, problem.variables)
         return problem.trial(self.probe, formulas, source=function, solution=self._solution)
 
@@ -134,19 +131,13 @@ class Experiment:
                 raise NoAnswerError(str(error)) from error
             return formula, warmed(ArrayFunction("source", formula, problem.domain, target=OF_A_TRIAL), problem)
 
-        return lambda atom: worked_out(
-            atom.row, atom.reorder.with_order(atom.core, _exact(atom.order)) if atom.reorder else atom.core
-        )
+        return lambda atom: worked_out(atom.row, atom.formula)
 
 
 def warmed(function: NumPyFunction, problem: Problem) -> NumPyFunction:
     """The function after a first call, which sets it up. That time must not count as the solver's."""
     function(*problem.domain.points(np.full((1, len(problem.variables)), 0.43))[0])
     return function
-
-
-def _exact(number: float) -> sp.Expr:
-    return sp.Rational(f"{number:.15g}")
 
 
 @dataclass(frozen=True)

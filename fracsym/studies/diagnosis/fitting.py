@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
-from fracsym.studies.diagnosis.edits import Edit, Guess, Reorder
+from fracsym.studies.diagnosis.edits import Edit, Guess
 from fracsym.studies.diagnosis.runner import NoAnswerError
 
 MOST_EDITS = 3
@@ -39,23 +39,31 @@ def ranked(residual: Callable[[Guess], Floats], edits: Sequence[Edit], floor: fl
                 key = frozenset([*parent.guess, edit])
                 if len(key) == size and key not in found and all(map(edit.goes_with, parent.guess)):
                     with contextlib.suppress(NoAnswerError):
-                        start = {**parent.guess, edit: _start(residual, parent.guess, edit)}
+                        start = {**parent.guess, edit: best_start(residual, parent.guess, edit)}
                         found[key] = fitted(residual, {edit: start[edit] for edit in edits if edit in start})
         latest = sorted(found.values(), key=lambda fit: fit.misfit)
         fits = [*fits, *latest]
     return sorted(fits, key=lambda fit: (fit.score(floor), fit.misfit))
 
 
-def _start(residual: Callable[[Guess], Floats], others: Guess, edit: Edit) -> float:
-    """The value from which an edit is fitted. An order is scanned, since the misfit may have several minima in it."""
-    if not isinstance(edit, Reorder):
-        return float(edit.neutral)
-    orders = [float(edit.order), *np.linspace(*edit.bounds, 12).tolist()]
-    return min(orders, key=lambda order: float(np.linalg.norm(residual({**others, edit: order}))))
+def best_start(residual: Callable[[Guess], Floats], others: Guess, edit: Edit) -> float:
+    """The value from which an edit is fitted, beside some others."""
+    if len(starts := edit.starts) == 1:
+        return starts[0]
+    misfits = {}
+    for value in starts:
+        with contextlib.suppress(NoAnswerError):
+            misfits[value] = float(np.linalg.norm(residual({**others, edit: value})))
+    if not misfits:
+        raise NoAnswerError("it has no answer for any value")
+    return min(misfits, key=misfits.__getitem__)
 
 
-def fitted(residual: Callable[[Guess], Floats], start: Guess) -> EditFit:
-    """The best values for these edits, by Gauss and Newton's method. A linear residual takes one step."""
+def fitted(residual: Callable[[Guess], Floats], start: Guess, step: float = _STEP, rounds: int = 12) -> EditFit:
+    """The best values for these edits, by Gauss and Newton's method. A linear residual takes one round.
+
+    Slopes are differences over this ``step``, in each edit's unit.
+    """
     edits = list(start)
     lows, highs = np.transpose([edit.bounds for edit in edits])
 
@@ -64,8 +72,9 @@ def fitted(residual: Callable[[Guess], Floats], start: Guess) -> EditFit:
 
     values = np.array(list(start.values()))
     left = at(values)
-    for _ in range(12):
-        slopes = np.transpose([(at(values + nudge) - left) / _STEP for nudge in _STEP * np.eye(len(edits))])
+    for _ in range(rounds):
+        nudges = step * np.diag([edit.unit for edit in edits]) * np.where(values < highs, 1, -1)
+        slopes = np.transpose([(at(values + nudge) - left) / nudge.sum() for nudge in nudges])
         moved = np.clip(values - np.linalg.lstsq(slopes, left, rcond=1e-8)[0], lows, highs)
         before = left
         values = moved

@@ -1,6 +1,7 @@
 """The usual constants that a factor may be. A number can match by chance, so these are only hints."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
@@ -88,6 +89,12 @@ def _of_length(problem: Problem, node: Operator) -> Iterator[Constant]:
     if order is not None and order.is_number:
         powers = {f"^{order_name(problem, order)}": order, **powers}
     own = [variable for variable in problem.domain.variables if variable in node.args[1:]] or problem.domain.space
+    lengths = {variable: hi - lo for variable, (lo, hi) in problem.domain.box.items()}
+    for variable, other in product(own, lengths):
+        if (ratio := lengths[variable] / lengths[other]) != 1:
+            cause = f"a step in {variable} that is made from the length of the interval in {other}"
+            for text, power in powers.items():
+                yield Constant(f"{ratio if ratio.is_Integer else f'({ratio})'}{text}", ratio**power, cause, cause)
     for lo, hi in (problem.domain.box[variable] for variable in own):
         for base in dict.fromkeys([hi - lo, (hi - lo) / 2]):
             if base == sp.S.Half:

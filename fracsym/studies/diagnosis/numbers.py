@@ -39,7 +39,7 @@ class Estimate(NamedTuple):
         fraction = sp.Rational(Fraction(self.value).limit_denominator(20))
         return next(filter(self.allows, [*decimals[:3], fraction, *decimals[3:]]), decimals[-1])
 
-    def text(self, number: sp.Expr, neutral: sp.Expr | int = 1) -> str:
+    def text(self, number: sp.Expr | float, neutral: sp.Expr | float = 1) -> str:
         """The number to four digits, or to more if they tell it from the ``neutral`` value; but to none in doubt."""
         size = math.floor(math.log10(abs(float(number))))
         wanted = max(4, size + 2 - math.floor(math.log10(abs(float(number - neutral)) or 1)))

@@ -57,12 +57,6 @@ class Runner:
         self._tickets = Counter(dict.fromkeys(self.fields, limits.DIAGNOSIS_COST))
         self._seconds_left = max(limits.DIAGNOSIS_COST * sum(runs.seconds.values()), limits.DIAGNOSIS_SECONDS)
         self._count = 0
-        self._failures: list[str] = []
-
-    @property
-    def failure(self) -> str | None:
-        """Why the solver has not answered, if it never has."""
-        return self._failures[0] if 0 < self._count == len(self._failures) else None
 
     def __call__(self, problem: Problem, run: Run, is_optional: bool = False) -> Field:
         """The solver's values of u for this problem. An optional run leaves a reserve for the others."""
@@ -79,7 +73,6 @@ class Runner:
             start = time.perf_counter()
             return self._whole(self._runs.solver.field(problem, run))
         except FracsymError as error:
-            self._failures.append(str(error))
             raise NoAnswerError(str(error)) from error
         finally:
             self._seconds_left -= time.perf_counter() - start

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
-from fracsym.problems.equation_terms import EquationTerm
+from fracsym.problems.equation_terms import EquationTerm, terms_of
 from fracsym.studies.diagnosis.edits import Edit, Guess
 from fracsym.studies.diagnosis.experiment import source_of
 from fracsym.studies.diagnosis.fitting import EditFit, ranked
@@ -19,6 +19,7 @@ from fracsym.studies.diagnosis.limit import Limit
 from fracsym.studies.diagnosis.numbers import Estimate, Estimates, shown
 from fracsym.studies.diagnosis.response import Response
 from fracsym.studies.diagnosis.runner import NoAnswerError
+from fracsym.studies.diagnosis.sameness import is_same_equation
 
 _ROUNDS = 9
 _COARSE = 0.02  # the share of a residual that the coarse response cannot be trusted to explain
@@ -43,7 +44,7 @@ class Search:
             expected = self._change(guess, fits[0].guess)
             if _norm(expected) < max(limit.noise, fits[0].misfit / 10):
                 if fits[0].misfit <= limit.noise or is_fresh:
-                    return _sole(self.terms, fits, limit)
+                    return _sole(terms_of(self.response.experiment.runner.problem.equation), fits, limit)
                 self.response, self._corrected = Response(self.response.experiment, self.source(guess)), np.asarray
                 is_fresh = True
             elif self._is_linear(guess, fits[0].guess):
@@ -126,7 +127,7 @@ def _sole(terms: Sequence[EquationTerm], fits: list[EditFit], limit: Limit) -> E
     if len(fits[0].guess) == 1 and fits[0].misfit <= _COARSE * max(fit.misfit for fit in fits if not fit.guess):
         limit = limit._replace(noise=max(limit.noise, fits[0].misfit))
     fitting = [fit for fit in fits if fit.misfit <= limit.noise and len(fit.guess) == len(fits[0].guess)]
-    if not fitting or not all(_is_same(terms, fit.guess, fitting[0].guess) for fit in fitting):
+    if not fitting or not all(is_same_equation(terms, fit.guess, fitting[0].guess) for fit in fitting):
         return None
     best = min(fitting, key=_oddness)
     pairs = zip(best.guess.items(), best.leverage, strict=True)
@@ -138,13 +139,3 @@ def _oddness(fit: EditFit) -> tuple[int, float]:
     numbers = {edit: shown(edit, Estimate(value, 0)).value for edit, value in fit.guess.items()}
     odd = sum(all(abs(value - usual) > 1e-3 for usual in edit.usual) for edit, value in numbers.items())
     return odd, sum(abs(value - float(edit.neutral)) for edit, value in numbers.items())
-
-
-def _is_same(terms: Sequence[EquationTerm], first: Guess, second: Guess) -> bool:
-    weights = [
-        {(atom.row, atom.core, round(atom.order, 2)): weight for atom, weight in source_of(terms, guess).items()}
-        for guess in (first, second)
-    ]
-    slack = 0.005 * min(abs(term.weight) for term in terms)
-    keys = weights[0].keys() | weights[1].keys()
-    return all(np.isclose(weights[0].get(key, 0), weights[1].get(key, 0), rtol=0.005, atol=slack) for key in keys)

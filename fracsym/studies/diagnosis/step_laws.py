@@ -19,7 +19,7 @@ from fracsym.studies.diagnosis.response import Response
 from fracsym.studies.diagnosis.runner import NoAnswerError
 from fracsym.studies.solvers.levels import SPACE, TIME, Run, directions_of
 
-_LEAST_POWER = 0.02
+LEAST_POWER = 0.02
 _LEAST_NOISE = 1e-6  # of a factor, whose last secant step is not tried
 _EXPLAINED = 0.25  # what may be left of the residual, of what the factor takes away
 
@@ -102,11 +102,19 @@ def _law(experiment: Experiment, terms: Sequence[EquationTerm], edit: Edit, coar
         rates.append(np.log(found.value / values[-1]) / np.log(growth))
         values.append(found.value)
         unexplained.append(found.unexplained)
-        if abs(rates[-1]) < max(_LEAST_POWER, abs(rates[-2]) * 0.75):
+        if abs(rates[-1]) < max(LEAST_POWER, abs(rates[-2]) * 0.75):
             return None
     if len(values) < 3 or found.unexplained > _EXPLAINED:
         return None
-    step = _step(experiment, terms, edit, runs, values)
+    # Beside other terms, the error of the scheme leaks into a factor that vanishes, and no study would show that.
+    may_leak = unexplained[-1] > max(0.9 * unexplained[-2], 100 * _LEAST_NOISE)
+    return law_of_factors(terms, edit, _step(experiment, terms, edit, runs, values), runs, values, may_leak)
+
+
+def law_of_factors(
+    terms: Sequence[EquationTerm], edit: Edit, step: MeshStep, runs: Sequence[Run], values: list[float], may_leak: bool
+) -> Law | None:
+    """The law that the ``values`` of an edit follow on these runs. The scheme's own error ``may_leak`` into them."""
     factors = np.array(values) ** (-1 if edit.is_inverse else 1)
     steps = np.array([step.on(run) for run in runs])
     rate = limit_of((np.diff(np.log(np.abs(factors))) / np.diff(np.log(steps)))[:, None], _LEAST_NOISE)
@@ -116,9 +124,7 @@ def _law(experiment: Experiment, terms: Sequence[EquationTerm], edit: Edit, coar
     if power is None or power == 0:
         return None
     constants = factors / steps ** to_float(power)
-    # Beside other terms, the error of the scheme leaks into a factor that vanishes, and no study would show that.
-    stays = unexplained[-1] > max(0.9 * unexplained[-2], 100 * _LEAST_NOISE)
-    leaks = power > 0 and len(edit.terms) < len(terms) and (stays or usual is None)
+    leaks = power > 0 and len(edit.terms) < len(terms) and (may_leak or usual is None)
     constant = limit_of(constants[:, None], (1 if leaks else _LEAST_NOISE) * abs(constants[-1]))
     return Law(edit, step, power, constant.estimate(constant.value[0], 1))
 
@@ -132,16 +138,16 @@ def _step(
     if len(directions) > 1:
         finer_in_time = _factor(experiment, terms, edit, (runs[0][0], runs[1][1]), values[0]).value
         direction = SPACE if abs(finer_in_time - values[0]) < abs(finer_in_time - values[1]) else TIME
-    variable = _variable(problem, edit, direction)
-    lo, hi = problem.domain.box[variable]
-    return MeshStep(variable, hi - lo, directions.index(direction))
+    return mesh_step(problem, edit, direction)
 
 
-def _variable(problem: Problem, edit: Edit, direction: str) -> sp.Symbol:
-    """The variable of a direction: the one that the terms are differentiated in, if there is a choice."""
+def mesh_step(problem: Problem, edit: Edit, direction: str) -> MeshStep:
+    """The step in a direction: of the variable that the terms are differentiated in, if there is a choice."""
     variables = problem.domain.variables[-1:] if direction == TIME else problem.domain.space
     named = {argument for term in edit.terms for node in term.operators for argument in node.args[1:]}
-    return next((variable for variable in variables if variable in named), variables[0])
+    variable = next((variable for variable in variables if variable in named), variables[0])
+    lo, hi = problem.domain.box[variable]
+    return MeshStep(variable, hi - lo, directions_of(problem).index(direction))
 
 
 def _usual_power(estimate: Estimate, terms: Sequence[EquationTerm]) -> sp.Expr | None:
@@ -150,4 +156,4 @@ def _usual_power(estimate: Estimate, terms: Sequence[EquationTerm]) -> sp.Expr |
     multiples = [0, *(k * order for k in (1, -1, 2, -2, sp.S.Half, -sp.S.Half) for order in orders if order.is_number)]
     usual = [round(estimate.value - float(multiple)) + multiple for multiple in multiples]
     nearest = min(usual, key=lambda power: abs(float(power) - estimate.value))
-    return sp.S(nearest) if estimate.allows(nearest) and estimate.doubt < _LEAST_POWER else None
+    return sp.S(nearest) if estimate.allows(nearest) and estimate.doubt < LEAST_POWER else None

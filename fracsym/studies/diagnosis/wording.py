@@ -3,10 +3,13 @@
 import sympy as sp
 
 from fracsym.calculus.operators.operator import Operator, Twin
+from fracsym.calculus.operators.unknowns import Elsewhere
+from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import EquationTerm, without_source
 from fracsym.problems.problem import Problem
 from fracsym.studies.diagnosis.edits import Blend, Edit, PartScale, Reorder, SourceScale
 from fracsym.studies.diagnosis.hints import factor_hint, order_name
+from fracsym.studies.diagnosis.inner_edits import Renumber, SharedSource
 from fracsym.studies.diagnosis.numbers import Estimate
 from fracsym.studies.diagnosis.step_laws import Law
 from fracsym.studies.judging.findings import Code, Finding, finding
@@ -14,13 +17,26 @@ from fracsym.studies.judging.findings import Code, Finding, finding
 _ASIDE = " (or divides the source by that)"
 
 
-def described(problem: Problem, edit: Edit, estimate: Estimate, number: sp.Expr) -> Finding:
-    """The finding for an edit with this ``number``. Its text follows the words "your solver"."""
+def described(problem: Problem, edit: Edit, estimate: Estimate, number: sp.Expr) -> list[Finding]:
+    """The finding for an edit with this ``number``, and what follows from it. Texts follow the words "your solver"."""
+    about = _about(edit)
     if isinstance(edit, Reorder):
-        return _mistake(_reordered(problem, edit, estimate, number), _about(edit), order=number, intended=edit.order)
+        found = _mistake(_reordered(problem, edit, estimate, number), about, order=number, intended=edit.order)
+        is_ordinary = number.is_Integer and all(node.args[1:2] == (t,) for node in edit.operators)
+        text = "has no memory, since that derivative is an ordinary one"
+        return [found, finding(Code.NO_MEMORY, text, *about)] if is_ordinary else [found]
+    if isinstance(edit, Renumber):
+        text = _renumbered(problem, edit, estimate, number)
+        return [_mistake(text, about, value=number, intended=edit.intended, factor=number / edit.intended)]
+    if isinstance(edit, SharedSource):
+        text = f"takes {edit.look_for} for the others too: look for a source that is read without its index"
+        return [_mistake(text, about, share=number)]
     if isinstance(edit, Blend):
-        return _mistake(_blended(problem, edit, estimate, number), _about(edit), share=number)
-    return _mistake(_scaled(problem, edit, estimate, number), _about(edit), factor=number)
+        return [_mistake(_blended(problem, edit, estimate, number), about, share=number)]
+    found = _mistake(_scaled(problem, edit, estimate, number), about, factor=number)
+    if isinstance(edit, SourceScale) and number == 0:
+        return [found, finding(Code.IGNORES_SOURCE, "does not take its source from the problem")]
+    return [found]
 
 
 def described_law(problem: Problem, law: Law, constant: sp.Expr | None) -> Finding:
@@ -101,7 +117,9 @@ def _place(problem: Problem, terms: tuple[EquationTerm, ...]) -> str:
     rows = {term.row for term in terms}
     if len(problem.equation.rows) == 1:
         return ""
-    return f" in equation {min(rows) + 1}" if len(rows) == 1 else " in each equation"
+    if len(rows) == len(problem.equation.rows):
+        return " in each equation"
+    return f" in equation{'s' if len(rows) > 1 else ''} {', '.join(str(row + 1) for row in sorted(rows))}"
 
 
 def _blended(problem: Problem, edit: Blend, share: Estimate, number: sp.Expr) -> str:
@@ -111,6 +129,21 @@ def _blended(problem: Problem, edit: Blend, share: Estimate, number: sp.Expr) ->
     if number == 1:
         return f"computes {twin} in the place of {own}{place}: look for {edit.look_for}"
     return f"computes a share {share.text(number, 0)} of {own}{place} as {twin}: look for {edit.look_for}"
+
+
+def _renumbered(problem: Problem, edit: Renumber, estimate: Estimate, number: sp.Expr) -> str:
+    others = [text for text, value in edit.others.items() if value == number]
+    ratio = Estimate(estimate.value / float(edit.intended), estimate.doubt / edit.unit)
+    hint = f", which may be {' or '.join(others)}" if others else ""
+    value, intended = estimate.text(number, edit.intended), f"{float(edit.intended):.6g}"
+    if edit.name is not None:
+        if not hint and (hint := factor_hint(problem, edit.terms, ratio, is_source=False)):
+            factor = ratio.text(number / edit.intended)
+            return f"takes {edit.name} to be {value} and not {intended}: a factor {factor}{hint}"
+        return f"takes {edit.name} to be {value} and not {intended}{hint}: look for where it sets {edit.name}"
+    place = _place(problem, edit.terms)
+    kind = "the delay" if isinstance(edit.place, Elsewhere) else "the number"
+    return f"takes {kind} {intended} in {edit.place}{place} to be {value}{hint}: look for that number in the term"
 
 
 def _reordered(problem: Problem, edit: Reorder, order: Estimate, number: sp.Expr) -> str:

@@ -29,6 +29,13 @@ class Code(StrEnum):
     UNEXPLAINED_ERROR = "unexplained-error"
     OTHER_EQUATION = "other-equation"
     OVER_TOLERANCE = "over-tolerance"
+    INITIAL_VALUE = "initial-value"
+    BOUNDARY_VALUE = "boundary-value"
+    NO_MEMORY = "no-memory"
+    SHORT_MEMORY = "short-memory"
+    REVERSED_MEMORY = "reversed-memory"
+    SHIFTED_MEMORY = "shifted-memory"
+    FIRST_STEP = "first-step"
     # Why the evidence does not decide
     UNCONFIRMED_FAULT = "unconfirmed-fault"
     UNCONFIRMED_LIMIT = "unconfirmed-limit"

@@ -1,8 +1,10 @@
 """Finds out by experiment whether a solver takes something from its problem."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import sympy as sp
 from numpy.typing import ArrayLike
 
 from fracsym.arithmetic.precision import Floats
@@ -53,15 +55,17 @@ class Baseline:
 
     def heeds_source(self) -> bool:
         """Whether the answer changes when the problem, which has a chosen u, gets another f and keeps that u."""
-        problem = self.problem
-        other = [f / 2 + 1 for f in problem.source_formulas]
+        return self.is_changed_by(with_other_source(self.problem, self.problem.solution_formulas))
 
-        def source(*given: ArrayLike, **named: ArrayLike) -> Floats:
-            return problem.source(*given, **named) / 2 + 1
 
-        return self.is_changed_by(
-            problem.trial(problem.solution_formulas, other, source=source, solution=problem.solution)
-        )
+def with_other_source(problem: Problem, solutions: Sequence[sp.Expr]) -> Problem:
+    """A problem that has another f, and keeps its solution. It has these ``solutions`` for the formulas of that."""
+
+    def source(*given: ArrayLike, **named: ArrayLike) -> Floats:
+        return problem.source(*given, **named) / 2 + 1
+
+    other = [f / 2 + 1 for f in problem.source_formulas]
+    return problem.trial(solutions, other, source=source, solution=problem.solution)
 
 
 def _start_size(field: Field) -> float:

@@ -16,6 +16,7 @@ from scipy import fft, linalg, special
 import fracsym as fs
 from fracsym.arithmetic.work import listener
 from fracsym.strategies import assert_converges, manufactured_problems
+from tests.findings import codes
 from verification.solvers.grunwald import Marching, Rule, Steady, left_matrix
 from verification.solvers.naming import NAMED, outcome
 
@@ -144,14 +145,14 @@ def test_a_solver_that_breaks_on_other_sources_keeps_its_verdict():
 
     study = fs.verify(problem, solver)
     assert study.verdict == "fail"
-    assert any("on other sources the solver failed" in note for note in study.notes)
+    assert any("on other problems the solver failed" in note for note in study.notes)
 
 
 def test_a_source_of_its_own_is_said():
     problem = steady()
     study = fs.verify(problem, lambda _, n: Steady(1.6, -1, 0, -1)(problem, n))
     assert study.solves == "u - rl(u, x, 8/5) = -f"
-    assert "does not heed problem.source" in study.notes[-1]
+    assert "ignores-source" in codes(study)
 
 
 def runs_of(solver, **options):
@@ -224,7 +225,7 @@ def test_a_program_shows_a_multiple_of_u(fracsym, flags, solves):
     done = fracsym(*words, "--json", *flags)
     study = json.loads(done.out)
     assert (done.status, study.get("solves")) == (1, solves)
-    assert any("a callable" in note for note in study["notes"]) == bool(solves)
+    assert any("--export" in note for note in study["notes"]) == bool(solves)
 
 
 def test_files_that_fit_several_equations_get_none(folder):

@@ -1,0 +1,1 @@
+"""Names a fault from the values that a solver has returned, without running it again."""
