@@ -22,7 +22,7 @@ from fracsym.studies.auditing.other_sizes import checked_on_other_sizes
 from fracsym.studies.auditing.result import Audit
 from fracsym.studies.auditing.with_chosen_u import ChosenSolutions
 from fracsym.studies.claims import Claim, Orders, read_claim
-from fracsym.studies.diagnosis.diagnose import has_wrong_limit
+from fracsym.studies.diagnosis.diagnose import INTERRUPTED, has_wrong_limit
 from fracsym.studies.judging.findings import FAIL, INCONCLUSIVE, PASS
 from fracsym.studies.solvers.callables import SolverFunction, as_solver
 from fracsym.studies.solvers.solver import Solver
@@ -31,6 +31,10 @@ from fracsym.studies.sweeps import results_of
 from fracsym.studies.theories.causes import is_smooth
 
 _Results = dict[str, CheckResult | str]
+
+
+class _Broken(str):
+    """The error that ended a check through no fault of the solver, as when a worker process dies."""
 
 
 def audit(
@@ -59,7 +63,7 @@ def audit(
     executor : concurrent.futures.Executor, optional
         The threads or processes that share the checks. Without one they run in turn.
     diagnose : bool
-        Whether to look for the equation that the solver does solve, in the first check that has a wrong limit.
+        Whether to name the solver's fault, in one check that fails. An interrupt ends only that.
     timeout : float
         As in ``verify``.
 
@@ -143,7 +147,9 @@ def _lack_of_solution(problem: Problem) -> str | None:
 def _run(tasks: Mapping[str, Callable[[], CheckResult | str]], executor: Executor | None) -> _Results:
     staged = [partial(_staged, name, task) for name, task in tasks.items()]
     results = results_of(staged, executor)
-    return {name: str(one) if isinstance(one, FracsymError) else one for name, one in zip(tasks, results, strict=True)}
+    return {
+        name: _Broken(one) if isinstance(one, FracsymError) else one for name, one in zip(tasks, results, strict=True)
+    }
 
 
 def _staged(name: str, task: Callable[[], CheckResult | str]) -> CheckResult | str:
@@ -161,14 +167,19 @@ def _on_other_sizes(results: _Results, executor: Executor | None, timeout: float
 
 
 def _with_diagnosis(results: _Results, timeout: float) -> _Results:
-    """The first check on a chosen u that has a wrong limit, run again to name the fault."""
-    for name in (SMOOTH, *NAMES):
-        result = results.get(name)
-        if isinstance(result, CheckResult) and result.study.problem.u is not None and has_wrong_limit(result.study):
-            with collecting():
-                study = result.attempt.study(timeout, diagnose=True)
-            return {name: result._replace(study=study)} if study.verdict == FAIL else {}
-    return {}
+    """The first check that has a wrong limit, or else the first that fails, run again to name the fault."""
+    checks = {name: own for name in (SMOOTH, *NAMES) if isinstance(own := results.get(name), CheckResult)}
+    failed = [name for name, result in checks.items() if result.study.verdict == FAIL]
+    if not failed:
+        return {}
+    name = next((name for name in failed if has_wrong_limit(checks[name].study)), failed[0])
+    study = checks[name].study
+    try:
+        with collecting(), contextlib.suppress(FracsymError):
+            study = checks[name].attempt.study(timeout, diagnose=True)
+    except KeyboardInterrupt:
+        study = replace(study, notes=(*study.notes, INTERRUPTED))
+    return {name: checks[name]._replace(study=study)} if study.verdict == FAIL else {}
 
 
 def _recorded(problem: Problem, solver: Solver, order: Orders, results: _Results, command: str) -> Audit:
@@ -183,7 +194,7 @@ def _recorded(problem: Problem, solver: Solver, order: Orders, results: _Results
         verdict=verdict,
         reason=reason,
         studies=Frozen(studies),
-        untested=Frozen(untested),
+        untested=Frozen({name: str(reason) for name, reason in untested.items()}),
         subjects=Frozen({name: result.attempt.subject for name, result in done.items()}),
         command=command,
         versions=repeat.library_versions(),
@@ -205,6 +216,8 @@ def _verdict(
     for verdict, words in ((FAIL, "the solver fails"), (INCONCLUSIVE, "there is no decision in")):
         if names := [name for name, study in studies.items() if study.verdict == verdict]:
             return verdict, f"{words} {len(names)} of {len(studies)} checks: {', '.join(names)}"
+    if broken := [name for name, reason in untested.items() if isinstance(reason, _Broken)]:
+        return INCONCLUSIVE, f"no check fails, but some broke off: {', '.join(broken)}"
     smooth = studies.get(SMOOTH)
     if smooth is None and (problem.u is not None or OWN not in studies):
         return INCONCLUSIVE, f"no check fails, but the equation is not tested: {untested[SMOOTH]}"

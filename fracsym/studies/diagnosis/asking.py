@@ -1,9 +1,7 @@
 """The diagnosis of a solver that can be asked: a search on one probe, and studies on others."""
 
 import contextlib
-from collections.abc import Iterator
 from functools import partial
-from itertools import chain
 
 import numpy as np
 
@@ -15,13 +13,12 @@ from fracsym.problems.equation_terms import terms_of
 from fracsym.problems.variations.lifts import start_of
 from fracsym.studies.diagnosis.candidates import Candidate, candidates, confirmed, forms_of, with_twins
 from fracsym.studies.diagnosis.confirmation import verdict_on
-from fracsym.studies.diagnosis.edits import PartScale, Scale
 from fracsym.studies.diagnosis.experiment import Experiment
 from fracsym.studies.diagnosis.inner_edits import SharedSource
 from fracsym.studies.diagnosis.probes import Family, Probe, families, own_probe, sloped
 from fracsym.studies.diagnosis.runner import Runner
 from fracsym.studies.diagnosis.values.defects import Defects
-from fracsym.studies.diagnosis.values.screening import shortlists
+from fracsym.studies.diagnosis.values.screening import Screening
 from fracsym.studies.diagnosis.wording import described_twin
 from fracsym.studies.judging.findings import FAIL, PASS
 from fracsym.studies.solvers.heeding import with_other_source
@@ -46,53 +43,54 @@ class Interview:
         values = runner(other, runner.coarse).values
         return not np.array_equal(values, runner.fields[runner.coarse].values, equal_nan=runner.of == "f")
 
-    def answer(self, defects: Defects | None) -> Candidate | None:
+    def answer(self, screening: Screening | None) -> Candidate | None:
         """The equation that the solver solves, if one is found and passes its studies.
 
-        The ``defects`` of the study's own values suggest one for nothing, and those on a probe for one more study.
+        The ``screening`` of the study's own values suggests one for nothing, and that of a probe for one more study.
         """
         runner, flat = self._runner, self._families[0]
-        if defects is not None:
-            for own in chain([defects], self._defects_on_probe()):
-                if found := self._confirmed(_sole_forms(own), flat):
-                    return found
+        if screening is not None:
+            # An equation that fits the study's own values needs no study on that u.
+            found = self._confirmed(_sole_forms(screening), flat, [])
+            if found := found or self._confirmed(self._forms_on_probe(), flat, self._families):
+                return found
         if runner.of == "u" and (found := _with_start_kept(runner, flat.checked)):
             return found
         for family, experiment in zip(self._families, self._experiments, strict=True):
             runner.stage = "trying other equations"
             with contextlib.suppress(FracsymError):
                 for forms in candidates(experiment):
-                    if found := self._confirmed(forms, family):
+                    if found := self._confirmed(forms, family, self._families):
                         return found
         return None
 
-    def _defects_on_probe(self) -> Iterator[Defects]:
-        self._runner.stage = "trying other equations"
+    def _forms_on_probe(self) -> list[Candidate]:
+        self._runner.stage, experiment = "trying other equations", self._experiments[0]
         with contextlib.suppress(FracsymError):
-            experiment = self._experiments[0]
-            yield Defects(experiment.intended, list(map(experiment.intended_answer, self._runner.ladder)))
+            answers = list(map(experiment.intended_answer, self._runner.ladder))
+            return _sole_forms(Screening(Defects(experiment.intended, answers)))
+        return []
 
-    def _confirmed(self, forms: list[Candidate], family: Family) -> Candidate | None:
+    def _confirmed(self, forms: list[Candidate], family: Family, others: list[Family]) -> Candidate | None:
         runner = self._runner
         runner.stage = "checking an equation"
         steep = sloped(self._problem, self._families[0].checked, runner.u_sizes.tolist())
         whole = (_with_caputo(runner, form, steep) for form in forms)
-        return confirmed(whole, partial(_verdict, runner, family, self._families))
+        return confirmed(whole, partial(_verdict, runner, family, others))
 
 
-def _sole_forms(defects: Defects) -> list[Candidate]:
+def _sole_forms(screening: Screening) -> list[Candidate]:
     """The forms of the one equation with a single mistake that removes the defects.
 
     A term that seems to be missing may have a power of the step for its factor, which only the search can measure. And
     a row without its own source cannot be given another u.
     """
-    shortlist = next(shortlists(defects), [])
+    shortlist = screening.with_one_mistake
     if len(shortlist) != 1:
         return []
-    ((edit, estimate),) = shortlist[0].estimates.items()
-    if isinstance(edit, SharedSource) or (isinstance(edit, Scale | PartScale) and estimate.allows(0)):
+    if shortlist[0].drops_a_term or any(isinstance(edit, SharedSource) for edit in shortlist[0].guess):
         return []
-    return forms_of(defects.problem, shortlist[0].estimates)
+    return forms_of(screening.defects.problem, shortlist[0].estimates)
 
 
 def _with_caputo(runner: Runner, candidate: Candidate, probe: Probe) -> Candidate:

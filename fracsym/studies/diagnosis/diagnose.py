@@ -1,9 +1,8 @@
 """Adds to a failed study what its solver does wrong."""
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
@@ -24,7 +23,7 @@ from fracsym.studies.diagnosis.values.defects import Defects
 from fracsym.studies.diagnosis.values.memory_check import memory_diagnosis
 from fracsym.studies.diagnosis.values.mesh_factors import power_of_the_step
 from fracsym.studies.diagnosis.values.nearby import NearbyProblems
-from fracsym.studies.diagnosis.values.screening import Contender, shortlists
+from fracsym.studies.diagnosis.values.screening import Contender, Screening
 from fracsym.studies.judging.findings import FAIL, STALLS, Code, Finding, finding
 from fracsym.studies.judging.rates import LEAST_LEVELS
 from fracsym.studies.solvers.solver import SolverRuns
@@ -81,16 +80,25 @@ class Inquiry:
         return None
 
     def _steps(self) -> Iterator[Callable[[], Diagnosis | None]]:
-        if self._study.of == "u":
-            yield from (self._conditions, self._memory)
-        if not has_wrong_limit(self._study):
+        """The checks that apply. A fault in the memory can mimic a nearby equation, so one that fits is tried first."""
+        if self._study.of != "u":
+            if has_wrong_limit(self._study):
+                yield self._by_asking if self._can_ask() else self._by_applied_values
             return
+        yield self._conditions
+        if not has_wrong_limit(self._study):
+            yield self._memory
+            return
+        contenders = self._screening.with_one_mistake if self._screening else []
+        is_equation_first = any(not one.drops_a_term for one in contenders)
+        if not is_equation_first:
+            yield self._memory
         if self._can_ask():
             yield from (self._by_asking, self._by_shared_source)
-        elif self._study.of == "u":
-            yield from (self._by_multiples, self._by_steps, self._by_nearby_problems)
         else:
-            yield self._by_applied_values
+            yield from (self._by_multiples, self._by_steps, self._by_nearby_problems)
+        if is_equation_first:
+            yield self._memory
 
     @cached_property
     def _defects(self) -> Defects | None:
@@ -99,6 +107,10 @@ class Inquiry:
             if self._study.of == "u":
                 return Defects(self._problem, [self._given.fields[run] for run in self._given.ladder])
         return None
+
+    @cached_property
+    def _screening(self) -> Screening | None:
+        return None if self._defects is None else Screening(self._defects)
 
     def _conditions(self) -> Diagnosis | None:
         tell("comparing the values with the conditions")
@@ -135,7 +147,7 @@ class Inquiry:
         return Interview(Runner(self._problem, self._study.of, self._runs, reruns=True))
 
     def _by_asking(self) -> Diagnosis | None:
-        return self._of(self._interview.answer(self._defects))
+        return self._of(self._interview.answer(self._screening))
 
     def _by_applied_values(self) -> Diagnosis | None:
         """The equation whose operator, applied to the problem's own u, gives the values of the study."""
@@ -168,29 +180,25 @@ class Inquiry:
 
     def _by_shared_source(self) -> Diagnosis | None:
         """One source for all equations. No probe can confirm that, since it leaves the others without their own."""
-        if self._defects is None or not self._problem.equation.is_system:
-            return None
-        shortlist = next(shortlists(self._defects), [])
+        shortlist = self._screening.with_one_mistake if self._screening else []
         is_shared = any(isinstance(edit, SharedSource) for one in shortlist for edit in one.guess)
-        return self._by_references([shortlist]) if is_shared else None
+        return self._sole_one_of(self._nearby.fitting(shortlist)) if is_shared and self._nearby.is_telling else None
 
     def _by_nearby_problems(self) -> Diagnosis | None:
-        """Two mistakes can make any multiple of u, so then only one is looked for."""
+        """The one equation whose true solution the values tend to."""
         tell("trying other equations")
-        if self._defects is None:
-            return self._by_references(self._nearby.shortlists_by_slopes())
-        return self._by_references(islice(shortlists(self._defects), 1 if self._multiples else None))
+        nearby, screening = self._nearby, self._screening
+        if not nearby.is_telling:
+            return None
+        fitting = nearby.fitting(screening.with_one_mistake if screening else nearby.shortlist_by_slopes())
+        if not fitting and screening and not self._multiples:  # two mistakes can make any multiple of u
+            fitting = nearby.fitting(screening.with_two_mistakes)
+        return self._sole_one_of(fitting)
 
-    def _by_references(self, lists: Iterable[list[Contender]]) -> Diagnosis | None:
-        """The one equation whose true solution the values tend to, from the first list that has any."""
-        for shortlist in lists if self._nearby.is_telling else ():
-            fitting = self._nearby.fitting(shortlist)
-            if len(fitting) > 1:
-                self.notes.append(_AMBIGUOUS)
-                return None
-            if fitting:
-                return self._of(self._nearby.confirmed(fitting[0]))
-        return None
+    def _sole_one_of(self, fitting: list[Contender]) -> Diagnosis | None:
+        if len(fitting) > 1:
+            self.notes.append(_AMBIGUOUS)
+        return self._of(self._nearby.confirmed(fitting[0])) if len(fitting) == 1 else None
 
     @cached_property
     def _nearby(self) -> NearbyProblems:

@@ -126,7 +126,7 @@ def _outside_orders(expr: sp.Expr) -> sp.Tuple:
 
 def _confusions(problem: Problem, number: sp.Expr) -> dict[str, sp.Expr]:
     """The numbers that may stand in the place of this one, by their description."""
-    found = {name: value for name, value in problem.names.items() if value.is_number and value not in (0, number)}
+    found = {name: value for name, value in problem.names.items() if value.is_number and value not in (0, 1, number)}
     if len(found) > 8:  # one of so many would match by chance
         found = {}
     return found | {f"{number} times {text}": number * ratio for text, ratio in length_ratios(problem).items()}

@@ -97,17 +97,17 @@ def _shapes(problem: Problem) -> Iterator[_Shape]:
 
 def _bumps(problem: Problem, shape: _Shape, sizes: list[float], start: int) -> Probe:
     """A bump for each unknown. In time two shapes rise at different speeds, so that even the end tells terms apart."""
-    domain, bumps = problem.domain, []
+    domain = problem.domain
+    if t not in domain.variables:
+        return tuple(_round(size) * _in_space(domain, shape, k) for k, size in enumerate(sizes, start))
+    lo, hi = domain.box[t]
+    share, power, has_history = (t - lo) / (hi - lo), _flatness(problem, (t,)), _has_history(problem)
+    bumps = []
     for k, size in enumerate(sizes, start):
-        if t not in domain.variables:
-            bumps.append(_round(size) * _in_space(domain, shape, k))
-            continue
-        lo, hi = domain.box[t]
-        share, power = (t - lo) / (hi - lo), _flatness(problem, (t,))
         early = share**power * _in_space(domain, shape, k)
         late = share ** (power + 2 + k % 3) * _in_space(domain, shape, k + 1)
         bump = _round(size) * (early + late if domain.space else 2 * early - late) / 2
-        bumps.append(sp.Piecewise((bump, t > lo), (0, True)) if _has_history(problem) else bump)
+        bumps.append(sp.Piecewise((bump, t > lo), (0, True)) if has_history else bump)
     return tuple(bumps)
 
 

@@ -7,7 +7,7 @@ from fracsym.calculus.operators.unknowns import Elsewhere
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import EquationTerm, without_source
 from fracsym.problems.problem import Problem
-from fracsym.studies.diagnosis.edits import Blend, Edit, PartScale, Reorder, SourceScale
+from fracsym.studies.diagnosis.edits import Blend, Edit, PartScale, Reorder, Scale, SourceScale, is_time_derivative
 from fracsym.studies.diagnosis.hints import factor_hint, order_name
 from fracsym.studies.diagnosis.inner_edits import Renumber, SharedSource
 from fracsym.studies.diagnosis.numbers import Estimate
@@ -48,6 +48,8 @@ def described_law(problem: Problem, law: Law, constant: sp.Expr | None) -> Findi
         power = f"{float(law.power):.4g}"
     factor = f"{multiple}h" if power == "1" else f"{multiple}h^{power}"
     aside = _ASIDE if _is_all_but_source(problem, law.edit) else ""
+    if problem.domain.space and (rest := _other_side(problem, law.edit)):
+        aside = f" (or divides {_listed(rest)} by such a power of the other step)"
     text = (
         f"multiplies {_subject(problem, law.edit)} by {factor}{aside}, "
         f"where h is the step in {law.step.variable}: look for a wrong power of h"
@@ -87,7 +89,25 @@ def _scaled(problem: Problem, edit: Edit, estimate: Estimate, number: sp.Expr) -
     hint = factor_hint(problem, terms, estimate, isinstance(edit, SourceScale))
     if is_alone and not hint:
         hint = _ASIDE
-    return f"treats {subject} as {size}{hint}"
+    return f"treats {subject} as {size}{hint}{_reciprocal(problem, edit, estimate, number)}"
+
+
+def _other_side(problem: Problem, edit: Edit) -> tuple[EquationTerm, ...]:
+    """The terms that a factor can be moved to, in rows that have a derivative in time on one side and no source."""
+    rows = {term.row for term in edit.terms}
+    rest = tuple(term for term in without_source(problem.equation) if term.row in rows and term not in edit.terms)
+    has_two_sides = all(map(is_time_derivative, rest)) or all(map(is_time_derivative, edit.terms))
+    is_free = not any(problem.source_formulas[row] for row in rows)
+    return rest if has_two_sides and is_free and type(edit) is Scale else ()
+
+
+def _reciprocal(problem: Problem, edit: Edit, estimate: Estimate, number: sp.Expr) -> str:
+    """The words on the same equation with the factor on its other side."""
+    if not (rest := _other_side(problem, edit)):
+        return ""
+    subject = _listed(rest) if len(rest) < 3 else "the other terms"
+    hint = factor_hint(problem, rest, estimate.inverse(), is_source=False)
+    return f" (or it has a factor {estimate.inverse().text(1 / number)} on {subject}{hint})"
 
 
 def _is_all_but_source(problem: Problem, edit: Edit) -> bool:
@@ -106,7 +126,13 @@ def _subject(problem: Problem, edit: Edit) -> str:
 
 
 def _listed(terms: tuple[EquationTerm, ...]) -> str:
-    return " and ".join(_term_texts(terms))
+    return _joined(_term_texts(terms))
+
+
+def _joined(texts: list[str]) -> str:
+    """Some texts as one phrase. Of many, only the first are given."""
+    shown = texts if len(texts) <= 4 else [*texts[:2], f"{len(texts) - 2} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
 def _term_texts(terms: tuple[EquationTerm, ...]) -> list[str]:
@@ -150,5 +176,5 @@ def _reordered(problem: Problem, edit: Reorder, order: Estimate, number: sp.Expr
     confusions = [text for text, value in edit.confusions(order_name(problem, edit.order)).items() if value == number]
     others = [order_name(problem, number)] if number in problem.names.values() else []
     hint = f", which may be {' or '.join([*others, *confusions])}" if others or confusions else ""
-    subject = " and ".join(map(str, edit.operators)) + _place(problem, edit.terms)
+    subject = _joined(list(map(str, edit.operators))) + _place(problem, edit.terms)
     return f"takes the order of {subject} to be {order.text(number, edit.order)}{hint}"

@@ -212,7 +212,7 @@ def _on_boundary(
     is_stated = any(
         one.quantity == condition.quantity and one.where == condition.where for one in problem.given_conditions
     )
-    if trace.is_returned and (trace.breach or equation_holds()) and trace.follows_source():
+    if trace.is_returned and ((is_stated and trace.breach) or equation_holds()) and trace.follows_source():
         cause = "the source leaks into the boundary rows; look for a right side that is not overwritten there"
         yield _boundary_finding(condition, cause)
     elif not trace.breach:

@@ -1,7 +1,4 @@
-"""By how much a solver's values miss an equation, as the mesh is refined.
-
-The defect is averaged against smooth bumps. That takes out the noise which differences draw from rounded values.
-"""
+"""By how much a solver's values miss an equation, as the mesh is refined."""
 
 from collections.abc import Sequence
 
@@ -19,10 +16,8 @@ from fracsym.studies.diagnosis.experiment import Atom, Source, source_of
 from fracsym.studies.diagnosis.limit import Limit, limit_of
 from fracsym.studies.diagnosis.runner import NoAnswerError
 from fracsym.studies.diagnosis.values.grid_terms import GridTerms, with_ends
-from fracsym.studies.solvers.fields import Field, bounds_of
+from fracsym.studies.solvers.fields import Field
 
-_BUMPS = {1: 16, 2: 7, 3: 4, 4: 3}  # along each axis, by the number of axes
-_IN_TIME, _IN_SPACE = (0.03, 0.98), (0.06, 0.94)  # the shares of an interval that the bumps cover
 _LEAST_NOISE = 1e-9
 _NEGLIGIBLE = 1e-4  # of the terms
 
@@ -78,46 +73,19 @@ class Defects:
 
     def _of_source(self, source: Source) -> Floats:
         """The sum of some terms, by mesh, row and bump."""
-        total = np.zeros((len(self.grids), len(self._sizes), _BUMPS[len(self.problem.variables)] ** self._axes))
+        total = np.zeros((len(self.grids), len(self._sizes), self.grids[0].bump_count))
         for atom, weight in source.items():
             total[:, atom.row] += weight / self._sizes[atom.row] * self._of_atom(atom)
         return total
-
-    @property
-    def _axes(self) -> int:
-        return len(self.problem.variables)
 
     def _of_atom(self, atom: Atom) -> Floats:
         """The means of a term, by mesh and bump."""
         key = (atom.row if atom.core.has(SOURCE) else 0, atom.formula)
         if key not in self._means:
             try:
-                self._means[key] = np.array([self._averaged(grid, grid.value(key[1], atom.row)) for grid in self.grids])
+                self._means[key] = np.array([grid.means(grid.value(key[1], atom.row)).ravel() for grid in self.grids])
             except FracsymError as error:
                 raise NoAnswerError(str(error)) from error
         if not np.isfinite(self._means[key]).all():
             raise NoAnswerError(f"{atom.core} is not finite for these values")
         return self._means[key]
-
-    def _averaged(self, grid: GridTerms, values: Floats) -> Floats:
-        return averaged(self.problem, grid.field, values, self.problem.variables).ravel()
-
-
-def averaged(problem: Problem, field: Field, values: Floats, variables: Sequence[str]) -> Floats:
-    """The means of values on a grid against the bumps in these variables. Their axes come last, in that order."""
-    axes = [field.axis(name) for name in variables]
-    values = np.moveaxis(values, axes, range(len(axes)))
-    for name in variables:
-        shares = field.shares(name, bounds_of(problem))
-        bumps = _bumps(shares, _IN_TIME if name == "t" else _IN_SPACE, _BUMPS[len(problem.variables)])
-        is_covered = bumps.any(axis=1)  # elsewhere a term may be infinite
-        values = np.tensordot(values[is_covered], bumps[is_covered], (0, 0))
-    return values
-
-
-def _bumps(shares: Floats, covered: tuple[float, float], count: int) -> Floats:
-    """The quadrature weights of each node against each bump, of which four overlap."""
-    spacing = (covered[1] - covered[0]) / (count + 3)
-    offsets = (shares[:, None] - covered[0]) / spacing - np.arange(2, count + 2)
-    bumps = np.where(np.abs(offsets) < 2, np.cos(np.pi * offsets / 4) ** 4, 0)
-    return np.asarray(bumps * np.gradient(shares)[:, None] / spacing)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import fftconvolve
+from scipy import fft
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.studies.diagnosis.runner import NoAnswerError
@@ -39,8 +39,9 @@ def convolved(values: Floats, nodes: Floats, kernel: Kernel) -> Floats:
     ages, slopes = nodes - nodes[0], np.diff(values) / np.diff(nodes)
     result = values[..., :1] * kernel.first(ages)
     if is_uniform(nodes):
-        weights = np.diff(kernel.second(ages)).reshape(*[1] * (values.ndim - 1), -1)
-        result[..., 1:] += fftconvolve(slopes, weights, axes=-1)[..., : len(nodes) - 1]
+        size = fft.next_fast_len(2 * len(nodes), real=True)
+        product = fft.rfft(slopes, size) * fft.rfft(np.diff(kernel.second(ages)), size)
+        result[..., 1:] += fft.irfft(product, size)[..., : len(nodes) - 1]
     elif len(nodes) <= _MOST_UNEVEN_NODES:
         result += slopes @ _uneven_weights(nodes, kernel)
     else:
@@ -72,6 +73,14 @@ def riemann_liouville(values: Floats, nodes: Floats, order: float) -> Floats:
     """The derivative from the first node."""
     count = math.ceil(order)
     return differentiated(integrated(values, nodes, count - order), nodes, count)
+
+
+def bump_weights(shares: Floats, covered: tuple[float, float], count: int) -> Floats:
+    """The quadrature weight of each node against each of some smooth bumps, of which four overlap."""
+    spacing = (covered[1] - covered[0]) / (count + 3)
+    offsets = (shares[:, None] - covered[0]) / spacing - np.arange(2, count + 2)
+    bumps = np.where(np.abs(offsets) < 2, np.cos(np.pi * offsets / 4) ** 4, 0)
+    return np.asarray(bumps * np.gradient(shares)[:, None] / spacing)
 
 
 def is_uniform(nodes: Floats) -> bool:

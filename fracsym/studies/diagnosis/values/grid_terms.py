@@ -10,6 +10,7 @@ from scipy.interpolate import CubicSpline
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.calculus.domain import Domain
 from fracsym.calculus.operators.caputo_fabrizio import CaputoFabrizio
 from fracsym.calculus.operators.fraclap import FractionalLaplacian
@@ -29,6 +30,8 @@ from fracsym.studies.diagnosis.values import grid_operators as on_mesh
 from fracsym.studies.solvers.fields import Block, Field, bounds_of
 
 LEAST_NODES = 9  # along an axis on which operators act
+_BUMPS = {1: 16, 2: 7, 3: 4, 4: 3}  # along each axis, by the number of axes
+_IN_TIME, _IN_SPACE = (0.03, 0.98), (0.06, 0.94)  # the shares of an interval that they cover
 _FOLDS = {sp.Add: np.add, sp.Mul: np.multiply, sp.Max: np.maximum, sp.Min: np.minimum}
 _FOLDS |= {sp.And: np.logical_and, sp.Or: np.logical_or}
 _FUNCTIONS: dict[type, Callable[..., Floats]] = {
@@ -48,11 +51,34 @@ class GridTerms:
         if any(len(block.variables) > 1 for block in field.blocks) or not np.isfinite(field.values).all():
             raise NoAnswerError("the values are not finite ones on a grid")
         self.problem, self.field = problem, field
-        self._sources: Floats | None = None
 
     def value(self, expr: sp.Basic, row: int = 0) -> Floats:
         """A formula in the shape of one unknown's values. An f in it is that of this ``row``."""
         return np.broadcast_to(self._value(expr, row), self.field.values.shape[1:])
+
+    def means(self, values: Floats, keeps_time: bool = False) -> Floats:
+        """The means of values against smooth bumps, with an axis for each variable. Time may be kept as a first one.
+
+        They lose the noise that differences draw from rounded values.
+        """
+        names = self.problem.variables[:-1] if keeps_time else self.problem.variables
+        values = np.moveaxis(values, list(map(self.field.axis, names)), range(len(names)))
+        for name in names:
+            is_covered = self._bumps[name].any(axis=1)  # elsewhere a term may be infinite
+            values = np.tensordot(values[is_covered], self._bumps[name][is_covered], (0, 0))
+        return values
+
+    @property
+    def bump_count(self) -> int:
+        return math.prod(weights.shape[1] for weights in self._bumps.values())
+
+    @cached_property
+    def _bumps(self) -> dict[str, Floats]:
+        bounds, count = bounds_of(self.problem), _BUMPS[len(self.problem.variables)]
+        return {
+            name: on_mesh.bump_weights(self.field.shares(name, bounds), _IN_TIME if name == "t" else _IN_SPACE, count)
+            for name in bounds
+        }
 
     def nodes(self, variable: sp.Symbol) -> Floats:
         nodes = self.field.column(variable.name)
@@ -60,18 +86,16 @@ class GridTerms:
             raise NoAnswerError(f"there are too few points in {variable}")
         return nodes
 
-    def initial_rate(self, unknown: sp.Expr) -> Floats | None:
-        """The first derivative in time that the problem gives an unknown at the start, if any."""
-        for condition in self.problem.conditions:
-            if isinstance(condition, InitialValue) and condition.quantity == Diff(unknown, t):
-                return None if condition.value is None else self.value(condition.value)
-        return None
+    def initial_rate(self, unknown: sp.Expr) -> Floats:
+        """The first derivative in time that the problem gives an unknown at the start; 0 if it gives none."""
+        starts = {one.quantity: one.value for one in self.problem.conditions if isinstance(one, InitialValue)}
+        return self.value(starts.get(Diff(unknown, t)) or sp.S.Zero)
 
     def _value(self, expr: sp.Basic, row: int) -> Floats:
         if isinstance(expr, Unknown):
             return np.asarray(self.field.values[self.problem.equation.unknowns.index(expr)])
         if expr == SOURCE:
-            return self._source(row)
+            return np.asarray(self._sources[row])
         if expr in self.problem.domain.variables:
             return self.field.spread(str(expr))
         if isinstance(expr, Operator):
@@ -92,10 +116,9 @@ class GridTerms:
     def _places(self) -> list[Floats]:
         return [self.field.spread(name) for name in self.problem.variables]
 
-    def _source(self, row: int) -> Floats:
-        if self._sources is None:
-            self._sources = np.reshape(self.problem.source(*self._places()), self.field.values.shape)
-        return np.asarray(self._sources[row])
+    @cached_property
+    def _sources(self) -> Floats:
+        return np.reshape(self.problem.source(*self._places()), self.field.values.shape)
 
     def _applied(self, node: Operator) -> Floats:
         if isinstance(node, Elsewhere):
@@ -136,10 +159,10 @@ class GridTerms:
         return result[..., :: node.direction]
 
     def _first_slope(self, node: OneSided, values: Floats, nodes: Floats) -> Floats:
-        """The slope at the first node. A stated one serves, since differences find that of a rough start slowly."""
-        if node.args[1] == t and node.direction > 0 and (stated := self.initial_rate(node.args[0])) is not None:
-            return np.moveaxis(stated, self.field.axis("t"), -1)[..., :1]
-        return on_mesh.differentiated(values[..., :3], nodes[:3])[..., :1]
+        """The slope at the first node. In time it is the stated one or 0, since differences find a rough one slowly."""
+        if not (node.args[1] == t and node.direction > 0 and isinstance(node.args[0], Unknown)):
+            return on_mesh.differentiated(values[..., :3], nodes[:3])[..., :1]
+        return np.moveaxis(self.initial_rate(node.args[0]), self.field.axis("t"), -1)[..., :1]
 
     def _elsewhere(self, node: Elsewhere) -> Floats:
         """An unknown at other times, which before the start has the problem's history."""
@@ -155,7 +178,7 @@ class GridTerms:
             return np.asarray(values)
         history = self.problem.solution(*self._places()[:-1], np.minimum(times, nodes[0]))
         own = np.reshape(history, self.field.values.shape)[self.problem.equation.unknowns.index(unknown)]
-        return np.where(times < nodes[0], own, values)
+        return np.asarray(np.where(times < nodes[0], own, values))
 
 
 def with_ends(problem: Problem, field: Field) -> Field:

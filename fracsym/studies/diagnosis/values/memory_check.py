@@ -26,6 +26,8 @@ from fracsym.studies.judging.findings import Code, finding
 
 _BETTER = 10  # times less misfit than a sound scheme has
 _AHEAD = 3  # times less misfit than any other fault has
+_FALLING = 0.8  # of the misfit on the coarser mesh
+_NEGLIGIBLE = 1e-5  # a misfit that rounded values may keep from falling
 _Pair = tuple[TimeSeries, TimeSeries]  # on the finest mesh, and on the one before
 
 
@@ -91,16 +93,16 @@ def _has_too(pair: _Pair, fault: MemoryFault, words: Words) -> bool:
 
 
 def _confirmed(fault: MemoryFault, fine: MemoryFit, coarser: TimeSeries) -> Words | None:
-    if not fine.misfit < min(
-        fault.most_misfit, _sound_misfit(fine.series) / _BETTER, _scaled_misfit(fine.series) / _AHEAD
-    ):
+    """The words for a fault that fits both meshes. A scheme's own error makes a misfit that falls."""
+    rivals = _sound_misfit(fine.series) / _BETTER, _scaled_misfit(fine.series) / _AHEAD
+    if not fine.misfit < min(fault.most_misfit, *rivals):
         return None
     coarse = _fit(next(own for own in memory_faults(coarser) if own.relation is fault.relation), coarser)
-    return (
-        fault.words(fine, coarse)
-        if coarse.misfit < min(3 * fault.most_misfit, _sound_misfit(coarser) / _AHEAD)
-        else None
-    )
+    if not coarse.misfit < min(3 * fault.most_misfit, _sound_misfit(coarser) / _AHEAD):
+        return None
+    words = fault.words(fine, coarse)
+    is_falling = fine.misfit < max(_FALLING * coarse.misfit, _NEGLIGIBLE)
+    return words if words and (is_falling or words.has_no_limit) else None
 
 
 def _fit(fault: MemoryFault, series: TimeSeries) -> MemoryFit:

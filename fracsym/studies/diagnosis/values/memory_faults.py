@@ -38,6 +38,11 @@ class Words(NamedTuple):
     text: str
     numbers: dict[str, float]
 
+    @property
+    def has_no_limit(self) -> bool:
+        """Whether the fault acts within a fixed number of steps, so that the values drift as the mesh is refined."""
+        return self.code in (Code.NO_MEMORY, Code.OTHER_EQUATION) or "steps" in self.numbers
+
 
 class MemoryFault(NamedTuple):
     """A ``relation`` with one of these ``numbers``, or with any between them if it ``is_continuous``.

@@ -80,7 +80,7 @@ class NearbyProblems:
         """The equation in the simplest numbers for which a study finds no wrong limit."""
         return confirmed(forms_of(self.problem, contender.estimates), self._verdict)
 
-    def shortlists_by_slopes(self) -> Iterator[list[Contender]]:
+    def shortlist_by_slopes(self) -> list[Contender]:
         """The single edits whose first effect on the solution is most like the wrong limit."""
         found = []
         for edit in edits_for_values(self.problem, self._terms, set(range(len(self.problem.unknowns)))):
@@ -93,7 +93,7 @@ class NearbyProblems:
                 misfit = float(np.linalg.norm(self._errors.value - share * slope))
                 found.append(Contender({edit: value}, {}, misfit, math.inf))
         best = sorted(near_the_best(self._terms, found), key=lambda one: one.misfit)[:_MOST_CONTENDERS]
-        yield [one for one in found if one in best]
+        return [one for one in found if one in best]
 
     def _settled(self, contender: Contender) -> Contender:
         """The contender with the misfit of its solution. Its numbers are fitted anew unless the simplest ones serve."""

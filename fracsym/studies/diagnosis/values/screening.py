@@ -1,19 +1,30 @@
 """Shortlists the changes of an equation that remove its defect. No problem is solved for that."""
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from fracsym.arithmetic.precision import Floats
+from fracsym.caching import cached_property
 from fracsym.calculus.operators.one_sided import Caputo, RiemannLiouville
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import EquationTerm
 from fracsym.problems.problem import Problem
 from fracsym.studies.diagnosis import inner_edits
-from fracsym.studies.diagnosis.edits import Blend, Edit, Guess, Scale, SourceScale, edits_of, is_time_derivative
+from fracsym.studies.diagnosis.candidates import is_clear
+from fracsym.studies.diagnosis.edits import (
+    Blend,
+    Edit,
+    Guess,
+    PartScale,
+    Scale,
+    SourceScale,
+    edits_of,
+    is_time_derivative,
+)
 from fracsym.studies.diagnosis.fitting import EditFit, best_start, fitted
 from fracsym.studies.diagnosis.limit import Limit
 from fracsym.studies.diagnosis.numbers import Estimates, shown
@@ -24,7 +35,8 @@ from fracsym.studies.diagnosis.values.defects import Defects
 _LEFT = 0.05  # the share of the defect that a contender may leave
 _NEAR_THE_BEST = 3  # times its misfit
 _REFITTED = 12  # the best fits, which get an extrapolation of their own
-_PARENTS = 6  # the best single edits, which are tried with a second one
+_MOST_ROWS = 4  # with a defect, for two mistakes; and of an edit, for each one that has a defect
+_PARENTS = 4  # the best single edits for all those rows, and for a part, which are tried with a second one
 
 
 class Contender(NamedTuple):
@@ -42,31 +54,50 @@ class Contender(NamedTuple):
         estimates = {edit: shown(edit, limit.estimate(value, leverage)) for (edit, value), leverage in pairs}
         return cls(fit.guess, estimates, fit.misfit, limit.noise)
 
-
-def shortlists(defects: Defects) -> Iterator[list[Contender]]:
-    """The different equations that fit about as well as the best: those with one mistake, and then those with two."""
-    limit = defects.limit({})
-    whole = float(np.linalg.norm(limit.value))
-    if defects.do_vanish or whole < 2 * limit.noise:
-        return
-    rows = defects.faulty_rows
-    edits = [edit for edit in edits_for_values(defects.problem, defects.terms, rows) if rows & _rows(edit.terms)]
-    covering = [edit for edit in edits if rows <= _rows(edit.terms)]
-    singles = _fits(_extrapolated(defects, limit), {}, covering)
-    yield _contenders(defects, singles, whole)
-    if len(rows) > 4:
-        return
-    parents = sorted(singles + _fits(_extrapolated(defects, limit), {}, _without(edits, covering)), key=_misfit)
-    seconds = [edit for edit in edits if edit.is_linear and not isinstance(edit, inner_edits.Swap)]
-    pairs = [fit for one in parents[:_PARENTS] for fit in _fits(_extrapolated(defects, limit), one.guess, seconds)]
-    yield _contenders(
-        defects, [fit for fit in pairs if not _empties_a_row(defects.problem, defects.terms, fit.guess)], whole
-    )
+    @property
+    def drops_a_term(self) -> bool:
+        """Whether a term seems to be missing, as one does whose factor vanishes with the step."""
+        return any(isinstance(edit, Scale | PartScale) and own.allows(0) for edit, own in self.estimates.items())
 
 
-def _without(edits: Iterable[Edit], others: Iterable[Edit]) -> list[Edit]:
-    excluded = set(others)
-    return [edit for edit in edits if edit not in excluded]
+class Screening:
+    """The different equations that fit some ``defects`` about as well as the best one."""
+
+    def __init__(self, defects: Defects) -> None:
+        self.defects, self._limit = defects, defects.limit({})
+        self._whole = float(np.linalg.norm(self._limit.value))
+
+    @cached_property
+    def with_one_mistake(self) -> list[Contender]:
+        return _contenders(self.defects, self._singles, self._whole)
+
+    @property
+    def with_two_mistakes(self) -> list[Contender]:
+        """The second mistake is one that the terms are linear in."""
+        defects, residual = self.defects, _extrapolated(self.defects, self._limit)
+        if len(defects.faulty_rows) > _MOST_ROWS:
+            return []
+        partial = _fits(residual, {}, [edit for edit in self._edits if not defects.faulty_rows <= _rows(edit.terms)])
+        parents = [fit for fits in (self._singles, partial) for fit in sorted(fits, key=_misfit)[:_PARENTS]]
+        seconds = [edit for edit in self._edits if edit.is_linear and not isinstance(edit, inner_edits.Swap)]
+        pairs = [fit for parent in parents for fit in _fits(residual, parent.guess, seconds)]
+        kept = [fit for fit in pairs if not _empties_a_row(defects.problem, defects.terms, fit.guess)]
+        found = _contenders(defects, kept, self._whole)
+        return [one for one in found if all(is_clear(*pair) for pair in one.estimates.items())]
+
+    @cached_property
+    def _singles(self) -> list[EditFit]:
+        covering = [edit for edit in self._edits if self.defects.faulty_rows <= _rows(edit.terms)]
+        return _fits(_extrapolated(self.defects, self._limit), {}, covering)
+
+    @cached_property
+    def _edits(self) -> list[Edit]:
+        """The edits of which many rows have a defect; none if that is lost in the noise."""
+        defects, rows = self.defects, self.defects.faulty_rows
+        if defects.do_vanish or not rows:
+            return []
+        edits = edits_for_values(defects.problem, defects.terms, rows)
+        return [edit for edit in edits if _MOST_ROWS * len(rows & _rows(edit.terms)) >= len(_rows(edit.terms))]
 
 
 def _misfit(fit: EditFit | Contender) -> float:
@@ -126,10 +157,17 @@ def edits_for_values(problem: Problem, terms: Sequence[EquationTerm], rows: set[
             edits.append(edit)
     groups = [*sp.sift(plain, lambda term: term.core).values(), [term for term in plain if is_time_derivative(term)]]
     edits += [Scale(tuple(group)) for group in groups if len(_rows(group)) > 1]
+    edits.sort(key=lambda edit: isinstance(edit, Scale) and _is_named_by_the_rest(problem, plain, edit))
     edits += inner_edits.written_numbers(problem, plain)
     edits += inner_edits.swapped_unknowns(problem, [term for term in plain if term.core in cores])
     edits += inner_edits.shared_sources(problem, terms)
     return [edit for edit in edits if not _empties_a_row(problem, terms, [edit])]
+
+
+def _is_named_by_the_rest(problem: Problem, terms: Sequence[EquationTerm], edit: Edit) -> bool:
+    """Whether a factor is on the derivative in time, beside one term in space. People set the coefficient of that."""
+    rest = [term for term in terms if term.row in _rows(edit.terms) and term not in edit.terms]
+    return bool(problem.domain.space) and len(rest) == 1 and all(map(is_time_derivative, edit.terms))
 
 
 def _drops_the_start(edit: Blend) -> bool:

@@ -17,7 +17,6 @@ from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import EquationTerm
 from fracsym.studies.diagnosis.edits import is_time_derivative
 from fracsym.studies.diagnosis.runner import NoAnswerError
-from fracsym.studies.diagnosis.values.defects import averaged
 from fracsym.studies.diagnosis.values.grid_operators import integrated
 from fracsym.studies.diagnosis.values.grid_terms import GridTerms
 
@@ -74,13 +73,12 @@ def series_of(grid: GridTerms, terms: Sequence[EquationTerm]) -> TimeSeries:
     order = sp.Integer(node.times) if isinstance(node, Diff) else node.args[2]
 
     def in_time(values: Floats) -> Floats:
-        means = averaged(grid.problem, grid.field, values, grid.problem.variables[:-1])
+        means = grid.means(values, keeps_time=True)
         return means.reshape(len(means), -1).T
 
     ages, values = grid.nodes(t) - grid.nodes(t)[0], in_time(grid.value(node.args[0]))
     rate = -sum((term.weight * in_time(grid.value(term.core, term.row)) for term in others), 0 * values)
-    stated, start = grid.initial_rate(node.args[0]), values[:, :1]
-    start_rate = 0 * start if stated is None else in_time(stated)[:, :1]
+    start, start_rate = values[:, :1], in_time(grid.initial_rate(node.args[0]))[:, :1]
     is_caputo = not (isinstance(node, RiemannLiouville) and (start.any() or start_rate.any()))
     if not (is_caputo and order.is_number and order <= 2 and np.isfinite(rate).all()):
         raise NoAnswerError("the equation is not of the form D^a u = g")
