@@ -1,1 +1,1 @@
-"""Finds the nearby equation that a solver with a wrong limit does solve."""
+"""Names the fault of a solver that has failed its study."""

@@ -10,13 +10,14 @@ from fracsym.arithmetic.doubts import collecting
 from fracsym.arithmetic.work import announce, tell
 from fracsym.caching import cached_property
 from fracsym.errors import FracsymError
-from fracsym.studies.diagnosis.asking import Interview
-from fracsym.studies.diagnosis.candidates import Candidate, Diagnosis, candidates, confirmed
-from fracsym.studies.diagnosis.confirmation import verdict_on
-from fracsym.studies.diagnosis.experiment import Experiment
-from fracsym.studies.diagnosis.inner_edits import SharedSource
+from fracsym.studies.diagnosis.asking.confirmation import verdict_on
+from fracsym.studies.diagnosis.asking.experiment import Experiment
+from fracsym.studies.diagnosis.asking.interview import Interview
+from fracsym.studies.diagnosis.asking.probes import own_probe
+from fracsym.studies.diagnosis.asking.suggestions import suggested_equations
+from fracsym.studies.diagnosis.mistakes.candidates import Candidate, Diagnosis, confirmed
+from fracsym.studies.diagnosis.mistakes.inner_edits import SharedSource
 from fracsym.studies.diagnosis.multiples import Multiple, equation_for, multiples
-from fracsym.studies.diagnosis.probes import own_probe
 from fracsym.studies.diagnosis.runner import Runner
 from fracsym.studies.diagnosis.values.broken_conditions import broken_conditions
 from fracsym.studies.diagnosis.values.defects import Defects
@@ -152,7 +153,7 @@ class Inquiry:
     def _by_applied_values(self) -> Diagnosis | None:
         """The equation whose operator, applied to the problem's own u, gives the values of the study."""
         if (probe := own_probe(self._problem)) is not None:
-            for forms in candidates(Experiment(self._given, probe)):
+            for forms in suggested_equations(Experiment(self._given, probe)):
                 if found := confirmed(forms, lambda candidate: verdict_on(self._given, probe, candidate.texts)):
                     return self._of(found)
         return None

@@ -19,13 +19,14 @@ from fracsym.problems.equation_terms import without_source
 from fracsym.problems.implied import with_derived_value
 from fracsym.problems.problem import Problem
 from fracsym.problems.variations.lifts import scope_of, start_of
-from fracsym.studies.diagnosis.candidates import Candidate, candidate_of, is_clear, simplest_numbers
-from fracsym.studies.diagnosis.confirmation import manufactured_like, verdict_of
-from fracsym.studies.diagnosis.edits import Edit, Reorder, Scale, SourceScale, edits_of
-from fracsym.studies.diagnosis.experiment import Atom, Experiment
+from fracsym.studies.diagnosis.asking.confirmation import manufactured_like, verdict_of
+from fracsym.studies.diagnosis.asking.experiment import Experiment
+from fracsym.studies.diagnosis.asking.probes import Probe, own_probe
 from fracsym.studies.diagnosis.limit import limit_of
-from fracsym.studies.diagnosis.numbers import Estimate
-from fracsym.studies.diagnosis.probes import Probe, own_probe
+from fracsym.studies.diagnosis.mistakes.atoms import Atom
+from fracsym.studies.diagnosis.mistakes.candidates import Candidate, candidate_of, is_clear, simplest_numbers
+from fracsym.studies.diagnosis.mistakes.edits import Edit, Reorder, Scale, SourceScale, edits_of
+from fracsym.studies.diagnosis.mistakes.numbers import Estimate
 from fracsym.studies.diagnosis.runner import Runner
 from fracsym.studies.judging.findings import PASS
 from fracsym.studies.measuring.gauge import Gauge

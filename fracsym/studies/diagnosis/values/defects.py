@@ -11,9 +11,9 @@ from fracsym.errors import FracsymError
 from fracsym.problems.equation import SOURCE
 from fracsym.problems.equation_terms import terms_of
 from fracsym.problems.problem import Problem
-from fracsym.studies.diagnosis.edits import Guess
-from fracsym.studies.diagnosis.experiment import Atom, Source, source_of
 from fracsym.studies.diagnosis.limit import Limit, limit_of
+from fracsym.studies.diagnosis.mistakes.atoms import Atom, Source, source_of
+from fracsym.studies.diagnosis.mistakes.edits import Guess
 from fracsym.studies.diagnosis.runner import NoAnswerError
 from fracsym.studies.diagnosis.values.grid_terms import GridTerms, with_ends
 from fracsym.studies.solvers.fields import Field

@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.problems.equation_terms import EquationTerm, terms_of
-from fracsym.studies.diagnosis.candidates import Diagnosis, with_twins
+from fracsym.studies.diagnosis.mistakes.candidates import Diagnosis, with_twins
 from fracsym.studies.diagnosis.runner import NoAnswerError
 from fracsym.studies.diagnosis.values import relations
 from fracsym.studies.diagnosis.values.grid_terms import GridTerms

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from fracsym.formulas.symbols import t
-from fracsym.studies.diagnosis.candidates import Candidate, by_law
-from fracsym.studies.diagnosis.edits import Edit, Scale, SourceScale
-from fracsym.studies.diagnosis.sameness import is_same_equation
-from fracsym.studies.diagnosis.step_laws import LEAST_POWER, law_of_factors, mesh_step
+from fracsym.studies.diagnosis.mistakes.candidates import Candidate, by_law
+from fracsym.studies.diagnosis.mistakes.edits import Edit, Scale, SourceScale
+from fracsym.studies.diagnosis.mistakes.sameness import is_same_equation
+from fracsym.studies.diagnosis.mistakes.step_laws import LEAST_POWER, law_of_factors, mesh_step
 from fracsym.studies.diagnosis.values.defects import Defects
 from fracsym.studies.diagnosis.values.screening import edits_for_values
 from fracsym.studies.solvers.levels import SPACE, TIME, Run

@@ -16,11 +16,11 @@ from fracsym.problems.equation_terms import terms_of, written
 from fracsym.problems.problem import Problem
 from fracsym.problems.variations.restating import with_equation
 from fracsym.studies.claims import Claim
-from fracsym.studies.diagnosis.candidates import Candidate, confirmed, forms_of
-from fracsym.studies.diagnosis.edits import Guess, edited
-from fracsym.studies.diagnosis.fitting import fitted
-from fracsym.studies.diagnosis.inner_edits import Swap
 from fracsym.studies.diagnosis.limit import limit_of
+from fracsym.studies.diagnosis.mistakes.candidates import Candidate, confirmed, forms_of
+from fracsym.studies.diagnosis.mistakes.edits import Guess, edited
+from fracsym.studies.diagnosis.mistakes.fitting import fitted
+from fracsym.studies.diagnosis.mistakes.inner_edits import Swap
 from fracsym.studies.diagnosis.runner import NoAnswerError, Runner
 from fracsym.studies.diagnosis.values.screening import Contender, edits_for_values, near_the_best
 from fracsym.studies.examination import Examination

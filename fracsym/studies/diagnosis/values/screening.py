@@ -13,9 +13,10 @@ from fracsym.calculus.operators.one_sided import Caputo, RiemannLiouville
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import EquationTerm
 from fracsym.problems.problem import Problem
-from fracsym.studies.diagnosis import inner_edits
-from fracsym.studies.diagnosis.candidates import is_clear
-from fracsym.studies.diagnosis.edits import (
+from fracsym.studies.diagnosis.limit import Limit
+from fracsym.studies.diagnosis.mistakes import inner_edits
+from fracsym.studies.diagnosis.mistakes.candidates import is_clear
+from fracsym.studies.diagnosis.mistakes.edits import (
     Blend,
     Edit,
     Guess,
@@ -25,11 +26,10 @@ from fracsym.studies.diagnosis.edits import (
     edits_of,
     is_time_derivative,
 )
-from fracsym.studies.diagnosis.fitting import EditFit, best_start, fitted
-from fracsym.studies.diagnosis.limit import Limit
-from fracsym.studies.diagnosis.numbers import Estimates, shown
+from fracsym.studies.diagnosis.mistakes.fitting import EditFit, best_start, fitted
+from fracsym.studies.diagnosis.mistakes.numbers import Estimates, shown
+from fracsym.studies.diagnosis.mistakes.sameness import is_same_equation
 from fracsym.studies.diagnosis.runner import NoAnswerError
-from fracsym.studies.diagnosis.sameness import is_same_equation
 from fracsym.studies.diagnosis.values.defects import Defects
 
 _LEFT = 0.05  # the share of the defect that a contender may leave

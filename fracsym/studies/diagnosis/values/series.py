@@ -15,7 +15,7 @@ from fracsym.calculus.operators.ordinary import Diff
 from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import EquationTerm
-from fracsym.studies.diagnosis.edits import is_time_derivative
+from fracsym.studies.diagnosis.mistakes.edits import is_time_derivative
 from fracsym.studies.diagnosis.runner import NoAnswerError
 from fracsym.studies.diagnosis.values.grid_operators import integrated
 from fracsym.studies.diagnosis.values.grid_terms import GridTerms

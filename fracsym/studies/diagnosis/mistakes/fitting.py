@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
-from fracsym.studies.diagnosis.edits import Edit, Guess
+from fracsym.studies.diagnosis.mistakes.edits import Edit, Guess
 from fracsym.studies.diagnosis.runner import NoAnswerError
 
 MOST_EDITS = 3

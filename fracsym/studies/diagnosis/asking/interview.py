@@ -11,15 +11,16 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import terms_of
 from fracsym.problems.variations.lifts import start_of
-from fracsym.studies.diagnosis.candidates import Candidate, candidates, confirmed, forms_of, with_twins
-from fracsym.studies.diagnosis.confirmation import verdict_on
-from fracsym.studies.diagnosis.experiment import Experiment
-from fracsym.studies.diagnosis.inner_edits import SharedSource
-from fracsym.studies.diagnosis.probes import Family, Probe, families, own_probe, sloped
+from fracsym.studies.diagnosis.asking.confirmation import verdict_on
+from fracsym.studies.diagnosis.asking.experiment import Experiment
+from fracsym.studies.diagnosis.asking.probes import Family, Probe, families, own_probe, sloped
+from fracsym.studies.diagnosis.asking.suggestions import suggested_equations
+from fracsym.studies.diagnosis.mistakes.candidates import Candidate, confirmed, forms_of, with_twins
+from fracsym.studies.diagnosis.mistakes.inner_edits import SharedSource
+from fracsym.studies.diagnosis.mistakes.wording import described_twin
 from fracsym.studies.diagnosis.runner import Runner
 from fracsym.studies.diagnosis.values.defects import Defects
 from fracsym.studies.diagnosis.values.screening import Screening
-from fracsym.studies.diagnosis.wording import described_twin
 from fracsym.studies.judging.findings import FAIL, PASS
 from fracsym.studies.solvers.heeding import with_other_source
 
@@ -59,7 +60,7 @@ class Interview:
         for family, experiment in zip(self._families, self._experiments, strict=True):
             runner.stage = "trying other equations"
             with contextlib.suppress(FracsymError):
-                for forms in candidates(experiment):
+                for forms in suggested_equations(experiment):
                     if found := self._confirmed(forms, family, self._families):
                         return found
         return None

@@ -12,14 +12,14 @@ import numpy as np
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.problems.equation_terms import EquationTerm, terms_of
-from fracsym.studies.diagnosis.edits import Edit, Guess
-from fracsym.studies.diagnosis.experiment import source_of
-from fracsym.studies.diagnosis.fitting import EditFit, ranked
+from fracsym.studies.diagnosis.asking.response import Response
 from fracsym.studies.diagnosis.limit import Limit
-from fracsym.studies.diagnosis.numbers import Estimate, Estimates, shown
-from fracsym.studies.diagnosis.response import Response
+from fracsym.studies.diagnosis.mistakes.atoms import source_of
+from fracsym.studies.diagnosis.mistakes.edits import Edit, Guess
+from fracsym.studies.diagnosis.mistakes.fitting import EditFit, ranked
+from fracsym.studies.diagnosis.mistakes.numbers import Estimate, Estimates, shown
+from fracsym.studies.diagnosis.mistakes.sameness import is_same_equation
 from fracsym.studies.diagnosis.runner import NoAnswerError
-from fracsym.studies.diagnosis.sameness import is_same_equation
 
 _ROUNDS = 9
 _COARSE = 0.02  # the share of a residual that the coarse response cannot be trusted to explain

@@ -10,8 +10,9 @@ import sympy as sp
 from scipy.interpolate import CubicSpline
 
 from fracsym.arithmetic.precision import Floats
-from fracsym.studies.diagnosis.edits import Reorder
-from fracsym.studies.diagnosis.experiment import Atom, Experiment, Source
+from fracsym.studies.diagnosis.asking.experiment import Experiment
+from fracsym.studies.diagnosis.mistakes.atoms import Atom, Source
+from fracsym.studies.diagnosis.mistakes.edits import Reorder
 from fracsym.studies.diagnosis.runner import NoAnswerError
 
 _NUDGE = 0.01  # of the source

@@ -1,4 +1,4 @@
-"""The equations that a probe suggests, with the words for each."""
+"""The equations that a solver may solve, with the words for each."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
@@ -11,13 +11,10 @@ from fracsym.calculus.operators.one_sided import Caputo, RiemannLiouville
 from fracsym.calculus.operators.operator import Operator
 from fracsym.problems.equation_terms import EquationTerm, terms_of, written
 from fracsym.problems.problem import Problem
-from fracsym.studies.diagnosis.edits import ACCURACY, Blend, Edit, edited, edits_of
-from fracsym.studies.diagnosis.experiment import Experiment, source_of
-from fracsym.studies.diagnosis.numbers import Estimate, Estimates
-from fracsym.studies.diagnosis.response import Response
-from fracsym.studies.diagnosis.search import Search
-from fracsym.studies.diagnosis.step_laws import Law, step_law
-from fracsym.studies.diagnosis.wording import described, described_law
+from fracsym.studies.diagnosis.mistakes.edits import ACCURACY, Edit, edited
+from fracsym.studies.diagnosis.mistakes.numbers import Estimate, Estimates
+from fracsym.studies.diagnosis.mistakes.step_laws import Law
+from fracsym.studies.diagnosis.mistakes.wording import described, described_law
 from fracsym.studies.judging.findings import FAIL, PASS, Finding
 from fracsym.studies.solvers.levels import Run
 
@@ -48,18 +45,6 @@ class Diagnosis(NamedTuple):
     @property
     def rows(self) -> list[str]:
         return written(self.terms) if self.terms else []
-
-
-def candidates(experiment: Experiment) -> Iterator[list[Candidate]]:
-    """The equations that an experiment suggests, each in ever sharper forms. The intended one has no mistakes."""
-    problem, terms = experiment.runner.problem, experiment.terms
-    edits, response = edits_of(terms, problem.domain), Response(experiment, source_of(terms, {}))
-    if experiment.runner.of == "u":
-        edits = [edit for edit in edits if not (isinstance(edit, Blend) and edit.turns_time)]
-    if law := step_law(response, terms, edits):
-        yield list(by_law(problem, law))
-    if (estimates := Search(response, terms, edits).result()) is not None:
-        yield forms_of(problem, estimates)
 
 
 def forms_of(problem: Problem, estimates: Estimates) -> list[Candidate]:

@@ -7,11 +7,19 @@ from fracsym.calculus.operators.unknowns import Elsewhere
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import EquationTerm, without_source
 from fracsym.problems.problem import Problem
-from fracsym.studies.diagnosis.edits import Blend, Edit, PartScale, Reorder, Scale, SourceScale, is_time_derivative
-from fracsym.studies.diagnosis.hints import factor_hint, order_name
-from fracsym.studies.diagnosis.inner_edits import Renumber, SharedSource
-from fracsym.studies.diagnosis.numbers import Estimate
-from fracsym.studies.diagnosis.step_laws import Law
+from fracsym.studies.diagnosis.mistakes.edits import (
+    Blend,
+    Edit,
+    PartScale,
+    Reorder,
+    Scale,
+    SourceScale,
+    is_time_derivative,
+)
+from fracsym.studies.diagnosis.mistakes.hints import factor_hint, order_name
+from fracsym.studies.diagnosis.mistakes.inner_edits import Renumber, SharedSource
+from fracsym.studies.diagnosis.mistakes.numbers import Estimate
+from fracsym.studies.diagnosis.mistakes.step_laws import Law
 from fracsym.studies.judging.findings import Code, Finding, finding
 
 _ASIDE = " (or divides the source by that)"

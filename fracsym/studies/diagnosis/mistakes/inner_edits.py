@@ -20,7 +20,7 @@ from fracsym.problems.equation_terms import EquationTerm, terms_of
 from fracsym.problems.problem import Problem
 from fracsym.problems.typed.equation_text import equation_on, read_equation
 from fracsym.problems.typed.names import read_names
-from fracsym.studies.diagnosis.edits import Blend, Edit, Entry, Number, SourceScale, exact, is_time_derivative
+from fracsym.studies.diagnosis.mistakes.edits import Blend, Edit, Entry, Number, SourceScale, exact, is_time_derivative
 
 NUMBER = sp.Symbol("the number", real=True)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
-from fracsym.studies.diagnosis.edits import ACCURACY, Edit
+from fracsym.studies.diagnosis.mistakes.edits import ACCURACY, Edit
 
 
 class Estimate(NamedTuple):

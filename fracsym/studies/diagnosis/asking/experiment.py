@@ -1,9 +1,8 @@
 """Asks the solver about one probe: with the source of the equation that it does solve, it has to return the probe."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -16,46 +15,18 @@ from fracsym.doubles.array_functions import ArrayFunction
 from fracsym.doubles.steps import is_finite
 from fracsym.doubles.target import OF_A_TRIAL
 from fracsym.errors import FracsymError
-from fracsym.problems.equation_terms import EquationTerm, without_source
+from fracsym.problems.equation_terms import without_source
 from fracsym.problems.problem import NumPyFunction, Problem
 from fracsym.problems.variations.lifts import scope_of
-from fracsym.studies.diagnosis.edits import Entry, Guess, Reorder, entries_of, exact
+from fracsym.studies.diagnosis.asking.probes import Probe
 from fracsym.studies.diagnosis.limit import Limit, limit_of
-from fracsym.studies.diagnosis.probes import Probe
+from fracsym.studies.diagnosis.mistakes.atoms import Atom, Source, source_of
+from fracsym.studies.diagnosis.mistakes.edits import exact
 from fracsym.studies.diagnosis.runner import NoAnswerError, Runner
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import Run
 
 _ROUND_OFF = 1e-13
-
-
-class Atom(NamedTuple):
-    """A term without its number, perhaps with another order."""
-
-    row: int
-    core: sp.Expr
-    reorder: Reorder | None = None
-    order: float = 0
-
-    @property
-    def formula(self) -> sp.Expr:
-        return self.reorder.with_order(self.core, exact(self.order)) if self.reorder else self.core
-
-
-Source: TypeAlias = Mapping[Atom, float]
-
-
-def source_of(terms: Sequence[EquationTerm], guess: Guess) -> dict[Atom, float]:
-    """The terms of the changed equation that make up its f."""
-    source: dict[Atom, float] = {}
-    for entry in entries_of(terms, guess):
-        atom = _atom(entry)
-        source[atom] = source.get(atom, 0) + entry.factor * entry.term.weight
-    return source
-
-
-def _atom(entry: Entry) -> Atom:
-    return Atom(entry.term.row, entry.term.core, entry.reorder, entry.order or 0)
 
 
 class Experiment:

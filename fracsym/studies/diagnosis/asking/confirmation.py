@@ -10,8 +10,8 @@ from fracsym.errors import FracsymError
 from fracsym.problems.manufactured.from_equation import from_equation
 from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Claim
-from fracsym.studies.diagnosis.experiment import warmed
-from fracsym.studies.diagnosis.probes import Probe
+from fracsym.studies.diagnosis.asking.experiment import warmed
+from fracsym.studies.diagnosis.asking.probes import Probe
 from fracsym.studies.diagnosis.runner import OutOfRunsError, Runner
 from fracsym.studies.examination import Examination
 from fracsym.studies.judging.findings import FAIL, INCONCLUSIVE

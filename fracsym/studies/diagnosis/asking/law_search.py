@@ -1,4 +1,4 @@
-"""A factor that is a power of the step: the one that fits each mesh, and the law that they follow."""
+"""Looks for a factor that is a power of the step, by the factor that brings the solver back to a probe on each mesh."""
 
 import contextlib
 from collections.abc import Sequence
@@ -6,42 +6,24 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import sympy as sp
 
-from fracsym.arithmetic.digits import to_float
 from fracsym.problems.equation_terms import EquationTerm
-from fracsym.problems.problem import Problem
-from fracsym.studies.diagnosis.edits import Edit, Scale
-from fracsym.studies.diagnosis.experiment import Experiment, source_of
-from fracsym.studies.diagnosis.limit import limit_of
-from fracsym.studies.diagnosis.numbers import Estimate
-from fracsym.studies.diagnosis.response import Response
+from fracsym.studies.diagnosis.asking.experiment import Experiment
+from fracsym.studies.diagnosis.asking.response import Response
+from fracsym.studies.diagnosis.mistakes.atoms import source_of
+from fracsym.studies.diagnosis.mistakes.edits import Edit, Scale
+from fracsym.studies.diagnosis.mistakes.step_laws import (
+    LEAST_NOISE,
+    LEAST_POWER,
+    Law,
+    MeshStep,
+    law_of_factors,
+    mesh_step,
+)
 from fracsym.studies.diagnosis.runner import NoAnswerError
 from fracsym.studies.solvers.levels import SPACE, TIME, Run, directions_of
 
-LEAST_POWER = 0.02
-_LEAST_NOISE = 1e-6  # of a factor, whose last secant step is not tried
 _EXPLAINED = 0.25  # what may be left of the residual, of what the factor takes away
-
-
-class MeshStep(NamedTuple):
-    """The interval of a variable, divided by one of the sizes of a run."""
-
-    variable: sp.Symbol
-    length: sp.Expr
-    axis: int
-
-    def on(self, run: Run) -> float:
-        return to_float(self.length) / run[self.axis]
-
-
-class Law(NamedTuple):
-    """A factor ``constant`` · step^``power`` on the terms of an edit."""
-
-    edit: Edit
-    step: MeshStep
-    power: sp.Expr
-    constant: Estimate
 
 
 class _Factor(NamedTuple):
@@ -107,26 +89,8 @@ def _law(experiment: Experiment, terms: Sequence[EquationTerm], edit: Edit, coar
     if len(values) < 3 or found.unexplained > _EXPLAINED:
         return None
     # Beside other terms, the error of the scheme leaks into a factor that vanishes, and no study would show that.
-    may_leak = unexplained[-1] > max(0.9 * unexplained[-2], 100 * _LEAST_NOISE)
+    may_leak = unexplained[-1] > max(0.9 * unexplained[-2], 100 * LEAST_NOISE)
     return law_of_factors(terms, edit, _step(experiment, terms, edit, runs, values), runs, values, may_leak)
-
-
-def law_of_factors(
-    terms: Sequence[EquationTerm], edit: Edit, step: MeshStep, runs: Sequence[Run], values: list[float], may_leak: bool
-) -> Law | None:
-    """The law that the ``values`` of an edit follow on these runs. The scheme's own error ``may_leak`` into them."""
-    factors = np.array(values) ** (-1 if edit.is_inverse else 1)
-    steps = np.array([step.on(run) for run in runs])
-    rate = limit_of((np.diff(np.log(np.abs(factors))) / np.diff(np.log(steps)))[:, None], _LEAST_NOISE)
-    estimate = rate.estimate(rate.value[0], 1)
-    usual = _usual_power(estimate, terms)
-    power = estimate.simplest() if usual is None else usual
-    if power is None or power == 0:
-        return None
-    constants = factors / steps ** to_float(power)
-    leaks = power > 0 and len(edit.terms) < len(terms) and (may_leak or usual is None)
-    constant = limit_of(constants[:, None], (1 if leaks else _LEAST_NOISE) * abs(constants[-1]))
-    return Law(edit, step, power, constant.estimate(constant.value[0], 1))
 
 
 def _step(
@@ -139,21 +103,3 @@ def _step(
         finer_in_time = _factor(experiment, terms, edit, (runs[0][0], runs[1][1]), values[0]).value
         direction = SPACE if abs(finer_in_time - values[0]) < abs(finer_in_time - values[1]) else TIME
     return mesh_step(problem, edit, direction)
-
-
-def mesh_step(problem: Problem, edit: Edit, direction: str) -> MeshStep:
-    """The step in a direction: of the variable that the terms are differentiated in, if there is a choice."""
-    variables = problem.domain.variables[-1:] if direction == TIME else problem.domain.space
-    named = {argument for term in edit.terms for node in term.operators for argument in node.args[1:]}
-    variable = next((variable for variable in variables if variable in named), variables[0])
-    lo, hi = problem.domain.box[variable]
-    return MeshStep(variable, hi - lo, directions_of(problem).index(direction))
-
-
-def _usual_power(estimate: Estimate, terms: Sequence[EquationTerm]) -> sp.Expr | None:
-    """The power as a whole number plus a simple multiple of an order, if the estimate allows one."""
-    orders = [order for term in terms for node in term.operators if (order := node.stated_order) is not None]
-    multiples = [0, *(k * order for k in (1, -1, 2, -2, sp.S.Half, -sp.S.Half) for order in orders if order.is_number)]
-    usual = [round(estimate.value - float(multiple)) + multiple for multiple in multiples]
-    nearest = min(usual, key=lambda power: abs(float(power) - estimate.value))
-    return sp.S(nearest) if estimate.allows(nearest) and estimate.doubt < LEAST_POWER else None

@@ -7,8 +7,8 @@ import numpy as np
 import sympy as sp
 
 from fracsym.problems.equation_terms import EquationTerm
-from fracsym.studies.diagnosis.edits import Guess
-from fracsym.studies.diagnosis.experiment import source_of
+from fracsym.studies.diagnosis.mistakes.atoms import source_of
+from fracsym.studies.diagnosis.mistakes.edits import Guess
 
 _SLACK = 0.005
 

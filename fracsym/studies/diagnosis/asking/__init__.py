@@ -1,0 +1,1 @@
+"""Names a fault by running the solver on other problems."""
