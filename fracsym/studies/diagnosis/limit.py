@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fracsym.arithmetic.precision import Floats
-from fracsym.studies.diagnosis.mistakes.numbers import Estimate
+from fracsym.studies.diagnosis.numbers import Estimate
 
 _SAFETY = 4  # the noise is the least of several estimates, and so may be too low
 _LEAST_SHARE = 2e-3  # of the last error: two extrapolations can agree by chance

@@ -26,7 +26,7 @@ from fracsym.studies.diagnosis.limit import limit_of
 from fracsym.studies.diagnosis.mistakes.atoms import Atom
 from fracsym.studies.diagnosis.mistakes.candidates import Candidate, candidate_of, is_clear, simplest_numbers
 from fracsym.studies.diagnosis.mistakes.edits import Edit, Reorder, Scale, SourceScale, edits_of
-from fracsym.studies.diagnosis.mistakes.numbers import Estimate
+from fracsym.studies.diagnosis.numbers import Estimate
 from fracsym.studies.diagnosis.runner import Runner
 from fracsym.studies.judging.findings import PASS
 from fracsym.studies.measuring.gauge import Gauge

@@ -15,10 +15,10 @@ from fracsym.problems.equation_terms import EquationTerm, terms_of
 from fracsym.studies.diagnosis.asking.response import Response
 from fracsym.studies.diagnosis.limit import Limit
 from fracsym.studies.diagnosis.mistakes.atoms import source_of
-from fracsym.studies.diagnosis.mistakes.edits import Edit, Guess
+from fracsym.studies.diagnosis.mistakes.edits import Edit, Estimates, Guess, shown
 from fracsym.studies.diagnosis.mistakes.fitting import EditFit, ranked
-from fracsym.studies.diagnosis.mistakes.numbers import Estimate, Estimates, shown
 from fracsym.studies.diagnosis.mistakes.sameness import is_same_equation
+from fracsym.studies.diagnosis.numbers import Estimate
 from fracsym.studies.diagnosis.runner import NoAnswerError
 
 _ROUNDS = 9

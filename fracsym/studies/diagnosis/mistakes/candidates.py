@@ -11,10 +11,10 @@ from fracsym.calculus.operators.one_sided import Caputo, RiemannLiouville
 from fracsym.calculus.operators.operator import Operator
 from fracsym.problems.equation_terms import EquationTerm, terms_of, written
 from fracsym.problems.problem import Problem
-from fracsym.studies.diagnosis.mistakes.edits import ACCURACY, Edit, edited
-from fracsym.studies.diagnosis.mistakes.numbers import Estimate, Estimates
+from fracsym.studies.diagnosis.mistakes.edits import Edit, Estimates, edited
 from fracsym.studies.diagnosis.mistakes.step_laws import Law
 from fracsym.studies.diagnosis.mistakes.wording import described, described_law
+from fracsym.studies.diagnosis.numbers import ACCURACY, Estimate
 from fracsym.studies.judging.findings import FAIL, PASS, Finding
 from fracsym.studies.solvers.levels import Run
 

@@ -13,8 +13,7 @@ from fracsym.calculus.operators.operator import Operator
 from fracsym.calculus.operators.unknowns import Elsewhere
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import EquationTerm
-
-ACCURACY = 0.004  # of a number that is named
+from fracsym.studies.diagnosis.numbers import ACCURACY, Estimate
 
 Number: TypeAlias = float | sp.Expr  # a float during the search, and exact in an answer
 
@@ -70,6 +69,12 @@ class Edit:
 
 
 Guess: TypeAlias = Mapping[Edit, Number]
+Estimates: TypeAlias = Mapping[Edit, Estimate]
+
+
+def shown(edit: Edit, fitted: Estimate) -> Estimate:
+    """The number that users are told, for the value of an edit."""
+    return fitted.inverse() if edit.is_inverse else fitted
 
 
 class Scale(Edit):

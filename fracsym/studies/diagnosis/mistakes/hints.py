@@ -10,7 +10,7 @@ from fracsym.calculus.operators.operator import Operator
 from fracsym.formulas.reading.tokens import GREEK
 from fracsym.problems.equation_terms import EquationTerm
 from fracsym.problems.problem import Problem
-from fracsym.studies.diagnosis.mistakes.numbers import Estimate
+from fracsym.studies.diagnosis.numbers import Estimate
 
 _MOST = 3
 

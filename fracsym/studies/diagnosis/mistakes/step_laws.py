@@ -11,7 +11,7 @@ from fracsym.problems.equation_terms import EquationTerm
 from fracsym.problems.problem import Problem
 from fracsym.studies.diagnosis.limit import limit_of
 from fracsym.studies.diagnosis.mistakes.edits import Edit
-from fracsym.studies.diagnosis.mistakes.numbers import Estimate
+from fracsym.studies.diagnosis.numbers import Estimate
 from fracsym.studies.solvers.levels import TIME, Run, directions_of
 
 LEAST_POWER = 0.02

@@ -18,8 +18,8 @@ from fracsym.studies.diagnosis.mistakes.edits import (
 )
 from fracsym.studies.diagnosis.mistakes.hints import factor_hint, order_name
 from fracsym.studies.diagnosis.mistakes.inner_edits import Renumber, SharedSource
-from fracsym.studies.diagnosis.mistakes.numbers import Estimate
 from fracsym.studies.diagnosis.mistakes.step_laws import Law
+from fracsym.studies.diagnosis.numbers import Estimate
 from fracsym.studies.judging.findings import Code, Finding, finding
 
 _ASIDE = " (or divides the source by that)"

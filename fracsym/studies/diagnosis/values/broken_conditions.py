@@ -21,7 +21,7 @@ from fracsym.problems.conditions import EndCondition, InitialValue, at_end
 from fracsym.problems.equation import SOURCE
 from fracsym.problems.implied import with_derived_value
 from fracsym.studies.diagnosis.limit import Limit, limit_of
-from fracsym.studies.diagnosis.mistakes.numbers import Estimate
+from fracsym.studies.diagnosis.numbers import Estimate
 from fracsym.studies.diagnosis.runner import Runner
 from fracsym.studies.diagnosis.values.grid_operators import integrated
 from fracsym.studies.diagnosis.values.grid_terms import LEAST_NODES, GridTerms

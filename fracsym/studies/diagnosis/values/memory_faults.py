@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fracsym.studies.diagnosis.mistakes.numbers import Estimate
+from fracsym.studies.diagnosis.numbers import Estimate
 from fracsym.studies.diagnosis.values import relations
 from fracsym.studies.diagnosis.values.relations import Relation
 from fracsym.studies.diagnosis.values.series import TimeSeries

@@ -19,15 +19,16 @@ from fracsym.studies.diagnosis.mistakes.candidates import is_clear
 from fracsym.studies.diagnosis.mistakes.edits import (
     Blend,
     Edit,
+    Estimates,
     Guess,
     PartScale,
     Scale,
     SourceScale,
     edits_of,
     is_time_derivative,
+    shown,
 )
 from fracsym.studies.diagnosis.mistakes.fitting import EditFit, best_start, fitted
-from fracsym.studies.diagnosis.mistakes.numbers import Estimates, shown
 from fracsym.studies.diagnosis.mistakes.sameness import is_same_equation
 from fracsym.studies.diagnosis.runner import NoAnswerError
 from fracsym.studies.diagnosis.values.defects import Defects

@@ -1,13 +1,13 @@
 """From a fitted value to the simplest number that it may be."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import sympy as sp
 
-from fracsym.studies.diagnosis.mistakes.edits import ACCURACY, Edit
+ACCURACY = 0.004  # of a number that is named
 
 
 class Estimate(NamedTuple):
@@ -45,11 +45,3 @@ class Estimate(NamedTuple):
         wanted = max(4, size + 2 - math.floor(math.log10(abs(float(number - neutral)) or 1)))
         known = size + 1 + math.floor(-math.log10(2 * self.doubt or 1e-15))
         return f"{float(number):#.{max(2, min(wanted, known))}g}".rstrip(".")
-
-
-Estimates: TypeAlias = Mapping[Edit, Estimate]
-
-
-def shown(edit: Edit, fitted: Estimate) -> Estimate:
-    """The number that users are told, for the value of an edit."""
-    return fitted.inverse() if edit.is_inverse else fitted
