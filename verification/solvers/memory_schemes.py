@@ -1,6 +1,5 @@
-"""Five schemes for D^a y = g(t, y), each with the slips that people make in its sum over the past."""
+"""Four schemes for D^a y = g(t, y), each with the slips that people make in its sum over the past."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import gamma
 
@@ -9,24 +8,20 @@ import numpy as np
 import fracsym as fs
 from fracsym.arithmetic.precision import Floats
 
-SCHEMES = ("rectangles", "adams", "l1", "grunwald", "trapezoid")
+SCHEMES = ("rectangles", "adams", "l1", "grunwald")
 _ITERATIONS = 6  # of a fixed point, for an implicit step
 
 
 @dataclass(frozen=True)
 class Scheme:
-    """The scheme of this ``name`` with a ``fault``, which a ``number`` may describe.
-
-    It solves the problem that it is given, or else its own ``model``.
-    """
+    """The scheme of this ``name`` with a ``fault``, which a ``number`` may describe."""
 
     name: str
     fault: str | None = None
     number: float = 0
-    model: Callable[[], fs.Problem] | None = None
 
     def __call__(self, problem: fs.Problem, n: int) -> tuple[Floats, Floats]:
-        ode = (problem if self.model is None else self.model()).ode
+        ode = problem.ode
         t, h = np.linspace(*ode.t_span, n + 1, retstep=True)
         start = ode.y0.reshape(len(ode.orders), -1)
         y = np.tile(start[:, 0], (n + 1, 1))
@@ -40,7 +35,7 @@ class Scheme:
             y[k] = known + gain * rates[k - 1]
             if self.name == "adams":
                 y[k] = known + gain * np.ravel(ode.rhs(t[k], y[k]))
-            for _ in range(_ITERATIONS if self.name in ("l1", "trapezoid") else 0):
+            for _ in range(_ITERATIONS if self.name == "l1" else 0):
                 y[k] = known + gain * np.ravel(ode.rhs(t[k], y[k]))
             if self.fault == "stands still" and k == 1:
                 y[k] = y[0]
@@ -91,6 +86,7 @@ class Scheme:
         start = self._start(y) * (self.fault != "values themselves")
         if self.fault == "no memory":
             return start + a * (y[k - 1] - start), h**a
-        return start - self._remembered(
-            w, 1, np.array([y[0] - y[0] if start.any() else y[0], *(y[1:k] - start)]), h
-        ), h**a
+        rises = y[:k] - start
+        if self.fault == "scaled start":  # it sums from the first step on
+            rises[0] = 0
+        return start - self._remembered(w, 1, rises, h), h**a

@@ -9,12 +9,14 @@ from typing import NamedTuple
 import sympy as sp
 
 from fracsym.calculus.operators.operator import Operator
+from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.problems.equation_terms import terms_of
 from fracsym.problems.manufactured.from_equation import from_equation
 from fracsym.problems.problem import DomainArgument, Problem
 from fracsym.problems.typed.equation_text import read_equation
 from fracsym.problems.typed.names import read_names
 from fracsym.studies.claims import Orders
+from fracsym.studies.diagnosis.mistakes.edits import is_time_derivative
 from fracsym.studies.solvers.callables import SolverFunction
 from fracsym.studies.solvers.levels import Levels, default_sizes, level_of
 from fracsym.studies.study import Study
@@ -62,11 +64,16 @@ def deviation(study: Study, due: Rows) -> float:
 
 
 def _numbers(study: Study, rows: Sequence[str]) -> dict[tuple[int, sp.Expr], list[float]]:
-    """The orders and coefficients by row and shape of the term, with each row divided by its coefficient of f."""
+    """The orders and coefficients by row and shape of the term, with each row divided by its coefficient of f.
+
+    A row without f is divided by that of its derivative in time. Known terms count as one, by two values.
+    """
     unknowns = study.problem.equation.unknowns
     let = {**study.problem.names, "n": study.n[-1], "nt": (study.nt or study.n)[-1]}
     terms = terms_of(read_equation(list(rows), unknowns, read_names(let, [unknown.name for unknown in unknowns])))
-    of_source = {term.row: term.weight for term in terms if term.is_source}
+    of_source = {term.row: term.weight for term in terms if is_time_derivative(term)}
+    of_source |= {term.row: term.weight for term in terms if term.is_source}
+    known, terms = sp.sift(terms, lambda term: not (term.is_source or term.expr.has(Unknown)), binary=True)
     numbers: dict[tuple[int, sp.Expr], list[float]] = defaultdict(list)
     for term in sorted(terms, key=lambda term: str(term.core)):
         ordered = [node for node in term.operators if _has_order(node)]
@@ -75,6 +82,9 @@ def _numbers(study: Study, rows: Sequence[str]) -> dict[tuple[int, sp.Expr], lis
             term.weight / of_source.get(term.row, 1),
             *(float(node.args[-1]) for node in ordered),
         ]
+    for row in {term.row for term in known}:
+        total = sp.Add(*(term.side * term.expr for term in known if term.row == row)) / of_source.get(row, 1)
+        numbers[row, sp.S.One] = [float(total.subs(dict.fromkeys(total.free_symbols, place))) for place in (0.3, 0.7)]
     return numbers
 
 

@@ -66,7 +66,7 @@ def memory_faults(series: TimeSeries) -> Iterator[MemoryFault]:
         yield MemoryFault(relations.other_start_rate, _other_start("initial derivative"), _FACTORS, True)
     if a.is_integer():
         return
-    reaches = np.geomspace(series.steps[-1] / 2, 0.97 * series.ages[-1], 14).tolist()
+    reaches = np.geomspace((_FEW_STEPS - 0.1) * series.steps[-1], 0.97 * series.ages[-1], 14).tolist()
     newest_rates = [1 / math.gamma(1 + a), (2**a - 1) / math.gamma(1 + a), (2 ** (1 + a) - 2) / math.gamma(2 + a)]
     if series.start.any():
         yield MemoryFault(relations.fading_start, _always(Code.OTHER_EQUATION, _FADING))
