@@ -99,7 +99,7 @@ class Examination:
         if found.verdict != FAIL:
             found = found._replace(next_step=found.next_step or self.theory.advice())
         shown = [*self.theory.marks(), *(remark for own in seen for remark in own), *self._culprits(judgements)]
-        return found.with_remarks(causes.transposed(self.joint.last) or shown)
+        return found.with_remarks(causes.transposed(self.joint.last, self.unknowns) or shown)
 
     def broken(self) -> Judgement | None:
         """The judgement on runs that have no rates: their values are not finite, or their meshes do not get finer."""

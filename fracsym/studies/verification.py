@@ -11,7 +11,7 @@ from fracsym.problems.problem import Problem, require_problem
 from fracsym.references.methods import lack_of_reference
 from fracsym.studies.claims import Claim, Orders, read_claim
 from fracsym.studies.diagnosis.diagnose import diagnosed
-from fracsym.studies.judging.findings import FAIL
+from fracsym.studies.judging.findings import PASS
 from fracsym.studies.probing import Prober, with_stable_offer
 from fracsym.studies.recording import JudgedRuns, judged_runs
 from fracsym.studies.refinement import Refiner
@@ -96,9 +96,10 @@ def verify(
     if lack is not None:
         return judged.study
     study, telling = Prober(judged, claim, study_on, is_allowed=diagnose).outcome()
-    if diagnose and not claim.is_tolerance_alone and study.verdict == FAIL:
+    study = with_stable_offer(study, claim)
+    if diagnose and not claim.is_tolerance_alone and study.verdict != PASS:
         return diagnosed(study, telling.study, telling.runs)
-    return with_stable_offer(study, claim)
+    return study
 
 
 def verify_files(

@@ -1,5 +1,6 @@
 """The speed of sources in doubles, of studies, and of the whole command."""
 
+import copy
 import math
 import timeit
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ from verification.benchmark.timing import FFT_PAIR, IMPORT_SYMPY, Baseline, Row,
 from verification.experiments.equations import CASES, Case
 from verification.solvers import hidden_faults
 from verification.solvers.stepper_faults import SOUND
+from verification.solvers.written_models import chain_of_thirty
 
 _VERIFY = ["-m", "fracsym", "verify", "--alpha", "3/2", "--f", "x*(1-x)", "--q", "x*(1-x)"]
 
@@ -24,6 +26,7 @@ def rows() -> Iterator[Row]:
     yield from _source_rows()
     yield from _study_rows()
     yield from _audit_rows()
+    yield from _diagnosis_rows()
     imports = Baseline("`import sympy, scipy.linalg`", timer(lambda: python("-c", "import sympy, scipy.linalg"), 7))
     yield Row("`fracsym verify`, whole process", timer(lambda: python(*_VERIFY), 7), imports, 3, 1.5)
     yield Row("`fracsym --help`, whole process", timer(lambda: python("-m", "fracsym", "--help"), 7), imports, 0.4, 0.2)
@@ -113,3 +116,16 @@ def _audit_rows() -> Iterator[Row]:
     yield Row("Our share of an audit of `caputo(u,t,a) + u = f`", ours, IMPORT_SYMPY, 10)
     ours = _share_of_audit(partial(fs.catalogue, "subdiffusion-smooth"), SOUND["L1"].solver, SOUND["L1"].order)
     yield Row("The same for `caputo(u,t,alpha) - u_xx = f`", ours, IMPORT_SYMPY, 10)
+
+
+def _study_of_thirty(is_chosen: bool, diagnose: bool) -> float:
+    """The seconds of a study of thirty equations, without those for stating the problem."""
+    problem, solver = chain_of_thirty(is_chosen)
+    return seconds(lambda: fs.verify(copy.copy(problem), solver, diagnose=diagnose), 2)
+
+
+def _diagnosis_rows() -> Iterator[Row]:
+    for is_chosen, kind in ((True, "a chosen u"), (False, "given data")):
+        alone = Baseline("the study alone", partial(_study_of_thirty, is_chosen, False))
+        work = f"A study that names a wrong order in one of 30 equations, with {kind}"
+        yield Row(work, partial(_study_of_thirty, is_chosen, True), alone, 5)

@@ -1,4 +1,4 @@
-"""The part of reports/tester.md on diagnoses: which faults are named, and at what cost."""
+"""The part of reports/diagnoses.md on factors, orders and kinds of operator: which are named, and at what cost."""
 
 import statistics
 import time
@@ -81,16 +81,18 @@ def section(results: Sequence[Result]) -> tuple[list[str], list[str]]:
     early, late = results[: len(EARLY)], results[len(EARLY) :]
     costs, own = zip(*((one.cost, one.own) for one in results if one.cost), strict=True)
     parts = [
-        "## Naming the fault",
-        "A fault is *named* if `study.solves` has the terms of the equation that it amounts to, with coefficients and "
-        f"orders right to {TOLERANCE:.1%}. Any other answer is wrong, and so is any answer for a fault that amounts to "
-        "no such equation. A power of the step is compared on the finest mesh.",
-        "The method was developed on the faults above, those of [the steppers](steppers.md), and those in "
+        "## Factors, orders and kinds of operator",
+        "These are callables, on the default levels. A fault is *named* if `study.solves` has the terms of the "
+        f"equation that it amounts to, with coefficients and orders right to {TOLERANCE:.1%}. "
+        "Any other answer is wrong, and so is any answer for a fault that amounts to no such equation. "
+        "A power of the step is compared on the finest mesh.",
+        "The method was developed on [the seeded faults](tester.md#seeded-faults), those of "
+        "[the steppers](steppers.md), and those in "
         f"`verification/solvers/equation_faults.py`. {_summary(early)}",
         _table(early),
-        "### Faults written afterwards",
-        f"These were written when the method was finished (`verification/solvers/late_faults.py`). It has since been "
-        f"made more cautious for other faults, which changed none of these outcomes. {_summary(late)}",
+        "### Such faults written afterwards",
+        f"These were written when the search that asks the solver was finished "
+        f"(`verification/solvers/late_faults.py`). {_summary(late)}",
         _table(late),
         "### Cost",
         f"In the {len(costs)} diagnoses the solver ran for {statistics.median(costs):.0f} times its time in the study "

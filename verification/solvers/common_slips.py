@@ -56,7 +56,32 @@ def at_the_end(solver: Rod) -> Callable[[fs.Problem, int, int], object]:
     return solve
 
 
+def linear_chain(orders: tuple[float, float] = (0.8, 0.6), ka: float = 1.2, ke: float = 0.3) -> Rectangles:
+    return Rectangles(orders, lambda y, *_: [-ka * y[0], ka * y[0] - ke * y[1]], [10, 0])
+
+
+_CHAIN = "caputo(A,t,{0}) = -{2}*A", "caputo(B,t,{1}) = {2}*A - {3}*B"
+
+
+def chain_rows(*numbers: object) -> list[str]:
+    return [row.format(*numbers) for row in _CHAIN]
+
+
+compartments = partial(
+    fs.Problem,
+    equation=chain_rows(0.8, 0.6, "ka", "ke"),
+    conditions="A(0) = 10, B(0) = 0",
+    domain={"t": (0, 6)},
+    let={"ka": 1.2, "ke": 0.3},
+)
+
 IN_THE_MEMORY = [
+    Slip(
+        "diffusion without memory",
+        posed("(1+t+t^2)*sin(pi*x)", "caputo(u,t,0.6) = u_xx + f"),
+        Rod(0.6, memory=0),
+        ["no-memory"],
+    ),
     Slip("rectangles without memory", rough, Scheme("rectangles", "no memory"), ["no-memory"]),
     Slip("L1 without memory", logistic, Scheme("l1", "no memory"), ["no-memory"]),
     Slip("Grünwald without memory", epidemic, Scheme("grunwald", "no memory"), ["no-memory"], saved=STEPS),
@@ -83,6 +108,12 @@ _DOUBLED = Rod(sides=(Side(), Side(0, 1, lambda t: 2 + 2 * t)))
 IN_A_CONDITION = [
     Slip("a first infection 10 % too large", epidemic, sir_solver(first=0.011), INITIAL, saved=STEPS),
     Slip("u(0) scaled in each step", brusselator, Scheme("adams", "scaled start", 1.1), INITIAL),
+    Slip(
+        "a history of 0",
+        hutchinson,
+        Rectangles([0.8], lambda y, t, earlier: y * (1 - earlier * (t >= 1)), [0.5], 1),
+        INITIAL,
+    ),
     Slip("u(0) dropped", smooth, Scheme("rectangles", "scaled start", 0), INITIAL),
     Slip("u′(0) dropped", oscillator, Scheme("adams", "no initial rate"), INITIAL),
     Slip("a doubled flux", rod(sides=_FLUX), _DOUBLED, BOUNDARY),
@@ -97,6 +128,8 @@ IN_THE_EQUATION = [
     Slip("another order", epidemic, sir_solver(a=0.8), OTHER, sir(a="0.8"), saved=STEPS),
     Slip("an ordinary derivative", epidemic, sir_solver(a=1), [*OTHER, "no-memory"], sir(a="1"), saved=STEPS),
     Slip("a rate 1 % too large", epidemic, sir_solver(b=0.404), OTHER, sir(b="0.404"), saved=STEPS),
+    Slip("two orders swapped", compartments, linear_chain((0.6, 0.8)), OTHER, chain_rows(0.6, 0.8, 1.2, 0.3)),
+    Slip("two rates swapped", compartments, linear_chain(ka=0.3, ke=1.2), OTHER, chain_rows(0.8, 0.6, 0.3, 1.2)),
     Slip("S for I", epidemic, sir_solver(recovered=lambda y: 0.1 * y[0]), OTHER, sir(recovered="0.1*S")),
     Slip(
         "another order and another rate",

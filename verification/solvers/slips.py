@@ -9,6 +9,7 @@ import numpy as np
 
 import fracsym as fs
 from fracsym.studies.claims import Orders
+from fracsym.studies.diagnosis.diagnose import BROKE_OFF
 from fracsym.studies.solvers.callables import SolverFunction, as_solver
 from fracsym.studies.solvers.levels import Run
 from verification.solvers.naming import MISSED, NAMED, SILENT, TOLERANCE, WRONG, Rows, deviation
@@ -42,6 +43,7 @@ class Slip(NamedTuple):
             return fs.verify_files(problem, files, self.order, n=list(self.saved))  # type: ignore[arg-type]
 
     def outcome(self, study: fs.Study) -> str:
+        assert not any(note.startswith(BROKE_OFF) for note in study.notes), study.notes
         named = {found.code for found in study.findings} & FAULT_CODES
         if not named:
             return MISSED if self.codes else SILENT

@@ -70,7 +70,7 @@ class Rod:
     def __call__(self, problem: Problem, nx: int, nt: int) -> tuple[dict[str, Floats], Floats]:
         x, t = np.linspace(0, 1, nx + 1), np.linspace(0, float(problem.domain.intervals[-1][1]), nt + 1)
         weights = np.diff(t ** (1 - self.order)) / (t[1] * gamma(2 - self.order))
-        weights[round(self.memory * nt) :] = 0
+        weights[max(round(self.memory * nt), 1) :] = 0
         matrix, gains = self._matrix(nx, weights[0])
         u, rises = np.zeros((nt + 1, nx + 1)), np.zeros((nt, nx + 1))
         u[0] = problem.solution(x, 0) if self.start is None else self.start(x)

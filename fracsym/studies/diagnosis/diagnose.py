@@ -1,4 +1,4 @@
-"""Adds to a failed study what its solver does wrong."""
+"""Adds to a study what its solver does wrong."""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -15,8 +15,7 @@ from fracsym.studies.diagnosis.asking.experiment import Experiment
 from fracsym.studies.diagnosis.asking.interview import Interview
 from fracsym.studies.diagnosis.asking.probes import own_probe
 from fracsym.studies.diagnosis.asking.suggestions import suggested_equations
-from fracsym.studies.diagnosis.mistakes.candidates import Candidate, Diagnosis, confirmed
-from fracsym.studies.diagnosis.mistakes.inner_edits import SharedSource
+from fracsym.studies.diagnosis.mistakes.candidates import Candidate, Diagnosis, confirmed, forms_of
 from fracsym.studies.diagnosis.multiples import Multiple, equation_for, multiples
 from fracsym.studies.diagnosis.runner import Runner
 from fracsym.studies.diagnosis.values.broken_conditions import broken_conditions
@@ -25,13 +24,15 @@ from fracsym.studies.diagnosis.values.memory_check import memory_diagnosis
 from fracsym.studies.diagnosis.values.mesh_factors import power_of_the_step
 from fracsym.studies.diagnosis.values.nearby import NearbyProblems
 from fracsym.studies.diagnosis.values.screening import Contender, Screening
-from fracsym.studies.judging.findings import FAIL, STALLS, Code, Finding, finding
+from fracsym.studies.judging.findings import FAIL, STALLS, Code, Finding, finding, next_step
 from fracsym.studies.judging.rates import LEAST_LEVELS
 from fracsym.studies.solvers.solver import SolverRuns
 from fracsym.studies.study import Study
 
 _STALLING = 0.25  # a rate so low that the limit is in doubt
 INTERRUPTED = "the search for the fault was interrupted"
+BROKE_OFF = "the search for the fault broke off"
+_AMBIGUOUS = "several nearby equations fit these values, so none is named; other data, or another u, may show which"
 
 
 def has_wrong_limit(study: Study) -> bool:
@@ -42,9 +43,9 @@ def has_wrong_limit(study: Study) -> bool:
 
 @np.errstate(all="ignore")  # a faulty solver's values may be anything
 def diagnosed(study: Study, telling: Study, runs: SolverRuns) -> Study:
-    """A failed study with its solver's fault, if that is found. The ``runs`` of the ``telling`` study show the fault.
+    """A study that has not passed, with its solver's fault if that is found.
 
-    An interrupt ends only the search.
+    The ``runs`` of the ``telling`` study show the fault. An interrupt ends only the search.
     """
     try:
         announce("naming the fault")
@@ -53,9 +54,10 @@ def diagnosed(study: Study, telling: Study, runs: SolverRuns) -> Study:
             found = inquiry.diagnosis()
     except KeyboardInterrupt:
         return replace(study, notes=(*study.notes, INTERRUPTED))
-    except (ArithmeticError, ValueError) as error:  # as from a fit to values that nearly overflow
-        return replace(study, notes=(*study.notes, f"the search for the fault broke off: {error}"))
-    study = replace(study, findings=(*study.findings, *inquiry.remarks), notes=(*study.notes, *inquiry.notes))
+    except Exception as error:  # the verdict stands without a diagnosis, whatever the values do to a fit
+        return replace(study, notes=(*study.notes, f"{BROKE_OFF}: {type(error).__name__}: {error}"))
+    notes = [note for note in inquiry.notes if found is None or note != _AMBIGUOUS]
+    study = replace(study, findings=(*study.findings, *inquiry.remarks), notes=(*study.notes, *notes))
     return study if found is None else _answered(study, found)
 
 
@@ -70,32 +72,33 @@ class Inquiry:
 
     def diagnosis(self) -> Diagnosis | None:
         solver = self._runs.solver
-        if not solver.takes_other_problems and (solver.takes_levels or has_wrong_limit(self._study)):
+        is_failed_program = solver.takes_levels and self._study.verdict == FAIL
+        if not solver.takes_other_problems and (is_failed_program or has_wrong_limit(self._study)):
             self.notes.append(solver.advice_for_diagnosis)
-        if len(self._given.ladder) < LEAST_LEVELS:
+        if len(self._given.ladder) < LEAST_LEVELS or any(one.code == Code.TRANSPOSED for one in self._study.findings):
             return None
-        for step in self._steps():
-            with contextlib.suppress(FracsymError):
-                if found := step():
-                    return found
+        with contextlib.suppress(FracsymError):
+            return next(filter(None, map(_attempted, self._steps())), None)
         return None
 
     def _steps(self) -> Iterator[Callable[[], Diagnosis | None]]:
         """The checks that apply. A fault in the memory can mimic a nearby equation, so one that fits is tried first."""
         if self._study.of != "u":
             if has_wrong_limit(self._study):
-                yield self._by_asking if self._can_ask() else self._by_applied_values
+                yield self._by_search if self._can_ask() else self._by_applied_values
             return
         yield self._conditions
         if not has_wrong_limit(self._study):
             yield self._memory
             return
         contenders = self._screening.with_one_mistake if self._screening else []
-        is_equation_first = any(not one.drops_a_term for one in contenders)
+        is_equation_first = any(forms_of(self._problem, one.estimates) for one in contenders if not one.drops_a_term)
         if not is_equation_first:
             yield self._memory
         if self._can_ask():
-            yield from (self._by_asking, self._by_shared_source)
+            yield from (self._by_probe, self._by_undecided_probe, self._by_search)
+            if self._screening is not None and not self._interview.has_refuted:
+                yield self._by_nearby_problems
         else:
             yield from (self._by_multiples, self._by_steps, self._by_nearby_problems)
         if is_equation_first:
@@ -147,8 +150,11 @@ class Inquiry:
     def _interview(self) -> Interview:
         return Interview(Runner(self._problem, self._study.of, self._runs, reruns=True))
 
-    def _by_asking(self) -> Diagnosis | None:
-        return self._of(self._interview.answer(self._screening))
+    def _by_probe(self) -> Diagnosis | None:
+        return None if self._screening is None else self._of(self._interview.by_defects(self._screening))
+
+    def _by_search(self) -> Diagnosis | None:
+        return self._of(self._interview.by_search())
 
     def _by_applied_values(self) -> Diagnosis | None:
         """The equation whose operator, applied to the problem's own u, gives the values of the study."""
@@ -179,11 +185,12 @@ class Inquiry:
             return None
         return self._of(power_of_the_step(self._defects, self._given.ladder))
 
-    def _by_shared_source(self) -> Diagnosis | None:
-        """One source for all equations. No probe can confirm that, since it leaves the others without their own."""
+    def _by_undecided_probe(self) -> Diagnosis | None:
+        """An equation that fits the values and that no probe could judge, as on an unstable one, has its reference."""
         shortlist = self._screening.with_one_mistake if self._screening else []
-        is_shared = any(isinstance(edit, SharedSource) for one in shortlist for edit in one.guess)
-        return self._sole_one_of(self._nearby.fitting(shortlist)) if is_shared and self._nearby.is_telling else None
+        if len(shortlist) != 1 or shortlist[0].drops_a_term or self._interview.has_refuted:
+            return None
+        return self._sole_one_of(self._nearby.fitting(shortlist)) if self._nearby.is_telling else None
 
     def _by_nearby_problems(self) -> Diagnosis | None:
         """The one equation whose true solution the values tend to."""
@@ -206,20 +213,29 @@ class Inquiry:
         return NearbyProblems(self._given)
 
     def _of(self, candidate: Candidate | None) -> Diagnosis | None:
-        return None if candidate is None else Diagnosis(candidate.mistakes, candidate.terms(self._given.finest))
+        if candidate is None:
+            return None
+        is_other_equation = any(one.code == Code.OTHER_EQUATION for one in candidate.mistakes)
+        return Diagnosis(candidate.mistakes, candidate.terms(self._given.finest) if is_other_equation else ())
 
 
-_AMBIGUOUS = (
-    "several nearby equations fit these values, so none is named; other data, or another u, may tell them apart"
-)
+def _attempted(step: Callable[[], Diagnosis | None]) -> Diagnosis | None:
+    """What a check finds. One that cannot be made leaves the way to the next."""
+    with contextlib.suppress(FracsymError):
+        return step()
+    return None
 
 
 def _answered(study: Study, found: Diagnosis) -> Study:
     """The study with the mistakes. Graded steps are no remedy for those, so that advice goes."""
-    first, *others = found.mistakes
+    said = {one.code for one in study.findings}
+    first, *others = (one for one in found.mistakes if one.code not in said)
     named = [replace(first, text=f"your solver {first.text}")]
     named += [replace(mistake, text=f"and it {mistake.text}") for mistake in others]
     kept = [one for one in study.findings if one.code != Code.ROUGH_START]
     rows = found.rows
     solves = (tuple(rows) if study.problem.equation.is_system else rows[0]) if rows else None
-    return replace(study, solves=solves, findings=(*kept, *named))
+    if study.verdict == FAIL:
+        return replace(study, solves=solves, findings=(*kept, *named))
+    advice = next_step(Code.NEXT_OTHER_PROBLEM, "mend that, and run the study again")
+    return replace(study, solves=solves, findings=(*kept[:-1], *named, advice))

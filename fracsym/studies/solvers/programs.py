@@ -100,6 +100,8 @@ class ProgramSolver(Solver):
         numbers = self._numbers(problem, run)
         words = split_command(filled(self.command, numbers))
         exported = self._exported(problem)
+        if exported and words[0].startswith(EXPORT) and not Path(with_paths(words, exported)[0]).exists():
+            raise FracsymError(f"there is no {words[0]}; have --build make that file, as with -o {words[0]}")
         file = None if self.file is None else Path(*with_paths([filled(self.file, numbers)], exported))
         shown, scratch = f"`{shlex.join(words)}`", Path(tempfile.mkdtemp())
         with undone_by(partial(shutil.rmtree, scratch, ignore_errors=True)):

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from itertools import combinations, product
 
@@ -147,8 +147,8 @@ def on_the_boundary(problem: Problem, errors: PointwiseErrors, row: int) -> list
     return []
 
 
-def transposed(errors: PointwiseErrors) -> list[Finding]:
-    """The remark on values that fit with two axes swapped. Axes of one length hide that from the shape."""
+def transposed(errors: PointwiseErrors, unknowns: Sequence[str]) -> list[Finding]:
+    """The remark on values that fit with two axes or two unknowns swapped. Their shape need not show that."""
     values, blocks = errors.field.values, errors.field.blocks
     exact, largest = values - errors.error, np.abs(errors.error).max()
     for a, b in combinations(range(values.ndim), 2):
@@ -156,4 +156,9 @@ def transposed(errors: PointwiseErrors) -> list[Finding]:
             names = ["the unknowns", *(", ".join(block.variables) for block in blocks)]
             text = f"the values are transposed: they fit with the axes of {names[a]} and {names[b]} swapped"
             return [finding(Code.TRANSPOSED, text, names[a], names[b])]
+    misses = np.abs(errors.error).reshape(len(values), -1).max(axis=1)
+    for a, b in combinations(np.flatnonzero(misses > largest / 10).tolist(), 2):
+        if max(np.abs(values[[b, a]] - exact[[a, b]]).max(), np.delete(misses, [a, b]).max(initial=0)) < largest / 10:
+            text = f"the values of {unknowns[a]} and {unknowns[b]} are in each other's place"
+            return [finding(Code.TRANSPOSED, text, unknowns[a], unknowns[b])]
     return []

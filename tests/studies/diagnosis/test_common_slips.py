@@ -92,3 +92,41 @@ def test_a_diagnosis_of_given_data_is_reported_and_read_back(folder):
     assert "<mark>" in fs.report(study, "out").read_text()
     loaded = fs.load_study("out/study.json")
     assert (loaded.solves, loaded.findings) == (study.solves, study.findings)
+
+
+def test_two_constants_that_are_swapped_are_named_as_such():
+    study = SLIPS["two rates swapped"].study()
+    assert sorted(one.numbers["value"] for one in study.findings if one.code == "other-equation") == [0.3, 1.2]
+
+
+def test_a_step_for_another_interval_changes_each_term_by_its_order():
+    def on_the_unit_interval(problem, n):
+        t, values = common_slips.linear_chain()(fs.Problem(**{**problem.arguments(), "domain": {"t": (0, 1)}}), n)
+        return 6 * t, values
+
+    study = fs.verify(common_slips.compartments(), on_the_unit_interval)
+    assert first(study, "other-equation").numbers["factor"] == pytest.approx(1 / 6)
+
+
+def test_swapped_columns_are_no_fault_of_the_initial_values():
+    def swapped(problem, n):
+        t, values = common_slips.sir_solver()(problem, n)
+        return t, values[[0, 2, 1]]
+
+    study = fs.verify(common_slips.epidemic(), swapped)
+    assert first(study, "transposed").about == ("I", "R")
+    assert not set(codes(study)) & FAULT_CODES
+
+
+def test_a_study_that_cannot_decide_keeps_its_verdict_and_names_the_fault():
+    """The rough start could explain this rate."""
+    study = fs.verify(common_slips.logistic(), Scheme("adams", "shifted"), order=1.5)
+    assert (study.verdict, codes(study)[-2:]) == ("inconclusive", ["shifted-memory", "next-other-problem"])
+
+
+def test_a_few_snapshots_are_enough_for_the_reference():
+    def five_times(problem, n):
+        t, values = Scheme("adams")(fs.catalogue("logistic", "0.7"), n)
+        return t[:: n // 4], values[:: n // 4]
+
+    assert first(fs.verify(common_slips.logistic(), five_times), "other-equation").numbers["order"] == 0.7

@@ -1,7 +1,6 @@
 """The diagnosis of a solver that can be asked: a search on one probe, and studies on others."""
 
 import contextlib
-from functools import partial
 
 import numpy as np
 
@@ -32,6 +31,7 @@ class Interview:
         self._runner, self._problem = runner, runner.problem
         self._families = families(self._problem, runner.u_sizes.tolist())
         self._experiments = [Experiment(runner, family.searched) for family in self._families]
+        self.has_refuted = False  # whether the solver has failed a probe for an equation that fitted its values
 
     def is_heeded(self) -> bool:
         """Whether the solver's answer changes with the source, or that of a routine for f with the solution."""
@@ -44,17 +44,18 @@ class Interview:
         values = runner(other, runner.coarse).values
         return not np.array_equal(values, runner.fields[runner.coarse].values, equal_nan=runner.of == "f")
 
-    def answer(self, screening: Screening | None) -> Candidate | None:
-        """The equation that the solver solves, if one is found and passes its studies.
+    def by_defects(self, screening: Screening) -> Candidate | None:
+        """The equation that the defects of the study's own values suggest, or else those on a probe, if it passes.
 
-        The ``screening`` of the study's own values suggests one for nothing, and that of a probe for one more study.
+        One that fits the study's own values needs no study on that u.
         """
+        flat = self._families[0]
+        found = self._confirmed(_sole_forms(screening), flat, [])
+        return found or self._confirmed(self._forms_on_probe(), flat, self._families)
+
+    def by_search(self) -> Candidate | None:
+        """The equation that a search with the solver's own responses finds, if it passes its studies."""
         runner, flat = self._runner, self._families[0]
-        if screening is not None:
-            # An equation that fits the study's own values needs no study on that u.
-            found = self._confirmed(_sole_forms(screening), flat, [])
-            if found := found or self._confirmed(self._forms_on_probe(), flat, self._families):
-                return found
         if runner.of == "u" and (found := _with_start_kept(runner, flat.checked)):
             return found
         for family, experiment in zip(self._families, self._experiments, strict=True):
@@ -77,7 +78,13 @@ class Interview:
         runner.stage = "checking an equation"
         steep = sloped(self._problem, self._families[0].checked, runner.u_sizes.tolist())
         whole = (_with_caputo(runner, form, steep) for form in forms)
-        return confirmed(whole, partial(_verdict, runner, family, others))
+
+        def verdict(candidate: Candidate) -> str:
+            found = _verdict(runner, family, others, candidate)
+            self.has_refuted |= found == FAIL
+            return found
+
+        return confirmed(whole, verdict)
 
 
 def _sole_forms(screening: Screening) -> list[Candidate]:

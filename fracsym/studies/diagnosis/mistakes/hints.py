@@ -38,14 +38,20 @@ def factor_hint(problem: Problem, terms: Sequence[EquationTerm], factor: Estimat
     for constant in _constants(problem, terms):
         for power in (1, -1):
             if constant.value != 1 and constant.value > 0 and size.allows(constant.value**power):
-                text = constant.text if power > 0 else f"1/{_bracketed(constant.text)}"
+                text = constant.text if power > 0 else _reciprocal(constant)
                 matches.setdefault(text, constant.too_large if (power > 0) != is_source else constant.too_small)
     listed = [f"{text}: look for {cause}" for text, cause in list(matches.items())[:_MOST]]
     return f", which may be {'; or '.join(listed)}" if listed else ""
 
 
-def _bracketed(text: str) -> str:
-    return f"({text})" if set(text) & set(" ^/*") else text
+def _reciprocal(constant: Constant) -> str:
+    if constant.text == str(constant.value):
+        return str(1 / constant.value)
+    return f"1/({constant.text})" if set(constant.text) & set(" ^/*") else f"1/{constant.text}"
+
+
+def _power_text(base: sp.Expr, exponent: str) -> str:
+    return f"{base}{exponent}" if base.is_Integer or not exponent else f"({base}){exponent}"
 
 
 def _constants(problem: Problem, terms: Sequence[EquationTerm]) -> Iterator[Constant]:
@@ -94,11 +100,11 @@ def _of_length(problem: Problem, node: Operator) -> Iterator[Constant]:
         if (ratio := lengths[variable] / lengths[other]) != 1:
             cause = f"a step in {variable} that is made from the length of the interval in {other}"
             for text, power in powers.items():
-                yield Constant(f"{ratio if ratio.is_Integer else f'({ratio})'}{text}", ratio**power, cause, cause)
+                yield Constant(_power_text(ratio, text), ratio**power, cause, cause)
     for lo, hi in (problem.domain.box[variable] for variable in own):
         for base in dict.fromkeys([hi - lo, (hi - lo) / 2]):
             if base == sp.S.Half:
                 continue
             for text, power in powers.items():
                 cause = f"a step that is scaled for another interval than ({lo}, {hi})"
-                yield Constant(f"{base if base.is_Integer else f'({base})'}{text}", base**power, cause, cause)
+                yield Constant(_power_text(base, text), base**power, cause, cause)

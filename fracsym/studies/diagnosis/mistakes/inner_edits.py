@@ -11,10 +11,15 @@ import numpy as np
 import sympy as sp
 
 from fracsym.arithmetic.digits import to_float
+from fracsym.calculus.operators.one_sided import OneSided
 from fracsym.calculus.operators.operator import Operator
+from fracsym.calculus.operators.ordinary import Diff
+from fracsym.calculus.operators.riesz import Riesz
 from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import FracsymError
 from fracsym.formulas.ranges import plain
+from fracsym.formulas.symbols import t
+from fracsym.problems.conditions import History
 from fracsym.problems.equation import SOURCE
 from fracsym.problems.equation_terms import EquationTerm, terms_of
 from fracsym.problems.problem import Problem
@@ -67,6 +72,42 @@ class Renumber(Edit):
     def changed(self, entry: Entry, value: Number) -> list[Entry]:
         template = self.templates[self.terms.index(entry.root)]
         return [entry._replace(term=entry.term.with_expr(template.xreplace({NUMBER: exact(value)})))]
+
+
+class HistoryFactor(Renumber):
+    """A factor on the history, where a delay looks it up."""
+
+    @property
+    def usual(self) -> tuple[Number, ...]:  # type: ignore[override]
+        return (sp.S.Zero,)
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch(Edit):
+    """A factor on the step in a ``variable``. It divides each term by the power in ``orders``."""
+
+    variable: sp.Symbol
+    orders: tuple[float, ...]
+    others: Mapping[str, sp.Expr]
+    is_linear = False
+
+    @property
+    def usual(self) -> tuple[Number, ...]:  # type: ignore[override]
+        return tuple(self.others.values())
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return 1e-4, 1e4
+
+    @property
+    def starts(self) -> list[float]:
+        return [1.0, *map(to_float, self.usual)]
+
+    def changed(self, entry: Entry, value: Number) -> list[Entry]:
+        factor = float(value) ** -self.orders[self.terms.index(entry.root)]
+        return [
+            entry._replace(factor=entry.factor * (float(f"{factor:.7g}") if isinstance(value, sp.Expr) else factor))
+        ]
 
 
 class Swap(Blend):
@@ -183,6 +224,39 @@ def _with_number(part: sp.Basic, parent: sp.Basic) -> Iterator[tuple[sp.Expr, sp
         yield sp.sign(number) * NUMBER * rest, abs(number)
 
 
+def scaled_histories(problem: Problem, terms: Sequence[EquationTerm]) -> Iterator[HistoryFactor]:
+    """The edit for a factor on all histories of an equation in time."""
+    pasts = {one.quantity: plain(sp.S(one.value)) for one in problem.conditions if isinstance(one, History)}
+    changed = {}
+    for node in {node for term in terms for node in term.expr.atoms(Elsewhere)} if problem.variables == ("t",) else ():
+        unknown, time = node.args
+        if pasts.get(unknown, 0) != 0 and (t - time).is_positive:
+            past = sp.Piecewise((pasts[unknown].xreplace({t: time}), time < problem.domain.interval(t)[0]), (0, True))
+            changed[node] = node + (NUMBER - 1) * past
+    if own := tuple(term for term in terms if term.expr.has(*changed)):
+        yield HistoryFactor(own, tuple(term.expr.xreplace(changed) for term in own), sp.S.One, {})
+
+
+def stretches(problem: Problem, terms: Sequence[EquationTerm]) -> Iterator[Stretch]:
+    """An edit for the step of each variable in which the terms have several orders."""
+    lengths = {variable: hi - lo for variable, (lo, hi) in problem.domain.box.items()}
+    for variable, length in lengths.items():
+        nodes = {term: [node for node in term.operators if node.args[1:2] == (variable,)] for term in terms}
+        orders = {term: sp.Add(*map(_order_of, own)) for term, own in nodes.items()}
+        orders = {term: order for term, order in orders.items() if order != 0}
+        if len(set(orders.values())) > 1 and all(order.is_number for order in orders.values()):
+            others = {f"the interval in {other}": own / length for other, own in lengths.items() if own != length}
+            others |= {"an interval of length 1": 1 / length} if length != 1 else {}
+            yield Stretch(tuple(orders), variable, tuple(map(to_float, orders.values())), others)
+
+
+def _order_of(node: Operator) -> sp.Expr:
+    """The power of the step that a difference formula for this operator divides by."""
+    if isinstance(node, Diff):
+        return sp.Integer(node.times)
+    return node.derivatives(node.args[2]) if isinstance(node, OneSided | Riesz) else sp.S.Zero
+
+
 def swapped_unknowns(problem: Problem, terms: Sequence[EquationTerm]) -> Iterator[Swap]:
     """An edit for each unknown that may stand in the place of one in a term, and for each delay that may be missing."""
     for core, alike in sp.sift(
@@ -202,6 +276,9 @@ def _twins(problem: Problem, core: sp.Expr) -> Iterator[tuple[sp.Expr, str]]:
                 yield core.xreplace({own: other}), look_for
                 if own in bases:
                     yield core * other / own, look_for
+        if own in bases:
+            lower = [core / own] if (core / own).has(Unknown) else []
+            yield from ((twin, f"another power of {own}") for twin in (*lower, core * own))
     for node in sorted(core.atoms(Elsewhere), key=str):
         yield core.xreplace({node: node.args[0]}), "the present value in the place of the delayed one"
 

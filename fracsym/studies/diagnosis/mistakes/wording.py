@@ -17,7 +17,7 @@ from fracsym.studies.diagnosis.mistakes.edits import (
     is_time_derivative,
 )
 from fracsym.studies.diagnosis.mistakes.hints import factor_hint, order_name
-from fracsym.studies.diagnosis.mistakes.inner_edits import Renumber, SharedSource
+from fracsym.studies.diagnosis.mistakes.inner_edits import NUMBER, HistoryFactor, Renumber, SharedSource, Stretch
 from fracsym.studies.diagnosis.mistakes.step_laws import Law
 from fracsym.studies.diagnosis.numbers import Estimate
 from fracsym.studies.judging.findings import Code, Finding, finding
@@ -33,6 +33,14 @@ def described(problem: Problem, edit: Edit, estimate: Estimate, number: sp.Expr)
         is_ordinary = number.is_Integer and all(node.args[1:2] == (t,) for node in edit.operators)
         text = "has no memory, since that derivative is an ordinary one"
         return [found, finding(Code.NO_MEMORY, text, *about)] if is_ordinary else [found]
+    if isinstance(edit, HistoryFactor):
+        taken = "0 for the history" if number == 0 else f"{estimate.text(number)} times the history"
+        text = f"takes {taken}: look for the values that it gives a delayed term before the start"
+        return [finding(Code.INITIAL_VALUE, text, *about, factor=float(number))]
+    if isinstance(edit, Stretch):
+        text = f"takes the step in {edit.variable} to be {estimate.text(number)} times its size: look for "
+        causes = [f"a step that is made for {text}" for text, value in edit.others.items() if value == number]
+        return [_mistake(text + (causes[0] if causes else "where it computes that step"), about, factor=number)]
     if isinstance(edit, Renumber):
         text = _renumbered(problem, edit, estimate, number)
         return [_mistake(text, about, value=number, intended=edit.intended, factor=number / edit.intended)]
@@ -106,7 +114,10 @@ def _other_side(problem: Problem, edit: Edit) -> tuple[EquationTerm, ...]:
     rest = tuple(term for term in without_source(problem.equation) if term.row in rows and term not in edit.terms)
     has_two_sides = all(map(is_time_derivative, rest)) or all(map(is_time_derivative, edit.terms))
     is_free = not any(problem.source_formulas[row] for row in rows)
-    return rest if has_two_sides and is_free and type(edit) is Scale else ()
+    is_factor = type(edit) is Scale
+    if isinstance(edit, Renumber):
+        is_factor = not any(sp.cancel(template / NUMBER).has(NUMBER) for template in edit.templates)
+    return rest if has_two_sides and is_free and is_factor else ()
 
 
 def _reciprocal(problem: Problem, edit: Edit, estimate: Estimate, number: sp.Expr) -> str:
@@ -171,10 +182,12 @@ def _renumbered(problem: Problem, edit: Renumber, estimate: Estimate, number: sp
     hint = f", which may be {' or '.join(others)}" if others else ""
     value, intended = estimate.text(number, edit.intended), f"{float(edit.intended):.6g}"
     if edit.name is not None:
+        taken, factor = f"takes {edit.name} to be {value} and not {intended}", number / edit.intended
         if not hint and (hint := factor_hint(problem, edit.terms, ratio, is_source=False)):
-            factor = ratio.text(number / edit.intended)
-            return f"takes {edit.name} to be {value} and not {intended}: a factor {factor}{hint}"
-        return f"takes {edit.name} to be {value} and not {intended}{hint}: look for where it sets {edit.name}"
+            text = f"{taken}: a factor {ratio.text(factor)}{hint}"
+        else:
+            text = f"{taken}{hint}: look for where it sets {edit.name}"
+        return text + _reciprocal(problem, edit, ratio, factor)
     place = _place(problem, edit.terms)
     kind = "the delay" if isinstance(edit.place, Elsewhere) else "the number"
     return f"takes {kind} {intended} in {edit.place}{place} to be {value}{hint}: look for that number in the term"

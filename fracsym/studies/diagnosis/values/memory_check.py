@@ -24,7 +24,7 @@ from fracsym.studies.diagnosis.values.memory_faults import (
 from fracsym.studies.diagnosis.values.series import TimeSeries, series_of
 from fracsym.studies.judging.findings import Code, finding
 
-_BETTER = 10  # times less misfit than a sound scheme has
+_BETTER = 5  # times less misfit than a sound scheme has
 _AHEAD = 3  # times less misfit than any other fault has
 _FALLING = 0.8  # of the misfit on the coarser mesh
 _NEGLIGIBLE = 1e-5  # a misfit that rounded values may keep from falling
@@ -97,8 +97,8 @@ def _confirmed(fault: MemoryFault, fine: MemoryFit, coarser: TimeSeries) -> Word
     rivals = _sound_misfit(fine.series) / _BETTER, _scaled_misfit(fine.series) / _AHEAD
     if not fine.misfit < min(fault.most_misfit, *rivals):
         return None
-    coarse = _fit(next(own for own in memory_faults(coarser) if own.relation is fault.relation), coarser)
-    if not coarse.misfit < min(3 * fault.most_misfit, _sound_misfit(coarser) / _AHEAD):
+    coarse = next((_fit(own, coarser) for own in memory_faults(coarser) if own.relation is fault.relation), None)
+    if coarse is None or not coarse.misfit < min(3 * fault.most_misfit, _sound_misfit(coarser) / _AHEAD):
         return None
     words = fault.words(fine, coarse)
     is_falling = fine.misfit < max(_FALLING * coarse.misfit, _NEGLIGIBLE)

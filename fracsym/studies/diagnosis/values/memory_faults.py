@@ -8,6 +8,7 @@ import numpy as np
 
 from fracsym.studies.diagnosis.numbers import Estimate
 from fracsym.studies.diagnosis.values import relations
+from fracsym.studies.diagnosis.values.grid_operators import is_uniform
 from fracsym.studies.diagnosis.values.relations import Relation
 from fracsym.studies.diagnosis.values.series import TimeSeries
 from fracsym.studies.judging.findings import Code
@@ -85,6 +86,8 @@ def memory_faults(series: TimeSeries) -> Iterator[MemoryFault]:
     yield MemoryFault(relations.short_differences, _short, reaches, True)
     yield MemoryFault(relations.short_values, _short, reaches, True)
     yield MemoryFault(relations.reversed_differences, _always(Code.REVERSED_MEMORY, _REVERSED), (0, 1))
+    if not is_uniform(series.ages):
+        yield MemoryFault(relations.reversed_uneven_differences, _always(Code.REVERSED_MEMORY, _REVERSED))
     yield MemoryFault(relations.shifted_differences, _shifted, _either_sign(newest_differences))
     yield MemoryFault(relations.shifted_values, _shifted, _either_sign([1, a]))
     yield MemoryFault(relations.lost_first_difference, _always(Code.FIRST_STEP, _LOST_DIFFERENCE))
@@ -121,8 +124,8 @@ def _always(code: Code, text: str) -> Callable[[MemoryFit, MemoryFit], Words | N
 
 def _shifted(fine: MemoryFit, coarse: MemoryFit) -> Words | None:
     text = (
-        "has the weights in the memory of {} shifted by one step, so that one of the newest is lost or counts twice: "
-        "look for an index such as w[k - j + 1] in the place of w[k - j]"
+        "loses or doubles one of the newest weights in the memory of {}: look for weights that are shifted by one "
+        "step, as by w[k - j + 1] in the place of w[k - j], or for a missing term of the present step"
     )
     return Words(Code.SHIFTED_MEMORY, text, {}) if fine.number == coarse.number else None
 

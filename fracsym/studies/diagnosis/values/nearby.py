@@ -33,7 +33,7 @@ _LEFT = 0.01  # the share of the wrong limit that a fit may leave, where the noi
 _CLEAR = 10  # times the noise: a smaller wrong limit has too little shape to be explained
 _STEP = 1e-3  # of a number, for a slope that the error of an estimated reference does not spoil
 _ROUNDS = 5
-_LEAST_VALUES = 8
+_LEAST_VALUES, _MANY_VALUES = 3, 8
 
 
 class TooManyReferencesError(FracsymError):
@@ -56,7 +56,8 @@ class NearbyProblems:
     @property
     def is_telling(self) -> bool:
         """Whether the limit is known well enough, and at enough points, to tell equations apart."""
-        return len(self._limit) >= _LEAST_VALUES and self._whole > _CLEAR * self._errors.noise
+        clearance = _CLEAR if len(self._limit) >= _MANY_VALUES else _CLEAR**3
+        return len(self._limit) >= _LEAST_VALUES and self._whole > clearance * self._errors.noise
 
     @property
     def _whole(self) -> float:
@@ -66,15 +67,21 @@ class NearbyProblems:
         """The different equations of a shortlist that the limit solves, or that cannot be ruled out."""
         if len(shortlist) > _MOST_CONTENDERS:
             return list(shortlist)
-        settled, undecided = [], []
+        fits, misfits, undecided = [], [], []
         for contender in shortlist:
             try:
-                settled.append(self._settled(contender))
+                if (settled := self._settled(contender)).misfit <= self._allowance(2):
+                    fits.append(settled)
+                    misfits.append(contender.misfit)
             except NoAnswerError:
                 undecided.append(contender)
-        most = max(2 * self._errors.noise, _LEFT * self._whole)
-        fits = near_the_best(self._terms, [one for one in settled if one.misfit <= most])
-        return fits and fits + undecided
+        rivals = [one for one in undecided if fits and one.misfit < 2 * min(misfits)]
+        return near_the_best(self._terms, fits) + rivals
+
+    def _allowance(self, noises: float) -> float:
+        """The misfit that a right equation may leave. Few values could agree by chance, so they must do better."""
+        share = _LEFT if len(self._limit) >= _MANY_VALUES else _LEFT**2
+        return max(noises * self._errors.noise, share * self._whole)
 
     def confirmed(self, contender: Contender) -> Candidate | None:
         """The equation in the simplest numbers for which a study finds no wrong limit."""
@@ -127,7 +134,7 @@ class NearbyProblems:
     def _verdict(self, candidate: Candidate) -> str:
         """The limit is known to fit, so only a study that refutes that counts against the equation."""
         nearby, solution = self._solution(candidate.texts(self.runner.finest))
-        if np.linalg.norm(self._limit - solution) > max(5 * self._errors.noise, _LEFT * self._whole):
+        if np.linalg.norm(self._limit - solution) > self._allowance(5):
             return FAIL
         examined = Examination(theory_for(nearby, Claim(None, None, "u"), self.runner.fields))
         return FAIL if examined.judgement().is_stalled else PASS

@@ -140,6 +140,15 @@ def reversed_differences(series: TimeSeries, shift: float) -> Relation:
     return _of_derivative(series, series.integral(derivative, 1), present)
 
 
+def reversed_uneven_differences(series: TimeSeries, _: float) -> Relation:
+    """On uneven steps each time has weights of its own. The L1 scheme applies those of the past in reverse."""
+    differences, derivative = np.diff(series.rise), np.zeros_like(series.rise)
+    for k in range(1, len(series.ages)):
+        weights = -np.diff((series.ages[k] - series.ages[: k + 1]) ** (1 - series.order)) / series.steps[1 : k + 1]
+        derivative[:, k] = differences[:, :k] @ np.append(weights[-2::-1][: k - 1], weights[-1])
+    return _of_derivative(series, series.integral(derivative / math.gamma(2 - series.order), 1))
+
+
 def reversed_values(series: TimeSeries, shift: float) -> Relation:
     """The oldest rise has the weight in Grünwald's sum of the value before the present one, or of an earlier one."""
     counts = np.arange(1, len(series.ages) + 1)

@@ -37,7 +37,7 @@ _LEFT = 0.05  # the share of the defect that a contender may leave
 _NEAR_THE_BEST = 3  # times its misfit
 _REFITTED = 12  # the best fits, which get an extrapolation of their own
 _MOST_ROWS = 4  # with a defect, for two mistakes; and of an edit, for each one that has a defect
-_PARENTS = 4  # the best single edits for all those rows, and for a part, which are tried with a second one
+_PARENTS = 4  # of each kind of single edit, the best that are tried with a second one
 
 
 class Contender(NamedTuple):
@@ -74,16 +74,21 @@ class Screening:
 
     @property
     def with_two_mistakes(self) -> list[Contender]:
-        """The second mistake is one that the terms are linear in."""
+        """A second mistake is in other rows, or a name of let, or one that the terms are linear in."""
         defects, residual = self.defects, _extrapolated(self.defects, self._limit)
         if len(defects.faulty_rows) > _MOST_ROWS:
             return []
         partial = _fits(residual, {}, [edit for edit in self._edits if not defects.faulty_rows <= _rows(edit.terms)])
-        parents = [fit for fits in (self._singles, partial) for fit in sorted(fits, key=_misfit)[:_PARENTS]]
-        seconds = [edit for edit in self._edits if edit.is_linear and not isinstance(edit, inner_edits.Swap)]
-        pairs = [fit for parent in parents for fit in _fits(residual, parent.guess, seconds)]
+        partial.sort(key=_misfit)
+        seconds, pairs = list(filter(_is_plain, self._edits)), []
+        singles = sorted(self._singles, key=_misfit)
+        named = [fit for fit in (*singles, *partial) if any(map(_is_named, fit.guess))]
+        for parent in [*named[:_PARENTS], *singles[:_PARENTS], *partial[:_PARENTS]]:
+            rows = _rows(term for edit in parent.guess for term in edit.terms)
+            elsewhere = [edit for fit in partial for edit in fit.guess if rows.isdisjoint(_rows(edit.terms))]
+            pairs += _fits(residual, parent.guess, dict.fromkeys([*seconds, *elsewhere[:_PARENTS]]))
         kept = [fit for fit in pairs if not _empties_a_row(defects.problem, defects.terms, fit.guess)]
-        found = _contenders(defects, kept, self._whole)
+        found = _contenders(defects, sorted(kept, key=_awkwardness), self._whole)
         return [one for one in found if all(is_clear(*pair) for pair in one.estimates.items())]
 
     @cached_property
@@ -99,6 +104,20 @@ class Screening:
             return []
         edits = edits_for_values(defects.problem, defects.terms, rows)
         return [edit for edit in edits if _MOST_ROWS * len(rows & _rows(edit.terms)) >= len(_rows(edit.terms))]
+
+
+def _is_plain(edit: Edit) -> bool:
+    return _is_named(edit) or (edit.is_linear and not isinstance(edit, inner_edits.Swap))
+
+
+def _is_named(edit: Edit) -> bool:
+    return isinstance(edit, inner_edits.Renumber) and edit.name is not None
+
+
+def _awkwardness(fit: EditFit) -> tuple[int, int]:
+    """Of two ways to make one equation, the likelier changes no term twice, and has names of let."""
+    terms = [term for edit in fit.guess for term in edit.terms]
+    return len(terms) - len(set(terms)), -sum(map(_is_named, fit.guess))
 
 
 def _misfit(fit: EditFit | Contender) -> float:
@@ -125,9 +144,10 @@ def _fits(residual: Callable[[Guess], Floats], others: Guess, edits: Iterable[Ed
 
 
 def _contenders(defects: Defects, fits: Sequence[EditFit], whole: float) -> list[Contender]:
-    best = sorted(fits, key=_misfit)[:_REFITTED]
+    last_of_the_best = max(sorted(map(_misfit, fits))[:_REFITTED], default=0)
+    most = min(10 * _LEFT * whole, max(last_of_the_best, 10 * defects.limit({}).noise))
     found = []
-    for fit in (fit for fit in fits if fit in best and fit.misfit < 10 * _LEFT * whole):
+    for fit in (fit for fit in fits if fit.misfit <= most):
         with contextlib.suppress(NoAnswerError):
             limit = defects.limit(fit.guess)
             found.append(Contender.of(fitted(_extrapolated(defects, limit), fit.guess), limit))
@@ -140,9 +160,10 @@ def near_the_best(terms: Sequence[EquationTerm], contenders: Sequence[Contender]
     """The contenders that the noise cannot tell from the best. Of two that make one equation, the first is kept."""
     most = _NEAR_THE_BEST * min((one.noise for one in contenders), default=0)
     kept: list[Contender] = []
-    for one in contenders:
-        if one.misfit <= most and not any(is_same_equation(terms, one.guess, other.guess) for other in kept):
-            kept.append(one)
+    for one in (one for one in contenders if one.misfit <= most):
+        first = next(other for other in contenders if other is one or is_same_equation(terms, one.guess, other.guess))
+        if not any(is_same_equation(terms, first.guess, other.guess) for other in kept):
+            kept.append(first)
     return kept
 
 
@@ -159,8 +180,10 @@ def edits_for_values(problem: Problem, terms: Sequence[EquationTerm], rows: set[
     groups = [*sp.sift(plain, lambda term: term.core).values(), [term for term in plain if is_time_derivative(term)]]
     edits += [Scale(tuple(group)) for group in groups if len(_rows(group)) > 1]
     edits.sort(key=lambda edit: isinstance(edit, Scale) and _is_named_by_the_rest(problem, plain, edit))
-    edits += inner_edits.written_numbers(problem, plain)
+    edits += inner_edits.stretches(problem, plain)
     edits += inner_edits.swapped_unknowns(problem, [term for term in plain if term.core in cores])
+    edits += inner_edits.written_numbers(problem, plain)
+    edits += inner_edits.scaled_histories(problem, plain)
     edits += inner_edits.shared_sources(problem, terms)
     return [edit for edit in edits if not _empties_a_row(problem, terms, [edit])]
 
