@@ -14,6 +14,7 @@ from verification.experiments import (
 )
 from verification.markdown import publish
 from verification.pages import (
+    diagnoses_page,
     digits_page,
     fields_page,
     method_page,
@@ -34,6 +35,7 @@ def main() -> None:
         verdicts = pool.map(tester_page.engine_verdict, tester_page.SEEDS)
         in_time = pool.map(steppers_page.random_verdict, steppers_page.SEEDS)
         diagnosed = pool.map(diagnoses.result, range(len(diagnoses.CASES)))
+        slipped = pool.map(diagnoses_page.result, range(len(diagnoses_page.SLIPS)))
         found = pool.map(planted.outcome, range(planted.CASES), chunksize=5)
         sources = pool.map(planted_sources.outcome, range(planted_sources.CASES), chunksize=5)
         trajectories = pool.map(known_trajectories.outcome, range(known_trajectories.CASES), chunksize=5)
@@ -44,7 +46,8 @@ def main() -> None:
         pages += [
             paper.result(),
             digits,
-            tester_page.page(list(verdicts), list(diagnosed)),
+            tester_page.page(list(verdicts)),
+            diagnoses_page.page(list(slipped), list(diagnosed)),
             steppers_page.page(list(in_time)),
             models_page.page(list(trajectories)),
             fields_page.page(list(fields)),

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 
 import fracsym as fs
-from verification.experiments import diagnoses
 from verification.experiments.random_problems import random_problem
 from verification.markdown import Page, table
 from verification.solvers.faults import FAULTS, studies
@@ -18,7 +17,7 @@ def engine_verdict(seed: int) -> tuple[str, str]:
     return study.verdict, study.reason
 
 
-def page(verdicts: Sequence[tuple[str, str]], diagnosed: Sequence[diagnoses.Result]) -> Page:
+def page(verdicts: Sequence[tuple[str, str]]) -> Page:
     """The page on the tester. ``verdicts`` has the engine's verdict and reason for each seed."""
     smooth, singular = fs.family("smooth", "3/2", q="1+x"), fs.Problem("3/2", "x*(1-x)")
     sound = [
@@ -29,10 +28,9 @@ def page(verdicts: Sequence[tuple[str, str]], diagnosed: Sequence[diagnoses.Resu
     seeded = [(fault, *studies(fault)) for fault in FAULTS]
     caught, counts = Counter(study.verdict for *_, study in seeded), Counter(verdict for verdict, _ in verdicts)
     doubtful = [(seed, *found) for seed, found in zip(SEEDS, verdicts, strict=True) if found[0] != "pass"]
-    naming, faults = diagnoses.section(diagnosed)
     parts = [
         "# Testing the tester",
-        "All studies start from the default levels, and those for a diagnosis keep to them.",
+        "All studies start from the default levels.",
         "## Sound finite difference schemes",
         "At α = 3/2, the weighted-shifted scheme is of second order on a smooth u, and loses that on a real solution.",
         table(
@@ -50,14 +48,13 @@ def page(verdicts: Sequence[tuple[str, str]], diagnosed: Sequence[diagnoses.Resu
             ["Fault", "Problem", "Claimed", "Verdict", "Reason"],
             [(fault.name, fault.problem, fault.order or "none", s.verdict, s.reason) for fault, _, s in seeded],
         ),
-        *naming,
         "## The engine on random problems",
         f"Of {len(verdicts)} seeded problems (`verification/experiments/random_problems.py`: α from 1.05 to 1.95, "
         f"both boundary conditions, singular sources, jumps and kinks off the mesh), {counts['pass']} pass, "
         f"{counts['inconclusive']} inconclusive and **{counts['fail']} fail**.",
         table(["Seed", "Verdict", "Reason"], doubtful),
     ]
-    faults += [f"{name} on {problem}: {study.reason}" for name, problem, study, due in sound if study.verdict != due]
+    faults = [f"{name} on {problem}: {study.reason}" for name, problem, study, due in sound if study.verdict != due]
     faults += [fault.name for fault, twin, study in seeded if twin.verdict != "pass" or study.verdict == "pass"]
     if counts["fail"] or counts["inconclusive"] > 0.05 * len(verdicts):
         faults.append(f"the engine's verdicts are {dict(counts)}")

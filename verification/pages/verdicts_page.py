@@ -17,6 +17,7 @@ from verification.solvers import hidden_faults
 from verification.solvers.libraries import STEPPERS
 from verification.solvers.product_rules import PRODUCT_RULES
 from verification.solvers.schemes import shifted_grunwald, weighted_shifted
+from verification.solvers.slips import FAULT_CODES
 from verification.solvers.stepper_faults import SOUND
 
 _MOST_UNDECIDED = 0.02  # of the problems, for another reason than an unstable problem
@@ -126,6 +127,7 @@ def page(outcomes: Sequence[Outcome], audits: Sequence[Audited]) -> Page:
         ),
     ]
     faults = [f"the audit of {one.name} is {one.verdict}" for one in sound if one.verdict != "pass"]
+    faults += [f"a sound solver is told of a fault: {one.command}" for one in outcomes if FAULT_CODES & set(one.codes)]
     if counts["fail"] or counts["inconclusive"] > _MOST_UNDECIDED * len(outcomes):
         faults.append(f"the verdicts on sound solvers are {dict(counts)}")
     if len(found) < _LEAST_FOUND:

@@ -145,7 +145,13 @@ FAULTS = [
                 "reaction": lambda y: np.array([y[0] - y[0] * y[1], y[0] * y[1]]),
                 "solves": ["caputo(S,t,alpha) = S - S*I + f", "caputo(I,t,alpha) = S*I + f"],
             },
-            "the two sources swapped": {"source": lambda problem, t: problem.source(t)[::-1]},
+            "the two sources swapped": {
+                "source": lambda problem, t: problem.source(t)[::-1],
+                "solves": [
+                    "caputo(S,t,alpha) = S - S*I - 24*t^(4-alpha)/gamma(5-alpha) - (2-t^4)*t^3",
+                    "caputo(I,t,alpha) = S*I - I + 6*t^(3-alpha)/gamma(4-alpha) + (1+t^3)*(1-t^4)",
+                ],
+            },
         },
     ),
     *_faults(

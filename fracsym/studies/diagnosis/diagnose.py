@@ -238,4 +238,5 @@ def _answered(study: Study, found: Diagnosis) -> Study:
     if study.verdict == FAIL:
         return replace(study, solves=solves, findings=(*kept, *named))
     advice = next_step(Code.NEXT_OTHER_PROBLEM, "mend that, and run the study again")
-    return replace(study, solves=solves, findings=(*kept[:-1], *named, advice))
+    kept = [one for one in kept if not one.code.startswith("next-")]
+    return replace(study, solves=solves, findings=(*kept, *named, advice))

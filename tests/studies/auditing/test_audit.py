@@ -197,6 +197,20 @@ def test_the_boundary_value_problem():
     assert audit.studies["rough"].rates["Linf"] == pytest.approx(0.5, abs=0.05)
 
 
+def test_a_check_that_breaks_off_keeps_the_audit_from_passing():
+    class LosesItsThirdTask(ThreadPoolExecutor):
+        count = 0
+
+        def submit(self, task):
+            self.count += 1
+            return super().submit(task if self.count != 3 else partial(divmod, 1, 0))
+
+    with LosesItsThirdTask(1) as executor:
+        audit = fs.audit(readme_problem(), PRODUCT_RULES["explicit rectangles"], 1, executor=executor)
+    assert {study.verdict for study in audit.studies.values()} == {"pass"}
+    assert audit.verdict == "inconclusive"
+
+
 @pytest.mark.parametrize("pool", [ThreadPoolExecutor, partial(ProcessPoolExecutor, mp_context=get_context("spawn"))])
 def test_an_executor_shares_the_checks(pool):
     solver = PRODUCT_RULES["explicit rectangles"]

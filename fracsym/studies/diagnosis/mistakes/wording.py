@@ -45,7 +45,7 @@ def described(problem: Problem, edit: Edit, estimate: Estimate, number: sp.Expr)
         text = _renumbered(problem, edit, estimate, number)
         return [_mistake(text, about, value=number, intended=edit.intended, factor=number / edit.intended)]
     if isinstance(edit, SharedSource):
-        text = f"takes {edit.look_for} for the others too: look for a source that is read without its index"
+        text = f"takes {edit.look_for}{_place(problem, edit.terms)}: look for a source with a wrong index, or with none"
         return [_mistake(text, about, share=number)]
     if isinstance(edit, Blend):
         return [_mistake(_blended(problem, edit, estimate, number), about, share=number)]
