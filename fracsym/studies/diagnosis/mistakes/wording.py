@@ -188,9 +188,12 @@ def _renumbered(problem: Problem, edit: Renumber, estimate: Estimate, number: sp
         else:
             text = f"{taken}{hint}: look for where it sets {edit.name}"
         return text + _reciprocal(problem, edit, ratio, factor)
-    place = _place(problem, edit.terms)
     kind = "the delay" if isinstance(edit.place, Elsewhere) else "the number"
-    return f"takes {kind} {intended} in {edit.place}{place} to be {value}{hint}: look for that number in the term"
+    changed = edit.terms[0].with_expr(edit.templates[0].xreplace({NUMBER: number})).core
+    return (
+        f"takes {kind} {intended} in {edit.place}{_place(problem, edit.terms)} to be {value}{hint}, "
+        f"which gives {changed}: look for that number in the term"
+    )
 
 
 def _reordered(problem: Problem, edit: Reorder, order: Estimate, number: sp.Expr) -> str:

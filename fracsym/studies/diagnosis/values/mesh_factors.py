@@ -10,7 +10,7 @@ from fracsym.studies.diagnosis.mistakes.edits import Edit, Scale, SourceScale
 from fracsym.studies.diagnosis.mistakes.sameness import is_same_equation
 from fracsym.studies.diagnosis.mistakes.step_laws import LEAST_POWER, law_of_factors, mesh_step
 from fracsym.studies.diagnosis.values.defects import Defects
-from fracsym.studies.diagnosis.values.screening import edits_for_values
+from fracsym.studies.diagnosis.values.visible_edits import edits_for_values
 from fracsym.studies.solvers.levels import SPACE, TIME, Run
 
 _MESHES = 3  # the finest ones, on each of which the factor has to fit

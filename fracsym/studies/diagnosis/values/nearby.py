@@ -22,7 +22,8 @@ from fracsym.studies.diagnosis.mistakes.edits import Guess, edited
 from fracsym.studies.diagnosis.mistakes.fitting import fitted
 from fracsym.studies.diagnosis.mistakes.inner_edits import Swap
 from fracsym.studies.diagnosis.runner import NoAnswerError, Runner
-from fracsym.studies.diagnosis.values.screening import Contender, edits_for_values, near_the_best
+from fracsym.studies.diagnosis.values.screening import Contender, near_the_best
+from fracsym.studies.diagnosis.values.visible_edits import edits_for_values
 from fracsym.studies.examination import Examination
 from fracsym.studies.judging.findings import FAIL, PASS
 from fracsym.studies.measuring.gauge import Gauge

@@ -5,33 +5,26 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import sympy as sp
 
 from fracsym.arithmetic.precision import Floats
 from fracsym.caching import cached_property
-from fracsym.calculus.operators.one_sided import Caputo, RiemannLiouville
-from fracsym.formulas.symbols import t
 from fracsym.problems.equation_terms import EquationTerm
-from fracsym.problems.problem import Problem
 from fracsym.studies.diagnosis.limit import Limit
 from fracsym.studies.diagnosis.mistakes import inner_edits
 from fracsym.studies.diagnosis.mistakes.candidates import is_clear
 from fracsym.studies.diagnosis.mistakes.edits import (
-    Blend,
     Edit,
     Estimates,
     Guess,
     PartScale,
     Scale,
-    SourceScale,
-    edits_of,
-    is_time_derivative,
     shown,
 )
 from fracsym.studies.diagnosis.mistakes.fitting import EditFit, best_start, fitted
 from fracsym.studies.diagnosis.mistakes.sameness import is_same_equation
 from fracsym.studies.diagnosis.runner import NoAnswerError
 from fracsym.studies.diagnosis.values.defects import Defects
+from fracsym.studies.diagnosis.values.visible_edits import edits_for_values, empties_a_row, rows_of
 
 _LEFT = 0.05  # the share of the defect that a contender may leave
 _NEAR_THE_BEST = 3  # times its misfit
@@ -78,22 +71,22 @@ class Screening:
         defects, residual = self.defects, _extrapolated(self.defects, self._limit)
         if len(defects.faulty_rows) > _MOST_ROWS:
             return []
-        partial = _fits(residual, {}, [edit for edit in self._edits if not defects.faulty_rows <= _rows(edit.terms)])
+        partial = _fits(residual, {}, [edit for edit in self._edits if not defects.faulty_rows <= rows_of(edit.terms)])
         partial.sort(key=_misfit)
         seconds, pairs = list(filter(_is_plain, self._edits)), []
         singles = sorted(self._singles, key=_misfit)
         named = [fit for fit in (*singles, *partial) if any(map(_is_named, fit.guess))]
         for parent in [*named[:_PARENTS], *singles[:_PARENTS], *partial[:_PARENTS]]:
-            rows = _rows(term for edit in parent.guess for term in edit.terms)
-            elsewhere = [edit for fit in partial for edit in fit.guess if rows.isdisjoint(_rows(edit.terms))]
+            rows = rows_of(term for edit in parent.guess for term in edit.terms)
+            elsewhere = [edit for fit in partial for edit in fit.guess if rows.isdisjoint(rows_of(edit.terms))]
             pairs += _fits(residual, parent.guess, dict.fromkeys([*seconds, *elsewhere[:_PARENTS]]))
-        kept = [fit for fit in pairs if not _empties_a_row(defects.problem, defects.terms, fit.guess)]
+        kept = [fit for fit in pairs if not empties_a_row(defects.problem, defects.terms, fit.guess)]
         found = _contenders(defects, sorted(kept, key=_awkwardness), self._whole)
         return [one for one in found if all(is_clear(*pair) for pair in one.estimates.items())]
 
     @cached_property
     def _singles(self) -> list[EditFit]:
-        covering = [edit for edit in self._edits if self.defects.faulty_rows <= _rows(edit.terms)]
+        covering = [edit for edit in self._edits if self.defects.faulty_rows <= rows_of(edit.terms)]
         return _fits(_extrapolated(self.defects, self._limit), {}, covering)
 
     @cached_property
@@ -103,7 +96,7 @@ class Screening:
         if defects.do_vanish or not rows:
             return []
         edits = edits_for_values(defects.problem, defects.terms, rows)
-        return [edit for edit in edits if _MOST_ROWS * len(rows & _rows(edit.terms)) >= len(_rows(edit.terms))]
+        return [edit for edit in edits if _MOST_ROWS * len(rows & rows_of(edit.terms)) >= len(rows_of(edit.terms))]
 
 
 def _is_plain(edit: Edit) -> bool:
@@ -122,10 +115,6 @@ def _awkwardness(fit: EditFit) -> tuple[int, int]:
 
 def _misfit(fit: EditFit | Contender) -> float:
     return fit.misfit
-
-
-def _rows(terms: Iterable[EquationTerm]) -> set[int]:
-    return {term.row for term in terms}
 
 
 def _extrapolated(defects: Defects, limit: Limit) -> Callable[[Guess], Floats]:
@@ -165,49 +154,3 @@ def near_the_best(terms: Sequence[EquationTerm], contenders: Sequence[Contender]
         if not any(is_same_equation(terms, first.guess, other.guess) for other in kept):
             kept.append(first)
     return kept
-
-
-def edits_for_values(problem: Problem, terms: Sequence[EquationTerm], rows: set[int]) -> list[Edit]:
-    """All edits that values can show. Other unknowns are tried only in terms like those of these ``rows``."""
-    plain = [term for term in terms if not term.is_source]
-    cores = {term.core for term in plain if term.row in rows}
-    edits = list[Edit](inner_edits.named_numbers(problem, plain))
-    for edit in edits_of(terms, problem.domain):
-        if isinstance(edit, SourceScale):
-            edits.append(inner_edits.SourceFactor(tuple(term for term in terms if term.row in _rows(edit.terms))))
-        elif not (isinstance(edit, Blend) and (edit.turns_time or _drops_the_start(edit))):
-            edits.append(edit)
-    groups = [*sp.sift(plain, lambda term: term.core).values(), [term for term in plain if is_time_derivative(term)]]
-    edits += [Scale(tuple(group)) for group in groups if len(_rows(group)) > 1]
-    edits.sort(key=lambda edit: isinstance(edit, Scale) and _is_named_by_the_rest(problem, plain, edit))
-    edits += inner_edits.stretches(problem, plain)
-    edits += inner_edits.swapped_unknowns(problem, [term for term in plain if term.core in cores])
-    edits += inner_edits.written_numbers(problem, plain)
-    edits += inner_edits.scaled_histories(problem, plain)
-    edits += inner_edits.shared_sources(problem, terms)
-    return [edit for edit in edits if not _empties_a_row(problem, terms, [edit])]
-
-
-def _is_named_by_the_rest(problem: Problem, terms: Sequence[EquationTerm], edit: Edit) -> bool:
-    """Whether a factor is on the derivative in time, beside one term in space. People set the coefficient of that."""
-    rest = [term for term in terms if term.row in _rows(edit.terms) and term not in edit.terms]
-    return bool(problem.domain.space) and len(rest) == 1 and all(map(is_time_derivative, edit.terms))
-
-
-def _drops_the_start(edit: Blend) -> bool:
-    """Whether Caputo's derivative in time becomes Riemann–Liouville's. The check of the memory tells that apart."""
-    nodes = [node for term in (*edit.terms, *edit.twins) for node in term.operators if node.args[1:2] == (t,)]
-    return {type(node) for node in nodes} == {Caputo, RiemannLiouville} and edit.terms[0].expr.has(Caputo)
-
-
-def _empties_a_row(problem: Problem, terms: Sequence[EquationTerm], edits: Iterable[Edit]) -> bool:
-    """Whether factors of 0 would leave the equation 0 = 0, which any values solve."""
-    scaled = {
-        term
-        for edit in edits
-        if isinstance(edit, Scale)
-        for term in edit.terms
-        if term.is_source == isinstance(edit, SourceScale)
-    }
-    counted = [term for term in terms if not (term.is_source and problem.source_formulas[term.row] == 0)]
-    return bool(_rows(scaled) - _rows(term for term in counted if term not in scaled))
