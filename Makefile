@@ -9,7 +9,7 @@ demo: .venv/installed
 	$(BIN)/fracsym verify --alpha 3/2 --f "x*(1-x)" --q "x*(1-x)"
 
 test: .venv/installed-test
-	$(ONE_THREAD) $(BIN)/pytest -q -n auto
+	$(ONE_THREAD) $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/ruff check .

@@ -102,7 +102,7 @@ def in_octave(problem, calls, tool):
 
 def in_julia(problem, calls, tool):
     Path("main.jl").write_text(fs.export(problem, "julia") + "".join(f"println({call})\n" for call in spelt(calls)))
-    return run(tool("julia"), "--startup-file=no", "--compile=min", "main.jl").split()
+    return run(tool("julia"), "--startup-file=no", "-O0", "main.jl").split()
 
 
 @pytest.mark.parametrize("language", [in_numpy, in_c, in_cpp, in_fortran, in_octave, in_julia])

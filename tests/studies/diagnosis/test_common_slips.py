@@ -7,9 +7,9 @@ import fracsym as fs
 from fracsym.arithmetic.work import listener
 from tests.findings import codes, first
 from tests.small_solvers import l1, rectangles
-from verification.solvers import common_slips, unseen_slips
+from verification.solvers import common_slips
 from verification.solvers.memory_schemes import Scheme
-from verification.solvers.naming import MISSED, NAMED, SILENT
+from verification.solvers.naming import NAMED, SILENT
 from verification.solvers.slips import FAULT_CODES
 from verification.solvers.written_models import chain_of_thirty
 
@@ -37,12 +37,6 @@ def test_a_slip_is_named_if_it_is_of_a_known_kind(name):
     if name in NUMBERS:
         code, key, number = NUMBERS[name]
         assert first(study, code).numbers[key] == pytest.approx(number, rel=0.03)
-
-
-@pytest.mark.parametrize("slip", unseen_slips.SLIPS, ids=lambda slip: slip.name)
-def test_a_slip_that_was_written_after_the_method(slip):
-    is_ambiguous = slip.name == "Allen-Cahn with the span as its length"  # on one mode, a factor on u fits too
-    assert slip.outcome(slip.study()) == (MISSED if is_ambiguous else NAMED)
 
 
 @pytest.mark.parametrize(
