@@ -5,6 +5,10 @@ import pytest
 
 import fracsym as fs
 from fracsym.arithmetic.work import listener
+from fracsym.studies.diagnosis.mistakes.edits import Reorder
+from fracsym.studies.diagnosis.runner import Runner
+from fracsym.studies.diagnosis.values.nearby import NearbyProblems
+from fracsym.studies.solvers.callables import as_solver
 from tests.findings import codes, first
 from tests.small_solvers import l1, rectangles
 from verification.solvers import common_slips
@@ -130,3 +134,11 @@ def test_a_few_snapshots_are_enough_for_the_reference():
         return t[:: n // 4], values[:: n // 4]
 
     assert first(fs.verify(common_slips.logistic(), five_times), "other-equation").numbers["order"] == 0.7
+
+
+def test_an_order_of_one_half_is_tried_at_another_value():
+    problem = fs.catalogue("relaxation")
+    runs = as_solver(Scheme("adams")).runs(fs.catalogue("relaxation", "0.63"), [(32,), (64,), (128,)])
+    shortlist = NearbyProblems(Runner(problem, "u", runs, reruns=False)).shortlist_by_slopes()
+    best = min(shortlist, key=lambda contender: contender.misfit)
+    assert [type(edit) for edit in best.guess] == [Reorder]

@@ -92,9 +92,8 @@ class NearbyProblems:
         """The single edits whose first effect on the solution is most like the wrong limit."""
         found = []
         for edit in edits_for_values(self.problem, self._terms, set(range(len(self.problem.unknowns)))):
-            value = (
-                1 if isinstance(edit, Swap) else float(edit.neutral) + 0.05 * edit.unit * np.sign(0.5 - edit.neutral)
-            )
+            nudge = 0.05 * edit.unit * (1 if edit.neutral < 0.5 else -1)  # an order stays within its range
+            value = 1 if isinstance(edit, Swap) else float(edit.neutral) + nudge
             with contextlib.suppress(NoAnswerError):
                 slope = self._errors.value - self._residual({edit: value})
                 share = 1 if isinstance(edit, Swap) else float(slope @ self._errors.value / (slope @ slope + 1e-300))
