@@ -1,6 +1,7 @@
 """SymPy nodes of our own: the Mittag-Leffler function, and a user's Python function."""
 
 import math
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import mpmath
@@ -53,7 +54,67 @@ class Computed(sp.Function):  # type: ignore[misc]
     _numpycode = _mpmathcode = _pythoncode
 
 
-class MittagLeffler(sp.Function):  # type: ignore[misc]
+class EntireFunction(sp.Function):  # type: ignore[misc]
+    """A power series in its last argument z that converges everywhere. The other arguments are real parameters.
+
+    A subclass supplies ``coefficient``, ``enclose``, ``symbol_latex`` and the derivative in z.
+    """
+
+    work_steps = 100
+
+    def coefficient(self, k: int) -> sp.Expr:
+        """The coefficient of z^k."""
+        raise NotImplementedError
+
+    @staticmethod
+    def enclose(parameters: Sequence[Parameter], z: acb) -> acb:
+        """A ball that holds the function's values on the ball z, at the working precision."""
+        raise NotImplementedError
+
+    def symbol_latex(self, parameters: Sequence[str]) -> str:
+        """The function's letter with its parameters, which are given in LaTeX."""
+        raise NotImplementedError
+
+    @classmethod
+    @guarded
+    def _imp_(cls, *arguments: _Numeric | float) -> _Numeric:
+        """The numerical function that ``sympy.lambdify`` calls. mpmath numbers keep their type; arrays give doubles."""
+        *parameters, z = arguments
+        if isinstance(z, np.ndarray):
+            return np.array([cls._imp_(*parameters, item) for item in z.ravel().tolist()]).reshape(z.shape)
+        precise = isinstance(z, mpmath.mpf | mpmath.mpc)
+        bits = mpmath.mp.prec if precise else 53
+        node: sp.Expr = cls(*map(sp.sympify, arguments), evaluate=False)
+        value = node._eval_evalf(bits)._to_mpmath(bits)
+        if precise:
+            return value
+        return complex(value) if isinstance(value, mpmath.mpc) else float(value)
+
+    def _eval_is_extended_real(self) -> bool | None:
+        return all(argument.is_extended_real for argument in self.args) or None
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        return evalf(self, prec)
+
+    def on_balls(self, evaluator: Evaluator) -> Compiled:
+        argument = evaluator.compiled(self.args[-1])
+        return lambda: self.enclose([_parameter(evaluator, part) for part in self.args[:-1]], argument())
+
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
+        *parameters, z = (printer._print(argument) for argument in self.args)
+        text = rf"{self.symbol_latex(parameters)}\left({z}\right)"
+        return rf"\left({text}\right)^{{{exp}}}" if exp else text  # on an E it would be Prabhakar's parameter
+
+
+def _parameter(evaluator: Evaluator, part: sp.Expr) -> Parameter:
+    """A real parameter: a fraction if it is rational at the evaluator's point, and else a ball."""
+    if (exact := evaluator.exactly(part)).is_Rational:
+        return to_fraction(exact)
+    ball = evaluator.compiled(part)()
+    return ball.real if ball.imag.is_zero() else arb.nan()
+
+
+class MittagLeffler(EntireFunction):
     """The Mittag-Leffler function E_{a,b}(z) = Σ z^k / Γ(ak + b), as a SymPy function.
 
     Parameters
@@ -87,7 +148,6 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
     """
 
     nargs = 3
-    work_steps = 100
 
     @classmethod
     def eval(cls, a: sp.Expr, b: sp.Expr, z: sp.Expr) -> sp.Expr | None:
@@ -102,19 +162,17 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
         # Unlike the usual (E_{a,b−1} − (b−1) E_{a,b}) / (az), this form has no 0/0 at z = 0.
         return (MittagLeffler(a, a + b - 1, z) + (1 - b) * MittagLeffler(a, a + b, z)) / a
 
+    def coefficient(self, k: int) -> sp.Expr:
+        a, b, _ = self.args
+        return 1 / sp.gamma(a * k + b)
+
     @staticmethod
-    @guarded
-    def _imp_(a: Number | float, b: Number | float, z: _Numeric) -> _Numeric:
-        """The numerical function that ``sympy.lambdify`` calls. mpmath numbers keep their type; arrays give doubles."""
-        if isinstance(z, np.ndarray):
-            return np.array([MittagLeffler._imp_(a, b, item) for item in z.ravel().tolist()]).reshape(z.shape)
-        precise = isinstance(z, mpmath.mpf | mpmath.mpc)
-        bits = mpmath.mp.prec if precise else 53
-        node: sp.Expr = MittagLeffler(*map(sp.sympify, (a, b, z)), evaluate=False)
-        value = node._eval_evalf(bits)._to_mpmath(bits)
-        if precise:
-            return value
-        return complex(value) if isinstance(value, mpmath.mpc) else float(value)
+    def enclose(parameters: Sequence[Parameter], z: acb) -> acb:
+        a, b = parameters
+        return mittag_leffler(a, b, z)
+
+    def symbol_latex(self, parameters: Sequence[str]) -> str:
+        return "E_{{{},{}}}".format(*parameters)
 
     def by_recurrence(self) -> sp.Expr:
         """Rewrites the function as 1/Γ(b) + z E_{a,a+b}(z), with the first term of its series taken out."""
@@ -133,33 +191,16 @@ class MittagLeffler(sp.Function):  # type: ignore[misc]
             return sp.exp(z)
         return sp.cosh(root) if b == 1 else sp.sinh(root) / root
 
-    def _eval_is_extended_real(self) -> bool | None:
-        return all(argument.is_extended_real for argument in self.args) or None
-
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        return evalf(self, prec)
-
     def on_balls(self, evaluator: Evaluator) -> Compiled:
-        argument = evaluator.compiled(self.args[2])
-
-        def parameter(part: sp.Expr) -> Parameter:
-            if (exact := evaluator.exactly(part)).is_Rational:
-                return to_fraction(exact)
-            ball = evaluator.compiled(part)()
-            return ball.real if ball.imag.is_zero() else arb.nan()
+        a, b, z = self.args
+        for_real_b, argument = super().on_balls(evaluator), evaluator.compiled(z)
 
         def value() -> acb:
-            a, b, _ = self.args
             if evaluator.point is None and b.free_symbols:
-                return over_second_parameter(parameter(a), evaluator.compiled(b)(), argument())
-            return mittag_leffler(parameter(a), parameter(b), argument())
+                return over_second_parameter(_parameter(evaluator, a), evaluator.compiled(b)(), argument())
+            return for_real_b()
 
         return value
-
-    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
-        a, b, z = (printer._print(argument) for argument in self.args)
-        text = rf"E_{{{a},{b}}}\left({z}\right)"
-        return rf"\left({text}\right)^{{{exp}}}" if exp else text  # on the E it would be Prabhakar's parameter
 
 
 def elementary(expr: sp.Expr) -> sp.Expr:
