@@ -103,6 +103,12 @@ def log2_size(value: arb | acb) -> float:
     return float(max(min(exponent + mantissa.bit_length(), 10**300), -(10**300))) if mantissa else -math.inf
 
 
+def log2_of(value: arb) -> float:
+    """log2 of the modulus of a ball's midpoint; −inf for zero."""
+    middle = abs(value.mid())
+    return float(middle.log() / arb.const_log2()) if middle > 0 else log2_size(middle)
+
+
 def log2_error(value: arb | acb) -> float:
     """An upper bound on log2 of the ball's radius."""
     return log2_size(value.rad())

@@ -64,6 +64,11 @@ class Smooth:
         first, *others = (self(start + step * share) for share in (2.0**-48, *_SHARES, 1 - 2.0**-48))
         return first + 2 * UNIT * max((other - first).abs_upper() for other in others)
 
+    def samples(self, start: arb, step: arb, shares: Sequence[arb]) -> list[arb]:
+        """The values at these shares of the way from ``start`` to ``start + step``."""
+        start, step = self._placed(start, step)
+        return [self(start + step * share) for share in shares]
+
     def is_clear(self, lo: arb, hi: arb) -> bool:
         """Whether the formula is proven to have no zero between ``lo`` and ``hi``."""
         ball = lo.union(hi)

@@ -57,6 +57,16 @@ def part_of_the_budget(share: float) -> Iterator[None]:
         budget.left += kept
 
 
+@contextmanager
+def with_its_own_limit() -> Iterator[None]:
+    """A block whose work another limit bounds. It is not charged to the value that needs it."""
+    token = _budget.set(None)
+    try:
+        yield
+    finally:
+        _budget.reset(token)
+
+
 def grant(share: float) -> None:
     """Adds this share of the limit to the budget, for work that another limit bounds.
 

@@ -8,9 +8,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.precision import Floats
 from fracsym.arithmetic.switches import SWITCHES, deciders
 from fracsym.caching import cached_property
 from fracsym.calculus.domain import Box
@@ -73,6 +76,16 @@ class RightSides:
     def slopes(self) -> Steps:
         """The steps that give the partial derivative for each of the ``dependences``."""
         return self._steps([between_breaks(self.formulas[row], self.arguments[k]) for row, k in self.dependences])
+
+    def jacobian(self, arguments: Floats) -> Floats:
+        """The partial derivatives at some points, by formula, argument and point."""
+        slopes = np.zeros((len(self.formulas), *arguments.shape))
+        slopes[self._places] = stacked(self.slopes, arguments)
+        return slopes
+
+    @cached_property
+    def _places(self) -> tuple[NDArray[np.intp], ...]:
+        return tuple(np.array(self.dependences, dtype=np.intp).reshape(-1, 2).T)
 
     @cached_property
     def term_sizes(self) -> Steps:
@@ -152,6 +165,15 @@ class RightSides:
 
     def _forcing(self, expr: sp.Expr) -> sp.Symbol:
         return self._named.setdefault(expr, sp.Symbol(f"term{len(self._named) + 1}", real=True))
+
+
+def stacked(steps: Steps, arguments: Floats) -> Floats:
+    """The values of several formulas as one array. A formula that is a constant gives only one number."""
+    results = steps(*arguments)
+    values = np.empty((len(results), arguments.shape[1]))
+    for row, result in enumerate(results):
+        values[row] = result
+    return values
 
 
 class _SwitchLowering(Lowering):

@@ -7,7 +7,7 @@ from functools import partial
 
 import fracsym as fs
 from verification.benchmark.limits import Limit
-from verification.benchmark.timing import Baseline, Row, seconds, timer
+from verification.benchmark.timing import IMPORT_SYMPY, Baseline, Row, seconds, timer
 from verification.solvers.libraries import STEPPERS
 
 
@@ -25,7 +25,9 @@ def _brusselator(end: int, order: str = "0.7", digits: int | None = None) -> obj
 def rows() -> Iterator[Row]:
     trapezoid = partial(STEPPERS["trapezoidal rule"], fs.catalogue("brusselator"), 4096)
     peer = Baseline("pycaputo's trapezoidal rule with 4096 steps, for 6 digits", timer(trapezoid, 3))
-    yield Row("The Brusselator at T = 5, 12 digits", timer(partial(_brusselator, 5, digits=12)), peer, 1, 0.1)
+    yield Row("The Brusselator at T = 5, 12 digits", timer(partial(_brusselator, 5)), peer, 1, 0.1)
+    proven = timer(partial(_brusselator, 5, digits=30), 3)
+    yield Row("The Brusselator at T = 5, 30 proven digits", proven, IMPORT_SYMPY, 30, 5)
     shorter = Baseline("T = 200", timer(partial(_brusselator, 200, "0.8"), 3))
     yield Row("The Brusselator with two orders, at T = 2000", timer(partial(_brusselator, 2000, "0.8"), 2), shorter, 12)
 

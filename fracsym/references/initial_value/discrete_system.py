@@ -6,8 +6,7 @@ import numpy as np
 
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.precision import Floats
-from fracsym.doubles.right_sides import Mark, RightSides
-from fracsym.doubles.steps import Steps
+from fracsym.doubles.right_sides import Mark, RightSides, stacked
 from fracsym.problems.initial_value.system import VolterraSystem
 from fracsym.references.initial_value.smooth_spans import as_fraction, smooth_spans
 
@@ -30,13 +29,12 @@ class DiscreteSystem:
         self._sides = RightSides([state.rate for state in system.states], system.symbols, marks)
         self.spans = smooth_spans(self._sides.forcings, system.interval, self.lags, min(map(to_float, system.orders)))
         self.first_time, self.duration = to_float(system.interval[0]), float(self.spans[-1].stop)
-        self._rows, self._columns = np.array(self._sides.dependences, dtype=np.intp).reshape(-1, 2).T
 
     def rates(self, arguments: Floats) -> Floats:
-        return _run(self._sides.values, arguments)
+        return stacked(self._sides.values, arguments)
 
     def term_sizes(self, arguments: Floats) -> Floats:
-        return _run(self._sides.term_sizes, arguments)
+        return stacked(self._sides.term_sizes, arguments)
 
     @property
     def decider_count(self) -> int:
@@ -44,7 +42,7 @@ class DiscreteSystem:
 
     def deciders(self, arguments: Floats) -> Floats:
         """The values of the formulas whose signs pick the branch of a switch, and the sizes of their terms."""
-        return _run(self._sides.deciders, arguments).reshape(2, self.decider_count, -1)
+        return stacked(self._sides.deciders, arguments).reshape(2, self.decider_count, -1)
 
     def narrow_features(self, lows: Floats, highs: Floats) -> list[Mark]:
         """The narrow features of the rates in the states and the delayed values, within these ranges."""
@@ -53,15 +51,4 @@ class DiscreteSystem:
 
     def jacobian(self, arguments: Floats) -> Floats:
         """The partial derivatives, by rate, argument and node."""
-        slopes = np.zeros((self.count, *arguments.shape))
-        slopes[self._rows, self._columns] = _run(self._sides.slopes, arguments)
-        return slopes
-
-
-def _run(steps: Steps, arguments: Floats) -> Floats:
-    """The values of several formulas as one array. A formula that is a constant gives only one number."""
-    results = steps(*arguments)
-    values = np.empty((len(results), arguments.shape[1]))
-    for row, result in enumerate(results):
-        values[row] = result
-    return values
+        return self._sides.jacobian(arguments)

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fracsym.arithmetic.doubts import remembered
 from fracsym.arithmetic.precision import Floats
 from fracsym.doubles.right_sides import Mark
 from fracsym.doubles.tables import TERMS
@@ -28,6 +29,7 @@ _SECOND = RunSettings(nodes=22, ratio=1.35, first_share=3e-7, depth=0.85)
 _SAFETY = 4
 
 
+@remembered(8)
 @np.errstate(all="ignore")  # the perturbations of a chaotic solution overflow
 def estimated_trajectory(system: VolterraSystem) -> Trajectory:
     """The solution with its estimated errors. They are infinite from the time at which no digit is left."""
@@ -83,6 +85,7 @@ def _trajectory(stepper: Stepper) -> Trajectory:
         sizes=sizes,
         growth=np.maximum(_largest_so_far(perturbations[:OF_ONE_ROUNDING], sizes) / EPSILON, 1),
         stiffness=max(panel.stiffness for panel in panels),
+        state_sizes=np.maximum(-stepper.lows, stepper.highs)[: system.count],
     )
 
 

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import sympy as sp
@@ -26,6 +26,7 @@ from fracsym.formulas.symbols import x
 _SAME_TIME = Fraction(1, 10**30)  # of the span: irrational times are known to 40 digits
 _SMOOTH_ENOUGH = 8  # derivatives. Each delay adds its order to those that a break has.
 _MOST_DELAYED_BREAKS = limits.BREAK_POINTS
+_Time = TypeVar("_Time", Fraction, sp.Expr)
 
 
 class ForcingPiece:
@@ -89,7 +90,8 @@ def smooth_spans(
     pieces = [with_features(forcing, *interval) for forcing in forcings]
     starts = [[as_fraction(piece.lo - interval[0]) for piece in own] for own in pieces]
     functions = [list(map(ForcingPiece, own)) for own in pieces]
-    breaks = _with_delayed({Fraction(0), *(start for own in starts for start in own)}, lags, whole, least_order)
+    generations = math.ceil(_SMOOTH_ENOUGH / least_order)
+    breaks = with_delayed({Fraction(0), *(start for own in starts for start in own)}, lags, whole, generations)
     ends = [time for time, later in pairwise([*sorted(breaks), whole]) if later - time > _SAME_TIME * whole]
     spans = []
     for start, stop in pairwise([*ends, whole]):
@@ -99,13 +101,14 @@ def smooth_spans(
     return spans
 
 
-def _with_delayed(breaks: set[Fraction], lags: Sequence[Fraction], end: Fraction, least_order: float) -> set[Fraction]:
+def with_delayed(breaks: set[_Time], lags: Sequence[_Time], end: _Time, generations: int) -> set[_Time]:
     """The breaks with those that the delays make of them. Later ones are mild, and the control of steps finds them."""
-    found, newest, derivatives = set(breaks), breaks, 0.0
-    while newest and derivatives < _SMOOTH_ENOUGH and len(found) < len(breaks) + _MOST_DELAYED_BREAKS:
+    found, newest = set(breaks), breaks
+    for _ in range(generations):
+        if not newest or len(found) >= len(breaks) + _MOST_DELAYED_BREAKS:
+            break
         newest = {time + lag for time in newest for lag in lags if time + lag < end} - found
         found |= newest
-        derivatives += least_order
     return found
 
 

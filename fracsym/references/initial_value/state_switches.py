@@ -42,6 +42,13 @@ class StateSwitches:
             self._sizes = np.fmax(self._sizes, np.abs(self._system.deciders(arguments)[0]).max(axis=1))
 
 
+def turning_points(series: Floats) -> Floats:
+    """Places in (−1, 1), among which are the zeros of the derivative of this Chebyshev series."""
+    slope = chebyshev.chebtrim(chebyshev.chebder(series), 1e-13 * np.abs(series[1:]).sum())
+    turns = chebyshev.chebroots(slope).real
+    return np.asarray(turns[np.abs(turns) < 1])
+
+
 def _flips_of(series: Floats, margin: float) -> Flips:
     """The flips of one decider. Its polynomial is monotone between the zeros of its derivative."""
     spread = np.abs(series[1:]).sum()
@@ -49,8 +56,7 @@ def _flips_of(series: Floats, margin: float) -> Flips:
         return Flips()
     if spread > margin and np.abs(series[-2:]).max() > _RESOLVED * spread:
         return Flips(0.5, is_near=True)
-    turns = chebyshev.chebroots(chebyshev.chebtrim(chebyshev.chebder(series), 1e-13 * spread)).real
-    places = np.union1d(np.linspace(-1, 1, 257), turns[np.abs(turns) < 1])
+    places = np.union1d(np.linspace(-1, 1, 257), turning_points(series))
     values = chebyshev.chebval(places, series)
     signed = np.flatnonzero(np.abs(values) > margin)
     flipped = signed[values[signed] * values[signed[:1]] < 0] if len(signed) else signed

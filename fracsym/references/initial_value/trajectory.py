@@ -1,6 +1,7 @@
 """The unknowns as a polynomial on each panel, with the estimated error there."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ class Trajectory(TimePanels):
 
     ``coefficients`` are Chebyshev's, by degree, unknown and panel. ``errors`` and ``sizes`` are by unknown and panel.
     ``growth`` is the factor by which the problem has amplified relative errors up to each panel, and ``stiffness`` the
-    inverse of its shortest time scale.
+    inverse of its shortest time scale. ``state_sizes`` has the largest value of each state, also of the derivatives.
     """
 
     initial: Floats
@@ -26,6 +27,7 @@ class Trajectory(TimePanels):
     sizes: Floats
     growth: Floats
     stiffness: float
+    state_sizes: Floats
 
     def values(self, instants: Instants) -> Floats:
         """The unknowns at these instants, along a first axis."""
@@ -40,6 +42,11 @@ class Trajectory(TimePanels):
     def errors_at(self, instants: Instants) -> Floats:
         """The estimated errors of those values. The initial values are only rounded."""
         return np.where(_is_start(instants), 0, self.errors[:, self.panels_at(instants)[0]])
+
+    def value_and_error(self, row: int, time: Fraction) -> tuple[float, float]:
+        """One unknown at an exact time, and its estimated error."""
+        instant = self.located_exactly(time)
+        return float(self.values(instant)[row, 0]), float(self.errors_at(instant)[row, 0])
 
 
 def _is_start(instants: Instants) -> NDArray[np.bool_]:

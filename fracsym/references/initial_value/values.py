@@ -9,20 +9,22 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from fracsym import limits
 from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.doubts import doubt, guarded, guarded_quietly, remembered
-from fracsym.arithmetic.precision import Floats, digits_left
+from fracsym.arithmetic.precision import Floats, bits_for, digits_left, published
 from fracsym.caching import cached_property
 from fracsym.calculus.evaluation import is_list
 from fracsym.doubles.overshoot import strays
 from fracsym.errors import FracsymError, NoReferenceError, PrecisionError, UnsupportedFormError
-from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.problems.initial_value.reduction import reduced
 from fracsym.problems.initial_value.system import VolterraSystem
 from fracsym.problems.problem import Problem
 from fracsym.references.initial_value.breakdown import doubt_of_uniqueness
 from fracsym.references.initial_value.estimation import estimated_trajectory
+from fracsym.references.initial_value.in_balls.error_bound import NoBoundError
+from fracsym.references.initial_value.precise_values import check_time, proven_ball, solution_ball
 from fracsym.references.initial_value.smooth_spans import as_fraction
 from fracsym.references.initial_value.time_panels import Instants
 from fracsym.references.initial_value.trajectory import Trajectory
@@ -46,10 +48,10 @@ def _solved(problem: Problem) -> tuple[VolterraSystem, Trajectory]:
 
 @dataclass(frozen=True, repr=False)
 class InitialValueReference(SteppedReference):
-    """Solves an initial value problem in doubles.
+    """Solves an initial value problem: in balls if the user has ``stated`` the digits, and else in doubles.
 
-    If the user has not ``stated`` the digits, each value has as many as its error leaves, and ``digits`` counts those
-    of each unknown's largest value that are right over the whole span.
+    In doubles each value has as many digits as its error leaves, and ``digits`` counts those of each unknown's largest
+    value that are right over the whole span. Arrays always come from the doubles.
     """
 
     @classmethod
@@ -58,13 +60,11 @@ class InitialValueReference(SteppedReference):
 
     @classmethod
     def with_digits(cls, problem: Problem, digits: int | None) -> Self:
-        usual = cls(problem, USUAL_DIGITS)
-        found = digits_left(1, usual.relative_error)
+        found = digits_left(1, cls(problem, USUAL_DIGITS).relative_error)
         if digits is None:
             return cls(problem, min(found, USUAL_DIGITS))
-        if digits > found:
-            cause = usual.amplification or "an initial value problem is solved in double precision"
-            raise PrecisionError(f"only {found} digits can be had over the whole span: {cause}")
+        if digits > limits.INITIAL_VALUE_DIGITS:
+            raise PrecisionError(f"an initial value problem has at most {limits.INITIAL_VALUE_DIGITS} digits")
         return cls(problem, digits, stated=True)
 
     @classmethod
@@ -123,6 +123,8 @@ class InitialValueReference(SteppedReference):
 
     @property
     def notes(self) -> tuple[str, ...]:
+        if self.stated:  # what the doubles lose does not hold for these digits
+            return (*self.problem.notes, *filter(None, [self.lack_of_uniqueness]))
         notes = [*self.problem.notes, *self.warnings]
         if self.horizon is None and self.relative_error:
             bound = f"{1.5 * self.relative_error:.0e}"  # which rounding cannot lower
@@ -138,13 +140,27 @@ class InitialValueReference(SteppedReference):
         return [self._known(self._row(name), read_real(point, "the time")) for point in points]
 
     def _known(self, row: int, time: sp.Expr) -> KnownValue:
+        check_time(self.system, time)
+        if not self.stated:
+            return self._in_doubles(row, time)
+        bits = bits_for(self.digits)
+        in_doubles = min(digits_of(*self.trajectory.value_and_error(row, as_fraction(time))), USUAL_DIGITS)
+        if self.digits > in_doubles:
+            return KnownValue(published(solution_ball(self.system, row, time, bits), bits), self.digits)
+        try:
+            return KnownValue(published(proven_ball(self.system, row, time, bits), bits), self.digits)
+        except (NoBoundError, PrecisionError) as obstacle:  # the doubles estimate these digits at no further cost
+            doubt(str(obstacle))
+            return self._in_doubles(row, time)
+
+    def _in_doubles(self, row: int, time: sp.Expr) -> KnownValue:
         first, last = self.system.interval
-        if time.free_symbols or sign_of(time - first) < 0 or sign_of(last - time) < 0:
-            raise FracsymError(f"t = {time} lies outside the span [{first}, {last}]; state a domain that holds it")
-        value, error = _value_and_error(self.trajectory, row, time)
+        value, error = self.trajectory.value_and_error(row, as_fraction(time))
         is_early = 1e-30 < to_float(time - first) < to_float(last - first) / _EARLY
         if is_early and digits_of(value, error) < self._wanted_digits:
-            value, error = _value_and_error(_up_to(self.system, time), row, time)
+            # On a shorter span the errors are small against the values there, however small those are.
+            shorter = estimated_trajectory(replace(self.system, interval=(first, time)))
+            value, error = shorter.value_and_error(row, as_fraction(time))
         subject = f"{self.problem.unknowns[row]}({time})"
         if math.isinf(error):
             raise PrecisionError(f"{subject} has no value: {self.amplification}")
@@ -199,14 +215,3 @@ class InitialValueReference(SteppedReference):
             return [self._values(name, time) for time in at]
         values = tuple(self.known_values(unknown, [at])[0].value for unknown in self.problem.unknowns)
         return values if self.problem.equation.is_system else values[0]
-
-
-def _value_and_error(trajectory: Trajectory, row: int, time: sp.Expr) -> tuple[float, float]:
-    instant = trajectory.located_exactly(as_fraction(time))
-    return float(trajectory.values(instant)[row, 0]), float(trajectory.errors_at(instant)[row, 0])
-
-
-@remembered(4)
-def _up_to(system: VolterraSystem, time: sp.Expr) -> Trajectory:
-    """The solution on a shorter span. Its errors are small against the values there, however small those are."""
-    return estimated_trajectory(replace(system, interval=(system.interval[0], time)))

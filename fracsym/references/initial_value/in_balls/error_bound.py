@@ -1,0 +1,197 @@
+"""Bounds the error of a run in balls, from its defects and from the Jacobian on a tube about it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, arb_mat
+
+from fracsym import limits
+from fracsym.arithmetic.precision import UNIT, bits_for, two_to, working
+from fracsym.references.initial_value.in_balls.ball_stepper import BallPanel, BallStepper
+from fracsym.references.initial_value.in_balls.supersolution import Supersolution, diagonal
+
+TOO_COSTLY = f"a bound on the error would cost more than {limits.BOUND_DIGITS} further digits"
+_TOO_LONG = "a bound on the error would take too long, since the problem is stiff or its span is long"
+_BITS = 64
+_PARTS = 8  # of a panel, each of which has its own bound on the Jacobian
+_TUBES = 3  # that are tried for one panel
+_THIN = 2.0**-16  # of a state's size on a panel, for the least radius of the tube
+
+
+class NoBoundError(Exception):
+    """The error has no bound from some time on. The message says why."""
+
+
+class PanelBound(NamedTuple):
+    """The ``errors`` of the states on a panel. They are proven if they have kept ``within_the_tube`` so far.
+
+    Otherwise they still tell how many more bits the run needs.
+    """
+
+    errors: list[arb]
+    within_the_tube: bool
+
+
+class _Linearised(NamedTuple):
+    """The error G of the rates is at most ``source``, plus ``slopes`` times the error of the integrals.
+
+    ``by_forcings`` has the derivatives by the forcings.
+    """
+
+    slopes: arb_mat
+    source: list[arb]
+    by_forcings: list[list[arb]]
+
+
+class ErrorBound:
+    """The bound that measures the states of each of the ``groups`` in the Euclidean norm. A group has one order."""
+
+    def __init__(self, stepper: BallStepper, groups: Sequence[Sequence[int]]) -> None:
+        self._stepper, self._groups = stepper, groups
+        self._count = len(stepper.orders)
+        self._group_of = {state: index for index, group in enumerate(groups) for state in group}
+        with working(_BITS):
+            self._supersolution = Supersolution([+stepper.orders[group[0]] for group in groups])
+        self._bounds: list[PanelBound] = []
+        self._obstacle: str | None = None
+
+    def on_panel(self, index: int) -> PanelBound:
+        """The bound on one of the stepper's panels."""
+        while len(self._bounds) <= index and self._obstacle is None:
+            try:
+                with working(_BITS):
+                    self._bounds.append(self._next(self._stepper.panels[len(self._bounds)]))
+            except NoBoundError as error:
+                self._obstacle = str(error)
+        if index >= len(self._bounds):
+            raise NoBoundError(self._obstacle)
+        return self._bounds[index]
+
+    def _next(self, panel: BallPanel) -> PanelBound:
+        """The bound on the next panel. It needs a tube that holds the errors, so a tube that is too thin is widened."""
+        before = self._bounds[-1] if self._bounds else PanelBound(panel.residuals, within_the_tube=True)
+        errors, start = before.errors, self._supersolution
+        for _ in range(_TUBES):
+            radii = self._tube(panel, errors)
+            self._supersolution = start.copy()
+            errors = self._errors(panel, radii)
+            is_within = all(map(arb.__lt__, errors, radii))
+            if is_within or not before.within_the_tube:
+                break
+        allowed = panel.looseness * two_to(bits_for(limits.BOUND_DIGITS) - self._stepper.bits)
+        if not all(error <= allowed * size for error, size in zip(errors, panel.sizes, strict=True)):
+            raise NoBoundError(TOO_COSTLY)
+        return PanelBound(errors, before.within_the_tube and is_within)
+
+    def _tube(self, panel: BallPanel, errors: Sequence[arb]) -> list[arb]:
+        """Radii that are well above these errors, unless those are nearly as large as the states."""
+        radii = []
+        for state, error, size in zip(panel.arguments, errors, panel.sizes, strict=False):
+            least = _THIN * state.size + size * two_to(-self._stepper.bits)
+            radii.append((least + (8 * error).min(size / 16)).upper())
+        return radii
+
+    def _errors(self, panel: BallPanel, radii: Sequence[arb]) -> list[arb]:
+        """Bounds the errors of the states on a panel, for as long as they stay below the ``radii``."""
+        length, parts = panel.place.length, self._linearised(panel, radii, 1)
+        if not parts or not self._supersolution.is_short(length, self._matrix(parts[0].slopes)):
+            parts = self._linearised(panel, radii, _PARTS)
+        if not parts or not all(map(arb.is_finite, panel.defects)):
+            raise NoBoundError(f"the right side is not analytic along the solution near t = {float(panel.start):.4g}")
+        self._add_spikes(panel, parts)
+        errors = [arb(0)] * self._count
+        for part in parts:
+            errors = list(map(arb.max, errors, self._cross(length / len(parts), part)))
+        return [(error + residual).upper() for error, residual in zip(errors, panel.residuals, strict=True)]
+
+    def _linearised(self, panel: BallPanel, radii: Sequence[arb], parts: int) -> list[_Linearised]:
+        """The equation of the error on so many equal parts of the panel. It is empty if one is not analytic."""
+        count, found = self._count, []
+        widths = [*radii, *(arb.pos_inf() if fit.spike else fit.error for fit in panel.forcings)]
+        distances = arb_mat([[UNIT * one] for one in (*panel.residuals, *(fit.error for fit in panel.forcings))])
+        defects = arb_mat([[UNIT * defect] for defect in panel.defects])
+        for ranges in zip(*(argument.ranges(parts) for argument in panel.arguments), strict=True):
+            tube = [values + UNIT * width for values, width in zip(ranges, widths, strict=True)]
+            if not panel.branch.holds_on(tube) or (jacobian := panel.branch.jacobian(tube)) is None:
+                return []
+            rows = jacobian.tolist()
+            slopes, source = arb_mat([row[:count] for row in rows]), defects + jacobian * distances
+            if any(not direct.is_zero() for direct in self._stepper.direct):
+                inverse = self._without_direct_terms(slopes)
+                slopes, source = inverse * slopes, inverse * source
+            found.append(_Linearised(slopes, list(map(arb.abs_upper, source.entries())), [row[count:] for row in rows]))
+        return found
+
+    def _without_direct_terms(self, slopes: arb_mat) -> arb_mat:
+        """(1 − J·direct)⁻¹, for states that hold their rates directly, and not only their integrals."""
+        identity = diagonal([arb(1)] * self._count)
+        inverse = (identity - slopes * diagonal(self._stepper.direct)).solve(identity, nonstop=True)
+        if not all(map(arb.is_finite, inverse.entries())):
+            raise NoBoundError("the equation is not shown to determine its derivative with a regular kernel")
+        return inverse
+
+    def _add_spikes(self, panel: BallPanel, parts: Sequence[_Linearised]) -> None:
+        for column, fit in enumerate(panel.forcings):
+            if fit.spike is None:
+                continue
+            for index, group in enumerate(self._groups):
+                factor = max(_norm([part.by_forcings[row][column] for row in group]) for part in parts)
+                if factor.is_zero():
+                    continue
+                is_bounded = self._supersolution.add_spike(index, fit.spike._replace(size=fit.spike.size * factor))
+                if not is_bounded or any(not direct.is_zero() for direct in self._stepper.direct):
+                    raise NoBoundError(f"the data are too singular at t = {float(panel.start):.4g}")
+
+    def _cross(self, length: arb, part: _Linearised) -> list[arb]:
+        """The errors of the states on a part of a panel, but for the residuals."""
+        weights = self._stepper.weights
+        source = [_norm([weights[row] * part.source[row] for row in group]) for group in self._groups]
+        largest = self._supersolution.cross(length, self._matrix(part.slopes), source, limits.BOUND_CELLS)
+        if largest is None:
+            raise NoBoundError(_TOO_LONG)
+        integrals = [largest[self._group_of[row]] for row in range(self._count)]
+        through_states = (part.slopes * arb_mat([[UNIT * error] for error in integrals])).entries()
+        rates = [own + abs(other) for own, other in zip(part.source, through_states, strict=True)]
+        return [error + abs(d) * rate for error, d, rate in zip(integrals, self._stepper.direct, rates, strict=True)]
+
+    def _matrix(self, slopes: arb_mat) -> arb_mat:
+        """The matrix A of the comparison: logarithmic norms on the diagonal, and norms beside it."""
+        rows = (diagonal(self._stepper.weights) * slopes).tolist()
+
+        def entry(group: Sequence[int], other: Sequence[int]) -> arb:
+            block = [[rows[row][column] for column in other] for row in group]
+            return _logarithmic_norm(arb_mat(block)) if group is other else _norm([e for row in block for e in row])
+
+        return arb_mat([[entry(group, other) for other in self._groups] for group in self._groups])
+
+
+def _norm(entries: Sequence[arb]) -> arb:
+    return sum((entry.abs_upper() ** 2 for entry in entries), arb(0)).sqrt().upper()
+
+
+def _logarithmic_norm(block: arb_mat) -> arb:
+    """Bounds the largest eigenvalue of the symmetric part, for every matrix in the ball.
+
+    The midpoint is made nearly diagonal, so that Gershgorin's discs are small, and the radii add at most their norm.
+    """
+    if block.nrows() == 1:
+        return block[0, 0].upper()
+    symmetric = (block + block.transpose()) / 2
+    middle = np.nan_to_num(np.array(symmetric.tolist(), dtype=float))
+    vectors = arb_mat(np.linalg.eigh(middle)[1].tolist())
+    rows = vectors.solve(symmetric.mid() * vectors).tolist()
+    discs = [row[k] + sum(map(abs, row[:k] + row[k + 1 :])) for k, row in enumerate(rows)]
+    spread = max(sum(map(arb.rad, row), arb(0)).upper() for row in symmetric.tolist())
+    return (max(disc.upper() for disc in discs) + spread).upper()
+
+
+def error_bounds(stepper: BallStepper) -> list[ErrorBound]:
+    """The bounds that are worth trying: by the norm of all states of one order, and state by state."""
+    by_order: dict[object, list[int]] = {}
+    for index, state in enumerate(stepper.system.states):
+        by_order.setdefault(state.order, []).append(index)
+    groupings = [list(by_order.values())]
+    if len(by_order) < len(stepper.orders):
+        groupings.append([[index] for index in range(len(stepper.orders))])
+    return [ErrorBound(stepper, groups) for groups in groupings]
