@@ -5,7 +5,9 @@ from concurrent.futures import ProcessPoolExecutor
 from verification.experiments import (
     crosschecks,
     diagnoses,
+    enclosed_trajectories,
     known_fields,
+    known_models,
     known_trajectories,
     planted,
     planted_sources,
@@ -39,6 +41,8 @@ def main() -> None:
         found = pool.map(planted.outcome, range(planted.CASES), chunksize=5)
         sources = pool.map(planted_sources.outcome, range(planted_sources.CASES), chunksize=5)
         trajectories = pool.map(known_trajectories.outcome, range(known_trajectories.CASES), chunksize=5)
+        enclosed = pool.map(enclosed_trajectories.outcome, range(enclosed_trajectories.CASES))
+        models = pool.map(known_models.outcome, known_models.MODELS)
         fields = pool.map(known_fields.outcome, range(known_fields.CASES))
         posed = pool.map(users_problems.outcome, range(users_problems.CASES))
         audits = pool.map(verdicts_page.audited, range(len(verdicts_page.AUDITS)))
@@ -49,7 +53,7 @@ def main() -> None:
             tester_page.page(list(verdicts)),
             diagnoses_page.page(list(slipped), list(diagnosed)),
             steppers_page.page(list(in_time)),
-            models_page.page(list(trajectories)),
+            models_page.page(list(trajectories), list(enclosed), list(models)),
             fields_page.page(list(fields)),
             verdicts_page.page(list(posed), list(audits)),
         ]

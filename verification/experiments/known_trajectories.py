@@ -37,12 +37,12 @@ class TrajectoryOutcome(NamedTuple):
     wrong_values: int
 
 
-def _number(random: Random, lo: float, hi: float) -> sp.Rational:
+def random_number(random: Random, lo: float, hi: float) -> sp.Rational:
     return sp.Rational(random.randint(round(100 * lo), round(100 * hi)) or 1, 100)
 
 
-def _order(random: Random, lo: float, hi: float) -> sp.Rational:
-    order = _number(random, lo, hi)
+def random_order(random: Random, lo: float, hi: float) -> sp.Rational:
+    order = random_number(random, lo, hi)
     return order - sp.Rational(1, 1000) if order.is_Integer else order
 
 
@@ -52,9 +52,9 @@ def _relaxing(order: sp.Expr, rate: sp.Expr, time: sp.Expr, count: int = 0) -> s
 
 
 def _relaxation(random: Random) -> KnownProblem:
-    order, rate = _order(random, 0.08, 2.6), _number(random, -0.3, 3)
+    order, rate = random_order(random, 0.08, 2.6), random_number(random, -0.3, 3)
     start, length = random.choice([0, 0, -3, 2020]), random.choice([1, 5, 20])
-    values = [_number(random, -2, 2) for _ in range(sp.ceiling(order))]
+    values = [random_number(random, -2, 2) for _ in range(sp.ceiling(order))]
     conditions = ["y" + "'" * k + f"({start}) = {value}" for k, value in enumerate(values)]
     equation, domain = f"caputo(y,t,{order}) = -({rate})*y", {"t": (start, start + length)}
     solution = sum(value * _relaxing(order, rate, _T - start, k) for k, value in enumerate(values))
@@ -62,8 +62,8 @@ def _relaxation(random: Random) -> KnownProblem:
 
 
 def _stiff_system(random: Random) -> KnownProblem:
-    order, count = _order(random, 0.3, 0.99), random.randint(2, 4)
-    rates = [_number(random, 0.5, 2) * 10 ** random.randint(-1, 4) for _ in range(count)]
+    order, count = random_order(random, 0.3, 0.99), random.randint(2, 4)
+    rates = [random_number(random, 0.5, 2) * sp.Integer(10) ** random.randint(-1, 4) for _ in range(count)]
     lower = sp.Matrix(count, count, lambda i, j: random.randint(-1, 1) if j < i else int(i == j))
     modes = lower * lower.T
     unknowns = sp.Matrix(sp.symbols(f"y1:{count + 1}"))
@@ -77,8 +77,8 @@ def _stiff_system(random: Random) -> KnownProblem:
 
 
 def _steps(random: Random) -> KnownProblem:
-    order, rate = _order(random, 0.15, 1.9), _number(random, 0.2, 3)
-    jumps = {_number(random, 0.1, 4.9): _number(random, -2, 2) for _ in range(random.randint(1, 3))}
+    order, rate = random_order(random, 0.15, 1.9), random_number(random, 0.2, 3)
+    jumps = {random_number(random, 0.1, 4.9): random_number(random, -2, 2) for _ in range(random.randint(1, 3))}
     forcing = " + ".join(f"({height})*(t > {time})" for time, height in jumps.items())
     conditions = ["y(0) = 0", "y'(0) = 0"][: sp.ceiling(order)]
     equation = f"{random.choice(['caputo', 'rl'])}(y,t,{order}) + {rate}*y = {forcing}"
@@ -89,8 +89,8 @@ def _steps(random: Random) -> KnownProblem:
 
 def _rough(random: Random, order: sp.Expr) -> str:
     """A u that starts as solutions of this order do."""
-    first, second, third = (_number(random, -1, 1) for _ in range(3))
-    later = order + _number(random, 0.1, 1.5)
+    first, second, third = (random_number(random, -1, 1) for _ in range(3))
+    later = order + random_number(random, 0.1, 1.5)
     return f"1 + ({first})*t^({order}) + ({second})/4*t^({later}) + ({third})*t^3/30"
 
 
@@ -112,13 +112,13 @@ def _reaction(random: Random, name: str) -> str:
 
 
 def _nonlinear(random: Random) -> KnownProblem:
-    order = _order(random, 0.15, 1.9)
+    order = random_order(random, 0.15, 1.9)
     equation = f"caputo(y,t,{order}) = {_reaction(random, 'y')} + f"
     return _restated({"y": _rough(random, order)}, [equation], random.choice([1, 3]))
 
 
 def _several_orders(random: Random) -> KnownProblem:
-    first, second = _order(random, 0.3, 1.6), _order(random, 0.3, 0.99)
+    first, second = random_order(random, 0.3, 1.6), random_order(random, 0.3, 0.99)
     equations = [
         f"caputo(x,t,{first}) = -x*y/2 - x + f",
         f"caputo(y,t,{second}) = x^2/3 + {_reaction(random, 'y')} + f",
@@ -127,33 +127,33 @@ def _several_orders(random: Random) -> KnownProblem:
 
 
 def _several_terms(random: Random) -> KnownProblem:
-    top = random.choice([1, 2, _order(random, 0.6, 1.9)])
-    lower = [_order(random, 0.1, top - 0.1) for _ in range(2)]
-    terms = " + ".join(f"{_number(random, 0.2, 2)}*caputo(y,t,{order})" for order in lower)
+    top = random.choice([1, 2, random_order(random, 0.6, 1.9)])
+    lower = [random_order(random, 0.1, top - 0.1) for _ in range(2)]
+    terms = " + ".join(f"{random_number(random, 0.2, 2)}*caputo(y,t,{order})" for order in lower)
     equation = f"caputo(y,t,{top}) + {terms} = {_reaction(random, 'y')} + f"
     return _restated({"y": _rough(random, top)}, [equation], 3)
 
 
 def _delay(random: Random) -> KnownProblem:
-    order, lag = _order(random, 0.3, 1.5), _number(random, 0.05, 2)
-    u = f"1 + sin({_number(random, 0.5, 3)}*t)/2"
+    order, lag = random_order(random, 0.3, 1.5), random_number(random, 0.05, 2)
+    u = f"1 + sin({random_number(random, 0.5, 3)}*t)/2"
     return _restated({"y": u}, [f"caputo(y,t,{order}) = -y + sin(y(t - {lag}))/2 + f"], 6, history=True)
 
 
 def _tempered(random: Random) -> KnownProblem:
-    order, rate = _order(random, 0.3, 0.99), _number(random, 0.2, 3)
+    order, rate = random_order(random, 0.3, 0.99), random_number(random, 0.2, 3)
     equation = f"exp(-{rate}*t)*caputo(exp({rate}*t)*y,t,{order}) = {_reaction(random, 'y')} + f"
     return _restated({"y": f"exp(-{rate}*t)*({_rough(random, order)})"}, [equation], 3)
 
 
 def _regular_kernel(random: Random) -> KnownProblem:
-    word, order = random.choice(["caputo_fabrizio", "atangana_baleanu"]), _order(random, 0.2, 0.9)
-    u = f"1 + ({_number(random, -1, 1)})*t + t^2/4"
+    word, order = random.choice(["caputo_fabrizio", "atangana_baleanu"]), random_order(random, 0.2, 0.9)
+    u = f"1 + ({random_number(random, -1, 1)})*t + t^2/4"
     return _restated({"y": u}, [f"{word}(y,t,{order}) = {_reaction(random, 'y')} + f"], 3)
 
 
 def _oscillation(random: Random) -> KnownProblem:
-    order, frequency = _order(random, 0.4, 0.99), random.randint(1, 5)
+    order, frequency = random_order(random, 0.4, 0.99), random.randint(1, 5)
     equation = f"caputo(y,t,{order}) = {_reaction(random, 'y')} - y + f"
     return _restated({"y": f"cos({frequency}*t)"}, [equation], random.choice([10, 30]))
 
@@ -172,7 +172,7 @@ KINDS: dict[str, Callable[[Random], KnownProblem]] = {
 }
 
 
-def _times(random: Random, known: KnownProblem) -> list[float]:
+def checked_times(random: Random, known: KnownProblem) -> list[float]:
     """The end, times all over the span, and times ever nearer to the start and to each jump."""
     first, last = map(float, known.problem.domain.intervals[0])
     spread = [random.uniform(first, last) for _ in range(12)]
@@ -187,7 +187,7 @@ def _times(random: Random, known: KnownProblem) -> list[float]:
 def outcome(seed: int) -> TrajectoryOutcome:
     random, kind = Random(seed), list(KINDS)[seed % len(KINDS)]
     known = KINDS[kind](random)
-    times = _times(random, known)
+    times = checked_times(random, known)
     points = [{"t": sp.Rational(time)} for time in times]
     with warnings.catch_warnings(action="ignore", category=fs.UnprovenWarning), mpmath.workdps(30):
         reference = fs.reference(known.problem)

@@ -4,6 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 import fracsym as fs
+from verification.experiments import enclosed_trajectories, known_models
+from verification.experiments.enclosed_trajectories import EnclosedOutcome
+from verification.experiments.known_models import ModelOutcome
 from verification.experiments.known_trajectories import KINDS, TrajectoryOutcome
 from verification.markdown import Page, table
 from verification.solvers.libraries import STEPPERS
@@ -25,8 +28,44 @@ def _of_kind(kind: str, outcomes: Sequence[TrajectoryOutcome]) -> tuple[object, 
     )
 
 
-def page(outcomes: Sequence[TrajectoryOutcome]) -> Page:
-    """The page, with the ``outcomes`` of the seeded problems."""
+def _enclosed_of_kind(kind: str, outcomes: Sequence[EnclosedOutcome]) -> tuple[object, ...]:
+    own = [found for found in outcomes if found.kind == kind]
+    balls = sum(found.balls for found in own)
+    largest = f"{max(found.of_radius for found in own):.2g}" if balls else ""
+    return kind, len(own), sum(found.is_proven for found in own), balls, largest
+
+
+def _proofs(enclosed: Sequence[EnclosedOutcome], models: Sequence[ModelOutcome]) -> tuple[list[str], list[str]]:
+    """The part on stated digits, and its faults."""
+    missed, wrong = sum(one.of_radius > 1 for one in enclosed), sum(not one.is_right for one in enclosed)
+    parts = [
+        "## Proven digits",
+        f"These {len(enclosed)} problems are seeded in the same way, and one more kind has a pulse in its data that "
+        "lasts 1e-4 to 1e-9 of the span. Each is solved in balls with about 17 digits, so that its errors can be seen, "
+        f"and the balls are compared with the solution at the same times. **A ball misses the solution in {missed} of "
+        f"them.** The value at the end is also asked for with {enclosed_trajectories.DIGITS} digits, and is wrong in "
+        f"{wrong}. The method was developed on half of these problems.",
+        table(
+            ["Kind", "Problems", "Proven at the end", "Balls", "Largest error over its radius"],
+            [_enclosed_of_kind(kind, enclosed) for kind in enclosed_trajectories.KINDS],
+        ),
+        f"These models are asked for with {known_models.DIGITS} digits at the end of their spans. Their known values "
+        "have 25 digits too, but for an order above one, which has 11. `verification/experiments/known_models.py` has "
+        "the equations and the sources.",
+        table(
+            ["Model", "Relative difference", "Digits"],
+            [(one.name, f"{one.difference:.0e}", "estimated" if one.doubts else "proven") for one in models],
+        ),
+    ]
+    faults = [f"{missed} balls miss their solution, and {wrong} values are wrong"] if missed or wrong else []
+    return parts, faults
+
+
+def page(
+    outcomes: Sequence[TrajectoryOutcome], enclosed: Sequence[EnclosedOutcome], models: Sequence[ModelOutcome]
+) -> Page:
+    """The page, with the ``outcomes`` of the seeded problems in doubles, and with those in balls."""
+    on_proofs, faults = _proofs(enclosed, models)
     exceeded = sum(found.of_estimate > 1 for found in outcomes)
     wrong = sum(found.wrong_values for found in outcomes)
     sound = {name: [fs.verify(fs.catalogue(model), solver) for model in MODELS] for name, solver in STEPPERS.items()}
@@ -44,6 +83,7 @@ def page(outcomes: Sequence[TrajectoryOutcome]) -> Page:
             ["Kind", "Problems", "Digits claimed", "Largest relative error", "Largest error over its estimate"],
             [_of_kind(kind, outcomes) for kind in KINDS],
         ),
+        *on_proofs,
         "## pycaputo",
         "Its steppers get the models of the catalogue through `problem.ode`, on the default levels and with no claim. "
         "Each cell has the verdict, and the rates in L² and L∞.",
@@ -61,7 +101,7 @@ def page(outcomes: Sequence[TrajectoryOutcome]) -> Page:
             ["Model", "Fault", *FAULT_STEPPERS], [(fault.model, fault.name, *verdicts) for fault, verdicts in seeded]
         ),
     ]
-    faults = [f"{name} does not pass" for name, studies in sound.items() if any(s.verdict != "pass" for s in studies)]
+    faults += [f"{name} does not pass" for name, studies in sound.items() if any(s.verdict != "pass" for s in studies)]
     faults += [f"{fault.name} passes" for fault, verdicts in seeded if "pass" in verdicts]
     if exceeded or wrong:
         faults.append(f"{exceeded} errors exceed their estimate, and {wrong} printed values are wrong")

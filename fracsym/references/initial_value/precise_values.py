@@ -11,7 +11,7 @@ from flint import arb
 
 from fracsym import limits
 from fracsym.arithmetic.digits import constant
-from fracsym.arithmetic.doubts import doubt
+from fracsym.arithmetic.doubts import collecting, doubt
 from fracsym.arithmetic.precision import UNIT, bits_for, log2_size, working
 from fracsym.arithmetic.work import with_its_own_limit
 from fracsym.errors import FracsymError, NearZeroError, PrecisionError
@@ -71,7 +71,12 @@ def _solving(system: VolterraSystem, time: sp.Expr, bits: int) -> Iterator["_Sol
             solver = _solver(system, bits)
             if solver.first_run.is_just_after_a_break(time):
                 solver = _solver(replace(system, interval=(system.interval[0], time)), bits)
-            yield solver
+            with collecting() as reasons:
+                try:
+                    yield solver
+                finally:
+                    solver.doubts |= reasons
+            doubt(*solver.doubts)
     except (FracsymError, NoBoundError):
         raise
     except BaseException:  # an interrupt may have left a run between two states
@@ -84,7 +89,9 @@ class _Solver:
 
     def __init__(self, system: VolterraSystem, wanted: int) -> None:
         self.system, self.wanted = system, wanted
-        self._doubles = estimated_trajectory(system)
+        self.doubts: set[str] = set()  # that arose in the runs, and so hold for later values too
+        with collecting():  # the doubles only steer the runs
+            self._doubles = estimated_trajectory(system)
         self._bits = wanted + _FIRST_SPARE
         self._runs: dict[int, BallRun] = {}
 

@@ -42,7 +42,7 @@ class BallMarch:
         self.stepper = stepper
         self.first_flip: FirstFlip | None = None
         self._attempts = 0
-        self._most_attempts = limits.BALL_WORK / len(stepper.orders) / min(stepper.rule.count, 50) ** 2
+        self._most_attempts = limits.BALL_WORK / len(stepper.orders) / stepper.rule.count**2
         self._span, self._offset = 0, arb(0)
         self._since_break = arb(0)
         self._branch: BranchRates | None = None

@@ -11,7 +11,8 @@ from fracsym.arithmetic.precision import UNIT, Floats, working
 from fracsym.problems.initial_value.system import VolterraSystem
 from fracsym.references.initial_value.in_balls.ball_march import BallMarch
 from fracsym.references.initial_value.in_balls.ball_stepper import BallStepper
-from fracsym.references.initial_value.in_balls.error_bound import ErrorBound, NoBoundError, error_bounds
+from fracsym.references.initial_value.in_balls.error_bound import ErrorBound, NoBoundError
+from fracsym.references.initial_value.in_balls.error_norms import norms_for
 from fracsym.references.initial_value.in_balls.node_rule import node_rule
 
 _JUST_AFTER = 2.0**-16  # of a span
@@ -34,7 +35,7 @@ class BallRun:
         with working(self.precision):
             self._stepper = BallStepper(system, rule, bits, largest)
             self._march = BallMarch(self._stepper)
-            self._bounds = error_bounds(self._stepper)
+            self._bounds = [ErrorBound(self._stepper, norms) for norms in norms_for(system)]
 
     def is_just_after_a_break(self, time: sp.Expr) -> bool:
         """Whether the time lies among the short panels at the start of a span, which have wide tolerances."""

@@ -92,6 +92,7 @@ class BallStepper:
 
     def __init__(self, system: VolterraSystem, rule: NodeRule, bits: int, largest: Floats) -> None:
         self.system, self.rule, self.bits = system, rule, bits
+        self.largest = [arb(size or largest.max() or 1) for size in largest]
         self.panels: list[BallPanel] = []
         sides = RightSides([state.rate for state in system.states], system.symbols)
         self.branches = Branches(sides)
@@ -113,7 +114,7 @@ class BallStepper:
         self._integrals = [(integrals[state.order], in_doubles[state.order]) for state in system.states]
         self._last_rates = np.zeros(len(system.states))
         self._last_states = [constant(state.initial) for state in system.states]
-        early = [arb(_EARLY_SIZE * (size or largest.max() or 1)) for size in largest]
+        early = [_EARLY_SIZE * size for size in self.largest]
         self._sizes = [
             size if first.contains(0) else first.abs_lower()
             for first, size in zip(self._last_states, early, strict=True)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
 from flint import arb, arb_mat
 
 from fracsym import limits
 from fracsym.arithmetic.precision import UNIT, bits_for, two_to, working
 from fracsym.references.initial_value.in_balls.ball_stepper import BallPanel, BallStepper
+from fracsym.references.initial_value.in_balls.error_norms import GroupNorms
 from fracsym.references.initial_value.in_balls.supersolution import Supersolution, diagonal
 
 TOO_COSTLY = f"a bound on the error would cost more than {limits.BOUND_DIGITS} further digits"
@@ -45,14 +45,14 @@ class _Linearised(NamedTuple):
 
 
 class ErrorBound:
-    """The bound that measures the states of each of the ``groups`` in the Euclidean norm. A group has one order."""
+    """The bound that measures the errors of a ``stepper`` in these ``norms``."""
 
-    def __init__(self, stepper: BallStepper, groups: Sequence[Sequence[int]]) -> None:
-        self._stepper, self._groups = stepper, groups
+    def __init__(self, stepper: BallStepper, norms: GroupNorms) -> None:
+        self._stepper, self._norms = stepper, norms
         self._count = len(stepper.orders)
-        self._group_of = {state: index for index, group in enumerate(groups) for state in group}
+        self._has_direct_terms = not all(direct.is_zero() for direct in stepper.direct)
         with working(_BITS):
-            self._supersolution = Supersolution([+stepper.orders[group[0]] for group in groups])
+            self._supersolution = Supersolution([stepper.orders[group[0]] for group in norms.groups])
         self._bounds: list[PanelBound] = []
         self._obstacle: str | None = None
 
@@ -87,15 +87,15 @@ class ErrorBound:
     def _tube(self, panel: BallPanel, errors: Sequence[arb]) -> list[arb]:
         """Radii that are well above these errors, unless those are nearly as large as the states."""
         radii = []
-        for state, error, size in zip(panel.arguments, errors, panel.sizes, strict=False):
-            least = _THIN * state.size + size * two_to(-self._stepper.bits)
-            radii.append((least + (8 * error).min(size / 16)).upper())
+        for row, (error, size) in enumerate(zip(errors, panel.sizes, strict=True)):
+            least = _THIN * panel.arguments[row].size + size * two_to(-self._stepper.bits)
+            radii.append((least + (8 * error).min(size.max(self._stepper.largest[row]) / 8)).upper())
         return radii
 
     def _errors(self, panel: BallPanel, radii: Sequence[arb]) -> list[arb]:
         """Bounds the errors of the states on a panel, for as long as they stay below the ``radii``."""
         length, parts = panel.place.length, self._linearised(panel, radii, 1)
-        if not parts or not self._supersolution.is_short(length, self._matrix(parts[0].slopes)):
+        if not parts or not self._supersolution.is_short(length, self._matrix(parts[0])):
             parts = self._linearised(panel, radii, _PARTS)
         if not parts or not all(map(arb.is_finite, panel.defects)):
             raise NoBoundError(f"the right side is not analytic along the solution near t = {float(panel.start):.4g}")
@@ -117,7 +117,7 @@ class ErrorBound:
                 return []
             rows = jacobian.tolist()
             slopes, source = arb_mat([row[:count] for row in rows]), defects + jacobian * distances
-            if any(not direct.is_zero() for direct in self._stepper.direct):
+            if self._has_direct_terms:
                 inverse = self._without_direct_terms(slopes)
                 slopes, source = inverse * slopes, inverse * source
             found.append(_Linearised(slopes, list(map(arb.abs_upper, source.entries())), [row[count:] for row in rows]))
@@ -135,63 +135,24 @@ class ErrorBound:
         for column, fit in enumerate(panel.forcings):
             if fit.spike is None:
                 continue
-            for index, group in enumerate(self._groups):
-                factor = max(_norm([part.by_forcings[row][column] for row in group]) for part in parts)
+            slopes = [max(part.by_forcings[row][column].abs_upper() for part in parts) for row in range(self._count)]
+            for index, factor in enumerate(self._norms.of(slopes)):
                 if factor.is_zero():
                     continue
                 is_bounded = self._supersolution.add_spike(index, fit.spike._replace(size=fit.spike.size * factor))
-                if not is_bounded or any(not direct.is_zero() for direct in self._stepper.direct):
+                if not is_bounded or self._has_direct_terms:
                     raise NoBoundError(f"the data are too singular at t = {float(panel.start):.4g}")
 
     def _cross(self, length: arb, part: _Linearised) -> list[arb]:
         """The errors of the states on a part of a panel, but for the residuals."""
-        weights = self._stepper.weights
-        source = [_norm([weights[row] * part.source[row] for row in group]) for group in self._groups]
-        largest = self._supersolution.cross(length, self._matrix(part.slopes), source, limits.BOUND_CELLS)
+        source = self._norms.of([weight * one for weight, one in zip(self._stepper.weights, part.source, strict=True)])
+        largest = self._supersolution.cross(length, self._matrix(part), source, limits.BOUND_CELLS)
         if largest is None:
             raise NoBoundError(_TOO_LONG)
-        integrals = [largest[self._group_of[row]] for row in range(self._count)]
+        integrals = self._norms.entries_within(largest)
         through_states = (part.slopes * arb_mat([[UNIT * error] for error in integrals])).entries()
         rates = [own + abs(other) for own, other in zip(part.source, through_states, strict=True)]
         return [error + abs(d) * rate for error, d, rate in zip(integrals, self._stepper.direct, rates, strict=True)]
 
-    def _matrix(self, slopes: arb_mat) -> arb_mat:
-        """The matrix A of the comparison: logarithmic norms on the diagonal, and norms beside it."""
-        rows = (diagonal(self._stepper.weights) * slopes).tolist()
-
-        def entry(group: Sequence[int], other: Sequence[int]) -> arb:
-            block = [[rows[row][column] for column in other] for row in group]
-            return _logarithmic_norm(arb_mat(block)) if group is other else _norm([e for row in block for e in row])
-
-        return arb_mat([[entry(group, other) for other in self._groups] for group in self._groups])
-
-
-def _norm(entries: Sequence[arb]) -> arb:
-    return sum((entry.abs_upper() ** 2 for entry in entries), arb(0)).sqrt().upper()
-
-
-def _logarithmic_norm(block: arb_mat) -> arb:
-    """Bounds the largest eigenvalue of the symmetric part, for every matrix in the ball.
-
-    The midpoint is made nearly diagonal, so that Gershgorin's discs are small, and the radii add at most their norm.
-    """
-    if block.nrows() == 1:
-        return block[0, 0].upper()
-    symmetric = (block + block.transpose()) / 2
-    middle = np.nan_to_num(np.array(symmetric.tolist(), dtype=float))
-    vectors = arb_mat(np.linalg.eigh(middle)[1].tolist())
-    rows = vectors.solve(symmetric.mid() * vectors).tolist()
-    discs = [row[k] + sum(map(abs, row[:k] + row[k + 1 :])) for k, row in enumerate(rows)]
-    spread = max(sum(map(arb.rad, row), arb(0)).upper() for row in symmetric.tolist())
-    return (max(disc.upper() for disc in discs) + spread).upper()
-
-
-def error_bounds(stepper: BallStepper) -> list[ErrorBound]:
-    """The bounds that are worth trying: by the norm of all states of one order, and state by state."""
-    by_order: dict[object, list[int]] = {}
-    for index, state in enumerate(stepper.system.states):
-        by_order.setdefault(state.order, []).append(index)
-    groupings = [list(by_order.values())]
-    if len(by_order) < len(stepper.orders):
-        groupings.append([[index] for index in range(len(stepper.orders))])
-    return [ErrorBound(stepper, groups) for groups in groupings]
+    def _matrix(self, part: _Linearised) -> arb_mat:
+        return self._norms.comparison_matrix(diagonal(self._stepper.weights) * part.slopes)

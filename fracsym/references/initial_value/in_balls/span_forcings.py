@@ -10,6 +10,7 @@ import sympy as sp
 from flint import arb, fmpq
 
 from fracsym.arithmetic.digits import constant, to_float
+from fracsym.arithmetic.doubts import collecting
 from fracsym.arithmetic.fits import estimated_fit, interpolant
 from fracsym.arithmetic.power_sums import WHOLE
 from fracsym.arithmetic.precision import log2_size, working
@@ -135,7 +136,7 @@ def exact_spans(
     # A polynomial of N terms gains about 2 log₂ N bits from each derivative that a function has.
     generations = math.ceil(bits / 10 / least_order)
     ends = in_order({*with_delayed(breaks, lags, interval[1], generations), interval[1]})
-    with working(128):
+    with working(128), collecting():  # the means only steer the choice of panels
         means = [size_of(Stretch(piece, 8) for piece in own) / to_float(interval[1] - interval[0]) for own in pieces]
     spans = []
     for start, stop in pairwise(ends):

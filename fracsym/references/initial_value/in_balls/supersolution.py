@@ -79,7 +79,7 @@ class _CellRule(NamedTuple):
 
 
 class Supersolution:
-    """The function v up to some time. ``cells`` counts the work so far."""
+    """The function v up to some time. ``cells`` counts those of all its components so far."""
 
     def __init__(self, orders: Sequence[arb]) -> None:
         self.components = list(map(_Component, orders))
@@ -105,9 +105,9 @@ class Supersolution:
     def cross(self, length: arb, matrix: arb_mat, source: Sequence[arb], most_cells: int) -> list[arb] | None:
         """Goes on for a time in which A and b are these. Returns the largest v; or None if it takes too many cells."""
         count, rule = self._cells_for(length, matrix)
-        if rule is None or self.cells + count > most_cells:
+        self.cells += count * len(self.components)
+        if rule is None or self.cells > most_cells:
             return None
-        self.cells += count
         largest = [arb(0)] * len(source)
         for _ in range(count):
             largest = list(map(arb.max, largest, self._cross_cell(rule, matrix, source)))
