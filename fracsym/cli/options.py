@@ -73,7 +73,7 @@ _PROBLEM_OPTIONS = {
     "problem": ("FILE", "A TOML problem file; flags override its keys."),
     "example": ("NAME", "A ready problem, such as jin-zhou-a, brusselator or subdiffusion-rough."),
     "right": ("NUMBER", "The value of u at the right end; 0 by default."),
-    "parameters": ("NAMES", "For exact: names that stay free in f and q, with commas."),
+    "parameters": ("NAMES", "For exact: names that stay free, with commas."),
     "interval": ("A:B", "The interval; 0:1 by default."),
     "operator": ("NAME", "riemann-liouville (default), caputo, two-sided or laplacian."),
     "theta": ("NUMBER", "The weight of the left derivative in the two-sided operator."),

@@ -12,13 +12,23 @@ from fracsym.files import as_path
 from fracsym.formulas.reading.lists import listed
 
 
-def exact(stated: Stated, json: Json = False, latex: Latex = False, to: To = None, output: Output = None) -> None:
-    """Show the exact solution and its singular splitting. Without --alpha, the order stays symbolic.
+def exact(
+    stated: Stated,
+    order: Annotated[
+        str | None, typer.Option(metavar="P", help="In time: say what a scheme of this order needs at the start.")
+    ] = None,
+    json: Json = False,
+    latex: Latex = False,
+    to: To = None,
+    output: Output = None,
+) -> None:
+    """Show the exact solution, and what is singular in it. Without --alpha, the order stays symbolic.
 
     \b
     Examples:
       fracsym exact --alpha alpha --f "x*(1-x)" --latex
       fracsym exact --alpha 3/2 --f "exp(x)" --q x --to fortran
+      fracsym exact --equation "caputo(y,t,alpha) = -k*y" --condition "y(0) = 1" --parameters k --order 2
     """
     problem = options.problem_of(options.with_symbolic_order(stated))
     if exported_code(problem, to, output, json):
@@ -26,18 +36,13 @@ def exact(stated: Stated, json: Json = False, latex: Latex = False, to: To = Non
     with printing.progress("deriving the closed forms"):
         forms = fs.exact(problem)
         if json:
-            content = {
-                **forms.formula_texts(latex=False),
-                "latex": forms.formula_texts(latex=True),
-                "notes": forms.notes,
-                **printing.proof(),
-            }
+            content = {**forms.facts(order), **printing.proof()}
         else:
-            lines = forms.latex_lines() if latex else forms.text_lines()
+            lines, notes = forms.latex_lines() if latex else forms.text_lines(), forms.notes_for(order)
     if json:
         printing.show_json("exact", problem, content)
     else:
-        printing.show(problem, lines, forms.notes)
+        printing.show(problem, lines, notes)
 
 
 def solve(

@@ -11,8 +11,8 @@ from fracsym.calculus.domain import Domain, read_domain
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.reading.inputs import read
+from fracsym.formulas.symbols import VARIABLES, t, x
 from fracsym.formulas.symbols import alpha as symbolic_alpha
-from fracsym.formulas.symbols import t, x
 from fracsym.frozen import Frozen
 from fracsym.problems.boundary_value.recognition import NotStandardError, recognised
 from fracsym.problems.boundary_value.standard_arguments import (
@@ -27,12 +27,13 @@ from fracsym.problems.conditions import Condition, EndCondition, Periodic, is_on
 from fracsym.problems.equation import SOURCE, Equation, U
 from fracsym.problems.statement import ArgumentText, Statement, TypedText, statement_of
 from fracsym.problems.typed.condition_text import check_places, condition_texts, read_conditions
-from fracsym.problems.typed.equation_text import equation_on, read_equation, unknowns_in, variables_of
+from fracsym.problems.typed.equation_text import NoValueError, equation_on, read_equation, unknowns_in, variables_of
 from fracsym.problems.typed.names import as_typed, calls_of, in_latin_letters, let_values, read_names, typed_text
 from fracsym.problems.typed.remarks import remarks_on_names
 
 _WITH_EQUATION = ("conditions", "domain", "let")
 _SHORTHAND = ("q", "bc", "right", "interval", "operator", "theta")
+_NO_PARAMETERS = ("x", "t", "pi")
 _ALPHA = re.compile("alpha|α")
 
 
@@ -72,10 +73,15 @@ def _typed_statement(
         raise FracsymError(
             "alpha is given, but the equation has no name alpha; give its own names their values with let"
         )
-    values, free = let_values(let, alpha), free_names(parameters)
+    values, free = let_values(let, alpha), free_names(parameters, _NO_PARAMETERS)
     unknowns = unknowns_in(equation, [*values, *free])
     names = read_names(values, [unknown.name for unknown in unknowns], free)
-    read_rows = read_equation(equation, unknowns, names)
+    try:
+        read_rows = read_equation(equation, unknowns, names)
+    except NoValueError as error:
+        raise FracsymError(f"{error}, or for exact leave it free with parameters") from None
+    if read_rows.tree.has(t):
+        free_names(parameters, taken=[variable.name for variable in VARIABLES])
     texts = condition_texts(conditions)
     region = read_domain({} if domain is None else domain, variables_of(read_rows, domain, texts), names)
     given = read_conditions(texts, unknowns, names, region)
@@ -96,7 +102,7 @@ def _typed_statement(
     try:
         form = recognised(rows, region, given)
     except NotStandardError as obstacle:
-        if smooth is not None or free:
+        if smooth is not None or (free and t not in region.variables):
             raise FracsymError(
                 f"smooth and parameters are for L u + q u = f, and this is not one: {obstacle}"
             ) from None
@@ -105,6 +111,7 @@ def _typed_statement(
         if f is None and rows.has_source:
             notes += ("no f is given, so it is 0; audit chooses its own",)
         return replace(statement, notes=notes, typed=typed._replace(obstacle=str(obstacle)))
+    free_names(parameters)  # the closed forms of this problem take further names for themselves
     return _with_standard_form(statement, replace(form, smooth=read_smooth(smooth, form.alpha)), typed)
 
 

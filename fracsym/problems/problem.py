@@ -71,7 +71,7 @@ class Problem(Statement):
     breaks : list or mapping
         The break points of Python functions, or the exponent of f at each. Others are searched for.
     parameters : list of str
-        Names that stay free in f, q and ``right``, for ``exact``.
+        Names that stay free, for ``exact``: in f, q and ``right``, or anywhere in a problem in time.
     equation : str or list of str
         The equation, or a system. Its unknowns are the names that derivatives act on.
     conditions : str or list of str

@@ -117,6 +117,28 @@ class Statement:
             return ()
         return self.u if isinstance(self.u, tuple) else (self.u,)
 
+    @cached_property
+    def free_names(self) -> tuple[sp.Symbol, ...]:
+        """A symbolic α and the free parameters, in alphabetical order."""
+        sides = [side for one in self.given_conditions for side in (one.quantity, one.value) if side is not None]
+        held = sp.Tuple(self.equation.tree, *self.source_formulas, *self.solution_formulas, *sides).free_symbols
+        stated = self.typed.arguments.get("parameters", ()) if self.typed else ()
+        return tuple(sorted((name for name in held if name == alpha or name.name in stated), key=str))
+
+    def with_values(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Statement":
+        """A typed problem with given data, with these values in the place of some of its ``free_names``."""
+        assert self.typed is not None  # only such a problem has no standard form and no chosen u
+        rows = tuple((left.xreplace(values), right.xreplace(values)) for left, right in self.equation.rows)
+        sources = tuple(source.xreplace(values) for source in self.source_formulas)
+        conditions = tuple(
+            replace(one, quantity=one.quantity.xreplace(values), value=sp.S(one.value).xreplace(values))
+            for one in self.given_conditions
+        )
+        left_free = sp.Tuple(*(values.get(name, name) for name in self.free_names)).free_symbols
+        typed = self.typed._replace(arguments={**self.typed.arguments, "parameters": sorted(map(str, left_free))})
+        f = sources if self.equation.is_system else sources[0]
+        return Statement(replace(self.equation, rows=rows), self.domain, f, None, conditions, self.notes, None, typed)
+
     def scope(self, by_definition: bool = False) -> Scope:
         """The scope in which the equation's operators act on the chosen u."""
         solutions = dict(zip(self.equation.unknowns, map(plain, self.solution_formulas), strict=False))
@@ -169,8 +191,8 @@ class Statement:
         """Refuses a symbolic α, and free parameters."""
         if self.standard_form is not None:
             self.standard_form.require_number(task)
-        elif alpha in sp.Tuple(self.equation.tree, *self.source_formulas, *self.solution_formulas).free_symbols:
-            raise FracsymError(f"{task} needs a number for alpha, not a symbol")
+        elif self.free_names:
+            raise FracsymError(f"{task} needs a number for {', '.join(map(str, self.free_names))}, not a symbol")
 
     def require_formulas(self, task: str) -> None:
         """Refuses data that are Python functions."""

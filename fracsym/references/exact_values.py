@@ -24,7 +24,7 @@ from fracsym.formulas.symbols import x
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.problems.echo import display
 from fracsym.problems.problem import Problem
-from fracsym.references.closed_forms.exact import LATEX_NAMES, Exact, check_solvable
+from fracsym.references.closed_forms.boundary_forms import LATEX_NAMES, Exact, check_solvable
 from fracsym.references.reference import KnownValue, Reference
 from fracsym.references.volterra.summation import check_cost
 

@@ -1,7 +1,7 @@
 """Reads and checks the arguments that state the boundary value problem: alpha, f, q, bc and the others."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import sympy as sp
 
@@ -68,15 +68,15 @@ def read_smooth(given: object, order: sp.Expr) -> sp.Expr | None:
     return None if given is None else read(given, "smooth", {"x": x, "alpha": order})
 
 
-def free_names(given: object) -> dict[str, sp.Symbol]:
+def free_names(given: object, taken: Collection[str] = _TAKEN) -> dict[str, sp.Symbol]:
     """A symbol for each name in ``parameters``, which is a list, or a text with commas."""
     if not isinstance(given, Iterable):
         raise FracsymError("parameters is a list of names")
     words = [str(word).strip() for word in (given.split(",") if isinstance(given, str) else given)]
     names = [GREEK.get(word, word) for word in words]
     for name in names:
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name) or name in _TAKEN:
-            raise FracsymError(f"parameters: {name[:40]!r} is {'taken' if name in _TAKEN else 'not a name'}")
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name) or name in taken:
+            raise FracsymError(f"parameters: {name[:40]!r} is {'taken' if name in taken else 'not a name'}")
     return {name: symbols.named(name) for name in names if name != "alpha"}
 
 

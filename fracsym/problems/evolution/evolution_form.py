@@ -25,17 +25,17 @@ def evolution_form(problem: Statement) -> EvolutionSystem:
         terms.named(left - right)
     _check_time_derivatives(terms)
     orders = [_space_orders(terms, unknown) for unknown in unknowns]
-    chains = reduced_in_time(problem, problem.source_formulas, terms).chains
+    reduction = reduced_in_time(problem, problem.source_formulas, terms)
     is_periodic = periodic_axes(problem, orders)
     if any(is_periodic) and any(term.kind is not Diff for term in terms.in_space):
         raise UnsupportedFormError("a fractional derivative in space needs zero boundary values, and not periodic ones")
     rows = boundary_rows(problem, terms, orders, is_periodic)
-    return EvolutionSystem(domain, chains, terms.in_space, orders, rows, is_periodic)
+    return EvolutionSystem(domain, reduction.chains, terms.in_space, orders, rows, is_periodic, reduction.assumed)
 
 
 def _check_time_derivatives(terms: SpaceAndTimeTerms) -> None:
     for derivative in terms.derivatives:
-        if derivative.order > 2:
+        if not derivative.order.free_symbols and derivative.order > 2:
             raise UnsupportedFormError(
                 f"{derivative.unknown} has a derivative of order {derivative.order} in {t}, above 2"
             )

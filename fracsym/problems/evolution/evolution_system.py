@@ -10,6 +10,7 @@ from fracsym.calculus.domain import Domain
 from fracsym.calculus.operators.ordinary import Diff
 from fracsym.problems.conditions import EndCondition
 from fracsym.problems.evolution.space_terms import SpaceDerivative
+from fracsym.problems.initial_value.assumed import Assumed
 from fracsym.problems.initial_value.system import State
 
 
@@ -44,6 +45,7 @@ class EvolutionSystem:
     space_orders: Sequence[Sequence[sp.Expr]]
     boundary: Sequence[BoundaryRow]
     is_periodic: Sequence[bool]  # by axis
+    assumed: Assumed  # of the free names
 
     @property
     def states(self) -> list[State]:

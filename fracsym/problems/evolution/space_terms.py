@@ -70,6 +70,8 @@ class SpaceAndTimeTerms(TimeTerms):
 
     def _fractional(self, node: AlongVariable) -> sp.Expr:
         order, (operand, variable, _) = self.constant_order(node), node.args
+        if order.free_symbols:
+            raise UnsupportedFormError(f"{shown(node)} is a derivative in space whose order is no number")
         is_riesz = isinstance(node, Riesz)
         if order.is_Integer and not (is_riesz and order == 1):
             sign = 1 if is_riesz else node.direction**order

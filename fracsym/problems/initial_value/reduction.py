@@ -20,7 +20,15 @@ from fracsym.errors import FracsymError, UnsupportedFormError
 from fracsym.formulas.analysis.signs import in_order
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation import SOURCE
-from fracsym.problems.initial_value.start import Start, check_continuous, is_zero, starts_of, with_primes
+from fracsym.problems.initial_value.assumed import Assumed, Bound, with_typical_values
+from fracsym.problems.initial_value.start import (
+    Start,
+    check_continuous,
+    count_of_values,
+    is_zero,
+    starts_of,
+    with_primes,
+)
 from fracsym.problems.initial_value.system import Delay, State, VolterraSystem
 from fracsym.problems.initial_value.time_terms import REGULAR_KERNELS, TimeDerivative, TimeTerms
 from fracsym.problems.statement import Statement
@@ -29,20 +37,29 @@ _MOST_COUPLED = 6  # highest derivatives that stand in one another's equations, 
 
 
 class Reduction(NamedTuple):
-    """A ``system``, with its states in ``chains`` by unknown. The user gives initial values to the ``stated`` ones."""
+    """A ``system``, with its states in ``chains`` by unknown. The user gives initial values to the ``stated`` ones.
+
+    With symbolic orders, the chains hold in the range that is ``assumed``.
+    """
 
     system: VolterraSystem
     chains: Sequence[Sequence[State]]
     stated: set[sp.Symbol]
+    assumed: Assumed
 
 
 def reduced(problem: Statement, sources: Sequence[sp.Expr]) -> VolterraSystem:
     """The system for a problem in t alone, with these ``sources`` for the f of its equations."""
-    system, _, stated = reduced_in_time(problem, sources, TimeTerms(problem.scope()))
-    for state in system.states:
-        if state.symbol in stated:
-            check_continuous(state, system)
-    return system
+    return initial_value_reduction(problem, sources).system
+
+
+def initial_value_reduction(problem: Statement, sources: Sequence[sp.Expr] | None = None) -> Reduction:
+    """The reduction of a problem in t alone. Its initial values are checked, as far as free names allow."""
+    reduction = reduced_in_time(problem, sources or problem.source_formulas, TimeTerms(problem.scope()))
+    for state in reduction.system.states:
+        if state.symbol in reduction.stated and (state.direct != 0 or not problem.free_names):
+            check_continuous(state, reduction.system)
+    return reduction
 
 
 def reduced_in_time(problem: Statement, sources: Sequence[sp.Expr], terms: TimeTerms) -> Reduction:
@@ -52,10 +69,12 @@ def reduced_in_time(problem: Statement, sources: Sequence[sp.Expr], terms: TimeT
         terms.named(left - right).xreplace({SOURCE: source})
         for (left, right), source in zip(problem.equation.rows, sources, strict=True)
     ]
-    chains = [_Chain(unknown, terms.derivatives, interval[0]) for unknown in problem.equation.unknowns]
+    assumed = _typical_values(problem, terms)
+    chains = [_Chain(unknown, terms.derivatives, interval[0], assumed) for unknown in problem.equation.unknowns]
     delays = tuple(terms.delays.values())
     orders = {chain.unknown: chain.top for chain in chains}
-    starts = starts_of(problem.conditions, orders, _longest_lags(delays), problem.domain)
+    sizes = {unknown: assumed.size(order) for unknown, order in orders.items()}
+    starts = starts_of(problem.conditions, sizes, _longest_lags(delays), problem.domain)
 
     meanings = {delay.symbol: _with_history(delay, starts[delay.unknown], interval[0]) for delay in delays}
     for chain in chains:
@@ -70,14 +89,28 @@ def reduced_in_time(problem: Statement, sources: Sequence[sp.Expr], terms: TimeT
     initial_values = tuple(starts[chain.unknown].values for chain in chains)
     system = VolterraSystem(states, delays, interval, tuple(orders.values()), tuple(highest), initial_values)
     stated = {chain.symbols[order] for chain in chains for order in chain.orders if order.is_Integer}
-    return Reduction(system, links, stated)
+    return Reduction(system, links, stated, assumed)
+
+
+def _typical_values(problem: Statement, terms: TimeTerms) -> Assumed:
+    """Values for the free names with which each unknown takes the initial values that it has been given."""
+    if not problem.free_names:
+        return Assumed()
+    orders = []
+    for unknown in problem.equation.unknowns:
+        own = {term.order for term in terms.derivatives if term.unknown == unknown}
+        whole = [int(sp.ceiling(order)) for order in own if not order.free_symbols]
+        orders.append((own, max([count_of_values(problem.conditions, unknown), *whole])))
+    return with_typical_values(problem.free_names, orders, problem.domain.interval(t)[0])
 
 
 class _Chain:
     """The derivatives of one unknown u. They are those of v = exp(λ (t − start)) u, where λ is its ``tempering``."""
 
-    def __init__(self, unknown: Unknown, derivatives: Mapping[TimeDerivative, sp.Symbol], start: sp.Expr) -> None:
-        self.unknown, self.elapsed = unknown, t - start
+    def __init__(
+        self, unknown: Unknown, derivatives: Mapping[TimeDerivative, sp.Symbol], start: sp.Expr, assumed: Assumed
+    ) -> None:
+        self.unknown, self.elapsed, self.assumed = unknown, t - start, assumed
         self.terms = {term: symbol for term, symbol in derivatives.items() if term.unknown == unknown}
         if not self.terms:
             raise UnsupportedFormError(f"{unknown} has no derivative in t, which makes a differential-algebraic system")
@@ -89,12 +122,20 @@ class _Chain:
         stated = {term.order for term in self.terms if term not in self.kernels}
         # A derivative with a regular kernel is of order 0 beside any other, and else it is the highest.
         self.regular_top = None if stated else self.kernels.pop()
-        self.top = self.regular_top.order if self.regular_top else in_order(stated)[-1]
-        self.orders = in_order({*map(sp.Integer, range(int(sp.ceiling(self.top)))), *stated, self.top})
+        self.top = self.regular_top.order if self.regular_top else max(stated, key=assumed.size)
+        count = self._count(self.top)
+        self.orders = assumed.in_order({*map(sp.Integer, range(count)), *stated, self.top})
+        assumed.add(Bound(self.top, sp.Integer(count), closed=not self.regular_top))
+        for term in self.kernels:
+            assumed.in_order({sp.S.Zero, term.order, sp.S.One})
         self.symbols = {order: sp.Dummy(_derivative_name(unknown, order), real=True) for order in self.orders}
         if self.tempering == 0:
             self.symbols[sp.S.Zero] = unknown
         self.memories = {term: sp.Dummy(f"the memory of {unknown}", real=True) for term in self.kernels}
+
+    def _count(self, order: sp.Expr) -> int:
+        """The number of initial values that a derivative of this order takes."""
+        return int(sp.ceiling(self.assumed.size(order)))
 
     def meanings(self, start: Start) -> dict[sp.Symbol, sp.Expr]:
         """Each derivative in the equations, as a formula in the chain."""
@@ -113,7 +154,7 @@ class _Chain:
             return self._memory(term, initial[0]).rate / (1 - term.order)
         if term.kind is not RiemannLiouville:
             return self.symbols[term.order]
-        values = initial[: int(sp.ceiling(term.order))]
+        values = initial[: self._count(term.order)]
         if term.order == self.top and not all(map(is_zero, values)) and not term.is_shifted:
             raise FracsymError(
                 f"a Riemann-Liouville derivative of {self.unknown} needs zero initial values, since it is infinite "

@@ -13,7 +13,7 @@ from fracsym.calculus.operators.ordinary import Diff, derivative
 from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.signs import sign_of
-from fracsym.formulas.symbols import t, x
+from fracsym.formulas.symbols import VARIABLES, t, x
 from fracsym.problems.conditions import Condition, GivenHistory, History, InitialValue
 from fracsym.problems.initial_value.system import State, VolterraSystem
 
@@ -49,6 +49,12 @@ def starts_of(
         lack = "a condition is missing" if len(missing) == 1 else "conditions are missing"
         raise FracsymError(f"{lack}: add {', '.join(missing)}")
     return starts
+
+
+def count_of_values(conditions: Sequence[Condition], unknown: Unknown) -> int:
+    """How many initial values the conditions mean an unknown to have; at least one."""
+    stated = [_derivative_in(condition) for condition in conditions if isinstance(condition, InitialValue)]
+    return 1 + max((count for other, count in stated if other == unknown), default=0)
 
 
 def with_primes(unknown: Unknown, count: int) -> str:
@@ -91,7 +97,7 @@ def _stated_values(
     for condition in conditions:
         if not isinstance(condition, InitialValue):
             continue
-        if condition.value is None or condition.value.free_symbols - set(domain.space):
+        if condition.value is None or condition.value.has(*set(VARIABLES) - set(domain.space)):
             raise FracsymError(
                 f"an initial value has to be a number, or a formula in the space variables, but {condition}"
             )
@@ -140,7 +146,7 @@ def _initial_value(stated: InitialValue | None, history: History | None, count: 
     if stated is None:
         return limit
     holds_at_start = isinstance(history, GivenHistory) and history.includes_end
-    if holds_at_start and limit is not None and sign_of(limit - stated.value):
+    if holds_at_start and limit is not None and not is_zero(limit - stated.value):
         raise FracsymError(
             f"the conditions {history} and {stated} contradict each other; "
             f"for a jump at the start, give the history for t < {start}"
@@ -155,7 +161,10 @@ def check_continuous(state: State, system: VolterraSystem) -> None:
         return
     rate = state.rate.xreplace(system.at_start).xreplace({t: x})
     edge = edge_of(rate if state.direct != 0 else rate * (x - start) ** state.order, x, start, 1)
-    if edge is None or not (edge.unbounded or (edge.value.is_finite and sign_of(edge.value))):
+    if edge is None:
+        return
+    jumps = (edge.value.is_finite or edge.value.free_symbols) and not is_zero(edge.value)
+    if not (edge.unbounded or jumps):
         return
     if state.direct == 0:
         raise FracsymError(

@@ -1,29 +1,31 @@
 """The powers of the time with which the solution of an initial value problem starts, read off its equations.
 
-Picard's iteration is run on the first terms of series in such powers, with coefficients in doubles.
+Picard's iteration is run on the first terms of series in such powers. Each series knows how far it is right, and each
+round takes that further by the orders of the equations.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from functools import cache, lru_cache, partial, reduce
-from typing import TypeAlias
+from collections.abc import Mapping
+from functools import reduce
 
 import sympy as sp
 
-from fracsym.arithmetic.digits import to_float
 from fracsym.arithmetic.switches import SWITCHES, branch
-from fracsym.calculus.domain import Interval
 from fracsym.errors import FracsymError, UndecidableError
 from fracsym.formulas.analysis.local import expansion
 from fracsym.formulas.analysis.pieces import pieces
+from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.formulas.symbols import t, x
+from fracsym.problems.initial_value.assumed import Assumed
+from fracsym.problems.initial_value.coefficients import LOG, Coefficients, InDoubles
+from fracsym.problems.initial_value.start_arithmetic import ROUNDING, PowerSeries, SeriesArithmetic
 from fracsym.problems.initial_value.system import State, VolterraSystem
 
-PowerSeries: TypeAlias = dict[float, float]  # the coefficient of each power, in order
-
 SMOOTH = 4  # a power from which on nothing is rough for the usual schemes
-_TERMS = 6
-_CANCELLED = 1e-11  # of the terms that add up to a coefficient
+TERMS = 6  # of each unknown, among which the rough powers are looked for
+_CONTINUOUS = 1e-6  # all that is known of a state at first is that it leaves its initial value as some power does
+_ROUNDS = 1000
+_WIDENINGS = 3  # of the series, when cancellation or a division leaves too few terms
 
 
 def rough_powers(system: VolterraSystem) -> list[list[float]] | None:
@@ -31,106 +33,174 @@ def rough_powers(system: VolterraSystem) -> list[list[float]] | None:
 
     The result is None if the series cannot be had, as where the data hold a logarithm.
     """
-    of_data = cache(partial(_of_data, system.interval))
-    known: dict[sp.Symbol, PowerSeries] = {
-        symbol: _sum([(0, to_float(value))]) for symbol, value in system.at_start.items()
-    }
-    try:
-        for _ in range(len(system.states) + _TERMS):
-            before = dict(known)
-            for state in reversed(system.states):
-                known[state.symbol] = _integrated(state, _Expander(known, of_data).series(state.rate))
-            if all(known[symbol].keys() == before[symbol].keys() for symbol in known):
-                break
-    except (FracsymError, ArithmeticError, TypeError, ValueError):  # a coefficient may be infinite or complex
+    doubles = InDoubles(Assumed())
+    found = known_starts(system, doubles, TERMS, SMOOTH)
+    if found is None:
         return None
     return [
-        [power for power in known[unknown] if power > 0 and not (_is_whole(power) and order.is_Integer)]
-        for unknown, order in zip(system.unknowns, system.orders, strict=True)
+        [doubles.height(power) for power in rough_among(series, order, doubles) if doubles.height(power) < SMOOTH]
+        for series, order in zip(found, system.orders, strict=True)
     ]
 
 
-def _is_whole(power: float) -> bool:
-    return abs(power - round(power)) < 1e-7
-
-
-def _sum(terms: Iterable[tuple[float, float]]) -> PowerSeries:
-    """The first terms of the sum of these powers, each with its coefficient."""
-    parts: dict[float, list[float]] = {}
-    for power, coefficient in terms:
-        parts.setdefault(round(power, 9), []).append(coefficient)
-    kept = [
-        (power, sum(own))
-        for power, own in sorted(parts.items())
-        if power < SMOOTH and abs(sum(own)) > _CANCELLED * sum(map(abs, own))
+def rough_among(series: PowerSeries, order: sp.Expr, coefficients: Coefficients) -> list[sp.Expr]:
+    """The powers of an unknown that are not smooth, or whose derivative of this ``order`` is not."""
+    return [
+        power
+        for power in series.terms
+        if not (power.is_Integer and (order.is_Integer or power < coefficients.height(order)))
     ]
-    return dict(kept[:_TERMS])
 
 
-def _product(first: PowerSeries, second: PowerSeries) -> PowerSeries:
-    return _sum((p + q, a * b) for p, a in first.items() for q, b in second.items())
+def known_starts(
+    system: VolterraSystem, coefficients: Coefficients, count: int, below: int
+) -> list[PowerSeries] | None:
+    """``first_terms`` of all unknowns, or None if one of them has neither its terms nor the rest that was asked for."""
+    try:
+        found = first_terms(system, coefficients, system.unknowns, count, below)
+    except (FracsymError, ArithmeticError, TypeError, ValueError):  # a coefficient may be infinite or complex
+        return None
+    return found if all(_suffices(series, count, below) for series in found) else None
 
 
-def _integrated(state: State, rate: PowerSeries) -> PowerSeries:
-    order, direct, weight = map(to_float, (state.order, state.direct, state.weight))
-    integral = [(p + order, weight * c * math.gamma(p + 1) / math.gamma(p + order + 1)) for p, c in rate.items()]
-    return _sum([(0, to_float(state.constant)), *((p, direct * c) for p, c in rate.items()), *integral])
+def first_terms(
+    system: VolterraSystem, coefficients: Coefficients, wanted: list[sp.Symbol], count: int, below: int
+) -> list[PowerSeries]:
+    """The series of the ``wanted`` states: ``count`` terms, or all ``below`` a power, if they can be had."""
+    arithmetic = SeriesArithmetic(coefficients, count, min(below, SMOOTH))
+    known = {symbol: arithmetic.constant(value) for symbol, value in system.at_start.items()}
+    known |= {state.symbol: known[state.symbol]._replace(reach=_CONTINUOUS) for state in system.states}
+    expander, widenings = _Expander(system, arithmetic, known), 0
+    for _ in range(_ROUNDS):
+        has_gained = False
+        for state in reversed(system.states):
+            series = expander.next_series(state)
+            if series.reach > known[state.symbol].reach + ROUNDING:
+                known[state.symbol], has_gained = series, True
+        if all(_suffices(known[symbol], count, below) for symbol in wanted):
+            break
+        if not has_gained:
+            if (widenings := widenings + 1) > _WIDENINGS:
+                break
+            arithmetic = SeriesArithmetic(coefficients, arithmetic.length + 2**widenings, 2 * arithmetic.ceiling)
+            expander = _Expander(system, arithmetic, known)
+    return [known[symbol] for symbol in wanted]
 
 
-def _of_data(interval: Interval, expr: sp.Expr) -> PowerSeries:
-    terms = expansion(pieces(expr.xreplace({t: x}), *interval)[0].local(1), sp.Integer(SMOOTH))
-    if any(term.logs for term in terms):
-        raise UndecidableError("the data start with a logarithm")
-    return _sum((to_float(term.power), to_float(term.coefficient)) for term in terms)
+def _suffices(series: PowerSeries, count: int, below: int) -> bool:
+    return len(series.terms) >= count or series.reach > below - ROUNDING
+
+
+class _OpenSignError(UndecidableError):
+    """No term is known yet of the formula whose sign decides a switch."""
 
 
 class _Expander:
     """Expands formulas in t and the states, whose series are ``known``."""
 
-    def __init__(self, known: Mapping[sp.Symbol, PowerSeries], of_data: Callable[[sp.Expr], PowerSeries]) -> None:
-        self.known, self.of_data = known, of_data
+    def __init__(
+        self, system: VolterraSystem, arithmetic: SeriesArithmetic, known: Mapping[sp.Symbol, PowerSeries]
+    ) -> None:
+        self.system, self.arithmetic, self.known = system, arithmetic, known
+        of = arithmetic.coefficients.of
+        self.data = {t: arithmetic.collected([(ZERO, of(system.interval[0])), (ONE, of(ONE))])}
+
+    def next_series(self, state: State) -> PowerSeries:
+        """One step of Picard's iteration."""
+        if state.direct == 0:
+            return self.arithmetic.sum(self.arithmetic.constant(state.constant), self._memory(state))
+        return self.series(state.direct * state.rate) if state.weight == 0 else self._solved_for(state)
+
+    def _memory(self, state: State) -> PowerSeries:
+        return self.arithmetic.scaled(state.weight, self.arithmetic.integral(self.series(state.rate), state.order))
+
+    def _solved_for(self, state: State) -> PowerSeries:
+        """A step of Newton's method for a regular kernel, whose rate acts at once: Picard's step would gain nothing.
+
+        The states with such a kernel are taken as their known terms. Their rests e solve (1 − direct · J) e = defect,
+        with the Jacobian J at the start.
+        """
+        arithmetic = self.arithmetic
+        tied = [other for other in self.system.states if other.direct != 0 and other.weight != 0]
+        exact = {other.symbol: self.known[other.symbol]._replace(reach=math.inf) for other in tied}
+        frozen = _Expander(self.system, arithmetic, {**self.known, **exact})
+        slopes = sp.Matrix([other.direct * other.rate for other in tied]).jacobian(list(exact))
+        at_start = slopes.xreplace({**self.system.at_start, t: self.system.interval[0]})
+        matrix = sp.eye(len(tied)) - at_start
+        if matrix.has(sp.nan, sp.zoo) or sp.expand(matrix.det()) == 0:
+            raise UndecidableError("the equations cannot be solved for the unknowns at the start")
+        parts = [exact[state.symbol]]
+        for row, (other, share) in enumerate(zip(tied, matrix.inv().row(tied.index(state)), strict=True)):
+            rest = min(
+                self.known[symbol].reach + arithmetic.lowest(self.series(change))
+                for symbol, change in zip(exact, (slopes - at_start).row(row), strict=True)
+            )
+            at_once = frozen.series(other.constant + other.direct * other.rate - other.symbol)
+            parts.append(arithmetic.scaled(share, arithmetic.sum(at_once, self._memory(other), PowerSeries({}, rest))))
+        return arithmetic.sum(*parts)
 
     def series(self, expr: sp.Expr) -> PowerSeries:
         if expr in self.known:
             return self.known[expr]
-        if expr.free_symbols <= {t}:
-            return self.of_data(expr) if expr.free_symbols else _sum([(0, to_float(expr))])
+        if not expr.free_symbols.isdisjoint(self.known):
+            return self._expanded(expr)
+        if expr not in self.data:
+            self.data[expr] = self._of_data(expr) if t in expr.free_symbols else self.arithmetic.constant(expr)
+        return self.data[expr]
+
+    def _of_data(self, expr: sp.Expr) -> PowerSeries:
+        """A formula in t. Where Taylor's formula does not apply to its parts, as for a Bessel function, SymPy may."""
+        try:
+            return self._expanded(expr)
+        except UndecidableError:
+            if expr.free_symbols != {t}:
+                raise
+        ceiling, of = self.arithmetic.ceiling, self.arithmetic.coefficients.of
+        terms = expansion(pieces(expr.xreplace({t: x}), *self.system.interval)[0].local(1), sp.Integer(ceiling))
+        return self.arithmetic.collected(
+            ((term.power, of(term.coefficient * LOG**term.logs)) for term in terms), ceiling
+        )
+
+    def _expanded(self, expr: sp.Expr) -> PowerSeries:
+        arithmetic = self.arithmetic
         if expr.is_Add:
-            return _sum(term for part in expr.args for term in self.series(part).items())
+            return arithmetic.sum(*map(self.series, expr.args))
         if expr.is_Mul:
-            return reduce(_product, map(self.series, expr.args))
+            return reduce(arithmetic.product, map(self.series, expr.args))
         if isinstance(expr, SWITCHES):
-            return self.series(branch(expr, self._sign))
-        if expr.is_Pow and expr.exp.free_symbols:
-            return self._composed(sp.exp(x), self.series(expr.exp * sp.log(expr.base)))
+            return self._switched(expr)
+        varying = {part for part in expr.args if part.has(t, *self.known)}
+        if expr.is_Pow and expr.exp in varying:
+            return arithmetic.composed(sp.exp(x), self.series(expr.exp * sp.log(expr.base)))
         if expr.is_Pow:
-            return self._power(self.series(expr.base), expr.exp)
-        return self._composed(expr.func(x), self.series(expr.args[0]))
+            return arithmetic.power(self.series(expr.base), expr.exp)
+        if len(varying) > 1 or not all(isinstance(part, sp.Expr) for part in varying) or expr.has(sp.Lambda):
+            raise UndecidableError(f"{expr.func.__name__} cannot be expanded in these arguments")
+        (inner,) = varying
+        return arithmetic.composed(expr.func(*(x if part == inner else part for part in expr.args)), self.series(inner))
+
+    def _switched(self, switch: sp.Expr) -> PowerSeries:
+        """The branch that a switch picks; or, while that is open, what its branches have in common."""
+        try:
+            return self.series(branch(switch, self._sign))
+        except _OpenSignError:
+            values = _possible_values(switch)
+        reach = min(self.arithmetic.lowest(self.series(value - values[-1])) for value in values)
+        return self.arithmetic.sum(self.series(values[-1]), PowerSeries({}, reach))
 
     def _sign(self, expr: sp.Expr) -> int:
-        leading = next(iter(self.series(expr).values()), 0)
-        return int(math.copysign(1, leading)) if leading else 0
-
-    def _power(self, base: PowerSeries, exponent: sp.Expr) -> PowerSeries:
-        if not base:
-            return {}
-        lowest = min(base)
-        rest = self._composed(x**exponent, {round(power - lowest, 9): c for power, c in base.items()})
-        return _sum((power + lowest * to_float(exponent), c) for power, c in rest.items())
-
-    def _composed(self, outer: sp.Expr, inner: PowerSeries) -> PowerSeries:
-        """A function of x at a series, by Taylor's formula about its constant term."""
-        if min(inner, default=0) < 0:
-            raise UndecidableError("a function is taken at an infinite argument")
-        rest = {power: c for power, c in inner.items() if power}
-        terms: list[tuple[float, float]] = []
-        power_of_rest = {0.0: 1.0}
-        for coefficient in _taylor_coefficients(outer, inner.get(0, 0.0)):
-            terms += [(power, coefficient * c) for power, c in power_of_rest.items()]
-            power_of_rest = _product(power_of_rest, rest)
-        return _sum(terms)
+        series = self.series(expr)
+        if series.terms:
+            return self.arithmetic.coefficients.sign(series.terms[self.arithmetic.leading_power(series)])
+        if series.reach < math.inf:
+            raise _OpenSignError("a switch in the equations cannot be decided at the start")
+        return 0
 
 
-@lru_cache(maxsize=256)
-def _taylor_coefficients(function: sp.Expr, place: float) -> list[float]:
-    return [float(function.diff(x, k).xreplace({x: sp.Float(place)})) / math.factorial(k) for k in range(_TERMS)]
+def _possible_values(switch: sp.Expr) -> list[sp.Expr]:
+    """Formulas that differ at the start as much as the branches of a switch do."""
+    if isinstance(switch, sp.Piecewise):
+        return [pair.expr for pair in switch.args]
+    if isinstance(switch, sp.Max | sp.Min):
+        return list(switch.args)
+    return [switch.args[0] if isinstance(switch, sp.Abs) else ONE, ZERO]

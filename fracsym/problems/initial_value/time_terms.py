@@ -13,7 +13,7 @@ from fracsym.calculus.operators.ordinary import Diff
 from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import UnsupportedFormError
 from fracsym.formulas.analysis.signs import sign_of
-from fracsym.formulas.symbols import t
+from fracsym.formulas.symbols import VARIABLES, t
 from fracsym.problems.initial_value.system import Delay
 
 REGULAR_KERNELS = (CaputoFabrizio, AtanganaBaleanu)
@@ -62,8 +62,10 @@ class TimeTerms:
             raise UnsupportedFormError(f"{shown(node)} is a delayed derivative, which makes a neutral equation")
         if not argument.free_symbols:
             raise UnsupportedFormError(f"{shown(node)} is a value at a fixed time; for a product write {unknown}*(…)")
-        if lag.free_symbols:
+        if lag.has(Unknown, *VARIABLES):
             raise UnsupportedFormError(f"{shown(node)} has a delay that is not constant")
+        if lag.free_symbols:
+            raise UnsupportedFormError(f"the delay in {shown(node)} needs a number, which let can give it")
         if sign_of(lag) <= 0:
             raise UnsupportedFormError(f"{shown(node)} is an advanced argument, which lies in the future")
         return self.delays.setdefault(node, Delay(sp.Dummy(str(node), real=True), unknown, lag)).symbol
@@ -82,7 +84,7 @@ class TimeTerms:
                 core, whole_order = core.args[0], whole_order + core.times
             if core.has(Operator):
                 raise UnsupportedFormError(f"{shown(node)} applies one operator to another")
-            if not isinstance(core, Unknown) or tempering.free_symbols:
+            if not isinstance(core, Unknown) or tempering.has(*VARIABLES):
                 raise UnsupportedFormError(
                     f"{shown(node)} acts on {shown(term)}, and not on an unknown or on exp(lambda*t) times one"
                 )
@@ -94,7 +96,7 @@ class TimeTerms:
     def constant_order(self, node: Operator) -> sp.Expr:
         if not isinstance(node, AlongVariable):
             return node.order_in(t, self.scope)
-        if node.args[2].free_symbols:
+        if node.args[2].has(Unknown, *VARIABLES):
             raise UnsupportedFormError(f"{shown(node)} has a variable order")
         return node.order(self.scope).formula
 

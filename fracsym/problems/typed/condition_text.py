@@ -11,7 +11,7 @@ from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import FracsymError
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.formulas.reading.lists import listed
-from fracsym.formulas.symbols import t
+from fracsym.formulas.symbols import VARIABLES, t
 from fracsym.problems.conditions import (
     Condition,
     EndCondition,
@@ -189,7 +189,7 @@ def _histories(
     ]
     if not heads or not all(isinstance(head, Unknown) for head in heads) or value.has(Unknown):
         raise FracsymError("a history gives an unknown as a formula in the variables")
-    if strays := value.free_symbols - set(domain.variables):
+    if strays := value.free_symbols & (set(VARIABLES) - set(domain.variables)):
         raise FracsymError(f"it holds {min(map(str, strays))}, which is no variable of the problem")
     return [GivenHistory(head, value, t, interval, includes_end=times["sign"] not in "<)") for head in heads]
 

@@ -30,6 +30,10 @@ _INTEGRATED = re.compile(r"\bintegrate\s*\(")
 _BARE_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*\b(?!\s*\()|^\s*[A-Za-z]\w*(?=\([xyzt,\s]*\)\s*$)")
 
 
+class NoValueError(FracsymError):
+    """An equation holds a name that has no value, and that is no misspelling of another."""
+
+
 def unknowns_in(given: object, known: Collection[str]) -> list[Unknown]:
     """The names that derivatives act on, in the order of the equations. ``known`` names have values of their own."""
     taken = {*known, *OPERATORS, "t", "pi", "alpha", "f"}
@@ -160,7 +164,8 @@ def read_sides(
     allowed = set().union(*(value.free_symbols for value in known.values()))
     if strays := sorted(map(str, sp.Tuple(*sides).free_symbols - allowed)):
         hint = suggestion(strays[0], known) if len(strays[0]) > 2 else ""
-        raise FracsymError(f"{what}: unknown name '{strays[0][:40]}'{hint or '; give it a value with let'}")
+        message = f"{what}: unknown name '{strays[0][:40]}'"
+        raise FracsymError(message + hint) if hint else NoValueError(f"{message}; give it a value with let")
     return sides
 
 

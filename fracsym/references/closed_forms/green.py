@@ -15,7 +15,8 @@ from fracsym.problems.boundary_value.spatial import DIRICHLET, LeftRiemannLiouvi
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.problems.problem import Problem, require_problem
 from fracsym.problems.statement import statement_of
-from fracsym.references.closed_forms.exact import admissible, exact
+from fracsym.references.closed_forms.boundary_forms import admissible
+from fracsym.references.closed_forms.exact import exact
 from fracsym.references.closed_forms.series import Series, bound, packed
 from fracsym.references.volterra.summation import check_cost, check_well_posed, equation_of
 

@@ -1,0 +1,1 @@
+"""Closed forms and series for problems in time with given data."""
