@@ -13,6 +13,7 @@ from fracsym import hooks
 __version__ = "0.1.0"
 
 hooks.true_solution.hand_in("fracsym.references.methods:true_solution")
+hooks.special_array.hand_in("fracsym.doubles.special_arrays:on_array")
 hooks.study_text.hand_in("fracsym.output.study_tables:study_text")
 hooks.study_latex.hand_in("fracsym.output.study_tables:study_display")
 hooks.audit_text.hand_in("fracsym.output.audit_tables:audit_text")

@@ -7,6 +7,8 @@ from fracsym.errors import UnprovenWarning as UnprovenWarning
 from fracsym.fem.engine import solve as solve
 from fracsym.fem.solution import Solution as Solution
 from fracsym.formulas.nodes import MittagLeffler as MittagLeffler
+from fracsym.formulas.special_functions import Prabhakar as Prabhakar
+from fracsym.formulas.special_functions import Wright as Wright
 from fracsym.formulas.symbols import alpha as alpha
 from fracsym.formulas.symbols import x as x
 from fracsym.output.code.source_code import export as export
@@ -27,6 +29,8 @@ from fracsym.references.closed_forms.green import green as green
 from fracsym.references.eigenvalues import eigenvalues as eigenvalues
 from fracsym.references.methods import reference as reference
 from fracsym.references.mittag_leffler import mittag_leffler as mittag_leffler
+from fracsym.references.mittag_leffler import mittag_leffler_matrix as mittag_leffler_matrix
+from fracsym.references.mittag_leffler import wright as wright
 from fracsym.references.reference import Reference as Reference
 from fracsym.studies.auditing.auditor import audit as audit
 from fracsym.studies.auditing.result import Audit as Audit

@@ -14,6 +14,7 @@ from fracsym.calculus.integrability import check_integrable
 from fracsym.calculus.rules import apply_rules, past_the_end
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
 from fracsym.errors import FracsymError, UndecidableError
+from fracsym.formulas.analysis.flat_terms import is_flat
 from fracsym.formulas.analysis.pieces import Piece, pieces
 from fracsym.formulas.analysis.signs import in_order, sign_of
 from fracsym.formulas.analysis.terms import ZERO, Term, terms
@@ -127,7 +128,9 @@ def _assembled(parts: tuple[Piece, ...], nu: sp.Expr) -> sp.Expr:
 
 
 def _diverges(term: Term) -> bool:
-    """Whether the term's power is known to be −1 or lower."""
+    """Whether the term's power is known to be −1 or lower, with no factor that makes up for it."""
+    if is_flat(term):
+        return False
     if term.power.is_Rational:  # far quicker than SymPy's assumptions
         return bool(term.power.p <= -term.power.q)
     return bool((term.power + 1).is_nonpositive)

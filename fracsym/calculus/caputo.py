@@ -5,7 +5,7 @@ import sympy as sp
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.local import expansion
 from fracsym.formulas.analysis.terms import terms
-from fracsym.formulas.nodes import MittagLeffler
+from fracsym.formulas.nodes import EntireFunction, MittagLeffler
 
 
 def with_first_terms_out(expr: sp.Expr) -> sp.Expr:
@@ -13,6 +13,22 @@ def with_first_terms_out(expr: sp.Expr) -> sp.Expr:
     return expr.xreplace(
         {node: node.by_recurrence() for node in expr.atoms(MittagLeffler) if node.args[0].free_symbols}
     )
+
+
+def with_first_powers_shown(local: sp.Expr) -> sp.Expr:
+    """A formula with the same Taylor terms, in which F(z) is F(0) + z F(z) wherever z has a free, positive exponent.
+
+    The true factor of z is another power series, but a term with a free exponent counts only by that exponent.
+    """
+
+    def has_free_exponent(node: sp.Basic) -> bool:
+        if not isinstance(node, EntireFunction) or isinstance(node, MittagLeffler):
+            return False
+        return all(
+            term.is_power and term.power.free_symbols and not term.power.is_negative for term in terms(node.args[-1])
+        )
+
+    return local.replace(has_free_exponent, lambda node: node.coefficient(0) + node.args[-1] * node)
 
 
 def exponent_condition(local: sp.Expr, count: int, order: sp.Expr) -> sp.Basic:

@@ -11,9 +11,10 @@ from fracsym import limits
 from fracsym.arithmetic.doubts import collecting, doubt, guarded
 from fracsym.arithmetic.switches import SWITCHES
 from fracsym.calculus.break_corrections import left_operator
-from fracsym.calculus.caputo import exponent_condition, taylor_polynomial, with_first_terms_out
+from fracsym.calculus.caputo import exponent_condition, taylor_polynomial, with_first_powers_shown, with_first_terms_out
 from fracsym.calculus.integrability import mirrored, speaking_of
 from fracsym.calculus.parameters import operator_range
+from fracsym.calculus.similarity import with_negative_scales
 from fracsym.calculus.unevaluated import FractionalOperator, unevaluated
 from fracsym.errors import FracsymError, UndecidableError, choice
 from fracsym.formulas.analysis.analytic import is_analytic
@@ -152,7 +153,16 @@ def fractional(
     factor, inner = expr.as_independent(x, as_Add=False)
     if isinstance(inner, FractionalOperator) and _joins(inner, lo, -nu if caputo else None):
         return factor * fractional(inner.args[0](x), nu + inner.args[1], lo, hi)  # the semigroup law
-    return _caputo(expr, -nu, lo, hi, ceiling) if caputo else left_operator(expr, nu, lo, hi)
+
+    def operator(formula: sp.Expr) -> sp.Expr:
+        return _caputo(formula, -nu, lo, hi, ceiling) if caputo else left_operator(formula, nu, lo, hi)
+
+    if (similar := with_negative_scales(expr, lo)) is not None:
+        closed = operator(similar.expr)
+        if not isinstance(closed, FractionalOperator):
+            otherwise = unevaluated(expr, nu, lo, hi, caputo=caputo)
+            return sp.Piecewise((closed.xreplace(similar.scales), similar.condition), (otherwise, True))
+    return operator(expr)
 
 
 def _joins(inner: FractionalOperator, lo: sp.Expr, caputo_order: sp.Expr | None) -> bool:
@@ -188,6 +198,7 @@ def _caputo(expr: sp.Expr, order: sp.Expr, lo: sp.Expr, hi: sp.Expr, ceiling: in
         if ceiling and not expr.has(*SWITCHES) and len(pieces(expr, lo, hi)) == 1 and is_analytic(local):
             inner = differentiated(expr, x, count)  # the same, with nothing left to cancel
             return fallback if inner is None else fractional(inner, count - order, lo, hi)
+        local = with_first_powers_shown(local)
         polynomial = taylor_polynomial(local, count)
         closed = left_operator(expr - polynomial.xreplace({offset: x - lo}), -order, lo, hi)
         return sp.Piecewise((closed, exponent_condition(local, count, order)), (fallback, True))

@@ -12,7 +12,8 @@ from sympy.core.mul import _unevaluated_Mul
 
 from fracsym.formulas.analysis.terms import ONE, ZERO, Term, terms
 from fracsym.formulas.derivatives import differentiated
-from fracsym.formulas.nodes import MittagLeffler
+from fracsym.formulas.nodes import EntireFunction, MittagLeffler
+from fracsym.formulas.special_functions import Wright
 from fracsym.formulas.symbols import offset as y
 
 _Waves: TypeAlias = dict[tuple[sp.Expr, sp.Expr, bool], sp.Expr]  # (rate, frequency, is a sine) → amplitude
@@ -29,7 +30,7 @@ def apply_rules(term: Term, nu: sp.Expr, distance: sp.Expr = y) -> sp.Expr | Non
     if nu.is_Integer and nu <= 0:
         return _derivative(term.expr, int(-nu), distance)
     bottom = term.power + 1 + nu
-    if bottom.is_Integer and bottom <= 0:
+    if bottom.is_Integer and bottom <= 0 and not isinstance(term.cofactor, EntireFunction):
         # A zero of 1/Γ meets a pole of the series: integrate further, then differentiate.
         further = apply_rules(term, nu + 1 - bottom)
         return None if further is None else _derivative(further, int(1 - bottom), distance)
@@ -107,13 +108,22 @@ def _times_power(n: sp.Expr, nu: sp.Expr, integral: Callable[[sp.Expr], sp.Expr]
     )
 
 
-def _mittag_leffler(term: Term, nu: sp.Expr) -> sp.Expr | None:
-    if not isinstance(term.cofactor, MittagLeffler):
+def _gamma_series(term: Term, nu: sp.Expr) -> sp.Expr | None:
+    """I^ν adds ν to b in y^(b−1) F_{a,b}(c y^a), for the functions of Mittag-Leffler, Prabhakar and Wright.
+
+    For a < 0 the terms of Wright's series cannot be integrated, but if c < 0 its Laplace transform s^−b exp(c s^−a)
+    gives the same rule.
+    """
+    function = term.cofactor
+    if not isinstance(function, EntireFunction):
         return None
-    a, b, z = term.cofactor.args
-    if a.has(y) or b.has(y) or _monomial_degree(z) != a:
+    a, b, *others, z = function.args
+    if sp.Tuple(a, b, *others).has(y) or _monomial_degree(z) != a:
         return None
-    return _times_power(sp.expand(term.power + 1 - b), nu, lambda v: y ** (b - 1 + v) * MittagLeffler(a, b + v, z))
+    if isinstance(function, Wright) and not (a.is_positive or terms(z)[0].coefficient.is_negative):
+        return None
+    shift = sp.expand(term.power + 1 - b)
+    return _times_power(shift, nu, lambda v: y ** (b - 1 + v) * function.func(a, b + v, *others, z))
 
 
 def _hypergeometric(term: Term, nu: sp.Expr) -> sp.Expr | None:
@@ -229,4 +239,4 @@ def _monomial_degree(expr: sp.Expr) -> sp.Expr | None:
     return parts[0].power if len(parts) == 1 and parts[0].is_power else None
 
 
-_RULES = (_exponentials, _mittag_leffler, _hypergeometric)
+_RULES = (_exponentials, _gamma_series, _hypergeometric)

@@ -16,11 +16,13 @@ from sympy.printing.str import StrPrinter
 from fracsym.arithmetic.balls import Compiled, Evaluator
 from fracsym.arithmetic.digits import CANCELS, Approximator, constant
 from fracsym.arithmetic.doubts import collecting, doubt, guarded
-from fracsym.arithmetic.mittag_leffler_balls import Parameter, mittag_leffler, over_second_parameter
-from fracsym.arithmetic.precision import UNIT, Floats, Number, from_mpmath, published, to_fraction, two_to, working
+from fracsym.arithmetic.gamma_series import Parameter
+from fracsym.arithmetic.mittag_leffler_balls import mittag_leffler, over_second_parameter
+from fracsym.arithmetic.precision import NAN, UNIT, Floats, Number, from_mpmath, published, to_fraction, two_to, working
 from fracsym.errors import FracsymError, UndefinedError
 from fracsym.formulas.elementary import ELEMENTARY
 from fracsym.formulas.symbols import UserFunction
+from fracsym.hooks import special_array
 
 DOUBLE_BITS = 52  # what a function computed in double precision is trusted to
 _Breaks: TypeAlias = tuple[tuple[sp.Expr, sp.Expr], ...]  # points, each with the exponent of its singularity
@@ -80,8 +82,14 @@ class EntireFunction(sp.Function):  # type: ignore[misc]
     def _imp_(cls, *arguments: _Numeric | float) -> _Numeric:
         """The numerical function that ``sympy.lambdify`` calls. mpmath numbers keep their type; arrays give doubles."""
         *parameters, z = arguments
+        if any(np.ndim(parameter) for parameter in parameters):
+            spread = np.broadcast(*arguments)
+            return np.reshape([cls._imp_(*point) for point in spread], spread.shape)
+        if isinstance(z, np.ndarray) and z.dtype.kind in "fiuc":
+            exact = [sp.Rational(part) if part.is_Float else part for part in map(sp.sympify, parameters)]
+            return special_array(cls, exact, z)
         if isinstance(z, np.ndarray):
-            return np.array([cls._imp_(*parameters, item) for item in z.ravel().tolist()]).reshape(z.shape)
+            return np.reshape([cls._imp_(*parameters, item) for item in z.flat], z.shape)
         precise = isinstance(z, mpmath.mpf | mpmath.mpc)
         bits = mpmath.mp.prec if precise else 53
         node: sp.Expr = cls(*map(sp.sympify, arguments), evaluate=False)
@@ -98,7 +106,16 @@ class EntireFunction(sp.Function):  # type: ignore[misc]
 
     def on_balls(self, evaluator: Evaluator) -> Compiled:
         argument = evaluator.compiled(self.args[-1])
-        return lambda: self.enclose([_parameter(evaluator, part) for part in self.args[:-1]], argument())
+
+        def value() -> acb:
+            parameters = [_parameter(evaluator, part) for part in self.args[:-1]]
+            if all(arb(parameter).is_finite() for parameter in parameters):
+                return self.enclose(parameters, argument())
+            if evaluator.point is None:
+                return NAN
+            raise UndefinedError(f"the parameters of {self.func.__name__} must be finite and real")
+
+        return value
 
     def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         *parameters, z = (printer._print(argument) for argument in self.args)
@@ -172,7 +189,8 @@ class MittagLeffler(EntireFunction):
         return mittag_leffler(a, b, z)
 
     def symbol_latex(self, parameters: Sequence[str]) -> str:
-        return "E_{{{},{}}}".format(*parameters)
+        a, b = parameters
+        return f"E_{{{a},{b}}}"
 
     def by_recurrence(self) -> sp.Expr:
         """Rewrites the function as 1/Γ(b) + z E_{a,a+b}(z), with the first term of its series taken out."""

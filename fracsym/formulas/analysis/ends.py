@@ -10,7 +10,9 @@ from fracsym.arithmetic.balls import Evaluator, takes_regions
 from fracsym.arithmetic.digits import constant
 from fracsym.arithmetic.precision import UNIT
 from fracsym.arithmetic.work import spend
+from fracsym.arithmetic.wright_tail import exponential_decay
 from fracsym.formulas.analysis.signs import sign_of
+from fracsym.formulas.special_functions import Wright
 from fracsym.formulas.symbols import offset
 
 _ZERO, _ONE = sp.S.Zero, sp.S.One
@@ -132,6 +134,11 @@ class End:
         inner = self(node.args[-1])
         if isinstance(node, sp.erfc) and inner.trend < 0 and inner.ball > 0:  # erfc(t) ≤ 2 exp(−t)
             return _product(self._exponential(inner._replace(ball=-inner.ball)), Leading(_ZERO, _ZERO, 2 * UNIT))
+        if isinstance(node, Wright) and node.args[0].is_negative and inner.trend < 0 and inner.ball < 0:
+            factor, rate = exponential_decay(constant(-node.args[0]), constant(node.args[1]))
+            return _product(
+                self._exponential(inner._replace(ball=rate * inner.ball)), Leading(_ZERO, _ZERO, factor * UNIT)
+            )
         ball = self._applied(outer, self.values(inner))
         if not ball.is_finite() and node.func in _LIMITS:
             left, right = map(constant, _LIMITS[node.func])

@@ -12,11 +12,12 @@ from fracsym.arithmetic.precision import two_to, working
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError
 from fracsym.formulas.analysis.analytic import is_analytic
 from fracsym.formulas.analysis.ends import End, Leading
+from fracsym.formulas.analysis.flat_terms import is_flat
 from fracsym.formulas.analysis.quotients import regularised
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO, Term, terms
 from fracsym.formulas.derivatives import derivatives, with_regular_slopes
-from fracsym.formulas.nodes import MittagLeffler
+from fracsym.formulas.nodes import EntireFunction
 from fracsym.formulas.symbols import offset
 
 
@@ -117,6 +118,8 @@ def _term_series(term: Term, order: sp.Expr) -> list[Term]:
 
     A cofactor that is not analytic may hide a power, or be too small to count; else SymPy is asked.
     """
+    if is_flat(term):
+        return []
     plain = [term]
     if not is_analytic(term.cofactor):
         parts = terms(regularised(term.expr))
@@ -159,7 +162,7 @@ def _cofactor_series(cofactor: sp.Expr, order: sp.Expr) -> tuple[Term, ...]:
             raise UndecidableError("the derivatives of the formula at a break point cannot be worked out")
         values = [slope.xreplace({offset: ZERO}) for slope in found[: max(count, 0)]]
         return tuple(Term(value / sp.factorial(k), sp.Integer(k), 0, ONE) for k, value in enumerate(values))
-    truncated = cofactor.replace(MittagLeffler, lambda a, b, z: _mittag_leffler_start(a, b, z, count))
+    truncated = cofactor.replace(lambda node: isinstance(node, EntireFunction), lambda node: _first_terms(node, count))
     if all(term.cofactor == 1 for term in terms(truncated)):
         return terms(truncated)
     if count < 8 and sp.count_ops(truncated) < 14 and all(map(_is_tame, sp.preorder_traversal(truncated))):
@@ -188,11 +191,13 @@ def _is_tame(node: sp.Expr) -> bool:
     return True
 
 
-def _mittag_leffler_start(a: sp.Expr, b: sp.Expr, z: sp.Expr, order: int) -> sp.Expr:
+def _first_terms(node: EntireFunction, order: int) -> sp.Expr:
+    """The series of a function of c·y^p, up to the power ``order`` of y."""
+    z = node.args[-1]
     inner = terms(z)
     if len(inner) != 1 or not inner[0].is_power or not inner[0].power.is_number or inner[0].power < 0.02:
-        return MittagLeffler(a, b, z)
-    return sp.Add(*(z**k / sp.gamma(a * k + b) for k in range(int(max(order, 0) / inner[0].power) + 1)))
+        return node
+    return sp.Add(*(z**k * node.coefficient(k) for k in range(int(max(order, 0) / inner[0].power) + 1)))
 
 
 def _measured_growth(expr: sp.Expr) -> Growth:

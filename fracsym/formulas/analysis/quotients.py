@@ -16,7 +16,7 @@ from fracsym.formulas.analysis.analytic import is_analytic
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import ZERO, terms
 from fracsym.formulas.derivatives import with_regular_slopes
-from fracsym.formulas.nodes import MittagLeffler
+from fracsym.formulas.nodes import EntireFunction, MittagLeffler
 from fracsym.formulas.symbols import offset
 
 _HIGHEST_ORDER = 24
@@ -97,6 +97,8 @@ def regularised(expr: sp.Expr, count: int = 1) -> sp.Expr:
     if isinstance(expr, MittagLeffler) and all(term.power.is_positive for term in terms(expr.args[-1])):
         a, b, z = expr.args
         return sp.Add(*(z**k / sp.gamma(a * k + b) for k in range(count)), z**count * expr.func(a, a * count + b, z))
+    if isinstance(expr, EntireFunction) and not any(part.has(offset) for part in expr.args[:-1]):
+        return _composed(lambda z: expr.func(*expr.args[:-1], z), regularised(expr.args[-1]), count)
     is_plain = expr.func in FUNCTIONS and len(expr.args) == 1
     return _composed(expr.func, regularised(expr.args[0]), count) if is_plain else expr
 

@@ -17,7 +17,7 @@ from fracsym.formulas.reading.latex_words import (
     words_of,
 )
 from fracsym.formulas.reading.tokens import Token, located, tokenise
-from fracsym.formulas.reading.vocabulary import FUNCTIONS
+from fracsym.formulas.reading.vocabulary import BORROWED, FUNCTIONS
 
 Item: TypeAlias = list[Token]  # an operator, or a whole factor
 _SIGNS = ("+", "-")
@@ -203,13 +203,21 @@ class _Reader:
             return self.cases(word)
         if text == r"\chi" and self.upcoming(3).removeprefix("_{") in _OPENERS:
             return self.indicator(word)
+        if text == "W" and self.next.text == "_" and self.has_two_indices(self.index):
+            self.take()
+            return self.spelt(word, "wright(#,#)", self.argument(), self.arguments("W"))
+        if text == "E" and self.is_power_before_index() and self.has_two_indices(self.end_of_script(self.index) + 1):
+            self.take()
+            third = self.argument()
+            self.take()
+            return self.spelt(word, "prabhakar(#,#,#)", self.argument(), third, self.arguments("E"))
         if text in INDEXED and self.next.text == "_" and self.is_indexed_function():
             return self.indexed_function(word)
         if text in INDEXED and text != "E" and self.is_power_before_index():
             self.take("^")
             power = self.argument()
             return self.spelt(word, "(#^(#))", self.indexed_function(word), power)
-        if text in LETTERS or (text.isalnum() and text.lower() not in FUNCTIONS):
+        if text in LETTERS or (text.isalnum() and not self.is_function(text)):
             return self.letter(word, LETTERS.get(text, text), is_script)
         if text.removeprefix("\\").lower() in FUNCTIONS:
             return self.function(word, text.removeprefix("\\"))
@@ -236,7 +244,14 @@ class _Reader:
             name += self.braced_text()
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", name):
             raise self.error("only a name is read here", word)
-        return self.function(word, name) if name.lower() in FUNCTIONS else self.letter(word, name, False)
+        is_parameter = word.text == r"\mathit" and name.lower() in BORROWED and self.next.text not in (*_OPENERS, "{")
+        return (
+            self.function(word, name) if self.is_function(name) and not is_parameter else self.letter(word, name, False)
+        )
+
+    def is_function(self, name: str) -> bool:
+        """Whether the name is that of a function, and does not yield to a name of the user's."""
+        return name.lower() in FUNCTIONS and not (name.lower() in BORROWED and name in self.names)
 
     def letter(self, word: Word, name: str, is_script: bool) -> Item:
         if not is_script and self.skips("_"):
@@ -292,9 +307,9 @@ class _Reader:
             raise self.error(f"this is ambiguous: put brackets around the argument of {name}")
         return alone
 
-    def end_of_script(self) -> int:
-        """The index of the last word of the subscript or superscript that comes next."""
-        depth, end = 0, self.index + 1
+    def end_of_script(self, start: int) -> int:
+        """The index of the last word of the subscript or superscript whose _ or ^ has the index ``start``."""
+        depth, end = 0, start + 1
         while text := self.words[end].text:
             if text == "{":
                 depth += 1
@@ -305,21 +320,32 @@ class _Reader:
             end += 1
         return end
 
+    def has_two_indices(self, start: int) -> bool:
+        """Whether the subscript whose _ has the index ``start`` holds a comma."""
+        return any(word.text == "," for word in self.words[start : self.end_of_script(start)])
+
     def is_power_before_index(self) -> bool:
-        return self.next.text == "^" and self.words[min(self.end_of_script() + 1, len(self.words) - 1)].text == "_"
+        return (
+            self.next.text == "^"
+            and self.words[min(self.end_of_script(self.index) + 1, len(self.words) - 1)].text == "_"
+        )
 
     def is_indexed_function(self) -> bool:
         """Whether an argument or a power follows the subscript, and it is not part of a known name."""
-        end = self.end_of_script()
+        end = self.end_of_script(self.index)
         name = "".join(word.text for word in self.words[self.index - 1 : end + 1] if word.text not in "{}")
         return name not in self.names and self.words[min(end + 1, len(self.words) - 1)].text in ("^", "{", *_OPENERS)
 
     def indexed_function(self, word: Word) -> Item:
+        has_two_indices = self.has_two_indices(self.index)
         self.take("_")
-        index = self.argument()
-        if self.next.text == "^" and word.text == "E":
-            raise self.error("this is ambiguous: a power, or a third parameter; put a power outside brackets")
+        index, caret = self.argument(), self.next
         power = self.argument() if self.skips("^") else None
+        if word.text == "E" and power:
+            if not has_two_indices or all(token.text.isdigit() or token.text in "+-" for token in power):
+                hint = "write (E_{a,b}(z))^2 for a power, or E^{2}_{a,b}(z) for Prabhakar's function"
+                raise self.error(f"this is ambiguous: {hint}", caret)
+            return self.spelt(word, "prabhakar(#,#,#)", index, power, self.arguments("E"))
         if word.text == "E":
             return [Token("name", "E_", word.position), *self.spelt(word, "{#}(#)", index, self.arguments("E"))]
         called = self.spelt(word, f"{INDEXED[word.text]}(#,#)", index, self.arguments(word.text))

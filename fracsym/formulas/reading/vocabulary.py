@@ -14,6 +14,7 @@ from fracsym.errors import FracsymError
 from fracsym.formulas.nodes import MittagLeffler
 from fracsym.formulas.reading.large import LargeGamma, LargeZeta
 from fracsym.formulas.reading.tokens import GREEK
+from fracsym.formulas.special_functions import Prabhakar, Wright
 from fracsym.formulas.symbols import x
 
 Operand: TypeAlias = sp.Expr | Boolean | tuple["Operand", ...]  # a formula, a condition, or a list in brackets
@@ -73,10 +74,19 @@ def _argument_last(a: sp.Expr, *others: sp.Expr) -> sp.Expr:
     return MittagLeffler(a, others[0] if len(others) > 1 else sp.S.One, others[-1])
 
 
-def _argument_first(z: sp.Expr, a: sp.Expr, b: sp.Expr = sp.S.One, third: sp.Expr = sp.S.One) -> sp.Expr:
-    if third != 1:
-        raise FracsymError("the Mittag-Leffler function with three parameters is not available")
-    return MittagLeffler(a, b, z)
+def _argument_first(z: sp.Expr, a: sp.Expr, b: sp.Expr = sp.S.One, g: sp.Expr = sp.S.One) -> sp.Expr:
+    return Prabhakar(a, b, g, z)
+
+
+def _z_last(function: Callable[..., sp.Expr], signature: str) -> Callable[..., sp.Expr]:
+    """The function, with a refusal of arguments that are plainly in another order."""
+
+    def checked(*arguments: sp.Expr) -> sp.Expr:
+        if arguments[0].has(x) and not arguments[-1].free_symbols:
+            raise FracsymError(f"this function takes z last, as in {signature}")
+        return function(*arguments)
+
+    return checked
 
 
 def _by_list(branches: Operand, default: Operand = sp.S.Zero) -> sp.Expr:
@@ -153,6 +163,9 @@ _BORROWED_PLAIN: dict[str, tuple[Callable[..., sp.Expr], int, int]] = {
     **dict.fromkeys(["mittleff", "mittaglefflere"], (_argument_last, 2, 3)),
     "mlf": (lambda *parts: _argument_last(*parts[:3]), 2, 4),  # Podlubny's; the fourth is an accuracy
     "ml": (_argument_first, 2, 4),  # Garrappa's
+    "prabhakar": (_z_last(Prabhakar, "Prabhakar(a, b, g, z)"), 4, 4),
+    **dict.fromkeys(["wright", "wright_bessel"], (_z_last(Wright, "wright(a, b, z)"), 3, 3)),
+    "mainardi": (_z_last(lambda nu, z: Wright(-nu, 1 - nu, -z), "mainardi(nu, z)"), 2, 2),
     "unitstep": (lambda *parts: sp.Mul(*(sp.Heaviside(part, 1) for part in parts)), 1, 8),
     "floor": (sp.floor, 1, 1),
     **dict.fromkeys(["ceil", "ceiling"], (sp.ceiling, 1, 1)),

@@ -30,6 +30,8 @@ _MEANINGS = {
     "u_p": "uₚ is a particular solution, uₕ one of the homogeneous equation, and b the right end; u = uₚ + μ uₕ.",
     "c_0": "c₀, c₁, Q and f̃ are the data of the problem that uʳ solves on (a, b): −Dᵅuʳ + q uʳ + Q · Iᵅ(q uʳ)(b) = f̃.",
     "E_{": "E is the Mittag-Leffler function.",
+    "E^{": "E with an upper index is Prabhakar's function.",
+    "W_{": "W is Wright's function.",
     "s_{0}": "s₀ and s₁ are the powers that solutions have at the left and the right end.",
     "JacobiSeries": "JacobiSeries is a sum of Jacobi polynomials, which is computed as a number.",
     r"\cdots": "The dots stand for the rest of an infinite series.",
