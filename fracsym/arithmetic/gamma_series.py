@@ -44,6 +44,27 @@ class Coefficients(NamedTuple):
     slope: acb_poly
     curvature: arb_poly  # bounds the second derivative
 
+    def variation(self, z: acb) -> arb:
+        """Bounds how far the polynomial moves from its value at the middle of the ball.
+
+        On a ball its terms would not cancel, so it is expanded about the middle, as far as it takes.
+        """
+        middle, reach = z.mid(), z.rad()
+        if reach.is_zero():
+            return reach
+        derivative, bound, weight, total = self.slope, self.curvature, reach, arb(0)
+        for order in range(2, 3 + self.series.length() // 32):
+            total += weight * abs(derivative(middle))
+            weight *= reach / order
+            if not (rest := weight * bound(z.abs_upper())) > total:
+                return total + rest
+            if z.rel_accuracy_bits() < 8:
+                break
+            spend(self.series.length() / 2)
+            derivative, bound = derivative.derivative(), bound.derivative()
+        spend(self.series.length() ** 2 / 16)
+        return sum(map(abs, self.series(acb_poly([middle, reach])).coeffs()[1:]), arb(0))
+
 
 class Summation(NamedTuple):
     """The number of terms that a sum takes, and the bits that may cancel in it."""
@@ -73,8 +94,12 @@ class GammaSeries:
         """The first ``count`` terms, at the working precision."""
         return _tabulated(self, count, precision())
 
-    def summation(self, log_size: float, most_terms: float) -> Summation | None:
-        """How to sum the series for log |z| ≤ log_size at the working precision; None if that takes more terms."""
+    def summation(self, z: acb) -> Summation | None:
+        """How to sum the series at the working precision; None if it is too long to be quicker than an integral."""
+        log_size = float(z.abs_upper().log())
+        most_terms = (12 * precision() if z.rel_accuracy_bits() >= 8 else 320) + 4 * abs(
+            0 if self.g is None else float(self.g)
+        )
         # Nearby arguments share a plan. The terms grow with a power of |z|, which is high where this rate is low.
         rate = float(self.a) + (1 if self.g is None else 0)
         step = 1 / 4 if log_size < -1 else max(min(rate, 1), 1e-12) / 8
@@ -86,18 +111,8 @@ class GammaSeries:
         tail = self.tail(count, z.abs_upper())
         with working(precision() + summation.extra_bits(z.imag.is_zero())):
             table = self.coefficients(count)
-            middle, reach = z.mid(), z.rad()
             spend(count / 2)
-            value = table.series(middle)
-            if reach.is_zero():
-                return value + DISC * tail
-            # On a ball the terms would not cancel, so the series is expanded about the middle, as far as it takes.
-            linear = reach * abs(table.slope(middle))
-            rest = reach**2 * table.curvature(z.abs_upper()) / 2
-            if rest > linear:
-                spend(count**2 / 16)
-                rest = sum(map(abs, table.series(acb_poly([middle, reach])).coeffs()[2:]), arb(0))
-            return value + DISC * (linear + rest + tail)
+            return table.series(z.mid()) + DISC * (table.variation(z) + tail)
 
     def majorant(self, n: int) -> tuple[arb, arb]:
         """Numbers c and r such that the coefficient of z^(n + j) is at most c r^j in modulus, for all j ≥ 0."""
@@ -144,7 +159,7 @@ def _planned(series: GammaSeries, log_size: float, bits: int, most_terms: float)
             if count > most_terms:
                 break
             if log2_size(series.tail(count, size)) < start - peak - bits - 30:
-                return Summation(count, 2 * peak)
+                return Summation(count, 2 ** (math.ceil(2 * math.log2(2 * peak + 1)) / 2))  # few precisions, few tables
             peak = max(peak, log2_size(_majorant(series, count)[0] * size**count) - start)
     return None
 

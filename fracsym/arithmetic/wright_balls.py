@@ -16,7 +16,6 @@ from fracsym.arithmetic.wright_tail import tail_bound
 from fracsym.errors import FracsymError
 
 _BITS_FOR_BOUNDS = 200
-_BELOW_DOUBLES = -1200
 _FARTHEST_SADDLE = 1.75 * math.pi  # from 3π/2 on a saddle adds next to nothing, but rays would decay slowly at first
 
 
@@ -45,15 +44,13 @@ def wright(a: Parameter, b: Parameter, z: acb) -> acb:
 def _by_best_method(a: Parameter, b: Parameter, z: acb) -> acb:
     series = GammaSeries(a, b, None)
     bound = tail_bound(-arb(a), arb(b), z) if arb(a) < 0 and abs(z) > 1 else arb.pos_inf()
-    # Far in the tail a bound is all that doubles need. A caller that wants digits comes back with more bits.
-    if log2_size(bound) < _BELOW_DOUBLES and precision() <= _BITS_FOR_BOUNDS:
+    # Far in the tail a bound is all that most callers need. One that wants digits comes back with more bits.
+    if log2_size(bound) < -2 * precision() and precision() <= _BITS_FOR_BOUNDS:
         return DISC * bound
-    # On a region nothing cancels, and a long series would only give a useless bound slowly.
-    is_region = z.rel_accuracy_bits() < 3 or not arb(a).rel_accuracy_bits() > 8
-    summation = series.summation(float(z.abs_upper().log()), 400 if is_region else 12 * precision())
+    summation = series.summation(z)
     if summation and summation.lost_bits < 8 * precision():
         return narrower(series.summed(z, summation), DISC * bound)
-    if is_region:
+    if z.rel_accuracy_bits() < 3 or not arb(a).rel_accuracy_bits() > 8:  # an integral would only be slow to fail
         return DISC * bound if bound.is_finite() else NAN
     return narrower(_WrightContour(a, b, z).value(), DISC * bound)
 
