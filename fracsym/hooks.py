@@ -5,7 +5,7 @@
 
 from collections.abc import Callable
 from pkgutil import resolve_name
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 _Result = TypeVar("_Result")
 
@@ -23,7 +23,7 @@ class Hook(Generic[_Result]):
 
 
 true_solution: Hook[object] = Hook()  # from a problem to its reference solution, as a NumPy function
-special_array: Hook[Any] = Hook()  # from a special function, its parameters and an array to its values
+special_array: Hook[object] = Hook()  # from a special function, its parameters and an array to its values
 study_text: Hook[str] = Hook()
 study_latex: Hook[str] = Hook()
 audit_text: Hook[str] = Hook()

@@ -98,7 +98,7 @@ def _by_eigenvectors(a: sp.Expr, b: sp.Expr, matrix: Numbers) -> Estimate:
     correction = differences * defect
     result = vectors @ (np.diag(values) + correction) @ inverse
     # The second order is the first times the defect, over the distance on which the function changes.
-    rate = max(1, _norm(differences) / _norm(values)) if values.any() else np.inf
+    rate = max(1.0, float(_norm(differences) / _norm(values))) if values.any() else np.inf
     neglected = _norm(np.minimum(spread, blur) * defect * conditions) + _norm(defect) * rate * _norm(
         correction * conditions
     )

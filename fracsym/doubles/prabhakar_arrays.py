@@ -50,7 +50,7 @@ def _hankel_sum(
     """
     sums = []
     for step in (clearance * share for share in _STEPS):
-        count = math.ceil(math.sqrt(line**2 + 42 + 5 * max(power, 0)) / step)
+        count = math.ceil(math.sqrt(line**2 + 42 + 5 * max(float(power), 0)) / step)
         roots = line + 1j * np.arange(0 if is_real else -count, count + 1, dtype=np.longdouble) * step
         logs = 2 * np.log(roots)
         weights = (step / LONG_PI * roots * np.exp(roots**2 + power * logs)).astype(complex)
@@ -117,7 +117,7 @@ class _Parabolas:
 
     def _with_loops(self, line: float, clearance: float, z: Complexes) -> Estimate:
         is_real = not z.imag.any()
-        z = z.real + 0j if is_real else z
+        z = z.real.astype(complex) if is_real else z
 
         def factor(logs: Numbers) -> Estimate:  # the first term is taken out, since its integral often vanishes
             return self._binomial(np.exp(self.a * logs).astype(complex) * (1 / z[:, None]), less_one=True)
@@ -150,7 +150,7 @@ class _Parabolas:
         if self.is_pole:
             value, size = self._residue(root)
             return scale * value, abs(scale) * (abs(value) * blur + 4 * LONG_EPSILON * abs(g) * size)
-        line = math.sqrt(max(g, 1))
+        line = math.sqrt(max(float(g), 1))
         value = np.zeros(root.shape, complex)
         error = np.full(root.shape, 1e3 * special.gamma(1 + abs(float(g))))  # it stands for a loop that does not count
         counts = (abs(scale) * error > 1e-16 * others) | (abs(root) < 10 + (abs(b) + abs(g)) ** 2)

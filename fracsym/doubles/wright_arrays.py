@@ -43,6 +43,8 @@ def wright_methods(a: sp.Expr, b: sp.Expr) -> Iterator[Method]:
         yield partial(_by_expansion, -a, b)
     for kind in (np.float64, np.longdouble):
         yield partial(_by_parabola, kind(long_double(a)), kind(long_double(b)))
+    if a < 0:
+        yield partial(_by_high_saddle, long_double(a), long_double(b))
 
 
 def _exponential(factor: np.longdouble, z: Complexes) -> Estimate:
@@ -101,17 +103,38 @@ def _by_parabola(a: np.floating, b: np.floating, z: Complexes) -> Estimate:
     nodes = np.ceil(reach / step / 8) * 8
     for count in np.unique(nodes[is_open]):
         here = is_open & (nodes == count)
-        fine, error = _trapezoid(a, b, z[here], line[here], step[here], int(count))
-        coarse, _ = _trapezoid(a, b, z[here], line[here], _COARSE * step[here], math.ceil(count / _COARSE))
-        values[here], errors[here] = fine, error + abs(fine - coarse)
+        values[here], errors[here] = _with_two_steps(a, b, z[here], line[here] + 0j, step[here], int(count))
     return values, errors
 
 
-def _trapezoid(a: np.floating, b: np.floating, z: Complexes, line: Numbers, step: Numbers, count: int) -> Estimate:
-    """The trapezoid sum with ``count`` nodes on each side of the real axis, and its round-off and truncation."""
+def _by_high_saddle(a: np.floating, b: np.floating, z: Complexes) -> Estimate:
+    """For a < 0, the integral across the main saddle alone, where that towers over the rest of the contour."""
+    values, errors = unknown(z)
+    rate, log = 1 + float(a), np.log(float(a) * z)
+    saddle, other = (np.exp((log - 2j * np.pi * sheet * np.copysign(1, log.imag)) / (2 * rate)) for sheet in (0, 1))
+    height, rival = ((root**2).real * rate / float(a) for root in (saddle, other))
+    rival = np.where(2 * np.pi - abs(log.imag) < 2 * np.pi * rate, np.maximum(rival, 0), 0)
+    lead = height - rival - 2 * (abs(float(b)) + 1) * np.log(2 + abs(saddle))
+    here = (lead > 45) & (abs(log.imag) < 1.5 * np.pi * rate) & (z.imag != 0)
+    if here.any():
+        step = np.full(here.sum(), 0.27 / math.sqrt(rate))
+        values[here], errors[here] = _with_two_steps(a, b, z[here], saddle[here], step, 24)
+    return values, errors
+
+
+def _with_two_steps(
+    a: np.floating, b: np.floating, z: Complexes, middle: Numbers, step: Numbers, count: int
+) -> Estimate:
+    fine, error = _trapezoid(a, b, z, middle, step, count)
+    coarse, _ = _trapezoid(a, b, z, middle, _COARSE * step, math.ceil(count / _COARSE))
+    return fine, error + abs(fine - coarse)
+
+
+def _trapezoid(a: np.floating, b: np.floating, z: Complexes, middle: Numbers, step: Numbers, count: int) -> Estimate:
+    """The trapezoid sum with ``count`` nodes above and below q = middle, and its round-off and truncation."""
     is_real = not z.imag.any()  # then the lower half is the mirror image of the upper
-    heights = step[:, None] * np.arange(0 if is_real else -count, count + 1, dtype=a.dtype)
-    across = line[:, None].astype(a.dtype)
+    heights = middle.imag[:, None] + step[:, None] * np.arange(0 if is_real else -count, count + 1, dtype=a.dtype)
+    across = middle.real[:, None].astype(a.dtype)
     squares = across**2 + heights**2
     log = np.log(squares) / 2 + 1j * np.arctan2(heights, across)
     pull = z[:, None] * np.exp(-2 * a * log)

@@ -85,14 +85,14 @@ class EntireFunction(sp.Function):  # type: ignore[misc]
         if any(np.ndim(parameter) for parameter in parameters):
             spread = np.broadcast(*arguments)
             return np.reshape([cls._imp_(*point) for point in spread], spread.shape)
+        exact = list(map(_as_written, parameters))
         if isinstance(z, np.ndarray) and z.dtype.kind in "fiuc":
-            exact = [sp.Rational(part) if part.is_Float else part for part in map(sp.sympify, parameters)]
             return special_array(cls, exact, z)
         if isinstance(z, np.ndarray):
             return np.reshape([cls._imp_(*parameters, item) for item in z.flat], z.shape)
         precise = isinstance(z, mpmath.mpf | mpmath.mpc)
         bits = mpmath.mp.prec if precise else 53
-        node: sp.Expr = cls(*map(sp.sympify, arguments), evaluate=False)
+        node: sp.Expr = cls(*exact, sp.sympify(z), evaluate=False)
         value = node._eval_evalf(bits)._to_mpmath(bits)
         if precise:
             return value
@@ -121,6 +121,15 @@ class EntireFunction(sp.Function):  # type: ignore[misc]
         *parameters, z = (printer._print(argument) for argument in self.args)
         text = rf"{self.symbol_latex(parameters)}\left({z}\right)"
         return rf"\left({text}\right)^{{{exp}}}" if exp else text  # on an E it would be Prabhakar's parameter
+
+
+def _as_written(parameter: _Numeric | float) -> sp.Expr:
+    """A parameter as an exact number. ``lambdify`` has rounded each fraction in the formula to a double."""
+    number = sp.sympify(parameter)
+    if not number.is_Float:
+        return number
+    simple = sp.Rational(number).limit_denominator(10**6)
+    return simple if isinstance(parameter, float) and float(simple) == parameter else sp.Rational(number)
 
 
 def _parameter(evaluator: Evaluator, part: sp.Expr) -> Parameter:

@@ -1,19 +1,23 @@
 """The speed of closed forms, proven values and references."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import mpmath
 import numpy as np
 import pymittagleffler
 import sympy as sp
 from flint import acb
+from numpy.typing import NDArray
 
 import fracsym as fs
 from fracsym.arithmetic.doubts import collecting
 from fracsym.arithmetic.precision import Number, bits_for, working
 from verification.benchmark.engine_rows import example
-from verification.benchmark.timing import IMPORT_SYMPY, Baseline, Row, timer
+from verification.benchmark.timing import IMPORT_SYMPY, Baseline, Row, Timer, timer
 from verification.experiments import two_sided
+
+_COMPLEX_POINTS = np.outer(np.geomspace(0.01, 30, 20), np.exp(1j * np.linspace(0, np.pi, 10))).ravel()
 
 
 def rows() -> Iterator[Row]:
@@ -22,6 +26,7 @@ def rows() -> Iterator[Row]:
     yield from _quadrature_rows()
     yield from _reference_rows()
     yield _mittag_leffler_row()
+    yield from special_function_rows()
 
 
 def _closed_form_rows(formula: str, function: Callable[[Number], Number]) -> Iterator[Row]:
@@ -96,9 +101,27 @@ def _reference_rows() -> Iterator[Row]:
 
 
 def _mittag_leffler_row() -> Row:
-    z = np.outer(np.geomspace(0.01, 30, 20), np.exp(1j * np.linspace(0, np.pi, 10))).ravel()
+    z = _COMPLEX_POINTS
     parameters = [(a, b) for a in (0.3, 0.7, 1.5) for b in (a, 1.0)]
     ours = timer(lambda: [fs.mittag_leffler(a, b, z) for a, b in parameters])
     theirs = timer(lambda: [pymittagleffler.mittag_leffler(z, a, b) for a, b in parameters])
     work = "`mittag_leffler` on arrays of 1200 complex points in all"
     return Row(work, ours, Baseline("pymittagleffler", theirs), 25)
+
+
+def special_function_rows() -> Iterator[Row]:
+    """Each row sets three arrays against three of the Mittag-Leffler function, at the same points."""
+
+    def timed(function: Callable[..., object], orders: Sequence[float], z: NDArray[np.number]) -> Timer:
+        return timer(lambda: [function(a, 1, z) for a in orders])
+
+    usual = (0.3, 0.7, 1.5)
+    for where, z in (("2000 points in [−30, 3]", np.linspace(-30, 3, 2000)), ("200 complex points", _COMPLEX_POINTS)):
+        baseline = Baseline("`mittag_leffler` there", timed(fs.mittag_leffler, usual, z))
+        for gamma in (2, 0.7):
+            ours = timed(partial(fs.mittag_leffler, gamma=gamma), usual, z)
+            yield Row(f"Prabhakar's function, γ = {gamma}, a = 0.3, 0.7, 1.5, on {where}", ours, baseline, 10)
+        yield Row(f"`wright`, a = 0.3, 0.7, 1.5, on {where}", timed(fs.wright, usual, z), baseline, 10)
+        yield Row(
+            f"`wright`, a = −0.25, −0.5, −0.75, on {where}", timed(fs.wright, (-0.25, -0.5, -0.75), z), baseline, 10
+        )

@@ -123,7 +123,7 @@ def test_it_is_read(text, expected):
         (r"\theta\left(1-x\right)", "unknown function 'theta'"),
         (r"\int x", "unknown command"),
         ("\frac{1}{2}", "raw string"),
-        ("ml(x, 0.5, 1, 2)", "three parameters"),
+        ("wright(x, 0.5, 1)", "takes z last"),
         ("x < 1 ? 2", "no matching ':'"),
     ],
 )

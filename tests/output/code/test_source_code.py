@@ -23,6 +23,9 @@ PROBLEMS = {
     "mixed": lambda: fs.catalogue("jin-zhou-c-mixed"),
     "large integers": lambda: fs.Problem("sqrt(2)", "10^25*x^20/7 + 3^40*(1-x)^12"),
     "special functions": lambda: fs.manufacture("sin(pi*x) + x^2*log(x)", "3/2", "erf(x)"),
+    "prabhakar and wright": lambda: fs.manufacture(
+        "x^2*Prabhakar(1/2, 3, 0.7, -2*sqrt(x))", "3/2", "mainardi(1/3, 4*x)"
+    ),
     "kink": lambda: fs.family("kink", "3/2", "sin(x)/x", at="1/2"),
     "caputo": lambda: fs.Problem("8/5", "exp(x)", 3, operator="caputo", interval=(-1, 3), right=2),
     "two-sided": lambda: fs.Problem("8/5", "1+x", operator="two-sided", theta="7/10"),
