@@ -97,7 +97,7 @@ class GammaSeries:
     def summation(self, z: acb) -> Summation | None:
         """How to sum the series at the working precision; None if it is too long to be quicker than an integral."""
         log_size = float(z.abs_upper().log())
-        most_terms = (12 * precision() if z.rel_accuracy_bits() >= 8 else 320) + 4 * abs(
+        most_terms = (max(12 * precision(), 2500) if z.rel_accuracy_bits() >= 8 else 320) + 4 * abs(
             0 if self.g is None else float(self.g)
         )
         # Nearby arguments share a plan. The terms grow with a power of |z|, which is high where this rate is low.

@@ -11,7 +11,15 @@ from collections.abc import Callable
 from flint import acb, arb
 
 from fracsym.arithmetic.gamma_series import DISC, GammaSeries, Parameter, Summation, is_whole, useful_bits
-from fracsym.arithmetic.hankel import RaysAndRoots, along_polygon, attainable_bits, keyhole, ray_tail, sufficient_length
+from fracsym.arithmetic.hankel import (
+    Integrand,
+    RaysAndRoots,
+    along_polygon,
+    attainable_bits,
+    keyhole,
+    ray_tail,
+    sufficient_length,
+)
 from fracsym.arithmetic.mittag_leffler_balls import mittag_leffler
 from fracsym.arithmetic.prabhakar_loops import RootLoop
 from fracsym.arithmetic.precision import NAN, log2_size, precision, two_to, working
@@ -21,7 +29,7 @@ from fracsym.errors import FracsymError
 _NEAR = math.log(12)  # one contour about roots of this modulus loses few bits
 
 
-def check_prabhakar(a: Parameter, b: Parameter, g: Parameter) -> None:
+def _check(a: Parameter, b: Parameter, g: Parameter) -> None:
     """Refuses parameters for which the function is not defined or not computed."""
     if not arb(a) > 0:
         raise FracsymError("Prabhakar's function Prabhakar(a, b, g, z) needs a > 0")
@@ -31,7 +39,7 @@ def check_prabhakar(a: Parameter, b: Parameter, g: Parameter) -> None:
 
 def prabhakar(a: Parameter, b: Parameter, g: Parameter, z: acb) -> acb:
     """A ball that holds E^g_{a,b}(z), at the working precision."""
-    check_prabhakar(a, b, g)
+    _check(a, b, g)
     if g == 1:
         return mittag_leffler(a, b, z)
     if z.is_zero():
@@ -131,7 +139,7 @@ class _BranchedContour(RaysAndRoots):
 
         return self._on_keyhole(integrand, start, tail)
 
-    def _on_keyhole(self, integrand: Callable[[acb, bool], acb], start: float, tail: Callable[[arb], arb]) -> acb:
+    def _on_keyhole(self, integrand: Integrand, start: float, tail: Callable[[arb], arb]) -> acb:
         size = min(log2_size(integrand(acb(start, side), False)) for side in (2, -2))
         if not math.isfinite(size):
             return NAN

@@ -19,7 +19,7 @@ _BITS_FOR_BOUNDS = 200
 _FARTHEST_SADDLE = 1.75 * math.pi  # from 3π/2 on a saddle adds next to nothing, but rays would decay slowly at first
 
 
-def check_wright(a: Parameter, b: Parameter) -> None:
+def _check(a: Parameter, b: Parameter) -> None:
     """Refuses parameters for which the function is not defined or not computed."""
     if not arb(a + 1) > 0:
         raise FracsymError("Wright's function wright(a, b, z) needs a > −1, and mainardi(nu, z) needs nu < 1")
@@ -29,7 +29,7 @@ def check_wright(a: Parameter, b: Parameter) -> None:
 
 def wright(a: Parameter, b: Parameter, z: acb) -> acb:
     """A ball that holds W_{a,b}(z), at the working precision."""
-    check_wright(a, b)
+    _check(a, b)
     if z.is_zero() or a == 0:
         return z.exp() * arb(b).rgamma()
     if not z.is_finite():
@@ -48,7 +48,7 @@ def _by_best_method(a: Parameter, b: Parameter, z: acb) -> acb:
     if log2_size(bound) < -2 * precision() and precision() <= _BITS_FOR_BOUNDS:
         return DISC * bound
     summation = series.summation(z)
-    if summation and summation.lost_bits < 8 * precision():
+    if summation and summation.lost_bits < max(8 * precision(), 1100):
         return narrower(series.summed(z, summation), DISC * bound)
     if z.rel_accuracy_bits() < 3 or not arb(a).rel_accuracy_bits() > 8:  # an integral would only be slow to fail
         return DISC * bound if bound.is_finite() else NAN

@@ -61,9 +61,9 @@ def _hankel_sum(
         sums.append(total.real if is_real else total)
     own_blur = 1 + LONG_EPSILON / _ROUND_OFF * abs(roots**2 + power * logs).astype(float)
     round_off = _ROUND_OFF * (blur @ abs(weights) + abs(values) @ (abs(weights) * own_blur))
-    return sums[0], abs(sums[0] - sums[1]) + round_off + 8 * abs(values[:, [0, -1]] * weights[[0, -1]])[
-        :, is_real:
-    ].sum(1)
+    ends = [-1] if is_real else [0, -1]
+    truncation = 8 * abs(values[:, ends]) @ abs(weights[ends])
+    return sums[0], abs(sums[0] - sums[1]) + round_off + truncation
 
 
 class _Parabolas:
@@ -122,17 +122,14 @@ class _Parabolas:
         def factor(logs: Numbers) -> Estimate:  # the first term is taken out, since its integral often vanishes
             return self._binomial(np.exp(self.a * logs).astype(complex) * (1 / z[:, None]), less_one=True)
 
-        # On the positive axis the sign of a zero picks a side, for (1 − s^a/z)^−g as for (−z)^−g.
         inner, inner_error = _hankel_sum(factor, self.power, line, clearance, is_real and bool((z.real < 0).all()))
         exponent = -self.g * np.log(-z.astype(np.clongdouble))
         scale = np.exp(exponent)
         values = scale * (self.leading + inner)
         errors = abs(scale) * inner_error + 2 * LONG_EPSILON * abs(values) * (1 + abs(exponent))
-        origin_size = abs(scale) * (
-            abs(self.leading) + inner_error / _ROUND_OFF + special.gamma(1 + abs(float(self.power)))
-        )
+        inner_size = abs(self.leading) + inner_error / _ROUND_OFF + special.gamma(1 + abs(float(self.power)))
         for here, log in self._log_roots(z, lowest=-1e-9 if is_real else -LONG_PI):
-            loop, error = self._loop(log, origin_size[here], abs(values[here]))
+            loop, error = self._loop(log, abs(scale[here]) * inner_size[here], abs(values[here]))
             if is_real:  # a root above the real axis stands for its mirror image too
                 share = np.where(log.imag > 0, 2, 1)
                 loop, error = share * loop, share * error

@@ -113,9 +113,11 @@ def _by_high_saddle(a: np.floating, b: np.floating, z: Complexes) -> Estimate:
     rate, log = 1 + float(a), np.log(float(a) * z)
     saddle, other = (np.exp((log - 2j * np.pi * sheet * np.copysign(1, log.imag)) / (2 * rate)) for sheet in (0, 1))
     height, rival = ((root**2).real * rate / float(a) for root in (saddle, other))
-    rival = np.where(2 * np.pi - abs(log.imag) < 2 * np.pi * rate, np.maximum(rival, 0), 0)
-    lead = height - rival - 2 * (abs(float(b)) + 1) * np.log(2 + abs(saddle))
-    here = (lead > 45) & (abs(log.imag) < 1.5 * np.pi * rate) & (z.imag != 0)
+    rival = np.where(abs(log.imag) > 2 * np.pi * (1 - rate), rival, 0)  # the next saddle, if it is less than 2π round
+    power = abs(float((b - 1) / a))  # the origin adds about z^power / Γ(power), with either sign of that power
+    rival = np.maximum(rival, power * abs(np.log(abs(z))) + math.lgamma(1 + power))
+    lead = height - rival - (2 * abs(float(b)) + 1) * np.log(2 + abs(saddle))
+    here = (lead > 40) & (abs(log.imag) < 1.5 * np.pi * rate) & (z.imag != 0)
     if here.any():
         step = np.full(here.sum(), 0.27 / math.sqrt(rate))
         values[here], errors[here] = _with_two_steps(a, b, z[here], saddle[here], step, 24)
