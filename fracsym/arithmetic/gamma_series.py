@@ -97,9 +97,10 @@ class GammaSeries:
     def summation(self, z: acb) -> Summation | None:
         """How to sum the series at the working precision; None if it is too long to be quicker than an integral."""
         log_size = float(z.abs_upper().log())
-        most_terms = (max(12 * precision(), 2500) if z.rel_accuracy_bits() >= 8 else 320) + 4 * abs(
-            0 if self.g is None else float(self.g)
-        )
+        # On a wide ball a sum costs up to the square of its length.
+        most_terms = min(max(12 * precision(), 2500), 320 + 30 * max(z.rel_accuracy_bits(), 0))
+        if self.g is not None:
+            most_terms += 4 * math.ceil(abs(float(self.g)))
         # Nearby arguments share a plan. The terms grow with a power of |z|, which is high where this rate is low.
         rate = float(self.a) + (1 if self.g is None else 0)
         step = 1 / 4 if log_size < -1 else max(min(rate, 1), 1e-12) / 8

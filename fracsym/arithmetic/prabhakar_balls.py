@@ -27,6 +27,7 @@ from fracsym.arithmetic.work import spend
 from fracsym.errors import FracsymError
 
 _NEAR = math.log(12)  # one contour about roots of this modulus loses few bits
+_RAY_ANGLES = (0.907, 0.823, 0.739, 0.661)  # over π; at a round angle the cut of one root may run into another root
 
 
 def _check(a: Parameter, b: Parameter, g: Parameter) -> None:
@@ -74,7 +75,7 @@ class _BranchedContour(RaysAndRoots):
     """E^g_{a,b}(z) by Hankel's integral."""
 
     def __init__(self, a: Parameter, b: Parameter, g: Parameter, z: acb, log_radius: float) -> None:
-        super().__init__(a, z, log_radius, (0.9, 0.82, 0.74, 0.66))
+        super().__init__(a, z, log_radius, _RAY_ANGLES)
         self.b, self.g = b, g
         self.bits = attainable_bits(z)
         self.slope = -arb(self.angle).cos()
