@@ -29,7 +29,7 @@ def reference(problem: Problem, digits: int | None = None) -> Reference:
         A boundary value problem L u + q u = f, or a problem in time with given data; with numbers for all its names.
     digits : int, optional
         The significant digits of each value. By default there are 50, or as many as can be had: up to 12 for a problem
-        in time.
+        in time. An initial value problem can have up to 100, which are proven where its error has a bound.
 
     Returns
     -------

@@ -71,13 +71,14 @@ class ErrorBound:
     def _next(self, panel: BallPanel) -> PanelBound:
         """The bound on the next panel. It needs a tube that holds the errors, so a tube that is too thin is widened."""
         before = self._bounds[-1] if self._bounds else PanelBound(panel.residuals, within_the_tube=True)
-        errors, start = before.errors, self._supersolution
-        for _ in range(_TUBES):
+        start, is_within = self._supersolution, False
+        # Outside the tube only the cost is still of interest, which a thin tube tells best.
+        errors = before.errors if before.within_the_tube else panel.residuals
+        for _ in range(_TUBES if before.within_the_tube else 1):
             radii = self._tube(panel, errors)
             self._supersolution = start.copy()
             errors = self._errors(panel, radii)
-            is_within = all(map(arb.__lt__, errors, radii))
-            if is_within or not before.within_the_tube:
+            if is_within := all(map(arb.__lt__, errors, radii)):
                 break
         allowed = panel.looseness * two_to(bits_for(limits.BOUND_DIGITS) - self._stepper.bits)
         if not all(error <= allowed * size for error, size in zip(errors, panel.sizes, strict=True)):

@@ -12,61 +12,9 @@ import numpy as np
 from flint import arb, arb_mat
 
 from fracsym.references.initial_value.in_balls.span_forcings import Spike
+from fracsym.references.initial_value.in_balls.step_integral import StepIntegral
 
-_JOINED = 1 / 6  # of its age: the width up to which the past is taken together
 _MOST_HALVINGS = 14
-
-
-class _Deposit(NamedTuple):
-    """A part of ψ, whose ages lie between ``near`` and ``far``, with this ``mass``. It adds at most ``peak`` to v."""
-
-    near: arb
-    far: arb
-    mass: arb
-    peak: arb
-
-
-class _Component:
-    def __init__(self, order: arb) -> None:
-        self.order = order
-        self._kernel_factor, self._rise_factor = order.rgamma(), (order + 1).rgamma()
-        self._level = arb(0)
-        self._deposits: list[_Deposit] = []  # the oldest first
-
-    def rise(self, length: arb) -> arb:
-        """What ψ = 1 on a cell adds to v at its end."""
-        return length**self.order * self._rise_factor
-
-    def range_from_past(self, length: arb) -> tuple[arb, arb]:
-        """Bounds from below and above what the past adds to v on the next cell."""
-        lower = upper = self._level
-        power = self.order - 1
-        for near, far, mass, peak in self._deposits:
-            weight = mass * self._kernel_factor
-            lower += weight * (far + length) ** power
-            upper += peak.min(weight * near**power) if near > 0 else peak
-        return lower.lower(), upper.upper()
-
-    def add_spike(self, spike: Spike) -> None:
-        """Adds a spike that starts now to ψ. Its mass may count as 0, since part of it is still to come."""
-        peak = spike.size * spike.width**self.order * (1 - spike.power).gamma() / (1 + self.order - spike.power).gamma()
-        self._deposits = [*self._deposits, _Deposit(-spike.width, arb(0), spike.mass.union(0), peak)]
-
-    def advance(self, length: arb, increase: arb, by_a_jump: bool) -> None:
-        """Crosses a cell, on which v gains this ``increase``."""
-        deposits = [one._replace(near=one.near + length, far=one.far + length) for one in self._deposits]
-        if by_a_jump:
-            self._level += increase
-        elif not increase.is_zero():
-            deposits.append(_Deposit(arb(0), length, increase / self.rise(length) * length, increase))
-        self._deposits = deposits[:1]
-        for newer in deposits[1:]:
-            older = self._deposits[-1]
-            near = older.near.min(newer.near)
-            if older.far - near < _JOINED * near:
-                self._deposits[-1] = _Deposit(near, older.far, older.mass + newer.mass, older.peak + newer.peak)
-            else:
-                self._deposits.append(newer)
 
 
 class _CellRule(NamedTuple):
@@ -82,13 +30,13 @@ class Supersolution:
     """The function v up to some time. ``cells`` counts those of all its components so far."""
 
     def __init__(self, orders: Sequence[arb]) -> None:
-        self.components = list(map(_Component, orders))
+        self.components = list(map(StepIntegral, orders))
         self.cells = 0
         # The share of its own growth that a cell may feed back. At a small order, short cells gain little.
         self._feedback = min(max(0.12, 0.03 ** float(min(order.mid() for order in orders))), 0.4)
 
     def copy(self) -> Self:
-        """A function that is the same so far. The components can share their pasts, which are never changed."""
+        """A function that is the same so far."""
         other = copy.copy(self)
         other.components = list(map(copy.copy, self.components))
         return other
@@ -114,16 +62,20 @@ class Supersolution:
         return largest
 
     def _cross_cell(self, rule: _CellRule, matrix: arb_mat, source: Sequence[arb]) -> list[arb]:
-        lower, upper = zip(*(one.range_from_past(rule.length) for one in self.components), strict=True)
-        needed = (matrix * arb_mat(len(upper), 1, upper)).entries()
-        lacking = []
-        for row, gain in enumerate(rule.gains):
-            damping = matrix[row, row].min(0) * (lower[row] - upper[row])
-            lacking.append(((needed[row] + damping + source[row]).max(0) / gain).upper())
-        increases = (rule.response * arb_mat(len(lacking), 1, lacking)).entries()
-        for component, increase, by_a_jump in zip(self.components, increases, rule.by_jumps, strict=True):
-            component.advance(rule.length, increase, by_a_jump)
-        return [(before + increase).upper() for before, increase in zip(upper, increases, strict=True)]
+        past = [component.range_from_past(rule.length) for component in self.components]
+        needed = (matrix * arb_mat([[one.upper] for one in past])).entries()
+        steady, lacking = [], []
+        for row, (one, gain) in enumerate(zip(past, rule.gains, strict=True)):
+            need = (needed[row] + matrix[row, row].min(0) * (one.lower - one.upper) + source[row]).upper().max(0)
+            steady.append(min(one.steady, need))
+            lacking.append(((need - steady[row]) / gain).upper())
+        rises = (rule.response * arb_mat(len(lacking), 1, lacking)).entries()
+        for row, (component, rise) in enumerate(zip(self.components, rises, strict=True)):
+            if rule.by_jumps[row]:
+                component.advance(rule.length, steady[row], jump=rise)
+            else:
+                component.advance(rule.length, steady[row] + rise * rule.gains[row], jump=arb(0))
+        return [(one.upper + rise).upper() for one, rise in zip(past, rises, strict=True)]
 
     def _cells_for(self, length: arb, matrix: arb_mat) -> tuple[int, _CellRule | None]:
         """Halves the cells until little of v's rise on one feeds back, or until damping alone sets that share."""
