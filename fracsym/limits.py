@@ -37,6 +37,7 @@ TIMEOUT = 60  # seconds for one run
 FILE_BYTES = 64 * 2**20
 PROBLEM_FILE_LENGTH = 100_000
 PARTIAL_FRACTIONS = (64, 12, 8, 8, 8, 5)  # the degree that a closed form splits, with 0, 1, 2, … constants in it
+COUPLED_STATES = 20  # unknowns and lower derivatives that act on one another, for a closed form
 DELAY_STEPS = 50  # delays within the span, for a closed form
 EIGENVALUES = 200
 EIGENVALUE_WORK = 3e7  # their number times the square of the bits

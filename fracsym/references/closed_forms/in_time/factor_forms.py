@@ -41,7 +41,7 @@ def over_factor(numerator: sp.Poly, factor: sp.Poly, count: int, nu: sp.Expr, be
         slope, constant = deflated.all_coeffs()
         kernels = [(c, _Kernel(step * nu, sp.expand(beta + k * nu), count)) for (k,), c in numerator.terms()]
         return sp.Add(*(c / constant**count * kernel.at(sp.factor(-slope / constant)) for c, kernel in kernels))
-    if count > 1 and not is_small(deflated.degree() * count // 4, len(constants_of(deflated))):
+    if count > 1 and not is_small(deflated.degree() * count, len(constants_of(deflated))):
         raise NoClosedFormError("its repeated roots would give too long a formula")
     total = sp.S.Zero
     for lowest, part in _by_residue(numerator, step):
@@ -50,7 +50,7 @@ def over_factor(numerator: sp.Poly, factor: sp.Poly, count: int, nu: sp.Expr, be
         total += of_powers(quotient, step * nu, shifted)
         polynomial = _reflected(deflated).monic()
         for power, weight in _partial_fractions(rest, deflated, count):
-            total += _over_roots(polynomial, *weight, _Kernel(step * nu, shifted, power))
+            total += _over_roots(polynomial, *weight, _Kernel(step * nu, shifted, power), count)
     return total
 
 
@@ -94,12 +94,13 @@ def _partial_fractions(
             yield count - k, (scaled[k], (below[0] ** (k + 1)).rem(polynomial))
 
 
-def _over_roots(polynomial: sp.Poly, above: sp.Poly, below: sp.Poly, kernel: "_Kernel") -> sp.Expr:
+def _over_roots(polynomial: sp.Poly, above: sp.Poly, below: sp.Poly, kernel: "_Kernel", count: int) -> sp.Expr:
     """The sum of above(r) / below(r) times the kernel over the roots r: in radicals where those are real and short."""
     if polynomial.degree() == 2:
-        above, below = (above * below.invert(polynomial)).rem(polynomial), below.one
         _, linear, constant = polynomial.all_coeffs()
         middle, square = -linear / 2, sp.factor(linear**2 / 4 - constant)
+        if _sign(square) or count == 1:  # for repeated roots with free names this is slow, and gains nothing
+            above, below = (above * below.invert(polynomial)).rem(polynomial), below.one
         weight, slope = above.eval(middle), above.nth(1)
         if _sign(square) > 0:
             gaps = (_root(square), -_root(square))
@@ -108,7 +109,7 @@ def _over_roots(polynomial: sp.Poly, above: sp.Poly, below: sp.Poly, kernel: "_K
             real, imaginary = kernel.parts_at(middle, _root(-square))
             return 2 * weight * real - 2 * slope * _root(-square) * imaginary
     root = _root_name(sp.Tuple(polynomial.as_expr(), above.as_expr(), below.as_expr(), kernel.nu, kernel.beta))
-    if is_small(2 * polynomial.degree(), len(constants_of(polynomial))):
+    if not constants_of(polynomial) and is_small(2 * polynomial.degree(), 0):
         above, below = above.cancel(below, include=True)
     front, weight = sp.factor_terms(above.as_expr(root) / below.as_expr(root)).as_independent(root, as_Add=False)
     function = Prabhakar(kernel.nu, kernel.beta, kernel.power, root * offset**kernel.nu)

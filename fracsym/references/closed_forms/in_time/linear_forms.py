@@ -6,10 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import sympy as sp
 from sympy.utilities.iterables import connected_components
 
+from fracsym import limits
 from fracsym.arithmetic.digits import Approximator
 from fracsym.calculus.unevaluated import DefiniteIntegral, bound_name
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO, terms
+from fracsym.formulas.reading.vocabulary import degree
 from fracsym.formulas.symbols import offset, t
 from fracsym.problems.initial_value.assumed import Assumed
 from fracsym.problems.initial_value.system import State, VolterraSystem
@@ -70,6 +72,8 @@ class LinearSolution:
             total += formula if onset == self.system.interval[0] else sp.Heaviside(t - onset) * formula
         if total.has(sp.nan, sp.zoo) or is_degenerate(total, self.assumed.typical):
             raise NoClosedFormError("its roots cannot be told apart")
+        if degree(total) > limits.DEGREE:
+            raise NoClosedFormError(f"its formula would have a degree above {limits.DEGREE}")
         return total
 
     def _responses_of(self, number: int) -> Responses:
@@ -117,7 +121,7 @@ class LinearSolution:
                         poles = frozenset(force.transform.factors) if force.transform else None
                         groups.setdefault((force.onset + wait, poles), []).append((transfer, force))
         parts: dict[sp.Expr, sp.Expr] = {}
-        for (onset, _), group in groups.items():
+        for (onset, _), group in reversed(groups.items()):  # the last is the first to be too long
             parts[onset] = parts.get(onset, ZERO) + self._answer(group)
         return parts
 

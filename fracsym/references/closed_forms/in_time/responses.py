@@ -25,6 +25,8 @@ class Responses:
 
     def __init__(self, states: Sequence[State], couplings: Mapping[sp.Expr, sp.Matrix], span: sp.Expr) -> None:
         self.span, self.size = span, len(states)
+        if self.size > limits.COUPLED_STATES:
+            raise NoClosedFormError(f"it couples over {limits.COUPLED_STATES} unknowns and derivatives")
         self.orders = {sp.Dummy("z"): order for order in dict.fromkeys(state.order for state in states)}
         names = {order: name for name, order in self.orders.items()}
         kernels = sp.diag(*(state.direct + state.weight * names[state.order] for state in states))
