@@ -32,7 +32,7 @@ def test_a_model_has_23_proven_digits(name):
     assert not found.doubts
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 4, 7, 8, 10, 12, 16, 21, 32, 34, 41, 42])
+@pytest.mark.parametrize("seed", [0, 2, 3, 4, 6, 7, 8, 10, 12, 16, 21, 32, 34, 41, 42])
 def test_the_balls_hold_the_known_solution(seed):
     """The seeds 10, 21 and 32 plant a narrow pulse in the data."""
     random, kinds = Random(seed), list(enclosed_trajectories.KINDS.values())
@@ -55,6 +55,8 @@ def test_the_balls_hold_the_known_solution(seed):
         (("caputo(y,t,1/2) = gamma(1.3)/gamma(0.8)*t^(-0.2) + t^0.6 - y^2", "y(0) = 0", 2), 2, "2^(3/10)"),
         (("caputo(y,t,1/2) = log(t)", "y(0) = 0", 1), 1, "2*(2*log(2) - 2)/sqrt(pi)"),
         (("caputo(y,t,1/2) = sqrt(1-t)", "y(0) = 0", 1), 1, "1/sqrt(pi)"),
+        (("caputo(y,t,0.8) = -y(t-1)", "y(t) = 1 for t <= 0", 2), 2, "1 - 2^(4/5)/gamma(9/5) + 1/gamma(13/5)"),
+        (("y_t = -y(t-pi/2)", "y(t) = sin(t) for t <= 0", 10), 10, "sin(10)"),
         (("y_t = cos(t) + (t>2)", "y(1) = 0", 3, 1), 3, "sin(3) - sin(1) + 1"),
         (
             ("caputo(y,t,1/sqrt(2)) = (t>pi/4) - y", "y(1/3) = 0", 2, "1/3"),
@@ -84,11 +86,6 @@ def test_a_stiff_system_that_is_far_from_normal_is_proven():
     [
         (("caputo(y,t,1/2) = 1 + (y>1)", "y(0) = 0", 2), "(sqrt(2) + sqrt(2 - pi/4))/gamma(3/2)", "switches"),
         (("y_t = 1 - 3*max(y - 1/2, 0)", "y(0) = 0", 2), "1/2 + (1 - exp(-9/2))/3", "switches"),
-        (
-            ("caputo(y,t,0.8) = -y(t-1)", "y(t) = 1 for t <= 0", 2),
-            "1 - 2^(4/5)/gamma(9/5) + 1/gamma(13/5)",
-            "delay",
-        ),
         (("y_t = 2*t + t^3 - y^(3/2)", "y(0) = 0", 2), "4", "not analytic"),
         ((["x_t = y", "y_t = -400*x + (x^2 + y^2/400 - 1)"], "x(0)=1, y(0)=0", 8), "cos(160)", "cost"),
     ],
@@ -104,9 +101,9 @@ def test_a_time_before_a_switch_is_proven():
 
 
 def test_few_digits_without_a_proof_come_from_the_doubles():
-    with pytest.warns(fs.UnprovenWarning, match="delay.*double precision"):
-        value = fs.reference(fs.catalogue("hutchinson"), 10).u(4)
-    assert float(value) == pytest.approx(float(known_models.MODELS["delay"][3][0]), rel=1e-10)
+    with pytest.warns(fs.UnprovenWarning, match="double precision.*switches"):
+        value = fs.reference(stated("y_t = 1 + (y>1)", "y(0) = 0", 2), 10).u(2)
+    assert float(value) == pytest.approx(3, rel=1e-10)
 
 
 def test_zeros():

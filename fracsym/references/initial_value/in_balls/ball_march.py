@@ -133,13 +133,13 @@ class BallMarch:
         return self._stuck()
 
     def _fitted(self, length: arb) -> arb:
-        """This length, or the rest of the span if little of that would be left. No panel is longer than a delay."""
+        """This length, or the rest of the span if little of that would be left. It is shorter than any delay."""
         rest = self.stepper.lengths[self._span] - self._offset
         if not rest > 1.01 * length:
             length = rest
-        for lag in self.stepper.lags:
-            if length > lag:
-                length = _rounded(0.9 * lag)
+        for delay in self.stepper.delays:
+            if not length < delay.lag:
+                length = _rounded(0.9 * delay.lag)
         return length
 
     def _attempt(self, length: arb) -> BallAttempt | None:

@@ -54,8 +54,6 @@ class BallRun:
 
     def enclosures(self, row: int, time: sp.Expr) -> Iterator[Enclosure]:
         """Yields the state at this time with each bound on its error that there is. Raises if there is none."""
-        if self.system.delays:
-            raise NoBoundError("the bound on the error does not cover a delay")
         if not all(forcing.is_proven for span in self._stepper.spans for forcing in span.forcings):
             raise NoBoundError("an integral or a series in the data is known only by its values")
         failures = []

@@ -1,6 +1,5 @@
 """One run in balls: solves the panels that it is given, and remembers those that are accepted."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from fracsym.arithmetic.precision import Floats, log2_of, two_to
 from fracsym.doubles.right_sides import RightSides
 from fracsym.problems.initial_value.system import VolterraSystem
 from fracsym.references.initial_value.in_balls.branch_rates import Branches, BranchRates
+from fracsym.references.initial_value.in_balls.delayed_values import DelayedValue
 from fracsym.references.initial_value.in_balls.exponential_kernel import ExponentialKernel, KernelRates, PanelDecay
 from fracsym.references.initial_value.in_balls.exponential_memory import ExponentialMemory
 from fracsym.references.initial_value.in_balls.node_rule import NodePolynomial, NodeRule
@@ -47,6 +47,7 @@ class Resolution(NamedTuple):
 class BallAttempt(NamedTuple):
     """A solved panel. ``arguments`` are those of the right side, and ``rates`` its polynomials.
 
+    ``defects`` bound the distance of the rates from the right side at those arguments.
     The tolerance of its ``errors`` is ``looseness`` times that of a panel as long as the span.
     """
 
@@ -67,21 +68,22 @@ class BallAttempt(NamedTuple):
 
 
 class BallPanel(NamedTuple):
-    """An accepted panel that begins at the time ``start``.
+    """An accepted panel that begins at the time ``start``, with what the bound on the error needs of its attempt.
 
-    With P for the ``arguments`` and φ for the rates, ``defects`` bound |g(P) − φ|, and ``residuals`` bound the distance
-    of each state's P from the fractional integral of φ. ``sizes`` are those against which errors are measured.
+    ``residuals`` bound the distance of each state's polynomial from the fractional integral of its rate's. ``misfits``
+    has those of each delayed value, and ``sizes`` are those against which errors are measured.
     """
 
     place: PanelPlace
-    start: arb
     branch: BranchRates
     arguments: list[NodePolynomial]
     forcings: list[ForcingFit]
     defects: list[arb]
-    residuals: list[arb]
-    sizes: list[arb]
     looseness: arb
+    start: arb
+    residuals: list[arb]
+    misfits: list[dict[int, arb]]
+    sizes: list[arb]
 
 
 class BallStepper:
@@ -96,9 +98,11 @@ class BallStepper:
         self.panels: list[BallPanel] = []
         sides = RightSides([state.rate for state in system.states], system.symbols)
         self.branches = Branches(sides)
-        self.lags = [constant(delay.lag) for delay in system.delays]
         lags = [delay.lag for delay in system.delays]
         self.spans = exact_spans(sides.forcings, system.interval, lags, min(map(to_float, system.orders)), bits)
+        self.delays = [
+            DelayedValue(system.symbols.index(delay.unknown), delay.lag, self.spans, rule) for delay in system.delays
+        ]
         self.lengths = [constant(span.stop - span.start) for span in self.spans]
         self._starts = [constant(span.start) for span in self.spans]
         self.orders, self.direct, self.weights, self._constants = (
@@ -131,7 +135,8 @@ class BallStepper:
             if (fit := forcing.on_panel(self.rule, place.offset, place.length, share)) is None:
                 return None
             forcings.append(fit)
-        known = [[value.mid() for value in row] for row in (*self._delayed(place), *(fit.values for fit in forcings))]
+        delayed = [delay.at_nodes(place.span, self._start_of(place), place.length) for delay in self.delays]
+        known = [[value.mid() for value in row] for row in (*delayed, *(fit.values for fit in forcings))]
         branch = branch or self.branches.at([*self._last_states, *(row[0] for row in known)])
         decay = self._rates.decay(place.length)
         states = [self._state(row, decay) for row in range(len(self.orders))]
@@ -178,21 +183,6 @@ class BallStepper:
         past = [self._constants[row] + weight * value for value in self._memories[row].at_nodes(decay)]
         return StateAtNodes(past, self.direct[row], weight * decay.length ** self.orders[row], *self._integrals[row])
 
-    def _delayed(self, place: PanelPlace) -> list[list[arb]]:
-        """The delayed values at the nodes. They are 0 in the history, which is among the forcings."""
-        times = [self._starts[place.span] + place.offset + place.length * node for node in self.rule.nodes]
-        rows = []
-        for delay, lag in zip(self.system.delays, self.lags, strict=True):
-            state, earlier = self.system.symbols.index(delay.unknown), [(time - lag).mid() for time in times]
-            rows.append([self._past_value(state, time) for time in earlier])
-        return rows
-
-    def _past_value(self, state: int, time: arb) -> arb:
-        if not (later := bisect_right(self.panels, time, key=lambda panel: panel.start.mid())):
-            return arb(0)
-        panel = self.panels[later - 1]
-        return panel.arguments[state].powers((time - panel.start) / panel.place.length)
-
     def accept(self, attempt: BallAttempt) -> None:
         """Moves on to the end of the panel."""
         residuals = []
@@ -203,16 +193,13 @@ class BallStepper:
         self._sizes = [size.max(state.size) for size, state in zip(self._sizes, states, strict=True)]
         self._last_states = [state.values[-1] for state in states]
         self._last_rates = np.array([float(rate.values[-1]) for rate in attempt.rates])
-        self.panels.append(
-            BallPanel(
-                attempt.place,
-                self._starts[attempt.place.span] + attempt.place.offset,
-                attempt.branch,
-                attempt.arguments,
-                attempt.forcings,
-                attempt.defects,
-                residuals,
-                self._sizes,
-                attempt.looseness,
-            )
-        )
+        place, misfits = attempt.place, []
+        start = self._start_of(place)
+        for delay, fit in zip(self.delays, attempt.arguments[len(states) :], strict=False):
+            misfits.append(delay.misfits(place.span, start, place.length, fit))
+            delay.add(place.span, start, place.length, states[delay.state])
+        kept = place, attempt.branch, attempt.arguments, attempt.forcings, attempt.defects, attempt.looseness
+        self.panels.append(BallPanel(*kept, start, residuals, misfits, self._sizes))
+
+    def _start_of(self, place: PanelPlace) -> arb:
+        return self._starts[place.span] + place.offset

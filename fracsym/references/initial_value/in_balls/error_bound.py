@@ -109,8 +109,10 @@ class ErrorBound:
     def _linearised(self, panel: BallPanel, radii: Sequence[arb], parts: int) -> list[_Linearised]:
         """The equation of the error on so many equal parts of the panel. It is empty if one is not analytic."""
         count, found = self._count, []
-        widths = [*radii, *(arb.pos_inf() if fit.spike else fit.error for fit in panel.forcings)]
-        distances = arb_mat([[UNIT * one] for one in (*panel.residuals, *(fit.error for fit in panel.forcings))])
+        delayed = self._delayed_errors(panel)
+        widths = [*radii, *delayed, *(arb.pos_inf() if fit.spike else fit.error for fit in panel.forcings)]
+        known_errors = [*panel.residuals, *delayed, *(fit.error for fit in panel.forcings)]
+        distances = arb_mat([[UNIT * error] for error in known_errors])
         defects = arb_mat([[UNIT * defect] for defect in panel.defects])
         for ranges in zip(*(argument.ranges(parts) for argument in panel.arguments), strict=True):
             tube = [values + UNIT * width for values, width in zip(ranges, widths, strict=True)]
@@ -121,7 +123,16 @@ class ErrorBound:
             if self._has_direct_terms:
                 inverse = self._without_direct_terms(slopes)
                 slopes, source = inverse * slopes, inverse * source
-            found.append(_Linearised(slopes, list(map(arb.abs_upper, source.entries())), [row[count:] for row in rows]))
+            by_forcings = [row[count + len(delayed) :] for row in rows]
+            found.append(_Linearised(slopes, list(map(arb.abs_upper, source.entries())), by_forcings))
+        return found
+
+    def _delayed_errors(self, panel: BallPanel) -> list[arb]:
+        """Bounds the distance of each delayed value from its polynomial, by the errors of the earlier panels."""
+        found = []
+        for delay, misfits in zip(self._stepper.delays, panel.misfits, strict=True):
+            errors = [(misfit + self._bounds[index].errors[delay.state]).upper() for index, misfit in misfits.items()]
+            found.append(max(errors, default=arb(0)))
         return found
 
     def _without_direct_terms(self, slopes: arb_mat) -> arb_mat:
