@@ -21,7 +21,7 @@ _APART = sp.Rational(1, 5)  # orders that lie closer would fill a series with th
 _MOST_TRIALS = 2200
 
 
-class Bound(NamedTuple):
+class Inequality(NamedTuple):
     """The inequality ``low`` < ``high``, or ≤ if it is ``closed``."""
 
     low: sp.Expr
@@ -48,7 +48,7 @@ class Assumed:
     """A ``typical`` value for each free name, and the ``bounds`` that have been assumed so far."""
 
     typical: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
-    bounds: list[Bound] = field(default_factory=list)
+    bounds: list[Inequality] = field(default_factory=list)
 
     def size(self, expr: sp.Expr) -> sp.Expr:
         """A formula at the typical values."""
@@ -59,17 +59,17 @@ class Assumed:
         by_size = {self.size(point): point for point in points}
         ordered = [by_size[size] for size in in_order(set(by_size))]
         for low, high in pairwise(ordered):
-            self.add(Bound(low, high))
+            self.add(Inequality(low, high))
         return ordered
 
-    def add(self, bound: Bound) -> None:
+    def add(self, bound: Inequality) -> None:
         if bound.gap.free_symbols and bound not in self.bounds:
             self.bounds.append(bound)
 
     def keep_sign(self, expr: sp.Expr) -> None:
         """Assumes that a formula has the sign that it has at the typical values."""
         if expr.free_symbols and (sign := sign_of(self.size(expr))) and not self.implies_positive(sign * expr):
-            self.add(Bound(sp.S.Zero, sign * expr))
+            self.add(Inequality(sp.S.Zero, sign * expr))
 
     def implies_positive(self, expr: sp.Expr) -> bool:
         """Whether a formula is positive inside the bounds. False proves nothing."""

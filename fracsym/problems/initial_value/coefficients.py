@@ -24,7 +24,7 @@ LOG = sp.Dummy("log", real=True)  # the logarithm of the time since the start, i
 _CANCELLED = 1e-11  # of the doubles that add up to a coefficient
 
 
-class Coefficients(ABC):
+class CoefficientArithmetic(ABC):
     """The arithmetic of coefficients. Powers are always exact, and are compared at the typical values."""
 
     def __init__(self, assumed: Assumed) -> None:
@@ -55,7 +55,7 @@ class Coefficients(ABC):
         """The sign of a coefficient that is not zero."""
 
 
-class InDoubles(Coefficients):
+class InDoubles(CoefficientArithmetic):
     """Doubles, at the typical values. They are quick, and show which powers there are."""
 
     def of(self, constant: sp.Expr) -> float:
@@ -87,7 +87,7 @@ def _in_doubles(function: sp.Expr, place: float) -> float:
     return value if below * above > 0 else 0.0
 
 
-class Exactly(Coefficients):
+class Exactly(CoefficientArithmetic):
     """Exact coefficients, multiplied out. They are polynomials in ``LOG``."""
 
     def of(self, constant: sp.Expr) -> sp.Expr:

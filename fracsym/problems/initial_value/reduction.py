@@ -20,7 +20,7 @@ from fracsym.errors import FracsymError, UnsupportedFormError
 from fracsym.formulas.analysis.signs import in_order
 from fracsym.formulas.symbols import t
 from fracsym.problems.equation import SOURCE
-from fracsym.problems.initial_value.assumed import Assumed, Bound, with_typical_values
+from fracsym.problems.initial_value.assumed import Assumed, Inequality, with_typical_values
 from fracsym.problems.initial_value.start import (
     Start,
     check_continuous,
@@ -125,7 +125,7 @@ class _Chain:
         self.top = self.regular_top.order if self.regular_top else max(stated, key=assumed.size)
         count = self._count(self.top)
         self.orders = assumed.in_order({*map(sp.Integer, range(count)), *stated, self.top})
-        assumed.add(Bound(self.top, sp.Integer(count), closed=not self.regular_top))
+        assumed.add(Inequality(self.top, sp.Integer(count), closed=not self.regular_top))
         for term in self.kernels:
             assumed.in_order({sp.S.Zero, term.order, sp.S.One})
         self.symbols = {order: sp.Dummy(_derivative_name(unknown, order), real=True) for order in self.orders}

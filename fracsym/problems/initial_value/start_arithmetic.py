@@ -11,7 +11,7 @@ from fracsym.errors import UndecidableError
 from fracsym.formulas.analysis.analytic import critical_formulas
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.formulas.symbols import x
-from fracsym.problems.initial_value.coefficients import Coefficient, Coefficients
+from fracsym.problems.initial_value.coefficients import Coefficient, CoefficientArithmetic
 
 ROUNDING = 1e-10  # of a power in doubles
 
@@ -26,7 +26,7 @@ class PowerSeries(NamedTuple):
 class SeriesArithmetic:
     """Operations on series. A result keeps at most ``length`` terms, with powers below the ``ceiling``."""
 
-    def __init__(self, coefficients: Coefficients, length: int, ceiling: int) -> None:
+    def __init__(self, coefficients: CoefficientArithmetic, length: int, ceiling: int) -> None:
         self.coefficients, self.length, self.ceiling = coefficients, length, ceiling
         self.height = coefficients.height
 

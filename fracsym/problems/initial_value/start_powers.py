@@ -17,7 +17,7 @@ from fracsym.formulas.analysis.pieces import pieces
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.formulas.symbols import t, x
 from fracsym.problems.initial_value.assumed import Assumed
-from fracsym.problems.initial_value.coefficients import LOG, Coefficients, InDoubles
+from fracsym.problems.initial_value.coefficients import LOG, CoefficientArithmetic, InDoubles
 from fracsym.problems.initial_value.start_arithmetic import ROUNDING, PowerSeries, SeriesArithmetic
 from fracsym.problems.initial_value.system import State, VolterraSystem
 
@@ -43,7 +43,7 @@ def rough_powers(system: VolterraSystem) -> list[list[float]] | None:
     ]
 
 
-def rough_among(series: PowerSeries, order: sp.Expr, coefficients: Coefficients) -> list[sp.Expr]:
+def rough_among(series: PowerSeries, order: sp.Expr, coefficients: CoefficientArithmetic) -> list[sp.Expr]:
     """The powers of an unknown that are not smooth, or whose derivative of this ``order`` is not."""
     return [
         power
@@ -53,7 +53,7 @@ def rough_among(series: PowerSeries, order: sp.Expr, coefficients: Coefficients)
 
 
 def known_starts(
-    system: VolterraSystem, coefficients: Coefficients, count: int, below: int
+    system: VolterraSystem, coefficients: CoefficientArithmetic, count: int, below: int
 ) -> list[PowerSeries] | None:
     """``first_terms`` of all unknowns, or None if one of them has neither its terms nor the rest that was asked for."""
     try:
@@ -64,7 +64,7 @@ def known_starts(
 
 
 def first_terms(
-    system: VolterraSystem, coefficients: Coefficients, wanted: list[sp.Symbol], count: int, below: int
+    system: VolterraSystem, coefficients: CoefficientArithmetic, wanted: list[sp.Symbol], count: int, below: int
 ) -> list[PowerSeries]:
     """The series of the ``wanted`` states: ``count`` terms, or all ``below`` a power, if they can be had."""
     arithmetic = SeriesArithmetic(coefficients, count, min(below, SMOOTH))

@@ -27,11 +27,13 @@ _RAY = acb(-1, 1)
 
 def convolution(integral: sp.Expr, kernel: Transform, wave: Wave, time: sp.Expr) -> sp.Expr:
     """The ``integral`` from 0 to the time of a kernel times a wave, as a node that knows the transform."""
-    return Convolution(integral, sp.sympify((kernel.numerator, tuple(kernel.factors.items()))), sp.Tuple(*wave), time)
+    return WaveConvolution(
+        integral, sp.sympify((kernel.numerator, tuple(kernel.factors.items()))), sp.Tuple(*wave), time
+    )
 
 
-class Convolution(Computed):
-    """``Convolution(integral, transform of the kernel, wave, time)``."""
+class WaveConvolution(Computed):
+    """``WaveConvolution(integral, transform of the kernel, wave, time)``."""
 
     is_costly = is_pointwise = True
     is_real = True

@@ -12,7 +12,7 @@ from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.ranges import Clause, Proviso, Requirement, assuming, restricted
 from fracsym.formulas.symbols import t
 from fracsym.problems.evolution.evolution_form import evolution_form
-from fracsym.problems.initial_value.assumed import Assumed, Bound
+from fracsym.problems.initial_value.assumed import Assumed, Inequality
 from fracsym.problems.initial_value.reduction import initial_value_reduction
 from fracsym.problems.initial_value.system import VolterraSystem
 from fracsym.problems.statement import Statement
@@ -99,7 +99,7 @@ def _check_time(start: sp.Expr, end: sp.Expr | None, time: sp.Expr) -> None:
 
 
 def _special(
-    problem: Statement, formula: sp.Expr, bounds: tuple[Bound, ...], row: int, *arguments: sp.Expr
+    problem: Statement, formula: sp.Expr, bounds: tuple[Inequality, ...], row: int, *arguments: sp.Expr
 ) -> sp.Expr | None:
     """The formula derived anew for values outside the assumed range, or at which roots meet; else None."""
     count = len(problem.free_names)
@@ -111,6 +111,8 @@ def _special(
 
 
 @remembered(256)
-def _is_exceptional(formula: sp.Expr, bounds: tuple[Bound, ...], pairs: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> bool:
+def _is_exceptional(
+    formula: sp.Expr, bounds: tuple[Inequality, ...], pairs: tuple[tuple[sp.Symbol, sp.Expr], ...]
+) -> bool:
     values = dict(pairs)
     return any(bound.fails(values) for bound in bounds) or is_degenerate(formula, values)
