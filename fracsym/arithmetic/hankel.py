@@ -19,15 +19,15 @@ _LARGEST_EXPONENT_BITS = 20_000
 
 def along_polygon(integrand: Integrand, corners: Sequence[acb], tolerance: arb, bits: int) -> acb:
     """The integral along a polygon, over 2πi. Arb aims at the absolute ``tolerance``, or at ``bits`` of each side."""
-    refusals: list[WorkError] = []
+    refusals: list[BaseException] = []
 
     def counted(point: acb, analytic: bool) -> acb:
         try:
             spend(10)
-        except WorkError as refusal:  # it cannot pass through Arb, which a zero brings to a quick end
+            return acb(0) if refusals else integrand(point, analytic)
+        except (WorkError, KeyboardInterrupt) as refusal:  # it cannot pass through Arb, which zeros bring to an end
             refusals[:] = [refusal]
             return acb(0)
-        return integrand(point, analytic)
 
     total = acb(0)
     for start, end in pairwise(corners):

@@ -36,7 +36,12 @@ class ExactMatrix:
 
     def mittag_leffler(self, a: Parameter, b: Parameter) -> arb_mat | acb_mat:
         """Balls that hold the entries of E_{a,b} of the matrix, at the working precision."""
-        spend(self.polynomial.degree() ** 2 * 10)
+        degree, (_, factors) = self.polynomial.degree(), self.polynomial.factor_squarefree()
+        products = 2 * math.isqrt(degree) * len(self.entries) ** 3 * (1 if self.is_real else 4)
+        # Isolating the roots, interpolating and multiplying are paid for first, so that a refusal comes at once.
+        spend(
+            sum(factor.degree() ** 4 for factor, _ in factors) / 400 + 10 * degree**2 + products / _PRODUCTS_IN_A_STEP
+        )
         # The k-th Taylor coefficient of E_{a,b} is Prabhakar's function E^(k+1)_{a,b+ak}.
         nodes = [
             (root, [prabhakar(a, b + a * k, fmpq(k + 1), root) for k in range(multiplicity)])
@@ -67,8 +72,7 @@ def _interpolating(nodes: Sequence[tuple[acb, Sequence[acb]]]) -> acb_poly:
 
 def _polynomial_of(matrix: arb_mat | acb_mat, coefficients: Sequence[acb]) -> arb_mat | acb_mat:
     """A polynomial of a matrix, by Paterson and Stockmeyer's rule: Horner's rule in a power, with few products."""
-    size, stride = matrix.nrows(), math.isqrt(len(coefficients))
-    spend((2 * stride + 2) * size**3 * (1 if isinstance(matrix, arb_mat) else 4) / _PRODUCTS_IN_A_STEP)
+    stride = math.isqrt(len(coefficients))
     powers = [matrix**0]
     for _ in range(stride):
         powers.append(powers[-1] * matrix)

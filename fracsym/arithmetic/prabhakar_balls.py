@@ -57,18 +57,15 @@ def _by_best_method(a: Parameter, b: Parameter, g: Parameter, z: acb) -> acb:
     if is_whole(g) and g <= 0:
         return series.summed(z, Summation(1 - int(g), 0))
     summation = series.summation(z)
-    if summation and summation.lost_bits < 6 * precision():
+    # For a large a the roots crowd, which the loops about them cannot resolve, but the series has few terms.
+    if summation and summation.lost_bits < max(6, float(a) ** 2 / 4) * precision():
         return series.summed(z, summation)
     if a == 1:  # only Kummer's transformation shows where the value is exponentially small
         is_left = z.real < 0
         value = z.exp() * (-z).hypgeom_1f1(b - g, b, True) if is_left else z.hypgeom_1f1(g, b, True)
         if value.rel_accuracy_bits() > precision() - 24:
             return value
-    value = _BranchedContour(a, b, g, z, float(z.abs_upper().log() / a)).value()
-    # For a large a the roots crowd, which the loops about them cannot resolve, but the series has few terms.
-    if summation and not value.rel_accuracy_bits() > attainable_bits(z) / 2:
-        return series.summed(z, summation)
-    return value
+    return _BranchedContour(a, b, g, z, float(z.abs_upper().log() / a)).value()
 
 
 class _BranchedContour(RaysAndRoots):

@@ -85,6 +85,7 @@ class RootLoop:
         nearest = self._distance_from_cut(acb(0))
         # |1 − e^−x| ≥ 0.6 min(1, distance of x from 2πiℤ), and |log(s/root)| ≥ log(1 + |s − root|/|root|).
         gap = length
+        spend(20 * len(rays.sheets()))
         for other in rays.sheets():
             if other != self.sheet:
                 gap = gap.min(self._distance_from_cut(rays.log_root(other).exp()))
