@@ -101,6 +101,9 @@ class EntireFunction(sp.Function):  # type: ignore[misc]
     def _eval_is_extended_real(self) -> bool | None:
         return all(argument.is_extended_real for argument in self.args) or None
 
+    def _eval_is_finite(self) -> bool | None:
+        return all(argument.is_finite for argument in self.args) or None
+
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         return evalf(self, prec)
 

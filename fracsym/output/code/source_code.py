@@ -1,5 +1,6 @@
 """A problem and its solution as one self-contained source file."""
 
+import contextlib
 import math
 import re
 import textwrap
@@ -179,8 +180,11 @@ def _latex(problem: Problem) -> str:
     lines = echo.latex_lines(problem)
     if problem.standard_form is not None:
         solution, *splitting = exact(problem).latex_lines()
-        lines += (
-            splitting if problem.u is not None else [solution, *splitting]
-        )  # a chosen u is in the statement already
+        if problem.u is None:  # a chosen u is in the statement already
+            lines.append(solution)
+        lines += splitting
+    elif problem.u is None:
+        with contextlib.suppress(FracsymError):  # the statement is worth having without a solution too
+            lines += exact(problem).latex_lines()
     body = "".join(f"\\formula{{{breakable(line)}}}\n" for line in lines)
     return filled("export.tex", body=body)

@@ -13,6 +13,7 @@ EPSILON = float(np.finfo(float).eps)
 _MOST_ITERATIONS = 24
 _CONTRACTING = 0.02  # a feedback so weak that plain iteration is quicker than a linear system
 _QUICK = 0.01  # the factor by which corrections have to shrink for a Jacobian to be kept
+_HANDED_ON = 6  # states, along which round-off is followed on one panel
 _MOST_GROWTH = 16.0  # time scales of a growing disturbance, on one panel
 _STALLED = 1e-11  # of a state: corrections that stop shrinking below this are round-off
 
@@ -92,7 +93,12 @@ class PanelEquations:
 
     def answer_to(self, disturbances: Floats) -> Floats:
         """The largest change of each state that these disturbances of the rates at the nodes cause."""
-        return np.asarray(np.abs(self._inverse(disturbances[:, None]) @ self.integrals).max(axis=(1, 2)))
+        changes = self._inverse(disturbances[:, None]) @ self.integrals
+        if self._newton is None:  # a weak feedback is still all that a state gets whose own terms are far smaller
+            jacobian = self.jacobian[:, : self.system.count]
+            for _ in range(min(self.system.count - 1, _HANDED_ON)):
+                changes = (disturbances[:, None] + np.einsum("ijk,jck->ick", jacobian, changes)) @ self.integrals
+        return np.asarray(np.abs(changes).max(axis=(1, 2)))
 
     def skips_growth(self) -> bool:
         """Whether a disturbance grows by more than the panel can follow. The method would damp it, and so hide it."""

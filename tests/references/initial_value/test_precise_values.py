@@ -86,6 +86,7 @@ def test_a_stiff_system_that_is_far_from_normal_is_proven():
     [
         (("caputo(y,t,1/2) = 1 + (y>1)", "y(0) = 0", 2), "(sqrt(2) + sqrt(2 - pi/4))/gamma(3/2)", "switches"),
         (("y_t = 1 - 3*max(y - 1/2, 0)", "y(0) = 0", 2), "1/2 + (1 - exp(-9/2))/3", "switches"),
+        (("y_tt + 2*y_t/t + y = 0", "y(0) = 1, y'(0) = 0", 3), "sin(3)/3", "singular"),
         (("y_t = 2*t + t^3 - y^(3/2)", "y(0) = 0", 2), "4", "not analytic"),
         ((["x_t = y", "y_t = -400*x + (x^2 + y^2/400 - 1)"], "x(0)=1, y(0)=0", 8), "cos(160)", "cost"),
     ],

@@ -243,3 +243,9 @@ def test_a_narrow_feature_in_an_unknown_is_not_stepped_over(width):
     problem = fs.Problem(equation=f"y_t = 1 + exp(-((y - 0.6)/{width})^2)", conditions="y(0) = 0")
     gain = mpmath.quad(lambda z: 1 / (1 + mpmath.exp(z * z)), [-9, -3, 0, 3, 9]) * float(width)  # from t = ∫ dy/y′
     assert abs(fs.reference(problem).u(1) - 1 - gain) < 1e-12
+
+
+def test_a_highest_derivative_that_cancels_at_the_start():
+    """Its round-off is all that the lower derivatives get at first."""
+    problem = stated("y_tttt + 2*y_tt + y = cos(t)", "y(0) = 1, y'(0) = 0, y''(0) = 0, y'''(0) = 0", 1)
+    assert problem.solution(1) == pytest.approx(7 / 8 * np.cos(1) + 5 / 8 * np.sin(1), rel=1e-12)

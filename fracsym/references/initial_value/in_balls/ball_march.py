@@ -46,6 +46,7 @@ class BallMarch:
         self._span, self._offset = 0, arb(0)
         self._since_break = arb(0)
         self._branch: BranchRates | None = None
+        self._has_failed = False  # whether a longer attempt at the last panel had no result at all
         self._length = arb(0)  # of the next panel, unless it is the first after a break
 
     def place_of(self, time: sp.Expr) -> tuple[int, arb]:
@@ -122,6 +123,7 @@ class BallMarch:
         while length > self._offset * two_to(64 - self.stepper.rule.precision) and log2_size(length / whole) > -4000:
             attempt = self._attempt(self._fitted(length))
             if attempt is not None and attempt.excess <= 0:
+                self._has_failed = failures > 0
                 return attempt
             if attempt is None:
                 failures += 1
@@ -149,7 +151,12 @@ class BallMarch:
     def _accept(self, attempt: BallAttempt) -> None:
         self.stepper.accept(attempt)
         length = attempt.place.length
-        self._length = self._suited(attempt, length) if not self._is_at_a_break else 16 * length
+        if self._is_at_a_break:
+            self._length = 16 * length
+        elif self._has_failed:  # the errors do not tell how far the data allow a panel to reach
+            self._length = self._suited(attempt, length).min(1.25 * length * (1 + length / self._since_break))
+        else:
+            self._length = self._suited(attempt, length)
         self._offset, self._since_break, self._branch = (
             self._offset + length,
             self._since_break + length,

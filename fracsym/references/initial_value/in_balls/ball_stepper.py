@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from fracsym.arithmetic.digits import constant, to_float
+from fracsym.arithmetic.digits import constant
 from fracsym.arithmetic.power_sums import Exponent
 from fracsym.arithmetic.precision import Floats, log2_of, two_to
 from fracsym.doubles.right_sides import RightSides
@@ -98,8 +98,7 @@ class BallStepper:
         self.panels: list[BallPanel] = []
         sides = RightSides([state.rate for state in system.states], system.symbols)
         self.branches = Branches(sides)
-        lags = [delay.lag for delay in system.delays]
-        self.spans = exact_spans(sides.forcings, system.interval, lags, min(map(to_float, system.orders)), bits)
+        self.spans = exact_spans(system, sides, bits)
         self.delays = [
             DelayedValue(system.symbols.index(delay.unknown), delay.lag, self.spans, rule) for delay in system.delays
         ]
@@ -130,9 +129,11 @@ class BallStepper:
         Without a ``branch``, that at the start of the panel is taken.
         """
         share, looseness = self._tolerance(place)
+        shortness = self.lengths[place.span] / place.length
+        of_forcings = share.min(_LOOSEST * shortness ** max(order.mid() for order in self.orders))
         forcings = []
         for forcing in self.spans[place.span].forcings:
-            if (fit := forcing.on_panel(self.rule, place.offset, place.length, share)) is None:
+            if (fit := forcing.on_panel(self.rule, place.offset, place.length, of_forcings)) is None:
                 return None
             forcings.append(fit)
         delayed = [delay.at_nodes(place.span, self._start_of(place), place.length) for delay in self.delays]
@@ -160,22 +161,22 @@ class BallStepper:
         return BallAttempt(place, decay, branch, arguments, rates, forcings, radii, bounds, looseness, errors)
 
     def _tolerance(self, place: PanelPlace) -> tuple[arb, arb]:
-        """The relative error that the rates may have on a panel, and about its ratio to 2^−bits.
+        """The relative error that a panel may have, and about its ratio to 2^−bits.
 
         Every panel may add the same error at the end of its span, so a short one may have a large error of its own.
         """
         whole, least_order = self.lengths[place.span], min(order.mid() for order in self.orders)
-        shortness = whole / place.length
-        looseness = (shortness * ((whole - place.offset) / whole) ** (1 - least_order)).upper()
+        looseness = (whole / place.length * ((whole - place.offset) / whole) ** (1 - least_order)).upper()
         # The last terms understate the error of a power by the most on the panel where it starts.
         bits = self.bits + 12 if place.offset.is_zero() else self.bits
-        return (looseness * two_to(-bits)).min(_LOOSEST * shortness**least_order).upper(), looseness
+        return looseness * two_to(-bits), looseness
 
     def _of_rates(self, share: arb, place: PanelPlace, sizes: Sequence[arb]) -> list[arb]:
-        """The errors of the rates that move the states by this share of their sizes within the span."""
+        """The errors of the rates that move the states by this share within the span, and little within the panel."""
         found = []
         for size, direct, weight, order in zip(sizes, self.direct, self.weights, self.orders, strict=True):
-            found.append((share * size / (direct + weight * self.lengths[place.span] ** order)).upper())
+            in_span, in_panel = (direct + weight * time**order for time in (self.lengths[place.span], place.length))
+            found.append((size * (share / in_span).min(_LOOSEST / in_panel)).upper())
         return found
 
     def _state(self, row: int, decay: PanelDecay) -> StateAtNodes:

@@ -95,6 +95,8 @@ class ErrorBound:
 
     def _errors(self, panel: BallPanel, radii: Sequence[arb]) -> list[arb]:
         """Bounds the errors of the states on a panel, for as long as they stay below the ``radii``."""
+        if not all(fit.error.is_finite() for fit in panel.forcings):
+            raise NoBoundError(_too_singular(panel))
         length, parts = panel.place.length, self._linearised(panel, radii, 1)
         if not parts or not self._supersolution.is_short(length, self._matrix(parts[0])):
             parts = self._linearised(panel, radii, _PARTS)
@@ -153,7 +155,7 @@ class ErrorBound:
                     continue
                 is_bounded = self._supersolution.add_spike(index, fit.spike._replace(size=fit.spike.size * factor))
                 if not is_bounded or self._has_direct_terms:
-                    raise NoBoundError(f"the data are too singular at t = {float(panel.start):.4g}")
+                    raise NoBoundError(_too_singular(panel))
 
     def _cross(self, length: arb, part: _Linearised) -> list[arb]:
         """The errors of the states on a part of a panel, but for the residuals."""
@@ -168,3 +170,7 @@ class ErrorBound:
 
     def _matrix(self, part: _Linearised) -> arb_mat:
         return self._norms.comparison_matrix(diagonal(self._stepper.weights) * part.slopes)
+
+
+def _too_singular(panel: BallPanel) -> str:
+    return f"the data are too singular near t = {float(panel.start):.4g}"
