@@ -24,6 +24,7 @@ from fracsym.references.initial_value.in_balls.error_bound import TOO_COSTLY, No
 from fracsym.references.initial_value.smooth_spans import as_fraction
 
 _FIRST_SPARE = 28  # bits of the first run, beyond those that are wanted
+_FOR_A_FORMULA = 64  # bits beyond the limit on digits, which a formula in the solution may cancel
 _APART = 24  # bits between the two runs of an estimate
 _BELOW_ZERO = 48  # further bits to which a value is followed that cannot be told from 0
 _DOUBLES_MARGIN = 1000  # times their estimated error, by which the doubles may differ from an estimate
@@ -35,9 +36,8 @@ def check_time(system: VolterraSystem, time: sp.Expr) -> None:
         raise FracsymError(f"t = {time} lies outside the span [{first}, {last}]; state a domain that holds it")
 
 
-def solution_balls(system: VolterraSystem, time: sp.Expr, bits: int) -> list[arb]:
-    """The unknowns at an exact time, each to ``bits`` of its size."""
-    return [solution_ball(system, row, time, bits) for row in range(len(system.unknowns))]
+def too_many_digits() -> PrecisionError:
+    return PrecisionError(f"an initial value problem has at most {limits.INITIAL_VALUE_DIGITS} digits; ask for fewer")
 
 
 def solution_ball(system: VolterraSystem, row: int, time: sp.Expr, bits: int) -> arb:
@@ -56,6 +56,8 @@ def solution_ball(system: VolterraSystem, row: int, time: sp.Expr, bits: int) ->
 def proven_ball(system: VolterraSystem, row: int, time: sp.Expr, bits: int) -> arb:
     """A ball that holds one unknown at an exact time, to ``bits`` of its size. Else ``NoBoundError`` says why not."""
     check_time(system, time)
+    if bits > bits_for(limits.INITIAL_VALUE_DIGITS) + _FOR_A_FORMULA:
+        raise too_many_digits()
     if sign_of(time - system.interval[0]) == 0:
         with working(bits + 8):
             return constant(system.states[row].initial)
@@ -101,7 +103,7 @@ class _Solver:
 
     def proven(self, row: int, time: sp.Expr) -> arb:
         bits = self._bits
-        while bits <= self._most_bits(row, time):
+        while True:
             missing = math.inf
             for ball, is_proven in self._run(bits).enclosures(row, time):
                 lacking = self._lacking(ball, row, time)
@@ -112,7 +114,8 @@ class _Solver:
                     self._check_not_zero(ball, row, time)
                 missing = min(missing, lacking if is_proven else max(lacking, _APART))
             bits = self._raised(bits, missing)
-        raise NoBoundError(TOO_COSTLY)
+            if bits > self._most_bits(row, time):
+                raise NoBoundError(TOO_COSTLY)
 
     def estimated(self, row: int, time: sp.Expr) -> arb:
         bits = self._bits

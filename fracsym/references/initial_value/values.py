@@ -24,7 +24,7 @@ from fracsym.problems.problem import Problem
 from fracsym.references.initial_value.breakdown import doubt_of_uniqueness
 from fracsym.references.initial_value.estimation import estimated_trajectory
 from fracsym.references.initial_value.in_balls.error_bound import NoBoundError
-from fracsym.references.initial_value.precise_values import check_time, proven_ball, solution_ball
+from fracsym.references.initial_value.precise_values import check_time, proven_ball, solution_ball, too_many_digits
 from fracsym.references.initial_value.smooth_spans import as_fraction
 from fracsym.references.initial_value.time_panels import Instants
 from fracsym.references.initial_value.trajectory import Trajectory
@@ -64,7 +64,7 @@ class InitialValueReference(SteppedReference):
         if digits is None:
             return cls(problem, min(found, USUAL_DIGITS))
         if digits > limits.INITIAL_VALUE_DIGITS:
-            raise PrecisionError(f"an initial value problem has at most {limits.INITIAL_VALUE_DIGITS} digits")
+            raise too_many_digits()
         return cls(problem, digits, stated=True)
 
     @classmethod

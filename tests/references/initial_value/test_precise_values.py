@@ -74,6 +74,8 @@ def test_fifty_digits_and_the_limit():
     assert agrees(fs.reference(problem, 50).u("2/3"), "3", 50)
     with pytest.raises(fs.FracsymError, match=str(limits.INITIAL_VALUE_DIGITS)):
         fs.reference(problem, limits.INITIAL_VALUE_DIGITS + 1)
+    with pytest.raises(fs.FracsymError, match=str(limits.INITIAL_VALUE_DIGITS)):
+        fs.evaluate(fs.exact(problem).u, "1/2", digits=500)
 
 
 def test_a_stiff_system_that_is_far_from_normal_is_proven():
