@@ -56,8 +56,9 @@ def verify(
     of : str
         "u"; or "f" for a routine that applies the operator, whose values are then compared with f.
     diagnose : bool
-        Whether the solver may be run on other problems: on a probe if its pass rests on too little, and after a fail
-        to name its fault. False also turns off the diagnosis from its values. An interrupt ends only the diagnosis.
+        Whether the solver may be run on other problems: on a probe if its pass rests on too little, and to name its
+        fault if it does not pass. False also turns off the diagnosis from its values. An interrupt ends only the
+        diagnosis.
     tolerance : formula, optional
         The most that the finest run's largest error may be, over the largest |u|; in a system, for each unknown.
         Without an ``order`` this alone is judged, and without ``levels`` the solver then runs only once.

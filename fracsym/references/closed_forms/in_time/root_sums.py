@@ -6,11 +6,13 @@ from collections.abc import Mapping
 import sympy as sp
 from flint import acb, acb_poly
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 from fracsym.arithmetic.balls import Compiled, Evaluator, UnresolvedError
 from fracsym.arithmetic.doubts import remembered
 from fracsym.arithmetic.precision import two_to, working
+from fracsym.errors import FracsymError
 from fracsym.formulas.nodes import Computed
 
 _TEST_BITS = 128
@@ -76,6 +78,14 @@ class SumOverRoots(Computed):
             return acb(total.real) if total.imag.contains(0) and not evaluator.analytic else total
 
         return value
+
+    def _numpycode(self, printer: Printer) -> str:
+        """For ``lambdify``: the terms one by one, at the roots in doubles."""
+        if self._coefficients.free_symbols:
+            raise FracsymError("lambdify needs numbers in the polynomial of a sum over roots; put them in with subs")
+        roots = [sp.sympify(complex(root)) for root in enclosed_roots(self._coefficients, _TEST_BITS)]
+        terms = " + ".join(f"({printer._print(self.args[1](root))})" for root in roots)
+        return f"({terms}).real"
 
     def _sympystr(self, printer: StrPrinter) -> str:
         polynomial, term, _ = self.args

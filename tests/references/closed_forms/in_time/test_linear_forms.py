@@ -189,3 +189,10 @@ def test_only_exact_takes_free_parameters():
     for task in (fs.reference, lambda one: one.ode, lambda one: one.data):
         with pytest.raises(fs.FracsymError, match="a number for mu"):
             task(problem)
+
+
+def test_a_sum_over_roots_can_be_lambdified():
+    problem = fs.Problem(equation="y_tt + caputo(y,t,3/2)/2 + y/2 = 8", conditions="y(0) = 0, y'(0) = 1")
+    u, times = fs.exact(problem).u, np.linspace(0, 1, 7)
+    function = sp.lambdify(u.free_symbols.pop(), u, "numpy")
+    assert function(times) == pytest.approx(problem.solution(times), abs=1e-11)
