@@ -9,7 +9,7 @@ from flint import arb
 
 from fracsym import limits
 from fracsym.arithmetic.digits import constant
-from fracsym.arithmetic.precision import log2_of, log2_size, two_to
+from fracsym.arithmetic.precision import log2_of, two_to
 from fracsym.arithmetic.work import tell
 from fracsym.errors import PrecisionError, WorkError
 from fracsym.formulas.analysis.signs import sign_of
@@ -25,6 +25,8 @@ from fracsym.references.initial_value.in_balls.branch_rates import BranchRates
 _FIRST_SHARE = 2.0**-6  # of a span, for the first panel that is tried after a break
 _SPARE_BITS = 6  # by which a panel aims below its tolerance
 _MOST_GROWTH = 32
+_JUST_BEYOND = 2.0**-20  # of the way to where a switch has clearly flipped
+_DEEPEST = 4000  # halvings of a span
 _MOST_BRANCHES = 6  # that are tried for one panel
 
 
@@ -78,28 +80,24 @@ class BallMarch:
         return shares
 
     def step(self) -> None:
-        """Adds one panel, or finds that a switch flips just here."""
-        attempt, later_branch = self._resolved(), None
+        """Adds one panel. It ends where a switch flips, and takes another branch if one flips at its very start."""
+        rule = self.stepper.rule
         for _ in range(_MOST_BRANCHES):
-            flip = attempt.branch.first_flip(self.stepper.rule, attempt.arguments)
-            if flip is None:
-                break
-            is_at_once = flip.share < (
-                self.stepper.rule.nodes[0] if self._is_at_a_break else two_to(-self.stepper.bits)
-            )
-            beyond = flip.beyond if is_at_once else flip.share + (flip.beyond - flip.share) / 2**20
-            other = self.stepper.branches.at([argument.powers(beyond) for argument in attempt.arguments])
-            if not is_at_once:
-                attempt = self._attempt((flip.share * attempt.place.length).mid()) or self._stuck()
-                later_branch = other
-                break
-            self._switch_to(other)
             attempt = self._resolved()
-        else:
-            self._stuck()
-        self._accept(attempt)
-        if later_branch is not None:
-            self._switch_to(later_branch)
+            if (flip := attempt.branch.first_flip(rule, attempt.arguments)) is None:
+                self._accept(attempt)
+                return
+            # After a break, the polynomials do not resolve the solution before their first node.
+            very_start = rule.nodes[0] if self._is_at_a_break else two_to(-self.stepper.bits)
+            if flip.share < very_start:
+                self._switch_at(attempt, flip.beyond)
+                continue
+            if (shorter := self._attempt((flip.share * attempt.place.length).mid())) is None:
+                break
+            self._accept(shorter)
+            self._switch_at(attempt, flip.share + (flip.beyond - flip.share) * _JUST_BEYOND)
+            return
+        raise self._stuck()
 
     @property
     def _is_at_a_break(self) -> bool:
@@ -109,8 +107,10 @@ class BallMarch:
     def _time(self) -> arb:
         return constant(self.stepper.spans[self._span].start) + self._offset
 
-    def _switch_to(self, branch: BranchRates) -> None:
-        self._branch, self._since_break = branch, arb(0)
+    def _switch_at(self, attempt: BallAttempt, share: arb) -> None:
+        """Goes on from here as from a break, on the branch that an attempt has reached at this share of its length."""
+        self._branch = self.stepper.branches.at([argument.powers(share) for argument in attempt.arguments])
+        self._since_break = arb(0)
         if self.first_flip is None:
             self.first_flip = FirstFlip(float(self._time), max(len(self.stepper.panels) - 1, 0))
 
@@ -120,8 +120,10 @@ class BallMarch:
         length = _rounded(whole * _FIRST_SHARE if self._is_at_a_break else self._length)
         refused: list[BallAttempt] = []
         failures = 0
-        while length > self._offset * two_to(64 - self.stepper.rule.precision) and log2_size(length / whole) > -4000:
-            attempt = self._attempt(self._fitted(length))
+        shortest = (self._offset * two_to(64 - self.stepper.rule.precision)).max(whole * two_to(-_DEEPEST))
+        while length > shortest:
+            length = self._fitted(length)
+            attempt = self._attempt(length)
             if attempt is not None and attempt.excess <= 0:
                 self._has_failed = failures > 0
                 return attempt
@@ -131,8 +133,8 @@ class BallMarch:
             else:
                 refused.append(attempt)
                 shorter = _at_a_break(refused) if self._is_at_a_break else self._suited(attempt, arb(0))
-            length = _rounded(shorter.min(0.8 * length.min(whole - self._offset)))
-        return self._stuck()
+            length = _rounded(shorter.min(0.8 * length))
+        raise self._stuck()
 
     def _fitted(self, length: arb) -> arb:
         """This length, or the rest of the span if little of that would be left. It is shorter than any delay."""
@@ -157,11 +159,9 @@ class BallMarch:
             self._length = self._suited(attempt, length).min(1.25 * length * (1 + length / self._since_break))
         else:
             self._length = self._suited(attempt, length)
-        self._offset, self._since_break, self._branch = (
-            self._offset + length,
-            self._since_break + length,
-            attempt.branch,
-        )
+        self._offset += length
+        self._since_break += length
+        self._branch = attempt.branch
         if not self._offset < self.stepper.lengths[self._span]:
             self._span, self._offset, self._since_break, self._branch = self._span + 1, arb(0), arb(0), None
 
@@ -183,8 +183,8 @@ class BallMarch:
                 "ask for an earlier time or fewer digits"
             )
 
-    def _stuck(self) -> BallAttempt:
-        raise PrecisionError(
+    def _stuck(self) -> PrecisionError:
+        return PrecisionError(
             f"the solution cannot be followed beyond t = {float(self._time):.6g} at these digits, since the right side "
             "is too singular there; state no digits to get those of double precision"
         )
