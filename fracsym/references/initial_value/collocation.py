@@ -47,7 +47,7 @@ class PanelEquations:
         self.rates = guess
         self._put_states()
         before, keeps_jacobian = np.inf, False
-        for iteration in range(_MOST_ITERATIONS):
+        for iteration in range(_MOST_ITERATIONS + self.system.count):
             residual = self.system.rates(self.arguments) - self.rates
             if not np.isfinite(residual).all():
                 return False
@@ -70,7 +70,8 @@ class PanelEquations:
             if moved > before / 2 and iteration > 1:
                 if (change < _STALLED * allowed + 100 * self.noise(sizes, 0.0) * self.gains).all():
                     return True
-                if iteration > 4 and moved > 0.9 * before:
+                patience = 4 if self._newton is not None else 4 + self.system.count
+                if iteration > patience and moved > 0.9 * before:
                     return False
             keeps_jacobian = moved < _QUICK * min(before, 0.1)
             before = moved

@@ -69,6 +69,11 @@ def test_digits_are_proven(problem, time, formula):
     assert agrees(fs.reference(stated(*problem), 16).u(time), formula, 16)  # an UnprovenWarning is an error here
 
 
+def test_a_riemann_liouville_term_whose_start_is_as_singular_as_its_order(precise):
+    true = mpmath.invertlaplace(lambda s: 1 / (s + mpmath.sqrt(s) + 1), 2, method="talbot")
+    assert abs(fs.reference(stated("y_t + rl(y,t,1/2) + y = 0", "y(0) = 1", 2), 14).u(2) - true) < 1e-15
+
+
 def test_fifty_digits_and_the_limit():
     problem = stated("y_t = y^2", "y(0) = 1", "9/10")
     assert agrees(fs.reference(problem, 50).u("2/3"), "3", 50)

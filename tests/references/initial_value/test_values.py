@@ -249,3 +249,10 @@ def test_a_highest_derivative_that_cancels_at_the_start():
     """Its round-off is all that the lower derivatives get at first."""
     problem = stated("y_tttt + 2*y_tt + y = cos(t)", "y(0) = 1, y'(0) = 0, y''(0) = 0, y'''(0) = 0", 1)
     assert problem.solution(1) == pytest.approx(7 / 8 * np.cos(1) + 5 / 8 * np.sin(1), rel=1e-12)
+
+
+def test_a_long_chain_of_compartments_that_starts_empty():
+    """Each is a further power of t smaller than the one before. The last is Erlang's distribution."""
+    equations = ["y0_t = 1 - y0", *(f"y{k}_t = y{k - 1} - y{k}" for k in range(1, 9))]
+    problem = stated(equations, [f"y{k}(0) = 0" for k in range(9)], 5)
+    assert problem.solution(5)[-1] == pytest.approx(float(mpmath.gammainc(9, 0, 5, regularized=True)), rel=1e-11)

@@ -21,7 +21,6 @@ from fracsym.references.initial_value.in_balls.panel_collocation import Collocat
 from fracsym.references.initial_value.in_balls.span_forcings import ForcingFit, exact_spans
 
 _EARLY_SIZE = 2.0**-12  # of its largest value: the first scale for the errors of a state that starts at 0
-_LOOSEST = 2.0**-10  # of a state's size: the most that a panel's own values may be off
 
 
 class PanelPlace(NamedTuple):
@@ -129,11 +128,9 @@ class BallStepper:
         Without a ``branch``, that at the start of the panel is taken.
         """
         share, looseness = self._tolerance(place)
-        shortness = self.lengths[place.span] / place.length
-        of_forcings = share.min(_LOOSEST * shortness ** max(order.mid() for order in self.orders))
         forcings = []
         for forcing in self.spans[place.span].forcings:
-            if (fit := forcing.on_panel(self.rule, place.offset, place.length, of_forcings)) is None:
+            if (fit := forcing.on_panel(self.rule, place.offset, place.length, share)) is None:
                 return None
             forcings.append(fit)
         delayed = [delay.at_nodes(place.span, self._start_of(place), place.length) for delay in self.delays]
@@ -149,7 +146,7 @@ class BallStepper:
         tolerances = self._of_rates(share, place, sizes)
         errors = [Resolution.of(rate, rate.tail, most) for rate, most in zip(rates, tolerances, strict=True)]
         for state, size in zip(arguments, sizes, strict=False):
-            errors.append(Resolution.of(state, state.tail, share.min(_LOOSEST) * size))
+            errors.append(Resolution.of(state, state.tail, share * size))
         bounds = [arb.pos_inf()] * len(rates)
         if all(error.excess <= 0 for error in errors):
             bounds = defects(self.rule, branch, arguments, rates, tolerances)
@@ -172,11 +169,10 @@ class BallStepper:
         return looseness * two_to(-bits), looseness
 
     def _of_rates(self, share: arb, place: PanelPlace, sizes: Sequence[arb]) -> list[arb]:
-        """The errors of the rates that move the states by this share within the span, and little within the panel."""
+        """The errors of the rates that move the states by this share of their sizes within the span."""
         found = []
         for size, direct, weight, order in zip(sizes, self.direct, self.weights, self.orders, strict=True):
-            in_span, in_panel = (direct + weight * time**order for time in (self.lengths[place.span], place.length))
-            found.append((size * (share / in_span).min(_LOOSEST / in_panel)).upper())
+            found.append((share * size / (direct + weight * self.lengths[place.span] ** order)).upper())
         return found
 
     def _state(self, row: int, decay: PanelDecay) -> StateAtNodes:

@@ -12,7 +12,7 @@ from fracsym.references.initial_value.in_balls.error_norms import GroupNorms
 from fracsym.references.initial_value.in_balls.supersolution import Supersolution, diagonal
 
 TOO_COSTLY = f"a bound on the error would cost more than {limits.BOUND_DIGITS} further digits"
-_TOO_LONG = "a bound on the error would take too long, since the problem is stiff or its span is long"
+_TOO_LONG = "a bound on the error would take too many steps"
 _BITS = 64
 _PARTS = 8  # of a panel, each of which has its own bound on the Jacobian
 _TUBES = 3  # that are tried for one panel
@@ -86,11 +86,11 @@ class ErrorBound:
         return PanelBound(errors, before.within_the_tube and is_within)
 
     def _tube(self, panel: BallPanel, errors: Sequence[arb]) -> list[arb]:
-        """Radii that are well above these errors, unless those are nearly as large as the states."""
-        radii = []
+        """Radii that are well above these errors, unless those are far beyond the states and their tolerance."""
+        radii, widest = [], 1 / 8 + panel.looseness * two_to(-self._stepper.bits)
         for row, (error, size) in enumerate(zip(errors, panel.sizes, strict=True)):
             least = _THIN * panel.arguments[row].size + size * two_to(-self._stepper.bits)
-            radii.append((least + (8 * error).min(size.max(self._stepper.largest[row]) / 8)).upper())
+            radii.append((least + (8 * error).min(size.max(self._stepper.largest[row]) * widest)).upper())
         return radii
 
     def _errors(self, panel: BallPanel, radii: Sequence[arb]) -> list[arb]:

@@ -44,7 +44,7 @@ class Supersolution:
     def add_spike(self, component: int, spike: Spike) -> bool:
         """Adds an unbounded term to b. Returns whether v stays bounded."""
         self.components[component].add_spike(spike)
-        return bool(spike.power < self.components[component].order)
+        return not spike.power > self.components[component].order
 
     def is_short(self, length: arb, matrix: arb_mat) -> bool:
         """Whether v grows so little in this time that a finer A would gain nothing."""
