@@ -6,6 +6,7 @@ Jordan block, Arb proves the result.
 
 import contextlib
 
+import mpmath
 import numpy as np
 import sympy as sp
 from flint import acb
@@ -31,9 +32,10 @@ _BUDGET_BITS = 300  # a matrix may take the work of one value to so many bits
 def read_matrix(given: object) -> Numbers:
     """A user's square matrix, as an array of real or complex doubles."""
     try:
-        shape = np.shape(given)  # type: ignore[call-overload]
+        given = given.tolist() if isinstance(given, mpmath.matrix) else given
+        shape = np.shape(given)  # type: ignore[arg-type]
         if len(shape) == 2 and shape[0] == shape[1] <= _MOST_ROWS:
-            entries = np.array(given.toarray() if sparse.issparse(given) else given)  # type: ignore[attr-defined]
+            entries = np.array(given.toarray() if sparse.issparse(given) else given)  # type: ignore[union-attr]
             matrix = entries.astype(complex)
     except (TypeError, ValueError, OverflowError):
         raise FracsymError("A must be a square matrix of numbers, such as [[0, 1], [-1, 0]]") from None

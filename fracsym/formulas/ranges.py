@@ -112,6 +112,15 @@ def _handing_on(name: str) -> Callable[..., object]:
     return method
 
 
+def _numerical(self: "_Restricted", *arguments: object, **options: object) -> object:
+    """``evalf``, whose ``subs`` may call for a special formula as any substitution does."""
+    if (rules := options.get("subs")) and any(isinstance(part, Proviso) for part in self.conditions):
+        substituted: sp.Expr = _substituting("subs")(self, rules)
+        if plain(substituted) != self.plain_formula.subs(rules):
+            return substituted.evalf(*arguments, **{**options, "subs": None})
+    return _handing_on("evalf")(self, *arguments, **options)
+
+
 def _substituting(name: str) -> Callable[..., object]:
     """Wraps ``subs`` or ``xreplace`` so that the substitution also reaches the conditions."""
 
@@ -156,10 +165,8 @@ def _subclass(base: type) -> type:
     """The subclass of a SymPy class that remembers conditions. Whatever SymPy builds from it is a plain formula."""
     operators = [f"__{side}{name}__" for name in ("add", "sub", "mul", "truediv", "pow") for side in ("", "r")]
     methods: dict[str, object] = {
-        **{
-            name: _handing_on(name)
-            for name in (*operators, "__neg__", "__abs__", "diff", "expand", "factor", "doit", "evalf")
-        },
+        **{name: _handing_on(name) for name in (*operators, "__neg__", "__abs__", "diff", "expand", "factor", "doit")},
+        "evalf": _numerical,
         **{name: _substituting(name) for name in ("subs", "xreplace")},
         "__new__": lambda _, *arguments, **options: base(*arguments, **options),
     }

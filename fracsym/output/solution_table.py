@@ -7,14 +7,16 @@ from itertools import product
 import sympy as sp
 
 from fracsym import limits
-from fracsym.arithmetic.digits import to_float
+from fracsym.arithmetic.digits import number, to_float
+from fracsym.arithmetic.precision import bits_for, published
 from fracsym.arithmetic.work import tell
 from fracsym.errors import FracsymError, NearZeroError, PrecisionError, UndefinedError
 from fracsym.fem.solution import Solution
 from fracsym.problems.problem import Problem
-from fracsym.references.reference import Reference
+from fracsym.references.reference import Reference, decimal
 
 _ROWS_AT_ONCE = 20
+_DOUBLE_DIGITS = 15
 
 
 def solution_csv(solution: Solution) -> str:
@@ -38,7 +40,7 @@ def reference_csv(reference: Reference, points: Sequence[sp.Expr]) -> str:
         some = points[first : first + _ROWS_AT_ONCE]
         for point, *cells in zip(some, *(_cells(reference, name, some) for name in names), strict=True):
             coordinates = point if isinstance(point, sp.Tuple) else [point]
-            lines.append(",".join([*(repr(to_float(one)) for one in coordinates), *cells]))
+            lines.append(",".join([*(_coordinate(one, reference.digits) for one in coordinates), *cells]))
     return "\n".join([*lines, ""])
 
 
@@ -50,6 +52,15 @@ def grid_points(problem: Problem, steps: int) -> list[sp.Expr]:
         raise FracsymError(f"a table has at most {limits.TABLE_ROWS} rows, so here n is at most {most}")
     lines = [[lo + (hi - lo) * k / steps for k in range(steps + 1)] for lo, hi in intervals]
     return lines[0] if len(lines) == 1 else [sp.Tuple(*reversed(row)) for row in product(*reversed(lines))]
+
+
+def _coordinate(value: sp.Expr, digits: int) -> str:
+    """A coordinate as a double, unless that would move the value there within its digits."""
+    text = repr(to_float(value))
+    if digits < _DOUBLE_DIGITS or value == sp.Rational(text):
+        return text
+    bits = bits_for(digits + 3)
+    return decimal(published(number(value, bits), bits), digits + 3)
 
 
 def _cells(reference: Reference, name: str, points: Sequence[sp.Expr]) -> list[str]:

@@ -82,3 +82,12 @@ def test_manufacture_lists_the_stated_conditions(fracsym):
         "manufacture", "--u", "t*x^2", "--equation", "u_t = u_xx + f", "--condition", "u_x(1,t) = g", "--json"
     )
     assert json.loads(done.out)["boundary"] == {"u_x(1, t)": "2*t", "u(0, t)": "0"}
+
+
+def test_the_times_of_a_table_have_the_digits_of_its_values(fracsym, folder):
+    fracsym(
+        "reference", "--equation", "y_t = 1", "--condition", "y(0)=0", "--digits", "20", "--csv", "y.csv", "--n", "3"
+    )
+    time, value = (folder / "y.csv").read_text().splitlines()[2].split(",")
+    assert value == "0." + "3" * 20
+    assert time.startswith(value)

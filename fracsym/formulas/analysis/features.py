@@ -4,7 +4,8 @@ A cell is wide enough if the formula stays near its real size on a complex box a
 such cells become far narrower than on either side, there is a feature.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 import sympy as sp
 from flint import acb, arb, fmpq
@@ -12,7 +13,7 @@ from flint import acb, arb, fmpq
 from fracsym.arithmetic.balls import cost, takes_regions
 from fracsym.arithmetic.digits import constant
 from fracsym.arithmetic.doubts import collecting, remembered
-from fracsym.arithmetic.precision import UNIT, to_exact, working
+from fracsym.arithmetic.precision import UNIT, log2_size, to_exact, working
 from fracsym.arithmetic.smooth_formulas import Smooth
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.pieces import Piece, cut, pieces
@@ -24,11 +25,27 @@ _PROMINENCE = 3
 _LONGEST_SERIES = 8  # its terms grow to about the exponential of this
 _DEEPEST = 56  # doubles resolve no more
 _MOST_STEPS = 300_000
+_NEGLIGIBLE = 2.0**-100  # of the largest value
+_APPROACH = 8  # halvings from one cut to the next, on the way to a feature
+_Cells: TypeAlias = list[tuple[fmpq, int]]  # the middle of each as a share of the interval, and its depth
+_Choice: TypeAlias = Callable[[_Cells], list[fmpq]]
 
 
 def with_features(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> tuple[Piece, ...]:
     """The pieces of a formula, cut at its narrow features too."""
-    return tuple(part for piece in pieces(expr, lo, hi) for part in cut(piece, {*_within(piece)}))
+    return _cut_at(_narrowest, expr, lo, hi)
+
+
+def with_approaches(expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> tuple[Piece, ...]:
+    """``with_features``, cut also on the way to each very narrow one.
+
+    Doubles that count from the start of a piece can then resolve what lies at its end.
+    """
+    return _cut_at(_narrowest_and_approaches, expr, lo, hi)
+
+
+def _cut_at(choose: _Choice, expr: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> tuple[Piece, ...]:
+    return tuple(part for piece in pieces(expr, lo, hi) for part in cut(piece, {*_within(piece, choose)}))
 
 
 def can_be_bounded(piece: Piece) -> bool:
@@ -75,14 +92,14 @@ def ingredients(piece: Piece) -> Iterator[Piece]:
 
 
 @remembered(256)
-def _within(piece: Piece) -> tuple[sp.Expr, ...]:
+def _within(piece: Piece, choose: _Choice) -> tuple[sp.Expr, ...]:
     """The places of the narrow features in a piece."""
     found: list[sp.Expr] = []
     for lo, hi, formula in dict.fromkeys(ingredients(piece)):
         for node in dict.fromkeys(_candidates(formula)):
             try:
                 with working(192), collecting():
-                    shares = _narrowest(_cells(Smooth(node, x), constant(lo), constant(hi - lo)))
+                    shares = choose(_cells(Smooth(node, x), constant(lo), constant(hi - lo)))
             except FracsymError:  # a part of a real formula need not be real
                 continue
             found += [lo + (hi - lo) * to_exact(share) for share in shares]
@@ -102,11 +119,21 @@ def _candidates(expr: sp.Expr) -> Iterator[sp.Expr]:
         yield expr
 
 
-def _cells(function: Smooth, start: arb, length: arb) -> list[tuple[fmpq, int]]:
-    """Bisects an interval until each cell is wide enough. Returns their middles and depths, from left to right."""
+def _cells(function: Smooth, start: arb, length: arb) -> _Cells:
+    """The cells of an interval. If the far flank of a peak uses up all steps, it is left out as negligible."""
+    found, is_whole = _bisected(function, start, length, arb(0))
+    if is_whole:
+        return found
+    return _bisected(function, start, length, _largest(function, start, length) * _NEGLIGIBLE)[0]
+
+
+def _bisected(function: Smooth, start: arb, length: arb, size: arb) -> tuple[_Cells, bool]:
+    """Bisects from left to right until each cell is wide enough for this ``size``, or for a larger value that is met.
+
+    Returns the cells, and whether they cover the interval.
+    """
     found = []
     pending = [(fmpq(1, 2), 0)]
-    size = arb(0)
     for _ in range(_MOST_STEPS // (3 * function.cost)):
         if not pending:
             break
@@ -117,11 +144,45 @@ def _cells(function: Smooth, start: arb, length: arb) -> list[tuple[fmpq, int]]:
         if depth == _DEEPEST or function.bound(acb(centre + reach * UNIT, reach * UNIT), 0) <= 64 * size:
             found.append((middle, depth))
         else:
-            pending += [(middle + side * fmpq(1, 4 << depth), depth + 1) for side in (1, -1)]
+            pending += _halves(middle, depth)[::-1]
+    return found, not pending
+
+
+def _largest(function: Smooth, start: arb, length: arb) -> arb:
+    """The largest value that is met by bisecting, again and again, the cell with the largest bound."""
+    size, cells, halves = arb(0), [], [(fmpq(1, 2), 0)]
+    for _ in range(8 * _DEEPEST):
+        for middle, depth in halves:
+            centre, reach = start + length * middle, length * fmpq(1, 2 << depth)
+            if (value := function(centre)).is_finite():
+                size = max(size, value.abs_lower())
+            cells.append((log2_size(function(centre + reach * UNIT)), -depth, middle))
+        cells.sort()
+        log2_bound, height, middle = cells.pop()
+        if -height == _DEEPEST or log2_bound <= log2_size(size) + _PROMINENCE:
+            break
+        halves = _halves(middle, -height)
+    return size
+
+
+def _halves(middle: fmpq, depth: int) -> _Cells:
+    return [(middle + side * fmpq(1, 4 << depth), depth + 1) for side in (-1, 1)]
+
+
+def _narrowest_and_approaches(cells: _Cells) -> list[fmpq]:
+    """The features, and the start of each cell that is far deeper than all since the last such cut."""
+    found, level = _narrowest(cells), _DEEPEST
+    if cells[-1][1] == _DEEPEST:  # they shrink towards a singular end, not towards a feature
+        return found
+    for middle, depth in cells:
+        level = min(level, depth)
+        if depth >= max(level + _APPROACH, 2 * _APPROACH):
+            found.append(middle - fmpq(1, 2 << depth))
+            level = depth
     return found
 
 
-def _narrowest(cells: list[tuple[fmpq, int]]) -> list[fmpq]:
+def _narrowest(cells: _Cells) -> list[fmpq]:
     """The middle of each run of deepest cells that has far shallower ones on both sides."""
     found = []
     shallowest = _DEEPEST

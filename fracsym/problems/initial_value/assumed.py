@@ -71,6 +71,12 @@ class Assumed:
         if expr.free_symbols and (sign := sign_of(self.size(expr))) and not self.implies_positive(sign * expr):
             self.add(Inequality(sp.S.Zero, sign * expr))
 
+    def keep_apart(self, expr: sp.Expr) -> None:
+        """Leaves out the ends of the ranges at which a formula vanishes."""
+        for bound in [bound for bound in self.bounds if bound.closed and expr.free_symbols]:
+            if sp.cancel(expr / bound.gap).is_Rational:
+                self.add(bound._replace(closed=False))
+
     def implies_positive(self, expr: sp.Expr) -> bool:
         """Whether a formula is positive inside the bounds. False proves nothing."""
         if not expr.free_symbols or sign_of(self.size(expr)) <= 0:

@@ -11,7 +11,7 @@ from fracsym.errors import UndecidableError
 from fracsym.formulas.analysis.analytic import critical_formulas
 from fracsym.formulas.analysis.terms import ONE, ZERO
 from fracsym.formulas.symbols import x
-from fracsym.problems.initial_value.coefficients import Coefficient, CoefficientArithmetic
+from fracsym.problems.initial_value.coefficients import LOG, Coefficient, CoefficientArithmetic
 
 ROUNDING = 1e-10  # of a power in doubles
 
@@ -66,8 +66,20 @@ class SeriesArithmetic:
     def integral(self, series: PowerSeries, order: sp.Expr) -> PowerSeries:
         if self.lowest(series) <= -1:
             raise UndecidableError("the right side may not be integrable at the start")
+        if series.terms and self.lowest(series) < 0:  # the solution has to stay bounded
+            self.coefficients.assumed.keep_sign(next(iter(series.terms)) + order)
         terms = ((_added(p, order), self.coefficients.integrated(c, p, order)) for p, c in series.terms.items())
         return self.collected(terms, series.reach + self.height(order))
+
+    def damped(self, series: PowerSeries, rate: sp.Expr, order: sp.Expr) -> PowerSeries:
+        """The y with y = series + I^order(rate · y / t^order), for a negative rate. That term keeps each power."""
+        of = self.coefficients.of
+        terms: list[tuple[sp.Expr, Coefficient]] = []
+        for power, coefficient in series.terms.items():
+            if sp.S(coefficient).has(LOG):
+                return self.collected(terms, self.height(power))
+            terms.append((power, coefficient * of(1 / (1 - rate * sp.gamma(power + 1 - order) / sp.gamma(power + 1)))))
+        return self.collected(terms, series.reach)
 
     def power(self, base: PowerSeries, exponent: sp.Expr) -> PowerSeries:
         if exponent == 1:
@@ -90,8 +102,10 @@ class SeriesArithmetic:
     def leading_power(self, series: PowerSeries) -> sp.Expr:
         """The power of the first term, which has to lead for all values of a symbolic order."""
         lead, *others = series.terms
-        if lead != 0 and not all(self.coefficients.assumed.implies_positive(other - lead) for other in others):
-            raise UndecidableError("which power leads depends on a free name")
+        for other in others if lead != 0 else ():
+            if not self.coefficients.assumed.implies_positive(other - lead):
+                raise UndecidableError("which power leads depends on a free name")
+            self.coefficients.assumed.keep_apart(other - lead)
         return lead
 
     def composed(self, outer: sp.Expr, inner: PowerSeries) -> PowerSeries:

@@ -107,9 +107,22 @@ class _Expander:
 
     def next_series(self, state: State) -> PowerSeries:
         """One step of Picard's iteration."""
+        if (rate := self._singular_damping(state)) is not None:
+            rest = state._replace(rate=state.rate.xreplace({state.symbol: ZERO}))
+            return self.arithmetic.damped(self._memory(rest), rate, state.order)
         if state.direct == 0:
             return self.arithmetic.sum(self.arithmetic.constant(state.constant), self._memory(state))
         return self.series(state.direct * state.rate) if state.weight == 0 else self._solved_for(state)
+
+    def _singular_damping(self, state: State) -> sp.Expr | None:
+        """The λ < 0 of a term λ·state/t^order, as in the Lane–Emden equation, on which Picard's step gains nothing."""
+        if state.direct != 0 or state.initial != 0 or not state.rate.has(t) or state.rate.has(*SWITCHES):
+            return None
+        rate = sp.powsimp(state.rate.diff(state.symbol) * (t - self.system.interval[0]) ** state.order)
+        if rate.has(t, *self.known) or not self.arithmetic.height(rate) < 0:
+            return None
+        self.arithmetic.coefficients.assumed.keep_sign(rate)
+        return rate
 
     def _memory(self, state: State) -> PowerSeries:
         return self.arithmetic.scaled(state.weight, self.arithmetic.integral(self.series(state.rate), state.order))

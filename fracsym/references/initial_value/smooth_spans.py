@@ -19,7 +19,7 @@ from fracsym.calculus.domain import Interval
 from fracsym.doubles.piecewise import PiecewiseFunction
 from fracsym.doubles.target import WINDOW
 from fracsym.errors import UndefinedError
-from fracsym.formulas.analysis.features import with_features
+from fracsym.formulas.analysis.features import with_approaches
 from fracsym.formulas.analysis.pieces import Piece
 from fracsym.formulas.symbols import x
 
@@ -87,7 +87,7 @@ def smooth_spans(
 ) -> list[SmoothSpan]:
     """The spans for these forcings, which are formulas in x. ``least_order`` is the lowest order of an unknown."""
     whole = as_fraction(interval[1] - interval[0])
-    pieces = [with_features(forcing, *interval) for forcing in forcings]
+    pieces = [with_approaches(forcing, *interval) for forcing in forcings]
     starts = [[as_fraction(piece.lo - interval[0]) for piece in own] for own in pieces]
     functions = [list(map(ForcingPiece, own)) for own in pieces]
     generations = math.ceil(_SMOOTH_ENOUGH / least_order)

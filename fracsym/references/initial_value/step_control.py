@@ -82,7 +82,10 @@ class StepControl:
 
         A power of the time is never resolved against its size on a panel from 0, so its later size serves.
         """
-        level = self._level_for(float(self.system.spans[span].length) * self.settings.first_share)
+        length = float(self.system.spans[span].length) * self.settings.first_share
+        if span:  # the flank of a narrow pulse may reach beyond the short span before
+            length = min(length, float(self.system.spans[span - 1].length))
+        level = self._level_for(length)
         early_sizes, start = np.zeros(self.system.count), Fraction(0)
         refused: list[Attempt] = []
         while True:

@@ -256,3 +256,10 @@ def test_a_long_chain_of_compartments_that_starts_empty():
     equations = ["y0_t = 1 - y0", *(f"y{k}_t = y{k - 1} - y{k}" for k in range(1, 9))]
     problem = stated(equations, [f"y{k}(0) = 0" for k in range(9)], 5)
     assert problem.solution(5)[-1] == pytest.approx(float(mpmath.gammainc(9, 0, 5, regularized=True)), rel=1e-11)
+
+
+@pytest.mark.parametrize("width", ["1e-7", "1e-12"])
+@pytest.mark.parametrize(("shape", "area"), [("exp(-Z^2)", np.sqrt(np.pi)), ("1/cosh(Z)^2", 2), ("exp(-abs(Z))", 2)])
+def test_both_flanks_of_a_very_narrow_pulse_are_found(width, shape, area):
+    pulse = shape.replace("Z", f"((t - 0.7391)/{width})")
+    assert stated(f"y_t = 1 + {pulse}/{width}", "y(0) = 0", 1).solution(1) == pytest.approx(1 + area, rel=1e-11)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import sympy as sp
 
 from fracsym.arithmetic.doubts import collecting, doubt, remembered
-from fracsym.arithmetic.switches import SWITCHES
 from fracsym.errors import FracsymError, UndecidableError, UndefinedError, UnsupportedFormError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.ranges import Clause, Proviso, Requirement, assuming, restricted
@@ -16,6 +15,7 @@ from fracsym.problems.initial_value.assumed import Assumed, Inequality
 from fracsym.problems.initial_value.reduction import initial_value_reduction
 from fracsym.problems.initial_value.system import VolterraSystem
 from fracsym.problems.statement import Statement
+from fracsym.references.closed_forms.in_time.forcing import has_plain_switches
 from fracsym.references.closed_forms.in_time.linear_forms import LinearSolution, is_degenerate
 from fracsym.references.closed_forms.in_time.modes import ModalSolution
 from fracsym.references.closed_forms.in_time.start_series import PosedProblem, StartSeries
@@ -47,12 +47,13 @@ def derived(problem: Statement) -> Derivation:
                 "and use manufacture"
             ) from None
     doubt(*reasons)
-    if found.system.delays or any(state.rate.has(*SWITCHES) for state in found.system.states):
-        found = found._replace(end=found.system.interval[1])  # later delays and steps have been left out
+    if found.system.delays or not all(has_plain_switches(state.rate) for state in found.system.states):
+        found = found._replace(end=found.system.interval[1])  # later delays and switches have been left out
     formulas = list(found.formulas)
     for row, formula in enumerate(formulas):
         if not isinstance(formula, StartSeries):  # which reads its problem again for any values
-            formulas[row] = restricted(formula, [*_clauses(problem, found, row), *assuming(reasons)])
+            held = formula if found.end is None else sp.Piecewise((formula, t <= found.end))
+            formulas[row] = restricted(held, [*_clauses(problem, found, row), *assuming(reasons)])
     return found._replace(formulas=tuple(formulas))
 
 

@@ -60,7 +60,7 @@ class Force(NamedTuple):
 
 
 def forces(forcing: sp.Expr, interval: Interval, assumed: Assumed) -> list[Force]:
-    """The parts that add up to a formula in t on the interval."""
+    """The parts that add up to a formula in t: on the interval, and for ever if it ``has_plain_switches``."""
     found: list[Force] = []
     running = ZERO  # waves go on beyond their piece, and the next piece takes them off
     parts = _pieces(forcing, interval, assumed)
@@ -76,17 +76,25 @@ def forces(forcing: sp.Expr, interval: Interval, assumed: Assumed) -> list[Force
     return found
 
 
+def has_plain_switches(forcing: sp.Expr) -> bool:
+    """Whether each switch flips once, at a time that can be read off. Then none is missed, however late it comes."""
+    return all(test.diff(t).is_Rational and test.has(t) for test in _tests_of(forcing))
+
+
+def _tests_of(forcing: sp.Expr) -> list[sp.Expr]:
+    switches = [switch for switch in forcing.atoms(*SWITCHES) if any(test.has(t) for test in deciders(switch))]
+    return [test for switch in switches for test in deciders(switch)]
+
+
 def _pieces(forcing: sp.Expr, interval: Interval, assumed: Assumed) -> list[Piece]:
     """The pieces of a formula in t, each without a switch."""
-    switches = [switch for switch in forcing.atoms(*SWITCHES) if any(test.has(t) for test in deciders(switch))]
-    tests = [test for switch in switches for test in deciders(switch)]
-    if not tests:
+    if not (tests := _tests_of(forcing)):
         return [Piece(*interval, forcing)]
-    if all(test.free_symbols <= {t} for test in tests):
+    if not has_plain_switches(forcing):
+        if any(test.free_symbols - {t} for test in tests):
+            raise NoClosedFormError("the times at which the forcing switches depend on a free name, and not plainly")
         found = pieces(forcing.xreplace({t: x}), *interval)
         return [piece._replace(expr=piece.expr.xreplace({x: t})) for piece in found]
-    if not all(test.diff(t).is_Rational and test.has(t) for test in tests):
-        raise NoClosedFormError("the times at which the forcing switches depend on a free name, and not plainly")
     times = assumed.in_order({interval[0], *(sp.expand(t - test / test.diff(t)) for test in tests)})
     times = times[times.index(interval[0]) :]
     return [

@@ -68,8 +68,9 @@ class LinearSolution:
         number = next(k for k, block in enumerate(self.blocks) if symbol in block)
         total = ZERO
         for onset, part in self._by_onset(number, self.blocks[number].index(symbol)).items():
-            formula = collected(part).xreplace({offset: t - onset})
-            total += formula if onset == self.system.interval[0] else sp.Heaviside(t - onset) * formula
+            # A part that begins later is 0 at its onset, since the solution is continuous.
+            elapsed = t - onset if onset == self.system.interval[0] else sp.Max(t - onset, 0)
+            total += collected(part).xreplace({offset: elapsed})
         if total.has(sp.nan, sp.zoo) or is_degenerate(total, self.assumed.typical):
             raise NoClosedFormError("its roots cannot be told apart")
         if degree(total) > limits.DEGREE:
@@ -117,7 +118,8 @@ class LinearSolution:
                 for wait in responses.waits:
                     transfer = responses.transfer(wait, row, column) * kernel
                     room = self.system.interval[1] - force.onset - wait
-                    if transfer.numerator and (room.free_symbols or sign_of(room) > 0):
+                    is_too_late = self.system.delays and not room.free_symbols and sign_of(room) <= 0
+                    if transfer.numerator and not is_too_late:
                         poles = frozenset(force.transform.factors) if force.transform else None
                         groups.setdefault((force.onset + wait, poles), []).append((transfer, force))
         parts: dict[sp.Expr, sp.Expr] = {}

@@ -196,3 +196,26 @@ def test_a_sum_over_roots_can_be_lambdified():
     u, times = fs.exact(problem).u, np.linspace(0, 1, 7)
     function = sp.lambdify(u.free_symbols.pop(), u, "numpy")
     assert function(times) == pytest.approx(problem.solution(times), abs=1e-11)
+
+
+def test_a_step_after_the_span_is_in_the_formula():
+    u = fs.exact(fs.Problem(equation="caputo(y,t,1/2) + y = (t>2)", conditions="y(0) = 0")).u
+    (time,) = u.free_symbols
+    true = 1 - float(mpmath.exp(1) * mpmath.erfc(1))
+    assert sp.lambdify(time, u)(np.array([0, 1, 3.0])) == pytest.approx([0, 0, true])
+    assert float(fs.evaluate(u.diff(time), 3)) == pytest.approx(1 / np.sqrt(np.pi) - (1 - true))
+
+
+@pytest.mark.parametrize(
+    ("equation", "start"), [("y_t = -y(t-1)", "y(t) = 1 for t <= 0"), ("y_t = (t^2>9)", "y(0) = 0")]
+)
+def test_a_formula_that_leaves_out_later_terms_has_no_value_there(equation, start):
+    u = fs.exact(fs.Problem(equation=equation, conditions=start, domain={"t": (0, 2)})).u
+    assert u.subs("t", 7) is sp.nan
+    with pytest.raises(fs.FracsymError):
+        fs.evaluate(u, 7)
+
+
+def test_evalf_derives_the_formula_again_at_resonance():
+    u = fs.exact(fs.Problem(equation="y_tt + w^2*y = cos(t)", conditions="y(0) = 0, y'(0) = 0", parameters="w")).u
+    assert float(sp.N(u, subs={"w": 1, "t": 1})) == pytest.approx(np.sin(1) / 2)

@@ -115,3 +115,22 @@ def test_the_command(fracsym):
     assert (facts["rough_powers"], facts["grading"]) == (["7/10", "7/5"], "20/7")
     assert [text.endswith("...)") for text in facts["u"]] == [True, True]
     assert fracsym("exact", "--f", 1, "--order", 2).status == 2
+
+
+def test_the_lane_emden_equation_has_its_series():
+    u = fs.exact(fs.Problem(equation="y_tt + 2*y_t/t + y^5 = 0", conditions="y(0) = 1, y'(0) = 0")).u
+    (time,) = u.free_symbols
+    assert u.leading_terms(4) == (1 / sp.sqrt(1 + time**2 / 3)).series(time, 0, 7).removeO()
+
+
+@pytest.mark.parametrize(
+    ("right", "inside", "outside"), [("t^(-1/2) - y^2", "3/4", "1/4"), ("abs(y - 2*t) + 1", "1/2", 1)]
+)
+def test_terms_are_refused_at_an_order_for_which_they_do_not_hold(right, inside, outside):
+    equation = f"caputo(y,t,alpha) = {right}"
+    u = solved(equation, "y(0) = 0").u
+    truth = fs.Problem(equation=equation, conditions="y(0) = 0", domain={"t": (0, "1e-8")}, let={"alpha": inside})
+    ours = fs.evaluate(u.leading_terms(3), {"alpha": inside, "t": "1e-8"})
+    assert float(ours) == pytest.approx(truth.solution(1e-8), rel=1e-7)
+    with pytest.raises(fs.FracsymError):
+        fs.evaluate(u.leading_terms(3), {"alpha": outside, "t": 1})
