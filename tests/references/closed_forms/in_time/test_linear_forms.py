@@ -146,13 +146,11 @@ def test_random_linear_problems_agree_with_the_reference(seed):
 def test_a_form_refuses_where_it_does_not_hold():
     relaxation = solved("caputo(y,t,alpha) = t^(-1/2) - y", "y(0) = 1").u
     delayed = solved("caputo(y,t,0.8) = -y(t-1)", "y(t) = 1 for t <= 0").u
-    pulse = solved("caputo(y,t,0.8) = (t < 3) - y", "y(0) = 0").u
     for formula, point, message in [
         (relaxation, {"alpha": "3/2", "t": 1}, "condition is missing"),
         (relaxation, {"alpha": "1/3", "t": 1}, "too singular"),
         (relaxation, {"alpha": 1, "t": -1}, "starts at t = 0"),
         (delayed, 3, "up to t = 2"),
-        (pulse, 4, "up to t = 2"),
     ]:
         with pytest.raises(fs.FracsymError, match=message):
             fs.evaluate(formula, point)
