@@ -44,7 +44,7 @@ def _proofs(enclosed: Sequence[EnclosedOutcome], models: Sequence[ModelOutcome])
         "lasts 1e-4 to 1e-9 of the span. Each is solved in balls with about 17 digits, so that its errors can be seen, "
         f"and the balls are compared with the solution at the same times. **A ball misses the solution in {missed} of "
         f"them.** The value at the end is also asked for with {enclosed_trajectories.DIGITS} digits, and is wrong in "
-        f"{wrong}. The method was developed on half of these problems.",
+        f"{wrong}. The method was developed on these problems.",
         table(
             ["Kind", "Problems", "Proven at the end", "Balls", "Largest error over its radius"],
             [_enclosed_of_kind(kind, enclosed) for kind in enclosed_trajectories.KINDS],
