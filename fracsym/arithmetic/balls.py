@@ -18,7 +18,7 @@ from fracsym.arithmetic.ball_functions import CONSTANTS, FUNCTIONS, RECIPROCAL_G
 from fracsym.arithmetic.doubts import collecting, doubt
 from fracsym.arithmetic.hypergeometric import Hypergeometric
 from fracsym.arithmetic.identities import is_cheap, vanishes
-from fracsym.arithmetic.precision import NAN, log2_size, precision, to_fraction, to_rational
+from fracsym.arithmetic.precision import NAN, log2_size, precision, sign_of_ball, to_fraction, to_rational
 from fracsym.arithmetic.switches import SWITCHES, branch
 from fracsym.errors import FracsymError, PrecisionError, UndefinedError
 
@@ -77,9 +77,7 @@ class Evaluator:
             raise UndefinedError("a comparison in it is not between real numbers")
         if ball.real.contains(0) and not ball.is_zero():
             raise UnresolvedError("it cannot be decided on which side of a break the point lies")
-        if ball.real > 0:
-            return 1
-        return -1 if ball.real < 0 else 0
+        return sign_of_ball(ball.real)
 
     def _run(self, program: Compiled, point: Point | None, balls: Mapping[sp.Symbol, acb], analytic: bool) -> acb:
         before = self.point, self.balls, self.analytic

@@ -103,6 +103,13 @@ def log2_size(value: arb | acb) -> float:
     return float(max(min(exponent + mantissa.bit_length(), 10**300), -(10**300))) if mantissa else -math.inf
 
 
+def sign_of_ball(value: arb) -> int:
+    """The sign of the values in a ball, or 0 if it holds 0."""
+    if value > 0:
+        return 1
+    return -1 if value < 0 else 0
+
+
 def log2_of(value: arb) -> float:
     """log2 of the modulus of a ball's midpoint; −inf for zero."""
     middle = abs(value.mid())

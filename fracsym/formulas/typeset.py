@@ -31,3 +31,8 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
 
 def latex(expr: sp.Basic) -> str:
     return str(_Printer().doprint(expr))
+
+
+def sum_of_texts(terms: Iterable[str]) -> str:
+    """Printed terms as a sum in this order, which SymPy's printers would change. It serves text and LaTeX."""
+    return " + ".join(terms).replace("+ -", "- ").replace("-  ", "- ")

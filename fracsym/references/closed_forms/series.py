@@ -17,6 +17,7 @@ from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO, Term, terms
 from fracsym.formulas.nodes import Computed
 from fracsym.formulas.symbols import offset, x
+from fracsym.formulas.typeset import sum_of_texts
 from fracsym.problems.boundary_value.checks import TYPICAL
 from fracsym.references.volterra.integral_equation import VolterraEquation
 from fracsym.references.volterra.summation import Summed, summed
@@ -130,7 +131,7 @@ class Series(_OfEquation):
             if len(self.args[0]) > 5 or not self.args[2].free_symbols:
                 return None
             named = [term.xreplace({Strength(self.args[0]): MU}) for term in self._leading(4)]
-            return " + ".join([*map(printer._print, named), dots]).replace("+ -", "- ").replace("-  ", "- ")
+            return sum_of_texts([*map(printer._print, named), dots])
         except UndecidableError:
             return None
 

@@ -14,6 +14,7 @@ from fracsym.arithmetic.digits import constant
 from fracsym.arithmetic.doubts import collecting, doubt
 from fracsym.arithmetic.precision import UNIT, bits_for, log2_size, working
 from fracsym.arithmetic.work import with_its_own_limit
+from fracsym.caching import cached_property
 from fracsym.errors import FracsymError, NearZeroError, PrecisionError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.problems.initial_value.system import VolterraSystem
@@ -48,8 +49,8 @@ def solution_ball(system: VolterraSystem, row: int, time: sp.Expr, bits: int) ->
         with _solving(system, time, bits) as solver:
             ball = solver.estimated(row, time)
         doubt(f"the error is estimated from two solutions, since {obstacle}")
-        if remark := doubt_of_uniqueness(system):
-            doubt(remark)
+        if solver.lack_of_uniqueness:
+            doubt(solver.lack_of_uniqueness)
         return ball
 
 
@@ -100,6 +101,10 @@ class _Solver:
     @property
     def first_run(self) -> BallRun:
         return self._run(self._bits)
+
+    @cached_property
+    def lack_of_uniqueness(self) -> str | None:
+        return doubt_of_uniqueness(self.system)
 
     def proven(self, row: int, time: sp.Expr) -> arb:
         bits = self._bits

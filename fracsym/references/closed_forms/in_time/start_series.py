@@ -11,6 +11,7 @@ from fracsym.arithmetic.doubts import guarded, guarded_quietly, remembered
 from fracsym.errors import FracsymError, UndecidableError
 from fracsym.formulas.nodes import Computed
 from fracsym.formulas.ranges import Requirement, restricted
+from fracsym.formulas.typeset import sum_of_texts
 from fracsym.problems.initial_value.coefficients import LOG, Exactly
 from fracsym.problems.initial_value.reduction import Reduction, initial_value_reduction
 from fracsym.problems.initial_value.start_powers import first_terms
@@ -119,7 +120,7 @@ class StartSeries(Computed):
                 parts = [printer._print(term) for term in self._leading(count)] or ["0"]
             except FracsymError:
                 continue
-            return " + ".join([*parts, dots]).replace("+ -", "- ").replace("-  ", "- ")
+            return sum_of_texts([*parts, dots])
         return None
 
     @property

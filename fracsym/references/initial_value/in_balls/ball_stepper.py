@@ -13,7 +13,7 @@ from fracsym.arithmetic.precision import Floats, log2_of, two_to
 from fracsym.doubles.right_sides import RightSides
 from fracsym.problems.initial_value.system import VolterraSystem
 from fracsym.references.initial_value.in_balls.branch_rates import Branches, BranchRates
-from fracsym.references.initial_value.in_balls.delayed_values import DelayedValue
+from fracsym.references.initial_value.in_balls.delayed_values import DelayedUnknown
 from fracsym.references.initial_value.in_balls.exponential_kernel import ExponentialKernel, KernelRates, PanelDecay
 from fracsym.references.initial_value.in_balls.exponential_memory import ExponentialMemory
 from fracsym.references.initial_value.in_balls.node_rule import NodePolynomial, NodeRule
@@ -99,7 +99,7 @@ class BallStepper:
         self.branches = Branches(sides)
         self.spans = exact_spans(system, sides, bits)
         self.delays = [
-            DelayedValue(system.symbols.index(delay.unknown), delay.lag, self.spans, rule) for delay in system.delays
+            DelayedUnknown(system.symbols.index(delay.unknown), delay.lag, self.spans, rule) for delay in system.delays
         ]
         self.lengths = [constant(span.stop - span.start) for span in self.spans]
         self._starts = [constant(span.start) for span in self.spans]

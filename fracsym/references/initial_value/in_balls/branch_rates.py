@@ -8,7 +8,7 @@ import sympy as sp
 from flint import acb, arb, arb_mat
 
 from fracsym.arithmetic.balls import Evaluator
-from fracsym.arithmetic.precision import Floats, precision, two_to
+from fracsym.arithmetic.precision import Floats, precision, sign_of_ball, two_to
 from fracsym.arithmetic.switches import SWITCHES, branch, deciders
 from fracsym.doubles.right_sides import RightSides, stacked
 from fracsym.references.initial_value.in_balls.node_rule import NodePolynomial, NodeRule
@@ -97,7 +97,7 @@ class Branches:
 
         def sign(formula: sp.Expr) -> int:
             formula = held(formula)
-            signs[formula] = _sign_of(self._evaluator.over(formula, balls).real)
+            signs[formula] = sign_of_ball(self._evaluator.over(formula, balls).real)
             return signs[formula]
 
         def held(formula: sp.Basic) -> sp.Basic:
@@ -131,10 +131,3 @@ def _flip_of(decider: NodePolynomial, sign: int, rule: NodeRule) -> Flip | None:
                 before, after = (middle, after) if sign * decider.powers(middle) > 0 else (before, middle)
             return Flip(before, share)
     return None
-
-
-def _sign_of(value: arb) -> int:
-    """The sign of the values in a ball, or 0 if it holds 0."""
-    if value > 0:
-        return 1
-    return -1 if value < 0 else 0

@@ -23,7 +23,7 @@ class _Earlier(NamedTuple):
         return self.powers((time - self.start) / self.length)
 
 
-class DelayedValue:
+class DelayedUnknown:
     """The ``state`` with this index at t − ``lag``. It is 0 in the history, which is among the forcings."""
 
     def __init__(self, state: int, lag: sp.Expr, spans: Sequence[ExactSpan], rule: NodeRule) -> None:
