@@ -19,7 +19,7 @@ import fracsym as fs
 from fracsym.studies.judging.findings import Code
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"(?:`([\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -66,7 +66,7 @@ def test_links_lead_somewhere(page):
 
 def test_adding_an_operator_takes_one_file_and_one_line(folder):
     shutil.copytree(ROOT / "fracsym", "fracsym")
-    ((file, _, text),) = BLOCK.findall((ROOT / "docs/architecture.md").read_text())
+    ((file, _, text),) = BLOCK.findall((ROOT / "docs/methods/architecture.md").read_text())
     Path("fracsym/calculus/operators", file).write_text(text)
     names = Path("fracsym/calculus/operators/__init__.py")
     names.write_text(names.read_text().replace("_MODULES = [", '_MODULES = ["conformable",'))
@@ -77,7 +77,7 @@ def test_adding_an_operator_takes_one_file_and_one_line(folder):
 
 
 def test_the_api_page_has_every_public_name():
-    text = (ROOT / "docs/api.md").read_text()
+    text = (ROOT / "docs/reference/api.md").read_text()
     for module in (fs, fs.strategies):
         assert [
             name for name in module.__all__ if not (hasattr(module, name) and re.search(rf"[`.]{name}\b", text))
@@ -97,6 +97,6 @@ def test_a_public_function_documents_its_arguments_and_its_result(function):
 
 
 def test_the_manual_lists_every_code_of_a_finding():
-    table = (ROOT / "docs/verdicts.md").read_text().split("## Findings")[1].split("\n## ")[0]
+    table = (ROOT / "docs/reference/findings.md").read_text()
     listed = [code for row in re.findall(r"^\| (`.*?) \|", table, re.MULTILINE) for code in re.findall(r"`(.*?)`", row)]
     assert sorted(listed) == sorted(Code)

@@ -84,6 +84,7 @@ def _planted_sources(found: Sequence[planted_sources.Outcome]) -> list[str]:
         f"Each seeded case compares `source` and its NumPy export with `evaluate` at {planted_sources.POINTS} points "
         "of a grid from `linspace`: its corners, its middle, the points nearest to where the trouble is planted, "
         "and others at random. The last two columns have the largest error over what "
-        "[the target](../docs/digits.md#doubles) allows; a case is wrong if that is above 1, or if a value is NaN.",
+        "[the target](../docs/methods/digits.md#doubles) allows; a case is wrong if that is above 1, "
+        "or if a value is NaN.",
         table(["Kind", "Cases", "Wrong", "Export refused", "`source`", "Export"], [*rows, row("**All**", found)]),
     ]

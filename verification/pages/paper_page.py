@@ -57,7 +57,7 @@ def _theory() -> list[str]:
     ]
     return [
         f"{len(stated) - len(wrong)} of the {len(stated)} follow from the paper's theorems for the regularity of "
-        "f and q ([the formulas](../docs/verdicts.md#proven-and-predicted-rates)). These do not:",
+        "f and q ([the formulas](../docs/methods/verdicts.md#proven-and-predicted-rates)). These do not:",
         table(["Table", "Row", "In brackets", "By the theorem"], wrong),
     ]
 

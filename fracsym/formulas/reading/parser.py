@@ -1,7 +1,7 @@
 """Builds a SymPy expression from tokens by recursive descent. Nothing in the text is executed.
 
-From loosest to tightest: choice, or, and, not, comparison, sum, product, sign, power. docs/formulas.md gives the
-rules, and the forms that are refused as ambiguous.
+From loosest to tightest: choice, or, and, not, comparison, sum, product, sign, power. docs/reference/formulas.md
+gives the rules, and the forms that are refused as ambiguous.
 """
 
 import re

@@ -1,1 +1,1 @@
-"""Errors to rates to a verdict: numbers in, words out. docs/verdicts.md states the principles."""
+"""Errors to rates to a verdict: numbers in, words out. docs/methods/verdicts.md states the principles."""

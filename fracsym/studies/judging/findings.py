@@ -12,7 +12,7 @@ Figure: TypeAlias = float | tuple[float, ...]
 
 
 class Code(StrEnum):
-    """The kinds of finding. Their values are public; docs/verdicts.md says what each one means."""
+    """The kinds of finding. Their values are public; docs/reference/findings.md says what each one means."""
 
     # For the solver
     RATE_HOLDS = "rate-holds"
