@@ -55,6 +55,8 @@ class Code(StrEnum):
     NOT_UNIQUE = "not-unique"
     NO_REFERENCE = "no-reference"
     INFINITE_DATA = "infinite-data"
+    ENDED_EARLY = "ended-early"
+    ERRORS_ONLY = "errors-only"
     # What the errors show of their cause
     LARGEST_ERROR = "largest-error"
     OBSERVED_RATE = "observed-rate"
