@@ -1,13 +1,16 @@
 """Runs the examples of the manual, page by page, in an empty folder.
 
-A block is saved if the text before it ends with a file name and a colon. Otherwise python blocks are executed, pycon
-blocks are doctests, and each command of a console block must print the lines under it, in order, among others.
+A block is saved if the text before it ends with a file name and a colon. Otherwise python blocks are executed and pycon
+blocks are doctests. The lines of a text block must be among those that the block before it printed, in order, and so
+must the lines under each command of a console block. Three dots stand for any text.
 """
 
 import doctest
 import inspect
 import os
 import re
+import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -21,27 +24,73 @@ from fracsym.studies.judging.findings import Code
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"(?:`([\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+STATUSES = {"fail:": 1, "error:": 2, "inconclusive:": 3}
+OPTIONAL_LIBRARIES = ("distributed", "pycaputo")
 
 
-def check_console(text, tool):
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+@pytest.fixture
+def workplace(folder, monkeypatch):
+    """An empty folder to import from, with this interpreter first on the path. Its modules are forgotten afterwards."""
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.syspath_prepend(folder)
+    yield
+    for script in folder.glob("*.py"):
+        sys.modules.pop(script.stem, None)
+
+
+@pytest.fixture
+def shell(fracsym, tool, capsys):
+    """Runs a command, and gives its status and output. For speed, fracsym and scripts run in this process."""
+
+    def run(command):
+        for name in re.findall(r"\b(gcc|gfortran|octave-cli|pdflatex)\b", command):
+            tool(name)
+        program, *words = shlex.split(command)
+        capsys.readouterr()
+        if program == "fracsym":
+            status, out, err = fracsym(*(name for word in words for name in expanded(word)))
+            return status, out + err
+        if program == "python" and len(words) == 1:
+            runpy.run_path(words[0], run_name="__main__")
+            return 0, capsys.readouterr().out
+        done = subprocess.run(command, shell=True, capture_output=True, text=True)
+        return done.returncode, done.stdout + done.stderr
+
+    return run
+
+
+def expanded(word):
+    """The arguments for one word of a command. A shell would replace a pattern such as run*.csv by its files."""
+    if re.fullmatch(r"\w*\*\w*\.[a-z]+", word):
+        return sorted(Path().glob(word))
+    if re.fullmatch(r"\w+\.py:\w+", word):  # a process loads each solver once, and two pages may both have an l1.py
+        return [Path.cwd() / word]
+    return [word]
+
+
+def check_lines(lines, output):
+    printed = iter(output.splitlines())
+    for line in lines:
+        pattern = ".*".join(map(re.escape, line.split("...")))
+        assert any(re.fullmatch(pattern, found) for found in printed), f"{line}\nis not in\n{output}"
+
+
+def check_console(text, shell):
     for example in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
         command, *lines = example.splitlines()
-        for name in re.findall(r"\b(gcc|octave-cli)\b", command):
-            tool(name)
-        done = subprocess.run(command, shell=True, env=os.environ | {"PATH": path}, capture_output=True, text=True)
-        output = done.stdout + done.stderr
-        assert (done.returncode != 0) == any(line.startswith(("fail:", "error:")) for line in lines), output
-        printed = iter(output.splitlines())
-        for line in lines:
-            pattern = ".*".join(map(re.escape, line.split("...")))
-            assert any(re.fullmatch(pattern, found) for found in printed), f"{line}\nis not in\n{output}"
+        status, output = shell(command)
+        due = [number for start, number in STATUSES.items() for line in lines if line.startswith(start)]
+        assert status == max(due, default=0), output
+        check_lines(lines, output)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
-def test_examples(page, folder, tool):
+def test_examples(page, workplace, shell, capsys):
     names = {}
     for file, language, text in BLOCK.findall(page.read_text()):
+        for library in OPTIONAL_LIBRARIES:
+            if re.search(rf"^(from|import) {library}\b", text, re.MULTILINE):
+                pytest.importorskip(library)
         if file:
             Path(file).write_text(text)
         elif language == "python":
@@ -50,8 +99,10 @@ def test_examples(page, folder, tool):
             example = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
             assert doctest.DocTestRunner().run(example, clear_globs=False).failed == 0
             names = example.globs
+        elif language == "text":
+            check_lines(text.splitlines(), capsys.readouterr().out)
         elif language == "console":
-            check_console(text, tool)
+            check_console(text, shell)
         else:
             assert text.startswith("make ")  # the commands that run these tests
 

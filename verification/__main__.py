@@ -16,6 +16,7 @@ from verification.experiments import (
 )
 from verification.markdown import publish
 from verification.pages import (
+    demo_page,
     diagnoses_page,
     digits_page,
     fields_page,
@@ -48,6 +49,7 @@ def main() -> None:
         audits = pool.map(verdicts_page.audited, range(len(verdicts_page.AUDITS)))
         digits = digits_page.page(list(compared), list(left_over), list(found), list(sources))
         pages += [
+            demo_page.page(),
             paper.result(),
             digits,
             tester_page.page(list(verdicts)),
