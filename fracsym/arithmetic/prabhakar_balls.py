@@ -2,7 +2,7 @@
 
 Where the series is short it is summed. Elsewhere E is Hankel's integral of e^s s^−b (1 − z s^−a)^−g over 2πi, on a
 contour that encloses the roots of s^a = z. If those lie far out, the contour falls apart into one about the origin and
-a loop about each root. docs/reference/special-functions.md derives the bounds.
+a loop about each root. docs/methods/error-bounds.md derives the bounds.
 """
 
 import math

@@ -1,6 +1,6 @@
 """How far the solution can be from a function that nearly satisfies the equation.
 
-docs/methods/digits.md has the proofs.
+docs/methods/error-bounds.md has the proofs.
 Such a v, less its residual r, is a w that meets the equation exactly for a source that is off by some δ.
 All bounds are on e = w − u, relative to max(1, x^s), and are linear in the integral of |δ|.
 """

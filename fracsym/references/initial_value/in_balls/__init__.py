@@ -1,1 +1,1 @@
-"""Solves an initial value problem in Arb's balls, and bounds its error. docs/methods/digits.md has the proof."""
+"""Solves an initial value problem in Arb's balls, and bounds its error. docs/methods/error-bounds.md has the proof."""
