@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class FracsymError(Exception):
-    """Base of every refusal."""
+    """Raised whenever fracsym refuses an input or cannot give a result. The message says why."""
 
 
 class PrecisionError(FracsymError):

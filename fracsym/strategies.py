@@ -46,12 +46,12 @@ def orders(low: Formula = "1.05", high: Formula = "1.95") -> st.SearchStrategy[s
     Parameters
     ----------
     low, high : formula
-        The least and the greatest order, between 1 and 2.
+        The smallest and the largest order. Both lie between 1 and 2.
 
     Returns
     -------
     hypothesis.strategies.SearchStrategy
-        It draws those two, and the hundredths between them.
+        It draws ``low``, ``high``, and the multiples of 0.01 between them.
     """
     least, most = read_real(low, "low"), read_real(high, "high")
     if not 1 < least <= most < 2:
@@ -183,8 +183,8 @@ def assert_converges(
 ) -> Study:
     """Runs ``verify``, and raises AssertionError unless the verdict is "pass".
 
-    Inside a Hypothesis test an inconclusive example is discarded: it counts neither way. Only the last example,
-    which is the shrunk one, is diagnosed.
+    Inside a Hypothesis test, an example with an inconclusive verdict is discarded. To save time, the bug is looked for
+    only in the final example, which Hypothesis has shrunk.
 
     Parameters
     ----------

@@ -127,24 +127,58 @@ def test_adding_an_operator_takes_one_file_and_one_line(folder):
     assert "double source(double x, double t)" in done.stdout
 
 
-def test_the_api_page_has_every_public_name():
-    text = (ROOT / "docs/reference/api.md").read_text()
-    for module in (fs, fs.strategies):
-        assert [
-            name for name in module.__all__ if not (hasattr(module, name) and re.search(rf"[`.]{name}\b", text))
-        ] == []
+def test_the_readme_leads_to_every_page():
+    linked = re.findall(r"\]\((docs/[\w/-]+\.md)", (ROOT / "README.md").read_text())
+    assert {ROOT / name for name in linked} == set(PAGES[1:])
 
 
+API_PAGE = (ROOT / "docs/reference/api.md").read_text()
 PUBLIC = [getattr(module, name) for module in (fs, fs.strategies) for name in module.__all__]
+FUNCTIONS = [fs.Problem, *filter(inspect.isfunction, PUBLIC)]
+TYPES = [one for one in PUBLIC if inspect.isclass(one) and "Attributes\n---" in inspect.getdoc(one)]
 
 
-@pytest.mark.parametrize("function", [fs.Problem, *filter(inspect.isfunction, PUBLIC)], ids=lambda one: one.__name__)
-def test_a_public_function_documents_its_arguments_and_its_result(function):
-    text, signature = inspect.getdoc(function), inspect.signature(function)
-    section = text.split("Parameters\n----------\n")[1].split("\n\n")[0]
+def documented(thing, heading):
+    """The names in one section of a docstring."""
+    section = inspect.getdoc(thing).split(f"{heading}\n{'-' * len(heading)}\n")[1].split("\n\n")[0]
     heads = [line.split(" : ")[0] for line in section.splitlines() if not line.startswith(" ")]
-    assert sorted(re.findall(r"\w+", " ".join(heads))) == sorted(signature.parameters)
-    assert ("Returns\n-------" in text) == (signature.return_annotation is not None)
+    return re.findall(r"\w+", " ".join(heads))
+
+
+def test_the_api_page_has_every_public_name():
+    names = [*fs.__all__, *fs.strategies.__all__]
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", API_PAGE)] == []
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda one: one.__name__)
+def test_the_api_page_has_the_signature_of_each_function(function):
+    """A function may have several forms on the page. Three dots mark a keyword that a form needs."""
+    actual, shown = inspect.signature(function).parameters, set()
+    for arguments in re.findall(rf"`{function.__name__}\((.*?)\)`", API_PAGE):
+        form = inspect.signature(eval(f"lambda {arguments.replace('…', '...')}: 0", {"solve": fs.solve})).parameters
+        shown |= set(form)
+        for name, parameter in form.items():
+            assert parameter.default in (..., parameter.empty, actual[name].default), name
+        if set(form) == set(actual):
+            assert [(name, one.kind) for name, one in form.items()] == [
+                (name, one.kind) for name, one in actual.items()
+            ]
+    assert shown == set(actual)
+
+
+@pytest.mark.parametrize("kind", TYPES, ids=lambda one: one.__name__)
+def test_the_api_page_has_the_attributes_of_each_type(kind):
+    cells = re.findall(rf"^\| `{kind.__name__}` \| (.*?) \|", API_PAGE, re.MULTILINE)
+    shown, in_docstring = set(re.findall(r"\w+", " ".join(cells))), set(documented(kind, "Attributes"))
+    assert in_docstring - shown == set()
+    assert [name for name in shown - in_docstring if not hasattr(kind, name)] == []
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda one: one.__name__)
+def test_a_public_function_documents_its_arguments_and_its_result(function):
+    signature = inspect.signature(function)
+    assert sorted(documented(function, "Parameters")) == sorted(signature.parameters)
+    assert ("Returns\n-------" in inspect.getdoc(function)) == (signature.return_annotation is not None)
 
 
 def test_the_manual_lists_every_code_of_a_finding():

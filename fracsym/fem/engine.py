@@ -45,7 +45,7 @@ def solve(
     method : str, optional
         "reconstruction", which splits off the singularity and is the default for one-sided operators; or "galerkin".
     grading : formula
-        The δ for which the nodes are at the shares (j/n)^δ of the interval.
+        The exponent δ of a graded mesh, whose nodes on (a, b) are a + (b − a) (j/n)^δ.
     nodes : array, optional
         Your own nodes, in the place of ``n`` and ``grading``.
 

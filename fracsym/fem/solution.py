@@ -28,7 +28,7 @@ class Solution:
     mu : float, a pair for a two-sided operator, or None for plain Galerkin
         The strength of the singular part u^s.
     notes : tuple of str
-        What to know about the splitting.
+        Remarks on the choice of the singular part.
     """
 
     problem: Problem

@@ -38,7 +38,7 @@ def eigenvalues(
     operator: str = LeftRiemannLiouville.name,
     interval: Sequence[Formula] = (0, 1),
 ) -> list[Number]:
-    """The first eigenvalues of an operator with Dirichlet conditions, by modulus.
+    """The first eigenvalues of an operator with Dirichlet conditions, ordered by their modulus.
 
     Parameters
     ----------
@@ -47,7 +47,7 @@ def eigenvalues(
     count : int
         How many eigenvalues.
     digits : int, optional
-        The significant digits of each. By default there are 30, or as many as can be had.
+        The number of significant digits of each. The default is 30, or fewer if the method cannot give that many.
     operator : str
         "riemann-liouville" for −D^α, or "laplacian" for (−Δ)^(α/2).
     interval : pair of formulas

@@ -26,16 +26,18 @@ def reference(problem: Problem, digits: int | None = None) -> Reference:
     Parameters
     ----------
     problem : Problem
-        A boundary value problem L u + q u = f, or a problem in time with given data; with numbers for all its names.
+        The boundary value problem L u + q u = f, an initial value problem, or a problem in space and time. Every name
+        in it needs a value.
     digits : int, optional
-        The significant digits of each value. By default there are 50, or as many as can be had: up to 12 for a problem
-        in time. An initial value problem can have up to 100, which are proven where its error has a bound.
+        The number of significant digits of each value. The default is 50, or fewer if the method cannot give that
+        many; for a problem in time it is 12 estimated digits. For an initial value problem you can ask for up to 100,
+        which are proven unless an ``UnprovenWarning`` says why not.
 
     Returns
     -------
     Reference
-        It has ``u(x)``, and for the boundary value problem ``regular(x)``, ``mu`` and ``c0``. A value that cannot have
-        its digits is refused.
+        Call its ``u`` at a point. It refuses a value for which the stated digits cannot be computed. For the boundary
+        value problem it also has ``regular``, ``mu`` and ``c0``.
 
     Examples
     --------

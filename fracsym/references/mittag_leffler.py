@@ -35,7 +35,7 @@ def mittag_leffler(a: Formula, b: Formula, z: _Argument, digits: int = 30, *, ga
     z : formula, complex number, a list of those, or numpy.ndarray
         Its argument. An array is taken entry by entry.
     digits : int
-        The digits of the value's modulus that are right.
+        The number of correct digits. For a complex value they are relative to its modulus.
     gamma : formula, default 1
         Prabhakar's third parameter γ, which is any real number.
 
@@ -75,7 +75,7 @@ def wright(a: Formula, b: Formula, z: _Argument, digits: int = 30) -> Number:
     z : formula, complex number, a list of those, or numpy.ndarray
         Its argument. An array is taken entry by entry.
     digits : int
-        The digits of the value's modulus that are right.
+        The number of correct digits. For a complex value they are relative to its modulus.
 
     Returns
     -------

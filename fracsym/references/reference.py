@@ -44,8 +44,13 @@ class Reference(ABC):
     mu, c0 : mpmath.mpf
         The strength of the singularity and the constant c₀ of the boundary value problem. For a two-sided operator,
         ``mu`` is the pair for the two ends.
+    u, regular : callable
+        ``u(x)``, ``u(t)`` or ``u(x, t)`` is the solution as an mpmath number, or as doubles for NumPy arrays.
+        ``regular(x)`` is the regular part of the boundary value problem.
+    uncertainty : callable
+        The estimated error of those doubles, at the same points.
     notes : tuple of str
-        What to know about the problem or the splitting.
+        Remarks on the problem, the splitting or the accuracy.
     """
 
     problem: Problem

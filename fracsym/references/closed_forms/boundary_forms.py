@@ -111,17 +111,20 @@ def _form(derive: Callable[["Exact"], sp.Expr]) -> "cached_property[sp.Expr]":
 class Exact:
     """The solution of a problem as SymPy formulas, which ``exact`` returns.
 
-    A problem in time has only ``u``, which is a tuple for a system, and ``notes``. In the place of the splitting it has
-    ``rough_powers(order)`` and ``grading(order)``.
-
     Attributes
     ----------
-    u, regular, singular, mu
-        The splitting u = regular + mu · singular. For a two-sided operator, ``mu`` is a pair.
+    u
+        The solution. For a system it is a tuple.
+    regular, singular, mu
+        For the boundary value problem, the splitting u = regular + mu · singular. For a two-sided operator, ``mu`` is
+        a pair.
     c0, c1, Q, f_tilde
         The data of the problem that the regular part solves: −D^α u^r + q u^r + Q · I^α(q u^r)(b) = f̃.
+    rough_powers, grading : callable
+        For a problem in time, each takes the order of a scheme. The first gives the powers of t in u that spoil this
+        order, and the second the r for which steps graded as (k/n)^r restore it.
     notes : tuple of str
-        What to know about the problem or the splitting.
+        Remarks on the problem or the splitting, and what was assumed about free names.
     """
 
     problem: Problem
