@@ -57,10 +57,11 @@ def page() -> Page:
     hard = list(map(limits.hard_input, limits.HARD_COMMANDS)) if sys.platform == "linux" else []
     parts = [
         "# Benchmark",
-        "`make bench` measures each piece of work and its baseline in the same run. A time is the best of up to "
-        "nine, in seconds. Before each, the caches of fracsym and SymPy are emptied, and the problem is stated anew "
-        "inside the timing. Unless stated, α = 3/2 and f = q = x(1−x); two-sided work has α = 1.6, θ = 0.7, f = eˣ and "
-        "q = 1 + x. mpmath runs on gmpy2 in the baselines too.",
+        "`make bench` times each piece of work and a baseline in the same run, so that their ratio depends little on "
+        "the machine. A time is the best of up to nine, in seconds. Before each timing, the caches of fracsym and "
+        "SymPy are emptied, and the problem is stated anew inside the timing. Unless stated, α = 3/2 and f = q = "
+        "x(1−x); two-sided work has α = 1.6, θ = 0.7, f = eˣ and q = 1 + x. mpmath runs on gmpy2 in the baselines "
+        "too.",
         f"A row that misses its bound is measured {ROUNDS} times, in turn with its baseline, and shows the median and "
         "the range. It counts as missed only if every one of those rounds misses.",
         f"Hardware: {_hardware()}.",
@@ -68,7 +69,8 @@ def page() -> Page:
             ["Work", "Baseline", "Ours", "Baseline's", "Reached", "Must reach", "Aim"], [one.cells() for one in timed]
         ),
         table(["Bound", "Measured"], [(one.name, _marked(one.measured, one.holds)) for one in bounds]),
-        "Input that is too hard is answered or refused within 10 s and 1 GB, for the whole process:",
+        "Each of these very hard inputs has to be answered or refused within 10 s and 1 GB, counted for the whole "
+        "process:",
         table(
             ["Command", "Exit status", "Seconds", "MB"],
             [

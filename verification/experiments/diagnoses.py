@@ -82,22 +82,22 @@ def section(results: Sequence[Result]) -> tuple[list[str], list[str]]:
     costs, own = zip(*((one.cost, one.own) for one in results if one.cost), strict=True)
     parts = [
         "## Factors, orders and kinds of operator",
-        "These are callables, on the default levels. A fault is *named* if `study.solves` has the terms of the "
-        f"equation that it amounts to, with coefficients and orders right to {TOLERANCE:.1%}. "
-        "Any other answer is wrong, and so is any answer for a fault that amounts to no such equation. "
-        "A power of the step is compared on the finest mesh.",
+        "These solvers are Python functions, and run on the default levels. A fault counts as *named* if "
+        "`study.solves` has the terms of the equation that the faulty solver solves, with coefficients and orders "
+        f"right to {TOLERANCE:.1%}. Any other equation counts as wrong, and so does any equation for a fault that "
+        "corresponds to none. A wrong power of the step is compared by its value on the finest mesh.",
         "The method was developed on [the seeded faults](tester.md#seeded-faults), those of "
         "[the steppers](steppers.md), and those in "
         f"`verification/solvers/equation_faults.py`. {_summary(early)}",
         _table(early),
         "### Such faults written afterwards",
-        f"These were written when the search that asks the solver was finished "
+        "These faults were written after the search that runs the solver on other problems was finished "
         f"(`verification/solvers/late_faults.py`). {_summary(late)}",
         _table(late),
         "### Cost",
-        f"In the {len(costs)} diagnoses the solver ran for {statistics.median(costs):.0f} times its time in the study "
-        f"at the median, and {max(costs):.0f} times at most. Our own work, study included, took "
-        f"{statistics.median(own):.1f} s at the median, and {max(own):.1f} s at most.",
+        f"In the {len(costs)} diagnoses, the solver ran for {statistics.median(costs):.0f} times its time in the "
+        f"study at the median, and {max(costs):.0f} times at most. The work of fracsym itself, including the study, "
+        f"took {statistics.median(own):.1f} s at the median, and {max(own):.1f} s at most.",
     ]
     counts = Counter(one.outcome for one in results)
     broken = [f"{one.name} is named wrongly" for one in results if one.outcome == WRONG]
@@ -114,8 +114,9 @@ def _summary(results: Sequence[Result]) -> str:
     counts = Counter(one.outcome for one in results)
     others = f" The other {counts[SILENT]} get no answer." if counts[SILENT] else ""
     return (
-        f"Of {_due(counts)} that amount to an equation, **{counts[NAMED]} are named**, within "
-        f"{max(one.deviation for one in results):.1e}.{others} **{counts[WRONG]} are named wrongly**."
+        f"Of {_due(counts)} faults that correspond to an equation, **{counts[NAMED]} are named**, and their numbers "
+        f"are off by at most {max(one.deviation for one in results):.1e}.{others} **{counts[WRONG]} are named "
+        "wrongly**."
     )
 
 

@@ -82,14 +82,14 @@ CAUSES = [
     Cause(
         "A",
         "Swapped digits",
-        "With its two decimals exchanged, the printed figure is ours.",
+        "The printed figure equals ours if its two decimals are exchanged.",
         _among((2, "3/2", 1, "energy", (10,))),
         _swapped,
     ),
     Cause(
         "B",
         "A wrong exponent",
-        "Moved by one power of ten, the printed figure is ours.",
+        "The printed figure equals ours if its exponent is changed by one.",
         _among((5, "5/4", 5, "Linf", (6,)), (8, "7/4", 1, "Linf", (10,)), (11, "7/4", 1, "mu", (10,))),
         _shifted,
     ),
@@ -103,8 +103,8 @@ CAUSES = [
     Cause(
         "D",
         "A reference mesh of 2⁻¹²",
-        "The printed figure is the distance from our μ_h on that mesh, whose own error is a sixteenth of the one "
-        "measured. The paper names a mesh of 2⁻¹³, which would take off only 1.6 %.",
+        "The printed figure equals the distance from our μ_h to the μ_h of a mesh with h = 2⁻¹², whose own error is "
+        "a sixteenth of the error being measured. The paper names a mesh of 2⁻¹³, which would take off only 1.6 %.",
         _among(
             *((4, alpha, 1, "mu", (10,)) for alpha in ("5/4", "3/2", "7/4")),
             *((9, a, 1, "mu", (10,)) for a in ("5/4", "3/2")),
@@ -114,9 +114,9 @@ CAUSES = [
     Cause(
         "E",
         "The error sampled on a uniform grid of 2⁻¹⁶",
-        "Taking our error only at those points gives the printed figures. Such a grid steps over the first elements "
-        "of a graded mesh, where the largest error and most of its energy lie. So the printed energy rates for "
-        "α = 5/4 (0.42 and 1.52) are too high: the true ones are δ(α−1)/2, which is 0.25 and 0.63.",
+        "Measuring our error only at the points of this grid gives the printed figures. Such a grid steps over the "
+        "first elements of a graded mesh, where the largest error and most of its energy lie. So the printed energy "
+        "rates for α = 5/4 (0.42 and 1.52) are too high: the true ones are δ(α−1)/2, which is 0.25 and 0.63.",
         _among(
             (5, "5/4", 2, "energy", ()),
             (5, "5/4", 5, "energy", ()),
@@ -135,7 +135,8 @@ CAUSES = [
     Cause(
         "G",
         "Coarse meshes in Table 11: cause unknown",
-        "These do not fit their own rows, whose other cells agree with ours and fall by four from one to the next.",
+        "These cells do not fit their own rows. The other cells of those rows agree with ours, and fall by a factor "
+        "of four from one to the next.",
         _among((11, "8/5", 1, "mu", (5, 6)), (11, "7/4", 1, "mu", (5,))),
     ),
 ]

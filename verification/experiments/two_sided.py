@@ -48,10 +48,10 @@ def section() -> tuple[list[str], list[str]]:
         }
     parts = [
         "## Two-sided operators",
-        "The reconstruction at both ends is our extension of the paper's. Its rates are observed, not proven.",
+        "The reconstruction at both ends is our extension of the paper's method. Its rates are observed, not proven.",
         "For f = eˣ and q = 1 + x, the table has the L² error of the whole u at n = 1024, and its rate from n = 256. "
-        f"The graded mesh has δ = {_GRADING} towards both ends, and a dense matrix. A star marks a study that is "
-        "inconclusive, since a rate is still rising.",
+        f"The graded mesh has δ = {_GRADING} towards both ends, and needs a dense matrix. A star marks a study that "
+        "is inconclusive, since a rate is still rising.",
         table(["α", "θ", *_SOLVERS], [(*case, *map(_cell, row)) for case, row in studies.items()]),
     ]
     failed = (study for row in studies.values() for study in row if study.verdict == "fail")

@@ -34,14 +34,16 @@ def page(slipped: Sequence[SlipResult], diagnosed: Sequence[diagnoses.Result]) -
     of_equations, faults = diagnoses.section(diagnosed)
     parts = [
         "# Naming the bug",
-        "A slip is *named* if the study has just the codes of its kind and, where it amounts to an equation, that "
-        "equation. Any other answer is wrong. Files are CSV with seven digits.",
+        "This page tests [the diagnosis](../docs/methods/diagnosis.md) on solvers that each have a known programming "
+        "slip. A slip counts as *named* if the study reports exactly the expected codes and, if the slip changes the "
+        "equation, the equation that is solved. Any other diagnosis counts as wrong. Results that are given as files "
+        "are CSV with seven digits.",
         "## Slips written after the method",
-        "A model that had read the manual, but not the source, wrote these solvers and their expected answers when the "
-        f"method was finished (`verification/solvers/unseen_slips.py`). {_summary(unseen)}",
+        "After the method was finished, a language model that had read the manual, but not the source, wrote these "
+        f"solvers and their expected answers (`verification/solvers/unseen_slips.py`). {_summary(unseen)}",
         _table(unseen),
         "## Slips that the method was developed on",
-        f"They are in `verification/solvers/common_slips.py`. {_summary(common)}",
+        f"These solvers are in `verification/solvers/common_slips.py`. {_summary(common)}",
         _table(common),
         *of_equations,
     ]
@@ -55,9 +57,9 @@ def _summary(results: Sequence[SlipResult]) -> str:
     counts = Counter(one.outcome for one in results)
     text = f"Of {len(results) - counts[SILENT]}, **{counts[NAMED]} are named** and **{counts[WRONG]} named wrongly**."
     if counts[MISSED]:
-        text += f" The misses: {'; '.join(one.name for one in results if one.outcome == MISSED)}."
+        text += f" Not named: {'; '.join(one.name for one in results if one.outcome == MISSED)}."
     if counts[SILENT]:
-        text += f" Another {counts[SILENT]}, which are of no known kind or fit two equations, get no answer."
+        text += f" Another {counts[SILENT]} are of no known kind or fit two equations, and get no diagnosis."
     return text
 
 

@@ -23,9 +23,9 @@ def page(
         "## Planted sources in doubles",
         *_planted_sources(sources),
         "## Random values",
-        f"{sum(map(len, compared))} seeded random cases, each asked for {crosschecks.DIGITS} digits; "
+        f"{sum(map(len, compared))} seeded random values are each computed to {crosschecks.DIGITS} digits; "
         f"**{len(wrong)} differ** by more than the other code's accuracy. The differences are relative unless marked. "
-        "None of the other routes uses Arb.",
+        "None of the code that they are compared with uses Arb.",
         table(
             ["Kind", "Checked against", "Cases", "Allowed", "Largest difference"],
             [
@@ -34,8 +34,9 @@ def page(
             ],
         ),
         "## Residuals of references",
-        "Each reference goes into u = μ x^s + I^α(q u − f) at x = 1/5 and x = 1, with the integral done by mpmath's "
-        f"tanh-sinh quadrature. The residual is relative to u(1/5), and must be below {residuals.TOLERANCE:.0e}.",
+        "Each reference of the boundary value problem is substituted into u = μ x^s + I^α(q u − f) at x = 1/5 and x "
+        "= 1, with the integral computed by mpmath's tanh-sinh quadrature. The residual is relative to u(1/5), and "
+        f"must be below {residuals.TOLERANCE:.0e}.",
         table(
             ["α", "f", "q", "Also", "Residual"],
             [
@@ -64,10 +65,10 @@ def _planted(found: Sequence[planted.Outcome]) -> list[str]:
 
     rows = [row(kind, [case for case in found if case.kind == kind]) for kind in planted.KINDS]
     return [
-        "Each seeded case hides one feature, 1e-2 to 1e-12 wide, in a smooth function on an interval of length 1 to "
-        f"1e4, and asks for {planted.DIGITS} digits of an integral of order 1/4 to 7/4. The other route is "
-        "Gauss's rule in mpmath, on cells graded towards the feature. A value is wrong if its relative difference is "
-        f"over {planted.TOLERANCE:.0e}.",
+        "Each random case hides one narrow feature, 1e-2 to 1e-12 wide, in a smooth function on an interval of "
+        f"length 1 to 1e4, and asks for {planted.DIGITS} digits of an integral of order 1/4 to 7/4. The value is "
+        "compared with Gauss quadrature in mpmath, on cells that are graded towards the feature. A value is wrong if "
+        f"its relative difference is over {planted.TOLERANCE:.0e}.",
         table(["Feature", "Cases", "Proven", "Refused", "Wrong", "Largest difference"], [*rows, row("**All**", found)]),
     ]
 
@@ -81,10 +82,10 @@ def _planted_sources(found: Sequence[planted_sources.Outcome]) -> list[str]:
 
     rows = [row(kind, [case for case in found if case.kind == kind]) for kind in planted_sources.KINDS]
     return [
-        f"Each seeded case compares `source` and its NumPy export with `evaluate` at {planted_sources.POINTS} points "
-        "of a grid from `linspace`: its corners, its middle, the points nearest to where the trouble is planted, "
-        "and others at random. The last two columns have the largest error over what "
-        "[the target](../docs/methods/digits.md#doubles) allows; a case is wrong if that is above 1, "
-        "or if a value is NaN.",
+        "Each random case has a source that is hard to compute in doubles. `problem.source` and its NumPy export are "
+        f"compared with the proven values of `evaluate` at {planted_sources.POINTS} points of a uniform grid: its "
+        "corners, its middle, the points nearest to the difficulty, and random ones. The last two columns give the "
+        "largest error divided by the error that [the target](../docs/methods/digits.md#doubles) allows. A case is "
+        "wrong if this ratio is above 1, or if a value is NaN.",
         table(["Kind", "Cases", "Wrong", "Export refused", "`source`", "Export"], [*rows, row("**All**", found)]),
     ]

@@ -49,15 +49,17 @@ def page(outcomes: Sequence[FieldOutcome]) -> Page:
     parts = [
         "# Problems in space and time",
         "## The estimate of the error",
-        f"These {len(outcomes)} seeded problems have known solutions: from the Laplace transform in extended "
-        "precision, from d'Alembert's formula, or chosen, with their source from the fractional calculus. Each is "
-        "compared on a grid of some 40 places in each space variable, down to 1e-7 from the ends and the breaks. The "
-        "times reach from 1e-8 of the span to its end, and on a rectangle from 2e-3. "
-        f"**The true error exceeds the estimate in {exceeded} of them.** The estimate was developed on these problems. "
-        f"The reference refuses {sum(found.is_shortened for found in outcomes)} of them, which then get half the span. "
-        "A problem's estimate in the table is its median over the places at the last time, over the largest |u|.",
+        f"These {len(outcomes)} seeded random problems test the reference's [estimate of its own "
+        "error](../docs/methods/digits.md#space-and-time). Their solutions are known independently: from the Laplace "
+        "transform in extended precision, from d'Alembert's formula, or because they were chosen. The reference is "
+        "compared with them at about 40 points in each space variable, as close as 1e-7 to the ends and the breaks. "
+        "The times run from 1e-8 of the span, or 2e-3 on a rectangle, to its end. **The true error exceeds the "
+        f"estimate in {exceeded} of them.** The estimate was developed on these problems. The reference refuses "
+        f"{sum(found.is_shortened for found in outcomes)} of them; such a problem is solved on half its span instead. "
+        "In the table, the estimate of a problem is the median over its points at the final time, divided by the "
+        "largest |u|.",
         table(
-            ["Kind", "Problems", "Median estimate", "Worst estimate", "Largest error over its estimate, at any point"],
+            ["Kind", "Problems", "Median estimate", "Worst estimate", "Largest error ÷ estimate, at any point"],
             [_of_kind(kind, outcomes) for kind in KINDS],
         ),
         "## The L1 scheme on a step",

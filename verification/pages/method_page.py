@@ -31,21 +31,25 @@ def page() -> Page:
     two_sided_parts, faults = two_sided.section()
     parts = [
         "# The method across α",
-        "Rates are fitted from n = 128 to 1024, for the paper's examples (a) f = x(1−x), (b) f = 1 on [0, 1/2] and "
-        "(c) f = x^(−1/4), all with q = x(1−x).",
+        "This page measures the rates of Jin and Zhou's finite element method, in which u is "
+        "[split](../docs/reference/conventions.md#the-splitting) into a regular part and μ times a singular "
+        "function. The rates are fitted from n = 128 to 1024, for their examples (a) f = x(1−x), (b) f = 1 on [0, "
+        "1/2] and (c) f = x^(−1/4), all with q = x(1−x).",
         "## Half an order more than proven",
-        f"The L² rate of the regular part exceeds the proven one by {min(gains):.2f} to {max(gains):.2f}. It is more "
-        "than a half where a rough term happens to be small or absent.",
+        f"The L² rate of the regular part exceeds the proven one by {min(gains):.2f} to {max(gains):.2f}. The gain is "
+        "more than a half where a rough term of the solution happens to be small or absent.",
         picture("half-an-order", "Observed and proven L² rates against α"),
         "## μ_h is of second order",
-        f"Its rate lies between {min(strengths):.2f} and {max(strengths):.2f}, whatever the regularity of f.",
+        f"The rate at which the computed μ_h converges lies between {min(strengths):.2f} and {max(strengths):.2f}, "
+        "whatever the regularity of f.",
         picture("strength-rate", "Observed and proven rates of μ against α"),
         "## A vanishing singularity",
-        "For u = x²(1−x), α = 3/2 and q = x(1−x), μ is 0, and the engine finds that:",
+        "For u = x²(1−x), α = 3/2 and q = x(1−x), the true μ is 0. The computed one tends to 0 too:",
         table(["n", *sizes], [["μ_h", *(f"{value:.2e}" for value in mu)]]),
         "## Error against time",
-        "Example (a) with α = 5/4: the L² error of the whole u, against the best of three times for `fs.solve`, "
-        "assembly included. [The benchmark](benchmark.md) names the hardware.",
+        "The plot shows the L² error of the whole u for example (a) with α = 5/4, against the time that `fs.solve` "
+        "takes. Each time is the best of three, and includes the assembly. [The benchmark](benchmark.md) names the "
+        "hardware.",
         picture("cost", "Error against time for reconstruction, graded Galerkin and uniform Galerkin"),
         *two_sided_parts,
     ]

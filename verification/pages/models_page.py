@@ -40,18 +40,19 @@ def _proofs(enclosed: Sequence[EnclosedOutcome], models: Sequence[ModelOutcome])
     missed, wrong = sum(one.of_radius > 1 for one in enclosed), sum(not one.is_right for one in enclosed)
     parts = [
         "## Proven digits",
-        f"These {len(enclosed)} problems are seeded in the same way, and one more kind has a pulse in its data that "
-        "lasts 1e-4 to 1e-9 of the span. Each is solved in balls with about 17 digits, so that its errors can be seen, "
-        f"and the balls are compared with the solution at the same times. **A ball misses the solution in {missed} of "
-        f"them.** The value at the end is also asked for with {enclosed_trajectories.DIGITS} digits, and is wrong in "
-        f"{wrong}. The method was developed on these problems.",
+        f"These {len(enclosed)} problems are drawn in the same way. They include one more kind, whose data have a "
+        "pulse that lasts 1e-4 to 1e-9 of the span. Each is solved in ball arithmetic with only about 17 digits, so "
+        "that its errors are large enough to see. A ball is a value with a proven bound on its error, so it has to "
+        f"contain the known solution. **A ball misses the solution in {missed} of them.** The value at the final time "
+        f"is also computed to {enclosed_trajectories.DIGITS} digits, and is wrong in {wrong}. The method was "
+        "developed on these problems.",
         table(
-            ["Kind", "Problems", "Proven at the end", "Balls", "Largest error over its radius"],
+            ["Kind", "Problems", "Proven at the end", "Balls", "Largest error ÷ radius"],
             [_enclosed_of_kind(kind, enclosed) for kind in enclosed_trajectories.KINDS],
         ),
-        f"These models are asked for with {known_models.DIGITS} digits at the end of their spans. Their known values "
-        "have 25 digits too, but for an order above one, which has 11. `verification/experiments/known_models.py` has "
-        "the equations and the sources.",
+        f"The following models are computed to {known_models.DIGITS} digits at the end of their spans. Their known "
+        "values have 25 digits too, except that the model with an order above 1 has 11. "
+        "`verification/experiments/known_models.py` has the equations and the sources.",
         table(
             ["Model", "Relative difference", "Digits"],
             [(one.name, f"{one.difference:.0e}", "estimated" if one.doubts else "proven") for one in models],
@@ -74,19 +75,20 @@ def page(
     parts = [
         "# Initial value problems",
         "## The estimate of the error",
-        f"The solutions of these {len(outcomes)} seeded problems are Mittag-Leffler functions, or are chosen and have "
-        "their source from the fractional calculus. Arb evaluates them at 20 times or more: all over the span, and "
-        "down to 1e-14 of it after the start and after each jump. The reference uses neither formula. "
-        f"**The true error exceeds the estimate in {exceeded} of them**, and {wrong} of the printed values at three of "
-        "those times have a wrong digit. The estimate was developed on these problems.",
+        f"The solutions of these {len(outcomes)} seeded random problems are known independently of the reference: "
+        "they are Mittag-Leffler functions, or were chosen. They test the reference's [estimate of its own "
+        "error](../docs/methods/digits.md#initial-value-problems). Each is compared at 20 or more times, which cover "
+        "the span and come as close as 1e-14 of it to the start and to each jump. **The true error exceeds the "
+        f"estimate in {exceeded} of them**, and {wrong} of the values that are printed for three of those times have "
+        "a wrong digit. The estimate was developed on these problems.",
         table(
-            ["Kind", "Problems", "Digits claimed", "Largest relative error", "Largest error over its estimate"],
+            ["Kind", "Problems", "Digits claimed", "Largest relative error", "Largest error ÷ estimate"],
             [_of_kind(kind, outcomes) for kind in KINDS],
         ),
         *on_proofs,
         "## pycaputo",
-        "Its steppers get the models of the catalogue through `problem.ode`, on the default levels and with no claim. "
-        "Each cell has the verdict, and the rates in L² and L∞.",
+        "The time steppers of the library pycaputo solve two classic models through `problem.ode`, on the default "
+        "levels and with no claimed order. Each cell has the verdict, and the rates in L² and L∞.",
         table(
             ["Stepper", *MODELS],
             [
@@ -95,8 +97,9 @@ def page(
             ],
         ),
         "## Faults in a model",
-        f"Two of those steppers solve a model with a fault. Of these studies, {counts['fail']} fail, "
-        f"{counts['inconclusive']} are inconclusive and **{counts['pass']} pass**.",
+        "Two of those steppers are given a model with a deliberate fault, and are judged against the correct model. "
+        f"Of these studies, {counts['fail']} fail, {counts['inconclusive']} are inconclusive and **{counts['pass']} "
+        "pass**.",
         table(
             ["Model", "Fault", *FAULT_STEPPERS], [(fault.model, fault.name, *verdicts) for fault, verdicts in seeded]
         ),

@@ -14,9 +14,10 @@ def page() -> Page:
     explained = sum(1 for cause in map(differences.cause_of, every) if cause and cause.evidence)
     parts = [
         "# The paper's tables, recomputed",
-        "The printed figures are from B. Jin and Z. Zhou, *A Finite Element Method with Singularity Reconstruction for "
-        "Fractional Boundary Value Problems*, arXiv:1404.6840. It measures against a fine mesh; we measure against "
-        "references. The mesh size is h = 2⁻ᵏ.",
+        "The printed figures are from B. Jin and Z. Zhou, *A Finite Element Method with Singularity Reconstruction "
+        "for Fractional Boundary Value Problems*, arXiv:1404.6840. The paper measures its errors against a solution "
+        "on a fine mesh, and we measure ours against the true solution. A *cell* is one error in one of its tables. "
+        "The mesh size is h = 2⁻ᵏ.",
         f"Of {len(every)} cells, **{agreeing} agree within 2 %**. For {explained} of the others a cause is shown "
         f"below; for {len(every) - agreeing - explained} it is unknown.",
         picture("convergence", "The errors of Table 3 and Table 4 for α = 3/2"),
@@ -25,8 +26,8 @@ def page() -> Page:
         "## The bracketed theoretical rates",
         *_theory(),
         "## All cells",
-        "Each cell gives the printed figure, then ours. Ours is bold where they differ, with the letter of the cause. "
-        "Our rate is the mean over the row.",
+        "Each cell gives the printed figure, then ours. Where they differ, ours is bold and is followed by the "
+        "letter of the cause. Our rate is the mean over the row.",
         *(part for number in range(1, 12) for part in _table([row for row in rows() if row.table == number])),
     ]
     figure = convergence_figure(study(Setting("jin-zhou-a", "3/2", "reconstruction", 1, 5)))
@@ -56,8 +57,9 @@ def _theory() -> list[str]:
         if abs(float(row.theory) - ours) > 0.006
     ]
     return [
-        f"{len(stated) - len(wrong)} of the {len(stated)} follow from the paper's theorems for the regularity of "
-        "f and q ([the formulas](../docs/methods/verdicts.md#proven-and-predicted-rates)). These do not:",
+        f"{len(stated) - len(wrong)} of the {len(stated)} rates that the paper prints in brackets follow from its "
+        "theorems for the regularity of f and q ([the "
+        "formulas](../docs/methods/verdicts.md#proven-and-predicted-rates)). These do not:",
         table(["Table", "Row", "In brackets", "By the theorem"], wrong),
     ]
 

@@ -45,22 +45,26 @@ def page(verdicts: Sequence[tuple[str, str]]) -> Page:
 
     parts = [
         "# Testing the tester, in time and in the plane",
-        "All studies use the default levels. A rate is the lower of those in L² and L∞.",
+        "This page checks that sound solvers pass and faulty ones do not, for equations in time and in two space "
+        "variables. All studies use the default levels. Each rate is the lower of those in L² and L∞.",
         "## Sound solvers",
-        "They are in `verification/solvers/steppers.py`. The graded one is judged at the final time, on a rough u.",
+        "These solvers are in `verification/solvers/steppers.py`. The one with graded steps is judged at the final "
+        "time, on a rough u.",
         verdict_table(sound),
         "## pycaputo",
-        "Its steppers solve for u = 1 + t³, under the orders that their classes state. Its derivative rules are "
+        "The time steppers of the library pycaputo solve for u = 1 + t³, and claim the orders that their classes "
+        "state. Its derivative rules are "
         'applied to 1 + t⁴, and judged with `of="f"`.',
         verdict_table(foreign),
         "## Seeded faults",
-        f"Of {len(seeded)} faults in the sound solvers, {caught['fail']} fail, {caught['inconclusive']} inconclusive "
-        f"and **{caught['pass']} pass**.",
+        f"Of {len(seeded)} faults that are put into the sound solvers on purpose, {caught['fail']} fail, "
+        f"{caught['inconclusive']} inconclusive and **{caught['pass']} pass**.",
         table(["Solver", "Fault", "Verdict", "Reason"], [(f.sound, f.name, s.verdict, s.reason) for f, s in seeded]),
         "## Random problems",
-        f"The sound solvers take turns on {len(verdicts)} seeded problems with other orders, end times and u, under "
-        f"their claims: {counts['pass']} pass, {counts['inconclusive']} inconclusive and **{counts['fail']} fail**. "
-        "The rules were developed on these problems, so other ones may fare worse.",
+        f"The sound solvers take turns on {len(verdicts)} seeded random problems with other orders, final times and "
+        f"solutions, and claim their usual rates: {counts['pass']} pass, {counts['inconclusive']} inconclusive and "
+        f"**{counts['fail']} fail**. The rules for verdicts were developed on these problems, so other ones may fare "
+        "worse.",
         table(["Seed", "Solver", "Verdict", "Reason"], doubtful),
     ]
     faults = [name for name, study in (sound | foreign).items() if study.verdict != "pass"]

@@ -30,9 +30,11 @@ def page(verdicts: Sequence[tuple[str, str]]) -> Page:
     doubtful = [(seed, *found) for seed, found in zip(SEEDS, verdicts, strict=True) if found[0] != "pass"]
     parts = [
         "# Testing the tester",
-        "All studies start from the default levels.",
+        "This page checks that sound solvers of the boundary value problem pass, and that faulty ones do not. All "
+        "studies start from the default levels.",
         "## Sound finite difference schemes",
-        "At α = 3/2, the weighted-shifted scheme is of second order on a smooth u, and loses that on a real solution.",
+        "At α = 3/2, the weighted-shifted scheme is of second order on a smooth u, and loses that order on the "
+        "singular solution for a given f.",
         table(
             ["Scheme", "Problem", "Claimed", "L² rate", "L∞ rate", "Verdict", "Reason"],
             [
@@ -42,13 +44,13 @@ def page(verdicts: Sequence[tuple[str, str]]) -> Page:
         ),
         "## Seeded faults",
         f"Of {len(seeded)} faults, {caught['fail']} fail, {caught['inconclusive']} inconclusive and "
-        f"**{caught['pass']} pass**. Each is a change to a solver that passes on the same problem "
+        f"**{caught['pass']} pass**. Each fault is a deliberate change to a solver that passes on the same problem "
         "(`verification/solvers/faults.py`).",
         table(
             ["Fault", "Problem", "Claimed", "Verdict", "Reason"],
             [(fault.name, fault.problem, fault.order or "none", s.verdict, s.reason) for fault, _, s in seeded],
         ),
-        "## The engine on random problems",
+        "## fracsym's own finite elements on random problems",
         f"Of {len(verdicts)} seeded problems (`verification/experiments/random_problems.py`: α from 1.05 to 1.95, "
         f"both boundary conditions, singular sources, jumps and kinks off the mesh), {counts['pass']} pass, "
         f"{counts['inconclusive']} inconclusive and **{counts['fail']} fail**.",

@@ -101,21 +101,22 @@ def page(outcomes: Sequence[Outcome], audits: Sequence[Audited]) -> Page:
     parts = [
         "# Verdicts on problems that users pose, and audits",
         "## Sound solvers",
-        "`verification/experiments/users_problems.py` draws the models of the catalogue that have an `ode`, with other "
-        "orders and with spans up to 500, and reaction and diffusion with a coefficient down to 1e-6. A chosen u may "
-        "be flat, wavy, decaying or rough, and is not checked for stability. An order is claimed where u starts flat. "
-        "The solvers are explicit and implicit product rules and L1 schemes. The explicit ones do not get the stiff "
-        "model, nor diffusion above 1e-3. All studies use the default levels.",
+        "A sound solver should never fail, however awkward the problem. `verification/experiments/users_problems.py` "
+        "draws two kinds of problem: the classic models that have an `ode`, with other orders and with spans up to "
+        "500, and reaction-diffusion equations with a diffusion coefficient as small as 1e-6. A chosen u may be "
+        "flat, oscillating, decaying or rough, and may be unstable. An order is claimed only if u starts flat. The "
+        "solvers are explicit and implicit product integration rules and L1 schemes. The explicit ones are not given "
+        "the stiff model, or a diffusion coefficient above 1e-3. All studies use the default levels.",
         f"Of {len(outcomes)} problems, {counts['pass']} pass and **{counts['fail']} fail**. "
         f"{counts['unstable problem']} are inconclusive because the problem is unstable, and "
-        f"**{counts['inconclusive']} for another reason**. Of the passes, {sum(one.is_refined for one in passes)} took "
-        f"further levels, and {sum(Code.COARSE_UNSTABLE in one.codes for one in passes)} left out runs beyond a "
-        "stability limit. The rules were developed on these problems, so other ones may fare worse.",
+        f"**{counts['inconclusive']} for another reason**. Of the passes, {sum(one.is_refined for one in passes)} "
+        f"took further levels, and {sum(Code.COARSE_UNSTABLE in one.codes for one in passes)} left out runs beyond a "
+        "stability limit. The rules for verdicts were developed on these problems, so other ones may fare worse.",
         table(["Problem", *labels], [(kind, *(by_kind[kind, label] for label in labels)) for kind in KINDS]),
         table(["Seed", "Solver", "Verdict", "Reason"], undecided),
         "## Audits",
         f"`verification/solvers/hidden_faults.py` puts {len(faulty)} faults into the L1 scheme, and **{len(found)}** "
-        "of them pass `verify` on the README's problem and fail the audit. It was developed with these faults.",
+        "of them pass `verify` on the README's problem and fail the audit. The audit was developed with these faults.",
         table(
             ["Fault", "`verify`", "`audit`", "Checks that do not pass"],
             [(one.name, one.own_verdict, one.verdict, ", ".join(one.not_passed)) for one in faulty],
