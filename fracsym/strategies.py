@@ -161,7 +161,7 @@ def manufactured_problems(
         values = {name: draw(value) if isinstance(value, st.SearchStrategy) else value for name, value in given.items()}
         shapes = Shapes(equation, domain, values, unknowns)
         chosen = {name: shapes.solution(name, draw(_COEFFICIENTS), rough=not smooth) for name in unknowns}
-        return from_equation(chosen, equation, shapes.domain, values)
+        return from_equation(chosen, shapes.text, shapes.domain, values)
     order, condition = _frame(draw, bc, alpha)
     u = draw(_WEIGHTS) * x ** draw(st.integers(4, 6)) * (1 - x) ** draw(st.integers(1, 3))
     if not smooth:

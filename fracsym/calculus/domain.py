@@ -1,5 +1,6 @@
 """Where an equation holds: a box, or a ball in space, each with or without an interval of time."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -18,6 +19,7 @@ from fracsym.formulas.symbols import VARIABLES, t
 
 Interval: TypeAlias = tuple[sp.Expr, sp.Expr]
 Box: TypeAlias = Mapping[sp.Symbol, Interval]
+LAST_TIME = re.compile(r"T|[tT]_?(?:end|final|max|f|span)|(?:final|end)_?time")  # names that users give it
 _UNIT = (sp.S.Zero, sp.S.One)
 
 
@@ -137,6 +139,13 @@ def with_gap(expr: sp.Expr, gap: sp.Expr, name: sp.Symbol) -> sp.Expr:
     return expr.replace(lambda node: node.is_Add, named)
 
 
+def on_time_span(last: object) -> str:
+    """What to type for a last time, such as T = 5."""
+    end = str(last[-1] if isinstance(last, list | tuple) and last else last).strip()[:40]
+    shown = end if re.fullmatch(r"[-0-9.]+", end) else f'"{end}"'
+    return f'the last time belongs in the domain: write domain={{"t": (0, {shown})}}, or --domain t=0:{end}'
+
+
 def read_domain(given: object, occurring: Sequence[sp.Symbol], names: Mapping[str, sp.Expr]) -> Domain:
     """The domain of the variables that occur or that ``given`` names. A variable with no interval runs from 0 to 1."""
     if not isinstance(given, Mapping):
@@ -144,6 +153,8 @@ def read_domain(given: object, occurring: Sequence[sp.Symbol], names: Mapping[st
     stated = {str(name): value for name, value in given.items()}
     known = [*map(str, VARIABLES), "ball"]
     for name in stated.keys() - known:
+        if LAST_TIME.fullmatch(name):
+            raise FracsymError(on_time_span(stated[name]))
         raise FracsymError(
             f"the domain {name[:40]!r} is not available: there are intervals for x, y, z and t, and the ball"
             f"{suggestion(name, ['ball'])}"
@@ -170,6 +181,8 @@ def check_length(lo: sp.Expr, hi: sp.Expr) -> None:
 
 
 def _interval(variable: sp.Symbol, given: object, names: Mapping[str, sp.Expr]) -> Interval:
+    if isinstance(given, int | float) and variable == t:
+        raise FracsymError(on_time_span(given))
     try:
         lo, hi = read_interval(given, dict(names))
         if free := sp.Tuple(lo, hi).free_symbols:

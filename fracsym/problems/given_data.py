@@ -8,11 +8,12 @@ import sympy as sp
 
 from fracsym.arithmetic.doubts import guarded_quietly
 from fracsym.calculus.domain import Domain, read_domain
+from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.reading.inputs import read
-from fracsym.formulas.symbols import VARIABLES, t, x
 from fracsym.formulas.symbols import alpha as symbolic_alpha
+from fracsym.formulas.symbols import t, x
 from fracsym.frozen import Frozen
 from fracsym.problems.boundary_value.recognition import NotStandardError, recognised
 from fracsym.problems.boundary_value.standard_arguments import (
@@ -27,9 +28,13 @@ from fracsym.problems.conditions import Condition, EndCondition, Periodic, is_on
 from fracsym.problems.equation import SOURCE, Equation, U
 from fracsym.problems.statement import ArgumentText, Statement, TypedText, statement_of
 from fracsym.problems.typed.condition_text import check_places, condition_texts, read_conditions
-from fracsym.problems.typed.equation_text import NoValueError, equation_on, read_equation, unknowns_in, variables_of
+from fracsym.problems.typed.equation_text import equation_on, read_equation, variables_of
 from fracsym.problems.typed.names import as_typed, calls_of, in_latin_letters, let_values, read_names, typed_text
-from fracsym.problems.typed.remarks import remarks_on_names
+from fracsym.problems.typed.notation.translation import translated
+from fracsym.problems.typed.notation.unstated_variables import Context
+from fracsym.problems.typed.remarks import check_last_time, remarks_on_names
+from fracsym.problems.typed.stray_names import NoValueError
+from fracsym.problems.usual_arguments import check_is_no_equation, refusal_of_shorthand
 
 _WITH_EQUATION = ("conditions", "domain", "let")
 _SHORTHAND = ("q", "bc", "right", "interval", "operator", "theta")
@@ -42,10 +47,9 @@ def given_statement(**stated: object) -> Statement:
     """The statement that these arguments of ``Problem`` make. Those that have their defaults are left out."""
     if "equation" in stated:
         if stray := [name for name in _SHORTHAND if name in stated]:
-            raise FracsymError(
-                f"{stray[0]} is shorthand for an equation; with one, say it there, in the conditions or in the domain"
-            )
+            raise refusal_of_shorthand(stray[0], stated[stray[0]], stated["equation"])
         return _typed_statement(**stated)
+    check_is_no_equation(stated.get("alpha"))
     if stray := [name for name in _WITH_EQUATION if name in stated]:
         raise FracsymError(f"{stray[0]} goes with an equation")
     if "alpha" not in stated:
@@ -74,18 +78,20 @@ def _typed_statement(
             "alpha is given, but the equation has no name alpha; give its own names their values with let"
         )
     values, free = let_values(let, alpha), free_names(parameters, _NO_PARAMETERS)
-    unknowns = unknowns_in(equation, [*values, *free])
-    names = read_names(values, [unknown.name for unknown in unknowns], free)
+    free |= {name: sp.Symbol(name, real=True) for name in free.keys() & {"y", "z"}}  # these differ from the variables
+    texts = condition_texts(conditions)
+    translation = translated(equation, {**free, **values}, Context(domain, texts, [] if f is None else [f]))
+    equation, unknowns = translation.equation, list(map(Unknown, translation.unknowns))
+    names = read_names(values, translation.unknowns, free)
     try:
         read_rows = read_equation(equation, unknowns, names)
     except NoValueError as error:
         raise FracsymError(f"{error}, or for exact leave it free with parameters") from None
-    if read_rows.tree.has(t):
-        free_names(parameters, taken=[variable.name for variable in VARIABLES])
-    texts = condition_texts(conditions)
-    region = read_domain({} if domain is None else domain, variables_of(read_rows, domain, texts), names)
+    region = read_domain({} if domain is None else domain, variables_of(read_rows, names, domain, texts), names)
     given = read_conditions(texts, unknowns, names, region)
     region = _between_conditions(region, domain, given)
+    translation.check_domain(region, names)
+    check_last_time(values, names, region, str([equation, texts, f, domain, *values.values()]))
     check_places(given, region)
     rows = equation_on(read_rows, region)
     is_posed = any(not is_on_boundary(one) or t not in region.variables for one in given)  # else it serves an audit
@@ -107,12 +113,15 @@ def _typed_statement(
                 f"smooth and parameters are for L u + q u = f, and this is not one: {obstacle}"
             ) from None
         elsewhere = in_latin_letters(str([texts, f, domain, *values.values()]))
-        notes = remarks_on_names(in_latin_letters(str(equation)), values, statement.unknowns, elsewhere)
+        notes = translation.notes + remarks_on_names(
+            in_latin_letters(str(equation)), values, statement.unknowns, elsewhere
+        )
         if f is None and rows.has_source:
             notes += ("no f is given, so it is 0; audit chooses its own",)
         return replace(statement, notes=notes, typed=typed._replace(obstacle=str(obstacle)))
     free_names(parameters)  # the closed forms of this problem take further names for themselves
-    return _with_standard_form(statement, replace(form, smooth=read_smooth(smooth, form.alpha)), typed)
+    standard = _with_standard_form(statement, replace(form, smooth=read_smooth(smooth, form.alpha)), typed)
+    return replace(standard, notes=translation.notes)
 
 
 def _kept_arguments(conditions: list[str], f: object, smooth: object, free: list[str]) -> dict[str, ArgumentText]:

@@ -35,6 +35,7 @@ from fracsym.problems.initial_value.ode import ODE, ode_of
 from fracsym.problems.past import solution_with_past, source_with_past
 from fracsym.problems.requests import NotedFunction, note_source_read, noting_requests
 from fracsym.problems.statement import Formulas, Statement
+from fracsym.problems.usual_arguments import advising_on_keywords
 
 NumPyFunction: TypeAlias = Callable[..., Floats]
 DomainArgument: TypeAlias = Mapping[str, Sequence[Formula] | Formula]
@@ -73,7 +74,8 @@ class Problem(Statement):
     parameters : list of str
         Names that stay free, for ``exact``: in f, q and ``right``, or anywhere in a problem in time.
     equation : str or list of str
-        The equation, or a system. Its unknowns are the names that derivatives act on.
+        The equation, or a system, as in "D^0.6 y = y*(1-y)" or "caputo(u,t,a) = u_xx + f". LaTeX is read too. Its
+        unknowns are the names that derivatives act on.
     conditions : str or list of str
         Its conditions, such as "y'(0) = 1", "y(t) = 1/2 for t <= 0", "u(x,0) = x", "u_x(1,t) = 0" or "periodic in x".
     domain : mapping
@@ -108,6 +110,7 @@ class Problem(Statement):
 
     _target = Target()  # of the chosen u in doubles
 
+    @advising_on_keywords
     def __init__(
         self,
         alpha: Formula | None = None,

@@ -45,7 +45,7 @@ class Statement:
     f: Formulas
     u: Formulas | None = None
     given_conditions: tuple[Condition, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
     standard_form: BoundaryValueProblem | None = None
     typed: TypedText | None = field(default=None, compare=False)
 

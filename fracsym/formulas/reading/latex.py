@@ -217,7 +217,7 @@ class _Reader:
             self.take("^")
             power = self.argument()
             return self.spelt(word, "(#^(#))", self.indexed_function(word), power)
-        if text in LETTERS or (text.isalnum() and not self.is_function(text)):
+        if text in LETTERS or (text.replace("_", "").isalnum() and not self.is_function(text)):
             return self.letter(word, LETTERS.get(text, text), is_script)
         if text.removeprefix("\\").lower() in FUNCTIONS:
             return self.function(word, text.removeprefix("\\"))

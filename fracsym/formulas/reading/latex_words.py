@@ -51,7 +51,7 @@ def words_of(text: str, names: Collection[str]) -> list[Word]:
     """The words of a formula in LaTeX, with an empty word to mark the end."""
     words: list[Word] = []
     after_space = False
-    for match in _PATTERN.finditer(text):
+    for match in _with_compound_names(names).finditer(text):
         found = match[0]
         if match["otherwise"]:
             found = "True"
@@ -67,6 +67,12 @@ def words_of(text: str, names: Collection[str]) -> list[Word]:
             words.append(Word(spelt, match.start(), after_space))
         after_space = bool(match["space"])
     return [*words, Word("", len(text))]
+
+
+def _with_compound_names(names: Collection[str]) -> re.Pattern[str]:
+    """The pattern of words, in which a known name with a digit or a subscript, such as u_xx or k1, is one word."""
+    compound = "|".join(sorted(re.escape(name) for name in names if not name.isalpha()))
+    return re.compile(rf"(?:{compound})(?![A-Za-z0-9_])|{_PATTERN.pattern}", _PATTERN.flags) if compound else _PATTERN
 
 
 def _letters(match: re.Match[str], names: Collection[str], text: str, after_space: bool) -> Iterator[Word]:

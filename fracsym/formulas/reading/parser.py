@@ -316,10 +316,12 @@ class _Parser:
             return named(word)
         known = [*self.calls, *FUNCTIONS] if called else [*self.names, *FUNCTIONS.keys() - BORROWED]
         hint = suggestion(word, known)
-        if self.parameters and (len(word) < 3 or word in GREEK.values()) and not (self.calls and hint):
+        if self.parameters and (len(word) < 3 or word in GREEK.values()):
             hint = f"; for a product write {word}*(…)"
-        elif word in ("I", "i", "j"):
-            hint = "; values have to be real: write a complex equation as a system for its two parts"
+            if "f" in self.calls:
+                hint += ". Write any other function out as its formula, and call the source f"
+        elif word in vocabulary.IMAGINARY_UNITS:
+            hint = f"; {vocabulary.ON_COMPLEX_VALUES}"
         elif word == "t":
             hint = "; only a manufactured u may depend on t"
         kind = "name"

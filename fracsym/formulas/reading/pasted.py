@@ -17,7 +17,7 @@ _WRAPPERS = [
         r"\$([^$]*)\$",
         r"\\\((.*)\\\)",
         r"\\\[(?![A-Z][A-Za-z]+\])(.*)\\\]",
-        r"\\begin\{(?:equation|displaymath)\*?\}(.*)\\end\{(?:equation|displaymath)\*?\}",
+        r"\\begin\{(?:equation|displaymath|align)\*?\}(.*)\\end\{(?:equation|displaymath|align)\*?\}",
         r"(.*?[^\\;]);++ *(?:(?:%|#|//)[^\n]*+)?",
         r"return\s+(.*)",
     )
@@ -63,16 +63,26 @@ def unwrapped(text: str) -> Pasted:
     if swallowed := _SWALLOWED.search(text):
         raise located('a backslash was lost here; write a raw string, r"…"', text, swallowed.start())
     text = _CONTINUATION.sub(lambda match: " " * len(match[0]), text)
-    start, end = _trimmed(text, 0, len(text))
-    for _ in range(5):
-        if match := next(filter(None, (wrapper.fullmatch(text, start, end) for wrapper in _WRAPPERS)), None):
-            start, end = _trimmed(text, *match.span(1))
+    start, end = _inside_delimiters(text)
     arguments = []
     if head := _HEAD.match(text, start, end):
         start = head.end()
         arguments = re.findall(r"\w+", head[head.lastindex or 0])
     names = [GREEK.get(name.rstrip("_"), name.rstrip("_")) for name in arguments]
     return Pasted(" " * start + text[start:end], names, _dialect(text[:end]))
+
+
+def without_delimiters(text: str) -> str:
+    """The text without the code fences or math delimiters around it."""
+    return text[slice(*_inside_delimiters(text))]
+
+
+def _inside_delimiters(text: str) -> tuple[int, int]:
+    start, end = _trimmed(text, 0, len(text))
+    for _ in range(5):
+        if match := next(filter(None, (wrapper.fullmatch(text, start, end) for wrapper in _WRAPPERS)), None):
+            start, end = _trimmed(text, *match.span(1))
+    return start, end
 
 
 def _dialect(text: str) -> Dialect:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fracsym.errors import FracsymError
 
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵅ", "0123456789-+α")
+SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵅ", "0123456789-+α")
 GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεζηθκμνξπρστφχψω"} | {
     "λ": "lambda",  # Unicode spells it without the b
     "Γ": "Gamma",
@@ -74,7 +74,7 @@ def tokenise(text: str) -> list[Token]:
         if kind == "superscript" or word in _SPELT:
             if word in _FRACTIONS and tokens and tokens[-1].kind == "number":
                 raise located("a mixed number is ambiguous; write it as a sum", text, position)
-            spelt = _SPELT.get(word) or f"^({word.translate(_SUPERSCRIPTS)})"
+            spelt = _SPELT.get(word) or f"^({word.translate(SUPERSCRIPTS)})"
             tokens += [token._replace(position=position) for token in tokenise(spelt)[:-1]]
         elif kind == "filled":
             tokens += [Token("name", f"{word}_like", position, after_space), Token("operator", "(", position)]

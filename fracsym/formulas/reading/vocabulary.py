@@ -21,6 +21,11 @@ Operand: TypeAlias = sp.Expr | Boolean | tuple["Operand", ...]  # a formula, a c
 
 CONSTANTS = {"pi": sp.pi, "Pi": sp.pi, "PI": sp.pi, "e": sp.E, "E": sp.E, "EulerGamma": sp.EulerGamma}
 CONSTANTS |= dict.fromkeys(["M_PI", "DOLFIN_PI"], sp.pi)
+IMAGINARY_UNITS = ("I", "i", "j")
+ON_COMPLEX_VALUES = (
+    "values have to be real, so write a complex equation as a system for its two parts: D^a y = (1 + 2i)*y with "
+    'y = v + i*w is equation=["D^a v = v - 2*w", "D^a w = 2*v + w"]'
+)
 TRUTHS = {"True": sp.true, "true": sp.true, "False": sp.false, "false": sp.false}
 _COMBINATORIAL = {
     "gamma",

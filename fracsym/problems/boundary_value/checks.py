@@ -12,6 +12,7 @@ from fracsym.formulas.analysis.local import expansion, growth
 from fracsym.formulas.analysis.pieces import Piece, pieces
 from fracsym.formulas.analysis.signs import sign_of
 from fracsym.formulas.analysis.terms import ONE, ZERO, terms
+from fracsym.formulas.reading.vocabulary import ON_COMPLEX_VALUES
 from fracsym.formulas.symbols import alpha, offset, t, x
 from fracsym.problems.boundary_value.spatial import MIXED, LeftRiemannLiouville, Spatial
 
@@ -44,7 +45,8 @@ def check_data(expr: sp.Expr, name: str, interval: tuple[sp.Expr, sp.Expr], *, b
                     raise FracsymError(f"it must be bounded, but is unbounded at x = {piece.end(direction)}")
                 check_integrable(piece, direction, "it")
     except FracsymError as error:
-        raise FracsymError(f"{name}: {error}") from None
+        hint = f"; {ON_COMPLEX_VALUES}" if expr.has(sp.I) else ""
+        raise FracsymError(f"{name}: {error}{hint}") from None
 
 
 def _check_values(piece: Piece) -> None:

@@ -17,6 +17,7 @@ from fracsym.problems.boundary_value.checks import check_data, check_order, chec
 from fracsym.problems.boundary_value.discovery import with_found_breaks
 from fracsym.problems.boundary_value.spatial import CONDITIONS, DIRICHLET, MIXED, LeftRiemannLiouville, spatial_operator
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
+from fracsym.problems.usual_arguments import on_boundary_kind
 
 _TAKEN = ("x", "t", "pi", "mu", "c0", "Q", "s0", "s1", "xi")  # the closed forms use them
 
@@ -35,7 +36,7 @@ def read_standard_form(
     parameters: object = (),
 ) -> BoundaryValueProblem:
     """The problem that these arguments of ``Problem`` state."""
-    left_condition = choice("bc", bc, CONDITIONS)
+    left_condition = read_left_condition(bc)
     order = read_real(alpha, "alpha", {"alpha": symbols.alpha})
     spatial = spatial_operator(operator, None if theta is None else read_real(theta, "theta"))
     check_order(order, left_condition, spatial)
@@ -58,6 +59,17 @@ def read_standard_form(
     return form
 
 
+def read_left_condition(bc: object) -> str:
+    """The value of ``bc``. For a kind that needs typed conditions, the refusal says how they are typed."""
+    if str(bc).strip().lower() != DIRICHLET and (typed := on_boundary_kind(bc, has_time=False)):
+        raise FracsymError(
+            f"bc is one of {', '.join(CONDITIONS)}, not {bc!r}. For other conditions, type the equation, as in "
+            f'equation="-caputo(u,x,3/2) + u = f", and give it {typed}. For u\'(0) = 0 with u(1) = 0, '
+            'write operator="caputo", bc="mixed"'
+        )
+    return choice("bc", bc, CONDITIONS)
+
+
 def read_data(given: object, what: str, names: Mapping[str, sp.Expr], breaks: object, interval: Interval) -> sp.Expr:
     """f or q: a formula in x, or a Python function whose breaks are stated or searched for."""
     expr = without_stairs(read_function(given, what, names, breaks), {x: interval})
@@ -76,7 +88,8 @@ def free_names(given: object, taken: Collection[str] = _TAKEN) -> dict[str, sp.S
     names = [GREEK.get(word, word) for word in words]
     for name in names:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name) or name in taken:
-            raise FracsymError(f"parameters: {name[:40]!r} is {'taken' if name in taken else 'not a name'}")
+            cause = "is taken by fracsym; choose another name" if name in taken else "is not a name"
+            raise FracsymError(f"parameters: {name[:40]!r} {cause}")
     return {name: symbols.named(name) for name in names if name != "alpha"}
 
 

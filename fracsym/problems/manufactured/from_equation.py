@@ -1,5 +1,6 @@
 """From u and an equation to a problem."""
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -14,6 +15,7 @@ from fracsym.formulas.analysis.stairs import STAIRS, without_stairs
 from fracsym.formulas.ranges import Requirement, assuming, restricted
 from fracsym.formulas.reading.indices import uses_indices
 from fracsym.formulas.reading.inputs import read
+from fracsym.formulas.reading.vocabulary import ON_COMPLEX_VALUES
 from fracsym.formulas.symbols import VARIABLES, t, y, z
 from fracsym.formulas.symbols import alpha as symbolic_alpha
 from fracsym.frozen import Frozen
@@ -25,7 +27,10 @@ from fracsym.problems.problem import Problem
 from fracsym.problems.statement import Statement
 from fracsym.problems.typed.condition_text import check_places, condition_texts, read_conditions
 from fracsym.problems.typed.equation_text import equation_on, read_equation
-from fracsym.problems.typed.names import calls_of, formula_text, let_values, read_names, solution_texts, typed_text
+from fracsym.problems.typed.names import calls_of, formula_text, let_values, named_solutions, read_names, typed_text
+from fracsym.problems.typed.notation.translation import translated
+from fracsym.problems.typed.notation.unstated_variables import Context
+from fracsym.problems.typed.remarks import check_last_time
 
 
 @guarded
@@ -38,15 +43,24 @@ def from_equation(
     conditions: object = (),
 ) -> Problem:
     """The problem that u solves for this equation. ``alpha`` is short for that name in ``let``."""
-    texts, values = solution_texts(u), let_values(let, alpha)
-    names = read_names(values, list(texts))
+    texts, values, own_texts = named_solutions(u), let_values(let, alpha), condition_texts(conditions)
+    context = Context(domain, own_texts, [u] if texts is None else list(texts.values()), has_solution=True)
+    has_u = re.search(r"(?<![A-Za-z\\])u(?![A-Za-z0-9]|_\{?[0-9])", str(equation)) and U.name not in values
+    translation = translated(equation, values, context, list(texts or ([U.name] if has_u else [])))
+    if texts is None:  # a formula without a name is that of the one unknown
+        texts = {translation.unknowns[0]: u}
+    equation, names = translation.equation, read_names(values, list(texts))
     stated = read_equation(equation, tuple(map(Unknown, texts)), names)
     variables = stated.tree.free_symbols & set(VARIABLES)
     only = variables.pop() if len(variables) == 1 else None
     solutions = tuple(read(text, name, names, calls=calls_of(names), argument=only) for name, text in texts.items())
     occurring = sp.Tuple(stated.tree, *solutions).free_symbols
     region = read_domain({} if domain is None else domain, list(occurring), names)
+    translation.check_domain(region, names)
+    check_last_time(values, names, region, str([equation, own_texts, domain, *texts.values(), *values.values()]))
     for text, solution in zip(texts.values(), solutions, strict=True):
+        if solution.has(Unknown):
+            raise FracsymError(f"a chosen solution cannot hold an unknown, as {solution} does")
         if uses_indices(text) and t in occurring and solution.has(y, z) and not solution.has(t):
             raise FracsymError("it is unclear which index of x stands for t; write the variables as x, y, z and t")
     stated = equation_on(stated, region)
@@ -58,12 +72,12 @@ def from_equation(
     named = [f"{name} = {formula_text(text)}" for name, text in texts.items()]  # a list keeps their order
     u_text = named if stated.is_system else named[0].removeprefix(f"{U} = ")
     arguments = {"u": u_text, **typed.arguments}
-    if own_texts := condition_texts(conditions):
+    if own_texts:
         arguments["conditions"] = own_texts
     given = tuple(dict.fromkeys(read_conditions(own_texts, stated.unknowns, names, region, may_ask=True)))
     check_places(given, region)
     typed = typed._replace(arguments=Frozen(arguments))
-    frame = Statement(stated, region, sp.S.Zero, solutions, given_conditions=given, typed=typed)
+    frame = Statement(stated, region, sp.S.Zero, solutions, given, translation.notes, typed=typed)
     check_meets(frame)
     return _with_derived_sources(frame)
 
@@ -82,7 +96,7 @@ def _with_derived_sources(frame: Statement) -> Problem:
     notes = () if len(asked) == len(sources) else flattery(equation, scope)
     remarks = dict.fromkeys(node.remark(own) for node, own in scope.operators(equation.tree))
     f, u = (kept, solutions) if equation.is_system else (kept[0], solutions[0])
-    problem = Problem.of(replace(frame, f=f, u=u, notes=(*notes, *filter(None, remarks))))
+    problem = Problem.of(replace(frame, f=f, u=u, notes=(*frame.notes, *notes, *filter(None, remarks))))
     for row in asked:
         check_solves(problem, row, sources[row])
     return problem
@@ -104,7 +118,8 @@ def _check_defined(what: str, expr: sp.Expr, scope: Scope) -> None:
             raise UndefinedError("it is infinite or undefined, as in a division by zero")
         scope.check_real(expr)
     except UndefinedError as error:
-        raise FracsymError(f"{what} is not defined in all of the domain: {error}") from None
+        hint = f"; {ON_COMPLEX_VALUES}" if expr.has(sp.I) else ""
+        raise FracsymError(f"{what} is not defined in all of the domain: {error}{hint}") from None
 
 
 @remembered(64)

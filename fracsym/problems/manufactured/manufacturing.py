@@ -9,8 +9,10 @@ from fracsym.problems.boundary_value.spatial import DIRICHLET, LeftRiemannLiouvi
 from fracsym.problems.manufactured.from_equation import from_equation
 from fracsym.problems.manufactured.shorthand import from_shorthand
 from fracsym.problems.problem import DomainArgument, Problem, without_defaults
+from fracsym.problems.usual_arguments import advising_on_keywords, check_is_no_equation, refusal_of_shorthand
 
 
+@advising_on_keywords
 def manufacture(
     u: Formula | Mapping[str, Formula] | Sequence[str],
     alpha: Formula | None = None,
@@ -73,7 +75,7 @@ def manufacture(
     """
     problem = manufactured(u, **without_defaults(manufacture, locals()))
     for note in problem.notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(note, stacklevel=3)
     return problem
 
 
@@ -82,8 +84,9 @@ def manufactured(u: object, **stated: object) -> Problem:
     own = ("equation", "domain", "let", "conditions")
     if "equation" in stated:
         if stray := [name for name in stated if name not in (*own, "alpha")]:
-            raise FracsymError(f"{stray[0]} is shorthand for an equation; with one, say it there or in the domain")
+            raise refusal_of_shorthand(stray[0], stated[stray[0]], [stated["equation"], u])
         return from_equation(u, **stated)
+    check_is_no_equation(stated.get("alpha"))
     if stray := [name for name in own if name in stated]:
         raise FracsymError(f"{stray[0]} goes with an equation")
     if "alpha" not in stated:

@@ -12,6 +12,8 @@ from fracsym.formulas.symbols import t
 from fracsym.problems.manufactured.flattery import expected_roughness, roughened
 from fracsym.problems.typed.equation_text import read_equation, variables_of
 from fracsym.problems.typed.names import read_names
+from fracsym.problems.typed.notation.translation import translated
+from fracsym.problems.typed.notation.unstated_variables import Context
 
 
 class Shapes:
@@ -19,10 +21,11 @@ class Shapes:
 
     @guarded_quietly
     def __init__(self, equation: object, domain: object, let: Mapping[str, object], unknowns: Sequence[str]) -> None:
+        self.text = translated(equation, let, Context(domain), unknowns).equation
         names = read_names(let, unknowns)
         symbols = list(map(Unknown, unknowns))
-        self.equation = read_equation(equation, symbols, names)
-        self.domain = read_domain(domain or {}, variables_of(self.equation, domain), names)
+        self.equation = read_equation(self.text, symbols, names)
+        self.domain = read_domain(domain or {}, variables_of(self.equation, names, domain), names)
         self.scope = Scope.on(self.domain, dict.fromkeys(symbols, sp.S.One), {}, by_definition=False)
 
     @guarded_quietly

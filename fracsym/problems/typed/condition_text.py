@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from fracsym.calculus.domain import Ball, Domain
+from fracsym.calculus.domain import LAST_TIME, Ball, Domain, on_time_span
 from fracsym.calculus.operators.ordinary import Diff
 from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import FracsymError
 from fracsym.formulas.reading.inputs import read_real
 from fracsym.formulas.reading.lists import listed
+from fracsym.formulas.reading.pasted import without_delimiters
 from fracsym.formulas.symbols import VARIABLES, t
 from fracsym.problems.conditions import (
     Condition,
@@ -23,6 +24,7 @@ from fracsym.problems.conditions import (
 )
 from fracsym.problems.typed.equation_text import read_sides, within_limit
 from fracsym.problems.typed.names import EQUALS
+from fracsym.problems.typed.notation.translation import translated_condition
 from fracsym.problems.typed.periodic_text import (
     PERIODIC,
     check_period,
@@ -31,6 +33,7 @@ from fracsym.problems.typed.periodic_text import (
     periodic_by_words,
 )
 from fracsym.problems.typed.places import place_in_arguments, variable_named
+from fracsym.problems.usual_arguments import on_boundary_kind
 
 _EXAMPLES = (
     'Write it as in "u(0) = 0", "u_x(1,t) = t", "y(t) = 1 for t <= 0", "rl(u,x,1/2) = 0 at x = 0"'
@@ -40,8 +43,8 @@ ASKED = sp.Symbol("g", real=True)  # the value of a condition whose data are to 
 _ASKS = re.compile(r"=\s*(?P<name>g_?\w?)\s*(?:\([xyzt,\s]*\))?\s*$")
 _FOR_ALL_TIMES = re.compile(r"\s+for\s+(?:all\s+)?t\s*(?:>=?|≥)[^<>=]+$")
 _SEPARATOR = re.compile(r";|\band\b(?=[^=()]*(?:\([^=()]*\)[^=()]*)+=(?!=))")
-_ONE_SIDED_LIMIT = re.compile(r"(?<=\d)\^?[+-](?=\s*[,)])")  # as in u(0+)
-_ON_THE_BOUNDARY = re.compile(r"\s+on\s+the\s+boundary\s*$")
+_ONE_SIDED_LIMIT = re.compile(r"(?<=\d)(?:\^?[+-]|\^\{[+-]\})(?=\s*[,)])")  # as in u(0+)
+_ON_THE_BOUNDARY = re.compile(r"\s+(?:on|at)\s+(?:(?:the\s+)?boundary|(?:\\partial\s*\\Omega|∂Ω))\s*$")
 _AT_A_PLACE = re.compile(r"\s+at\s+([xyzt])\s*=([^=]+)$")
 _LESS = r"<=|≤|<"
 _BEFORE = re.compile(
@@ -49,10 +52,10 @@ _BEFORE = re.compile(
 )
 _DURING = re.compile(r"\s+(?:for\s+t\s*(?:in|∈)|on)\s*[\[(](?P<first>[^,]+),(?P<last>.+)(?P<sign>[\])])\s*$")
 _TIMES_ALONE = re.compile(rf"(?:[^<≤=]+(?:{_LESS})\s*)?t\s*(?:(?:{_LESS})[^<≤=]+|(?:in|∈)\s*[\[(].*)")
-_PRIMES = re.compile(r"(?<=\w)['′″]+")
-# Two ways to take a fractional derivative at a point: rl(u,x,1/2)(0), and D^(1/2) u(0) as problems are echoed.
-_OPERATOR_AT = re.compile(r"\s*(?P<operator>\w+\([^=,]*,[^=]*\))\((?P<place>[^=,]+)\)\s*=(?P<value>.+)")
-_POWER_OF_D_AT = re.compile(r"\s*D\^\((?P<order>[^=]+)\)\s*(?P<unknown>\w+)\((?P<place>[^=]+)\)\s*=(?P<value>.+)")
+_OPERATOR_AT = re.compile(r"\s*(?P<operator>\w+\([^=,]*,[^=]*\))\((?P<place>[^=,]+)\)\s*=(?P<value>.+)")  # rl(u,x,a)(0)
+_BAR_WITH_PLACE = re.compile(
+    r"(?:\\(?:right|[bB]igg?r?)\s*)?(?:\||\\r?vert)\s*_\s*\{?\s*([xyzt])\s*=([^{}=]+?)\}?\s*(?==)"
+)
 
 
 def condition_texts(given: object) -> list[str]:
@@ -93,7 +96,8 @@ def read_conditions(
     conditions = []
     for text in texts:
         try:
-            plain = _in_plain_notation(_ONE_SIDED_LIMIT.sub("", _FOR_ALL_TIMES.sub("", text)), domain)
+            bare = _ONE_SIDED_LIMIT.sub("", _FOR_ALL_TIMES.sub("", without_delimiters(text)))
+            plain = _with_place_in_words(bare)
             conditions += _read(plain, unknowns, names, domain, may_ask)
         except FracsymError as error:
             cause = str(error).removeprefix("it: ")
@@ -125,18 +129,14 @@ def check_places(conditions: Sequence[Condition], domain: Domain) -> None:
             )
 
 
-def _in_plain_notation(text: str, domain: Domain) -> str:
-    """The text with subscripts for primes, and "at x = …" for a fractional derivative at a point."""
-    if len(domain.variables) > 1:
+def _with_place_in_words(text: str) -> str:
+    """The text of a condition with "at x = 0" for a bar such as that in u|_{x=0}."""
+    places = set(_BAR_WITH_PLACE.findall(text))
+    if len(places) != 1:
         return text
-    (variable,) = domain.variables
-    if match := _POWER_OF_D_AT.fullmatch(text):
-        return (
-            f"rl({match['unknown']}, {variable}, {match['order']}) = {match['value']} at {variable} = {match['place']}"
-        )
-    if match := _OPERATOR_AT.fullmatch(text):
-        return f"{match['operator']} = {match['value']} at {variable} = {match['place']}"
-    return _PRIMES.sub(lambda primes: "_" + variable.name * len(primes[0].replace("″", "''")), text)
+    ((variable, place),) = places
+    bare = _BAR_WITH_PLACE.sub(" ", text).replace(r"\left.", "")
+    return f"{bare} at {variable} = {place}"
 
 
 def _read(
@@ -146,13 +146,22 @@ def _read(
         return periodic_by_words(match, unknowns, domain)
     if times := _BEFORE.search(text) or _DURING.search(text):
         return _histories(text[: times.start()], times, unknowns, names, domain)
-    all_round, place = _ON_THE_BOUNDARY.search(text), _AT_A_PLACE.search(text)
-    if suffix := all_round or place:
+    all_round, at = _ON_THE_BOUNDARY.search(text), _AT_A_PLACE.search(text)
+    if suffix := all_round or at:
         text = text[: suffix.start()]
+    place = at.groups() if at else None
     if re.search(r"\s(?:for|if)\s", text):
         raise FracsymError("write data in pieces with a comparison as a factor, as in 2*(x < 1/2) + x*(x >= 1/2)")
+    if typed := on_boundary_kind(text, has_time=t in domain.variables):
+        raise FracsymError(f"write {typed}")
     if not EQUALS.search(text):
         raise FracsymError("it has no '='")
+    name, _, value = map(str.strip, text.partition("="))
+    if LAST_TIME.fullmatch(name) and name not in map(str, unknowns):
+        raise FracsymError(on_time_span(value))
+    text = translated_condition(text, unknowns, names, domain)
+    if len(domain.variables) == 1 and not place and (match := _OPERATOR_AT.fullmatch(text)):
+        text, place = f"{match['operator']} = {match['value']}", (domain.variables[0].name, match["place"])
     asks = may_ask and (asking := _ASKS.search(text)) and asking["name"] not in (*names, *map(str, unknowns))
     normals = {f"{unknown}_n": _Outward(unknown) for unknown in unknowns} if all_round else {}
     *lefts, right = read_sides(_ASKS.sub("= 0", text) if asks else text, "it", unknowns, {**normals, **names})
@@ -164,8 +173,8 @@ def _read(
         if all_round:
             conditions += _all_round(difference, domain)
         elif place:
-            variable = variable_named(place[1], domain)
-            conditions.append(_at_place(difference, domain, variable, read_real(place[2], "its place", names)))
+            variable = variable_named(place[0], domain)
+            conditions.append(_at_place(difference, domain, variable, read_real(place[1], "its place", names)))
         elif isinstance(left, Elsewhere) and isinstance(right, Elsewhere) and left.args[0] == right.args[0]:
             conditions.append(periodic_by_values(left, right, domain))
         else:

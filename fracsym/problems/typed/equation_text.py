@@ -13,13 +13,14 @@ from fracsym.calculus.operators import OPERATORS
 from fracsym.calculus.operators.operator import Operator
 from fracsym.calculus.operators.ordinary import Diff
 from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
-from fracsym.errors import FracsymError, suggestion
+from fracsym.errors import FracsymError
 from fracsym.formulas.analysis.stairs import without_stairs
 from fracsym.formulas.reading.inputs import read
 from fracsym.formulas.reading.lists import arguments_by_bracket
 from fracsym.formulas.symbols import VARIABLES, x
 from fracsym.problems.equation import SOURCE, Equation
 from fracsym.problems.typed.names import EQUALS, VARIABLES_BY_NAME, calls_of, in_latin_letters
+from fracsym.problems.typed.stray_names import NoValueError, is_complex, refusal_of, refusal_of_complex
 
 _DIFFERENTIATED = re.compile(
     rf"\b(?:(?:{'|'.join(OPERATORS)})\s*\(|(?P<name>[A-Za-z]\w*?)_\{{?(?P<letters>[xyzt]{{1,8}})\b)"
@@ -30,22 +31,18 @@ _INTEGRATED = re.compile(r"\bintegrate\s*\(")
 _BARE_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*\b(?!\s*\()|^\s*[A-Za-z]\w*(?=\([xyzt,\s]*\)\s*$)")
 
 
-class NoValueError(FracsymError):
-    """An equation holds a name that has no value, and that is no misspelling of another."""
-
-
 def unknowns_in(given: object, known: Collection[str]) -> list[Unknown]:
     """The names that derivatives act on, in the order of the equations. ``known`` names have values of their own."""
     taken = {*known, *OPERATORS, "t", "pi", "alpha", "f"}
-    by_equation = [_differentiated(in_latin_letters(text), taken) for text in _texts(given)]
+    by_equation = [_differentiated(in_latin_letters(text), taken) for text in equation_texts(given)]
     found: list[str] = []
     for names in by_equation:
         found += [name for name in names if name not in found][:1]
     found += [name for names in by_equation for name in names]
     if not found:
         raise FracsymError(
-            'no derivative acts on an unknown; write the equation as in "caputo(y,t,0.6) = y*(1-y)", "y_tt + y = 0" '
-            'or "-rl(u,x,3/2) + x*u = 1"'
+            'no derivative acts on an unknown; write the equation as in "D^0.6 y = y*(1-y)", "y_tt + y = 0", '
+            '"D_t^0.4 u = u_xx" or "-rl(u,x,3/2) + x*u = 1"'
         )
     if len(set(found)) > len(by_equation):  # then a variable or a constant stands under a derivative
         found = [name for name in found if name not in ("x", "e")] or found
@@ -74,18 +71,21 @@ def _differentiated(text: str, taken: Collection[str]) -> list[str]:
     return found
 
 
-def variables_of(equation: Equation, domain: object, conditions: Sequence[str] = ()) -> list[sp.Symbol]:
+def variables_of(
+    equation: Equation, names: Mapping[str, sp.Expr], domain: object, conditions: Sequence[str] = ()
+) -> list[sp.Symbol]:
     """The symbols in an equation. An operator such as the Laplacian adds those that the conditions name, or else x."""
     occurring = list(equation.tree.free_symbols)
     if not any(node.needs_space for node in equation.operators):
         return occurring
     unknowns = set(map(str, equation.unknowns))
-    occurring += [VARIABLES_BY_NAME[name] for name in set(re.findall(r"\b[xyz]\b", " ".join(conditions))) - unknowns]
+    mentioned = set(re.findall(r"\b[xyz]\b", " ".join(conditions))) - unknowns
+    occurring = [one for one in (*occurring, *map(names.get, mentioned)) if one in VARIABLES]
     named = {*map(str, occurring), *(map(str, domain) if isinstance(domain, Mapping) else ())}
     return occurring if (named - unknowns) & set("xyz") else [*occurring, x]
 
 
-def _texts(given: object) -> list[str]:
+def equation_texts(given: object) -> list[str]:
     texts = list(given) if isinstance(given, list | tuple) else [given]
     if not all(isinstance(text, str) for text in texts):
         raise FracsymError("an equation is text, and a system is a list of texts")
@@ -101,7 +101,7 @@ def within_limit(text: str, what: str) -> str:
 
 def read_equation(given: object, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr]) -> Equation:
     """The equation that a text states. A list of texts makes a system, even a list of one."""
-    texts = _texts(given)
+    texts = equation_texts(given)
     if len(texts) != len(unknowns) or not 0 < len(texts) <= limits.EQUATIONS:
         raise FracsymError(
             f"there are {len(texts)} equation(s) for {len(unknowns)} unknown(s) ({', '.join(map(str, unknowns))}): "
@@ -154,22 +154,36 @@ def read_sides(
     text: str, what: str, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], source_names: Sequence[str] = ()
 ) -> list[sp.Expr]:
     """The formulas between the signs "=" of an equation or a condition. ``what`` names the text in a refusal."""
+    sides, known = _sides(text, what, unknowns, names, source_names)
+    allowed = set().union(*(value.free_symbols for value in known.values()))
+    strays = sp.Tuple(*sides).free_symbols - allowed
+    if is_complex(sides, strays):
+        not_real = [sp.Symbol(unknown.name, complex=True) for unknown in unknowns]
+        sides = _sides(text, what, not_real, names, source_names)[0]
+        raise refusal_of_complex(what, sides, not_real, "equation" if source_names else "conditions")
+    if strays:
+        refusals = [refusal_of(name, text, what, unknowns, known) for name in sorted(map(str, strays))]
+        raise min(refusals, key=lambda refusal: isinstance(refusal, NoValueError))
+    return sides
+
+
+def _sides(
+    text: str, what: str, unknowns: Sequence[sp.Symbol], names: Mapping[str, sp.Expr], source_names: Sequence[str]
+) -> tuple[list[sp.Expr], dict[str, sp.Expr]]:
+    """The sides of a text, in which a name without a value stays a symbol; and the names that have one."""
     sources = dict.fromkeys(source_names, SOURCE)
     derivatives = _subscripted(text, unknowns)
+    for name in derivatives:
+        if hidden := [letter for letter in name.rpartition("_")[2] if names.get(letter, x) not in VARIABLES]:
+            raise FracsymError(f"{what}: {name} needs the variable {hidden[0]}, so give your {hidden[0]} another name")
     known = {**derivatives, **names, **{unknown.name: unknown for unknown in unknowns}, **sources}
     calls: dict[str, Callable[..., sp.Expr]] = {word: kind.read for word, kind in OPERATORS.items()}
     calls |= {unknown.name: partial(Elsewhere, unknown) for unknown in unknowns} | dict.fromkeys(sources, _source_at)
     calls |= {name: partial(Elsewhere, node) for name, node in derivatives.items()} | calls_of(names)
-    sides = [read(side, what, known, parameters=True, calls=calls) for side in EQUALS.split(text)]
-    allowed = set().union(*(value.free_symbols for value in known.values()))
-    if strays := sorted(map(str, sp.Tuple(*sides).free_symbols - allowed)):
-        hint = suggestion(strays[0], known) if len(strays[0]) > 2 else ""
-        message = f"{what}: unknown name '{strays[0][:40]}'"
-        raise FracsymError(message + hint) if hint else NoValueError(f"{message}; give it a value with let")
-    return sides
+    return [read(side, what, known, parameters=True, calls=calls) for side in EQUALS.split(text)], known
 
 
-def _subscripted(text: str, unknowns: Sequence[Unknown]) -> dict[str, sp.Expr]:
+def _subscripted(text: str, unknowns: Sequence[sp.Symbol]) -> dict[str, sp.Expr]:
     """The derivatives that the text writes as papers do, such as u_xx, by name."""
     return {
         f"{unknown.name}_{match[1]}": reduce(_once_more, (VARIABLES_BY_NAME[letter] for letter in match[1]), unknown)

@@ -10,11 +10,11 @@ from fracsym.calculus.operators import OPERATORS
 from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.errors import FracsymError
 from fracsym.formulas.reading.inputs import read
+from fracsym.formulas.reading.latex_words import LETTERS
 from fracsym.formulas.reading.tokens import GREEK
 from fracsym.formulas.reading.vocabulary import BORROWED, FUNCTIONS
 from fracsym.formulas.symbols import VARIABLES, alpha
 from fracsym.frozen import Frozen
-from fracsym.problems.equation import U
 from fracsym.problems.statement import ArgumentText, TypedText
 
 EQUALS = re.compile(r"(?<![<>=!])==?(?!=)")
@@ -32,7 +32,12 @@ def assignments(given: object, what: str) -> dict[str, object]:
         raise FracsymError(f"{what} takes names with their values, as in a=2/5, not {str(given)[:40]!r}")
     found: dict[str, object] = {}
     for key, value in pairs:
-        name = GREEK.get(str(key).strip(), str(key).strip())
+        name, arguments = _name_and_arguments(str(key))
+        if others := [one for one in arguments if one not in (*VARIABLES_BY_NAME, "u")]:
+            raise FracsymError(
+                f"{what}: write {name[:40]} without arguments, as a formula in x, y, z, t or the unknowns; "
+                f"a kernel K = exp(-t) can then be called as K({others[0][:40]})"
+            )
         if not _NAME.fullmatch(name):
             raise FracsymError(f"{what}: {name[:40]!r} is not a name")
         if name in found:
@@ -41,8 +46,16 @@ def assignments(given: object, what: str) -> dict[str, object]:
     return found
 
 
+def _name_and_arguments(key: str) -> tuple[str, list[str]]:
+    r"""The name in a key such as α, \alpha_1 or k(x), and its arguments."""
+    head, _, arguments = key.strip().partition("(")
+    name = re.sub(r"[\\{}]", "", "".join(GREEK.get(letter, letter) for letter in head.strip()))
+    return name, [one.strip() for one in arguments.removesuffix(")").split(",")] if arguments else []
+
+
 def in_latin_letters(text: str) -> str:
-    """The text with the name of each Greek letter in its place, as the reader of formulas takes it."""
+    """The text with the name of each Greek letter in its place, and without the other commands of LaTeX."""
+    text = re.sub(r"\\[A-Za-z]+", lambda command: f" {LETTERS.get(command[0], '')}", text)
     return "".join(f" {GREEK[letter]} " if letter in GREEK else letter for letter in text)
 
 
@@ -54,41 +67,57 @@ def let_values(let: object, order: object) -> dict[str, object]:
     return values
 
 
-def solution_texts(given: object) -> dict[str, object]:
-    """The chosen formula of each unknown. A formula without a name is that of u."""
+def named_solutions(given: object) -> dict[str, object] | None:
+    """The chosen formula of each unknown, or None for a formula without a name."""
     if isinstance(given, Mapping | list | tuple):
         return assignments(given, "u")
     if isinstance(given, str) and EQUALS.search(given) and _NAME.fullmatch(EQUALS.split(given, 1)[0].strip()):
         return assignments([given], "u")
-    return {U.name: given}
+    return None
 
 
 def read_names(
     let: Mapping[str, object], unknowns: Sequence[str], free: Mapping[str, sp.Symbol] | None = None
 ) -> dict[str, sp.Expr]:
-    """The variables, the ``free`` parameters, and the values of ``let``, each of which may use the others."""
+    """The variables, the ``free`` parameters, and the values of ``let``, which may use each other and the unknowns.
+
+    A name of the user's hides the variable y or z.
+    """
     for name in (*let, *unknowns):
         is_reserved = name in OPERATORS or re.fullmatch(r"f_?\d*|t", name)
-        if is_reserved or (name in let and name in (*VARIABLES_BY_NAME, *unknowns)):
-            raise FracsymError(f"the name {name} is taken; choose another")
+        if is_reserved or (name in let and name in ("x", *unknowns)):
+            raise FracsymError(_why_taken(name, unknowns))
     names = {name: variable for name, variable in VARIABLES_BY_NAME.items() if name not in unknowns}
     names |= {"alpha": alpha, **(free or {})}
     symbols = {name: sp.Dummy(name) for name in let if not (name == "alpha" and str(let[name]) == "alpha")}
-    values = {symbol: read(let[name], f"let {name}", names | symbols) for name, symbol in symbols.items()}
+    stand_ins = {name: sp.Dummy() for name in unknowns}  # an unknown may be called x, which the reader would adopt
+    known = names | symbols | stand_ins
+    values = {symbol: read(let[name], f"let {name}", known) for name, symbol in symbols.items()}
     for _ in symbols:
         values = {
             symbol: read(value.xreplace(_settled(values)), "let", parameters=True) for symbol, value in values.items()
         }
     if circular := [symbol.name for symbol, value in values.items() if value.has(*values)]:
         raise FracsymError(f"let: {', '.join(circular)} cannot be defined by one another, or by itself")
-    settled = names | {name: values[symbol] for name, symbol in symbols.items()}
+    as_unknowns = {stand_in: Unknown(name) for name, stand_in in stand_ins.items()}
+    settled = names | {name: values[symbol].xreplace(as_unknowns) for name, symbol in symbols.items()}
     for name in symbols:
         text = let[name]
         if not isinstance(text, str):
             continue
-        if called := [other for other in calls_of(settled) if re.search(rf"\b{other}\s*[(\[]", text)]:
+        if called := [other for other in (*calls_of(settled), *unknowns) if re.search(rf"\b{other}\s*[(\[]", text)]:
             raise FracsymError(f"let {name}: write {called[0]} without arguments, or {called[0]}*(…) for a product")
     return settled
+
+
+def _why_taken(name: str, unknowns: Sequence[str]) -> str:
+    if name == "f":
+        return 'the name f is taken by the source: give its formula as f="…" or --f, or write it into the equation'
+    if name in ("x", "t") and name not in unknowns:
+        return (
+            f'the name {name} is taken by a variable; its range is domain={{"{name}": (0, 5)}} or --domain {name}=0:5'
+        )
+    return f"the name {name} is taken by {'an unknown' if name in unknowns else 'fracsym'}; choose another"
 
 
 def _settled(values: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
@@ -96,8 +125,12 @@ def _settled(values: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
 
 
 def calls_of(names: Mapping[str, sp.Expr]) -> dict[str, Callable[..., sp.Expr]]:
-    """The names of formulas in the variables, as functions: alpha(t) and K(t − s) are never products."""
-    varying = {name: value for name, value in names.items() if value.has(*VARIABLES) and name not in VARIABLES_BY_NAME}
+    """The names of formulas in the variables or the unknowns, as functions: alpha(t) and K(t − s) are no products."""
+    varying = {
+        name: value
+        for name, value in names.items()
+        if value.has(*VARIABLES, Unknown) and value != VARIABLES_BY_NAME.get(name)
+    }
     return {
         name: partial(_at, name, value)
         for name, value in varying.items()
@@ -107,8 +140,11 @@ def calls_of(names: Mapping[str, sp.Expr]) -> dict[str, Callable[..., sp.Expr]]:
 
 def _at(name: str, value: sp.Expr, *arguments: sp.Expr) -> sp.Expr:
     own = [variable for variable in VARIABLES if value.has(variable)]
-    if set(own) <= set(arguments) <= set(VARIABLES):
+    unknowns = value.atoms(Unknown)
+    if set(own) <= set(arguments) <= {*VARIABLES, *unknowns}:
         return value
+    if unknowns:
+        raise FracsymError(f"{name} holds an unknown, and takes no other arguments; for a product write {name}*(…)")
     if len(arguments) != len(own) or any(argument.has(Unknown) for argument in arguments):
         raise FracsymError(f"{name} is a formula in {', '.join(map(str, own))}; for a product write {name}*(…)")
     return value.xreplace(dict(zip(own, arguments, strict=True)))

@@ -1,7 +1,13 @@
 """Notes on names in a typed problem that are read in one way, and may have been meant in another."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+
+import sympy as sp
+
+from fracsym.calculus.domain import LAST_TIME, Domain, on_time_span
+from fracsym.errors import FracsymError
+from fracsym.formulas.symbols import t
 
 _EULER = re.compile(r"(?<![\w.\\])([eE])(?![\w.]|\s*(?:\^|\*\*|[(\[{]))")
 
@@ -17,3 +23,10 @@ def remarks_on_names(text: str, let: Collection[str], unknowns: Collection[str],
     if unused := [name for name in let if name.lower() not in f"{text} {elsewhere}".lower()]:
         notes.append(f"let gives a value to {', '.join(unused)}, which the problem does not use")
     return tuple(notes)
+
+
+def check_last_time(let: Collection[str], names: Mapping[str, sp.Expr], domain: Domain, text: str) -> None:
+    """Refuses a name of ``let`` such as T that the ``text`` of the problem does not use, unless time ends there."""
+    for name in filter(LAST_TIME.fullmatch, let):
+        if name not in text and t in domain.variables and domain.interval(t)[1] != names[name]:
+            raise FracsymError(f"let {name} is not used; {on_time_span(names[name])}")

@@ -140,7 +140,6 @@ def test_a_symbolic_order_remembers_where_the_derivative_exists():
         ({"S": "t", "I": "t"}, "S_t + I", {}, "too few"),
         ("sqrt(t)", "u_t + u(t-1)", {}, "not a real number"),
         ("t", "log(u - 1/4)", {}, "not defined in all of the domain"),
-        ("t", "u(1-u)", {}, "for a product"),
         ("x*t", "u(t-1,x)", {}, "in this order"),
         ("t", "k*u", {}, "'k'; give it a value with let"),
         ("t", "u = f^2", {}, "cannot be solved for f"),
@@ -150,7 +149,7 @@ def test_a_symbolic_order_remembers_where_the_derivative_exists():
         ("t", "u", {"let": {"t": 1}}, "taken"),
         ("t", "u", {"domain": {"t": (1, 0)}}, "a < b"),
         ("t", "u", {"q": 1}, "shorthand"),
-        ("t", "__import__('os')", {}, "unexpected character"),
+        ("t", "u + __import__('os')", {}, "unexpected character"),
     ],
 )
 def test_bad_input_names_its_cause(u, equation, options, cause):

@@ -1,0 +1,306 @@
+"""Goes through an equation from left to right, and rewrites each operator with what it acts on."""
+
+import re
+
+from fracsym import limits
+from fracsym.calculus.operators import OPERATORS
+from fracsym.errors import FracsymError
+from fracsym.formulas.reading.latex_words import STYLES
+from fracsym.formulas.reading.tokens import GREEK
+from fracsym.formulas.reading.vocabulary import FUNCTIONS
+from fracsym.problems.typed.notation.algebra_systems import called_operator
+from fracsym.problems.typed.notation.leibniz import BARS, quotient_operator
+from fracsym.problems.typed.notation.lexemes import (
+    NABLA,
+    PRIME,
+    TIMES,
+    Cursor,
+    Lexeme,
+    Lexemes,
+    all_words,
+    lexemes_of,
+    parted,
+    squeezed,
+    text_of,
+)
+from fracsym.problems.typed.notation.scripted import scripted_operator
+from fracsym.problems.typed.notation.speller import Head, Speller
+from fracsym.problems.typed.notation.vector_operators import length_of_gradient, vector_operator
+
+_DOTS = {r"\dot": 1, r"\ddot": 2, r"\dddot": 3}
+_LATEX = re.compile(r"\\(?!\[[A-Z])|\$|(?<!E)_\{")
+_NO_PRODUCTS = {*GREEK.values(), "and", "or", "if", "else", "not", "True", "False", "np"}
+
+
+def rewritten(text: str, speller: Speller, is_latex: bool = False) -> str:
+    """The text in fracsym's own operators. It stays as it is if it has no other notation."""
+    translator = _Translator(speller, is_latex or bool(_LATEX.search(text)))
+    result = translator.text(lexemes_of(text, speller.known))
+    return result if translator.has_rewritten else text
+
+
+class _Translator:
+    def __init__(self, speller: Speller, is_latex: bool) -> None:
+        self.speller, self.is_latex = speller, is_latex
+        self.known = speller.known
+        self.has_rewritten = False
+        self.depth = 0
+
+    def text(self, lexemes: Lexemes, is_flux: bool = False) -> str:
+        cursor, result = Cursor(lexemes), ""
+        while not cursor.is_at_end:
+            word, before = cursor.next, cursor.at(-1)
+            part = self.operation(cursor, is_flux)
+            # In LaTeX, u^2v is u^2 v. The d in 1d-3 is left to the reader of formulas.
+            is_apart = part is not None or (self.is_latex and before.is_number and word.name not in (None, "d", "D"))
+            result += word.gap or (" " if is_apart and result[-1:].isalnum() else "")
+            result += self.factor(cursor) if part is None else part
+        return result.strip()
+
+    def operation(self, cursor: Cursor, is_in_flux: bool = False) -> str | None:
+        """Reads an operator with its operand, if one stands next."""
+        if cursor.at(-1).text == "_":
+            return None
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise FracsymError(f"the formula is nested too deeply: the limit is {limits.NESTING} levels")
+        head = self.head(cursor, is_in_flux)
+        result = self.applied(head, cursor) if head else self.integral(cursor) or self.gradient_in_bars(cursor)
+        self.depth -= 1
+        self.has_rewritten |= result is not None
+        return result
+
+    def head(self, cursor: Cursor, is_in_flux: bool = False) -> Head | None:
+        speller = self.speller
+        if cursor.next.text in _DOTS:
+            word = cursor.take()
+            operand = [cursor.take()]
+            operand = list(operand[0].inner) or operand
+            while cursor.next.text == "_":
+                operand += [cursor.take(), cursor.take()]
+            return Head(word.text, lambda text: speller.whole(text, "t" * _DOTS[word.text]), operand)
+        return (
+            called_operator(cursor, speller)
+            or quotient_operator(cursor, speller)
+            or scripted_operator(cursor, speller)
+            or vector_operator(cursor, speller, is_in_flux)
+            or self.bracketed_head(cursor)
+        )
+
+    def bracketed_head(self, cursor: Cursor) -> Head | None:
+        """Reads an operator that stands alone in brackets, as in (d/dx) u."""
+        inner = Cursor(cursor.next.inner)
+        has_operand = bool(cursor.at(1).name) or cursor.at(1).is_group
+        if inner.is_at_end or inner.next.text == "(" or not has_operand or cursor.at(-1).text == "^":
+            return None
+        head = self.head(inner)
+        if head is None or head.operand is not None or not inner.is_at_end:
+            return None
+        cursor.take()
+        return head
+
+    def applied(self, head: Head, cursor: Cursor) -> str:
+        if head.operand is not None:
+            return head.apply(self.text(head.operand)) + self.arguments_after(head.written, cursor)
+        operand = self.operation(cursor, head.takes_vector) or self.operand(head, cursor)
+        result = head.apply(operand)
+        if not self.speller.unknowns:
+            return result
+        if not self.speller.holds_unknown(lexemes_of(operand, self.known)):
+            raise FracsymError(
+                f"{head.written} acts on {operand}, which holds no unknown. Put all that it acts on in brackets; "
+                f"or if that is meant, write {result}"
+            )
+        if cursor.next.text == "^" or self.starts_factor(cursor):
+            follower = text_of([cursor.next, cursor.at(1)] if cursor.next.text == "^" else [cursor.next])
+            joint = "" if cursor.next.text == "^" else "*"
+            raise FracsymError(
+                f"it is unclear how far {head.written} acts; write {head.written} ({operand}{joint}{follower}) "
+                f"or ({head.written} {operand}){joint}{follower}"
+            )
+        return result
+
+    def operand(self, head: Head, cursor: Cursor) -> str:
+        if cursor.next.is_group and cursor.at(1).text not in ("_", PRIME):
+            text = self.text(cursor.take().inner, head.takes_vector)
+            if cursor.next.text == "(" and self.speller.are_variables(cursor.next.inner):
+                cursor.take()
+            return text
+        if cursor.next.name or cursor.next.is_group:
+            return self.factor(cursor, is_operand=True)
+        raise FracsymError(f"{head.written} has nothing to act on; write it before an unknown, as in {head.written} u")
+
+    def starts_factor(self, cursor: Cursor) -> bool:
+        """Whether a factor follows with no sign before it. Another operator does not count."""
+        word = cursor.next
+        is_factor = word.is_group or word.is_number or word.text == r"\frac" or word.text.lstrip("\\") in FUNCTIONS
+        return (is_factor or word.name is not None) and self.head(cursor.fork()) is None
+
+    def arguments_after(self, written: str, cursor: Cursor) -> str:
+        """Reads a bracket after a derivative that holds its own operand, as in (du/dx)(0, t)."""
+        bracket = cursor.next
+        if bracket.text not in ("(", "[") or not bracket.is_group:
+            return ""
+        if self.speller.holds_unknown(bracket.inner):
+            return "*"
+        if self.speller.is_condition:
+            return f"({text_of(cursor.take().inner)})"
+        if self.speller.are_variables(bracket.inner) or not self.speller.unknowns:
+            cursor.take()
+            return ""
+        raise FracsymError(
+            f"{bracket} after {written} may be a factor or an argument; "
+            "put a * before a factor, or write a derivative at another argument as in u_t(t - 1)"
+        )
+
+    def factor(self, cursor: Cursor, is_operand: bool = False) -> str:
+        """Reads a word or a group, with the primes, the subscripts and the arguments that belong to it."""
+        before = cursor.at(-1).text
+        if before in ("_", *STYLES, r"\begin", r"\end", r"\mbox"):
+            return str(cursor.take())
+        if cursor.next.is_group:
+            return self.group(cursor)
+        if not is_operand and self.is_product(cursor.next):
+            cursor.split_next(1)
+            cursor.lexemes[cursor.index + 1] = cursor.at(1)._replace(gap=" ")
+            self.has_rewritten = True
+        word = cursor.take()
+        if word.name is None:
+            return word.text
+        if word.text not in self.known and word.text.lower() in OPERATORS and cursor.next.is_group:
+            self.has_rewritten = True
+            return word.text.lower()
+        may_be_unknown = not self.speller.unknowns and word.name not in {*FUNCTIONS, *OPERATORS, *self.speller.valued}
+        if word.name in self.speller.unknowns or may_be_unknown or is_operand or cursor.next.text == PRIME:
+            return self.function(word, cursor)
+        return word.text
+
+    def is_product(self, word: Lexeme) -> bool:
+        """Whether the word is letters side by side in LaTeX, such as ku."""
+        run = word.text
+        if not (self.is_latex and run.isalpha() and len(run) > 1):
+            return False
+        is_of_unknowns = all(letter in self.speller.unknowns for letter in run)  # SI is not the sine integral
+        is_function = run.lower() in {*FUNCTIONS, *OPERATORS} and not is_of_unknowns
+        if run in self.known or is_function or run in _NO_PRODUCTS:
+            return False
+        stems = {name.partition("_")[0] for name in self.known}
+        return not self.speller.unknowns or all(letter in stems for letter in run)
+
+    def group(self, cursor: Cursor) -> str:
+        is_call = cursor.at(-1).text.lower().lstrip("\\") in (*FUNCTIONS, *OPERATORS)
+        group = cursor.take()
+        inner = self.text(group.inner)
+        if group.text != "{" and not is_call and (letters := self.derivative_letters(cursor, str(group), inner)):
+            return self.speller.whole(inner, letters) + self.arguments_after(str(group), cursor)
+        text = group.text + inner + group.closer
+        if group.text == "(" and not is_call and self.is_one_operation(group.inner):
+            arguments = self.arguments_after(str(group), cursor)
+            return inner + arguments if self.speller.is_condition and arguments.startswith("(") else text + arguments
+        return text
+
+    def is_one_operation(self, lexemes: Lexemes) -> bool:
+        """Whether a group holds one operator with its operand, as that in (D^α y)(t) does."""
+        cursor = Cursor(lexemes)
+        if cursor.next.text == "(" or self.head(cursor) is None:
+            return False
+        return not any(one.text in ("+", "-") for one in cursor.rest())
+
+    def derivative_letters(self, cursor: Cursor, written: str, operand: str) -> str:
+        """Reads primes, or a subscript such as xx, and returns a letter for each derivative that they stand for."""
+        subscript = squeezed([cursor.at(1)])
+        if cursor.next.text == "_" and re.fullmatch("[xyzt]+", subscript):
+            cursor.index += 2
+            self.has_rewritten |= written.endswith((")", "]"))
+            return subscript
+        count = 0
+        while cursor.skips(PRIME):
+            count += 1
+        if not count:
+            return ""
+        self.has_rewritten = True
+        arguments = f"({text_of(cursor.next.inner)})" if cursor.next.is_group else ""
+        return self.speller.primes(written + PRIME * count, count, operand + arguments)
+
+    def function(self, word: Lexeme, cursor: Cursor) -> str:
+        """Reads a name that may be an unknown, with its derivatives and its arguments."""
+        speller, name = self.speller, str(word.name)
+        while cursor.next.text == "_" and re.fullmatch("(?![xyzt]+$)[A-Za-z0-9]+", index := squeezed([cursor.at(1)])):
+            name += f"_{index}"
+            cursor.index += 2
+        text = word.text if name == word.name and name in FUNCTIONS else name
+        while letters := self.derivative_letters(cursor, name, text) or self.order_in_brackets(cursor, name):
+            text = speller.whole(text, letters)
+        bracket = cursor.next
+        if bracket.text not in ("(", "[") or not bracket.is_group:
+            return text
+        is_unknown = name in speller.unknowns
+        if speller.are_variables(bracket.inner) and (not speller.unknowns or text.startswith("diff(")):
+            cursor.take()
+            return text
+        if text.startswith("diff("):
+            return text + self.arguments_after(f"the derivative of {name}", cursor)
+        has_variable = any(speller.is_variable(one.text) for one in all_words(bracket.inner))
+        if is_unknown and speller.holds_unknown(bracket.inner) and not has_variable and len(parted(bracket.inner)) == 1:
+            self.has_rewritten = True  # y(1 - y) is a product
+            return f"{text}*"
+        self.has_rewritten |= is_unknown and bracket.text == "["
+        return f"{text}({self.text(cursor.take().inner)})" if is_unknown or name in FUNCTIONS else text
+
+    def order_in_brackets(self, cursor: Cursor, name: str) -> str:
+        """Reads the superscript of y^{(4)}, and returns a letter for each derivative."""
+        script = cursor.at(1)
+        if cursor.next.text != "^" or script.text != "{" or not re.fullmatch(r"\([1-9]\)", squeezed([script])):
+            return ""
+        if self.speller.unknowns and name not in self.speller.unknowns:
+            return ""
+        cursor.index += 2
+        self.has_rewritten = True
+        return self.speller.primes(f"{name}^{script}", int(squeezed([script])[1]), name)
+
+    def gradient_in_bars(self, cursor: Cursor) -> str | None:
+        """Reads |∇u|."""
+        if cursor.next.text not in BARS or cursor.at(1).text not in (NABLA, "grad"):
+            return None
+        trial = cursor.fork()
+        trial.index += 2
+        operand = self.operand(Head(cursor.at(1).text, str), trial)
+        if not trial.skips(*BARS):
+            return None
+        cursor.follow(trial)
+        return length_of_gradient(self.speller, operand)
+
+    def integral(self, cursor: Cursor) -> str | None:
+        r"""Reads \int_a^b … ds."""
+        if not cursor.skips(r"\int"):
+            return None
+        ends: dict[str, str] = {}
+        while cursor.next.text in ("_", "^") and cursor.next.text not in ends:
+            mark = cursor.take().text
+            if cursor.next.text.isalpha() and cursor.next.text not in self.known:
+                cursor.split_next(1)
+            end = cursor.take()
+            ends[mark] = self.speller.formula(end.inner or [end])
+        integrand: list[Lexeme] = []
+        while not cursor.is_at_end and len(ends) == 2 and cursor.next.text != r"\int":
+            if name := self.differential(cursor):
+                body = self.text(integrand[:-1] if integrand and integrand[-1].text in TIMES else integrand) or "1"
+                return f"integrate({body}, {name}, {ends['_']}, {ends['^']})"
+            integrand.append(cursor.take())
+        raise FracsymError(
+            r"an integral needs both limits and its differential, as in \int_0^t u(s) ds; "
+            "or write integrate(u(s), s, 0, t)"
+        )
+
+    def differential(self, cursor: Cursor) -> str | None:
+        """Reads the ds that ends an integral, and returns the name in it."""
+        trial, word = cursor.fork(), cursor.next.text
+        if word[:1] != "d" or (word in self.known and word != "d") or cursor.at(-1).text == "/":
+            return None
+        trial.split_next(1)
+        trial.take()
+        name = trial.take()
+        if name.name is None or name.name in (*self.speller.valued, *self.speller.unknowns) or trial.next.text == "/":
+            return None
+        cursor.follow(trial)
+        return name.text
