@@ -5,7 +5,15 @@ from difflib import get_close_matches
 
 
 class FracsymError(Exception):
-    """Raised whenever fracsym refuses an input or cannot give a result. The message says why."""
+    """Raised whenever fracsym refuses an input or cannot give a result. The message says why.
+
+    Attributes
+    ----------
+    study : Study or None
+        If a solver failed after some of its runs had finished, the study of those runs.
+    """
+
+    study: object = None
 
 
 class PrecisionError(FracsymError):

@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 import fracsym as fs
+from fracsym import limits
 from fracsym.cli import options, printing
-from fracsym.cli.options import Build, Columns, Command, Export, Grading, Json, Method, SolverFile, Stated, Timeout
-from fracsym.cli.studies import STATUS, write_report
+from fracsym.cli.options import Build, Columns, Command, Export, Grading, Json, Method, SolverFile, Stated
+from fracsym.cli.studies import STATUS, Timeout
 from fracsym.errors import FracsymError
 
 
@@ -26,7 +27,7 @@ def audit(
     ] = None,
     method: Method = None,
     grading: Grading = None,
-    timeout: Timeout = 60,
+    timeout: Timeout = None,
     diagnose: Annotated[bool, typer.Option(help="After a fail, name the bug.")] = True,
     report: Annotated[str | None, typer.Option(metavar="DIR", help="Write a page, data and figures there.")] = None,
     jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Processes that share the checks.")] = 1,
@@ -40,33 +41,34 @@ def audit(
       fracsym audit --example brusselator --solver stepper.py:solve --jobs 2
       fracsym audit --example ode-smooth --export matlab-function --command "octave-cli -p {export} --eval 'l1({n})'"
     """
+    from fracsym.cli.delivery import deliver, deliver_finished
     from fracsym.cli.solver_flags import SolverFlags, by_direction
     from fracsym.cli.workers import worker_processes
-    from fracsym.output.stored.audit_file import audit_content
     from fracsym.termination import handle_signals
 
     handle_signals()
     if options.swept_name(stated):
         raise FracsymError("an audit chooses other orders itself; give one value in the place of FROM:TO:STEP")
-    flags = SolverFlags(solver, command, export, build, timeout, [data] if data else [], None, columns, method, grading)
+    seconds = limits.TIMEOUT if timeout is None else timeout
+    flags = SolverFlags(solver, command, export, build, seconds, [data] if data else [], None, columns, method, grading)
     workers = worker_processes(jobs) if jobs > 1 else contextlib.nullcontext()
-    # What a user's solver prints must not mix with the result.
-    with (
-        flags.selected(jobs, is_one_run=False) as chosen,
-        printing.progress("reading the problem"),
-        contextlib.redirect_stdout(sys.stderr),
-        workers as pool,
-    ):
-        problem = _problem_of(stated)
-        if not (solver or command or data) and problem.steady_form is None:
-            raise FracsymError("name your solver, as in --solver mine.py:solve, or with --command and --export")
-        result = fs.audit(problem, chosen, by_direction(order, str), executor=pool, diagnose=diagnose, timeout=timeout)
-    if json:
-        printing.show_json("audit", None, audit_content(result))
-    else:
-        printing.show(problem, [str(result)])
-    if report is not None:
-        write_report(result, report)
+    try:
+        # What a user's solver prints must not mix with the result.
+        with (
+            flags.selected(jobs, is_one_run=False) as chosen,
+            printing.progress("reading the problem"),
+            contextlib.redirect_stdout(sys.stderr),
+            workers as pool,
+        ):
+            problem = _problem_of(stated)
+            if not (solver or command or data) and problem.steady_form is None:
+                raise FracsymError("name your solver, as in --solver mine.py:solve, or with --command and --export")
+            claimed = by_direction(order, str)
+            result = fs.audit(problem, chosen, claimed, executor=pool, diagnose=diagnose, timeout=timeout)
+    except KeyboardInterrupt as interrupt:
+        deliver_finished(interrupt, json, report)
+        raise
+    deliver(result, json, report)
     raise typer.Exit(STATUS[result.verdict])
 
 

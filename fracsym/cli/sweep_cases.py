@@ -1,6 +1,7 @@
 """``verify --alpha FROM:TO:STEP``, and the same in ``--let``."""
 
 from concurrent.futures import BrokenExecutor
+from contextlib import nullcontext
 
 from fracsym import limits
 from fracsym.arithmetic.work import one_stage
@@ -9,12 +10,14 @@ from fracsym.cli.solver_flags import Settings
 from fracsym.cli.workers import worker_processes
 from fracsym.errors import FracsymError
 from fracsym.formulas.reading.inputs import read_real
+from fracsym.output.sweep_tables import Sweep
 from fracsym.problems.problem import Problem
+from fracsym.studies.early_end import carry
 from fracsym.studies.study import Study
 from fracsym.studies.sweeps import sweep
 
 
-def swept(stated: Stated, name: str, jobs: int, settings: Settings) -> dict[str, Study | FracsymError]:
+def swept(stated: Stated, name: str, jobs: int, settings: Settings) -> Sweep:
     """The result for each order, by its text."""
     problems: dict[str, Problem] = {}
     results: dict[str, Study | FracsymError] = {}
@@ -28,20 +31,33 @@ def swept(stated: Stated, name: str, jobs: int, settings: Settings) -> dict[str,
             results[order] = error
     if not problems:
         raise FracsymError(str(results[orders[0]]))
-    with one_stage(f"verifying {len(problems)} orders"):
-        results |= _studies(problems, jobs, settings)
-    return {order: results[order] for order in orders}
+
+    def so_far() -> Sweep:
+        return Sweep(name, {order: results[order] for order in orders if order in results})
+
+    try:
+        with one_stage(f"verifying {len(problems)} orders"):
+            _run_cases(problems, jobs, settings, results)
+            for order, problem in problems.items():
+                # A solver that kills its process takes the whole pool along, so those cases get one each.
+                if isinstance(getattr(results[order], "__cause__", None), BrokenExecutor):
+                    _run_cases({order: problem}, jobs, settings, results)
+    except KeyboardInterrupt as interrupt:
+        carry(interrupt, "sweep", so_far())
+        raise
+    return so_far()
 
 
-def _studies(problems: dict[str, Problem], jobs: int, settings: Settings) -> dict[str, Study | FracsymError]:
-    if jobs == 1:
-        return dict(zip(problems, sweep(problems.values(), **settings), strict=True))
-    results = _in_processes(problems, jobs, settings)
-    for order, problem in problems.items():
-        # A solver that kills its process takes the whole pool along, so those cases get one each.
-        if isinstance(getattr(results[order], "__cause__", None), BrokenExecutor):
-            results |= _in_processes({order: problem}, 1, settings)
-    return results
+def _run_cases(
+    problems: dict[str, Problem], jobs: int, settings: Settings, results: dict[str, Study | FracsymError]
+) -> None:
+    """Adds these cases to the ``results``, also if they are interrupted."""
+    with worker_processes(min(jobs, len(problems))) if jobs > 1 else nullcontext() as pool:
+        try:
+            results |= zip(problems, sweep(problems.values(), executor=pool, **settings), strict=True)
+        except KeyboardInterrupt as interrupt:
+            results |= zip(problems, getattr(interrupt, "studies", ()), strict=False)
+            raise
 
 
 def _orders(text: str, name: str) -> list[str]:
@@ -52,8 +68,3 @@ def _orders(text: str, name: str) -> list[str]:
         raise FracsymError("a sweep FROM:TO:STEP needs FROM <= TO and a positive STEP")
     count = limits.whole_number("the number of cases in a sweep", int((last - first) / step) + 1, 1, limits.SWEEP_CASES)
     return [str(first + k * step) for k in range(count)]
-
-
-def _in_processes(problems: dict[str, Problem], jobs: int, settings: Settings) -> dict[str, Study | FracsymError]:
-    with worker_processes(min(jobs, len(problems))) as pool:
-        return dict(zip(problems, sweep(problems.values(), executor=pool, **settings), strict=True))

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from fracsym.output.statements import shown_findings
+from fracsym.problems.problem import Problem
 from fracsym.studies.auditing.result import Audit
 from fracsym.studies.claims import claimed_in
 from fracsym.studies.judging.findings import PASS
@@ -24,23 +26,23 @@ class AuditRow(NamedTuple):
 
 def rows_of(audit: Audit) -> list[AuditRow]:
     return [
-        AuditRow(name, audit.subjects[name], _rates(study), _claimed(study), study.verdict)
+        AuditRow(name, audit.subjects[name], rates_of(study), claims_of(study), study.verdict)
         for name, study in audit.studies.items()
     ]
 
 
-def caption_of(audit: Audit) -> str:
-    if len(directions_of(audit.problem)) > 1:
+def caption_of(problem: Problem) -> str:
+    if len(directions_of(problem)) > 1:
         return "the rates are those in space and in time, each the lowest of the norms that are judged"
     return "each rate is the lowest of the norms that are judged"
 
 
-def _rates(study: Study) -> str:
+def rates_of(study: Study) -> str:
     lowest = min((study.rates[norm] for norm in ("L2", "Linf") if norm in study.demanded), default=math.nan)
     return ", ".join(_figure(study.rates.get(direction, lowest), ".2f") for direction in directions_of(study.problem))
 
 
-def _claimed(study: Study) -> str:
+def claims_of(study: Study) -> str:
     if study.order is None:
         return "-"
     claims = (claimed_in(study.order, direction) for direction in directions_of(study.problem))
@@ -64,11 +66,11 @@ def audit_text(audit: Audit) -> str:
     rows = rows_of(audit)
     widths = [max(map(len, column)) for column in zip(HEADS, *rows, strict=True)]
     table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (HEADS, ["-" * n for n in widths], *rows)]
-    lines = [f"solver: {audit.solver}", caption_of(audit), "", *table, ""]
+    lines = [f"solver: {audit.solver}", caption_of(audit.problem), "", *table, ""]
     for name, study in audit.studies.items():
         if study.verdict != PASS:
             solved = [f"    it solves: {row}" for row in study.solved_rows]
-            lines += [f"{name}: {study.reason}", *solved, f"    to repeat it: {study.command}"]
+            lines += [f"{name}: {'; '.join(shown_findings(study))}", *solved, f"    to repeat it: {study.command}"]
     lines += [f"untested: {names}: {reason}" for reason, names in untested_by_reason(audit).items()]
     return "\n".join([*lines, f"{audit.verdict}: {audit.reason}"])
 

@@ -1,4 +1,4 @@
-"""A study's tables: as text, for a notebook, as LaTeX and as CSV.
+"""A study's tables: as text, for a notebook and as CSV.
 
 LaTeX and CSV hold numbers, fixed words and the names of unknowns, never a user's text.
 """
@@ -8,103 +8,155 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
+from fracsym.output.statements import shown_findings, shown_notes
 from fracsym.studies.claims import claimed_in
 from fracsym.studies.measuring.pointwise import FINAL
 from fracsym.studies.solvers.levels import SPACE
 from fracsym.studies.study import Refinement, Study
 
 NORMS = ("L2", "energy", "Linf", "mu")
+_WIDEST = 3  # norms in one table, each with its rates
 _LATEX_HEADS = {"n": "n", "L2": "L^2", "Linf": r"L^\infty", "mu": r"\mu", "whole u, L2": r"u\text{ in }L^2"}
 
 Columns: TypeAlias = Mapping[str, tuple[float, ...]]
 
 
+class ErrorColumn(NamedTuple):
+    """The ``figures`` of one norm with the rate from each level to the next, and each kind of overall ``rates``."""
+
+    name: str
+    figures: list[str]
+    step_rates: list[str]
+    rates: dict[str, str]
+
+
 class StudyTable(NamedTuple):
-    """A table with a row for each level, and one for each kind of rate."""
+    """A table with a row for each level, and one for each kind of rate. Only a table of differences has a ``title``."""
 
     caption: str
-    heads: list[str]
-    levels: list[list[str]]
-    rates: list[list[str]]
+    title: str
+    sizes: Mapping[str, list[str]]
+    columns: list[ErrorColumn]
+    is_by_unknown: bool
 
-    def text(self) -> list[str]:
-        widths = [max(map(len, column)) for column in zip(self.heads, *self.levels, *self.rates, strict=True)]
-        rule = ["-" * width for width in widths]
-        rows = [self.heads, rule, *self.levels]
-        if self.rates:
-            rows += [rule, *self.rates]
-        return [self.caption, "", *("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows), ""]
+    @property
+    def has_rates(self) -> bool:
+        return len(next(iter(self.sizes.values()))) > 1
 
-    def latex_rows(self) -> tuple[list[list[str]], ...]:
-        """The head, the levels and the rates, as cells for mathematics mode."""
-        return (
-            [[_LATEX_HEADS.get(head, r"\text{" + head.replace("_", r"\_") + "}") for head in self.heads]],
-            [[_scientific(cell) for cell in row] for row in self.levels],
-            [[rf"\text{{{kind}}}", *cells] for kind, *cells in self.rates],
-        )
+    @property
+    def kinds(self) -> list[str]:
+        return list(self.columns[0].rates)
+
+    def parts(self) -> list["StudyTable"]:
+        """The table in parts of at most three norms, which fit on a page. A system has its parts for each norm."""
+        groups: dict[str, list[ErrorColumn]] = {}
+        for column in self.columns:
+            groups.setdefault(column.name.split()[0] if self.is_by_unknown else "", []).append(column)
+        parts = []
+        for group in groups.values():
+            width = math.ceil(len(group) / math.ceil(len(group) / _WIDEST))
+            parts += [self._replace(columns=group[k : k + width]) for k in range(0, len(group), width)]
+        return parts
+
+    def cells(self, with_step_rates: bool) -> tuple[list[list[str]], ...]:
+        """The rows of the head, of the levels and of the rates."""
+        blanks = [""] * len(self.kinds)
+        columns: list[list[str]] = []
+        for name, sizes in self.sizes.items():
+            columns.append([name, *sizes, *(blanks if columns else self.kinds)])
+        for column in self.columns:
+            columns.append([column.name, *column.figures, *column.rates.values()])
+            if with_step_rates and self.has_rates:
+                columns.append(["rate", *column.step_rates, *blanks])
+        head, *rows = map(list, zip(*columns, strict=True))
+        levels = len(rows) - len(blanks)
+        return [head], rows[:levels], rows[levels:]
+
+    def text(self, with_step_rates: bool) -> list[str]:
+        lines = [self.caption, ""]
+        for part in self.parts() if self.is_by_unknown else [self]:
+            head, levels, rates = part.cells(with_step_rates)
+            widths = [max(map(len, column)) for column in zip(*head, *levels, *rates, strict=True)]
+            rule = ["-" * width for width in widths]
+            rows = [*head, rule, *levels, rule, *rates] if rates else [*head, rule, *levels]
+            lines += [*("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows), ""]
+        return lines
 
 
 def study_text(study: Study) -> str:
     """The study as it prints."""
     lines = [f"solver: {study.solver}"]
-    for table in tables_of(study, with_step_rates=study.problem.variables != ("x",)):
-        lines += table.text()
-    lines += [f"note: {note}" for note in study.notes]
+    for table in tables_of(study):
+        lines += table.text(with_step_rates=study.problem.variables != ("x",))
+    lines += [f"note: {note}" for note in shown_notes(study)]
     lines += [f"it solves: {row}" for row in study.solved_rows]
-    return "\n".join([*lines, f"{study.verdict}: {study.reason}"])
+    return "\n".join([*lines, f"{study.verdict}: {'; '.join(shown_findings(study))}"])
 
 
 def study_display(study: Study) -> str:
     """The study as a notebook shows it."""
     arrays = []
     for table in tables_of(study):
-        body = r" \\ \hline ".join(r" \\ ".join(map(" & ".join, rows)) for rows in table.latex_rows())
-        arrays.append(rf"\begin{{array}}{{{'r' * len(table.heads)}}} {body} \end{{array}} \qquad ")
-    return rf"$${''.join(arrays)}\textbf{{{study.verdict}}}$$"
+        (head,), levels, rates = table.cells(with_step_rates=False)
+        blocks = (
+            [[_LATEX_HEADS.get(name, r"\text{" + name.replace("_", r"\_") + "}") for name in head]],
+            [list(map(latex_figure, row)) for row in levels],
+            [[rf"\text{{{kind}}}", *cells] for kind, *cells in rates],
+        )
+        body = r" \\ \hline ".join(r" \\ ".join(map(" & ".join, rows)) for rows in blocks)
+        arrays.append(rf"\begin{{array}}{{{'r' * len(head)}}} {body} \end{{array}} \qquad ")
+    verdict = f"{study.verdict}: ended early" if study.is_cut_short else study.verdict
+    return rf"$${''.join(arrays)}\textbf{{{verdict}}}$$"
 
 
-def study_latex(study: Study) -> str:
-    """A tabular for each table, for \\input. They need no package."""
-    return "".join(map(_tabular, tables_of(study)))
-
-
-def _tabular(table: StudyTable) -> str:
-    rows = [
-        [" & ".join(f"${cell}$" if cell else "" for cell in row) + " \\\\\n" for row in block]
-        for block in table.latex_rows()
-    ]
-    body = "\\hline\n".join(["", *map("".join, rows), ""]).replace(r"\text{", r"\mbox{")
-    return f"% {table.caption}\n\\begin{{tabular}}{{{'r' * len(table.heads)}}}\n{body}\\end{{tabular}}\n"
-
-
-def study_csv(study: Study) -> str:
+def csv_columns(study: Study) -> dict[str, list[str]]:
     """The errors. One that round-off has taken is a zero at that place, such as 0e-14, which programs can read."""
     columns = {name: list(map(str, sizes)) for name, sizes in _mesh_sizes(study).items()}
     for name, errors in _error_columns(study, "whole_L2").items():
         head = name if study.has_reference else f"difference {name}"
         columns[head] = [_figure(error, _resolution(study, name)).replace("<1", "0") for error in errors]
+    return columns
+
+
+def study_csv(study: Study) -> str:
+    columns = csv_columns(study)
     return "\n".join([",".join(columns), *map(",".join, zip(*columns.values(), strict=True)), ""])
 
 
-def tables_of(study: Study, with_step_rates: bool = False) -> list[StudyTable]:
-    """The table of each refinement, and last that of the errors. The rate of each step may stand beside each figure."""
+def tables_of(study: Study, norms: Sequence[str] = ()) -> list[StudyTable]:
+    """The table of each refinement, and last that of the errors: in these ``norms``, or in all worth showing."""
+
+    def table(
+        caption: str,
+        title: str,
+        sizes: Mapping[str, tuple[int, ...]],
+        figures: Columns,
+        rates: Mapping[str, Mapping[str, float]],
+    ) -> StudyTable:
+        growing = max(sizes.values(), key=lambda column: column[-1] / column[0])
+        kinds = {kind: row for kind, row in rates.items() if row and len(growing) > 1}
+        shown = {name: figures[name] for name in norms if name in figures} or shown_columns(study, figures)
+        columns = [_column(study, name, growing, errors, kinds) for name, errors in shown.items()]
+        texts = {name: list(map(str, column)) for name, column in sizes.items()}
+        return StudyTable(caption, title, texts, columns, is_by_unknown="L2" not in shown and len(shown) > _WIDEST)
+
     tables = []
     for refinement in study.refinements:
         varying, fixed = size_names(refinement)
         caption = f"differences from each {varying} to the next, at {fixed} = {refinement.fixed}"
+        title = f"differences in {refinement.direction}, at {fixed} = {refinement.fixed}"
         rates = {"observed rate": refinement.rates}
         if claimed := claimed_in(study.order, refinement.direction):
             rates["claimed"] = dict.fromkeys(refinement.rates, claimed)
-        sizes = {varying: refinement.n}
-        tables.append(_table(study, caption, sizes, refinement.differences, rates, with_step_rates))
+        tables.append(table(caption, title, {varying: refinement.n}, refinement.differences, rates))
     rates = {
         "observed rate": study.rates,
         "claimed": _claimed_rates(study),
         "predicted (empirical)": study.predicted,
         "proven": study.proven,
     }
-    errors = _error_columns(study, "whole u, L2")
-    return [*tables, _table(study, _caption(study), _mesh_sizes(study), errors, rates, with_step_rates)]
+    title = "" if study.has_reference else "differences to the next mesh"
+    return [*tables, table(_caption(study), title, _mesh_sizes(study), _error_columns(study, "whole u, L2"), rates)]
 
 
 def size_names(refinement: Refinement) -> tuple[str, str]:
@@ -116,7 +168,7 @@ def shown_columns(study: Study, columns: Columns) -> Columns:
     """The columns that are worth showing: a system has each unknown's, and need not repeat the worst."""
     if len(study.problem.unknowns) == 1:
         return columns
-    return {name: column for name, column in columns.items() if name not in NORMS}
+    return {name: column for name, column in columns.items() if name not in NORMS} or columns
 
 
 def _mesh_sizes(study: Study) -> dict[str, tuple[int, ...]]:
@@ -144,6 +196,8 @@ def _caption(study: Study) -> str:
         caption = "errors of the regular part"
     elif study.predicted:
         caption = "errors of u"
+    elif study.of == "u":
+        caption = f"errors of {', '.join(study.problem.unknowns)} at the solver's nodes"
     else:
         caption = f"errors of {study.of} at the solver's nodes"
     if study.predicted:
@@ -153,30 +207,16 @@ def _caption(study: Study) -> str:
     return caption
 
 
-def _table(
-    study: Study,
-    caption: str,
-    sizes: Mapping[str, tuple[int, ...]],
-    figures: Columns,
-    rates: Mapping[str, Mapping[str, float]],
-    with_step_rates: bool,
-) -> StudyTable:
-    """The table with a column for each of the ``sizes`` and the ``figures``, and a row for each kind of ``rates``."""
-    has_rates = len(next(iter(sizes.values()))) > 1
-    kinds = [kind for kind, row in rates.items() if row and has_rates]
-    blanks = [""] * len(kinds)
-    columns: list[list[str]] = []
-    for name, column in sizes.items():
-        columns.append([name, *map(str, column), *(blanks if columns else kinds)])
-    growing = max(sizes.values(), key=lambda column: column[-1] / column[0])
-    for name, errors in shown_columns(study, figures).items():
-        resolution = _resolution(study, name)
-        of_kinds = (_rate(rates[kind].get(name, math.nan)) for kind in kinds)
-        columns.append([name, *(_figure(error, resolution) for error in errors), *of_kinds])
-        if with_step_rates and has_rates:
-            columns.append(["rate", "", *map(_rate, _step_rates(growing, errors, resolution)), *blanks])
-    heads, *rows = map(list, zip(*columns, strict=True))
-    return StudyTable(caption, heads, rows[: len(growing)], rows[len(growing) :])
+def _column(
+    study: Study, name: str, sizes: Sequence[int], errors: Sequence[float], rates: Mapping[str, Mapping[str, float]]
+) -> ErrorColumn:
+    resolution = _resolution(study, name)
+    return ErrorColumn(
+        name,
+        [_figure(error, resolution) for error in errors],
+        ["", *map(_rate, _step_rates(sizes, errors, resolution))],
+        {kind: _rate(row.get(name, math.nan)) for kind, row in rates.items()},
+    )
 
 
 def _step_rates(sizes: Sequence[int], errors: Sequence[float], resolution: float) -> list[float]:
@@ -203,7 +243,8 @@ def _figure(error: float, resolution: float) -> str:
     return f"{error:.2e}"
 
 
-def _scientific(cell: str) -> str:
+def latex_figure(cell: str) -> str:
+    """The text of a number, for mathematics mode."""
     mantissa, _, exponent = cell.partition("e")
     if exponent:
         return rf"{mantissa} \times 10^{{{int(exponent)}}}"

@@ -37,6 +37,7 @@ _SHARP = 1e-4  # of u: a fault of 0.1 % in one term moves u by more than this
 _BESIDE_A_LARGE_ERROR = {
     Code.UNCONFIRMED_LIMIT,
     Code.COARSE_UNSTABLE,
+    Code.ENDED_EARLY,
     Code.ERROR_AT_START,
     Code.ERROR_AT_BOUNDARY,
     Code.UNKNOWNS_PASS,
@@ -132,7 +133,7 @@ class Prober:
         if probed and _is_stalled(probed.study):
             return self._overruled(seen, probed)
         if probed and _is_sharp_pass(probed):
-            kept = [found for found in study.findings if found.code == Code.COARSE_UNSTABLE]
+            kept = [found for found in study.findings if found.code in (Code.COARSE_UNSTABLE, Code.ENDED_EARLY)]
             study = replace(study, verdict=PASS, findings=(_remark(seen, probed, "and converges to it"), *kept))
         return Outcome(study, self.judged)
 

@@ -99,7 +99,7 @@ def _recorded(examined: Examination, runs: SolverRuns) -> Study:
         demanded=Frozen({norm: demand.wanted for norm, demand in demands.items()}),
         predicted=Frozen(theory.predicted),
         proven=Frozen(theory.proven),
-        command=repeat.repeating_command(problem, runs, claim),
+        command=repeat.repeating_command(problem, runs.solver, runs.fields, claim),
         versions=repeat.library_versions(),
     )
 

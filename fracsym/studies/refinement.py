@@ -1,8 +1,9 @@
 """Runs a solver on ever finer meshes until its study can decide, within the levels and the time that it has."""
 
+import contextlib
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from operator import ge
 
 import numpy as np
@@ -10,10 +11,11 @@ import numpy as np
 from fracsym import limits
 from fracsym.errors import FracsymError
 from fracsym.problems.problem import Problem
+from fracsym.studies.early_end import ended_early
 from fracsym.studies.judging.findings import FAIL, FAULTS, PASS, Code, Finding
 from fracsym.studies.judging.rates import tolerance
 from fracsym.studies.recording import JudgedRuns
-from fracsym.studies.solvers.levels import SPACE, TIME, Run, Sizes, default_sizes, named, runs_for
+from fracsym.studies.solvers.levels import SPACE, TIME, Run, Sizes, coarsest_first, default_sizes, named, runs_for
 from fracsym.studies.solvers.solver import Solver, SolverRuns
 from fracsym.studies.stability.step_limit import StepLimit
 from fracsym.studies.study import Study
@@ -35,19 +37,28 @@ _LASTING = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass
 class Refiner:
-    """Chooses the meshes of a study. The ``stated`` sizes are kept, and no run is begun that would take too long."""
+    """Chooses the meshes of one study. The ``stated`` sizes are kept, and no run is added that would take too long.
+
+    If an exception ends the study, ``begun`` holds the meshes that it had set out to run, and ``finished`` their runs.
+    """
 
     solver: Solver
     stated: Sizes
     timeout: float
+    begun: list[Run] = field(default_factory=list)
+    finished: SolverRuns | None = None
+
+    @property
+    def has_runs_left(self) -> bool:
+        return self.finished is not None and not self.finished.fields.keys() >= set(self.begun)
 
     def judged(self, problem: Problem, judge: Callable[[SolverRuns], JudgedRuns]) -> JudgedRuns:
         """The study on the first meshes that decide it, or else on the finest that could be run."""
         sizes = {**default_sizes(problem), **self.stated}
         reach = {name: row[-1] * (1 if name in self.stated else 2**limits.MORE_LEVELS) for name, row in sizes.items()}
-        runs = self.solver.runs(problem, runs_for(sizes))
+        runs = self._run(problem, runs_for(sizes))
         judged = judge(runs)
         while self.solver.takes_levels and (directions := _undecided_directions(judged.study, reach)):
             if judged.limit and TIME in sizes:
@@ -59,11 +70,14 @@ class Refiner:
                     return judged
                 sizes |= {name: [*sizes[name], 2 * sizes[name][-1]] for name in finer}
                 planned = self._planned(sizes, judged.limit)
+            missing = [run for run in planned if run not in runs.fields]
+            if obstacle := self._obstacle(runs, missing):
+                return _without_finer_mesh(judged, obstacle)
             try:
-                runs = runs.joined(self._further_runs(problem, runs, planned))
-            except FracsymError as error:
-                note = f"no finer mesh was judged: {error}"
-                return judged._replace(study=replace(judged.study, notes=(*judged.study.notes, note)))
+                runs = self._run(problem, missing)
+            except FracsymError as error:  # nobody has asked for these meshes, so the verdict on the others stands
+                self.begun = list(runs.fields)
+                return _without_finer_mesh(judged, str(error), ended_early(runs, "a finer mesh could not be run"))
             unstable = [run for run in runs.fields if judged.limit and not judged.limit.allows(run)]
             judged = judge(runs.only({*planned, *unstable}))
         return judged
@@ -89,18 +103,34 @@ class Refiner:
         planned = [*runs_for({SPACE: allowed, TIME: in_time}), *((nx, nt) for nx in roomy[-2:] for nt in in_time)]
         return list(filter(limit.allows, dict.fromkeys(planned)))
 
-    def _further_runs(self, problem: Problem, done: SolverRuns, planned: Sequence[Run]) -> SolverRuns:
-        """Runs the meshes that are new. A refusal says why they are not to be had."""
-        missing = [run for run in planned if run not in done.fields]
-        values = {run: float(field.values.size) for run, field in done.fields.items()}
+    def _run(self, problem: Problem, meshes: Sequence[Run]) -> SolverRuns:
+        """Runs these meshes, and returns all runs of the study so far."""
+        if not self.solver.takes_levels:
+            return self.solver.runs(problem, meshes)
+        self.begun += meshes
+        runs = self.finished or SolverRuns(self.solver, {}, {}, ())
+        with contextlib.closing(self.solver.each_run(problem, coarsest_first(meshes))) as each:
+            for one in each:
+                runs = self.finished = runs.joined(one)
+        return runs._replace(fields={run: runs.fields[run] for run in self.begun})
+
+    def _obstacle(self, done: SolverRuns, missing: Sequence[Run]) -> str | None:
+        """Why the runs that are missing cannot be afforded."""
+        values = {run: float(own.values.size) for run, own in done.fields.items()}
         for run in missing:
             if (seconds := _extrapolated(done.seconds, run, least_power=1)) > self.timeout:
-                raise FracsymError(
-                    f"{named(run)} would take about {seconds:.2g} s, and the time-out is {self.timeout:g} s"
-                )
+                return f"{named(run)} would take about {seconds:.2g} s, and the time-out is {self.timeout:g} s"
             if _extrapolated(values, run, least_power=0) > limits.REFINED_VALUES:
-                raise FracsymError(f"{named(run)} would give over {limits.REFINED_VALUES} values")
-        return self.solver.runs(problem, missing)
+                return f"{named(run)} would give over {limits.REFINED_VALUES} values"
+        return None
+
+
+def _without_finer_mesh(judged: JudgedRuns, cause: str, *found: Finding) -> JudgedRuns:
+    """The study with a note on why it goes no further. What was ``found`` stands before its advice."""
+    study = judged.study
+    findings = sorted([*study.findings, *found], key=lambda one: one.code.startswith("next-"))
+    notes = (*study.notes, f"no finer mesh was judged: {cause}")
+    return judged._replace(study=replace(study, findings=tuple(findings), notes=notes))
 
 
 def _extrapolated(measured: Mapping[Run, float], run: Run, least_power: float) -> float:

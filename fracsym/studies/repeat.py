@@ -17,16 +17,17 @@ from fracsym.problems.problem import Problem
 from fracsym.problems.statement import ArgumentText
 from fracsym.studies.claims import Claim, Orders
 from fracsym.studies.judging.findings import Code, Finding, next_step
+from fracsym.studies.judging.rates import LEAST_LEVELS
 from fracsym.studies.solvers.levels import Run, directions_of, level_of
-from fracsym.studies.solvers.solver import SolverRuns
+from fracsym.studies.solvers.solver import Solver, SolverRuns
 
 _FLAGS = {"conditions": "--condition", "time_order": "--time-order"}  # the others are named as their argument is
 
 
-def repeating_command(problem: Problem, runs: SolverRuns, claim: Claim) -> str:
+def repeating_command(problem: Problem, solver: Solver, meshes: Iterable[Run], claim: Claim) -> str:
     words = problem_flags(problem)
-    if runs.solver.takes_levels:
-        words += _mesh_flags(_sizes_of(runs.fields))
+    if solver.takes_levels:
+        words += _mesh_flags(_sizes_of(meshes))
     words += order_flags(claim.order)
     if claim.norm is not None:
         words += ["--norm", claim.norm]
@@ -34,7 +35,7 @@ def repeating_command(problem: Problem, runs: SolverRuns, claim: Claim) -> str:
         words += ["--tolerance", str(claim.tolerance)]
     if claim.of != "u":
         words += ["--of", claim.of]
-    return shlex.join(["fracsym", "verify", *words, *runs.solver.flags])
+    return shlex.join(["fracsym", "verify", *words, *solver.flags])
 
 
 def problem_flags(problem: Problem) -> list[str]:
@@ -63,6 +64,19 @@ def _finer_meshes(problem: Problem, runs: SolverRuns) -> Finding:
     levels = {name: sorted(set(map(level_of, row))) for name, row in zip(directions_of(problem), sizes, strict=True)}
     flag, text = _mesh_flags(sizes)
     return next_step(Code.NEXT_FINER_MESHES, f"run finer meshes, as with {flag.lstrip('-')} {text}", **levels)
+
+
+def without_meshes(planned: Sequence[Run], missing: Sequence[Run]) -> Finding | None:
+    """The advice to drop the finest levels until the ``missing`` runs are gone; None if too few would be left."""
+    sizes = _sizes_of(planned)
+    while all(sizes) and any(all(n in row for n, row in zip(run, sizes, strict=True)) for run in missing):
+        sizes = [row[:-1] for row in sizes]
+    if min(map(len, sizes)) < LEAST_LEVELS:
+        return None
+    flag, text = _mesh_flags(sizes)
+    return next_step(
+        Code.NEXT_OTHER_MESHES, f"for a verdict on the coarser meshes alone, use {flag.lstrip('-')} {text}"
+    )
 
 
 def library_versions() -> Mapping[str, str]:

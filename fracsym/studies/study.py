@@ -91,6 +91,11 @@ class Study:
         return all(found.code != Code.NO_REFERENCE for found in self.findings)
 
     @property
+    def is_cut_short(self) -> bool:
+        """Whether the study ended before it had a verdict on the meshes that were asked for."""
+        return any(found.code == Code.ENDED_EARLY for found in self.findings[:1])
+
+    @property
     def solved_rows(self) -> tuple[str, ...]:
         """``solves``, with a text for each equation."""
         return (self.solves,) if isinstance(self.solves, str) else self.solves or ()

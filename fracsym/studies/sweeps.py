@@ -1,16 +1,16 @@
 """Many studies at once."""
 
-from collections.abc import Callable, Iterable
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
 from functools import partial
 from typing import TypeVar
 
-from fracsym import limits
 from fracsym.errors import FracsymError
 from fracsym.fem.engine import solve
 from fracsym.formulas.symbols import Formula
 from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Orders
+from fracsym.studies.early_end import BY_USER, carry, study_in
 from fracsym.studies.solvers.callables import SolverFunction
 from fracsym.studies.solvers.levels import Levels, checked_levels, checked_sizes
 from fracsym.studies.solvers.solver import Solver
@@ -32,7 +32,7 @@ def sweep(
     diagnose: bool = True,
     tolerance: Formula | None = None,
     sizes: Levels = None,
-    timeout: float = limits.TIMEOUT,
+    timeout: float | None = None,
 ) -> list[Study | FracsymError]:
     """Runs ``verify`` for each of several problems.
 
@@ -48,7 +48,8 @@ def sweep(
     Returns
     -------
     list of Study or FracsymError
-        The study of each problem, in order. A case that is refused, or breaks, gives its error instead.
+        The study of each problem, in order. A case that is refused, or breaks, gives its error instead, whose
+        ``study`` holds the runs that had finished. A KeyboardInterrupt has this list as its ``studies``.
 
     Examples
     --------
@@ -68,18 +69,53 @@ def sweep(
         sizes=checked_sizes(sizes),
         timeout=timeout,
     )
+    cases = list(problems)
+    results, interrupt = results_of([partial(task, problem) for problem in cases], executor)
+    for problem, result in zip(cases, results, strict=True):
+        if isinstance(result, FracsymError):
+            vars(result)["problem"] = problem  # a report names the case by it
+    if interrupt is not None:
+        carry(interrupt, "studies", results)
+        raise interrupt
+    return results
 
-    return results_of([partial(task, problem) for problem in problems], executor)
+
+def results_of(
+    tasks: Iterable[Callable[[], _Result]], executor: Executor | None
+) -> tuple[list[_Result | FracsymError], KeyboardInterrupt | None]:
+    """The result of each task, or the error that ended it; and the interrupt, if one ended them all.
+
+    Without an executor they run in turn.
+    """
+    pending = [task if executor is None else _caught(partial(executor.submit, task)) for task in tasks]
+    results: list[_Result | FracsymError] = []
+    try:
+        for case in pending:
+            results.append(_awaited(case))
+    except KeyboardInterrupt as interrupt:
+        return [*results, *_after_interrupt(pending[len(results) :], interrupt)], interrupt
+    return results, None
 
 
-def results_of(tasks: Iterable[Callable[[], _Result]], executor: Executor | None) -> list[_Result | FracsymError]:
-    """The result of each task, or the error that ended it. Without an executor they run in turn."""
+def _awaited(case: Callable[[], _Result] | Future[_Result] | FracsymError) -> _Result | FracsymError:
+    if isinstance(case, FracsymError):
+        return case
+    return _caught(case if callable(case) else case.result)
 
-    def started(task: Callable[[], _Result]) -> Callable[[], _Result]:
-        return task if executor is None else executor.submit(task).result
 
-    pending = [_caught(partial(started, task)) for task in tasks]
-    return [case if isinstance(case, FracsymError) else _caught(case) for case in pending]
+def _after_interrupt(
+    cases: Iterable[Callable[[], _Result] | Future[_Result] | FracsymError], interrupt: KeyboardInterrupt
+) -> Iterator[_Result | FracsymError]:
+    """The results of the cases that were still open. The first is the one that the interrupt has met."""
+    study = study_in(interrupt)
+    for case in cases:
+        if isinstance(case, Future) and not case.cancel() and case.done() and case.exception() is None:
+            yield case.result()
+        else:
+            error = FracsymError(BY_USER)
+            error.study = study
+            yield error
+        study = None
 
 
 def _caught(step: Callable[[], _Result]) -> _Result | FracsymError:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from fracsym import limits
+from fracsym.errors import FracsymError
 from fracsym.fem.engine import solve
 from fracsym.files import PathLike
 from fracsym.formulas.symbols import Formula
@@ -11,6 +12,7 @@ from fracsym.problems.problem import Problem, require_problem
 from fracsym.references.methods import lack_of_reference
 from fracsym.studies.claims import Claim, Orders, read_claim
 from fracsym.studies.diagnosis.diagnose import diagnosed
+from fracsym.studies.early_end import keep_finished
 from fracsym.studies.judging.findings import PASS
 from fracsym.studies.probing import Prober, with_stable_offer
 from fracsym.studies.recording import JudgedRuns, judged_runs
@@ -33,7 +35,7 @@ def verify(
     diagnose: bool = True,
     tolerance: Formula | None = None,
     sizes: Levels = None,
-    timeout: float = limits.TIMEOUT,
+    timeout: float | None = None,
 ) -> Study:
     """Measures a solver's true errors on ever finer meshes, and gives a verdict.
 
@@ -64,13 +66,20 @@ def verify(
         Without an ``order`` this alone is judged, and without ``levels`` the solver then runs only once.
     sizes : iterable of int, or a mapping from "space" and "time" to those
         The n of each mesh, in the place of ``levels``.
-    timeout : float
-        No further level is begun if one of its runs would take more seconds than this.
+    timeout : float, optional
+        The seconds after which one run is stopped. The solver then runs in a copy of this process, so what it stores
+        in your variables is lost. By default no run is stopped, and no level is added that would take over 60 s.
 
     Returns
     -------
     Study
         The errors, their rates, the verdict and its findings.
+
+    Raises
+    ------
+    FracsymError
+        If the solver raises or runs out of time. The exception's ``study`` holds the runs that had finished, and so
+        does that of a KeyboardInterrupt.
 
     Examples
     --------
@@ -87,17 +96,24 @@ def verify(
     if claim.is_tolerance_alone and lack is None:  # no rate is judged, so no mesh is added
         defaults = default_sizes(problem)
         stated = {**defaults, **stated} if stated else {direction: row[-1:] for direction, row in defaults.items()}
-    seconds = limits.seconds(timeout)
+    seconds = limits.TIMEOUT if timeout is None else limits.seconds(timeout)
+    if timeout is not None:
+        chosen = chosen.with_time_limit(seconds)
 
     def study_on(posed: Problem, claimed: Claim, meshes: Sizes) -> JudgedRuns:
-        refiner = Refiner(chosen, {**stated, **meshes}, seconds)
-        return refiner.judged(posed, partial(judged_runs, posed, claimed, lack))
+        return Refiner(chosen, {**stated, **meshes}, seconds).judged(posed, partial(judged_runs, posed, claimed, lack))
 
-    judged = study_on(problem, claim, {})
-    if lack is not None:
-        return judged.study
-    study, telling = Prober(judged, claim, study_on, is_allowed=diagnose).outcome()
-    study = with_stable_offer(study, claim)
+    refiner, judge = Refiner(chosen, stated, seconds), partial(judged_runs, problem, claim, lack)
+    try:
+        judged = refiner.judged(problem, judge)
+        if lack is not None:
+            return judged.study
+        study, telling = Prober(judged, claim, study_on, is_allowed=diagnose).outcome()
+        study = with_stable_offer(study, claim)
+    except (FracsymError, KeyboardInterrupt) as stop:
+        if refiner.finished and (refiner.has_runs_left or isinstance(stop, KeyboardInterrupt)):
+            keep_finished(stop, judge, refiner.finished, refiner.begun, claim)
+        raise
     if diagnose and not claim.is_tolerance_alone and study.verdict != PASS:
         return diagnosed(study, telling.study, telling.runs)
     return study

@@ -9,6 +9,7 @@ import pytest
 from findings import codes
 
 import fracsym as fs
+from fracsym import limits
 from fracsym.studies.solvers import solver as solver_module
 
 SMOOTH = fs.catalogue("ode-smooth")
@@ -53,7 +54,8 @@ def test_at_most_four_levels_are_added():
 def test_no_run_is_begun_that_would_outlast_the_time_out(monkeypatch):
     calls = []  # on this clock a run takes (n/1000)² seconds
     monkeypatch.setattr(solver_module, "time", SimpleNamespace(perf_counter=lambda: sum(n**2 for n in calls) / 1e6))
-    study = fs.verify(SMOOTH, erring(never, calls), order=2, timeout=10)
+    monkeypatch.setattr(limits, "TIMEOUT", 10)
+    study = fs.verify(SMOOTH, erring(never, calls), order=2)
     assert (study.verdict, max(calls)) == ("inconclusive", 2048)
     assert any("time-out" in note for note in study.notes)
 

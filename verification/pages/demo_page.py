@@ -1,6 +1,6 @@
 """reports/demo.md: the first example of the README, with the picture that the README shows."""
 
-from fracsym.output.reports.figures import convergence_figure
+from fracsym.output.reports.error_figures import convergence_figure
 from verification.demo import first_study
 from verification.markdown import Page, picture
 

@@ -2,7 +2,7 @@
 
 import math
 
-from fracsym.output.reports.figures import convergence_figure
+from fracsym.output.reports.error_figures import convergence_figure
 from verification.experiments import differences
 from verification.experiments.paper import Cell, Row, Setting, cells, rows, study
 from verification.markdown import Page, picture, table

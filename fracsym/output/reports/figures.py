@@ -1,8 +1,12 @@
-"""Plots. They are drawn without pyplot, so that a user's own figures and settings are left alone."""
+"""Plots of solutions, and what all plots share.
+
+They are drawn without pyplot, so that a user's own figures and settings are left alone.
+"""
 
 import io
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
@@ -12,18 +16,19 @@ from fracsym.arithmetic.precision import Floats
 from fracsym.errors import choice
 from fracsym.fem.solution import Solution
 from fracsym.output.reports.plotting import Axes, Figure, matplotlib
-from fracsym.output.study_tables import shown_columns, size_names
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.problems.problem import Problem
 from fracsym.references.evolution.field_values import EvolutionReference
 from fracsym.references.initial_value.values import InitialValueReference
 from fracsym.references.methods import splitting_in_doubles
-from fracsym.studies.claims import claimed_in
 from fracsym.studies.measuring.pictures import SolverValues
-from fracsym.studies.solvers.fields import bounds_of
-from fracsym.studies.study import Refinement, Study
+from fracsym.studies.solvers.fields import Bounds, bounds_of
 
-LABELS = {"L2": "$L^2$", "energy": "energy", "Linf": r"$L^\infty$", "mu": r"$\mu$"}
+_WIDTH, _HEIGHT = 4.8, 3.3  # inches: the text width of an article, and small enough to be read on a phone
+# Shares of an interval. The later ones are irregular, so that no wave vanishes at them all.
+_SAMPLES = (np.arange(1, 14) * 0.618034) % 1
+_TIMES = np.array([1, 0.5, 0.25, 0.75, 0.1, 0.37, 0.83, 0.01, 0])
+_DEPTHS = np.array([0.5, 0.25, 0.75, 0.1, 0.9, 0.37, 0.61, 0.03])
 _UNDATED: dict[str, dict[str, None]] = {
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
     "svg": dict.fromkeys(["Date", "Creator", "Format", "Type"]),
@@ -32,7 +37,7 @@ _UNDATED: dict[str, dict[str, None]] = {
 
 
 def new_axes(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(6.4, 4.2), layout="constrained")
+    figure = Figure(figsize=(_WIDTH, _HEIGHT), layout="constrained")
     axes = figure.add_subplot(xlabel=xlabel, ylabel=ylabel)
     axes.grid(alpha=0.25)
     return figure, axes
@@ -42,7 +47,7 @@ def rendered(figure: Figure, kind: str) -> bytes:
     """The figure as the content of a file of this kind. The same figure gives the same bytes."""
     kind, stream = choice("the ending of a plot's file name", kind, _UNDATED), io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "fracsym"}):
-        figure.savefig(stream, format=kind, dpi=110, metadata=_UNDATED[kind])
+        figure.savefig(stream, format=kind, dpi=147, metadata=_UNDATED[kind])
     return stream.getvalue()
 
 
@@ -60,7 +65,7 @@ def true_figure(problem: Problem, solver_values: SolverValues | None = None) -> 
             shown = np.where(np.abs(row) < 1e200, row, np.nan)
             axes.plot(solver_values.points, shown, "k.", markersize=3, label=label)
             label = ""
-        _name_lines(axes)
+        name_lines(axes)
     return figure
 
 
@@ -73,34 +78,38 @@ def _trajectory_figure(problem: Problem) -> Figure:
     figure, axes = new_axes("$t$", "")
     for name, row in zip(problem.unknowns, np.where(np.isfinite(errors), values, np.nan), strict=True):
         axes.plot(times, row, label=name, linewidth=2)
-    _name_lines(axes)
+    name_lines(axes)
     return figure
 
 
 def _evolution_figure(problem: Problem) -> Figure:
-    """On an interval, each unknown at some times; on a rectangle, the first one at the last time."""
+    """On an interval, each unknown at some times; on a rectangle, at the last time."""
     reference, bounds = EvolutionReference.for_doubles(problem), bounds_of(problem)
     (first, last), space = bounds["t"], problem.variables[:-1]
     lines = [np.linspace(*bounds[name], 800 if len(space) == 1 else 128) for name in space]
-    figure, axes = new_axes(f"${space[0]}$", f"${space[1]}$" if len(space) > 1 else "")
     if len(space) > 1:
-        values = reference.with_errors(lines[0], lines[1][:, None], last)[0][0]
-        _painted(
-            figure, axes, values, (*bounds[space[0]], *bounds[space[1]]), f"{problem.unknowns[0]} at t = {last:g}", None
-        )
-        return figure
+        maps = reference.with_errors(lines[0], lines[1][:, None], last)[0]
+        return _maps_figure(problem, {f"{name} at t = {last:g}": maps[k] for k, name in enumerate(problem.unknowns)})
+    figure, axes = new_axes(f"${space[0]}$", "")
     times = first + (last - first) * np.array([0, 0.01, 0.1, 0.3, 1] if len(problem.unknowns) == 1 else [0, 0.1, 1])
     values = reference.with_errors(lines[0], times[:, None])[0]
     for name, rows, style in zip(problem.unknowns, values, cycle(["-", "--", ":", "-."])):
         for k, (time, row) in enumerate(zip(times, rows, strict=True)):
             axes.plot(lines[0], row, style, color=f"C{k}", label=f"{name} at t = {time:g}")
-    _name_lines(axes)
+    name_lines(axes)
     return figure
 
 
-def _name_lines(axes: Axes) -> None:
-    labels = axes.get_legend_handles_labels()[1]
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=1 + len(labels) // 17)
+def name_lines(axes: Axes) -> None:
+    """Puts the legend under the plot, which keeps its size."""
+    figure, labels = axes.get_figure(), axes.get_legend_handles_labels()[1]
+    if not labels or not isinstance(figure, Figure):
+        return
+    widest = max(len(re.sub(r"\\[a-z]+", "x", re.sub(r"[$^_]", "", label))) for label in labels)
+    columns = max(1, min(len(labels), 60 // (widest + 6)))
+    figure.legends.clear()
+    figure.legend(loc="outside lower center", frameon=False, ncols=columns, columnspacing=1.2)
+    figure.set_figheight(_HEIGHT + 0.23 * math.ceil(len(labels) / columns))
 
 
 def _exact_figure(problem: Problem) -> Figure:
@@ -129,118 +138,59 @@ def _parts_figure(points: Floats, u: Floats, regular: Floats | None, index: str)
     if regular is not None:
         axes.plot(points, regular, "--", label=f"regular part $u{index}^r$")
         axes.plot(points, u - regular, "-.", label=rf"singular part $\mu{index}\,u^s$")
-    axes.legend()
+    name_lines(axes)
     return figure
 
 
 def chosen_figure(problem: Problem) -> Figure:
-    """u along its one variable; else its first unknown over two, with any others at the middle."""
+    """The chosen u along its one variable; or each unknown over two variables, on a slice that shows it."""
     names, box = problem.variables, bounds_of(problem)
-    shown = (names[0], "t" if "t" in names else names[1]) if len(names) > 1 else names
-    grids = np.meshgrid(*(np.linspace(*box[name], 400 if len(names) == 1 else 96) for name in shown))
-    places = {name: np.mean(ends) for name, ends in box.items()} | dict(zip(shown, grids, strict=True))
-    rows = [function(*places.values()) for function in problem.solutions]
-    figure, axes = new_axes(f"${shown[0]}$", f"${shown[1]}$" if len(shown) > 1 else "")
-    if len(shown) == 1:
-        for unknown, row in zip(problem.equation.unknowns, rows, strict=True):
-            axes.plot(grids[0], row, label=unknown.name, linewidth=2)
-        axes.legend()
-    else:
-        _painted(figure, axes, rows[0], (*box[shown[0]], *box[shown[1]]), problem.equation.unknowns[0].name, None)
+    if len(names) == 1:
+        figure, axes = new_axes(f"${names[0]}$", "")
+        points = np.linspace(*box[names[0]], 400)
+        for unknown, function in zip(problem.unknowns, problem.solutions, strict=True):
+            axes.plot(points, function(points), label=unknown, linewidth=2)
+        name_lines(axes)
+        return figure
+    grids = np.meshgrid(*(np.linspace(*box[name], 96) for name in names[:2]))
+    pictures = {}
+    for unknown, function in zip(problem.unknowns, problem.solutions, strict=True):
+        fixed = telling_slice(function, box)
+        place = ", ".join(f"{name} = {value:.4g}" for name, value in fixed.items())
+        pictures[f"{unknown} at {place}" if fixed else unknown] = function(*grids, *fixed.values())
+    return _maps_figure(problem, pictures)
+
+
+def telling_slice(function: Callable[..., Floats], box: Bounds) -> dict[str, float]:
+    """Values for all but the first two variables at which a function has at least half of its largest size.
+
+    The last time and the middle of an interval in space are preferred.
+    """
+    names = list(box)
+    if len(names) == 2:
+        return {}
+    shares = [_SAMPLES, _SAMPLES, *(_TIMES if name == "t" else _DEPTHS for name in names[2:])]
+    lines = [lo + (hi - lo) * own for (lo, hi), own in zip(box.values(), shares, strict=True)]
+    values = np.abs(function(*np.meshgrid(*lines, indexing="ij")))
+    sizes = values.max(axis=(0, 1), initial=0, where=np.isfinite(values))
+    index = np.unravel_index(np.argmax(sizes >= sizes.max() / 2), sizes.shape)
+    return {name: float(line[k]) for name, line, k in zip(names[2:], lines[2:], index, strict=True)}
+
+
+def _maps_figure(problem: Problem, pictures: Mapping[str, Floats]) -> Figure:
+    """A map over the first two variables for each of the ``pictures``, under its title."""
+    (across, upward), box = problem.variables[:2], bounds_of(problem)
+    figure = Figure(figsize=(_WIDTH, _HEIGHT * (0.2 + 0.8 * len(pictures))), layout="constrained")
+    for k, (title, values) in enumerate(pictures.items(), 1):
+        axes = figure.add_subplot(len(pictures), 1, k, xlabel=f"${across}$", ylabel=f"${upward}$", title=title)
+        paint(axes, values, (*box[across], *box[upward]), "", None)
     return figure
 
 
-def _painted(figure: Figure, axes: Axes, values: Floats, extent: Sequence[float], label: str, norm: str | None) -> None:
+def paint(axes: Axes, values: Floats, extent: Sequence[float], label: str, norm: str | None) -> None:
     left, right, bottom, top = extent
     axes.grid(visible=False)
     picture = axes.imshow(
         values, origin="lower", extent=(left, right, bottom, top), aspect="auto", norm=norm, interpolation="nearest"
     )
-    figure.colorbar(picture, label=label)
-
-
-def error_figure(study: Study) -> Figure:
-    nearby = "largest error nearby" if study.has_reference else "largest difference to the next level nearby"
-    if study.error_map is not None:
-        figure, axes = new_axes(*(f"${name}$" for name in study.error_map.variables))
-        sizes = np.array(list(map(_positive, study.error_map.error))).T
-        _painted(
-            figure,
-            axes,
-            sizes,
-            study.error_map.extent,
-            f"{nearby}, on the finest mesh" if study.has_reference else nearby,
-            "log" if np.isfinite(sizes).any() else None,
-        )
-        return figure
-    label = f"{nearby} (regular part)" if "mu" in study.errors else nearby
-    figure, axes = new_axes(f"${study.problem.variables[0]}$", label)
-    for profile in study.profiles:
-        axes.plot(profile.x, _positive(profile.error), ".-", markersize=3, linewidth=0.8, label=f"$n = {profile.n}$")
-    _finish(axes)
-    return figure
-
-
-def convergence_figure(study: Study) -> Figure:
-    if study.nt:
-        size = "$n_x$, refined together with $n_t$"
-    else:
-        size = "steps $n$" if study.problem.variables == ("t",) else "elements $n$"
-    label = "error" if study.has_reference else "difference to the next level"
-    figure, axes = new_axes(size, "error of the regular part" if "mu" in study.errors else label)
-    if study.order is None:
-        slopes = {name: study.predicted.get(name, round(rate, 1)) for name, rate in study.rates.items()}
-    else:
-        slopes = dict(study.demanded)
-    _plot_levels(axes, study, study.n, study.errors, study.rates, slopes)
-    return figure
-
-
-def refinement_figure(study: Study, one: Refinement) -> Figure:
-    varying, fixed = (f"n_{name[1]}" for name in size_names(one))
-    figure, axes = new_axes(f"${varying}$, at ${fixed} = {one.fixed}$", "difference to the next level")
-    claimed = claimed_in(study.order, one.direction)
-    _plot_levels(axes, study, one.n, one.differences, one.rates, {"L2": claimed} if claimed else {})
-    return figure
-
-
-def _plot_levels(
-    axes: Axes,
-    study: Study,
-    n: tuple[int, ...],
-    columns: Mapping[str, tuple[float, ...]],
-    rates: Mapping[str, float],
-    slopes: Mapping[str, float],
-) -> None:
-    sizes = np.array(n, dtype=float)
-    for (name, column), marker in zip(shown_columns(study, columns).items(), cycle("os^d")):
-        errors = _positive(column)
-        rate = rates.get(name, math.nan)
-        slope = slopes.get(name)
-        errors[errors < 10 * study.resolution.get(name, 0)] = np.nan  # as in the table, where it has no digits
-        if np.isnan(errors).all():
-            continue
-        norm, _, rest = name.partition(" ")
-        label = f"{LABELS[norm]} {rest}".strip()
-        if math.isfinite(rate):
-            label += f": rate {rate:z.2f}"
-        (line,) = axes.plot(sizes, errors, marker=marker, label=label)
-        if slope and math.isfinite(rate):
-            guide = 0.7 * errors[0] * (sizes / sizes[0]) ** -slope
-            axes.plot(sizes, guide, ":", color=line.get_color(), label=f"slope {slope:.3g}")
-    axes.set_xscale("log", base=2)
-    axes.set_xticks(n, list(map(str, n)))
-    _finish(axes)
-
-
-def _positive(errors: tuple[float, ...]) -> Floats:
-    sizes = np.abs(errors)
-    return np.where((sizes > 1e-300) & (sizes < 1e200), sizes, np.nan)
-
-
-def _finish(axes: Axes) -> None:
-    if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
-        axes.set_yscale("log")
-        _name_lines(axes)
-    else:
-        axes.text(0.5, 0.5, "no error that is finite and above round-off", ha="center", transform=axes.transAxes)
+    axes.figure.colorbar(picture, label=label)

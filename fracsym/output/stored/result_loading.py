@@ -7,7 +7,9 @@ from fracsym.files import PathLike, read_text
 from fracsym.output.stored.audit_file import audit_from
 from fracsym.output.stored.json_reading import typed
 from fracsym.output.stored.study_loading import study_from
+from fracsym.output.stored.sweep_file import sweep_from
 from fracsym.output.stored.versions import check_version
+from fracsym.output.sweep_tables import Sweep
 from fracsym.studies.auditing.result import Audit
 from fracsym.studies.study import Study
 
@@ -28,13 +30,15 @@ def load_study(path: PathLike) -> Study:
     result = load_result(path)
     if isinstance(result, Audit):
         raise FracsymError(f"{path}: this is an audit of {len(result.studies)} studies; `fracsym report` reads those")
-    if len(result) != 1:
-        raise FracsymError(f"{path}: this is a sweep of {len(result)} studies; `fracsym report` reads those")
-    return result[0]
+    if isinstance(result, Study):
+        return result
+    if len(result.studies) != 1:
+        raise FracsymError(f"{path}: this is a sweep of {len(result.studies)} studies; `fracsym report` reads those")
+    return next(iter(result.studies.values()))
 
 
-def load_result(path: PathLike) -> list[Study] | Audit:
-    """The study in a file, all those of a sweep, or an audit."""
+def load_result(path: PathLike) -> Study | Sweep | Audit:
+    """The study, the sweep or the audit in a file."""
     text = read_text(path)
     if "\ufffd" in text:
         raise FracsymError(f"{path}: it holds bytes that are not UTF-8; save it in that encoding")
@@ -47,7 +51,6 @@ def load_result(path: PathLike) -> list[Study] | Audit:
         kind = choice("its kind", document.pop("kind", None), ("study", "sweep", "audit"))
         if kind == "audit":
             return audit_from(document)
-        cases = [document] if kind == "study" else typed(document.get("cases"), list)
-        return [study_from(case) for case in cases if kind == "study" or "refused" not in typed(case, dict)]
+        return study_from(document) if kind == "study" else sweep_from(document.get("cases"))
     except (FracsymError, OverflowError) as error:
         raise FracsymError(f"{path}: {error}") from None

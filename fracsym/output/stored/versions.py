@@ -9,7 +9,7 @@ VERSIONS = (1, 2, 3)
 # The keys of problems and of studies that version 1 lacks, each with the version that added it.
 ADDED_KEYS = {
     **dict.fromkeys(["equation", "parameters", "nt", "of", "refinements", "map", "solves"], 2),
-    **dict.fromkeys(["conditions", "findings", "tolerance", "values", "studies"], 3),
+    **dict.fromkeys(["conditions", "findings", "tolerance", "values", "study", "studies"], 3),
 }
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 from fracsym.errors import FracsymError
 from fracsym.problems.problem import Problem
 from fracsym.studies.claims import Orders
+from fracsym.studies.early_end import study_in
 from fracsym.studies.judging.findings import INCONCLUSIVE, Code
 from fracsym.studies.solvers.levels import Sizes
 from fracsym.studies.solvers.solver import Solver
@@ -31,7 +32,7 @@ class CheckAttempt(NamedTuple):
     sizes: Sizes | None = None
     norm: str | None = None
 
-    def study(self, timeout: float, diagnose: bool = False) -> Study:
+    def study(self, timeout: float | None, diagnose: bool = False) -> Study:
         """The study. The audit's other checks are its probes, unless its errors are all at round-off level."""
         study = verify(
             self.problem,
@@ -55,7 +56,7 @@ class CheckResult(NamedTuple):
 Plan: TypeAlias = dict[str, Sequence[CheckAttempt] | str]  # the attempts of each check, or why it is untested
 
 
-def checked(name: str, attempts: Sequence[CheckAttempt], timeout: float) -> CheckResult | str:
+def checked(name: str, attempts: Sequence[CheckAttempt], timeout: float | None) -> CheckResult | str:
     """The first attempt that the solver accepts and that can be held against it; or why the check is untested.
 
     Only the smooth u has to decide whatever the cause. No solver has to on a rougher one, or on the user's own problem.
@@ -65,6 +66,8 @@ def checked(name: str, attempts: Sequence[CheckAttempt], timeout: float) -> Chec
         try:
             study = attempt.study(timeout)
         except FracsymError as error:
+            if finished := study_in(error):  # it took this problem, and then crashed or ran out of time
+                return CheckResult(attempt, finished)
             reason = str(error)
             continue
         codes = {found.code for found in study.findings}

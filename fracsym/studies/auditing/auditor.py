@@ -23,6 +23,7 @@ from fracsym.studies.auditing.result import Audit
 from fracsym.studies.auditing.with_chosen_u import ChosenSolutions
 from fracsym.studies.claims import Claim, Orders, read_claim
 from fracsym.studies.diagnosis.diagnose import INTERRUPTED, has_wrong_limit
+from fracsym.studies.early_end import BY_USER, carry
 from fracsym.studies.judging.findings import FAIL, INCONCLUSIVE, PASS
 from fracsym.studies.solvers.callables import SolverFunction, as_solver
 from fracsym.studies.solvers.solver import Solver
@@ -44,7 +45,7 @@ def audit(
     *,
     executor: Executor | None = None,
     diagnose: bool = True,
-    timeout: float = limits.TIMEOUT,
+    timeout: float | None = None,
 ) -> Audit:
     """Judges a solver on a short list of problems for its equation, which find the bugs that one example hides.
 
@@ -64,13 +65,14 @@ def audit(
         The threads or processes that share the checks. Without one they run in turn.
     diagnose : bool
         Whether to name the solver's fault, in one check that fails. An interrupt ends only that.
-    timeout : float
+    timeout : float, optional
         As in ``verify``.
 
     Returns
     -------
     Audit
-        The verdict, the study of each check, and what could not be tested.
+        The verdict, the study of each check, and what could not be tested. A KeyboardInterrupt has the checks that had
+        finished as its ``audit``.
 
     Examples
     --------
@@ -81,7 +83,8 @@ def audit(
     """
     claim = read_claim(require_problem(problem), order, None)
     chosen = as_solver(solver)
-    seconds = limits.seconds(timeout)
+    if timeout is not None:
+        chosen = chosen.with_time_limit(limits.seconds(timeout))
     problem.require_number("an audit")
     problem.require_formulas("an audit")
     if not chosen.takes_other_problems:
@@ -95,16 +98,25 @@ def audit(
         plan = _planned(problem, chosen, order, claim)
     results: _Results = {name: own for name, own in plan.items() if isinstance(own, str)}
     tasks = {
-        name: partial(attempts.checked, name, own, seconds) for name, own in plan.items() if not isinstance(own, str)
+        name: partial(attempts.checked, name, own, timeout) for name, own in plan.items() if not isinstance(own, str)
     }
-    results |= _run(tasks, executor)
-    results |= _on_other_sizes(results, executor, seconds)
+    command = shlex.join(
+        ["fracsym", "audit", *repeat.problem_flags(problem), *repeat.order_flags(order), *chosen.flags]
+    )
+    try:
+        _run(tasks, executor, results)
+        _run_on_other_sizes(results, executor, timeout)
+    except KeyboardInterrupt as interrupt:
+        if any(isinstance(result, CheckResult) for result in results.values()):
+            left = dict.fromkeys([attempts.SIZES, attempts.ODD_SIZES], _Broken(BY_USER))
+            so_far = _recorded(problem, chosen, order, {**left, **results}, command)
+            carry(interrupt, "audit", replace(so_far, reason=f"the audit ended early: {BY_USER}; {so_far.reason}"))
+        raise
     if not any(isinstance(result, CheckResult) for result in results.values()):
         raise FracsymError(f"no check could be run. The problem itself: {results[OWN]}. A chosen u: {results[SMOOTH]}")
     if diagnose:
-        results |= _with_diagnosis(results, seconds)
-    words = ["fracsym", "audit", *repeat.problem_flags(problem), *repeat.order_flags(order), *chosen.flags]
-    return _recorded(problem, chosen, order, results, shlex.join(words))
+        results |= _with_diagnosis(results, timeout)
+    return _recorded(problem, chosen, order, results, command)
 
 
 def _planned(problem: Problem, solver: Solver, order: Orders, claim: Claim) -> Plan:
@@ -144,12 +156,13 @@ def _lack_of_solution(problem: Problem) -> str | None:
     return None if lack is None else f"the problem has no reference, since {lack.cause}"
 
 
-def _run(tasks: Mapping[str, Callable[[], CheckResult | str]], executor: Executor | None) -> _Results:
-    staged = [partial(_staged, name, task) for name, task in tasks.items()]
-    results = results_of(staged, executor)
-    return {
-        name: _Broken(one) if isinstance(one, FracsymError) else one for name, one in zip(tasks, results, strict=True)
-    }
+def _run(tasks: Mapping[str, Callable[[], CheckResult | str]], executor: Executor | None, results: _Results) -> None:
+    """Adds these checks to the ``results``, also if they are interrupted."""
+    outcomes, interrupt = results_of([partial(_staged, name, task) for name, task in tasks.items()], executor)
+    for name, outcome in zip(tasks, outcomes, strict=True):
+        results[name] = _Broken(outcome) if isinstance(outcome, FracsymError) else outcome
+    if interrupt is not None:
+        raise interrupt
 
 
 def _staged(name: str, task: Callable[[], CheckResult | str]) -> CheckResult | str:
@@ -157,16 +170,17 @@ def _staged(name: str, task: Callable[[], CheckResult | str]) -> CheckResult | s
         return task()
 
 
-def _on_other_sizes(results: _Results, executor: Executor | None, timeout: float) -> _Results:
-    """The checks that repeat the smooth study, or else that of the user's own problem."""
+def _run_on_other_sizes(results: _Results, executor: Executor | None, timeout: float | None) -> None:
+    """Adds the checks that repeat the smooth study, or else that of the user's own problem."""
     names = (attempts.SIZES, attempts.ODD_SIZES)
     usual = results[SMOOTH] if isinstance(results[SMOOTH], CheckResult) else results[OWN]
     if isinstance(usual, str) or usual.study.verdict != PASS:
-        return dict.fromkeys(names, "the solver has not passed on powers of two")
-    return _run({name: partial(checked_on_other_sizes, name, usual, timeout) for name in names}, executor)
+        results |= dict.fromkeys(names, "the solver has not passed on powers of two")
+    else:
+        _run({name: partial(checked_on_other_sizes, name, usual, timeout) for name in names}, executor, results)
 
 
-def _with_diagnosis(results: _Results, timeout: float) -> _Results:
+def _with_diagnosis(results: _Results, timeout: float | None) -> _Results:
     """The first check that has a wrong limit, or else the first that fails, run again to name the fault."""
     checks = {name: own for name in (SMOOTH, *NAMES) if isinstance(own := results.get(name), CheckResult)}
     failed = [name for name, result in checks.items() if result.study.verdict == FAIL]
@@ -213,10 +227,13 @@ def _verdict(
     problem: Problem, order: Orders, studies: Mapping[str, Study], untested: Mapping[str, str]
 ) -> tuple[str, str]:
     """The worst verdict of any check, unless too little was tested; and the reason for it."""
+    cut_short = [name for name, study in studies.items() if study.is_cut_short]
+    broken = [name for name, reason in untested.items() if isinstance(reason, _Broken)]
     for verdict, words in ((FAIL, "the solver fails"), (INCONCLUSIVE, "there is no decision in")):
         if names := [name for name, study in studies.items() if study.verdict == verdict]:
-            return verdict, f"{words} {len(names)} of {len(studies)} checks: {', '.join(names)}"
-    if broken := [name for name, reason in untested.items() if isinstance(reason, _Broken)]:
+            reason = f"{words} {len(names)} of {len(studies)} checks: {', '.join(names)}"
+            return verdict, f"{reason}; these ended early: {', '.join(cut_short)}" if cut_short else reason
+    if broken:
         return INCONCLUSIVE, f"no check fails, but some broke off: {', '.join(broken)}"
     smooth = studies.get(SMOOTH)
     if smooth is None and (problem.u is not None or OWN not in studies):

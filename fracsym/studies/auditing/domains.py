@@ -130,8 +130,9 @@ def _answer(solver: Solver, problem: Problem, run: Run) -> tuple[Solver, Field]:
     except FracsymError as refusal:
         if problem.u is None or not isinstance(solver, FunctionSolver):
             raise
+        lenient = LenientSolver(solver.function, solver.time_limit)
         try:
-            return LenientSolver(solver.function), LenientSolver(solver.function).field(problem, run)
+            return lenient, lenient.field(problem, run)
         except FracsymError:
             raise refusal from None
 

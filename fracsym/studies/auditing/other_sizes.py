@@ -10,7 +10,7 @@ _SPIKE = 4  # times the error on a coarser mesh
 _CLEARANCE = 1e5  # times the resolution of the true values, below which errors are erratic
 
 
-def checked_on_other_sizes(name: str, passed: CheckResult, timeout: float) -> CheckResult | str:
+def checked_on_other_sizes(name: str, passed: CheckResult, timeout: float | None) -> CheckResult | str:
     """Repeats a study that has passed, on sizes a little below its own.
 
     Errors that are in line with those of that study refute no claim, whatever their rates are on these few meshes.
@@ -24,6 +24,8 @@ def checked_on_other_sizes(name: str, passed: CheckResult, timeout: float) -> Ch
     subject = f"n = {', '.join(' x '.join(map(str, run)) for run in runs[:3])}, ..."
     attempt = attempt._replace(subject=subject, sizes=_sizes(study, runs))
     result = checked(name, [attempt], timeout)
+    if isinstance(result, CheckResult) and result.study.is_cut_short:
+        return result
     spike = None if isinstance(result, str) else _spike(runs, result.study, study, _SPIKE)
     if isinstance(result, CheckResult) and result.study.verdict == FAIL and _spike(runs, result.study, study, 1):
         return result

@@ -1,6 +1,8 @@
 """The meshes on which a solver is run."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
+from operator import truediv
 from typing import TypeAlias
 
 from fracsym import limits
@@ -54,6 +56,12 @@ def runs_for(sizes: Sizes) -> list[Run]:
     shared = min(len(in_space), len(in_time))
     both = zip(in_space[-shared:], in_time[-shared:], strict=True)
     return list(dict.fromkeys([*time_alone, *space_alone, *both]))
+
+
+def coarsest_first(runs: Sequence[Run]) -> list[Run]:
+    """The runs level by level, so that a failure on one level leaves all coarser ones finished."""
+    finest = [max(sizes) for sizes in zip(*runs, strict=True)]
+    return sorted(runs, key=lambda run: (max(map(truediv, run, finest)), math.prod(run)))
 
 
 def _sizes_of_levels(levels: Iterable[int]) -> list[int]:

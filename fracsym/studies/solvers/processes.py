@@ -54,12 +54,23 @@ def _run(words: list[str], output: IO[bytes], errors: IO[bytes], timeout: float)
         status = None
         while max(os.fstat(stream.fileno()).st_size for stream in (output, errors)) <= limits.FILE_BYTES:
             if status is not None:
-                return f"failed with exit status {status}" if status else None
+                return exit_trouble(status) if status else None
             if time.monotonic() > deadline:
-                return f"ran past the time limit of {timeout:g} s; --timeout sets it"
+                return past_the_limit(timeout)
             with contextlib.suppress(subprocess.TimeoutExpired):
                 status = process.wait(0.05)
         return f"printed too much: the limit is {limits.FILE_BYTES // 2**20} MiB"
+
+
+def exit_trouble(status: int) -> str:
+    """What an exit status says of a process. A negative one is the number of the signal that killed it."""
+    if status < 0:
+        return f"was killed by signal {-status} ({signal.strsignal(-status)})"
+    return f"failed with exit status {status}"
+
+
+def past_the_limit(timeout: float) -> str:
+    return f"ran past the time limit of {timeout:g} s, which --timeout sets"
 
 
 def _kill(process: "subprocess.Popen[bytes]") -> None:

@@ -4,7 +4,7 @@ import shlex
 import shutil
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -89,9 +89,10 @@ class ProgramSolver(Solver):
     def prepare(self, problem: Problem) -> None:
         self._exported(problem)
 
-    def runs(self, problem: Problem, meshes: Iterable[Run]) -> SolverRuns:
-        runs = super().runs(problem, meshes)
-        return runs._replace(notes=(*runs.notes, *self.handover.remarks(self.command))) if self.handover else runs
+    def each_run(self, problem: Problem, meshes: Sequence[Run]) -> Generator[SolverRuns, None, None]:
+        remarks = tuple(self.handover.remarks(self.command)) if self.handover else ()
+        for one in super().each_run(problem, meshes):
+            yield one._replace(notes=(*one.notes, *remarks))
 
     def _exported(self, problem: Problem) -> dict[str, Path]:
         return {EXPORT: self.handover.folder_for(problem, self.timeout)} if self.handover else {}

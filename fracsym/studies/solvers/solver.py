@@ -2,7 +2,8 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Generator, Iterable, Mapping, Sequence
+from functools import reduce
 from types import MappingProxyType
 from typing import ClassVar, NamedTuple
 
@@ -16,6 +17,10 @@ from fracsym.studies.solvers.levels import Run, named
 from fracsym.studies.solvers.returned import field_from
 
 TELLS_MORE = "can be run on other problems, which tells more about its fault"
+
+
+def announce_run(run: Run) -> None:
+    announce(f"solving on {' x '.join(map(str, run))} elements")
 
 
 class SolverRuns(NamedTuple):
@@ -80,17 +85,27 @@ class Solver(ABC):
     def field(self, problem: Problem, run: Run) -> Field:
         return self._field_and_requests(problem, run)[0]
 
+    def with_time_limit(self, seconds: float) -> "Solver":
+        """The solver for a time-out that the user has stated. A program has had its own from the start."""
+        return self
+
     def runs(self, problem: Problem, meshes: Iterable[Run]) -> SolverRuns:
         """Runs the solver on these meshes."""
-        fields, seconds, requests = {}, {}, {}
+        return reduce(SolverRuns.joined, self.each_run(problem, list(meshes)))
+
+    def each_run(self, problem: Problem, meshes: Sequence[Run]) -> Generator[SolverRuns, None, None]:
+        """The runs on these meshes, each as soon as it has finished."""
         self.prepare(problem)
+        for run in meshes:
+            announce_run(run)
+            yield self._timed(problem, run)
+
+    def _timed(self, problem: Problem, run: Run) -> SolverRuns:
         with noting_titles() as notes:
-            for run in meshes:
-                announce(f"solving on {' x '.join(map(str, run))} elements")
-                start = time.perf_counter()
-                fields[run], requests[run] = self._field_and_requests(problem, run)
-                seconds[run] = time.perf_counter() - start
-        return SolverRuns(self, fields, seconds, tuple(notes), requests)
+            start = time.perf_counter()
+            field, requests = self._field_and_requests(problem, run)
+            seconds = time.perf_counter() - start
+        return SolverRuns(self, {run: field}, {run: seconds}, tuple(notes), {run: requests})
 
     def _field_and_requests(self, problem: Problem, run: Run) -> tuple[Field, Requests]:
         with noting_requests() as requests:

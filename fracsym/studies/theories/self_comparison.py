@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.caching import cached_property
 from fracsym.errors import FracsymError, NoReferenceError
 from fracsym.problems.problem import Problem
@@ -96,6 +97,13 @@ class SelfComparison(Theory):
             return False
         before, last = (np.abs(np.where(level.shares("t") <= _EARLY, level.error, 0)).max() for level in levels)
         return bool(0 < last < 0.8 * before and 100 * last < np.abs(levels[-1].error).max())
+
+    def profile(self, run: Run, variable: str) -> tuple[Floats, Floats]:
+        """Shares of a variable's interval, and the difference to the next finer run at each."""
+        joint = self.ladders.joint
+        difference = joint.levels[joint.runs.index(run)]
+        shares, sizes = np.broadcast_arrays(difference.shares(variable), np.abs(difference.error).max(axis=0))
+        return shares.ravel(), sizes.ravel()
 
     @property
     def notes(self) -> list[str]:
