@@ -3,13 +3,16 @@ BIN := .venv/bin
 # Work is spread over processes, and threads on top of that only get in the way.
 ONE_THREAD := OPENBLAS_NUM_THREADS=1
 
-.PHONY: demo test lint reports bench
+.PHONY: demo test test-long lint reports bench
 
 demo: .venv/installed
 	$(BIN)/fracsym verify --alpha 3/2 --f "x*(1-x)" --q "x*(1-x)"
 
 test: .venv/installed-test
-	$(ONE_THREAD) $(BIN)/pytest -q -n auto --dist worksteal
+	$(ONE_THREAD) $(BIN)/pytest -q -n auto --dist worksteal -m "not long"
+
+test-long: .venv/installed-test
+	$(ONE_THREAD) $(BIN)/pytest -q -n auto --dist worksteal -m long
 
 lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/ruff check .

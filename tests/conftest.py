@@ -1,6 +1,7 @@
 import os
 import shutil
 import sys
+from collections import Counter
 from typing import NamedTuple
 
 import mpmath
@@ -14,6 +15,17 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=300)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks the cases of a sweep as long, but for the first and every so many after it."""
+    counts = Counter()
+    for item in items:
+        if sweep := item.get_closest_marker("sweep"):
+            if counts[item.function] % sweep.kwargs["every"]:
+                item.add_marker("long")
+            counts[item.function] += 1
 
 
 class Outcome(NamedTuple):

@@ -7,6 +7,7 @@ from verification.solvers.faults import FAULTS
 from verification.solvers.schemes import shifted_grunwald, weighted_shifted
 
 
+@pytest.mark.long
 def test_problems_shrink_to_a_readable_one():
     assert find(strategies.problems(), lambda problem: True) == fs.Problem("3/2", 1)
 

@@ -119,6 +119,7 @@ FACTORS = st.sampled_from(
 CUT_OFF = st.sampled_from([sp.S.One, sp.Piecewise((1, x < sp.S.Half), (0, True))])
 
 
+@pytest.mark.long
 @settings(max_examples=120)
 @given(POWERS, FACTORS, CUT_OFF, st.integers(0, 4))
 def test_every_rule_at_and_beside_whole_orders(power, factor, cut_off, order):

@@ -102,6 +102,7 @@ def test_exit_status(fracsym, flags, status):
     assert fracsym("verify", "--alpha", "3/2", "--f", "x*(1-x)", *flags).status == status
 
 
+@pytest.mark.long
 def test_a_sweep_keeps_the_other_cases(fracsym):
     status, out, _ = fracsym("verify", "--alpha", "1.4:1.8:0.2", "--f", 1, "--bc", "mixed", "--jobs", 2, "--json")
     assert (status, [case.get("verdict") for case in json.loads(out)["cases"]]) == (2, [None, "pass", "pass"])

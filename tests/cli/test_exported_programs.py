@@ -105,6 +105,7 @@ def found_in(study):
     return {finding["code"]: finding["numbers"] for finding in study["findings"]}
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("language", [as_callable, in_numpy, in_c, in_octave, in_julia])
 def test_the_same_wrong_order_is_named_in_each_language(language, fracsym, tool):
     study = json.loads(fracsym("verify", *PROBLEM, *language(tool)).out)
@@ -127,6 +128,7 @@ def test_the_build_runs_once_for_each_problem(fracsym):
     assert Path("log").read_text() == "problem.py 0.4\n"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("step", "verdict"), [("span/n", "pass"), ("1.0/n", "fail")])
 def test_a_program_is_audited(step, verdict, fracsym, tool):
     audit = json.loads(fracsym("audit", *EQUATION, "--order", "2-a", "--json", *in_c(tool, "let_a", step)).out)

@@ -212,6 +212,7 @@ def started(*words, **streams):
     return subprocess.Popen([sys.executable, "-m", "fracsym", *map(str, words)], **streams)
 
 
+@pytest.mark.long
 def test_the_result_stays_on_standard_output_beside_a_terminal():
     slow = f"import time\ndef solve(problem, n):\n    time.sleep(0.8); print('[/a]')\n    {ROWS}\n"
     Path("slow.py").write_text(slow + "    return list(zip(*(map(float, row.split()) for row in rows.splitlines())))")
@@ -228,6 +229,7 @@ def test_the_result_stays_on_standard_output_beside_a_terminal():
     assert b"verifying 2 orders" in shown
 
 
+@pytest.mark.sweep(every=2)
 @pytest.mark.parametrize(
     ("number", "flags"), [(signal.SIGHUP, []), (signal.SIGTERM, ["--alpha", "1.4:1.5:0.1", "--jobs", 2])]
 )
@@ -258,6 +260,7 @@ def test_output_keeps_what_is_there(fracsym):
         assert f"{place}: cannot be written" in fracsym(*words, place).err
 
 
+@pytest.mark.long
 def test_a_report_ignores_the_users_matplotlib_settings():
     Path("matplotlibrc").write_text("text.usetex: True\nbackend: pgf\n")
     environment = os.environ | {"MPLBACKEND": "none-such", "PATH": ""}

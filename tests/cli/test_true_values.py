@@ -29,6 +29,7 @@ def test_a_table_has_no_digit_that_is_not_known(fracsym, folder):
     assert (folder / "y.csv").read_text().splitlines()[2].startswith("0.5,0e-1")
 
 
+@pytest.mark.sweep(every=8)
 @pytest.mark.parametrize("name", [name for name, stated in CATALOGUE.items() if "conditions" in stated])
 def test_the_table_of_each_model_meets_a_tolerance(name, fracsym):
     assert fracsym("reference", "--example", name, "--csv", "run.csv", "--n", "20").status == 0

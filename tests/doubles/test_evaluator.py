@@ -31,6 +31,7 @@ def test_waves_and_tails(f, by_hand):
     assert problem.source(points) == pytest.approx(by_hand(points), rel=1e-13, abs=1e-13)
 
 
+@pytest.mark.long
 def test_the_engine_on_a_wave():
     """u(1/2) by the power series of the cosine."""
     with mpmath.workdps(120):
@@ -70,6 +71,7 @@ def slope_of_a_pulse(t):
 SQUARE, BESIDE_A_TENTH = {"x": (-1, 1), "y": (-1, 1)}, np.linspace(-10, 10, 201)[101]
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize(
     ("u", "equation", "domain", "point", "expected"),
     [
@@ -141,6 +143,7 @@ def test_an_elementary_source_goes_on_beyond_its_interval():
     assert fs.Problem("3/2", "x*(1-x)").source([-0.5, 0.5, 2]).tolist() == [-0.75, 0.25, -2]
 
 
+@pytest.mark.long
 @settings(max_examples=20)
 @given(st.integers(planted_sources.CASES, 10**6))
 def test_a_planted_source(seed):

@@ -11,6 +11,7 @@ import fracsym as fs
 pytestmark = pytest.mark.filterwarnings("ignore:u lacks")
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize(
     ("u", "equation"),
     [
@@ -49,6 +50,7 @@ def test_arguments_broadcast():
         problem.source(0.5)
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize(
     ("u", "equation", "point", "limit"),
     [
@@ -95,6 +97,7 @@ def test_every_boundary_value_problem_has_a_solution():
     assert fs.manufacture("t*x^2", "3/2").solution([0.5, 1], 0.5).tolist() == [0.125, 0.5]
 
 
+@pytest.mark.long
 def test_infinite_terms_that_cancel_at_an_end():
     source = fs.manufacture("(x*(1-x))^(3/4)", "3/2", operator="two-sided", theta="1/2").source
     assert source([0, 1]) == pytest.approx([math.gamma(2.5) / math.sqrt(2)] * 2, rel=1e-12)

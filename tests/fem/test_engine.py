@@ -11,6 +11,7 @@ import fracsym as fs
 from fracsym import strategies
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize(("stated", "mu", "c0", "u"), SOLVED)
 def test_it_converges_to_the_known_values(stated, mu, c0, u):
     problem = fs.Problem(*stated)
@@ -56,6 +57,7 @@ def test_galerkin_fast_equals_dense(options):
     assert fs.solve(problem, 100, "galerkin").regular == pytest.approx(dense.regular, abs=1e-11)
 
 
+@pytest.mark.long
 @given(strategies.problems())
 def test_it_converges_to_the_reference(problem):
     study = strategies.assert_converges(problem, fs.solve)

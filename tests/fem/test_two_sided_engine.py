@@ -41,6 +41,7 @@ def test_the_fast_solver_equals_the_dense_one(alpha, theta, method, right, n):
     assert fast.regular == pytest.approx(dense.regular, abs=1e-9)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "problem",
     [
@@ -103,6 +104,7 @@ def test_galerkin_stays_the_default():
     assert fs.solve(two_sided("1.6", "0.7"), 16).mu is None
 
 
+@pytest.mark.long
 def test_the_command(fracsym):
     flags = [
         "--operator",

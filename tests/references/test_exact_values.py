@@ -32,6 +32,7 @@ def test_digits_stay_when_the_precision_doubles(problem):
     assert agree(rough.regular("5/11"), fine.regular("5/11"), 16)
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize(("order", "q"), [("3/2", 10**4), ("1.001", 10), ("1.999", -(10**4)), ("1.1", -10)])
 @pytest.mark.parametrize("point", ["1e-30", "0.9", "1 - 1e-30"])
 def test_cancellation_for_a_large_q_and_near_the_ends(order, q, point):

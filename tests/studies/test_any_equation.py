@@ -46,6 +46,7 @@ def test_l1_has_its_two_orders():
     assert fs.verify(heat(), L1(), order=2).verdict == "fail"
 
 
+@pytest.mark.long
 def test_a_rough_start_is_named_with_its_grading():
     problem = heat("(1 + sqrt(t))*sin(pi*x)")
     study = fs.verify(problem, L1(), order=CLAIM)
@@ -203,6 +204,7 @@ np.savetxt(sys.stdout, np.transpose([t, x, u]), "%.9g", delimiter=",", header="t
 STATED = ["verify", "--u", "(1+t^3)*sin(pi*x)", "--equation", EQUATION, "--let", "alpha=1/2"]
 
 
+@pytest.mark.long
 def test_a_program_and_the_command_that_repeats_it(fracsym):
     Path("run.py").write_text(PROGRAM)
     words = ["--command", f"{sys.executable} run.py {{nx}} {{nt}} {{alpha}}", "--levels", "space=3:6,time=2:5"]
@@ -217,6 +219,7 @@ def test_a_program_and_the_command_that_repeats_it(fracsym):
     assert "needs {nx} and {nt}" in fracsym(*STATED, "--command", "./run {n}").err
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize(
     ("layout", "verdicts"),
     [
@@ -256,6 +259,7 @@ def test_a_column_of_text_beside_the_named_ones():
     assert [points["x"].tolist(), points["t"].tolist(), *values.tolist()] == [[0.25, 0.5], [1, 1], [2.5, 3.5]]
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("name", ["predictor-corrector, system", "L1, graded", "plane"])
 def test_reports_read_back(name, folder):
     study = SOUND[name].study()
@@ -264,6 +268,7 @@ def test_reports_read_back(name, folder):
     assert repr(fs.load_study("out/study.json")) == repr(study)
 
 
+@pytest.mark.long
 def test_a_sweep_over_a_name(fracsym):
     Path("mine.py").write_text("from verification.solvers.steppers import L1\nsolve = L1()")
     outcome = fracsym(
@@ -280,6 +285,7 @@ def test_a_sweep_over_a_name(fracsym):
     assert Path("out/alpha-0.7/index.html").exists()
 
 
+@pytest.mark.long
 @settings(max_examples=5)
 @given(
     manufactured_problems(

@@ -111,6 +111,7 @@ def test_a_pass_says_what_it_could_hide():
     assert ["can hide" in str(study) for study in (blunt, sharp)] == [True, False]
 
 
+@pytest.mark.long
 def test_a_fault_beneath_a_large_slow_error_does_not_pass():
     def without_q(problem, n):
         return shifted_grunwald(fs.Problem(problem.alpha, problem.f), n)
@@ -180,6 +181,7 @@ def test_a_broken_solver_is_refused(solver, cause):
         fs.verify(SMOOTH, solver)
 
 
+@pytest.mark.sweep(every=2)
 @pytest.mark.parametrize("pool", [ThreadPoolExecutor, partial(ProcessPoolExecutor, mp_context=get_context("spawn"))])
 def test_a_sweep_keeps_the_other_cases(pool):
     problems = [fs.Problem("5/4", 1, "x"), fs.Problem("alpha", 1), fs.Problem("7/4", 1, "x")]

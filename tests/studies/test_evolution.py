@@ -40,6 +40,7 @@ def test_the_l1_scheme_is_of_first_order_on_a_step(order, tutorial_solver):
     assert study.errors["Linf"][-1] < 5e-3
 
 
+@pytest.mark.long
 def test_faults_in_the_equation_and_in_the_boundary_rows_fail():
     for name, due, study in step_studies(0.5):
         assert study.verdict == due, name
@@ -64,6 +65,7 @@ def test_without_a_layer_the_errors_are_those_of_all_times():
     assert fs.verify(problem, solver, levels=[6]).errors["Linf"] == pytest.approx([np.abs(values - truth).max()])
 
 
+@pytest.mark.long
 def test_an_early_layer_is_not_held_against_exact_values():
     def exact(problem, nx, nt):
         x, t = np.geomspace(1e-12, 1, nx), np.geomspace(1e-24, 1e-3, nt)
@@ -78,6 +80,7 @@ def test_a_solution_at_rest_tests_nothing():
     assert fs.verify(problem, DiffusionL1(lambda _: 1, diffusion=3)).verdict != "pass"
 
 
+@pytest.mark.long
 def test_meshes_that_miss_a_pulse_do_not_fail():
     problem = fs.Problem(
         equation="caputo(u,t,1/2) = u_xx + f", f="10^4*exp(-10^8*(x - 0.3)^2)", conditions=["u(x,0) = 0", ZERO]
@@ -109,6 +112,7 @@ def test_the_report_and_the_stored_study(folder):
     assert fs.load_study("report/study.json").findings == study.findings
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("start", "order", "claim"),
     [("(x < 0.501)", 0.5, 1), ("abs(x - 0.37)", 0.5, {"space": 2}), ("sin(pi*x)", 0.2, {"time": 0.2})],
@@ -123,6 +127,7 @@ def test_a_small_fault_shows_beneath_the_error_of_the_start():
     assert "wrong-limit" in codes(fs.verify(heat("sin(pi*x)"), replace(HALF, diffusion=1.01)))
 
 
+@pytest.mark.long
 def test_boundary_data_that_jump_in_time():
     problem = heat(0, conditions="u(0,t) = (t > 1/2), u(1,t) = 0")
     assert [fs.verify(problem, replace(HALF, diffusion=k)).verdict for k in (1, 1.2)] == ["pass", "fail"]

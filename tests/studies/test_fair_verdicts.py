@@ -41,6 +41,7 @@ def test_a_fault_still_fails_where_errors_grow_a_little():
     assert codes(study)[0] == "wrong-limit"
 
 
+@pytest.mark.sweep(every=6)
 @pytest.mark.parametrize("order", [None, {"space": 2, "time": "2 - a"}])
 @pytest.mark.parametrize("exponent", [5, 6, 8])
 def test_a_scheme_that_is_exact_in_space_passes(exponent, order):
@@ -88,6 +89,7 @@ def test_exact_values_are_no_evidence_without_a_probe(folder):
     assert [(study.verdict, codes(study)[0]) for study in studies] == [("inconclusive", "tests-nothing")] * 3
 
 
+@pytest.mark.long
 def test_a_claim_that_the_u_cannot_test_is_tested_on_the_probe():
     linear_in_time = posed("(1+t)*sin(pi*x)", "caputo(u,t,a) = u_xx + f", 0.5)
     assert [fs.verify(linear_in_time, l1(), order={"time": rate}).verdict for rate in (1.5, 3)] == [

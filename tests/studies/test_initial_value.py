@@ -44,12 +44,14 @@ def with_bump(height, end=1.0):
     return solve
 
 
+@pytest.mark.sweep(every=6)
 @pytest.mark.parametrize("model", ["brusselator", "epidemic"])
 @pytest.mark.parametrize("name", STEPPERS)
 def test_pycaputo_passes_through_the_ode(name, model):
     assert_converges(fs.catalogue(model), STEPPERS[name])
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.filterwarnings("ignore::RuntimeWarning:pycaputo")
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault.model}: {fault.name}")
 def test_a_fault_in_the_model_fails(fault):
@@ -107,6 +109,7 @@ def test_nan_on_meshes_that_resolve_the_problem_fails():
     assert (study.verdict, codes(study)) == ("fail", ["not-finite"])
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore::fracsym.UnprovenWarning", "ignore::RuntimeWarning")
 def test_chaos_and_other_solutions_are_not_held_against_a_solver():
     chaotic = fs.Problem(**{**fs.catalogue("lorenz").arguments(), "domain": {"t": (0, 30)}})
@@ -185,6 +188,7 @@ def test_a_run_that_stops_early_or_has_few_digits_does_not_pass(folder):
     assert fs.verify_files(RELAXATION, "run.csv", tolerance=1e-2).verdict == "pass"
 
 
+@pytest.mark.long
 def test_a_tolerance_and_an_order_both_have_to_hold():
     assert codes(fs.verify(RELAXATION, l1(3), order=1.5, tolerance=1e-3))[:2] == ["rate-holds", "within-tolerance"]
     assert codes(fs.verify(RELAXATION, l1(3), order=1.5, tolerance=1e-8))[0] == "over-tolerance"

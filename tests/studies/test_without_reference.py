@@ -80,6 +80,7 @@ def test_interpolation_between_meshes_does_not_refute_a_high_order():
     assert fs.verify(BEAM, solver, range(3, 8), order=6).verdict == "inconclusive"
 
 
+@pytest.mark.long
 def test_a_rough_start_does_not_refute_the_rate_at_fixed_times(folder):
     solver = DiffusionL1(lambda t: 0.5 + t / 4)
     study = fs.verify(VARIABLE_ORDER, solver, order={"space": 2, "time": 1})

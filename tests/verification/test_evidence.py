@@ -14,6 +14,7 @@ def test_each_cell_of_the_paper_agrees_or_has_its_listed_cause():
     assert differences.faults() == []
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("fault", faults.FAULTS, ids=lambda fault: fault.name)
 def test_no_seeded_fault_passes(fault):
     sound, faulty = faults.studies(fault)
@@ -21,16 +22,19 @@ def test_no_seeded_fault_passes(fault):
     assert faulty.verdict != "pass"
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("seed", range(15))
 def test_the_engine_is_never_failed(seed):
     assert fs.verify(random_problem(seed)).verdict != "fail"
 
 
+@pytest.mark.sweep(every=8)
 @pytest.mark.parametrize("fault", stepper_faults.FAULTS, ids=lambda fault: fault.name)
 def test_no_seeded_fault_of_a_stepper_passes(fault):
     assert fault.study(refines=False).verdict != "pass"
 
 
+@pytest.mark.sweep(every=12)
 @pytest.mark.parametrize("case", diagnoses.CASES, ids=lambda case: case.name)
 def test_a_fault_is_named_as_its_equation_or_not_at_all(case):
     is_too_mixed = case.name == "predictor-corrector: h for h^α"  # the predictor keeps the right power
@@ -43,6 +47,7 @@ def test_each_sound_stepper_passes(name):
     assert stepper_faults.SOUND[name].study().verdict == "pass"
 
 
+@pytest.mark.sweep(every=10)
 @pytest.mark.parametrize("seed", range(18))
 def test_a_sound_stepper_is_never_failed(seed):
     assert stepper_faults.random_setup(seed).study(refines=False).verdict != "fail"
@@ -64,6 +69,7 @@ def test_references_leave_no_residual(case):
     assert residuals.residual(case) < residuals.TOLERANCE
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("seed", range(24))
 def test_a_planted_feature_is_found(seed):
     found = planted.outcome(seed)
@@ -71,6 +77,7 @@ def test_a_planted_feature_is_found(seed):
     assert found.difference <= planted.TOLERANCE
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("seed", [*range(11), 27, 92, 112, 140])
 def test_a_sound_solver_passes_on_a_problem_as_users_pose_it_unless_that_is_unstable(seed):
     found = users_problems.outcome(seed)

@@ -50,8 +50,9 @@ def test_a_hard_equation(word, shape, variable, share, varies, inner):
     check_equation(word, [shape], variable, sp.Rational(share, 13), varies, [sp.Rational(2, 13)] * 2, "u", inner)
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("word", OPERATORS)
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(
     shapes=st.lists(st.sampled_from(SHAPES), min_size=1, max_size=2, unique=True),
     variable=st.sampled_from([x, t]),

@@ -236,6 +236,7 @@ _LATEX = r"x t 2 12 + - / ^ _ { } { } ( ) | , ! & \\ \frac \sqrt \left( \right) 
 _LATEX += r" \begin{cases} \end{cases} \operatorname \log [ ] $ {}_{2}F \in \chi _+ _{[ \rm"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("words", [_PLAIN, _LATEX], ids=["plain", "latex"])
 def test_any_text_gives_a_formula_or_a_clear_error(words):
     draw, read_count = random.Random(15), 0

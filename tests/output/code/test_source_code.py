@@ -108,6 +108,7 @@ def in_julia(problem, calls, tool):
     return run(tool("julia"), "--startup-file=no", "-O0", "main.jl").split()
 
 
+@pytest.mark.sweep(every=12)
 @pytest.mark.parametrize("language", [in_numpy, in_c, in_cpp, in_fortran, in_octave, in_julia])
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_exported_values(name, language, tool, folder):
@@ -126,6 +127,7 @@ def test_latex_compiles(name, tool, folder):
     assert "Output written on problem.pdf" in run(tool("pdflatex"), "-halt-on-error", "problem.tex")
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("language", [in_numpy, in_c, in_fortran, in_octave, in_julia])
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.equation)
 def test_exported_equations(case, language, tool, folder):
@@ -133,6 +135,7 @@ def test_exported_equations(case, language, tool, folder):
     assert float(language(case.problem(), [("source", point)], tool)[0]) == pytest.approx(float(case.f), rel=1e-12)
 
 
+@pytest.mark.sweep(every=10)
 @pytest.mark.parametrize("language", [in_numpy, in_cpp, in_fortran, in_octave, in_julia])
 @pytest.mark.parametrize(
     ("u", "equation", "domain"),
@@ -190,6 +193,7 @@ def test_functions_for_octave_keep_apart(tool, fracsym):
     assert run(tool("octave-cli"), "--norc", "--no-history", "--eval", code).split() == ["0.25", "0.5", "2", "1"]
 
 
+@pytest.mark.long
 def test_a_long_formula_keeps_to_the_fortran_standard(tool, folder):
     u = " + ".join(f"sin({k}*x/7 + t/{k})*exp(x*t/{k})" for k in range(1, 90))
     problem = fs.manufacture(u, equation="u_t - u_xx")

@@ -181,6 +181,7 @@ def test_a_source_that_multiplies_u_is_not_taken_for_q():
         fs.exact(typed("-rl(u,x,3/2) + f*u = 1", f=2))
 
 
+@pytest.mark.long
 def test_the_command_line(fracsym):
     flags = ["--equation", "-rl(u,x,a) + x*u = 1", "--condition", "u(0) = 0", "--condition", "u(1) = 0"]
     shown = fracsym("reference", *flags, "--let", "a=3/2", "--at", "1/2", "--digits", 15)

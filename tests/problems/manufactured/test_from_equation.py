@@ -18,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:. lacks")
 t = sp.Symbol("t")
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.equation)
 def test_known_sources(case, folder, precise):
     fs.save_problem(case.problem(), "problem.toml")
@@ -183,6 +184,7 @@ def test_a_zero_that_algebra_misses_is_not_called_proven():
         fs.manufacture("t^2", equation=f"u_t = 2*t + {UNSEEN_ZERO}")
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("fault", ["1e-40", "(abs(t-0.3) < 1e-9)", "exp(-1e20*(t-0.3)^2)", "exp(-1e9*t)"])
 @pytest.mark.parametrize("beside", ["0", UNSEEN_ZERO])
 def test_no_small_or_narrow_fault_passes(fault, beside):

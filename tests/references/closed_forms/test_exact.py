@@ -47,6 +47,7 @@ def test_leading_terms_of_a_series():
     assert forms.u.leading_terms(3) == by_hand
 
 
+@pytest.mark.long
 @given(strategies.orders("1.55"), strategies.sources())
 def test_closed_forms_satisfy_the_equation_and_its_conditions(order, f):
     for bc, left_order in (("dirichlet", 0), ("mixed", order - 1)):
@@ -56,6 +57,7 @@ def test_closed_forms_satisfy_the_equation_and_its_conditions(order, f):
         assert abs(fs.evaluate(fs.derivative(u, left_order), "1e-40", 5)) < 1e-20
 
 
+@pytest.mark.long
 @settings(max_examples=6)
 @given(strategies.problems())
 def test_the_regular_part_solves_its_own_equation(problem):

@@ -26,6 +26,7 @@ def assert_within_estimate(problem, truth, points, most):
     assert estimates.max() < most
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("name", CASES)
 def test_known_values(name):
     case = CASES[name]
@@ -33,6 +34,7 @@ def test_known_values(name):
     assert case.reference_value() == pytest.approx(float(case.value), rel=10.0 ** -(case.digits + 1), abs=last_digit)
 
 
+@pytest.mark.sweep(every=10)
 @pytest.mark.parametrize("seed", [1, 3, 7, 8, 9, 11, 14, 16, 21, 25])
 def test_the_estimate_holds_on_seeded_problems(seed):
     found = known_fields.outcome(seed)
@@ -52,6 +54,7 @@ def test_the_inverted_transform_of_a_step_has_the_known_value():
     assert STEP.solution(places, 0.1) == pytest.approx(values, abs=1e-13)
 
 
+@pytest.mark.long
 def test_a_thin_early_layer_is_solved_for_again():
     problem = fs.Problem(equation="u_t = u_xx", conditions=["u(x,0) = 1", ZERO])
     assert fs.reference(problem, 9).u("1e-5", "1e-10") == pytest.approx(math.erf(0.5), rel=1e-9)
@@ -182,6 +185,7 @@ def test_a_solution_that_decays_below_round_off_and_grows_again():
     assert_within_estimate(problem, 1, (np.array([0.5]), 16), 1e-8)
 
 
+@pytest.mark.long
 def test_a_fisher_front_keeps_its_digits():
     wave = "1/(1 + exp(x - 5*t))^2"
     problem = fs.Problem(
@@ -193,6 +197,7 @@ def test_a_fisher_front_keeps_its_digits():
     assert_within_estimate(problem, (1 + np.exp(x - 20)) ** -2, (x, 4), 1e-9)
 
 
+@pytest.mark.long
 def test_amplified_round_off_is_not_called_a_blow_up():
     problem = fs.Problem(equation="u_t = u_xx + 100*u*(1-u)", conditions="u(x,0) = (x < 0), u_x(-2,t) = u_x(25,t) = 0")
     with pytest.raises(NoReferenceError):

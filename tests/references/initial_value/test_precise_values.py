@@ -32,6 +32,7 @@ def test_a_model_has_23_proven_digits(name):
     assert not found.doubts
 
 
+@pytest.mark.sweep(every=6)
 @pytest.mark.parametrize("seed", [0, 2, 3, 4, 6, 7, 8, 10, 12, 16, 21, 32, 34, 41, 42])
 def test_the_balls_hold_the_known_solution(seed):
     """The seeds 10, 21 and 32 plant a narrow pulse in the data."""
@@ -43,6 +44,7 @@ def test_the_balls_hold_the_known_solution(seed):
     assert 1e-9 < largest <= 1
 
 
+@pytest.mark.sweep(every=10)
 @pytest.mark.parametrize(
     ("problem", "time", "formula"),
     [
@@ -88,6 +90,7 @@ def test_a_stiff_system_that_is_far_from_normal_is_proven():
     assert agrees(fs.reference(problem, 16).u(1)[0], "2*ml(-1, 0.9, 1) - ml(-1000, 0.9, 1)", 16)
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize(
     ("problem", "formula", "reason"),
     [

@@ -32,6 +32,7 @@ def by_laplace(transform, time):
         return float(mpmath.invertlaplace(transform, time, method="talbot"))
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("name", MODELS)
 def test_a_model_has_its_known_values(name):
     equation, conditions, end, values = MODELS[name]
@@ -45,6 +46,7 @@ def test_a_model_has_its_known_values(name):
         assert (np.abs(found - true) <= reference.uncertainty(np.array(float(end)))).all()
 
 
+@pytest.mark.sweep(every=10)
 @pytest.mark.parametrize("seed", [*range(9), *range(10, 19), 29])
 def test_the_true_error_is_within_the_estimate(seed):
     found = known_trajectories.outcome(seed)
@@ -53,6 +55,7 @@ def test_the_true_error_is_within_the_estimate(seed):
     assert found.wrong_values == 0
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("order", ["1/10", "3/5", "3/2"])
 @pytest.mark.parametrize("time", ["1e-3", "1e-9", "1e-20"])
 def test_a_small_value_near_the_start_keeps_its_digits(order, time, precise):
@@ -65,6 +68,7 @@ def test_a_small_value_near_the_start_keeps_its_digits(order, time, precise):
     assert abs(found / true - 1) < 1e-12
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize(
     ("equation", "conditions", "transform"),
     [
@@ -105,6 +109,7 @@ def test_a_delay_shorter_than_the_panels_and_a_jump_after_the_history():
     assert found == pytest.approx(float(steps), rel=1e-12)
 
 
+@pytest.mark.long
 def test_a_narrow_pulse_in_the_data_is_not_missed():
     assert at_end("y_t = 10^6*exp(-10^12*(t - 0.3)^2)", "y(0) = 0", 1) == pytest.approx(np.sqrt(np.pi), rel=1e-12)
 
@@ -158,6 +163,7 @@ def test_thirty_unknowns():
     assert found == pytest.approx(float(mpmath.exp(16) * mpmath.erfc(4)) * (-1) ** np.arange(30), rel=1e-12)
 
 
+@pytest.mark.long
 def test_chaos_leaves_fewer_digits_and_then_none():
     equations = [text.replace("0.995", "1") for text in LORENZ[0]]
     reference = fs.reference(stated(equations, LORENZ[1], 26))
@@ -227,6 +233,7 @@ def test_values_are_marked_as_estimates_and_have_their_shapes():
             refused()
 
 
+@pytest.mark.long
 def test_work_is_limited_and_shows_progress(monkeypatch):
     monkeypatch.setattr(limits, "TIME_STEPS", 200)
     heard = []
@@ -258,6 +265,7 @@ def test_a_long_chain_of_compartments_that_starts_empty():
     assert problem.solution(5)[-1] == pytest.approx(float(mpmath.gammainc(9, 0, 5, regularized=True)), rel=1e-11)
 
 
+@pytest.mark.sweep(every=2)
 @pytest.mark.parametrize("width", ["1e-7", "1e-12"])
 @pytest.mark.parametrize(("shape", "area"), [("exp(-Z^2)", np.sqrt(np.pi)), ("1/cosh(Z)^2", 2), ("exp(-abs(Z))", 2)])
 def test_both_flanks_of_a_very_narrow_pulse_are_found(width, shape, area):

@@ -45,6 +45,7 @@ def residual(problem, u):
     return abs((whole(places[0]) - 2 * whole(middle) + whole(places[2]) + load) / whole(middle))
 
 
+@pytest.mark.sweep(every=4)
 @pytest.mark.parametrize(
     "problem",
     [
@@ -64,6 +65,7 @@ def test_a_series_leaves_no_residual(problem):
     assert residual(problem, lambda s: float(reference.u(np.array(float(s))))) < 1e-9
 
 
+@pytest.mark.long
 def test_a_packet_of_waves_is_not_missed():
     """Short series agree with each other, since none of them sees it."""
     problem = two_sided("1.5", "0.1", "1 + exp(-400*(x-1/2)^2)*cos(400*x)", 5)
@@ -71,6 +73,7 @@ def test_a_packet_of_waves_is_not_missed():
     assert float(fs.reference(problem, 8).u(0.5)) == pytest.approx(expected, rel=1e-8)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("theta", ["0.2", "0.7"])
 def test_without_q_the_digits_are_proven_and_leave_no_residual(theta):
     problem = two_sided("1.6", theta, "exp(x)/(2+x)", 0, right=1)
@@ -98,6 +101,7 @@ def test_one_side_alone_to_any_digits(f, digits):
     assert agree(ours.mu[0], theirs.mu, digits)
 
 
+@pytest.mark.long
 @given(
     st.sampled_from(["1.05", "1.3", "1.5", "1.95"]),
     st.sampled_from(["1", "sin(7*x)", "sqrt(x)"]),
@@ -116,6 +120,7 @@ def test_the_estimated_digits_are_those_of_the_one_sided_reference(alpha, f, q, 
     assert agree(value, fs.reference(plain, 20).u(at), digits)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("alpha", ["3/10", "1/2", "1", "17/10"])
 def test_the_laplacian_of_any_order(alpha, precise):
     a, point = mpf(alpha), mpmath.mpf("0.3")
@@ -136,6 +141,7 @@ def test_mu_is_the_coefficient_at_each_end():
     assert abs(reference.regular(np.array([-1 + 1e-7]))[0]) < 1e-9
 
 
+@pytest.mark.long
 def test_digits_are_said_or_refused():
     problem = two_sided("1.6", "0.7")
     with pytest.warns(fs.UnprovenWarning, match=r"leaves 1[23] digits"):
@@ -175,6 +181,7 @@ def test_eigenvalues_of_the_laplacian():
     assert agree(8 * fs.eigenvalues("3/2", 1, interval=(1, 5))[0], "5.0754300295434217280224781689", 14)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("alpha", "index"), [("1/2", 0), ("1", 1), ("3/2", 2)])
 @pytest.mark.parametrize("task", [fs.reference, fs.solve, fs.exact])
 def test_an_eigenvalue_for_q_is_refused(alpha, index, task):

@@ -42,6 +42,7 @@ def kernel(order, q, distance):
     return distance ** (order - 1) * oracles.mittag_leffler(order, order, q * distance**order)
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize(
     ("order", "f", "q", "cuts"),
     [
@@ -63,6 +64,7 @@ def test_hard_sources_against_the_resolvent(order, f, q, cuts):
     assert agree(fs.reference(problem, 16).mu, expected, 15)
 
 
+@pytest.mark.sweep(every=4)
 @pytest.mark.parametrize("options", [{}, {"bc": "mixed"}, {"operator": "caputo"}])
 @pytest.mark.parametrize("q", ["1/(1 + 25*x^2)", "3000*(x > 1/2)", "x^x - 9", "3e3*exp(-1e6*(x - 1/3)^2)"])
 def test_hard_potentials_give_a_chosen_solution_back(q, options):
@@ -76,6 +78,7 @@ def test_hard_potentials_give_a_chosen_solution_back(q, options):
     assert agree(solved.u("3/5"), oracles.mpf(made.u.subs(fs.x, sp.Rational(3, 5))), 15)
 
 
+@pytest.mark.long
 def test_a_proof_that_would_take_too_long_gives_way_to_an_estimate(monkeypatch):
     monkeypatch.setattr(values, "growth", lambda *_: two_to(5000))
     made = fs.manufacture("x^alpha + x", "7/4", "40*(x > 1/2)", operator="caputo")

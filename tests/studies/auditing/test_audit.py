@@ -39,12 +39,14 @@ def test_a_sound_solver_passes_every_check():
     assert repr(pickle.loads(pickle.dumps(audit))) == repr(audit)
 
 
+@pytest.mark.sweep(every=10)
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_fault_that_the_readmes_problem_hides_is_found(name):
     audit = fs.audit(readme_problem(), FAULTS[name], ORDER, diagnose=False)
     assert (audit.verdict, audit.studies["own"].verdict, audit.studies["smooth"].verdict) == ("fail", "pass", "pass")
 
 
+@pytest.mark.long
 def test_an_index_that_is_exact_for_powers_of_two_is_found():
     problem = fs.manufacture("1+t^2", equation="caputo(u,t,a) = -u + f", let={"a": 0.5})
     assert fs.verify(problem, running_time, order=1).verdict == "pass"
@@ -61,18 +63,21 @@ def test_the_first_wrong_limit_is_diagnosed():
     assert study.findings[-1].numbers["factor"] == pytest.approx(1.3**0.4, rel=1e-3)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "order"), [("forward Euler", 1), ("PECE", "1 + a")])
 def test_pycaputo_passes(name, order):
     audit = fs.audit(fs.Problem(equation="caputo(y,t,a) = y*(1-y)", let={"a": 0.6}), STEPPERS[name], order)
     assert (audit.verdict, list(audit.untested)) == ("pass", ["own"])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", ["epidemic", "duffing"])
 def test_a_model_gets_a_u_that_is_stable(model):
     audit = fs.audit(fs.catalogue(model), PRODUCT_RULES["predictor-corrector"], "min(2, 1 + alpha)")
     assert (audit.verdict, dict(audit.untested)) == ("pass", {})
 
 
+@pytest.mark.long
 def test_orders_that_are_written_into_the_equation_are_varied():
     problem = fs.Problem(equation=["caputo(x,t,0.6) = -y", "caputo(y,t,0.8) = x - y"])
     audit = fs.audit(problem, PRODUCT_RULES["explicit rectangles"], 1)
@@ -137,6 +142,7 @@ def test_a_model_that_is_written_in_is_audited_against_its_reference():
     assert fs.audit(fs.catalogue("logistic"), logistic(), order=1).verdict == "inconclusive"
 
 
+@pytest.mark.long
 def test_a_delay_gets_another_history():
     audit = fs.audit(fs.catalogue("hutchinson"), logistic(lag=1), 1)
     assert audit.verdict == "pass"
@@ -148,6 +154,7 @@ def test_a_riemann_liouville_derivative_gets_a_start_at_zero():
     assert (audit.verdict, audit.studies["smooth"].problem.solution(0)) == ("pass", 0)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("fault", "check"), [("frozen boundary", "boundary-values"), ("source in the boundary rows", "smooth")]
 )
@@ -157,6 +164,7 @@ def test_faults_on_the_boundary_that_a_sine_hides(fault, check):
     assert (audit.studies["own"].verdict, check in failed(audit)) == ("pass", True)
 
 
+@pytest.mark.long
 def test_a_first_order_boundary_row_is_found_although_its_zeros_are_built_in():
     one_cell_outside = L1(width=lambda length, n: length / (n + 1))
     problem = fs.Problem(equation="caputo(u,t,alpha) = u_xx + f", let={"alpha": 0.5})
@@ -168,6 +176,7 @@ def test_a_term_that_is_lost_at_the_start_of_the_memory_is_found():
     assert failed(fs.audit(readme_problem(), without_oldest, ORDER)) == ["slope"]
 
 
+@pytest.mark.long
 def test_a_span_goes_past_the_delay_and_stays_where_an_order_varies():
     delayed = fs.Problem(equation="caputo(y,t,alpha) = y*(1 - y(t-1))", let={"alpha": 0.8})
     assert fs.audit(delayed, logistic(lag=1)).studies["length"].problem.domain["t"] == (0, 2)
@@ -184,6 +193,7 @@ def test_single_precision_is_not_failed_for_its_round_off():
     assert fs.audit(readme_problem(), replace(SOUND, result=lambda u, t: u.astype(np.float32)), ORDER).verdict == "pass"
 
 
+@pytest.mark.long
 def test_stated_conditions_keep_their_kind():
     conditions = "u(x,0) = cos(pi*x), u_x(0,t) = 0, u_x(1,t) = 0"
     problem = fs.Problem(equation="caputo(u,t,1/2) = u_xx", conditions=conditions)
@@ -211,6 +221,7 @@ def test_a_check_that_breaks_off_keeps_the_audit_from_passing():
     assert audit.verdict == "inconclusive"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("pool", [ThreadPoolExecutor, partial(ProcessPoolExecutor, mp_context=get_context("spawn"))])
 def test_an_executor_shares_the_checks(pool):
     solver = PRODUCT_RULES["explicit rectangles"]
@@ -240,6 +251,7 @@ def test_the_command_of_a_failed_check_repeats_it(name, fracsym):
     assert (again.status, study["reason"] in again.out) == (1, True)
 
 
+@pytest.mark.long
 def test_the_report_reads_back(fracsym):
     audit = fs.audit(readme_problem(), FAULTS["a step of 1/n"], ORDER)
     page = fs.report(audit, "report").read_text()
@@ -258,6 +270,7 @@ def test_a_stored_audit_cannot_name_a_folder(fracsym):
     assert (done.status, "there is no check" in done.err) == (2, True)
 
 
+@pytest.mark.long
 def test_the_command_needs_no_source_and_names_what_is_missing(fracsym):
     assert "--solver" in fracsym("audit", *EQUATION).err
     assert "chooses other orders" in fracsym("audit", "--alpha", "1.1:1.9:0.1").err

@@ -33,6 +33,7 @@ NUMBERS = {
 }
 
 
+@pytest.mark.sweep(every=55)
 @pytest.mark.parametrize("name", SLIPS)
 def test_a_slip_is_named_if_it_is_of_a_known_kind(name):
     slip = SLIPS[name]
@@ -60,6 +61,7 @@ def test_the_faults_of_public_codes(u, equation, a, solver, order, code):
     assert "rough-start" not in codes(study)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("is_chosen", [True, False])
 def test_a_wrong_order_in_one_of_thirty_equations(is_chosen):
     study = fs.verify(*chain_of_thirty(is_chosen), levels=range(5, 10))
@@ -128,6 +130,7 @@ def test_a_study_that_cannot_decide_keeps_its_verdict_and_names_the_fault():
     assert (study.verdict, codes(study)[-2:]) == ("inconclusive", ["shifted-memory", "next-other-problem"])
 
 
+@pytest.mark.long
 def test_a_few_snapshots_are_enough_for_the_reference():
     def five_times(problem, n):
         t, values = Scheme("adams")(fs.catalogue("logistic", "0.7"), n)

@@ -111,6 +111,7 @@ def test_a_variable_order():
     assert outcome(fs.verify(problem, solver, range(4, 9)), "caputo(u,t,0.3+t/2) - u") == NAMED
 
 
+@pytest.mark.long
 def test_a_direction_that_is_left_out_in_three_dimensions():
     def solver(problem, n):
         x = np.arange(1, n) / n
@@ -182,6 +183,7 @@ def test_progress_is_told():
     assert any("trying other equations" in line for line in told)
 
 
+@pytest.mark.long
 def test_only_the_shrunk_example_is_diagnosed():
     own, others = [], set()
 

@@ -46,6 +46,7 @@ def test_nan_on_fine_meshes_in_space_is_no_stability_limit():
     assert codes(fs.verify(heat(0.3, 1), overflowing)) == ["not-finite"]
 
 
+@pytest.mark.long
 def test_diffusion_of_the_wrong_sign_is_no_stability_limit():
     def backward(problem, nx, nt):
         return IMPLICIT(heat(0.4, -1), nx, nt)

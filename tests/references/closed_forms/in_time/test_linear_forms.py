@@ -61,6 +61,7 @@ def test_familiar_cases_are_as_in_a_paper():
     assert rotation[0] == MittagLeffler(2 * alpha, 1, -(t ** (2 * alpha)))
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize(
     ("equation", "conditions", "values"),
     [
@@ -123,6 +124,7 @@ def test_a_convolution_agrees_with_laplace_inversion(order, k):
     assert agree(fs.evaluate(u, {"alpha": order, "k": k, "t": "3/2"}, 30), expected, 29)
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("seed", range(12))
 def test_random_linear_problems_agree_with_the_reference(seed):
     choose = random.Random(seed).choice
