@@ -11,11 +11,10 @@ from fracsym.errors import FracsymError, suggestion
 from fracsym.formulas.reading.vocabulary import IMAGINARY_UNITS, ON_COMPLEX_VALUES
 from fracsym.problems.equation import SOURCE
 
-_OPERATOR_LIKE = re.compile(
-    r"(?:[Cc]|RL)?_?D_?[xyzt]*_?(?:a|alpha|beta|nu)?|d+_?[xyzt]+|L|"
-    r"(?:caputo|rl|riesz|riemann|frac|gl$|grun|lapl|delta$|nabla|partial|deriv|grad|div$|curl|hadamard|hilfer)\w*",
-    re.IGNORECASE,
+_NAME_OF_OPERATOR = re.compile(
+    r"d+_?[xyzt]+|(?i:(?:caputo|rl|riesz|riemann|frac|grun|lapl|nabla|partial|deriv|grad|hadamard|hilfer)\w*|gl|div|curl)"
 )
+_LETTER_OF_OPERATOR = re.compile(r"(?:[Cc]|RL)?_?D_?[xyzt]*_?(?:a|alpha|beta|nu)?|L")
 _DERIVATIVES = "write a derivative as in D_t^alpha u, caputo(u, t, alpha), u_t, u_xx or laplacian(u)"
 
 
@@ -36,6 +35,8 @@ def refusal_of(name: str, text: str, what: str, unknowns: Sequence[Unknown], kno
 
 
 def _other_reading(name: str, text: str, unknowns: Sequence[str], known: Collection[str]) -> str | None:
+    if name.endswith("_"):
+        return f"a subscript holds only letters and digits, as in {name}plus"
     for unknown in unknowns:
         if letters := re.fullmatch(rf"{unknown}([xyzt]+)", name):
             return f"for the derivative write {unknown}_{letters[1]}"
@@ -51,12 +52,10 @@ def _other_reading(name: str, text: str, unknowns: Sequence[str], known: Collect
 
 def _looks_like_operator(name: str, text: str, unknowns: Sequence[str]) -> bool:
     """Whether the name is that of an operator. A short one, such as D, is a coefficient before a derivative."""
-    if not _OPERATOR_LIKE.fullmatch(name) or name in ("d", "l", "delta"):
-        return False
-    if len(name) > 3:
-        return True
     before_unknown = rf"(?<![A-Za-z]){name}(?:\^\S*?)?[\s(\[]+(?:{'|'.join(unknowns)})(?![\w'])"
-    return bool(re.search(before_unknown, text)) or name[0] == "d"
+    return bool(
+        _NAME_OF_OPERATOR.fullmatch(name) or (_LETTER_OF_OPERATOR.fullmatch(name) and re.search(before_unknown, text))
+    )
 
 
 def is_complex(sides: Sequence[sp.Expr], strays: Collection[sp.Symbol]) -> bool:

@@ -19,6 +19,7 @@ IN_TIME = {
         "D^alpha_t u(t) + u(t) = f(t)",
         "Dt^alpha*u + u",
         "Dᵅu + u",
+        "cD^alpha u + u",
         "D(u, t, alpha) + u",
         "Caputo(u, t, alpha) + u",
         r"{}^C D_t^{\alpha} u + u",
@@ -60,6 +61,7 @@ IN_TIME = {
     "u + integral(u,t,a)": ["u + I^a u", "u + {}_0J_t^{a} u", "u + D^{-a} u"],
     "caputo(y,t,gamma) = gamma*y*(1-y)*y^2 + f": [r"D^{\gamma} y = \gamma y(1-y)y^2 + f"],
     "caputo(theta,t,a) + theta_t(t/2) + caputo(theta^2,t,a)": [r"D^a \theta + \theta'(t/2) + D^a[\theta^2]"],
+    "y_t + y^2*t^3 + t*y_t(t/2)": ["y′ + y²t³ + t y′(t/2)", r"\dot{y}(t) + y²t³ + ty'(t/2)"],
     "u_t + integrate((t-r)*u(r),r,0,t)": [r"u' + \int_0^t (t-r) u(r)\,dr"],
     "f = diff(u,t) + integrate(u(r),r,0,t)": [r"f = diff(u,t) + \int_0^t u(r) dr"],
     "integrate(caputo(u,t,mu),mu,0,1)": [r"\int_{0}^{1} D_t^{\mu} u \, \mathrm{d}\mu"],
@@ -72,7 +74,13 @@ IN_SPACE = {
     ],
     "rl_right(u,x,beta)": [r"{}_xD_1^\beta u", r"{}_xD_b^\beta u", r"\frac{\partial^\beta u}{\partial (-x)^\beta}"],
     "riesz(u,x,beta)": [r"\frac{\partial^\beta u}{\partial |x|^\beta}", r"D_{|x|}^\beta u", "∂^β u/∂|x|^β"],
-    "fraclap(u,3/2)": [r"(-\Delta)^{s} u", r"(-\Delta)^{\beta/2} u(x)", "(-Δ)^0.75 u", "(-Delta)^(beta/2)*u"],
+    "fraclap(u,3/2)": [
+        r"(-\Delta)^{s} u",
+        r"(-\Delta)^{\beta/2} u(x)",
+        "(-Δ)^0.75 u",
+        "(-Delta)^(beta/2)*u",
+        "(-∂_x²)^s u",
+    ],
     "-diff(x*u_x,x)": ["-(x u')'", "-(x u_x)_x", r"-\frac{d}{dx}\left(x\frac{du}{dx}\right)", "-div(x*grad(u))"],
 }
 IN_SPACE_AND_TIME = {
@@ -241,6 +249,13 @@ def test_a_power_of_a_coefficient_d_is_not_taken_for_a_derivative(equation):
 def test_d_is_a_coefficient_where_that_is_clear(equation, factor):
     problem = fs.manufacture("t*x^2", equation=equation, let={"a": "1/2", "D": 4})
     assert problem.source(1, 1) == pytest.approx(1 / math.gamma(1.5) - 2 * factor)
+
+
+@pytest.mark.parametrize("power", ["y^(4)", "y^{(a)}"])
+def test_a_power_that_may_be_meant_as_a_derivative_gets_a_note(power):
+    problem = fs.Problem(equation=f"y' = {power}", let={"a": 4}, conditions="y(0) = 1")
+    assert problem.ode.rhs(0.0, [2.0]) == pytest.approx([16])
+    assert [note for note in problem.notes if power in note]
 
 
 def test_one_unknown_may_have_any_name():

@@ -32,7 +32,7 @@ _RESPELLINGS = [
         ("[′’]", PRIME),
         ('[″"]', 2 * PRIME),
         ("‴", 3 * PRIME),
-        ("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵅ]+", lambda match: f"^({match[0].translate(SUPERSCRIPTS)})"),
+        ("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵅ]+", lambda match: f"^{{{match[0].translate(SUPERSCRIPTS)}}}"),
     )
 ]
 _LEXEME = re.compile(

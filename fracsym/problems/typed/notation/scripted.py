@@ -1,4 +1,4 @@
-"""Reads a D, ∂ or I with scripts on either side, such as {}_0^C D_t^α."""
+"""Reads a D, ∂ or I with scripts on either side, such as {}_0^C D_t^α; and dots above an unknown."""
 
 import re
 from functools import partial
@@ -15,6 +15,7 @@ _KINDS = {
     **dict.fromkeys(["RZ", "Riesz"], "riesz"),
 }
 _DERIVATIVES, _INTEGRALS = ("D", PARTIAL), ("I", "J")
+_DOTS = {r"\dot": 1, r"\ddot": 2, r"\dddot": 3}
 _BEFORE_A_TERM = ("", "+", "-", "=", "/", *TIMES)
 
 
@@ -95,8 +96,22 @@ def _is_coefficient(after: Cursor, speller: Speller) -> bool:
     return after.next.text in TIMES or (after.at(1).text == "_" and bool(_variable_letters([after.at(2)], speller)))
 
 
+def dotted_operator(cursor: Cursor, speller: Speller) -> Head | None:
+    """Reads the derivative in time that stands next, if it is written with dots."""
+    if cursor.next.text not in _DOTS:
+        return None
+    word, dotted = cursor.take().text, cursor.take()
+    operand = list(dotted.inner) or [dotted]
+    if cursor.next.text == "_":
+        operand += [cursor.take(), cursor.take()]
+    return Head(word, partial(speller.whole, letters="t" * _DOTS[word]), operand)
+
+
 def left_scripts(cursor: Cursor, speller: Speller) -> dict[str, Lexemes]:
     """Reads the scripts before an operator. Those that belong to the factor before them are not taken."""
+    word = cursor.next.text
+    if word.upper() in _KINDS and word.isalpha() and word not in speller.known and cursor.at(1) == Lexeme("D"):
+        return {"^": [cursor.take()]}  # as in cD^a
     if str(cursor.next) == "{}":
         cursor.take()
     elif cursor.at(-1).text not in _BEFORE_A_TERM:

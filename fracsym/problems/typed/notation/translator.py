@@ -9,11 +9,11 @@ from fracsym.formulas.reading.latex_words import STYLES
 from fracsym.formulas.reading.tokens import GREEK
 from fracsym.formulas.reading.vocabulary import FUNCTIONS
 from fracsym.problems.typed.notation.algebra_systems import called_operator
+from fracsym.problems.typed.notation.integral_signs import integral_operator
 from fracsym.problems.typed.notation.leibniz import BARS, quotient_operator
 from fracsym.problems.typed.notation.lexemes import (
     NABLA,
     PRIME,
-    TIMES,
     Cursor,
     Lexeme,
     Lexemes,
@@ -23,11 +23,10 @@ from fracsym.problems.typed.notation.lexemes import (
     squeezed,
     text_of,
 )
-from fracsym.problems.typed.notation.scripted import scripted_operator
+from fracsym.problems.typed.notation.scripted import dotted_operator, scripted_operator
 from fracsym.problems.typed.notation.speller import Head, Speller
 from fracsym.problems.typed.notation.vector_operators import length_of_gradient, vector_operator
 
-_DOTS = {r"\dot": 1, r"\ddot": 2, r"\dddot": 3}
 _LATEX = re.compile(r"\\(?!\[[A-Z])|\$|(?<!E)_\{")
 _NO_PRODUCTS = {*GREEK.values(), "and", "or", "if", "else", "not", "True", "False", "np"}
 
@@ -65,22 +64,17 @@ class _Translator:
         if self.depth > limits.NESTING:
             raise FracsymError(f"the formula is nested too deeply: the limit is {limits.NESTING} levels")
         head = self.head(cursor, is_in_flux)
-        result = self.applied(head, cursor) if head else self.integral(cursor) or self.gradient_in_bars(cursor)
+        result = self.applied(head, cursor) if head else self.gradient_in_bars(cursor)
         self.depth -= 1
         self.has_rewritten |= result is not None
         return result
 
     def head(self, cursor: Cursor, is_in_flux: bool = False) -> Head | None:
         speller = self.speller
-        if cursor.next.text in _DOTS:
-            word = cursor.take()
-            operand = [cursor.take()]
-            operand = list(operand[0].inner) or operand
-            while cursor.next.text == "_":
-                operand += [cursor.take(), cursor.take()]
-            return Head(word.text, lambda text: speller.whole(text, "t" * _DOTS[word.text]), operand)
         return (
             called_operator(cursor, speller)
+            or dotted_operator(cursor, speller)
+            or integral_operator(cursor, speller)
             or quotient_operator(cursor, speller)
             or scripted_operator(cursor, speller)
             or vector_operator(cursor, speller, is_in_flux)
@@ -202,7 +196,7 @@ class _Translator:
     def is_one_operation(self, lexemes: Lexemes) -> bool:
         """Whether a group holds one operator with its operand, as that in (D^α y)(t) does."""
         cursor = Cursor(lexemes)
-        if cursor.next.text == "(" or self.head(cursor) is None:
+        if cursor.next.text in ("(", r"\int") or self.head(cursor) is None:
             return False
         return not any(one.text in ("+", "-") for one in cursor.rest())
 
@@ -250,13 +244,17 @@ class _Translator:
     def order_in_brackets(self, cursor: Cursor, name: str) -> str:
         """Reads the superscript of y^{(4)}, and returns a letter for each derivative."""
         script = cursor.at(1)
-        if cursor.next.text != "^" or script.text != "{" or not re.fullmatch(r"\([1-9]\)", squeezed([script])):
+        if cursor.next.text != "^" or (self.speller.unknowns and name not in self.speller.unknowns):
             return ""
-        if self.speller.unknowns and name not in self.speller.unknowns:
-            return ""
-        cursor.index += 2
-        self.has_rewritten = True
-        return self.speller.primes(f"{name}^{script}", int(squeezed([script])[1]), name)
+        written = f"{name}^{script}"
+        if count := re.fullmatch(r"\{\(([1-9])\)\}", str(script)):
+            cursor.index += 2
+            self.has_rewritten = True
+            return self.speller.primes(written, int(count[1]), name)
+        if re.fullmatch(r"\([3-9]\)|\{\([^()]*\)\}", str(script)):
+            note = f"{written} is read as a power; write a derivative as in D_t^4 {name} or D_t^alpha {name}"
+            self.speller.notes.setdefault("power", note)
+        return ""
 
     def gradient_in_bars(self, cursor: Cursor) -> str | None:
         """Reads |∇u|."""
@@ -269,38 +267,3 @@ class _Translator:
             return None
         cursor.follow(trial)
         return length_of_gradient(self.speller, operand)
-
-    def integral(self, cursor: Cursor) -> str | None:
-        r"""Reads \int_a^b … ds."""
-        if not cursor.skips(r"\int"):
-            return None
-        ends: dict[str, str] = {}
-        while cursor.next.text in ("_", "^") and cursor.next.text not in ends:
-            mark = cursor.take().text
-            if cursor.next.text.isalpha() and cursor.next.text not in self.known:
-                cursor.split_next(1)
-            end = cursor.take()
-            ends[mark] = self.speller.formula(end.inner or [end])
-        integrand: list[Lexeme] = []
-        while not cursor.is_at_end and len(ends) == 2 and cursor.next.text != r"\int":
-            if name := self.differential(cursor):
-                body = self.text(integrand[:-1] if integrand and integrand[-1].text in TIMES else integrand) or "1"
-                return f"integrate({body}, {name}, {ends['_']}, {ends['^']})"
-            integrand.append(cursor.take())
-        raise FracsymError(
-            r"an integral needs both limits and its differential, as in \int_0^t u(s) ds; "
-            "or write integrate(u(s), s, 0, t)"
-        )
-
-    def differential(self, cursor: Cursor) -> str | None:
-        """Reads the ds that ends an integral, and returns the name in it."""
-        trial, word = cursor.fork(), cursor.next.text
-        if word[:1] != "d" or (word in self.known and word != "d") or cursor.at(-1).text == "/":
-            return None
-        trial.split_next(1)
-        trial.take()
-        name = trial.take()
-        if name.name is None or name.name in (*self.speller.valued, *self.speller.unknowns) or trial.next.text == "/":
-            return None
-        cursor.follow(trial)
-        return name.text

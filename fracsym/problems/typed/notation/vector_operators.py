@@ -5,7 +5,7 @@ from functools import partial
 
 from fracsym import limits
 from fracsym.errors import FracsymError
-from fracsym.problems.typed.notation.lexemes import DELTA, NABLA, TIMES, Cursor, Lexemes, lexemes_of, squeezed
+from fracsym.problems.typed.notation.lexemes import DELTA, NABLA, PARTIAL, TIMES, Cursor, Lexemes, lexemes_of, squeezed
 from fracsym.problems.typed.notation.speller import Head, Speller
 
 COMPONENT = "\N{WHITE SQUARE}"  # stands for each space variable in turn, in the flux that a divergence acts on
@@ -18,7 +18,7 @@ def vector_operator(cursor: Cursor, speller: Speller, is_in_flux: bool) -> Head 
     word = cursor.next
     if word.text in speller.valued or word.text in speller.unknowns:
         return None
-    if word.text == "(" and _is_negative_laplacian(word.inner):
+    if word.text == "(" and _is_negative_laplacian(word.inner, speller):
         return _power_of_laplacian(cursor, speller)
     trial = cursor.fork()
     if count := _laplacians(trial, speller):
@@ -32,8 +32,11 @@ def vector_operator(cursor: Cursor, speller: Speller, is_in_flux: bool) -> Head 
     return Head(cursor.take().text, partial(_slope, speller))
 
 
-def _is_negative_laplacian(lexemes: Lexemes) -> bool:
-    return squeezed(lexemes) in [f"-{text}" for text in (DELTA, f"{NABLA}^2", f"{NABLA}^(2)", "laplacian", "Laplacian")]
+def _is_negative_laplacian(lexemes: Lexemes, speller: Speller) -> bool:
+    text = squeezed(lexemes)
+    if text in (f"-{PARTIAL}_x^2", f"-{PARTIAL}_xx"):
+        return speller.space() == ["x"]
+    return text in (f"-{DELTA}", f"-{NABLA}^2", "-laplacian", "-Laplacian")
 
 
 def _laplacians(cursor: Cursor, speller: Speller) -> int:
