@@ -84,7 +84,14 @@ def check_console(text, shell):
         check_lines(lines, output)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
+def with_examples():
+    for page in PAGES:
+        if BLOCK.search(page.read_text()):
+            starts_a_cluster = page.name == "dask.md"
+            yield pytest.param(page, id=page.name, marks=[pytest.mark.long] if starts_a_cluster else [])
+
+
+@pytest.mark.parametrize("page", list(with_examples()))
 def test_examples(page, workplace, shell, capsys):
     names = {}
     for file, language, text in BLOCK.findall(page.read_text()):
@@ -132,7 +139,7 @@ def test_the_readme_leads_to_every_page():
     assert {ROOT / name for name in linked} == set(PAGES[1:])
 
 
-API_PAGE = (ROOT / "docs/reference/api.md").read_text()
+API_PAGE = ROOT / "docs/reference/api.md"  # read only in tests: CI also runs this file beside the README alone
 PUBLIC = [getattr(module, name) for module in (fs, fs.strategies) for name in module.__all__]
 FUNCTIONS = [fs.Problem, *filter(inspect.isfunction, PUBLIC)]
 TYPES = [one for one in PUBLIC if inspect.isclass(one) and "Attributes\n---" in inspect.getdoc(one)]
@@ -147,14 +154,14 @@ def documented(thing, heading):
 
 def test_the_api_page_has_every_public_name():
     names = [*fs.__all__, *fs.strategies.__all__]
-    assert [name for name in names if not re.search(rf"[`.]{name}\b", API_PAGE)] == []
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", API_PAGE.read_text())] == []
 
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda one: one.__name__)
 def test_the_api_page_has_the_signature_of_each_function(function):
     """A function may have several forms on the page. Three dots mark a keyword that a form needs."""
     actual, shown = inspect.signature(function).parameters, set()
-    for arguments in re.findall(rf"`{function.__name__}\((.*?)\)`", API_PAGE):
+    for arguments in re.findall(rf"`{function.__name__}\((.*?)\)`", API_PAGE.read_text()):
         form = inspect.signature(eval(f"lambda {arguments.replace('…', '...')}: 0", {"solve": fs.solve})).parameters
         shown |= set(form)
         for name, parameter in form.items():
@@ -168,7 +175,7 @@ def test_the_api_page_has_the_signature_of_each_function(function):
 
 @pytest.mark.parametrize("kind", TYPES, ids=lambda one: one.__name__)
 def test_the_api_page_has_the_attributes_of_each_type(kind):
-    cells = re.findall(rf"^\| `{kind.__name__}` \| (.*?) \|", API_PAGE, re.MULTILINE)
+    cells = re.findall(rf"^\| `{kind.__name__}` \| (.*?) \|", API_PAGE.read_text(), re.MULTILINE)
     shown, in_docstring = set(re.findall(r"\w+", " ".join(cells))), set(documented(kind, "Attributes"))
     assert in_docstring - shown == set()
     assert [name for name in shown - in_docstring if not hasattr(kind, name)] == []
