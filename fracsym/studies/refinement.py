@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from operator import ge
+from typing import TypeAlias
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from fracsym.studies.solvers.levels import SPACE, TIME, Run, Sizes, coarsest_fir
 from fracsym.studies.solvers.solver import Solver, SolverRuns
 from fracsym.studies.stability.step_limit import StepLimit
 from fracsym.studies.study import Study
+
+Judge: TypeAlias = Callable[[SolverRuns], JudgedRuns]
 
 _SERIES = 4  # the fewest runs whose differences show a rate
 _LEAST_SIZE = 4  # of a mesh in space
@@ -54,12 +57,15 @@ class Refiner:
     def has_runs_left(self) -> bool:
         return self.finished is not None and not self.finished.fields.keys() >= set(self.begun)
 
-    def judged(self, problem: Problem, judge: Callable[[SolverRuns], JudgedRuns]) -> JudgedRuns:
-        """The study on the first meshes that decide it, or else on the finest that could be run."""
+    def judged(self, problem: Problem, judge: Judge, first_judge: Judge | None = None) -> JudgedRuns:
+        """The study on the first meshes that decide it, or else on the finest that could be run.
+
+        A ``first_judge`` sees the runs before any mesh is added.
+        """
         sizes = {**default_sizes(problem), **self.stated}
         reach = {name: row[-1] * (1 if name in self.stated else 2**limits.MORE_LEVELS) for name, row in sizes.items()}
         runs = self._run(problem, runs_for(sizes))
-        judged = judge(runs)
+        judged = (first_judge or judge)(runs)
         while self.solver.takes_levels and (directions := _undecided_directions(judged.study, reach)):
             if judged.limit and TIME in sizes:
                 directions = list({*directions, TIME})

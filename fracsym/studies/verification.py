@@ -20,8 +20,9 @@ from fracsym.studies.refinement import Refiner
 from fracsym.studies.solvers.callables import SolverFunction, as_solver
 from fracsym.studies.solvers.levels import Levels, Sizes, default_sizes, stated_sizes
 from fracsym.studies.solvers.saved import saved_files
-from fracsym.studies.solvers.solver import Solver
+from fracsym.studies.solvers.solver import Solver, SolverRuns
 from fracsym.studies.study import Study
+from fracsym.studies.wrapping.advice import refuse_misfit
 
 
 def verify(
@@ -104,13 +105,22 @@ def verify(
         return Refiner(chosen, {**stated, **meshes}, seconds).judged(posed, partial(judged_runs, posed, claimed, lack))
 
     refiner, judge = Refiner(chosen, stated, seconds), partial(judged_runs, problem, claim, lack)
+
+    def first_judge(runs: SolverRuns) -> JudgedRuns:
+        first = judge(runs)
+        if first.study.verdict != PASS:
+            refuse_misfit(problem, claim.of, chosen, runs.fields)
+        return first
+
     try:
-        judged = refiner.judged(problem, judge)
+        judged = refiner.judged(problem, judge, first_judge)
         if lack is not None:
             return judged.study
         study, telling = Prober(judged, claim, study_on, is_allowed=diagnose).outcome()
         study = with_stable_offer(study, claim)
     except (FracsymError, KeyboardInterrupt) as stop:
+        if isinstance(stop, FracsymError) and refiner.begun:
+            refuse_misfit(problem, claim.of, chosen, refiner.finished.fields if refiner.finished else {}, stop)
         if refiner.finished and (refiner.has_runs_left or isinstance(stop, KeyboardInterrupt)):
             keep_finished(stop, judge, refiner.finished, refiner.begun, claim)
         raise

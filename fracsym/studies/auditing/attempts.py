@@ -12,6 +12,7 @@ from fracsym.studies.solvers.levels import Sizes
 from fracsym.studies.solvers.solver import Solver
 from fracsym.studies.study import Study
 from fracsym.studies.verification import verify
+from fracsym.studies.wrapping.advice import MisfitError
 
 OWN, SMOOTH, ROUGH, SLOPE = "own", "smooth", "rough", "slope"
 INITIAL, BOUNDARY, LENGTH, START = "initial-values", "boundary-values", "length", "start"
@@ -66,6 +67,8 @@ def checked(name: str, attempts: Sequence[CheckAttempt], timeout: float | None) 
         try:
             study = attempt.study(timeout)
         except FracsymError as error:
+            if isinstance(error, MisfitError) and name in (OWN, SMOOTH):
+                raise
             if finished := study_in(error):  # it took this problem, and then crashed or ran out of time
                 return CheckResult(attempt, finished)
             reason = str(error)

@@ -30,6 +30,7 @@ from fracsym.studies.solvers.solver import Solver
 from fracsym.studies.study import Study
 from fracsym.studies.sweeps import results_of
 from fracsym.studies.theories.causes import is_smooth
+from fracsym.studies.wrapping.advice import MisfitError
 
 _Results = dict[str, CheckResult | str]
 
@@ -125,6 +126,8 @@ def _planned(problem: Problem, solver: Solver, order: Orders, claim: Claim) -> P
     plan: Plan = {OWN: lack or [CheckAttempt("your own problem", problem, solver, order if is_claimed else None)]}
     try:
         return plan | ChosenSolutions(problem, solver, order, claim).plan()
+    except MisfitError:
+        raise
     except FracsymError as error:
         plan |= dict.fromkeys(_names_that_apply(problem), str(error))
     if lack is None and with_given_data.can_be_varied(problem):
@@ -160,6 +163,8 @@ def _run(tasks: Mapping[str, Callable[[], CheckResult | str]], executor: Executo
     """Adds these checks to the ``results``, also if they are interrupted."""
     outcomes, interrupt = results_of([partial(_staged, name, task) for name, task in tasks.items()], executor)
     for name, outcome in zip(tasks, outcomes, strict=True):
+        if isinstance(outcome, MisfitError):
+            raise outcome
         results[name] = _Broken(outcome) if isinstance(outcome, FracsymError) else outcome
     if interrupt is not None:
         raise interrupt

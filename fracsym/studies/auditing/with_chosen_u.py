@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ from fracsym.studies.solvers.solver import Solver
 from fracsym.studies.stability import stable_solutions
 from fracsym.studies.stability.stable_solutions import Recipe
 from fracsym.studies.theories.causes import is_smooth
+from fracsym.studies.wrapping.advice import refuse_misfit
 
 _SLOPE_MARGIN = 0.12  # of a rate, which may near its bound as slowly as a logarithm
 _SHORTER_SPANS = (8, 64)  # by which the span is divided, until some u is stable on it
@@ -78,15 +80,23 @@ class ChosenSolutions:
 
     def _first_answer(self, recipe: Recipe, additions: Additions) -> tuple[Posing, Baseline]:
         """The first way to pose a u that the solver accepts, with its answer for one."""
-        reason = ""
+        reason, inquiries = "", []
         for pose in posings(self._problem):
+            baseline = None
             try:
                 baseline = Baseline(self._solver, pose(recipe.solutions(additions)))
                 if baseline.heeds_source():
                     return pose, baseline
                 reason = "the solver does not take its source from the problem"
+                inquiries.append(
+                    partial(refuse_misfit, baseline.problem, "u", self._solver, {baseline.run: baseline.field})
+                )
             except FracsymError as error:
                 reason = reason or f"with a chosen u, {error}"
+                if baseline is not None:
+                    inquiries.append(partial(refuse_misfit, baseline.problem, "u", self._solver, {}, error))
+        for inquiry in inquiries:
+            inquiry()
         raise FracsymError(reason)
 
     def plan(self) -> Plan:

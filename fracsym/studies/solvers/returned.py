@@ -1,6 +1,7 @@
 """Reads what a solver returns: points and values in any layout, or a finite element solution."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -15,8 +16,18 @@ from fracsym.errors import FracsymError
 from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.fields import Block, Elements, Field, bounds_of
+from fracsym.studies.solvers.result_members import as_array, named_pair
 
 _SLACK = 1e-5  # an end point may be printed with six digits
+
+
+class AnswerError(FracsymError):
+    """What a solver has returned cannot be read as points and values."""
+
+    @property
+    def fault(self) -> str:
+        """The message without its general advice."""
+        return re.split("; (?:give|end it with) ", str(self))[0]
 
 
 class Printed(dict[str, Floats]):
@@ -36,21 +47,21 @@ def field_from(problem: Problem, returned: object, origin: str) -> Field:
         if form is not None:
             _check_nodes(field.column("x"))
     except FracsymError as error:
-        raise FracsymError(f"{origin}: {error}") from None
+        raise AnswerError(f"{origin}: {error}") from None
     return field
 
 
 def real_array(given: object, what: str) -> Floats:
     """The numbers as doubles. Imaginary parts are refused unless they are round-off."""
     try:
-        array = np.asarray(given)
+        array = as_array(given)
         array = array.astype(float) if array.dtype.kind in "fiu" else array.astype(complex)
     except (TypeError, ValueError, OverflowError):
         raise FracsymError(f"{what} are not numbers") from None
     if np.iscomplexobj(array):
         finite = array[np.isfinite(array)]
-        if np.abs(finite.imag).max(initial=0) > 1e-12 * np.abs(finite).max(initial=0):
-            raise FracsymError(f"{what} are complex")
+        if (imaginary := np.abs(finite.imag).max(initial=0)) > 1e-12 * np.abs(finite).max(initial=0):
+            raise FracsymError(f"{what} are complex, with imaginary parts of up to {imaginary:.1e}")
     return array.real
 
 
@@ -58,16 +69,31 @@ def _pair(problem: Problem, returned: object) -> tuple[object, object]:
     """The points and the values."""
     if callable(returned) and hasattr(returned, "nodes"):  # what fs.solve returns
         return returned.nodes, returned(returned.nodes)
+    if named := named_pair(problem, returned):
+        return named
     if isinstance(returned, tuple | list | np.ndarray) and getattr(returned, "ndim", 1) > 0 and len(returned) == 2:
         return returned[0], returned[1]
     expected = "(nodes, values)" if len(problem.variables) == 1 else "(points, values)"
     if problem.steady_form is not None:
         expected += " or what fs.solve returns"
-    raise FracsymError(f"a solver returns {expected}, not {_kind_of(returned)}")
+    raise FracsymError(
+        f"a solver returns {expected}, not {_kind_of(returned)}; end it with a line like: {_last_line(problem)}"
+    )
+
+
+def _last_line(problem: Problem) -> str:
+    """How a solver for this problem ends."""
+    names, unknowns = problem.variables, problem.unknowns
+    points = "{" + ", ".join(f'"{name}": {name}' for name in names) + "}" if len(names) > 1 else names[0]
+    return f"return {points}, " + (f"[{', '.join(unknowns)}]" if len(unknowns) > 1 else unknowns[0])
 
 
 def _kind_of(returned: object) -> str:
-    return f"an array of shape {returned.shape}" if isinstance(returned, np.ndarray) else type(returned).__name__
+    if isinstance(returned, np.ndarray):
+        return f"an array of shape {returned.shape}"
+    if isinstance(returned, tuple | list):
+        return f"a {type(returned).__name__} of {len(returned)} items"
+    return "None" if returned is None else type(returned).__name__
 
 
 def _elements(form: BoundaryValueProblem, returned: object, shares: Floats) -> Elements:
