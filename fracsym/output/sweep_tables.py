@@ -10,7 +10,7 @@ from fracsym.errors import FracsymError
 from fracsym.output.paper_tables import PaperTable, over_cases
 from fracsym.output.study_tables import StudyTable, csv_columns, tables_of
 from fracsym.problems.problem import Problem
-from fracsym.studies.early_end import study_in
+from fracsym.studies.early_end import BY_USER, study_in
 from fracsym.studies.study import Study
 
 _NORMS = ("L2", "energy", "Linf")  # in a system, those of the worst unknown
@@ -45,7 +45,7 @@ def decimal(value: str) -> str:
 def outcome_of(case: Study | FracsymError) -> str:
     if isinstance(case, Study):
         return case.verdict
-    return "refused" if study_in(case) is None else "ended early"
+    return "ended early" if study_in(case) or str(case) == BY_USER else "refused"
 
 
 def sweep_of(results: Sequence[Study | FracsymError]) -> Sweep:

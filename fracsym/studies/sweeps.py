@@ -1,6 +1,6 @@
 """Many studies at once."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future
 from functools import partial
 from typing import TypeVar
@@ -93,7 +93,13 @@ def results_of(
         for case in pending:
             results.append(_awaited(case))
     except KeyboardInterrupt as interrupt:
-        return [*results, *_after_interrupt(pending[len(results) :], interrupt)], interrupt
+        left = pending[len(results) :]
+        for case in left:
+            if isinstance(case, Future):
+                case.cancel()
+        if executor and hasattr(executor, "interrupt"):  # as the workers of the command line have
+            executor.interrupt()
+        return [*results, *(_after_interrupt(case, interrupt if case is left[0] else None) for case in left)], interrupt
     return results, None
 
 
@@ -104,18 +110,16 @@ def _awaited(case: Callable[[], _Result] | Future[_Result] | FracsymError) -> _R
 
 
 def _after_interrupt(
-    cases: Iterable[Callable[[], _Result] | Future[_Result] | FracsymError], interrupt: KeyboardInterrupt
-) -> Iterator[_Result | FracsymError]:
-    """The results of the cases that were still open. The first is the one that the interrupt has met."""
-    study = study_in(interrupt)
-    for case in cases:
-        if isinstance(case, Future) and not case.cancel() and case.done() and case.exception() is None:
-            yield case.result()
-        else:
-            error = FracsymError(BY_USER)
-            error.study = study
-            yield error
-        study = None
+    case: Callable[[], _Result] | Future[_Result] | FracsymError, stop: BaseException | None
+) -> _Result | FracsymError:
+    """The result of a case that was still open. ``stop`` is the interrupt, if it has met this case."""
+    if isinstance(case, Future) and case.done() and not case.cancelled():
+        stop = case.exception()
+        if not isinstance(stop, KeyboardInterrupt):
+            return _awaited(case)
+    error = FracsymError(BY_USER)
+    error.study = stop and study_in(stop)
+    return error
 
 
 def _caught(step: Callable[[], _Result]) -> _Result | FracsymError:

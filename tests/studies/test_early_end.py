@@ -181,6 +181,18 @@ def test_a_sweep_saves_the_case_that_ended_early(fracsym, raised, status):
     assert "a = 3/5: ended early" in fracsym("report", "sweep.json").out
 
 
+def test_a_worker_hands_in_its_finished_runs_after_ctrl_c(fracsym):
+    ctrl_c = f"os.kill({os.getpid()}, signal.SIGINT) or time.sleep(60)"
+    Path("waits.py").write_text("import os, signal, time" + MINE.format(ctrl_c))
+    flags = ["--let", "a=0.6:0.6:1", "--levels", "4:7", "--solver", "waits.py:solve", "--jobs", 2, "--json"]
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores the signal
+    try:
+        status, out, _ = fracsym("verify", *STATED, *flags)
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert (status, json.loads(out)["cases"][0]["study"]["n"]) == (130, [16, 32, 64])
+
+
 def test_an_interrupted_audit_saves_its_finished_checks(fracsym):
     Path("tired.py").write_text(
         "from small_solvers import rectangles\n"

@@ -63,7 +63,7 @@ def true_figure(problem: Problem, solver_values: SolverValues | None = None) -> 
         axes, label = figure.axes[0], "the solver"
         for row in solver_values.values:
             shown = np.where(np.abs(row) < 1e200, row, np.nan)
-            axes.plot(solver_values.points, shown, "k.", markersize=3, label=label)
+            axes.plot(solver_values.points, shown, "k.", markersize=3 if len(row) < 70 else 1.2, label=label)
             label = ""
         name_lines(axes)
     return figure

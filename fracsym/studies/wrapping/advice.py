@@ -109,10 +109,9 @@ class _Adviser:
         self.solver, self.signature, self.search, self.error = solver, signature, search, error
         self.problem, self.name = search.problem, _name_of(solver)
         self.usual = usual_calling(self.problem, search.run)
-        self.mismatch = (
-            f"{self.name}({', '.join(signature.names)}) is called as {self.name}({', '.join(self.usual.codes)}), with "
-            + ("the numbers of elements and of steps" if len(search.run) > 1 else "the number of elements or steps")
-        )
+        sizes = "the numbers of elements and of steps" if len(search.run) > 1 else "the number of elements or steps"
+        call, own = ", ".join(self.usual.codes), ", ".join(signature.names)
+        self.mismatch = f"a solver is called with ({call}), which are the problem and {sizes}, but {self.name}({own})"
 
     def advice(self, has_raised: bool) -> str | None:
         signature, run = self.signature, self.search.run
@@ -131,12 +130,12 @@ class _Adviser:
 
     def _for_missing_size(self) -> str:
         head = f"def {self.name}({', '.join(self.usual.codes)}):"
-        text = f"{self.mismatch}, but has no parameter for {'each of them' if len(self.search.run) > 1 else 'that'}"
-        return f"{text}. A study refines the mesh, so begin the function with\n\n{head}"
+        lack = "does not take both sizes" if len(self.search.run) > 1 else "takes no size"
+        return f"{self.mismatch} {lack}. A study refines the mesh, so begin the function with\n\n{head}"
 
     def _for_trial(self, trial: WrapperTrial, is_called_as_usual: bool) -> str:
         if not is_called_as_usual:
-            cause = f"{self.mismatch}, but it takes other arguments"
+            cause = f"{self.mismatch} takes other arguments"
         elif isinstance(self.error, AnswerError):
             cause = self.error.fault
         else:
@@ -149,10 +148,11 @@ class _Adviser:
     def _untried(self, is_first_the_problem: bool) -> str:
         """The wrapper that the names suggest, where no call has given a result."""
         calling = next(self.signature.callings(self.search.run, is_first_the_problem))
-        cause = f"{self.error}; {self.mismatch}" if self.signature.takes_usual_call else self.mismatch
-        cause += ", but it seems to take other arguments"
+        cause = f"{self.mismatch} seems to take other arguments"
         if self.search.error is not None and calling.is_complete:
-            cause += f"; with those below it raised {described(self.search.error)}"
+            cause += f"; with those below it fails too: {described(self.search.error)}"
+        elif self.signature.takes_usual_call:
+            cause = f"{self.error}; {cause}"
         return f"{cause}. {self._instruction}\n\n{wrapper_code(self.problem, self.name, calling, None, 0)}"
 
     @property

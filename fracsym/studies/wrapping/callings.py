@@ -103,6 +103,7 @@ class SolverSignature:
         """A name for each direction, in their order; fewer if the solver lacks one."""
         free = [one for one in self.parameters if not self._known[one.name]]
         named = [one.name for one in free if plain_name(one.name) in _MESH_NAMES]
+        named.sort(key=lambda name: _meaning(name)[1] not in (*self.directions, None))
         # Of the other names, those serve that have no default, or stand where a study puts its sizes.
         in_place = self.names[1 : 1 + len(self.directions)]
         others = [one.name for one in reversed(free) if one.default is Parameter.empty or one.name in in_place]

@@ -1,6 +1,7 @@
 """The ways in which the arrays that a solver returns can be put together as points and values."""
 
 import contextlib
+import json
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -52,11 +53,25 @@ def readings_of(problem: Problem, result: object, run: Run) -> Iterator[list[Rea
     likeness = {part.code: _likeness(problem, part) for part in parts}
     for variable in problem.variables:
         axes[variable] += _assumed_axes(problem, variable, run)
-    found = [list(_arranged(problem, axes, values)) for values in _values(problem, parts, likeness)]
+    # Equally spaced numbers are the solver's points: they are not its values, and no others are assumed in their place.
+    meshes = [part.code for part in parts if _is_equally_spaced(part.array)]
+    found = [
+        [reading for reading in _arranged(problem, axes, values) if not _assumptions(reading) or _uses(reading, meshes)]
+        for values in _values(problem, [part for part in parts if part.code not in meshes], likeness)
+    ]
     fewest = min((_assumptions(reading) for own in found for reading in own), default=0)
     for own in found:
         if kept := [reading for reading in own if _assumptions(reading) == fewest]:
             yield kept
+
+
+def _is_equally_spaced(array: Floats) -> bool:
+    gaps = np.diff(array.ravel())
+    return gaps.size > 1 and bool(np.ptp(gaps) < 1e-4 * gaps[0])
+
+
+def _uses(reading: Reading, codes: Sequence[str]) -> bool:
+    return {part.code for part in reading.points.values()} >= set(codes)
 
 
 def _assumptions(reading: Reading) -> int:
@@ -71,7 +86,9 @@ def _parts(code: str, given: object, name: str, depth: int) -> Iterator[ResultPa
             yield from _parts(f"{code}[{k}]", item, "", depth - 1)
     elif members:
         for key, item in members.items():
-            yield from _parts(f"{code}[{key!r}]" if has_keys(given) else f"{code}.{key}", item, key, depth - 1)
+            yield from _parts(
+                f"{code}[{json.dumps(key)}]" if has_keys(given) else f"{code}.{key}", item, key, depth - 1
+            )
     elif (array := numbers_in(given)) is not None:
         if np.iscomplexobj(array):
             code = f"np.real({code})"

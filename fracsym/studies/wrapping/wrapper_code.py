@@ -16,14 +16,14 @@ def wrapper_code(problem: Problem, name: str, calling: Calling, reading: Reading
     remarks = [argument.remark for _, argument in calling.arguments if argument.remark]
     if missing := [parameter.name for parameter, argument in calling.arguments if argument is MISSING]:
         remarks.append(f"fill in {', '.join(missing)}")
-    call += f"  # {'; '.join(remarks)}" if remarks else ""
     body = [f"return {call}"] if reading is None else _read(call, reading, items)
     ends = [
         _ends(problem, name) for name in problem.variables if re.search(rf"(?<!\.)\b{name}[01]\b(?!=)", "\n".join(body))
     ]
     imports = ["import numpy as np", ""] if any("np." in line for line in body) else []
+    comments = [f"# {'; '.join(remarks)}"] if remarks else []
     head = f"def wrapped_{name}(problem, {', '.join(size_names(problem))}):"
-    return "\n".join([*imports, head, *(f"    {line}" for line in [*ends, *body])])
+    return "\n".join([*imports, head, *(f"    {line}" for line in [*ends, *comments, *body])])
 
 
 def _ends(problem: Problem, variable: str) -> str:
@@ -39,9 +39,9 @@ def _read(call: str, reading: Reading, items: int) -> list[str]:
     returned, target = f"return {points}, {reading.values.code}", RESULT
     if items > 1 and (names := _item_names(reading, items)):
         returned, target = _ITEM.sub(lambda item: names[int(item[1])], returned), ", ".join(names)
-    if assumed := [variable for variable, part in reading.points.items() if part.is_assumed]:
-        returned += f"  # if these are your solver's points in {' and '.join(assumed)}"
-    return [f"{target} = {call}", returned]
+    assumed = [variable for variable, part in reading.points.items() if part.is_assumed]
+    warning = [f"# check that these are your solver's points in {' and '.join(assumed)}"] if assumed else []
+    return [f"{target} = {call}", *warning, returned]
 
 
 def _item_names(reading: Reading, items: int) -> list[str] | None:

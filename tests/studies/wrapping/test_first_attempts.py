@@ -203,9 +203,17 @@ def test_a_faulty_solver_still_fails(solver):
     assert verdict(DECAY, solver) == "fail"
 
 
-def test_a_plain_bug_gets_no_wrapper():
-    with pytest.raises(fs.FracsymError, match="IndexError") as refusal:
-        fs.verify(DECAY, lambda problem, n: decay(n)[2])
+@pytest.mark.parametrize(
+    ("solver", "cause"),
+    [
+        (lambda p, n: decay(n)[2], "IndexError"),
+        (lambda p, n: (2 * decay(n)[0], decay(n)[1]), "outside the interval"),
+        (lambda p, n: (decay(n)[0], None), "33 nodes"),
+    ],
+)
+def test_a_plain_bug_gets_no_wrapper(solver, cause):
+    with pytest.raises(fs.FracsymError, match=cause) as refusal:
+        fs.verify(DECAY, solver)
     assert "def " not in str(refusal.value)
 
 
