@@ -174,7 +174,7 @@ def test_a_sum_over_roots_can_be_differentiated_and_stored():
         ("caputo(y,t,alpha) = -y", "y'(0) = 1", (), "is missing"),
         ("caputo(y,t,1 + alpha) = -y", "y(0) = 1", (), "initial value"),
         ("caputo_fabrizio(y,t,alpha) = -k*y", "y(0) = 1", "k", "admits no solution"),
-        ("caputo(y,t,1/2) = -z*y", "y(0) = 1", "z", "taken"),
+        ("caputo(y,t,1/2) = -pi*y", "y(0) = 1", "pi", "taken"),
         ("caputo(y,t,1/2) = -y(t - tau)", "y(t) = 1 for t <= 0", "tau", "needs a number"),
         ("caputo(y,t,1/2 + t/9) = -y", "y(0) = 1", (), "variable order"),
     ],
