@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from fracsym.output.statements import shown_findings, shown_notes
 from fracsym.studies.claims import claimed_in
+from fracsym.studies.judging.findings import Code
 from fracsym.studies.measuring.pointwise import FINAL
 from fracsym.studies.solvers.levels import SPACE
 from fracsym.studies.study import Refinement, Study
@@ -192,6 +193,8 @@ def _claimed_rates(study: Study) -> dict[str, float]:
 def _caption(study: Study) -> str:
     if not study.has_reference:
         return "differences from each mesh to the next finer one, which are no errors: there is no reference"
+    if any(found.code == Code.ERRORS_ONLY for found in study.findings):
+        return "errors as you measured them"
     if "mu" in study.errors:
         caption = "errors of the regular part"
     elif study.predicted:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from fracsym.errors import FracsymError
-from fracsym.output.paper_tables import PaperTable, over_cases
+from fracsym.output.rate_tables import RateTable, over_cases
 from fracsym.output.study_tables import StudyTable, csv_columns, tables_of
 from fracsym.problems.problem import Problem
 from fracsym.studies.early_end import BY_USER, study_in
@@ -63,7 +63,7 @@ def _numbers(problem: object) -> dict[str, sp.Expr | float]:
     return {name: value if value.is_Rational else float(value) for name, value in names.items() if value.is_number}
 
 
-def tables_over_cases(sweep: Sweep) -> list[tuple[str, PaperTable]]:
+def tables_over_cases(sweep: Sweep) -> list[tuple[str, RateTable]]:
     """One table of errors for all cases, and in space and time one for each refinement; each with its caption.
 
     Only cases whose tables have other columns, as those of other equations may, get a table of their own.

@@ -10,7 +10,7 @@ from fracsym.errors import FracsymError
 from fracsym.files import PathLike, as_path
 from fracsym.output import audit_tables
 from fracsym.output.comparison import MarkedTerm, compared
-from fracsym.output.paper_tables import paper_tables, tabulars
+from fracsym.output.rate_tables import rate_tables, tabulars
 from fracsym.output.reports import error_figures, figures
 from fracsym.output.reports.folders import PAGE, Files, with_page, write_folder
 from fracsym.output.reports.mathml import in_rows, in_terms, mathml, with_decimal_orders
@@ -150,7 +150,7 @@ def _in_folders(studies: Mapping[str, Study]) -> dict[str, str | bytes]:
 def _study_files(study: Study) -> Files:
     problem, drawn = study.problem, _figures_of(study)
     names = [*(one.direction for one in study.refinements), "convergence"]  # each table has the figure of its name
-    tables = [(table.caption, paper_tables(table)) for table in tables_of(study)]
+    tables = [(table.caption, rate_tables(table)) for table in tables_of(study)]
     forms = []
     if problem.steady_form is not None and study.of == "u" and "solution" in drawn and study.has_reference:
         known = exact(problem)

@@ -23,6 +23,7 @@ class LargestError(NamedTuple):
     least: float
     most: float
     is_complete: bool
+    is_outdone: bool = False  # whether a larger unknown has a larger error
 
     def widened(self, doubt: float) -> "LargestError":
         return self._replace(least=max(self.least - doubt, 0), most=self.most + doubt)
@@ -44,8 +45,9 @@ class LargestError(NamedTuple):
             return f"the largest error is at most {share} of the largest |{self.unknown}|, so {known}"
         decimals = 1 if self.most < 1.1 * self.least else 0
         where = ", ".join(f"{name} = {value:.6g}" for name, value in self.place.items())
+        measure = " for the size of its unknown" if self.is_outdone else ""
         return (
-            f"the largest error is {self.error:.{decimals}e}, in {self.unknown} at {where}; that is "
+            f"the largest error{measure} is {self.error:.{decimals}e}, in {self.unknown} at {where}; that is "
             f"{self.relative:.{decimals}e} of the largest |{self.unknown}|, so {right} right"
         )
 

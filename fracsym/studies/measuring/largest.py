@@ -23,4 +23,5 @@ def largest_error(errors: PointwiseErrors, unknowns: Sequence[str]) -> LargestEr
         least=float(max((relative - doubt).max(), 0)),
         most=float((relative + doubt).max()),
         is_complete=bool(is_known.all()),
+        is_outdone=bool(np.abs(errors.error).max() > np.abs(errors.error[row]).max()),
     )

@@ -5,12 +5,12 @@ import re
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.fields import bounds_of
 from fracsym.studies.wrapping.callings import MISSING, Calling, size_names
-from fracsym.studies.wrapping.readings import RESULT, Reading
+from fracsym.studies.wrapping.result_readings import RESULT, ResultReading
 
 _ITEM = re.compile(rf"{RESULT}\[(\d+)\]")
 
 
-def wrapper_code(problem: Problem, name: str, calling: Calling, reading: Reading | None, items: int) -> str:
+def wrapper_code(problem: Problem, name: str, calling: Calling, reading: ResultReading | None, items: int) -> str:
     """The function wrapped_NAME. Without a ``reading`` it returns the result as it is. ``items`` counts a tuple's."""
     call = f"{name}({', '.join(calling.codes)})"
     remarks = [argument.remark for _, argument in calling.arguments if argument.remark]
@@ -32,7 +32,7 @@ def _ends(problem: Problem, variable: str) -> str:
     return "{0}0, {0}1 = {1!r}, {2!r}".format(variable, *bounds_of(problem)[variable])
 
 
-def _read(call: str, reading: Reading, items: int) -> list[str]:
+def _read(call: str, reading: ResultReading, items: int) -> list[str]:
     """The lines that call the solver, and return its points and values."""
     entries = [f'"{variable}": {part.code}' for variable, part in reading.points.items()]
     points = f"{{{', '.join(entries)}}}" if len(entries) > 1 else next(iter(reading.points.values())).code
@@ -44,7 +44,7 @@ def _read(call: str, reading: Reading, items: int) -> list[str]:
     return [f"{target} = {call}", *warning, returned]
 
 
-def _item_names(reading: Reading, items: int) -> list[str] | None:
+def _item_names(reading: ResultReading, items: int) -> list[str] | None:
     """A name for each item of a tuple, unless one item serves several purposes."""
     rows = _ITEM.findall(reading.values.code)
     uses = [(k, f"values{j}" if len(rows) > 1 else "values") for j, k in enumerate(rows, 1)]

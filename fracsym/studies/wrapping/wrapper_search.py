@@ -20,7 +20,7 @@ from fracsym.studies.solvers.levels import Run
 from fracsym.studies.solvers.returned import field_from
 from fracsym.studies.wrapping.callings import Calling
 from fracsym.studies.wrapping.mesh_signs import follows, has_values_for_nodes
-from fracsym.studies.wrapping.readings import Reading, readings_of
+from fracsym.studies.wrapping.result_readings import ResultReading, readings_of
 
 _NEAR = 0.05  # of u: values that are nearer than this end the search
 _EXACT = 1e-12  # of u: an array that is nearer than this is the true solution, if the result has another
@@ -33,7 +33,7 @@ class WrapperTrial(NamedTuple):
     """
 
     calling: Calling
-    reading: Reading | None
+    reading: ResultReading | None
     is_on_mesh: bool
     miss: float
     items: int = 0

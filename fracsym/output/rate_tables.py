@@ -16,7 +16,7 @@ _RULE = r"\hline\noalign{\vskip 2pt}"  # with room for exponents
 _GREEK = re.compile("alpha|beta|gamma|delta|epsilon|theta|kappa|lambda|mu|nu|rho|sigma|tau|omega")
 
 
-class Cell(NamedTuple):
+class TableCell(NamedTuple):
     """The content of a cell as text and as LaTeX, and the number of columns that it takes."""
 
     text: str = ""
@@ -24,10 +24,10 @@ class Cell(NamedTuple):
     span: int = 1
 
 
-Row = list[Cell]
+Row = list[TableCell]
 
 
-class PaperTable(NamedTuple):
+class RateTable(NamedTuple):
     """A head, and ``blocks`` of rows with a rule after each. A ``title`` warns that the figures are no errors."""
 
     title: str
@@ -37,24 +37,24 @@ class PaperTable(NamedTuple):
 
 _SIZES = {"n": "$n$", "nx": "$n_x$", "nt": "$n_t$"}
 _NORMS = {
-    "L2": Cell("L²", "$L^2$"),
-    "Linf": Cell("L∞", r"$L^\infty$"),
-    "energy": Cell("energy", "energy"),
-    "mu": Cell("μ", r"$\mu$"),
-    "whole u, L2": Cell("L², whole u", "$L^2$, whole $u$"),
-    FINAL: Cell("L∞, end", r"$L^\infty$, end"),
+    "L2": TableCell("L²", "$L^2$"),
+    "Linf": TableCell("L∞", r"$L^\infty$"),
+    "energy": TableCell("energy", "energy"),
+    "mu": TableCell("μ", r"$\mu$"),
+    "whole u, L2": TableCell("L², whole u", "$L^2$, whole $u$"),
+    FINAL: TableCell("L∞, end", r"$L^\infty$, end"),
 }
 
 
-def paper_tables(table: StudyTable) -> list[PaperTable]:
+def rate_tables(table: StudyTable) -> list[RateTable]:
     """The table in parts that fit the width of a page."""
     return [
-        PaperTable(table.title, _head(part), [block for block in (_levels(part), _summary(part)) if block])
+        RateTable(table.title, _head(part), [block for block in (_levels(part), _summary(part)) if block])
         for part in table.parts()
     ]
 
 
-def over_cases(name: str, tables: Mapping[str, StudyTable]) -> PaperTable:
+def over_cases(name: str, tables: Mapping[str, StudyTable]) -> RateTable:
     """One table for the cases of a sweep, by the value of ``name``. Their tables have the same columns."""
     first = next(iter(tables.values()))
     blocks = [
@@ -63,21 +63,21 @@ def over_cases(name: str, tables: Mapping[str, StudyTable]) -> PaperTable:
     ]
     titles = {table.title for table in tables.values()}
     title = first.title if len(titles) == 1 else first.title.partition(", at")[0]
-    return PaperTable(title, [Cell(name, name if name == "case" else f"${_symbol(name)}$"), *_head(first)], blocks)
+    return RateTable(title, [TableCell(name, name if name == "case" else f"${_symbol(name)}$"), *_head(first)], blocks)
 
 
 def _head(table: StudyTable) -> Row:
-    cells = [Cell(name, _SIZES[name]) for name in table.sizes]
+    cells = [TableCell(name, _SIZES[name]) for name in table.sizes]
     for column in table.columns:
-        cells += [_norm(column.name), Cell("rate", "rate")] if table.has_rates else [_norm(column.name)]
+        cells += [_norm(column.name), TableCell("rate", "rate")] if table.has_rates else [_norm(column.name)]
     return cells
 
 
-def _norm(name: str) -> Cell:
+def _norm(name: str) -> TableCell:
     if name in _NORMS:
         return _NORMS[name]
     norm, _, unknown = name.partition(" ")
-    return Cell(f"{unknown} in {_NORMS[norm].text}", f"${_symbol(unknown)}$ in {_NORMS[norm].latex}")
+    return TableCell(f"{unknown} in {_NORMS[norm].text}", f"${_symbol(unknown)}$ in {_NORMS[norm].latex}")
 
 
 def _symbol(name: str) -> str:
@@ -102,18 +102,21 @@ def _summary(table: StudyTable) -> list[Row]:
         word, rates = kind.split()[0], [column.rates[kind] for column in table.columns]
         if set(rates) != {"-"}:
             rows.append(
-                [Cell(word, word, len(table.sizes)), *(cell for rate in rates for cell in (Cell(), _figure(rate)))]
+                [
+                    TableCell(word, word, len(table.sizes)),
+                    *(cell for rate in rates for cell in (TableCell(), _figure(rate))),
+                ]
             )
     return rows
 
 
-def _figure(text: str) -> Cell:
+def _figure(text: str) -> TableCell:
     if text in ("", "-"):
-        return Cell(text.replace("-", "–"), text.replace("-", "--"))
-    return Cell(text, "$" + latex_figure(text).replace(r"\text", r"\mbox").replace(r" \times ", r"{\times}") + "$")
+        return TableCell(text.replace("-", "–"), text.replace("-", "--"))
+    return TableCell(text, "$" + latex_figure(text).replace(r"\text", r"\mbox").replace(r" \times ", r"{\times}") + "$")
 
 
-def tabulars(captioned: Sequence[tuple[str, PaperTable]]) -> str:
+def tabulars(captioned: Sequence[tuple[str, RateTable]]) -> str:
     """The tables for \\input, each under its caption as a comment. They need no package.
 
     They have the largest type in which they fit on one page. If there is none, they may break between pages.
@@ -131,7 +134,7 @@ def _height(blocks: Sequence[list[Row]]) -> int:
     return 3 + sum(map(len, blocks))
 
 
-def _pages(table: PaperTable, lines: int) -> list[list[list[Row]]]:
+def _pages(table: RateTable, lines: int) -> list[list[list[Row]]]:
     """The blocks, in runs that fit on a page each."""
     pages: list[list[list[Row]]] = [[]]
     for block in table.blocks:
@@ -141,7 +144,7 @@ def _pages(table: PaperTable, lines: int) -> list[list[list[Row]]]:
     return pages
 
 
-def _tabular(table: PaperTable, blocks: Sequence[list[Row]], size: str) -> str:
+def _tabular(table: RateTable, blocks: Sequence[list[Row]], size: str) -> str:
     count = len(table.head)
     lines = [rf"\noindent{{{size}\setlength{{\tabcolsep}}{{5pt}}%", rf"\begin{{tabular}}{{{'r' * count}}}"]
     if table.title:
@@ -152,5 +155,5 @@ def _tabular(table: PaperTable, blocks: Sequence[list[Row]], size: str) -> str:
     return "\n".join([*lines, r"\hline", r"\end{tabular}}", ""])
 
 
-def _latex_cell(cell: Cell) -> str:
+def _latex_cell(cell: TableCell) -> str:
     return cell.latex if cell.span == 1 else rf"\multicolumn{{{cell.span}}}{{r}}{{{cell.latex}}}"

@@ -34,7 +34,7 @@ class ResultPart(NamedTuple):
     is_assumed: bool = False
 
 
-class Reading(NamedTuple):
+class ResultReading(NamedTuple):
     """The ``points`` by variable and the ``values`` that give this ``field``."""
 
     points: Mapping[str, ResultPart]
@@ -42,7 +42,7 @@ class Reading(NamedTuple):
     field: Field
 
 
-def readings_of(problem: Problem, result: object, run: Run) -> Iterator[list[Reading]]:
+def readings_of(problem: Problem, result: object, run: Run) -> Iterator[list[ResultReading]]:
     """For each array that could hold the values, the readings that assume the fewest points."""
     parts = list(_parts(RESULT, result, "", depth=2))
     if callable(result) and len(problem.variables) == 1:
@@ -70,11 +70,11 @@ def _is_equally_spaced(array: Floats) -> bool:
     return gaps.size > 1 and bool(np.ptp(gaps) < 1e-4 * gaps[0])
 
 
-def _uses(reading: Reading, codes: Sequence[str]) -> bool:
+def _uses(reading: ResultReading, codes: Sequence[str]) -> bool:
     return {part.code for part in reading.points.values()} >= set(codes)
 
 
-def _assumptions(reading: Reading) -> int:
+def _assumptions(reading: ResultReading) -> int:
     return sum(part.is_assumed for part in reading.points.values())
 
 
@@ -156,7 +156,9 @@ def _place(part: ResultPart, parts: Sequence[ResultPart]) -> int:
     return [other.code for other in parts].index(part.code)
 
 
-def _arranged(problem: Problem, axes: Mapping[str, Sequence[ResultPart]], values: ResultPart) -> Iterator[Reading]:
+def _arranged(
+    problem: Problem, axes: Mapping[str, Sequence[ResultPart]], values: ResultPart
+) -> Iterator[ResultReading]:
     """The readings of these values, with each choice of points that fits them."""
     size = values.array.size / len(problem.unknowns)
     for chosen in product(*axes.values()):
@@ -167,4 +169,4 @@ def _arranged(problem: Problem, axes: Mapping[str, Sequence[ResultPart]], values
         for order in permutations(zip(axes, chosen, strict=True)):
             with contextlib.suppress(FracsymError):
                 field = field_from(problem, ({name: part.array for name, part in order}, values.array), "")
-                yield Reading(dict(order), values, field)
+                yield ResultReading(dict(order), values, field)
