@@ -100,6 +100,7 @@ def verify(
     seconds = limits.TIMEOUT if timeout is None else limits.seconds(timeout)
     if timeout is not None:
         chosen = chosen.with_time_limit(seconds)
+    chosen.prepare(problem)
 
     def study_on(posed: Problem, claimed: Claim, meshes: Sizes) -> JudgedRuns:
         return Refiner(chosen, {**stated, **meshes}, seconds).judged(posed, partial(judged_runs, posed, claimed, lack))

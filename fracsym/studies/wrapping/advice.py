@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
 
+from fracsym import limits
 from fracsym.arithmetic.work import one_stage
 from fracsym.errors import FracsymError
 from fracsym.problems.problem import Problem
@@ -79,9 +80,13 @@ def _for_function(
         solver, signature, WrapperSearch(problem, of, solver.loaded, _trial_mesh(problem, fields)), error
     )
     has_raised = not fields and not isinstance(error, AnswerError)
-    if solver.time_limit is None or not CAN_FORK:
+    seconds = solver.time_limit
+    if seconds is None and signature.looks_usual and not isinstance(error, AnswerError):
+        # Nothing says that it takes a step, so one may hang it, or crash its compiled code.
+        seconds = limits.DIAGNOSIS_SECONDS
+    if seconds is None or not CAN_FORK:
         return adviser.advice(has_raised)
-    with contextlib.closing(computed_apart(lambda: [adviser.advice(has_raised) or ""], solver.time_limit)) as apart:
+    with contextlib.closing(computed_apart(lambda: [adviser.advice(has_raised) or ""], seconds)) as apart:
         return next(apart) or None
 
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -70,7 +69,7 @@ class WrapperSearch:
     def _tried(self, calling: Calling) -> WrapperTrial | None:
         if not calling.is_complete:
             return None
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"), collecting():
+        with np.errstate(all="ignore"), collecting():
             try:
                 result = calling.result_of(self.function)
             except (Exception, SystemExit) as error:

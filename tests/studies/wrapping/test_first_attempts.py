@@ -1,8 +1,11 @@
 """Solvers as people first write them. Each works, or is refused with a wrapper that works."""
 
+import os
 import shlex
+import signal
 import sys
 from collections import namedtuple
+from fractions import Fraction
 from functools import partial
 from math import gamma
 from pathlib import Path
@@ -10,6 +13,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from mpmath import mpf
 from scipy.optimize import OptimizeResult
 from small_solvers import l1
 
@@ -107,6 +111,7 @@ AS_THEY_ARE = {
     "a named tuple": (DECAY, lambda p, n: namedtuple("Result", "y t")(*decay(n)[::-1])),
     "tensors": (DECAY, lambda p, n: [Tensor(array[:, None]) for array in decay(n)]),
     "a list of tensors": (DECAY, lambda p, n: (decay(n)[0], list(map(Tensor, decay(n)[1])))),
+    "mpmath's numbers": (DECAY, lambda p, n: ([Fraction(k, n) for k in range(n + 1)], list(map(mpf, decay(n)[1])))),
     "complex round-off": (DECAY, lambda p, n: (decay(n)[0], decay(n)[1] + 1e-15j)),
     "a count that is called h": (DECAY, lambda p, h: decay(h)),
 }
@@ -201,6 +206,10 @@ def test_where_nothing_can_be_tried_the_line_is_still_given(problem, solver, lin
 )
 def test_a_faulty_solver_still_fails(solver):
     assert verdict(DECAY, solver) == "fail"
+
+
+def test_a_solver_that_dies_of_a_step_keeps_its_verdict():
+    assert verdict(DECAY, lambda p, n: decay(32) if n > 1 else os.kill(os.getpid(), signal.SIGKILL)) == "fail"
 
 
 @pytest.mark.parametrize(
