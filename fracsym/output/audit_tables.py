@@ -34,6 +34,8 @@ def rows_of(audit: Audit) -> list[AuditRow]:
 def caption_of(problem: Problem) -> str:
     if len(directions_of(problem)) > 1:
         return "the rates are those in space and in time, each the lowest of the norms that are judged"
+    if problem.steady_form is not None:  # finite elements are judged in further norms
+        return "each rate is the lowest in L2 and Linf, as far as those are judged"
     return "each rate is the lowest of the norms that are judged"
 
 
