@@ -5,9 +5,11 @@ import gc
 import io
 import os
 import sys
+from itertools import pairwise
 from typing import Annotated
 
 import typer
+from typer.core import TyperCommand
 
 from fracsym import __version__
 from fracsym.cli import audits, calculus, solutions, studies, true_values
@@ -22,6 +24,23 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+
+
+class _ProblemCommand(TyperCommand):
+    """A command that answers a flag of other solvers, such as --T 5, with what to type instead."""
+
+    def parse_args(self, ctx: typer.Context, args: list[str]) -> list[str]:  # type: ignore[override]
+        words = [part for word in args for part in (word.split("=", 1) if word.startswith("-") else [word])]
+        try:
+            return super().parse_args(ctx, args)
+        except Exception as error:
+            from fracsym.problems.usual_arguments import hint_for
+
+            flag = getattr(error, "option_name", None)  # of a flag that does not exist
+            values = dict(pairwise(words))
+            if flag in values and (hint := hint_for(flag.lstrip("-").replace("-", "_"), values[flag])):
+                raise FracsymError(f"there is no flag {flag}{hint}") from None
+            raise
 
 
 def _show_version(asked: bool) -> None:
@@ -55,7 +74,7 @@ for _command in (
     solutions.manufacture,
 ):
     # The shell turns `--data run*.csv` into further arguments.
-    app.command(context_settings={"allow_extra_args": _command is studies.verify})(
+    app.command(cls=_ProblemCommand, context_settings={"allow_extra_args": _command is studies.verify})(
         with_problem_options(with_doubts(_command))
     )
 for _operator in (calculus.integral, calculus.derivative):

@@ -33,7 +33,8 @@ def advising_on_keywords(function: Callable[_Arguments, _Result]) -> Callable[_A
     @functools.wraps(function)
     def checked(*given: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
         for name in named.keys() - set(keywords):
-            hint = hint_for(name, named[name]) or suggestion(name, keywords) or f"; it takes {', '.join(keywords)}"
+            hint = "" if name.removesuffix("s") in keywords else hint_for(name, named[name])
+            hint = hint or suggestion(name, keywords) or f"; it takes {', '.join(keywords)}"
             raise UnknownArgumentError(f"{function.__qualname__.removesuffix('.__init__')} takes no {name}{hint}")
         return function(*given, **named)
 

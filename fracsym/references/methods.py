@@ -4,6 +4,7 @@ from fracsym import limits
 from fracsym.arithmetic.doubts import guarded
 from fracsym.errors import NoReferenceError
 from fracsym.problems.problem import NumPyFunction, Problem, require_problem
+from fracsym.problems.usual_arguments import advising_on_keywords
 from fracsym.references.estimated_values import EstimatedReference
 from fracsym.references.evolution.field_values import EvolutionReference
 from fracsym.references.exact_values import BoundaryValueReference
@@ -19,6 +20,7 @@ METHODS: tuple[type[Reference], ...] = (
 )
 
 
+@advising_on_keywords
 @guarded
 def reference(problem: Problem, digits: int | None = None) -> Reference:
     """The true solution of a problem, with every requested digit right.

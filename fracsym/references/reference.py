@@ -121,6 +121,11 @@ class Reference(ABC):
         return self.problem.notes
 
     @property
+    def own_notes(self) -> list[str]:
+        """The notes on the values, without those on how the problem was read."""
+        return [note for note in self.notes if note not in self.problem.notes]
+
+    @property
     def mu(self) -> Number:
         raise FracsymError("mu is for the boundary value problem")
 

@@ -9,6 +9,7 @@ from fracsym.fem.engine import solve
 from fracsym.files import PathLike
 from fracsym.formulas.symbols import Formula
 from fracsym.problems.problem import Problem, require_problem
+from fracsym.problems.usual_arguments import advising_on_keywords
 from fracsym.references.methods import lack_of_reference
 from fracsym.studies.claims import Claim, Orders, read_claim
 from fracsym.studies.diagnosis.diagnose import diagnosed
@@ -25,6 +26,7 @@ from fracsym.studies.study import Study
 from fracsym.studies.wrapping.advice import refuse_misfit
 
 
+@advising_on_keywords
 def verify(
     problem: Problem,
     solver: SolverFunction | Solver = solve,
@@ -130,6 +132,7 @@ def verify(
     return study
 
 
+@advising_on_keywords
 def verify_files(
     problem: Problem,
     files: PathLike | Iterable[PathLike],

@@ -46,6 +46,23 @@ def test_a_last_time_for_a_chosen_solution_and_in_a_file(folder):
     assert advice("domain", fs.load_problem, "problem.toml") == expected
 
 
+@pytest.mark.parametrize("words", ["--T 5", "-T 5", "--t-end=5", "--let T=5", "--domain T=5", "--duration 5"])
+def test_a_last_time_on_the_command_line(words, fracsym):
+    command = ["reference", "--equation", "D^0.5 y = -y", "--condition", "y(0) = 1"]
+    refused = fracsym(*command, *words.split())
+    assert refused.status == 2
+    assert "y(5) = " in fracsym(*command, *re.search(r"--domain \S+", refused.err)[0].split()).out
+
+
+def test_a_last_time_given_to_a_study_or_a_reference():
+    problem = fs.Problem(**RELAXATION)
+    assert (
+        advice("domain", fs.reference, problem, T=5)
+        == advice("domain", fs.verify, problem, T=5)
+        == {"domain": {"t": (0, 5)}}
+    )
+
+
 def test_a_last_time_that_the_problem_uses_is_kept():
     assert fs.Problem(**RELAXATION, let={"T": 5}, domain={"t": (0, "T")}).domain["t"] == (0, 5)
 

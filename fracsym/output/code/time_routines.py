@@ -25,7 +25,7 @@ def add_given_data(plan: Plan, problem: Problem) -> None:
     if reference.horizon is not None:
         raise PrecisionError(f"export is not available: {reference.amplification}; let the domain end before that")
     doubt(*reference.warnings)
-    plan.remarks += [f"The solution is an estimate: {note}." for note in reference.notes]
+    plan.remarks += [f"The solution is an estimate: {note}." for note in reference.own_notes]
     if problem.equation.has_source:
         plan.add_source(problem)
     path = reference.trajectory

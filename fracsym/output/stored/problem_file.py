@@ -76,6 +76,8 @@ def read_arguments(path: PathLike) -> dict[str, object]:
     text = read_text(path)
     if len(text) > limits.PROBLEM_FILE_LENGTH:
         raise FracsymError(f"{path}: too long for a problem file: the limit is {limits.PROBLEM_FILE_LENGTH} characters")
+    if text.lstrip().startswith("{"):
+        raise FracsymError(f"{path} is JSON, and a problem file is TOML; `fracsym report {path}` shows a saved study")
     try:
         stated = tomllib.loads(text, parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:

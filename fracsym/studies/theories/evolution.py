@@ -154,7 +154,7 @@ class EvolutionTheory(GivenDataTheory):
 
     @property
     def notes(self) -> list[str]:
-        notes = [f"in the reference, {note}" for note in self.reference.notes if note not in self.problem.notes]
+        notes = [f"in the reference, {note}" for note in self.reference.own_notes]
         if self.claim.is_tolerance_alone:
             return notes
         if self.has_layer:

@@ -117,7 +117,7 @@ class InitialValueTheory(GivenDataTheory):
 
     @property
     def notes(self) -> list[str]:
-        notes = [f"in the reference, {note}" for note in self.reference.notes]
+        notes = [f"in the reference, {note}" for note in self.reference.own_notes]
         powers = [own[0] for own in self._powers or () if own]
         if powers and len(self.fields) > 1:
             overall, later = self._rates_of_start
