@@ -14,6 +14,7 @@ from fracsym.references.methods import lack_of_reference
 from fracsym.studies.claims import Claim, Orders, read_claim
 from fracsym.studies.diagnosis.diagnose import diagnosed
 from fracsym.studies.early_end import keep_finished
+from fracsym.studies.error_table import study_of_error_table
 from fracsym.studies.judging.findings import PASS
 from fracsym.studies.probing import Prober, with_stable_offer
 from fracsym.studies.recording import JudgedRuns, judged_runs
@@ -95,6 +96,8 @@ def verify(
     claim = read_claim(problem, order, norm, of, tolerance)
     chosen = as_solver(solver)
     problem.require_number("a study")
+    if (of_errors := study_of_error_table(problem, chosen, claim)) is not None:
+        return of_errors
     lack = lack_of_reference(problem) if claim.of == "u" else None  # a problem that is refused runs no solver
     if claim.is_tolerance_alone and lack is None:  # no rate is judged, so no mesh is added
         defaults = default_sizes(problem)
