@@ -50,7 +50,8 @@ Build = Annotated[
     str | None, typer.Option(metavar="TEXT", help="With --export: the command that builds it, once for each problem.")
 ]
 Columns = Annotated[
-    str | None, typer.Option(metavar="K,K,...", help="The columns of the variables and of u, counted from 1.")
+    str | None,
+    typer.Option(metavar="NAMES", help="The columns or arrays to read, by name or number: u_L1, t,u_L1 or 1,3."),
 ]
 To = Annotated[
     str | None,

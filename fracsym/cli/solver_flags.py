@@ -17,7 +17,7 @@ from fracsym.output.code.languages import LANGUAGES
 from fracsym.output.code.source_code import language_named, source_text
 from fracsym.studies.claims import Orders
 from fracsym.studies.solvers.callables import Engine, FunctionInFile, FunctionSolver
-from fracsym.studies.solvers.formats.results import column_numbers
+from fracsym.studies.solvers.formats.choices import read_columns
 from fracsym.studies.solvers.handover import Handover
 from fracsym.studies.solvers.levels import Levels
 from fracsym.studies.solvers.placeholders import SIZES, names_in
@@ -75,10 +75,10 @@ class SolverFlags(NamedTuple):
             yield self._solver(is_one_run, Handover(language, file_name, code_of, self.build, root))
 
     def _solver(self, is_one_run: bool, handover: Handover | None) -> Solver:
-        columns = None if self.columns is None else _numbers(self.columns, "a column")
+        columns = read_columns(self.columns)
         if self.command is not None:
             kind = ProgramWithOwnMesh if is_one_run and not names_in(self.command) & set(SIZES) else ProgramSolver
-            return kind(self.command, self.timeout, next(iter(self.data), None), column_numbers(columns), handover)
+            return kind(self.command, self.timeout, next(iter(self.data), None), columns, handover)  # type: ignore[arg-type]
         if self.data:
             sizes = [_numbers(size.replace("x", ","), "n") for size in self.n.split(",")] if self.n else None
             return saved_files(self.data, sizes, columns)

@@ -101,11 +101,9 @@ def test_an_exact_column_beside_the_solvers(rival, form):
         else:
             np.savetxt(f"run{n}.csv", np.transpose([*columns.values()]), header=" ".join(columns), comments="")
     problem = fs.manufacture("x*(1-x)", equation="u_t - u_xx" if "time" in form else "-u_xx")
-    if rival == "mine":
-        assert any("your solver's own" in note for note in fs.verify_files(problem, "run*").notes)
-    else:
-        with pytest.raises(fs.FracsymError, match=f"both {rival} and u may be the solver's"):
-            fs.verify_files(problem, "run*")
+    with pytest.raises(fs.FracsymError, match=f"both {rival} and u may be the solver's.*--columns {rival} "):
+        fs.verify_files(problem, "run*")
+    assert any("your solver's own" in note for note in fs.verify_files(problem, "run*", columns="u").notes)
 
 
 def test_nan_after_an_exact_mesh_is_not_called_exact():
@@ -170,10 +168,13 @@ def test_what_octave_saves(tool, option):
     ("save", "cause"),
     [
         (lambda: np.save("r.npy", np.array([{}, 1], dtype=object)), "Python objects"),
-        (lambda: np.savez("r.npz", x=np.ones(3), t=np.ones(3), u=np.ones((3, 3))), "unclear which axis"),
+        (
+            lambda: np.savez("r.npz", x=[0, 0.5, 1], t=[0, 0.5, 1], u=[[0, 0, 0], [0, 1, 2], [0, 3, 4]]),
+            "unclear which axis",
+        ),
         (lambda: np.savez("r.npz", a=np.ones(3), b=np.ones(3)), "needs arrays named x, t, u"),
         (lambda: Path("r.npz").write_bytes(b"PK\x03\x04 cut short"), "cannot be read"),
-        (lambda: Path("r.mat").write_bytes(b"MATLAB 7.3 MAT-file"), "-v7.3 is not read"),
+        (lambda: Path("r.mat").write_bytes(b"MATLAB 7.3 MAT-file"), "cannot be read"),
     ],
 )
 def test_arrays_that_are_refused(save, cause):

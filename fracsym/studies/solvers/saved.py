@@ -14,7 +14,9 @@ from fracsym.errors import FracsymError
 from fracsym.files import PathLike, as_path, read_bytes
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.fields import Field, bounds_of
-from fracsym.studies.solvers.formats.results import column_flags, column_numbers, read_result
+from fracsym.studies.solvers.formats.choices import column_flags, read_columns
+from fracsym.studies.solvers.formats.final_time import with_steps_assumed
+from fracsym.studies.solvers.formats.results import read_result
 from fracsym.studies.solvers.formats.titles import noting_titles
 from fracsym.studies.solvers.levels import Run
 from fracsym.studies.solvers.returned import field_from
@@ -27,7 +29,7 @@ class SavedFiles(Solver):
 
     names: tuple[str, ...]
     sizes: Mapping[str, Run]
-    columns: tuple[int, ...] | None
+    columns: tuple[int | str, ...] | None
 
     takes_levels = False
     gives_files = True
@@ -52,7 +54,11 @@ class SavedFiles(Solver):
             found = {name: self._read(problem, name) for name in self.names}
         names = sorted(found, key=lambda name: found[name][0])
         _check_distinct({name: found[name][0] for name in names})
-        return SolverRuns(replace(self, names=tuple(names)), dict(map(found.__getitem__, names)), {}, tuple(notes))
+        fields = dict(map(found.__getitem__, names))
+        if len(fields) > 1 and not self.sizes and all(run[1:] == (1,) for run in fields):
+            fields, note = with_steps_assumed(problem, fields)
+            notes.append(note)
+        return SolverRuns(replace(self, names=tuple(names)), fields, {}, tuple(notes))
 
     def _read(self, problem: Problem, name: str) -> tuple[Run, Field]:
         """A file's mesh and field. The mesh is stated, or named in the file, or read from its points."""
@@ -69,7 +75,7 @@ class SavedFiles(Solver):
 def saved_files(files: PathLike | Iterable[PathLike], n: object, columns: object) -> SavedFiles:
     """The solver for these arguments of ``verify_files``."""
     names = _names(files)
-    return SavedFiles(tuple(names), {} if n is None else _matched(names, n), column_numbers(columns))
+    return SavedFiles(tuple(names), {} if n is None else _matched(names, n), read_columns(columns))
 
 
 def _matched(names: list[str], given: object) -> dict[str, Run]:

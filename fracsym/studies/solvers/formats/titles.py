@@ -1,28 +1,43 @@
-"""Lines above the data that hold numbers. Each is refused as a damaged row, or named in a note."""
+"""The notes on how a file was read: the titles that were passed over, and what had to be assumed."""
 
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 from fracsym.errors import FracsymError
 
 _NUMBER = re.compile(r"(?<![\w^.])(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?")
-_titles: ContextVar[list[str] | None] = ContextVar("titles", default=None)
+
+
+class _Noted(NamedTuple):
+    titles: list[str]
+    assumptions: list[str]
+
+
+_noted: ContextVar[_Noted | None] = ContextVar("noted", default=None)
 
 
 @contextmanager
 def noting_titles() -> Iterator[list[str]]:
-    """Gives a list that holds a note once the block has ended, if a title with numbers was passed over."""
-    notes, found = list[str](), list[str]()
-    token = _titles.set(found)
+    """Gives a list that holds the notes on the files that were read, once the block has ended."""
+    notes, noted = list[str](), _Noted([], [])
+    token = _noted.set(noted)
     try:
         yield notes
     finally:
-        _titles.reset(token)
-    if found:
-        more = f", and {len(found) - 3} more" if len(found) > 3 else ""
-        notes.append(f"these lines hold numbers, and were taken for titles: {'; '.join(found[:3])}{more}")
+        _noted.reset(token)
+    if titles := noted.titles:
+        more = f", and {len(titles) - 3} more" if len(titles) > 3 else ""
+        notes.append(f"these lines hold numbers, and were taken for remarks: {'; '.join(titles[:3])}{more}")
+    notes += dict.fromkeys(noted.assumptions)
+
+
+def assume(*texts: str) -> None:
+    """Notes what was assumed about a file. A text names no file or size, so that all meshes share one note."""
+    if (noted := _noted.get()) is not None:
+        noted.assumptions.extend(texts)
 
 
 def pass_over(text: str, place: str, is_under_header: bool) -> None:
@@ -33,5 +48,5 @@ def pass_over(text: str, place: str, is_under_header: bool) -> None:
     is_row = (len(numbers) > 1 or has_fraction) if is_under_header else (len(numbers) > 1 and has_fraction)
     if is_row and len(words) < 2 and not re.search("[=:]", text):
         raise FracsymError(f"{place}: {text[:40]!r} is not a row of numbers; mend it, or put # before it")
-    if numbers and (found := _titles.get()) is not None:
-        found.append(f"{place}, {text[:40]!r}")
+    if numbers and (noted := _noted.get()) is not None:
+        noted.titles.append(f"{place}, {text[:40]!r}")

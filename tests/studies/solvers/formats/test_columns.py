@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fracsym as fs
-from fracsym.files import decoded
-from fracsym.studies.solvers.formats.columns import read_columns
+from fracsym.studies.solvers.formats.results import read_result
 from verification.solvers.schemes import weighted_shifted
 
+PROBLEM = fs.Problem("3/2", 1)
 CLEAN = "0,0\n0.25,0.001\n0.5,-1.5\n1,0\n"
 SAVED = [
     "x,u\n" + CLEAN,
@@ -32,7 +32,8 @@ SAVED = [
 
 
 def read(content):
-    return [column.tolist() for column in read_columns(decoded(content, "run.csv"), "run.csv")]
+    points, values = read_result(PROBLEM, content, "run.csv").result
+    return [points["x"].ravel().tolist(), values.ravel().tolist()]
 
 
 @pytest.mark.parametrize("text", SAVED)
@@ -55,7 +56,7 @@ def test_saved_forms_equal_the_clean_one(text, encoding):
         ("x,u\nn/a,0\n0.5,1\n1,0", "line 2: 'n/a' is not a number"),
         ("#DIV/0!,0\n0.5,1\n1,0", "line 1: '#DIV/0!' is not a number"),
         ("x,u\n0,0\n0,5,1,5\n1,0", "line 3: 4 column"),
-        ("PK\x03\x04\x00\x00", "not a text file"),
+        ("ELF\x02\x00\x00", "not a text file"),
     ],
 )
 def test_a_message_gives_file_line_and_cause(text, message):
