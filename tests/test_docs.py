@@ -1,8 +1,9 @@
 """Runs the examples of the manual, page by page, in an empty folder.
 
 A block is saved if the text before it ends with a file name and a colon. Otherwise python blocks are executed and pycon
-blocks are doctests. The lines of a text block must be among those that the block before it printed, in order, and so
-must the lines under each command of a console block. Three dots stand for any text.
+blocks are doctests. The lines under each command of a console block must be among those that it prints, in order, and
+so must those of a text block that follows a python block. Three dots stand for any text. Other text blocks only
+illustrate.
 """
 
 import doctest
@@ -93,7 +94,7 @@ def with_examples():
 
 @pytest.mark.parametrize("page", list(with_examples()))
 def test_examples(page, workplace, shell, capsys):
-    names = {}
+    names, previous = {}, None
     for file, language, text in BLOCK.findall(page.read_text()):
         for library in OPTIONAL_LIBRARIES:
             if re.search(rf"^(from|import) {library}\b", text, re.MULTILINE):
@@ -106,12 +107,13 @@ def test_examples(page, workplace, shell, capsys):
             example = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
             assert doctest.DocTestRunner().run(example, clear_globs=False).failed == 0
             names = example.globs
-        elif language == "text":
+        elif language == "text" and previous == "python":
             check_lines(text.splitlines(), capsys.readouterr().out)
         elif language == "console":
             check_console(text, shell)
         else:
-            assert text.startswith("make ")  # the commands that run these tests
+            assert language == "text" or text.startswith("make ")  # make is what runs these tests
+        previous = language
 
 
 @pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("reports/*.md"))], ids=lambda page: page.name)
