@@ -6,7 +6,7 @@ ONE_THREAD := OPENBLAS_NUM_THREADS=1
 .PHONY: demo test test-long lint reports bench
 
 demo: .venv/installed
-	$(BIN)/fracsym verify --alpha 3/2 --f "x*(1-x)" --q "x*(1-x)"
+	$(BIN)/python -m verification.demo
 
 test: .venv/installed-test
 	$(ONE_THREAD) $(BIN)/pytest -q -n auto --dist worksteal -m "not long"

@@ -1,6 +1,7 @@
 """Fractional integrals and derivatives, left and right, Riemann–Liouville and Caputo."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterable, Sequence, Sized
 from functools import partial
 from typing import TypeGuard
@@ -27,6 +28,8 @@ from fracsym.formulas.nodes import Call
 from fracsym.formulas.ranges import Requirement, assuming, conditions_of, restricted
 from fracsym.formulas.reading.inputs import Breaks, read, read_function
 from fracsym.formulas.symbols import Formula, FormulaOrCallable, alpha, named, offset, x
+
+IN_OTHER_VARIABLE = 'the function has t but no x, so it is taken as a constant; for an operator in t, add variable="t"'
 
 
 @guarded
@@ -245,6 +248,8 @@ def _applied(
     expr = read_function(given, "the function", names, breaks, parameters=True, argument=symbol)
     if expr.has(Call) and not isinstance(given, sp.Basic):
         expr = expr.xreplace({x: symbol})
+    if symbol == x and not expr.has(x) and "t" in map(str, expr.free_symbols):
+        warnings.warn(IN_OTHER_VARIABLE, stacklevel=4)
     order = read(given_order, "the order", names, parameters=True)
     if order.has(symbol):
         raise FracsymError(f"the order may not depend on {symbol}")

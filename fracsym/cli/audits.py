@@ -33,7 +33,9 @@ def audit(
     jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Processes that share the checks.")] = 1,
     json: Json = False,
 ) -> None:
-    """Judge a solver on problems that fracsym chooses for your equation.
+    """Judge a solver on many problems for your equation.
+
+    fracsym chooses them: a smooth and a rough solution, and other data, intervals, orders and meshes.
 
     \b
     Examples:

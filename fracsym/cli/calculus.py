@@ -1,6 +1,9 @@
 """The commands that need no problem: integral, derivative and eigenvalues."""
 
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -41,7 +44,7 @@ def integral(
       fracsym integral "log(x)" --order 3/2 --at 7/10
     """
     function, ends = _function(formula, f), options.interval_ends(interval)
-    with printing.progress("deriving the integral"):
+    with _deriving("integral"):
         result = fs.integral(function, order, side, interval=ends, variable=variable)
     _show("integral", f"{side} integral", [function, order, *ends], result, variable, at, digits, json, latex)
 
@@ -66,7 +69,7 @@ def derivative(
       fracsym derivative "exp(x)" --order 1/2 --kind caputo --at 0.25,0.5
     """
     function, ends = _function(formula, f), options.interval_ends(interval)
-    with printing.progress("deriving the derivative"):
+    with _deriving("derivative"):
         result = fs.derivative(function, order, side, kind, interval=ends, variable=variable)
     _show(
         "derivative",
@@ -91,7 +94,9 @@ def eigenvalues(
     interval: Annotated[str, typer.Option(metavar="A:B", help="The interval.")] = "0:1",
     json: Json = False,
 ) -> None:
-    """List the first Dirichlet eigenvalues of -D^alpha or of the fractional Laplacian: 30 digits, or what can be had.
+    """List the first Dirichlet eigenvalues of an operator.
+
+    The operator is -D^alpha or the fractional Laplacian. You get 30 digits, or as many as the method can give.
 
     \b
     Examples:
@@ -121,6 +126,16 @@ def eigenvalues(
         print(part["real"] if part["imag"] == "0" else f"{part['real']} + {part['imag']}i".replace("+ -", "- "))
     for line in printing.unproven():
         print(line)
+
+
+@contextmanager
+def _deriving(what: str) -> Iterator[None]:
+    """Shows progress, and holds back the warning on the variable: the result gets a note that names the flag."""
+    from fracsym.calculus.fractional import IN_OTHER_VARIABLE
+
+    with printing.progress(f"deriving the {what}"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", IN_OTHER_VARIABLE)
+        yield
 
 
 def _function(formula: str | None, f: str | None) -> str:

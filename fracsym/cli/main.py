@@ -60,8 +60,9 @@ def _root(
     Exit status: 0 done or pass, 1 fail, 2 refused, 3 inconclusive.
 
     \b
-    Example:
-      fracsym verify --alpha 3/2 --f "x*(1-x)" --q "x*(1-x)"
+    Examples:
+      fracsym reference --equation "D^0.5 y = -y" --condition "y(0) = 1" --at 1
+      fracsym verify --equation "D^0.5 y = -y" --condition "y(0) = 1" --data run*.csv --order 1
     """
 
 

@@ -45,14 +45,21 @@ def verify(
     ] = None,
     columns: Columns = None,
     order: Annotated[
-        str | None, typer.Option(metavar="RATE", help="The rate that you claim; or space=R,time=S.")
+        str | None, typer.Option(metavar="RATE", help="The rate of convergence that you claim; or space=R,time=S.")
     ] = None,
     tolerance: Annotated[
-        str | None, typer.Option(metavar="NUMBER", help="The largest error allowed, over the largest |u|; for one run.")
+        str | None,
+        typer.Option(metavar="NUMBER", help="Judge one run: its largest error may be this share of max |u|."),
     ] = None,
-    of: Annotated[str, typer.Option(metavar="u|f", help="f, if your routine applies the operator.")] = "u",
-    norm: Annotated[str | None, typer.Option(metavar="NAME", help="Claim it only in L2, Linf or energy.")] = None,
-    diagnose: Annotated[bool, typer.Option(help="Run it on other problems, to probe a pass or name a bug.")] = True,
+    of: Annotated[
+        str, typer.Option(metavar="u|f", help="Say f if your routine computes the derivative of u, and not u.")
+    ] = "u",
+    norm: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Claim the rate in one norm only: L2, Linf or energy.")
+    ] = None,
+    diagnose: Annotated[
+        bool, typer.Option(help="Rerun the solver on other problems, to confirm a pass or name a bug.")
+    ] = True,
     report: Annotated[str | None, typer.Option(metavar="DIR", help="Write a page, data and figures there.")] = None,
     jobs: Annotated[
         int, typer.Option(metavar="N", min=1, help="Processes for a sweep: FROM:TO:STEP in --alpha or --let.")
@@ -122,7 +129,7 @@ def report(
     file: Annotated[str, typer.Argument(metavar="FILE", help="What --json printed, or a report's JSON file.")],
     directory: Annotated[str | None, typer.Argument(metavar="[DIR]", help="Where to write the report.")] = None,
 ) -> None:
-    """Show a saved study, sweep or audit again, and write its report.
+    """Show a saved result again, and write its report.
 
     \b
     Example:

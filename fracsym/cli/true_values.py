@@ -28,21 +28,24 @@ def reference(
     csv: Annotated[str | None, typer.Option(metavar="FILE", help="Write a table of values.")] = None,
     n: Annotated[
         str | None,
-        typer.Option("--n", metavar="N", help="Its equal steps in each variable; by default the points of --at."),
+        typer.Option("--n", metavar="N", help="With --csv: the number of equal steps in each variable."),
     ] = None,
     plot: Plot = None,
     json: Json = False,
     to: To = None,
     output: Output = None,
 ) -> None:
-    """Give the true solution with every digit right: 50 of them, or as many as can be had.
+    """Give values of the true solution of your problem.
+
+    Each digit is proven, or a note marks it as an estimate. Without --digits you get 50 digits for the boundary value
+    problem, and about 12 for a problem in time.
 
     \b
     Examples:
-      fracsym reference --alpha 3/2 --f 1 --q -20 --at 7/10 --digits 40
-      fracsym reference --equation "caputo(y,t,0.6) = y*(1-y)" --condition "y(0)=0.1" --domain t=0:10 --at 10
+      fracsym reference --equation "D^0.6 y = y*(1-y)" --condition "y(0)=0.1" --domain t=0:10 --at 10
       fracsym reference --example epidemic --csv epidemic.csv --plot epidemic.pdf
       fracsym reference --equation "u_t = u_xx" --condition "u(x,0)=x, u=0 on the boundary" --at x=0.2,t=0.1
+      fracsym reference --alpha 3/2 --f 1 --q -20 --at 7/10 --digits 40
     """
     if n is not None and csv is None:
         raise FracsymError("--n sets the steps of the table, and goes with --csv")

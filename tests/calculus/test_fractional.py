@@ -221,3 +221,9 @@ def test_a_function_in_doubles_gives_only_the_digits_that_it_has():
 def test_bad_orders_and_sides(arguments):
     with pytest.raises(fs.FracsymError):
         fs.integral(*arguments)
+
+
+def test_a_function_of_t_alone_is_not_silently_a_constant():
+    with pytest.warns(UserWarning, match='variable="t"') as caught:
+        assert fs.derivative("sin(t)", "1/2", kind="caputo") == 0
+    assert caught[0].filename == __file__
