@@ -52,6 +52,12 @@ class Equation:
         """Whether any row has an f."""
         return len(self.rows_without_source) < len(self.rows)
 
+    @property
+    def written_sources(self) -> list[sp.Expr]:
+        """The terms without an unknown in the rows that have no f."""
+        terms = [term for row in self.rows_without_source for side in self.rows[row] for term in sp.Add.make_args(side)]
+        return [term for term in terms if term != 0 and not term.has(Unknown)]
+
     def source(self, row: int, scope: Scope) -> sp.Expr:
         """The f for the solutions of the scope. Without an f in the equation it is the left side less the right."""
         without, factor = self.split(row)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import scipy.integrate
 from findings import codes, first
 from scipy import special
 from scipy.integrate import solve_ivp
@@ -226,3 +227,13 @@ def test_a_sweep_and_the_diagnosis_of_a_wrapper():
 
     study = fs.verify(fs.catalogue("ode-smooth"), replace(STEPPERS["PECE"], model=OtherOrder))
     assert first(study, "other-equation").numbers["order"] == pytest.approx(0.4, abs=1e-3)
+
+
+def test_a_solver_that_looks_for_a_written_source_in_the_problem_is_told_so():
+    def trapezoid(problem, n):
+        t = np.linspace(0, 1, n + 1)
+        return t, scipy.integrate.cumulative_trapezoid(problem.source(t), t, initial=0)
+
+    written = fs.verify(fs.Problem(equation="y' = cos(t)", conditions="y(0) = 0"), trapezoid, diagnose=False)
+    assert [note for note in written.notes if "problem.source" in note and "cos(t)" in note]
+    assert fs.verify(fs.Problem(equation="y' = f", f="cos(t)", conditions="y(0) = 0"), trapezoid).verdict == "pass"

@@ -69,6 +69,10 @@ def let_values(let: object, order: object) -> dict[str, object]:
 
 def named_solutions(given: object) -> dict[str, object] | None:
     """The chosen formula of each unknown, or None for a formula without a name."""
+    if isinstance(given, list | tuple) and not all(EQUALS.search(str(one)) for one in given):
+        raise FracsymError(
+            'a system takes each solution with its name, as in u={"v": "t", "w": "t^2"} or --u v=t --u w=t^2'
+        )
     if isinstance(given, Mapping | list | tuple):
         return assignments(given, "u")
     if isinstance(given, str) and EQUALS.search(given) and _NAME.fullmatch(EQUALS.split(given, 1)[0].strip()):
