@@ -94,6 +94,8 @@ def test_what_is_refused():
         study_of("0.025 1e-3\n0.05 4e-3\n0.1 1.6e-2")
     with pytest.raises(fs.FracsymError, match="tolerance is judged on values"):
         study_of(SECOND_ORDER[0], None, tolerance=0.1)
+    with pytest.raises(fs.FracsymError, match=r"line 2: .* is not a row"):
+        study_of("h,error\nn/a,6e-2\n0.1,1.6e-2\n0.05,4e-3\n0.025,1e-3")
     with pytest.raises(fs.FracsymError, match="a mesh twice"):
         study_of("alpha,h,error\n0.3,0.1,1e-2\n0.3,0.05,3e-3\n0.5,0.1,2e-2\n0.5,0.05,7e-3")
     np.savetxt("run.txt", [[0, 1], [1, 2]])

@@ -16,7 +16,7 @@ from fracsym.problems.problem import NumPyFunction, Problem
 from fracsym.studies.solvers.fields import bounds_of
 from fracsym.studies.solvers.formats.choices import Choice
 from fracsym.studies.solvers.formats.other_meshes import refuse_other_mesh
-from fracsym.studies.solvers.formats.readings import Axis, Ends, Reading
+from fracsym.studies.solvers.formats.readings import FEW_COLUMNS, Axis, Ends, Reading
 from fracsym.studies.solvers.formats.titles import assume
 from fracsym.studies.solvers.formats.truth import evaluated, largest, on_grid, rounding_of
 
@@ -24,7 +24,6 @@ from fracsym.studies.solvers.formats.truth import evaluated, largest, on_grid, r
 # 1/(2^p − 1), which lies between these for p from 0.1 to 6.
 _AT_THE_END, _ONE_NODE_AWAY = 0.01, 15
 _SAMPLE = 17
-_FEW_COLUMNS = 7  # as many as a table has whose columns are different quantities
 
 
 class Support(IntEnum):
@@ -50,9 +49,16 @@ def borne_out(problem: Problem, readings: Sequence[Reading], name: str, choice: 
     for other in others:
         if not _is_same(best, other):
             raise FracsymError(_unclear(best, other, name, choice))
+    if len(best.order) == 1 and _holds_a_mesh(problem, best.values.ravel()):
+        raise FracsymError(f"{name} holds the nodes of a mesh, but no values")
     refuse_other_mesh(problem, best, readings, name)
     assume(*best.assumptions)
     return best
+
+
+def _holds_a_mesh(problem: Problem, values: Floats) -> bool:
+    meshes = (np.linspace(lo, hi, len(values)) for lo, hi in bounds_of(problem).values())
+    return any(np.allclose(values, mesh, rtol=1e-12, atol=0) for mesh in meshes)
 
 
 def is_met(problem: Problem, reading: Reading) -> bool:
@@ -62,7 +68,7 @@ def is_met(problem: Problem, reading: Reading) -> bool:
 
 def _is_table_of_quantities(reading: Reading, sides: Sequence[Support]) -> bool:
     """Whether a few columns are more likely u, the exact solution and the error than the values at a few times."""
-    narrow = [axis for axis in reading.axes if axis.is_assumed and len(axis.nodes) < _FEW_COLUMNS]
+    narrow = [axis for axis in reading.axes if axis.is_assumed and len(axis.nodes) < FEW_COLUMNS]
     is_doubtful = Support.BROKEN in sides or any(axis.ends != Ends.BOTH for axis in narrow)
     is_final_time = all(len(axis.nodes) == 1 for axis in narrow) and len(reading.order) == len(reading.axes) - 1
     has_own_nodes = not any(axis.is_assumed for axis in reading.axes if len(axis.nodes) > 1)
@@ -77,7 +83,7 @@ def _score(reading: Reading, sides: Sequence[Support]) -> float:
 
 def _sides(problem: Problem, reading: Reading) -> list[Support] | None:
     """The support from each prescribed value. None if the reading leaves out a node, and no condition suggests that."""
-    if any(axis.ends == Ends.CENTRES for axis in reading.axes):
+    if any(axis.ends in (Ends.CENTRES, Ends.GHOSTS) for axis in reading.axes):
         return None
     points, values = reading.sample(_SAMPLE)
     sides = []
@@ -121,7 +127,8 @@ def _seen_at_end(
             if miss <= _AT_THE_END * step + 0.51 * rounding:
                 yield Support.MET
             else:
-                yield Support.NEAR if miss <= _ONE_NODE_AWAY * step else Support.BROKEN
+                heads_there = miss < largest(np.asarray(beside - due)[inner])
+                yield Support.NEAR if heads_there and miss <= _ONE_NODE_AWAY * step else Support.BROKEN
 
 
 def _prescribed(

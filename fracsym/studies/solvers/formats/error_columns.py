@@ -54,11 +54,16 @@ def _spelt(heading: str) -> str:
 
 def error_columns(problem: Problem, found: str | Contents, name: str, choice: Choice) -> ErrorColumns | None:
     """The columns of a table of errors, or None if the file holds none."""
-    columns = _of_text(problem, found, name) if isinstance(found, str) else _of_arrays(found)
+    text = paper_table(found, name) if isinstance(found, str) and len(found) < _LONGEST_TEXT else None
+    columns = _of_text(problem, text) if isinstance(found, str) else _of_arrays(found)
     if not columns or any(_is_of_solution(problem, key, column) for key, column in columns.items()):
         return None
     is_headed = not all(map(str.isdigit, columns))
     table = _by_headings(columns) if is_headed else _by_numbers(problem, columns)
+    if table and not table.may_be_solution and text and (row := text.damaged):
+        raise FracsymError(
+            f"{name}, line {row.line}: {row.text[:40]!r} is not a row of numbers; mend it, or put # before it"
+        )
     if table is None or not choice.picks:
         return table
     keys = [key_of(pick, list(columns), name, "column") for pick in choice.picks]
@@ -88,13 +93,12 @@ def _of_arrays(contents: Contents) -> dict[str, Floats]:
     return arrays if is_table else {}
 
 
-def _of_text(problem: Problem, text: str, name: str) -> dict[str, Floats]:
-    table = paper_table(text, name) if len(text) < _LONGEST_TEXT else None
+def _of_text(problem: Problem, table: PaperTable | None) -> dict[str, Floats]:
     if table is None or not 1 < len(table.rows) <= _MOST_ROWS:
         return {}
     width = max(map(len, table.rows))
     headings = _headings(table, table.above) or [str(k) for k in range(1, width + 1)]
-    is_solution = headings[0] == "1" and any(headers.names_columns(row, problem) for row in table.above[-2:])
+    is_solution = headings[0] == "1" and any(_names_solution(problem, row) for row in table.above[-2:])
     if is_solution or any(len(row) < width for row in table.rows[1:]):
         return {}
     rest = np.array(table.rows[1:], dtype=float)
@@ -110,10 +114,15 @@ def _of_text(problem: Problem, text: str, name: str) -> dict[str, Floats]:
     return dict(zip(headings, np.vstack([first, rest]).T, strict=True))
 
 
+def _names_solution(problem: Problem, row: Row) -> bool:
+    unknowns = set(map(str.lower, problem.unknowns))
+    return headers.names_columns(row, problem) or not unknowns.isdisjoint(map(str.lower, row.fields))
+
+
 def _headings(table: PaperTable, above: Sequence[Row]) -> list[str] | None:
     """The nearest line that has a name for each column, and a size among them."""
     width = max(map(len, table.rows))
-    for row in reversed(above):
+    for row in reversed([row for row in above if row is not table.damaged]):
         joined = re.sub(r"(?i)(?<=\S) (?=err|norm)|(?<=conv\.) |(?<=cpu) (?=time)|(?<=step) (?=size)", "_", row.text)
         for cells in (*headers.splittings(row), joined.split()):
             cells = (
@@ -150,6 +159,7 @@ def _rates_in(table: Floats) -> list[int]:
 def _by_headings(columns: dict[str, Floats]) -> ErrorColumns | None:
     sizes = {heading: column for heading, column in columns.items() if _is_size(heading) and (column > 0).all()}
     others = [key for key in columns if key not in sizes and key != names.INDEX and not _RATE.search(_spelt(key))]
+    others = [key for key in others if not np.isnan(columns[key]).all() or _ERROR.search(key)]  # and not remarks
     errors = [key for key in others if _ERROR.search(key.replace("_", " ")) or _ERROR.search(_spelt(key))]
     if not errors and any(map(is_step, sizes)):  # as under the names of the methods that are compared
         errors = [key for key in others if not _COST.search(key) or "=" in key]

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.formats import names
 from fracsym.studies.solvers.formats.lines import NUMBER, Row, number_in
+from fracsym.studies.solvers.formats.readings import FEW_COLUMNS
 
 _GROUP = r"\([^()]*\)|\[[^][]*\]|\"[^\"]*\""
 _SEPARATORS = (r"[;|]", r"\t", r",", r"\s{2,}", r"\s+(?![\s(\[])")
+_SMALL_WORDS = {"at", "of", "vs", "against", "versus", "and", "for", "in", "on", "is", "the", "with"}
 _UNIT = re.compile(r"1|[-–]*|[^0-9]*(?:\b1/|\^-?[0-9]|[a-z][23]\b)?[^0-9]*")
 _SETTING = r"\b(?:{})\s*=\s*(" + r"[-+]?[0-9.,]*[0-9](?:[eEdD][-+]?[0-9]+)?)(?![0-9/^*])"
 
@@ -47,29 +49,32 @@ def is_units(row: Row) -> bool:
     return bool(row.strays) and all(_UNIT.fullmatch(field) for field in row.fields)
 
 
+def is_sentence(cells: Sequence[str]) -> bool:
+    """Whether some words are a title such as "solution u at x", and no list of names."""
+    return not _SMALL_WORDS.isdisjoint(cell.lower() for cell in cells)
+
+
 def header_among(above: Sequence[Row], width: int, has_index: bool, problem: Problem) -> tuple[Row, list[str]] | None:
     """The line that names the columns, and their names. A first column of row numbers needs no name.
 
-    It is the one that names most of the problem's variables and unknowns. Of two alike, the nearer one wins, and a
-    comment loses.
+    It is the one with most names that mean something here. Of two alike, the nearer one wins, and a comment loses.
     """
     found = []
     for row in above:
-        for cells in splittings(row):
-            is_complete = len(cells) == width or (has_index and len(cells) == width - 1)
-            if not is_complete or any("=" in cell or NUMBER.fullmatch(cell) for cell in cells):
-                continue
-            plain = {names.plain(cell).lower() for cell in cells}
-            known = variables_in(cells, problem) + len(plain & {name.lower() for name in problem.unknowns})
-            is_telling = any(names.says_exact(cell, problem) or names.says_computed(cell, problem) for cell in cells)
-            is_sentence = row.is_comment and known < min(width, 2) and not is_telling
-            if not is_sentence and (known or is_telling or (row is above[-1] and width < 8)):
-                found.append(((known, not row.is_comment, row.line), row, [names.INDEX] * (width - len(cells)) + cells))
-                break
+        fitting = [cells for cells in splittings(row) if width - has_index <= len(cells) <= width]
+        cells = next((cells for cells in fitting if not any(map(_is_no_name, cells)) and not is_sentence(cells)), [])
+        known = sum(names.is_telling(cell, problem) for cell in cells)
+        is_last_title = row is above[-1] and not row.is_comment and width < FEW_COLUMNS
+        if cells and (known >= (min(width, 2) if row.is_comment else 1) or is_last_title):
+            found.append(((known, not row.is_comment, row.line), row, [names.INDEX] * (width - len(cells)) + cells))
     if not found:
         return None
     _, row, cells = max(found, key=lambda one: one[0])
     return row, [cell if cell and cells.count(cell) == 1 else f"{cell}({k})" for k, cell in enumerate(cells, 1)]
+
+
+def _is_no_name(cell: str) -> bool:
+    return "=" in cell or bool(NUMBER.fullmatch(cell))
 
 
 def margin_in(row: Row, width: int, problem: Problem) -> list[float] | None:

@@ -113,7 +113,10 @@ def _on_a_grid(
 ) -> Result:
     """The result, if the conditions tell which axis is which, and where the nodes are that the file lacks."""
     readings: list[Reading] = []
-    if all(array.size == max(array.shape, default=1) for array in known.values()):
+    known = {name: _as_vector(array) for name, array in known.items()}
+    # Values beside a column of times are no profile at the final time.
+    is_series = list(known) == ["t"] != list(problem.variables) and known["t"].size == contents[roles.values[0]].size
+    if not is_series and all(array.ndim < 2 for array in known.values()):
         for values, layout in _stacked(problem, contents, roles):
             # A saved workspace may hold the last t of its loop, or the final time T, beside the values of all times.
             has_times = values.ndim > len(problem.variables) and values[0].size > 1
@@ -121,11 +124,20 @@ def _on_a_grid(
             readings += readings_of(problem, values, nodes, layout, choice.axes)
     if (reading := borne_out(problem, readings, contents.name, choice)) is not None:
         return reading.points, reading.values
-    if contents.is_table:
+    if contents.is_table or is_series:
         lacking = [name for name in problem.variables if name not in known]
         raise FracsymError(lack(problem, contents, lacking))
     shapes = ", ".join(f"{key} {contents[key].shape}" for key in (*roles.nodes.values(), *roles.values))
     raise FracsymError(
         f"{contents.name}: the shapes of {shapes} do not fit together. Save a vector of nodes for each of "
-        f"{', '.join(problem.variables)}, and values that have an axis for each of them"
+        f"{', '.join(problem.variables)}, and values that have an axis for each of them. To read a matrix as a table, "
+        f"give its name and the numbers of its columns, as in --columns {roles.values[0]},1,2"
     )
+
+
+def _as_vector(nodes: Floats) -> Floats:
+    """The nodes along the one axis in which they vary, as those of a meshgrid do."""
+    for axis in range(nodes.ndim):
+        if (nodes == nodes.take([0], axis)).all():
+            nodes = nodes.take([0], axis)
+    return nodes.squeeze()

@@ -12,7 +12,7 @@ _AXIS = r"{0}{0}|{0}_?(?:s|i|j|n|k|vec|vals?|values|grid|mesh|nodes|span|out|lis
 _INDEX = re.compile(r"\(index\)|unnamed: 0|index|idx|row|step|node|[ijkn]", re.IGNORECASE)
 _EXACT = {"exact", "ex", "true", "truth", "analytic", "analytical", "ana", "ref", "reference"}
 _ASIDE = {"err", "error", "errors", "abserr", "relerr", "residual", "rhs", "source", "regular", "cpu", "elapsed"}
-_SETTINGS = {"h", "dx", "dy", "dt", "tau", "time", "diff", "n", "nx", "nt"}
+_SETTINGS = {"h", "dx", "dy", "dt", "tau", "time", "diff", "n", "nx", "nt", "alpha", "iter", "iters", "iterations"}
 _COMPUTED = {"num", "numeric", "numerical", "app", "approx", "approximate", "approximation", "comp", "computed"}
 
 
@@ -75,3 +75,11 @@ def names_variable(key: str, variable: str, problem: Problem) -> int:
         return 2
     is_time = variable == "t" and name.lower() in ("time", "times")
     return int(is_time or bool(re.fullmatch(_AXIS.format(variable), name, re.IGNORECASE)))
+
+
+def is_telling(key: str, problem: Problem) -> bool:
+    """Whether a word is likely to be the name of a column."""
+    usual = {"x", "t", *VALUE_NAMES, *map(str.lower, problem.unknowns)}
+    is_variable = any(names_variable(key, name, problem) for name in problem.variables)
+    says = (says_exact, says_computed, says_no_solution)
+    return is_variable or plain(key).lower() in usual or any(test(key, problem) for test in says)

@@ -3,6 +3,7 @@
 On the wrong mesh a sound solver would fail. The true solution is used here only to refuse.
 """
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
@@ -12,7 +13,7 @@ from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.fields import bounds_of
-from fracsym.studies.solvers.formats.readings import Ends, Reading
+from fracsym.studies.solvers.formats.readings import FEW_COLUMNS, Ends, Reading
 from fracsym.studies.solvers.formats.truth import largest, on_grid, rounding_of, true_values
 
 _FAR_BETTER = 5
@@ -31,9 +32,12 @@ def refuse_other_mesh(problem: Problem, chosen: Reading, readings: Sequence[Read
         return
     wanted = " ".join([*problem.variables, *problem.unknowns])
     advice = f"Save the nodes too: as columns under the header {wanted}, or as arrays of these names"
+    # On some mesh, a small wrong factor looks just like a shift by a cell. A size in the file's name or in the command
+    # shows that the cells have been counted rightly.
+    stated = set(map(int, re.findall(r"(?<![0-9.])[0-9]{1,9}(?![0-9]|\.[0-9])", name)))
     for other in _with_other_ends(chosen, readings):
-        if _FAR_BETTER * _misfit(problem, other, of) < misfits[of]:
-            axis, own = next(pair for pair in zip(other.axes, chosen.axes, strict=True) if pair[0].ends != pair[1].ends)
+        axis, own = next(pair for pair in zip(other.axes, chosen.axes, strict=True) if pair[0].ends != pair[1].ends)
+        if own.cells not in stated and _FAR_BETTER * _misfit(problem, other, of) < misfits[of]:
             raise FracsymError(
                 f"{name}: the file does not say where its values lie. The conditions suggest a mesh in "
                 f"{axis.variable} {own.ends}, but the values fit one {axis.ends} far better. {advice}"
@@ -65,22 +69,21 @@ def _fits_some_mesh(problem: Problem, reading: Reading, of: str) -> bool:
     """Whether the values are wrong on the uniform mesh, but right in all that does not depend on the mesh.
 
     That is their outline: the least and the greatest value, over all and on each side of the domain. Wrong means by
-    more than a shift of half a cell would cause, as every solver's own error is much like a small shift.
+    more than a shift of a cell would cause, as every solver's own error is much like a small shift.
     """
     points, values = reading.sample(_SAMPLE[len(reading.axes)])
     true, whole = (true_values(problem, on_grid(own), of) for own in (points, _to_the_ends(problem, reading, points)))
     if true is None or whole is None or not np.isfinite(true).all():
         return False
-    steps = [
-        np.abs(np.diff(reading.values, axis=k)).mean() for k, axis in enumerate(reading.axes, 1) if len(axis.nodes) > 1
-    ]
-    error = np.abs(values - true).mean()
-    own, ends = (
-        _outline(reading.values),
-        np.array([_outline(true), _outline(np.where(np.isfinite(whole), whole, true))]),
-    )
-    off_outline = largest(own - np.clip(own, ends.min(axis=0), ends.max(axis=0)))
-    return bool(error > min(steps) / 2 and error > _WELL_WITHIN * off_outline)
+    errors = np.abs(values - true)
+    steps = [np.abs(np.diff(reading.values, axis=k)) for k, size in enumerate(reading.values.shape) if k and size > 1]
+    is_moved_on_average = errors.mean() > min(float(one.mean()) for one in steps)
+    is_moved = is_moved_on_average or np.median(errors) > min(float(np.median(one)) for one in steps)
+    has_few_nodes = any(axis.is_assumed and 1 < len(axis.nodes) < FEW_COLUMNS for axis in reading.axes)
+    own = _outline(reading.values)
+    due = np.array([_outline(true), _outline(np.where(np.isfinite(whole), whole, true))])
+    off_outline = largest(own - np.clip(own, due.min(axis=0), due.max(axis=0)))
+    return bool((is_moved or has_few_nodes) and errors.mean() > _WELL_WITHIN * off_outline)
 
 
 def _to_the_ends(problem: Problem, reading: Reading, points: Mapping[str, Floats]) -> dict[str, Floats]:

@@ -32,6 +32,7 @@ class PaperTable(NamedTuple):
     above: list[Row]
     rows: list[list[float | None]]
     first_cells: list[str]
+    damaged: Row | None = None  # a line next to the rows that has numbers, and too few words for a title
 
 
 def paper_table(text: str, name: str) -> PaperTable | None:
@@ -45,7 +46,14 @@ def paper_table(text: str, name: str) -> PaperTable | None:
     if any(not row.is_comment for k, row in enumerate(lines[starts[0] : starts[-1]], starts[0]) if k not in starts):
         return None
     rows = [lines[k].fields for k in starts]
-    return PaperTable(lines[: starts[0]], [list(map(_value, row)) for row in rows], [row[0] for row in rows])
+    damaged = next(filter(_is_damaged, lines[: starts[0]] + lines[starts[-1] + 1 :]), None)
+    return PaperTable(lines[: starts[0]], [list(map(_value, row)) for row in rows], [row[0] for row in rows], damaged)
+
+
+def _is_damaged(row: Row) -> bool:
+    has_number = any(re.search(r"(?<![\w^])\d", cell) and not re.search("[=:(]", cell) for cell in row.fields)
+    is_title = len(re.findall(r"[^\W\d]{2,}", row.text)) > 1 or re.search("[=:]|seconds|^Table|err", row.text)
+    return has_number and not is_title and not row.is_comment
 
 
 def _turned(lines: list[Row]) -> PaperTable | None:
@@ -65,8 +73,9 @@ def _turned(lines: list[Row]) -> PaperTable | None:
 
 def _is_row(cells: list[str]) -> bool:
     numbers = [cell for cell in cells if _value(cell) is not None]
-    is_clean = all(cell in numbers or _BLANK.fullmatch(cell) for cell in cells)
-    return is_clean and len(numbers) > 1
+    others = [cell for cell in cells if cell not in numbers and not _BLANK.fullmatch(cell)]
+    has_remarks = cells[:2] == numbers[:2] and not any(re.search(r"\d", cell) for cell in others)
+    return len(numbers) > 1 and (not others or has_remarks)
 
 
 def _value(cell: str) -> float | None:

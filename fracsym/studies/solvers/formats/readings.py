@@ -13,6 +13,7 @@ from fracsym.arithmetic.precision import Floats
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.fields import bounds_of
 
+FEW_COLUMNS = 7  # as many as a table may have whose columns are different quantities
 _SLACK = 1e-5  # an end point may be printed with six digits
 
 
@@ -24,6 +25,7 @@ class Ends(StrEnum):
     NO_LAST = "without its last node"
     NEITHER = "without its ends"
     CENTRES = "at the centres of its cells"
+    GHOSTS = "with a ghost node beyond each end"
 
 
 _LEFT_OUT = {Ends.BOTH: (0, 0), Ends.NO_FIRST: (1, 0), Ends.NO_LAST: (0, 1), Ends.NEITHER: (1, 1)}
@@ -36,6 +38,10 @@ class Axis(NamedTuple):
     nodes: Floats
     ends: Ends = Ends.BOTH
     is_assumed: bool = False
+
+    @property
+    def cells(self) -> int:
+        return len(self.nodes) - 1 + sum(_LEFT_OUT[self.ends])
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +113,12 @@ def is_mesh(nodes: Floats, variable: str, problem: Problem) -> bool:
     return bool(is_in_order and np.ptp(nodes) > (hi - lo) / 4)
 
 
+def runs_backwards(column: Floats, variable: str) -> bool:
+    """Whether a column would be times that fall in uneven steps. It is more likely a solution that decays."""
+    steps = np.diff(column)
+    return variable == "t" and len(steps) > 5 and bool((steps < 0).all() and steps.min() < 2 * steps.max())
+
+
 def readings_of(
     problem: Problem, values: Floats, known: Mapping[str, Floats], layout: Sequence[str], order: str | None = None
 ) -> Iterator[Reading]:
@@ -139,10 +151,12 @@ def _axes(problem: Problem, variable: str, length: int, nodes: Floats | None) ->
             if nodes.size == length + first + last:
                 yield Axis(variable, nodes.ravel()[first : first + length], ends)
         return
-    if length < 3:
+    if length < 3 or (length < 5 and len(problem.variables) == 1):  # so few numbers are a row of a table
         return
     lo, hi = bounds_of(problem)[variable]
     for ends, (first, last) in _LEFT_OUT.items():
         yield Axis(variable, np.linspace(lo, hi, length + first + last)[first : first + length], ends, True)
     if variable != "t":
         yield Axis(variable, np.linspace(lo, hi, 2 * length + 1)[1::2], Ends.CENTRES, True)
+    if variable != "t" and length > 3:
+        yield Axis(variable, lo + (hi - lo) * np.arange(-1, length - 1) / (length - 3), Ends.GHOSTS, True)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fracsym.arithmetic.precision import Floats
 from fracsym.errors import FracsymError
 from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.formats import names
@@ -38,6 +39,8 @@ def read_result(problem: Problem, content: bytes, name: str, columns: Columns | 
             points, values = from_bare(problem, contents, contents.bare, choice)
         elif _is_one_array(problem, contents, choice):
             points, values = from_bare(problem, contents, contents[contents.series[0]], choice)
+        elif (table := _chosen_table(problem, contents, choice)) is not None:
+            points, values = from_bare(problem, contents, table, choice._replace(picks=choice.picks[1:]))
         else:
             points, values = from_named(problem, contents, choice)
     return FileResult((Printed(points) if contents.is_text else points, values), _sizes_in(contents))
@@ -50,7 +53,20 @@ def _is_one_array(problem: Problem, contents: Contents, choice: Choice) -> bool:
     (key,) = contents.series
     is_nodes = any(names.names_variable(key, name, problem) > 1 for name in problem.variables)
     is_vector = contents.arrays[key].squeeze().ndim == 1
-    return not (names.says_exact(key, problem) or (is_nodes and is_vector))
+    is_one_point = {*problem.variables, *map(str.lower, problem.unknowns)} <= {
+        one.lower() for one in contents.arrays if one != key
+    }
+    return not (is_one_point or names.says_exact(key, problem) or (is_nodes and is_vector))
+
+
+def _chosen_table(problem: Problem, contents: Contents, choice: Choice) -> Floats | None:
+    """The matrix that is chosen by its name to be read as a table, perhaps with the numbers of its columns."""
+    name, *numbers = choice.picks or [0]
+    if contents.is_table or name not in contents.arrays or not all(isinstance(one, int) for one in numbers):
+        return None
+    matrix = contents[str(name)]
+    is_narrow = min(matrix.shape, default=0) == 1 + len(problem.unknowns) and len(problem.variables) == 1
+    return matrix if matrix.squeeze().ndim == 2 and (numbers or is_narrow) else None
 
 
 def _sizes_in(contents: Contents) -> dict[str, int]:

@@ -29,10 +29,17 @@ def refuse_rivals(
     Where the keys hold the exact solution, any other may. Where they do not, only one may that is called after an
     unknown, or begins like one, or comes near one.
     """
-    others = [key for key in others if not names.says_no_solution(key, problem) and not contents.holds_text(key)]
-    if not others:
+    others = [key for key in others if not contents.holds_text(key)]
+    misnamed = [
+        key
+        for key in others
+        if names.says_no_solution(key, problem) and any(_is_near(contents.arrays[key], contents[one]) for one in keys)
+    ]
+    others = [key for key in others if not names.says_no_solution(key, problem)]
+    if not others and not misnamed:
         return
-    is_exact = _is_exact(problem, field)
+    if is_exact := _is_exact(problem, field):
+        others += misnamed
     rivals: dict[str, str] = {}
     for other in others:
         fitting = [key for key in keys if _may_replace(problem, contents, key, other, is_exact)]
@@ -67,9 +74,14 @@ def _may_replace(problem: Problem, contents: Contents, key: str, other: str, is_
     is_namesake = any(names.is_called_after(other, name) for name in (names.plain(key), *problem.unknowns))
     if own.size != values.size:  # it may lack the ends of the mesh
         return is_namesake and 0.7 < own.size / values.size < 1.5
-    if is_namesake or not np.isfinite(own).all() or own[0] == values[0]:
-        return True
-    return largest(np.sort(own) - np.sort(values)) < largest(values) / 2  # sorted, as it may be transposed
+    return is_namesake or not np.isfinite(own).all() or own[0] == values[0] or _is_near(own, values)
+
+
+def _is_near(other: Floats, values: Floats) -> bool:
+    """Whether two arrays are alike within half their size. They are sorted, since one may be transposed."""
+    if other.size != values.size:
+        return False
+    return largest(np.sort(other, axis=None) - np.sort(values, axis=None)) < largest(values) / 2
 
 
 def _is_exact(problem: Problem, field: Field) -> bool:

@@ -9,7 +9,7 @@ from fracsym.problems.problem import Problem
 from fracsym.studies.solvers.formats import names
 from fracsym.studies.solvers.formats.choices import Choice
 from fracsym.studies.solvers.formats.contents import Contents
-from fracsym.studies.solvers.formats.readings import is_mesh, lies_within
+from fracsym.studies.solvers.formats.readings import is_mesh, lies_within, runs_backwards
 from fracsym.studies.solvers.formats.titles import assume
 
 
@@ -50,15 +50,10 @@ def key_of(pick: int | str, keys: Sequence[str], name: str, noun: str) -> str:
 
 def _chosen(problem: Problem, contents: Contents, choice: Choice) -> Roles:
     """The user chooses the values, perhaps after the nodes of all the variables, or of those in space."""
-    keys = [
-        key_of(
-            pick,
-            contents.series if isinstance(pick, int) or contents.is_table else list(contents.arrays),
-            contents.name,
-            contents.noun,
-        )
-        for pick in choice.picks
-    ]
+    keys = []
+    for pick in choice.picks:
+        among = contents.series if isinstance(pick, int) or contents.is_table else list(contents.arrays)
+        keys.append(key_of(pick, among, contents.name, contents.noun))
     if len(set(keys)) < len(keys):
         raise FracsymError("a column is chosen twice")
     variables, count = problem.variables, len(problem.unknowns)
@@ -89,19 +84,18 @@ def _in_order(problem: Problem, contents: Contents) -> Roles | None:
 
 def _named_values(problem: Problem, contents: Contents) -> list[str]:
     """The names that are those of the unknowns, perhaps in another case; none unless each unknown has one."""
+    # A workspace may have a single number called u too. It is the result only beside the one point that it belongs to.
+    has_one_point = all(key.lower() not in problem.variables for key in contents.series)
+    is_one_value = has_one_point and {*problem.variables} <= {*map(str.lower, contents.arrays)}
+    usable = [
+        key for key in (contents.arrays if is_one_value else contents.series) if not names.says_exact(key, problem)
+    ]
     keys = []
     for unknown in problem.unknowns:
-        found = [
-            key
-            for key in contents.series or contents.arrays
-            if names.plain(key) == unknown
-            or (
-                names.plain(key).lower() == unknown.lower()
-                and names.plain(key) not in problem.unknowns + problem.variables
-            )
-        ]
-        found = [key for key in found if not names.says_exact(key, problem)]
-        keys += sorted(found, key=lambda key: (key != unknown, names.plain(key) != unknown))[:1]
+        taken = set(problem.unknowns + problem.variables) - {unknown}
+        found = [key for key in usable if names.plain(key).lower() == unknown.lower() and names.plain(key) not in taken]
+        found.sort(key=lambda key: (key not in contents.series, key != unknown, names.plain(key) != unknown))
+        keys += found[:1]
     return keys if len(set(keys)) == len(problem.unknowns) else []
 
 
@@ -125,42 +119,32 @@ def _named_nodes(problem: Problem, contents: Contents, taken: Roles) -> dict[str
 
 def _unnamed_nodes(problem: Problem, contents: Contents, taken: Roles) -> dict[str, str]:
     """Nodes under other names, for the variables that have none yet."""
-    lacking = [
-        name for name in problem.variables if name not in taken.nodes or taken.nodes[name] not in contents.series
-    ]
-    free = [
-        key
-        for key in contents.series
-        if key not in (*taken.nodes.values(), *taken.values) and key not in contents.faults
-    ]
-    if len(problem.variables) > 1 and contents.is_table:
+    lacking = [name for name in problem.variables if taken.nodes.get(name) not in contents.series]
+    if len(problem.variables) > 1 and contents.is_table:  # it can only be x, at the final time
         lacking = [name for name in lacking if name != "t" and not taken.nodes]
+    used = {*taken.nodes.values(), *taken.values, *contents.faults, names.INDEX}
+    free = [key for key in contents.series if key not in used]
     nodes: dict[str, str] = {}
     for name in lacking:
-        meshes = [key for key in free if is_mesh(contents[key], name, problem) and not names.says_exact(key, problem)]
-        meshes = [key for key in meshes if key not in nodes.values() and key != names.INDEX]
-        meshes = [key for key in meshes if not names.is_index(key)] or meshes
-        if taken.values:
-            shape = contents[taken.values[0]].shape
-            meshes = [key for key in meshes if contents[key].size in shape and not _is_solution(key, problem)]
-        is_pair = (
-            contents.is_table
-            and len(problem.variables) == 1
-            and len(free) + len(taken.values) == 1 + len(problem.unknowns)
-        )
-        if (
-            is_pair
-            and not meshes
-            and free
-            and not names.is_index(free[0])
-            and not names.says_no_solution(free[0], problem)
-            and not _is_solution(free[0], problem)
-        ):
-            meshes = free[:1]  # its rows may be in any order
-        if meshes and len(free) - len(nodes) > (not taken.values):
-            nodes[name] = meshes[0]
-            assume(f"the {contents.noun} {meshes[0]} is taken for the nodes in {name}")
+        meshes = [key for key in free if _may_be_nodes(problem, contents, key, name, taken.values)]
+        if meshes and (taken.values or len(free) > 1):
+            nodes[name] = min(meshes, key=lambda key: (names.plain(key).lower() != "x", names.is_index(key)))
+            free.remove(nodes[name])
+            assume(f"the {contents.noun} {nodes[name]} is taken for the nodes in {name}")
     return nodes
+
+
+def _may_be_nodes(problem: Problem, contents: Contents, key: str, variable: str, values: Sequence[str]) -> bool:
+    array = contents[key]
+    if names.says_exact(key, problem):
+        return False
+    if values and (array.size not in contents[values[0]].shape or _is_solution(key, problem)):
+        return False
+    if contents.is_table and key in (contents.series[0], "x") and len(problem.variables) == 1:
+        # The first column of a table may be in any order. If it leaves the domain, that is worth a refusal.
+        is_counter = names.says_no_solution(key, problem) and not is_mesh(array, variable, problem)
+        return not (is_counter or _is_solution(key, problem) or runs_backwards(array, variable))
+    return is_mesh(array, variable, problem)
 
 
 def _is_solution(key: str, problem: Problem) -> bool:

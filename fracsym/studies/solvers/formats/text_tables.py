@@ -74,6 +74,12 @@ def read_text_table(problem: Problem, text: str, name: str) -> Contents:
     header = None if margin else headers.header_among(above, width, bool(has_index), problem)
     titles = above[:-1] if margin else above
     _pass_over_titles(problem, titles, header[0] if header else None, name)
+    for row in (*titles, *below):
+        if not row.is_comment and len(row.fields) - len(row.strays) >= max(len(cells) - 2, 5):
+            raise FracsymError(
+                f"{name}, line {row.line}: this line has a number for each row of the table, so it may hold the "
+                "solver's values; make it a column, or put # before it"
+            )
     for row in below:
         pass_over(row.text, f"{name}, line {row.line}", False)
     time = headers.time_in(titles)
@@ -227,7 +233,12 @@ def _pass_over_titles(problem: Problem, above: Sequence[Row], header: Row | None
         if is_under_header and headers.is_units(row):
             assume(f"the line {row.text[:40]!r} under the header is taken for units, and no value is converted")
             continue
-        is_list = all(re.fullmatch(r"\w+", cell) for cell in row.fields) and row is above[-1] and header is None
+        is_list = (
+            all(map(str.isidentifier, row.fields))
+            and not headers.is_sentence(row.fields)
+            and row is above[-1]
+            and header is None
+        )
         if is_list and set(row.fields) >= {*problem.variables, *problem.unknowns}:
             raise FracsymError(f"{place}: the header names {len(row.fields)} columns, but the rows have another number")
         pass_over(row.text, place, is_under_header and header is not None and not header.is_comment)

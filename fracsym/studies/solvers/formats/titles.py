@@ -48,5 +48,12 @@ def pass_over(text: str, place: str, is_under_header: bool) -> None:
     is_row = (len(numbers) > 1 or has_fraction) if is_under_header else (len(numbers) > 1 and has_fraction)
     if is_row and len(words) < 2 and not re.search("[=:]", text):
         raise FracsymError(f"{place}: {text[:40]!r} is not a row of numbers; mend it, or put # before it")
-    if numbers and (noted := _noted.get()) is not None:
+    if (
+        numbers
+        and (len(words) > 1 or re.search("[=:]", text))
+        and len(numbers) == max(1, len(re.findall("[=:]", text)))
+    ):
+        # Settings and run times differ from mesh to mesh, and without them one note serves for all.
+        assume(f"the line {_NUMBER.sub('…', text[:60])!r} is taken for a remark")
+    elif numbers and (noted := _noted.get()) is not None:
         noted.titles.append(f"{place}, {text[:40]!r}")

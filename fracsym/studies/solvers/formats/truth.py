@@ -48,7 +48,7 @@ def largest(differences: Floats) -> float:
 def agrees(values: Floats, true: Floats) -> bool:
     """Whether most values are the true ones, as far as their digits go."""
     misses = np.nan_to_num(np.abs(values - true), nan=np.inf)[np.broadcast_to(true, values.shape) != 0]
-    return not misses.size or bool(
+    return misses.size > 0 and bool(
         np.quantile(misses, 0.75, method="lower") <= rounding_of(values) + _EXACT * largest(true)
     )
 

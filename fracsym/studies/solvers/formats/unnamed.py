@@ -1,5 +1,6 @@
 """Reads numbers that have no names: a table without a header, or a file with a single array."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,49 +14,63 @@ from fracsym.studies.solvers.formats.bearing_out import borne_out, is_met
 from fracsym.studies.solvers.formats.choices import Choice
 from fracsym.studies.solvers.formats.contents import Contents, Result
 from fracsym.studies.solvers.formats.named import from_named
-from fracsym.studies.solvers.formats.readings import Ends, Reading, is_mesh, lies_within, spread_rows
+from fracsym.studies.solvers.formats.readings import Ends, Reading, is_mesh, lies_within, runs_backwards, spread_rows
 from fracsym.studies.solvers.formats.titles import assume
 from fracsym.studies.solvers.formats.truth import agrees, true_values
 
 
 def from_bare(problem: Problem, contents: Contents, array: Floats, choice: Choice) -> Result:
-    """The result in one array. The other arrays of the ``contents`` are single numbers, such as the time."""
-    variables, count = problem.variables, len(problem.unknowns)
-    table = _upright(problem, array, contents.is_text, choice) if array.ndim == 2 else None
-    if table is not None:
-        if table is not array:
-            contents = replace(contents, lines=())
-        if not choice.picks and _has_row_numbers(problem, table):
-            assume("the first column, which numbers the rows, is left out")
-            table = array = table[:, 1:]
-        if picks := _picks(problem, table, choice):
-            columns = {str(k): column for k, column in enumerate(table.T, 1)}
-            single = {key: one for key, one in contents.arrays.items() if one.size == 1}
-            named = replace(contents, arrays=columns | single, bare=None, is_table=True)
-            return from_named(problem, named, choice._replace(picks=picks))
-    elif choice.picks:
-        raise FracsymError(f"{contents.name} holds one array and no table, so there are no columns to choose")
+    """The result in one array. The other arrays of the ``contents`` may give the time, or the nodes."""
+    if array.ndim != 2:
+        if choice.picks:
+            raise FracsymError(f"{contents.name} holds one array and no table, so there are no columns to choose")
+        return _on_a_grid(problem, contents, array, array, choice)
+    table = _upright(problem, array, contents.is_text, choice)
+    if table is not array:
+        contents = replace(contents, lines=())
+    if not choice.picks and _has_row_numbers(problem, table):
+        assume("the first column, which numbers the rows, is left out")
+        table = array = table[:, 1:]
+    if not (picks := _picks(problem, table, choice)):
+        return _on_a_grid(problem, contents, array, table, choice)
+    columns = {str(k): column for k, column in enumerate(table.T, 1)}
+    for key, other in contents.arrays.items():
+        if other.size == 1 or (other.size == len(table) and key in problem.variables):
+            columns[key] = other.squeeze()
+    return from_named(
+        problem, replace(contents, arrays=columns, bare=None, is_table=True), choice._replace(picks=picks)
+    )
 
-    readings: list[Reading] = []
-    if table is not None and len(variables) > 1 and (leading := layouts.coordinate_columns(table)):
-        if leading + count == table.shape[1] and leading in (len(variables), len(problem.domain.space)):
-            readings += layouts.point_readings(problem, table, choice.axes)
-    elif not (
-        table is not None and count > 1 and is_mesh(table[:, 0], variables[0], problem) and _spans(problem, table)
-    ):
-        time = contents.arrays.get("t") if array.squeeze().ndim < len(variables) + (count > 1) else None
-        known = {"t": time} if time is not None and "t" in variables and len(variables) > 1 else {}
-        readings += layouts.margin_readings(problem, array, choice.axes)
-        if not (readings and np.isnan(array.flat[0])):
-            readings += layouts.plain_readings(problem, array, known, choice.axes)
-        if contents.is_text and array.size == len(array) > 3 and array.flat[0] == 0 != array.flat[1]:
-            # In a sheet, the 0 with which pandas heads a column is like any other number.
-            for one in layouts.plain_readings(problem, array[1:], known, choice.axes):
-                if one.axes[0].ends == Ends.BOTH and is_met(problem, one):
-                    readings.append(replace(one, layout=("the 0 in the first row is taken for a heading",)))
+
+def _on_a_grid(problem: Problem, contents: Contents, array: Floats, table: Floats, choice: Choice) -> Result:
+    """The result in an array, which as a ``table`` would have a row for each point."""
+    readings = list(_readings(problem, contents, array, table, choice.axes))
     if (reading := borne_out(problem, readings, contents.name, choice)) is None:
-        raise FracsymError(_no_reading(problem, contents, array if table is None else table, choice))
+        raise FracsymError(_no_reading(problem, contents, table, choice))
     return reading.points, reading.values
+
+
+def _readings(
+    problem: Problem, contents: Contents, array: Floats, table: Floats, order: str | None
+) -> Iterator[Reading]:
+    variables, count = problem.variables, len(problem.unknowns)
+    if table.ndim == 2 and len(variables) > 1 and (leading := layouts.coordinate_columns(table)):
+        if leading + count == table.shape[1] and leading in (len(variables), len(problem.domain.space)):
+            yield from layouts.point_readings(problem, table, order)
+        return
+    if table.ndim == 2 and count > 1 and _is_even_mesh(problem, table[:, 0]):  # then an unknown is missing
+        return
+    yield from layouts.margin_readings(problem, array, order)
+    if array.ndim == len(variables) == 2 and np.isnan(array.flat[0]) and np.isfinite(array.flat[-1]):
+        return  # an empty corner stands between margins
+    lacks_axis = array.squeeze().ndim < len(variables) + (count > 1)
+    known = {"t": contents["t"]} if lacks_axis and "t" in contents.arrays and "t" in variables else {}
+    yield from layouts.plain_readings(problem, array, known, order)
+    if contents.is_text and array.size == len(array) > 3 and array.flat[0] == 0 != array.flat[1]:
+        # In a sheet, the 0 with which pandas heads a column is like any other number.
+        for one in layouts.plain_readings(problem, array[1:], known, order):
+            if one.axes[0].ends == Ends.BOTH and is_met(problem, one):
+                yield replace(one, layout=("the 0 in the first row is taken for a heading",))
 
 
 def _upright(problem: Problem, array: Floats, is_text: bool, choice: Choice) -> Floats:
@@ -80,9 +95,10 @@ def _has_row_numbers(problem: Problem, table: Floats) -> bool:
     )
 
 
-def _spans(problem: Problem, table: Floats) -> bool:
-    """Whether the first column is evenly spaced, as no unknown is likely to be."""
-    return bool(np.ptp(np.diff(table[:, 0])) < 0.01 * np.ptp(table[:, 0]) / len(table))
+def _is_even_mesh(problem: Problem, column: Floats) -> bool:
+    """Whether a column is an evenly spaced mesh of the first variable, as no unknown is likely to be."""
+    is_nodes = is_mesh(column, problem.variables[0], problem)
+    return is_nodes and bool(np.ptp(np.diff(column)) < 0.01 * np.ptp(column) / len(column))
 
 
 def _picks(problem: Problem, table: Floats, choice: Choice) -> tuple[int | str, ...]:
@@ -91,6 +107,8 @@ def _picks(problem: Problem, table: Floats, choice: Choice) -> tuple[int | str, 
     if choice.picks:
         return choice.picks
     if width != 1 + count or len(problem.variables) - ("t" in problem.variables) > 1:
+        return ()
+    if runs_backwards(table[:, 0], problem.variables[0]):
         return ()
     if len(problem.variables) > 1:
         if not is_mesh(table[:, 0], "x", problem):

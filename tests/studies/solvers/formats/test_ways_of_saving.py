@@ -146,7 +146,7 @@ READ = {
     "a row of units": ("time", "t,y\ns,mol/m^3\n" + table(t, y), "units"),
     "units in the header": ("time", "y (m),Time [s]\n" + table(y, t), ""),
     "elapsed time": ("time", table(t, y) + "Elapsed time is 0.0123 seconds.\n", "Elapsed time"),
-    "Julia's time": ("time", table(t, y) + "  0.01 seconds (2 allocations: 1 KiB)\n", "0.01 seconds"),
+    "Julia's time": ("time", table(t, y) + "  0.01 seconds (2 allocations: 1 KiB)\n", "seconds"),
     "named rows": ("time", f"t,{lines([t])}y,{lines([y])}", ""),
     "settings in each line": ("time", "".join(f"t = {a}, y = {b}\n" for a, b in zip(t, y, strict=True)), ""),
     "the exact solution too": ("time", "t,y_exact,y,error\n" + table(t, exact, y, y - exact), ""),
@@ -194,7 +194,7 @@ READ = {
     "the final time": ("heat", table(x, U[-1]), "final time t = 1"),
     "the final time, bare": ("heat", npy(U[-1]), "final time t = 1"),
     "the final time in a workspace": ("heat", mat(x=x, t=s, u=U[-1]), "final time t = 1"),
-    "a time in the title": ("heat", "solution at t = 0.5\nx u\n" + table(x, U[20], separator=" "), "t = 0.5"),
+    "a time in the title": ("heat", "solution at t = 0.5\nx u\n" + table(x, U[20], separator=" "), "solution at t"),
     "a workspace without times": ("heat", mat(x=x, T=1.0, U=U, u0=U[0]), "no nodes in t"),
     "-v7.3": ("heat", hdf5({"r/x": x, "r/t": s, "r/U": U}, b"MATLAB 7.3 MAT-file"), ""),
     "meshgrid": ("plane", npz(X=x + 0 * PLANE, Y=x[:, None] + 0 * PLANE, U=PLANE), ""),
@@ -223,6 +223,8 @@ CHOSEN = {
     "a column of a sheet": ("time", xlsx(a=[["t", "y", "PECE"], *zip(t, exact, y, strict=True)]), "PECE"),
     "a sheet": ("time", xlsx(exact=np.c_[t, exact].tolist(), L1=np.c_[t, y].tolist()), "sheet=L1"),
     "beside a close reference": ("time", "t,y,Y\n" + table(t, y, exact + 1e-5 * t), "y"),
+    "a misleading name": ("time", "t,y,diff\n" + table(t, exact, y), "diff"),
+    "a table beside the exact solution": ("time", mat(t=t, y=exact, A=np.c_[t, y]), "A"),
     "a system": ("system", "t,x,y,x_pc,y_pc\n" + table(t, exact, 4 - exact, *Y), "x_pc,y_pc"),
     "a matrix beside the final time": ("heat", npz(x=x, t=s, u=U[-1] / 1.001, W=U), "W"),
     "the final time": ("heat", table(x, U[-1] / 1.001, U[-1], U[-1] / 1001), "1,3"),
@@ -251,6 +253,12 @@ REFUSED = {
     "graded times": ("heat", npy(COMPUTED["heat"](x, s[:, None] ** 2)), "graded mesh"),
     "Chebyshev's points": ("interval", npy(COMPUTED["interval"](np.sin(np.pi * s / 2) ** 2)), "another one"),
     "the centres of cells": ("interval", npy(COMPUTED["interval"](s[1::2])), "centres"),
+    "uneven snapshots": ("heat", lines(np.c_[x, COMPUTED["heat"](x[:, None], np.array([0, 0.1, 0.3, 1]))]), "another"),
+    "nodes alone": ("time", "t,y\n" + lines(t).replace("\n", ",\n"), "header names 2"),
+    "nodes alone, bare": ("time", lines(t), "no values"),
+    "a series in time at one point": ("heat", "t,u\n" + table(s, U[:, 5]), "lacks x"),
+    "values in a last line": ("time", table(t, exact) + "mine: " + lines([y], " "), "may hold the solver's"),
+    "a matrix that lacks its first cell": ("heat", lines(U)[3:], "fit no grid"),
     "no last row": ("time", lines(y[:-1]), "without its last node"),
     "a missing unknown": ("system", table(t, Y[0]), "too few"),
     "the exact solution alone": ("time", "t,y_exact\n" + table(t, exact), "lacks y"),
@@ -267,6 +275,18 @@ def test_what_is_refused(way):
     kind, content, cause = REFUSED[way]
     with pytest.raises(fs.FracsymError, match=cause):
         read(kind, content)
+
+
+def test_a_wrong_first_value_is_not_taken_for_a_missing_row():
+    field, _ = read("time", npy(np.r_[0, y[1:]]))
+    assert (field.column("t")[0], field.values[0, 0]) == (0, 0)
+
+
+def test_a_size_in_the_name_tells_a_wrong_factor_from_a_missing_row():
+    content = npy(1 + (t * 24 / 25) ** 2)  # too small on 24 cells, and exact on 25 without the last node
+    assert read_result(problem("time"), content, "run24.npy").result[0]["t"][-1] == 2
+    with pytest.raises(fs.FracsymError, match="without its last node"):
+        read_result(problem("time"), content, "run25.npy")
 
 
 @pytest.mark.parametrize(("library", "way"), [("h5py", "-v7.3"), ("python_calamine", "a sheet")])
