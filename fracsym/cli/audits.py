@@ -9,8 +9,8 @@ import typer
 import fracsym as fs
 from fracsym import limits
 from fracsym.cli import options, printing
-from fracsym.cli.options import Build, Columns, Command, Export, Grading, Json, Method, SolverFile, Stated
-from fracsym.cli.studies import STATUS, Timeout
+from fracsym.cli.options import Build, Columns, Command, Export, Grading, Json, Method, SolverFile, Stated, Timeout
+from fracsym.cli.studies import STATUS
 from fracsym.errors import FracsymError
 
 

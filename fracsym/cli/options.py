@@ -30,7 +30,8 @@ SolverFile = Annotated[
     str | None, typer.Option(metavar="FILE.py:NAME", help="Your function of (problem, n) or (problem, nx, nt).")
 ]
 Timeout = Annotated[
-    float, typer.Option(metavar="SECONDS", help="The time limit for a program's run, and for choosing finer meshes.")
+    float | None,
+    typer.Option(metavar="SECONDS", help="Stop a run after this time. Without it, only a program is stopped, at 60."),
 ]
 Command = Annotated[
     str | None,
@@ -58,21 +59,23 @@ To = Annotated[
     typer.Option(metavar="LANGUAGE", help="Print code: numpy, c, fortran, julia, matlab, matlab-function or latex."),
 ]
 Plot = Annotated[str | None, typer.Option(metavar="FILE", help="Write a plot: .pdf, .png or .svg.")]
-Output = Annotated[str | None, typer.Option("--output", "-o", metavar="FILE", help="Write that to a file instead.")]
+Output = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="FILE", help="With --to: write the code to a file.")
+]
 
 _PROBLEM_OPTIONS = {
-    "alpha": ("NUMBER", "The order, between 1 and 2; for the Laplacian, from 0."),
-    "f": ("FORMULA", "The source."),
-    "q": ("FORMULA", "The potential; 0 by default."),
-    "bc": ("NAME", "dirichlet (default) or mixed."),
-    "u": ("FORMULA", "A solution to manufacture f from, instead of --f; in a system, NAME=FORMULA for each."),
-    "equation": ("TEXT", 'An equation, as in "caputo(u,t,a) = u_xx + f"; repeat it for a system.'),
-    "condition": ("TEXT", 'With --equation: a condition, as in "y(0) = 1" or "u_x(1,t) = 0"; repeat it for each.'),
-    "domain": ("V=A:B", "With --equation: the interval of a variable, 0:1 by default; or ball=RADIUS."),
-    "let": ("NAME=VALUE", "With --equation: the value of a name."),
-    "family": ("NAME", "A ready u: smooth, singular, regularity or kink."),
+    "equation": ("TEXT", 'An equation, as in "D_t^a u = u_xx + f"; repeat it for a system.'),
+    "condition": ("TEXT", 'A condition, as in "y(0) = 1" or "u_x(1,t) = 0"; repeat it for each.'),
+    "domain": ("V=A:B", "The interval of a variable, as in t=0:5; 0:1 by default. Or ball=RADIUS."),
+    "let": ("NAME=VALUE", "The value of a name in the equation, as in a=0.4."),
+    "u": ("FORMULA", "A solution of your choice, from which f is derived; in a system, NAME=FORMULA for each."),
+    "f": ("FORMULA", "The source f, if you choose no u."),
     "problem": ("FILE", "A TOML problem file; flags override its keys."),
     "example": ("NAME", "A ready problem, such as jin-zhou-a, brusselator or subdiffusion-rough."),
+    "alpha": ("NUMBER", "The value of alpha. Without --equation, the problem is -D^alpha u + q u = f."),
+    "q": ("FORMULA", "The potential q of that problem; 0 by default."),
+    "bc": ("NAME", "Its condition at the left end: dirichlet (default) or mixed."),
+    "family": ("NAME", "A ready u for it: smooth, singular, regularity or kink."),
     "right": ("NUMBER", "The value of u at the right end; 0 by default."),
     "parameters": ("NAMES", "For exact: names that stay free, with commas."),
     "interval": ("A:B", "The interval; 0:1 by default."),
@@ -153,11 +156,14 @@ def _ready_arguments(file: str | None, name: str | None) -> Stated:
 
 def _assigned(flag: str, texts: list[str]) -> dict[str, object]:
     """The values that --let or --domain gives, by name. One flag may hold several, with commas."""
+    from fracsym.calculus.domain import on_time_span
     from fracsym.problems.typed.names import VARIABLES_BY_NAME, assignments
 
     has_only_pairs = all("=" in text for text in listed(texts))
     values = assignments(listed(texts) if has_only_pairs else texts, f"--{flag}")
     if flag == "domain":
+        if re.fullmatch(r"[0-9.]+", str(values.get("t"))):
+            raise FracsymError(on_time_span(values["t"]))
         values |= {name: interval_ends(str(values[name])) for name in values if name in VARIABLES_BY_NAME}
     return values
 

@@ -40,7 +40,7 @@ class Settings(TypedDict):
     of: str
     diagnose: bool
     tolerance: str | None
-    timeout: float
+    timeout: float | None
 
 
 class SolverFlags(NamedTuple):
@@ -78,7 +78,7 @@ class SolverFlags(NamedTuple):
         columns = read_columns(self.columns)
         if self.command is not None:
             kind = ProgramWithOwnMesh if is_one_run and not names_in(self.command) & set(SIZES) else ProgramSolver
-            return kind(self.command, self.timeout, next(iter(self.data), None), columns, handover)  # type: ignore[arg-type]
+            return kind(self.command, self.timeout, next(iter(self.data), None), columns, handover)
         if self.data:
             sizes = [_numbers(size.replace("x", ","), "n") for size in self.n.split(",")] if self.n else None
             return saved_files(self.data, sizes, columns)

@@ -2,21 +2,17 @@
 
 import contextlib
 import sys
-from typing import Annotated, cast
+from typing import Annotated
 
 import typer
 
 import fracsym as fs
 from fracsym import limits
 from fracsym.cli import options, printing
-from fracsym.cli.options import Build, Columns, Command, Export, Grading, Json, Method, SolverFile, Stated
+from fracsym.cli.options import Build, Columns, Command, Export, Grading, Json, Method, SolverFile, Stated, Timeout
 from fracsym.errors import FracsymError
 
 STATUS = {"pass": 0, "fail": 1, "refused": options.REFUSED, "ended early": options.REFUSED, "inconclusive": 3}
-Timeout = Annotated[
-    float | None,
-    typer.Option(metavar="SECONDS", help="Stop a run after this time. By default: 60 for a program, never a function."),
-]
 
 
 def verify(
@@ -111,7 +107,7 @@ def verify(
                 of=of,
                 diagnose=diagnose,
                 tolerance=tolerance,
-                timeout=cast("float", timeout),
+                timeout=timeout,
             )
             if swept_name is None:
                 result: fs.Study | Sweep = fs.verify(options.problem_of(stated), **settings)

@@ -145,7 +145,7 @@ def verify_files(
     of: str = "u",
     diagnose: bool = True,
     n: Iterable[int | tuple[int, int]] | None = None,
-    columns: Iterable[int] | None = None,
+    columns: str | Iterable[int | str] | None = None,
     tolerance: Formula | None = None,
 ) -> Study:
     """Judges the results that a solver has saved, as ``verify`` judges a callable.
@@ -158,8 +158,9 @@ def verify_files(
         One file for each mesh, in any order. A name may be a pattern, such as "run*.csv".
     n : iterable of int, or of pairs (nx, nt)
         The resolutions of the files, where their points do not show them.
-    columns : iterable of int
-        The numbers, from 1, of the columns that hold the variables and the unknowns.
+    columns : str, or iterable of str or int
+        The columns or arrays that hold the solver's values, by name or by number from 1. Those of the variables may
+        stand before them, as in "t,u_L1".
 
     Returns
     -------

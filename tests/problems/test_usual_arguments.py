@@ -46,7 +46,9 @@ def test_a_last_time_for_a_chosen_solution_and_in_a_file(folder):
     assert advice("domain", fs.load_problem, "problem.toml") == expected
 
 
-@pytest.mark.parametrize("words", ["--T 5", "-T 5", "--t-end=5", "--let T=5", "--domain T=5", "--duration 5"])
+@pytest.mark.parametrize(
+    "words", ["--T 5", "-T 5", "--t-end=5", "--let T=5", "--domain T=5", "--domain t=5", "--duration 5"]
+)
 def test_a_last_time_on_the_command_line(words, fracsym):
     command = ["reference", "--equation", "D^0.5 y = -y", "--condition", "y(0) = 1"]
     refused = fracsym(*command, *words.split())

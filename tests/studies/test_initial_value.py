@@ -237,3 +237,23 @@ def test_a_solver_that_looks_for_a_written_source_in_the_problem_is_told_so():
     written = fs.verify(fs.Problem(equation="y' = cos(t)", conditions="y(0) = 0"), trapezoid, diagnose=False)
     assert [note for note in written.notes if "problem.source" in note and "cos(t)" in note]
     assert fs.verify(fs.Problem(equation="y' = f", f="cos(t)", conditions="y(0) = 0"), trapezoid).verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("equation", "conditions"),
+    [("D^0.5 u = -u", "u(0) = 1"), ("D^0.5 u = u_xx/10", "u(x,0) = sin(pi*x), u = 0 on the boundary")],
+)
+def test_an_initial_value_that_is_never_stored_does_not_pass(equation, conditions):
+    def nearly_exact(problem, *sizes):
+        axes = {name: np.linspace(0, 1, n + 1) for name, n in zip(problem.variables, sizes, strict=True)}
+        values = problem.solution(*np.meshgrid(*axes.values(), indexing="ij")) * (
+            1 + sum(n**-2.0 for n in sizes) * axes["t"]
+        )
+        values[..., 0] *= kept
+        return axes, values
+
+    problem = fs.Problem(equation=equation, conditions=conditions)
+    kept = 1
+    assert fs.verify(problem, nearly_exact, levels=range(3, 8), diagnose=False).verdict == "pass"
+    kept = 0
+    assert fs.verify(problem, nearly_exact, levels=range(3, 8), diagnose=False).verdict == "fail"

@@ -40,7 +40,7 @@ class ProgramSolver(Solver):
     command: str
     timeout: float
     file: str | None = None
-    columns: tuple[int, ...] | None = None
+    columns: tuple[int | str, ...] | None = None
     handover: Handover | None = None
 
     gives_files = True
