@@ -132,7 +132,12 @@ def derivative(
     >>> derivative("exp(sin(x))", "1/2", kind="caputo")
     I[1/2, left from 0](exp(sin(tau))*cos(tau))(x)
     """
-    caputo = choice("kind", kind, ("riemann-liouville", "caputo")) == "caputo"
+    if str(kind).lower() in ("riesz", "fraclap", "caputo_fabrizio", "atangana_baleanu"):
+        raise FracsymError(
+            f"kind is riemann-liouville or caputo. For {kind}, apply it in an equation: "
+            f'manufacture(u, equation="{kind.lower()}(u, {"" if kind.lower() == "fraclap" else "x, "}{order})").f'
+        )
+    caputo = str(kind).lower() != "rl" and choice("kind", kind, ("riemann-liouville", "caputo")) == "caputo"
     return _applied(expr, order, -1, side, interval, variable, breaks, caputo)
 
 

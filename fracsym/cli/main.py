@@ -37,6 +37,8 @@ class _ProblemCommand(TyperCommand):
             from fracsym.problems.usual_arguments import hint_for
 
             flag = getattr(error, "option_name", None)  # of a flag that does not exist
+            if flag in ("--at", "--digits", "--csv", "--plot") and self.name == "exact":
+                raise FracsymError(f"exact gives formulas; for values, run `fracsym reference` with {flag}") from None
             values = dict(pairwise(words))
             if flag in values and (hint := hint_for(flag.lstrip("-").replace("-", "_"), values[flag])):
                 raise FracsymError(f"there is no flag {flag}{hint}") from None

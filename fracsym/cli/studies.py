@@ -73,6 +73,7 @@ def verify(
       fracsym verify --example epidemic --data my_run.csv --tolerance 1e-3
       fracsym verify --alpha 1.1:1.9:0.1 --f 1 --jobs 2
     """
+    from fracsym.cli.bare_tables import study_of_bare_table
     from fracsym.cli.delivery import deliver, deliver_finished
     from fracsym.cli.solver_flags import Settings, SolverFlags, by_direction, read_levels, read_sizes
     from fracsym.cli.sweep_cases import swept
@@ -88,7 +89,7 @@ def verify(
     is_one_run = tolerance is not None and order is None and levels is None and sizes is None
     seconds = limits.TIMEOUT if timeout is None else timeout
     flags = SolverFlags(solver, command, export, build, seconds, files, n, columns, method, grading)
-    swept_name = options.swept_name(stated)
+    swept_name, results = options.swept_name(stated), sys.stdout
     try:
         # What a user's solver prints must not mix with the result.
         with (
@@ -109,6 +110,13 @@ def verify(
                 tolerance=tolerance,
                 timeout=timeout,
             )
+            if swept_name is None and (of_table := study_of_bare_table(stated, settings)):
+                if json or report:
+                    raise FracsymError(
+                        '--json and --report show the problem, so state it, as in --equation "D^0.5 y = f"'
+                    )
+                print(of_table, file=results)
+                raise typer.Exit(STATUS[of_table.verdict])
             if swept_name is None:
                 result: fs.Study | Sweep = fs.verify(options.problem_of(stated), **settings)
             else:

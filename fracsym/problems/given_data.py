@@ -27,12 +27,14 @@ from fracsym.problems.boundary_value.standard_form import BoundaryValueProblem
 from fracsym.problems.conditions import Condition, EndCondition, Periodic, is_on_boundary
 from fracsym.problems.equation import SOURCE, Equation, U
 from fracsym.problems.statement import ArgumentText, Statement, TypedText, statement_of
-from fracsym.problems.typed.condition_text import check_places, condition_texts, read_conditions
+from fracsym.problems.typed.condition_lists import condition_texts
+from fracsym.problems.typed.condition_ranges import check_ranges
+from fracsym.problems.typed.condition_text import check_places, read_conditions
 from fracsym.problems.typed.equation_text import equation_on, read_equation, variables_of
 from fracsym.problems.typed.names import as_typed, calls_of, in_latin_letters, let_values, read_names, typed_text
 from fracsym.problems.typed.notation.translation import translated
 from fracsym.problems.typed.notation.unstated_variables import Context
-from fracsym.problems.typed.remarks import check_last_time, remarks_on_names
+from fracsym.problems.typed.remarks import check_last_time, remarks_on_gamma, remarks_on_names
 from fracsym.problems.typed.stray_names import NoValueError
 from fracsym.problems.usual_arguments import check_is_no_equation, refusal_of_shorthand
 
@@ -53,7 +55,9 @@ def given_statement(**stated: object) -> Statement:
     if stray := [name for name in _WITH_EQUATION if name in stated]:
         raise FracsymError(f"{stray[0]} goes with an equation")
     if "alpha" not in stated:
-        raise FracsymError("alpha is missing: give it, or an equation")
+        raise FracsymError(
+            'alpha is missing: give it, or an equation, as in --equation "D^0.5 y = -y" --condition "y(0) = 1"'
+        )
     if "f" not in stated:
         raise FracsymError(
             "f is missing: give the source f, or a solution u to manufacture it from; "
@@ -91,7 +95,10 @@ def _typed_statement(
     given = read_conditions(texts, unknowns, names, region)
     region = _between_conditions(region, domain, given)
     translation.check_domain(region, names)
-    check_last_time(values, names, region, str([equation, texts, f, domain, *values.values()]))
+    elsewhere = str([texts, f, domain, *values.values()])
+    check_last_time(values, names, region, f"{equation} {elsewhere}")
+    notes = translation.notes + remarks_on_gamma(str(equation), values, elsewhere)
+    check_ranges(texts, names, region)
     check_places(given, region)
     rows = equation_on(read_rows, region)
     is_posed = any(not is_on_boundary(one) or t not in region.variables for one in given)  # else it serves an audit
@@ -112,16 +119,14 @@ def _typed_statement(
             raise FracsymError(
                 f"smooth and parameters are for L u + q u = f, and this is not one: {obstacle}"
             ) from None
-        elsewhere = in_latin_letters(str([texts, f, domain, *values.values()]))
-        notes = translation.notes + remarks_on_names(
-            in_latin_letters(str(equation)), values, statement.unknowns, elsewhere
-        )
+        elsewhere = in_latin_letters(elsewhere)
+        notes += remarks_on_names(in_latin_letters(str(equation)), values, statement.unknowns, elsewhere)
         if f is None and rows.has_source:
             notes += ("no f is given, so it is 0; audit chooses its own",)
         return replace(statement, notes=notes, typed=typed._replace(obstacle=str(obstacle)))
     free_names(parameters)  # the closed forms of this problem take further names for themselves
     standard = _with_standard_form(statement, replace(form, smooth=read_smooth(smooth, form.alpha)), typed)
-    return replace(standard, notes=translation.notes)
+    return replace(standard, notes=notes)
 
 
 def _kept_arguments(conditions: list[str], f: object, smooth: object, free: list[str]) -> dict[str, ArgumentText]:

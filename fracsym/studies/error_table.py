@@ -122,7 +122,7 @@ def _refined_meshes(problem: Problem, table: ErrorColumns, name: str) -> list[_M
         ):
             raise FracsymError(
                 f"{name}: the column {one.heading} has a mesh twice, or a step that is longer than the domain; "
-                "give one series of ever finer meshes"
+                "give one series of ever finer meshes, and a file of its own to each order or method"
             )
     by_direction = {one.direction: one for one in reversed(found)}
     if SPACE in by_direction and TIME in by_direction:
@@ -197,7 +197,7 @@ def _labels(problem: Problem, table: ErrorColumns, claim: Claim, name: str) -> t
 
 
 def _subject(key: str) -> str:
-    return f"the error in the column {key}"
+    return "the error" if key.lower() in ("error", "err") else f"the error in the column {key}"
 
 
 def _note_on_meshes(meshes: list[_Meshes], is_one_of_two: bool) -> str:

@@ -18,6 +18,7 @@ from fracsym.studies.judging.error_series import CLEARANCE, PRINTING, ErrorSerie
 from fracsym.studies.judging.findings import INCONCLUSIVE, PASS, Finding
 from fracsym.studies.measuring.ladders import Ladder
 from fracsym.studies.measuring.pictures import ErrorMap, Profile, SolverValues, map_of, profile_of, thinned_values
+from fracsym.studies.run_hints import hints_from_runs
 from fracsym.studies.solvers.fields import Field
 from fracsym.studies.solvers.levels import SPACE, Run
 from fracsym.studies.solvers.solver import SolverRuns
@@ -57,7 +58,7 @@ def judged_runs(problem: Problem, claim: Claim, lack: NoReferenceError | None, r
         limit = limit or theory.supposed_limit
     notes = [*study.notes, *runs.notes]
     if study.verdict != PASS:
-        notes += _on_empty_source(problem, runs)
+        notes += hints_from_runs(problem, runs)
     if lack is None:
         doubt(*reasons)
         is_exact = all(error <= 100 * study.resolution["L2"] for error in study.errors["L2"])
@@ -66,17 +67,6 @@ def judged_runs(problem: Problem, claim: Claim, lack: NoReferenceError | None, r
         if reasons:
             notes.append(f"in the reference, {explanation(reasons)}")
     return JudgedRuns(replace(study, notes=tuple(notes)), stable, examined, limit)
-
-
-def _on_empty_source(problem: Problem, runs: SolverRuns) -> list[str]:
-    """A note for a solver that calls ``source``, although the equation has its source written out and no f."""
-    is_called = any(one.has_called_source for one in runs.requests.values())
-    if not is_called or problem.equation.has_source or not problem.equation.written_sources:
-        return []
-    return [
-        f"your solver calls problem.source, which is 0, since the equation has no f. To hand it a term such as "
-        f"{problem.equation.written_sources[0]}, write f in its place, and give the formula as f= or --f"
-    ]
 
 
 def _recorded(examined: Examination, runs: SolverRuns) -> Study:

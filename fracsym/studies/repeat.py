@@ -62,8 +62,7 @@ def _finer_meshes(problem: Problem, runs: SolverRuns) -> Finding:
         return next_step(Code.NEXT_FINER_MESHES, f"add results on finer meshes{one_run}")
     sizes = [[*row, 2 * row[-1], 4 * row[-1]] for row in _sizes_of(runs.fields)]
     levels = {name: sorted(set(map(level_of, row))) for name, row in zip(directions_of(problem), sizes, strict=True)}
-    flag, text = _mesh_flags(sizes)
-    return next_step(Code.NEXT_FINER_MESHES, f"run finer meshes, as with {flag.lstrip('-')} {text}", **levels)
+    return next_step(Code.NEXT_FINER_MESHES, f"run finer meshes, as with {_mesh_advice(sizes)}", **levels)
 
 
 def without_meshes(planned: Sequence[Run], missing: Sequence[Run]) -> Finding | None:
@@ -73,10 +72,14 @@ def without_meshes(planned: Sequence[Run], missing: Sequence[Run]) -> Finding | 
         sizes = [row[:-1] for row in sizes]
     if min(map(len, sizes)) < LEAST_LEVELS:
         return None
-    flag, text = _mesh_flags(sizes)
-    return next_step(
-        Code.NEXT_OTHER_MESHES, f"for a verdict on the coarser meshes alone, use {flag.lstrip('-')} {text}"
-    )
+    return next_step(Code.NEXT_OTHER_MESHES, f"for a verdict on the coarser meshes alone, use {_mesh_advice(sizes)}")
+
+
+def _mesh_advice(sizes: Sequence[Sequence[int]]) -> str:
+    """What to type for these sizes in each direction: the flag, and the argument in Python."""
+    rows = [list(row) for row in sizes]
+    argument = rows[0] if len(rows) == 1 else {"space": rows[0], "time": rows[1]}
+    return f"{' '.join(_mesh_flags(sizes))}, or sizes={argument} in Python"
 
 
 def library_versions() -> Mapping[str, str]:

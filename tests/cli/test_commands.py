@@ -126,3 +126,12 @@ def test_limits(fracsym, words):
     status, out, err = fracsym(command, "--alpha", "3/2", "--f", 1, *flags)
     assert (status, out) == (2, "")
     assert "limit" in err
+
+
+@pytest.mark.parametrize(("order", "status"), [("2-a", 3), ("2", 1)])
+def test_a_table_of_errors_needs_no_problem(order, status, fracsym, folder):
+    (folder / "errors.csv").write_text("h,error\n" + "".join(f"1/{n},{n**-1.6:.3e}\n" for n in (16, 32, 64, 128)))
+    done = fracsym("verify", "--data", "errors.csv", "--order", order, "--let", "a=0.4")
+    assert done.status == status
+    assert "1.60" in done.out
+    assert "u_xx" not in done.out + done.err

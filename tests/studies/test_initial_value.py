@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy.integrate
+import scipy.special
 from findings import codes, first
 from scipy import special
 from scipy.integrate import solve_ivp
@@ -257,3 +258,24 @@ def test_an_initial_value_that_is_never_stored_does_not_pass(equation, condition
     assert fs.verify(problem, nearly_exact, levels=range(3, 8), diagnose=False).verdict == "pass"
     kept = 0
     assert fs.verify(problem, nearly_exact, levels=range(3, 8), diagnose=False).verdict == "fail"
+
+
+def test_a_solver_that_ignores_the_mesh_is_told_so():
+    problem, t = fs.Problem(equation="y' = -y", conditions="y(0) = 1"), np.linspace(0, 1, 201)
+    study = fs.verify(problem, lambda problem, n: (t, (1 - 1 / 200) ** (200 * t)), levels=range(4, 8), order=1)
+    assert study.verdict == "fail"
+    assert [note for note in study.notes if "same values" in note]
+
+
+def test_a_fail_on_a_very_short_first_step_points_to_cancellation():
+    def graded_l1(problem, n):
+        t, u = np.linspace(0, 1, n + 1) ** 9, np.ones(n + 1)
+        for k in range(1, n + 1):
+            w = -np.diff((t[k] - t[: k + 1]) ** 0.8) / np.diff(t[: k + 1]) / scipy.special.gamma(1.8)
+            u[k] = (w[-1] * u[k - 1] - w[:-1] @ np.diff(u[:k])) / (w[-1] + 1)
+        return t, u
+
+    problem = fs.Problem(equation="D^0.2 u = -u", conditions="u(0) = 1")
+    study = fs.verify(problem, graded_l1, levels=range(5, 10), order=1.8, diagnose=False)
+    assert study.verdict != "pass"
+    assert [note for note in study.notes if "expm1" in note]

@@ -294,7 +294,8 @@ class _Parser:
         word = token.text
         called = self.next.text in ("(", "[") and token.kind == "name"
         is_function = word.lower() in FUNCTIONS and token.kind == "name"
-        if word.lower() in BORROWED:
+        is_greek = self.text[token.position : token.position + 1] in GREEK
+        if word.lower() in BORROWED or (is_greek and word in self.names):  # γ(1 + t) with a value for γ is a product
             is_function &= called and word not in self.names
         if called and word in self.calls:
             return self.built(token, self.calls[word], *map(self.value, self.bracketed(self.take())))
@@ -316,7 +317,9 @@ class _Parser:
             return named(word)
         known = [*self.calls, *FUNCTIONS] if called else [*self.names, *FUNCTIONS.keys() - BORROWED]
         hint = suggestion(word, known)
-        if self.parameters and (len(word) < 3 or word in GREEK.values()):
+        if word == "H" and called:
+            hint = "; write a step as in Heaviside(t - 1)"
+        elif self.parameters and (len(word) < 3 or word in GREEK.values()):
             hint = f"; for a product write {word}*(…)"
             if "f" in self.calls:
                 hint += ". Write any other function out as its formula, and call the source f"

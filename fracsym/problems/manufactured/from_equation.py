@@ -25,7 +25,9 @@ from fracsym.problems.manufactured.meeting import check_meets
 from fracsym.problems.manufactured.residuals import check_solves
 from fracsym.problems.problem import Problem
 from fracsym.problems.statement import Statement
-from fracsym.problems.typed.condition_text import check_places, condition_texts, read_conditions
+from fracsym.problems.typed.condition_lists import condition_texts
+from fracsym.problems.typed.condition_ranges import check_ranges
+from fracsym.problems.typed.condition_text import check_places, read_conditions
 from fracsym.problems.typed.equation_text import equation_on, read_equation
 from fracsym.problems.typed.names import calls_of, formula_text, let_values, named_solutions, read_names, typed_text
 from fracsym.problems.typed.notation.translation import translated
@@ -75,6 +77,7 @@ def from_equation(
     if own_texts:
         arguments["conditions"] = own_texts
     given = tuple(dict.fromkeys(read_conditions(own_texts, stated.unknowns, names, region, may_ask=True)))
+    check_ranges(own_texts, names, region)
     check_places(given, region)
     typed = typed._replace(arguments=Frozen(arguments))
     frame = Statement(stated, region, sp.S.Zero, solutions, given, translation.notes, typed=typed)

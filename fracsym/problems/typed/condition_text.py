@@ -10,8 +10,6 @@ from fracsym.calculus.operators.ordinary import Diff
 from fracsym.calculus.operators.unknowns import Elsewhere, Unknown
 from fracsym.errors import FracsymError
 from fracsym.formulas.reading.inputs import read_real
-from fracsym.formulas.reading.lists import listed
-from fracsym.formulas.reading.pasted import without_delimiters
 from fracsym.formulas.symbols import VARIABLES, t
 from fracsym.problems.conditions import (
     Condition,
@@ -22,7 +20,8 @@ from fracsym.problems.conditions import (
     SphereCondition,
     at_end,
 )
-from fracsym.problems.typed.equation_text import read_sides, within_limit
+from fracsym.problems.typed.condition_ranges import without_ranges, zero_outside
+from fracsym.problems.typed.equation_text import read_sides
 from fracsym.problems.typed.names import EQUALS
 from fracsym.problems.typed.notation.translation import translated_condition
 from fracsym.problems.typed.periodic_text import (
@@ -41,45 +40,15 @@ _EXAMPLES = (
 )
 ASKED = sp.Symbol("g", real=True)  # the value of a condition whose data are to be derived from a chosen u
 _ASKS = re.compile(r"=\s*(?P<name>g_?\w?)\s*(?:\([xyzt,\s]*\))?\s*$")
-_FOR_ALL_TIMES = re.compile(r"\s+for\s+(?:all\s+)?t\s*(?:>=?|≥)[^<>=]+$")
-_SEPARATOR = re.compile(r";|\band\b(?=[^=()]*(?:\([^=()]*\)[^=()]*)+=(?!=))")
 _ONE_SIDED_LIMIT = re.compile(r"(?<=\d)(?:\^?[+-]|\^\{[+-]\})(?=\s*[,)])")  # as in u(0+)
-_ON_THE_BOUNDARY = re.compile(r"\s+(?:on|at)\s+(?:(?:the\s+)?boundary|(?:\\partial\s*\\Omega|∂Ω))\s*$")
+_ON_THE_BOUNDARY = re.compile(r"\s+on the boundary\s*$")
 _AT_A_PLACE = re.compile(r"\s+at\s+([xyzt])\s*=([^=]+)$")
 _LESS = r"<=|≤|<"
 _BEFORE = re.compile(
     rf"\s+(?:for|if|when)\s+(?:(?P<first>[^<≤]+)(?:{_LESS})\s*)?t\s*(?P<sign>{_LESS})(?P<last>[^<≤]+)$"
 )
 _DURING = re.compile(r"\s+(?:for\s+t\s*(?:in|∈)|on)\s*[\[(](?P<first>[^,]+),(?P<last>.+)(?P<sign>[\])])\s*$")
-_TIMES_ALONE = re.compile(rf"(?:[^<≤=]+(?:{_LESS})\s*)?t\s*(?:(?:{_LESS})[^<≤=]+|(?:in|∈)\s*[\[(].*)")
 _OPERATOR_AT = re.compile(r"\s*(?P<operator>\w+\([^=,]*,[^=]*\))\((?P<place>[^=,]+)\)\s*=(?P<value>.+)")  # rl(u,x,a)(0)
-_BAR_WITH_PLACE = re.compile(
-    r"(?:\\(?:right|[bB]igg?r?)\s*)?(?:\||\\r?vert)\s*_\s*\{?\s*([xyzt])\s*=([^{}=]+?)\}?\s*(?==)"
-)
-
-
-def condition_texts(given: object) -> list[str]:
-    """One text for each condition. ``given`` is a text or a list, and a text may hold several, with commas."""
-    texts = [given] if isinstance(given, str | Condition) else given
-    if not isinstance(texts, list | tuple) or not all(isinstance(text, str | Condition) for text in texts):
-        raise FracsymError('conditions is a text or a list of texts, as in ["u(0) = 0", "u(1) = 0"]')
-    with_commas = (_SEPARATOR.sub(",", within_limit(_as_text(text), "a condition")) for text in texts)
-    found: list[str] = []
-    for item in filter(None, listed(with_commas)):
-        text = " ".join(item.split())
-        if found and text in ("x", "y", "z") and PERIODIC.fullmatch(found[-1]):  # as in "periodic in x, y"
-            found[-1] += f", {text}"
-        elif found and _TIMES_ALONE.fullmatch(text):  # as in "y(t) = 1, t <= 0"
-            found[-1] += f" for {text.removeprefix('for ')}"
-        else:
-            found.append(text)
-    return found
-
-
-def _as_text(given: str | Condition) -> str:
-    if type(given) is History:  # that of a chosen u, which does not say where time starts
-        raise FracsymError(f'state the history as text, as in "{given.quantity}(t) = {given.value} for t <= 0"')
-    return str(given)
 
 
 def read_conditions(
@@ -96,9 +65,9 @@ def read_conditions(
     conditions = []
     for text in texts:
         try:
-            bare = _ONE_SIDED_LIMIT.sub("", _FOR_ALL_TIMES.sub("", without_delimiters(text)))
-            plain = _with_place_in_words(bare)
-            conditions += _read(plain, unknowns, names, domain, may_ask)
+            bare = _ONE_SIDED_LIMIT.sub("", without_ranges(text))
+            for one in zero_outside(bare, names, domain) or [bare]:
+                conditions += _read(one, unknowns, names, domain, may_ask)
         except FracsymError as error:
             cause = str(error).removeprefix("it: ")
             raise FracsymError(f"the condition {text[:60]!r}: {cause}\n{_EXAMPLES}") from None
@@ -129,16 +98,6 @@ def check_places(conditions: Sequence[Condition], domain: Domain) -> None:
             )
 
 
-def _with_place_in_words(text: str) -> str:
-    """The text of a condition with "at x = 0" for a bar such as that in u|_{x=0}."""
-    places = set(_BAR_WITH_PLACE.findall(text))
-    if len(places) != 1:
-        return text
-    ((variable, place),) = places
-    bare = _BAR_WITH_PLACE.sub(" ", text).replace(r"\left.", "")
-    return f"{bare} at {variable} = {place}"
-
-
 def _read(
     text: str, unknowns: Sequence[Unknown], names: Mapping[str, sp.Expr], domain: Domain, may_ask: bool
 ) -> list[Condition]:
@@ -150,7 +109,7 @@ def _read(
     if suffix := all_round or at:
         text = text[: suffix.start()]
     place = at.groups() if at else None
-    if re.search(r"\s(?:for|if)\s", text):
+    if re.search(r"\s(?:for|if)\s", text) and "cases" not in text:
         raise FracsymError("write data in pieces with a comparison as a factor, as in 2*(x < 1/2) + x*(x >= 1/2)")
     if typed := on_boundary_kind(text, has_time=t in domain.variables):
         raise FracsymError(f"write {typed}")
@@ -163,11 +122,19 @@ def _read(
     if len(domain.variables) == 1 and not place and (match := _OPERATOR_AT.fullmatch(text)):
         text, place = f"{match['operator']} = {match['value']}", (domain.variables[0].name, match["place"])
     asks = may_ask and (asking := _ASKS.search(text)) and asking["name"] not in (*names, *map(str, unknowns))
+    if normal := next((one for one in unknowns if not all_round and re.search(rf"\b{one}_n\b", text)), None):
+        raise FracsymError(
+            f'the normal derivative is read "on the boundary" as a whole; on one side write {normal}_x for it at the '
+            f"right end, and -{normal}_x at the left end"
+        )
     normals = {f"{unknown}_n": _Outward(unknown) for unknown in unknowns} if all_round else {}
     *lefts, right = read_sides(_ASKS.sub("= 0", text) if asks else text, "it", unknowns, {**normals, **names})
     conditions: list[Condition] = []
     for left in lefts:  # as in u(0) = u(1) = 0
         difference = left - (ASKED if asks else right) if left.has(Unknown) else right - left
+        if all_round or place:  # u(x, t) is u
+            calls = difference.atoms(Elsewhere)
+            difference = difference.xreplace({one: one.args[0] for one in calls if set(one.args[1:]) <= set(VARIABLES)})
         if (all_round or place) and difference.has(Elsewhere):
             raise FracsymError("it states its place twice")
         if all_round:

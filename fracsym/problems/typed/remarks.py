@@ -9,6 +9,7 @@ from fracsym.calculus.domain import LAST_TIME, Domain, on_time_span
 from fracsym.errors import FracsymError
 from fracsym.formulas.symbols import t
 
+_GAMMA_CALL = re.compile(r"(?<![\w\\])gamma\s*\(")
 _EULER = re.compile(r"(?<![\w.\\])([eE])(?![\w.]|\s*(?:\^|\*\*|[(\[{]))")
 
 
@@ -18,11 +19,24 @@ def remarks_on_names(text: str, let: Collection[str], unknowns: Collection[str],
         f"{name} has no value of its own, so it is read as Euler's number; if it is a parameter, give it one with let"
         for name in sorted(set(_EULER.findall(text)) - {*let, *unknowns})
     ]
-    if "gamma" in let and re.search(r"\bgamma\s*\(", text):
-        notes.append("gamma(…) is read as the Gamma function; for a product with your gamma, write gamma*(…)")
     if unused := [name for name in let if name.lower() not in f"{text} {elsewhere}".lower()]:
         notes.append(f"let gives a value to {', '.join(unused)}, which the problem does not use")
     return tuple(notes)
+
+
+def remarks_on_gamma(text: str, let: Collection[str], elsewhere: str) -> tuple[str, ...]:
+    """The note on a gamma(…) in the ``text`` of the equations, if gamma has a value too.
+
+    It is refused if the problem would then not use that value at all.
+    """
+    if "gamma" not in let or not _GAMMA_CALL.search(text):
+        return ()
+    if not re.search(r"γ|\\gamma|gamma\b(?!\s*\()", f"{text} {elsewhere}"):
+        raise FracsymError(
+            "gamma has a value, but stands only before a bracket; write gamma*(…) for a product, "
+            "or Gamma(…) for the Gamma function"
+        )
+    return ("gamma(…) is read as the Gamma function; for a product with your gamma, write gamma*(…)",)
 
 
 def check_last_time(let: Collection[str], names: Mapping[str, sp.Expr], domain: Domain, text: str) -> None:

@@ -165,6 +165,12 @@ def test_a_stated_kind_needs_no_note_and_a_file_keeps_the_kind(folder, fracsym):
             [r"D^\alpha x = \lambda(y-x)", r"D^\alpha y = x(k-z)-y", r"\dot{z} = xy-\beta z"],
             ["caputo(x,t,alpha) = lambda*(y-x)", "caputo(y,t,alpha) = x*(k-z)-y", "z_t = x*y-beta*z"],
         ),
+        (
+            "x' = k(y-x); y' = -xz + ky, z' = xy - H(t-1/2)",
+            ["x_t = k*(y-x)", "y_t = -x*z + k*y", "z_t = x*y - Heaviside(t-1/2)"],
+        ),
+        (r"\begin{cases} D^a x = y, \\ D^a y = -x. \end{cases}", ["caputo(x,t,a) = y", "caputo(y,t,a) = -x"]),
+        (["u_t + uu_x = ku_xx", "v_t = γ(1+t) - uv"], ["u_t + u*u_x = k*u_xx", "v_t = (1+t)/3 - u*v"]),
         (["dx/dt = x(1-y)", "dy/dt = x(t)y(t)"], ["x_t = x*(1-y)", "y_t = x*y"]),
     ],
 )
@@ -187,6 +193,23 @@ def test_systems(written, own):
             [r"\left.\frac{\partial u}{\partial x}\right|_{x=0} = 0", "u'(1,t) = 0", "u'(x,0) = 1"],
             "u_x(0,t) = 0, u_x(1,t) = 0, u_t(x,0) = 1",
         ),
+        ("u_t = u_xx + u_yy", r"u|_{\partial\Omega} = 0, \quad t > 0", "u = 0 on the boundary"),
+        ("u_t = u_xx + u_yy", r"u(x,y,t) = 0 \text{ on } \partial\Omega \times (0,T]", "u = 0 on the boundary"),
+        ("u_t = u_xx + u_yy", r"u(x,y,t) = 0, \quad (x,y) \in \partial\Omega", "u = 0 on the boundary"),
+        (
+            "u_t = u_xx",
+            [r"u(x,0) = x, \quad x \in (0,2)", r"u(0,t) = u(2,t) = 0, \; 0 < t \le T."],
+            "u(x,0) = x, u(0,t) = 0, u(2,t) = 0",
+        ),
+        (
+            "u_t = u_xx",
+            r"u(x,0) = \begin{cases} x, & x \le 1/2 \\ 1-x, & \text{otherwise} \end{cases}",
+            "u(x,0) = Piecewise((x, x <= 1/2), (1-x, True))",
+        ),
+        ("y' = -y(t-1)", r"y(t) = 1+t, \quad -1 \le t \le 0", "y(t) = 1+t for -1 <= t <= 0"),
+        ("y' = -y(t-1)", r"y(t) = 1+t, \quad t \in [-1, 0]", "y(t) = 1+t for -1 <= t <= 0"),
+        (["v' = w", "w' = v"], "(v(0), w(0)) = (1, 2)", "v(0) = 1, w(0) = 2"),
+        ("(-Delta)^0.75 u = 1", "u(x) = 0 for |x| >= 2", "u(-2) = 0, u(2) = 0"),
         ("u_t = u_xx + u_yy", r"\frac{\partial u}{\partial n} = 0 on \partial\Omega", "u_n = 0 on the boundary"),
     ],
 )
@@ -224,6 +247,9 @@ def test_conditions(equation, written, own):
         "D^a u = uxx",
         "D^a u = Laplacian_of u",
         "D^a u = dudt",
+        "D^a u = ut",
+        "D^a u = -u, u(0) = 1",
+        "D^a u = gamma(1 - u)",
         "D^a u = g(t)",
         "D^a u = D u_xx + f",
     ],
@@ -281,6 +307,12 @@ def test_an_order_may_be_called_z():
     for other in ({"equation": "u_t = z*u_zz"}, {"equation": "u_t = z*u", "domain": {"z": (0, 1)}}):
         with pytest.raises(fs.FracsymError, match="another name"):
             fs.Problem(**other, let={"z": 2})
+
+
+@pytest.mark.parametrize("condition", ["u(x,0) = 1, 0 < x < 1/2", "u(0,t) = 0, 0 < t <= 5", "u(0,t) = 1 for t > 1/2"])
+def test_a_range_that_is_not_the_domains_is_not_dropped(condition):
+    with pytest.raises(fs.FracsymError, match="--domain"):
+        fs.Problem(equation="u_t = u_xx", conditions=condition)
 
 
 PARTS = [

@@ -10,9 +10,9 @@ from fracsym.calculus.domain import Domain
 from fracsym.calculus.operators.unknowns import Unknown
 from fracsym.errors import FracsymError
 from fracsym.formulas.reading.inputs import read
-from fracsym.formulas.reading.pasted import without_delimiters
 from fracsym.problems.typed.equation_text import equation_texts, unknowns_in
 from fracsym.problems.typed.names import VARIABLES_BY_NAME
+from fracsym.problems.typed.notation.printed_rows import rows_of
 from fracsym.problems.typed.notation.speller import UNSTATED, Speller, Terminal
 from fracsym.problems.typed.notation.translator import rewritten
 from fracsym.problems.typed.notation.unstated_variables import (
@@ -20,14 +20,6 @@ from fracsym.problems.typed.notation.unstated_variables import (
     names_fractional_operator,
     usual_variables,
     variables_in,
-)
-
-_LAYOUT = re.compile(r"\\(?:label|tag)\{[^{}]*\}|&(?=\s*=)|(?<==)\s*&|(?:[,.]|\\\\)\s*$")
-_RANGE_AFTER = re.compile(  # such as ", 0 < t <= T" or "\quad (x, t) \in \Omega"
-    r"""(?:,|\\q?quad|\bfor\b) (?:\s|\\q?quad|\\[,;\ ]|\\forall|for|all){0,9}
-        (?: (?:[-\w.]{1,20}\s?(?:<=?|≤|\\leq?)\s?)? [xyzt]\s?(?:[<>≤≥]|\\[lg]eq?\b) [^()\[\]{}?:]*
-          | (?:[xyzt]|\([xyzt,\s]+\)) \s?(?:\\in\b|∈|\sin\s) [^=]* )$""",
-    re.VERBOSE,
 )
 
 
@@ -61,12 +53,12 @@ def translated(given: object, let: Mapping[str, object], context: Context, unkno
     ``let`` holds each name that has a value, and each free parameter.
     """
     typed = equation_texts(given)
-    texts = list(map(_bare, typed))
+    texts = [row for text in typed for row in rows_of(text)]
+    is_latex = any("$" in text or r"\begin" in text for text in typed)
 
     def spelt(speller: Speller) -> list[str]:
         try:
-            pairs = zip(texts, typed, strict=True)
-            return [rewritten(text, speller, is_latex="$" in whole) for text, whole in pairs]
+            return [rewritten(text, speller, is_latex) for text in texts]
         except FracsymError as error:
             raise FracsymError(f"the equation: {error}") from None
 
@@ -82,7 +74,7 @@ def translated(given: object, let: Mapping[str, object], context: Context, unkno
             "write an ordinary derivative as u' or u_t"
         )
     return Translation(
-        rows[0] if isinstance(given, str) else rows,
+        rows[0] if isinstance(given, str) and len(rows) == 1 else rows,
         names,
         tuple(speller.notes.values()),
         speller.terminals,
@@ -96,17 +88,6 @@ def translated_condition(text: str, unknowns: Sequence[Unknown], names: Mapping[
     usual = variables[0] if len(variables) == 1 else UNSTATED
     valued = [name for name, value in names.items() if value != VARIABLES_BY_NAME.get(name)]
     return rewritten(text, Speller(valued, list(map(str, unknowns)), variables, usual, usual, is_condition=True))
-
-
-def _bare(text: str) -> str:
-    """The equation without what sets it on the page."""
-    bare = _LAYOUT.sub("", without_delimiters(_LAYOUT.sub("", text))).strip()
-    if "=" in bare and (after := _RANGE_AFTER.search(bare)) and "cases" not in bare:
-        raise FracsymError(
-            f"the equation ends with {after[0].lstrip(', ')[:40]!r}. Leave that out, and give the range as the domain: "
-            'domain={"t": (0, 5)} in Python, or --domain t=0:5'
-        )
-    return bare
 
 
 def _check_terminal(terminal: Terminal, domain: Domain, names: Mapping[str, sp.Expr]) -> None:

@@ -154,9 +154,9 @@ class _Translator:
             return str(cursor.take())
         if cursor.next.is_group:
             return self.group(cursor)
-        if not is_operand and self.is_product(cursor.next):
-            cursor.split_next(1)
-            cursor.lexemes[cursor.index + 1] = cursor.at(1)._replace(gap=" ")
+        if not is_operand and self.is_product(cursor.next, cursor.at(1)):
+            first, others = cursor.next.text[0], cursor.next.text[1:]
+            cursor.lexemes[cursor.index : cursor.index + 1] = [Lexeme(first), *(Lexeme(one, " ") for one in others)]
             self.has_rewritten = True
         word = cursor.take()
         if word.name is None:
@@ -164,22 +164,38 @@ class _Translator:
         if word.text not in self.known and word.text.lower() in OPERATORS and cursor.next.is_group:
             self.has_rewritten = True
             return word.text.lower()
+        is_call = cursor.next.text == "(" and not self.speller.are_variables(cursor.next.inner)
+        if word.text == "H" and "H" not in self.known and is_call and not is_operand and self.speller.unknowns:
+            self.has_rewritten = True
+            self.speller.notes.setdefault("H", "H(…) is read as Heaviside's step")
+            return "Heaviside"
         may_be_unknown = not self.speller.unknowns and word.name not in {*FUNCTIONS, *OPERATORS, *self.speller.valued}
         if word.name in self.speller.unknowns or may_be_unknown or is_operand or cursor.next.text == PRIME:
             return self.function(word, cursor)
         return word.text
 
-    def is_product(self, word: Lexeme) -> bool:
-        """Whether the word is letters side by side in LaTeX, such as ku."""
-        run = word.text
-        if not (self.is_latex and run.isalpha() and len(run) > 1):
+    def is_product(self, word: Lexeme, follower: Lexeme) -> bool:
+        """Whether the word is letters side by side, such as ku.
+
+        Outside LaTeX it has to hold an unknown or be made of variables, and not look like a derivative, as uxx does.
+        """
+        run, speller = word.text, self.speller
+        if not run.isalpha() or len(run) < 2 or run in self.known or run in _NO_PRODUCTS:
             return False
-        is_of_unknowns = all(letter in self.speller.unknowns for letter in run)  # SI is not the sine integral
-        is_function = run.lower() in {*FUNCTIONS, *OPERATORS} and not is_of_unknowns
-        if run in self.known or is_function or run in _NO_PRODUCTS:
+        is_of_unknowns = all(letter in speller.unknowns for letter in run)  # SI is not the sine integral
+        if run.lower() in {*FUNCTIONS, *OPERATORS} and not is_of_unknowns:
             return False
-        stems = {name.partition("_")[0] for name in self.known}
-        return not self.speller.unknowns or all(letter in stems for letter in run)
+        if not speller.unknowns:  # of all products, only one such as ku_x could be taken for an unknown
+            return self.is_latex or (
+                follower.text == "_" and all(one in speller.valued or one in "uv" for one in run[:-1])
+            )
+        if self.is_latex:
+            return all(letter in {name.partition("_")[0] for name in self.known} for letter in run)
+        is_derivative = run[0] in "dD" and follower.text != "_"
+        is_derivative |= run[0] in speller.unknowns and all(map(speller.is_variable, run[1:]))
+        is_of_model = any(letter in speller.unknowns for letter in run) or all(one in speller.variables for one in run)
+        names = {*speller.unknowns, *speller.valued, *speller.variables}
+        return is_of_model and not is_derivative and all(letter in names for letter in run)
 
     def group(self, cursor: Cursor) -> str:
         is_call = cursor.at(-1).text.lower().lstrip("\\") in (*FUNCTIONS, *OPERATORS)
