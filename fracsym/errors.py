@@ -46,8 +46,8 @@ class NoReferenceError(FracsymError):
     def __str__(self) -> str:
         return (
             f"there is no reference for this problem: {self.cause}. verify can still compare a solver's runs with each "
-            "other; to test it against a true solution, choose a u and use manufacture, or --u on the "
-            "command line"
+            "other; to test it against a true solution, add a source f to the equation, and choose a u with "
+            "manufacture or --u"
         )
 
 

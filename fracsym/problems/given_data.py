@@ -30,6 +30,7 @@ from fracsym.problems.statement import ArgumentText, Statement, TypedText, state
 from fracsym.problems.typed.condition_lists import condition_texts
 from fracsym.problems.typed.condition_ranges import check_ranges
 from fracsym.problems.typed.condition_text import check_places, read_conditions
+from fracsym.problems.typed.defining_rows import without_definitions
 from fracsym.problems.typed.equation_text import equation_on, read_equation, variables_of
 from fracsym.problems.typed.names import as_typed, calls_of, in_latin_letters, let_values, read_names, typed_text
 from fracsym.problems.typed.notation.translation import translated
@@ -82,6 +83,10 @@ def _typed_statement(
             "alpha is given, but the equation has no name alpha; give its own names their values with let"
         )
     values, free = let_values(let, alpha), free_names(parameters, _NO_PARAMETERS)
+    equation, definitions = without_definitions(equation)
+    if twice := definitions.keys() & values.keys():
+        raise FracsymError(f"{min(twice)} has an equation of its own, and a value from let too; leave out one of them")
+    values |= definitions
     free |= {name: sp.Symbol(name, real=True) for name in free.keys() & {"y", "z"}}  # these differ from the variables
     texts = condition_texts(conditions)
     translation = translated(equation, {**free, **values}, Context(domain, texts, [] if f is None else [f]))
@@ -120,7 +125,7 @@ def _typed_statement(
                 f"smooth and parameters are for L u + q u = f, and this is not one: {obstacle}"
             ) from None
         elsewhere = in_latin_letters(elsewhere)
-        notes += remarks_on_names(in_latin_letters(str(equation)), values, statement.unknowns, elsewhere)
+        notes += remarks_on_names(in_latin_letters(str(equation)), values, [*statement.unknowns, *free], elsewhere)
         if f is None and rows.has_source:
             notes += ("no f is given, so it is 0; audit chooses its own",)
         return replace(statement, notes=notes, typed=typed._replace(obstacle=str(obstacle)))

@@ -1,6 +1,6 @@
 """Hands the errors of a study to the judging, unknown by unknown, and adds what they show of their cause."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -33,7 +33,7 @@ from fracsym.studies.measuring.largest import largest_error
 from fracsym.studies.measuring.pointwise import PointwiseErrors, at_common_points
 from fracsym.studies.solvers.levels import Run, named
 from fracsym.studies.theories import causes, infinite_data, obstacles
-from fracsym.studies.theories.stalled_start import stalled_start
+from fracsym.studies.theories.stalled_ends import stalled_end, stalled_start
 from fracsym.studies.theories.theory import Theory
 
 _TRACE = 0.25  # of a difference: if it changes more when the other direction is refined, it belongs to that one
@@ -94,11 +94,12 @@ class Examination:
         judgements, seen = zip(*map(self._of_unknown, range(len(self.unknowns))), strict=True)
         found = together(judgements)
         if found.verdict == PASS:
-            return self._wrong_start() or self._doubt() or found.with_remarks(self.theory.marks())
+            doubt = self._at_an_end(stalled_start) or self._at_an_end(stalled_end) or self._doubt()
+            return doubt or found.with_remarks(self.theory.marks())
         if excuse := self.theory.excuse(self._at_points(0)):
             return found.in_doubt(excuse)
         if found.verdict != FAIL:
-            found = self._wrong_start() or found._replace(next_step=found.next_step or self.theory.advice())
+            found = self._at_an_end(stalled_start) or found._replace(next_step=found.next_step or self.theory.advice())
         shown = [*self.theory.marks(), *(remark for own in seen for remark in own), *self._culprits(judgements)]
         return found.with_remarks(causes.transposed(self.joint.last, self.unknowns) or shown)
 
@@ -239,9 +240,11 @@ class Examination:
         worst = self.unknowns[shares.argmax()]
         return [finding(Code.WORST_UNKNOWN, f"the error is largest in {worst}", worst, relative_errors=shares)]
 
-    def _wrong_start(self) -> Judgement | None:
+    def _at_an_end(
+        self, check: Callable[[Sequence[PointwiseErrors], Sequence[str]], Judgement | None]
+    ) -> Judgement | None:
         is_refined = self.theory.claim.of == "u" and self._at_points(0) is not None
-        return stalled_start(self.joint.levels, self.unknowns) if is_refined else None
+        return check(self.joint.levels, self.unknowns) if is_refined else None
 
     def _doubt(self) -> Judgement | None:
         """Why a faulty solver could look good here: its finest mesh leaves out a part of the domain."""

@@ -181,8 +181,6 @@ def test_the_wrong_unknown_is_named():
     assert (study.verdict, round(study.rates["L2 u"], 1), round(study.rates["L2 v"], 1)) == ("fail", 2, 1)
     assert first(study, "low-rate").about[:2] == ("v", "L2")
     assert first(study, "unknowns-pass").about == ("u",)
-    with pytest.raises(fs.FracsymError, match="transposed"):
-        fs.verify(fs.catalogue("system-smooth"), lambda *given: (solver(*given)[0], solver(*given)[1].T))
 
 
 def test_a_routine_that_applies_the_operator():

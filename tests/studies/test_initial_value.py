@@ -279,3 +279,25 @@ def test_a_fail_on_a_very_short_first_step_points_to_cancellation():
     study = fs.verify(problem, graded_l1, levels=range(5, 10), order=1.8, diagnose=False)
     assert study.verdict != "pass"
     assert [note for note in study.notes if "expm1" in note]
+
+
+def test_a_system_may_have_a_column_for_each_unknown():
+    def euler(problem, n):
+        z = (1 - 1j / n) ** np.arange(n + 1)
+        return np.linspace(0, 1, n + 1), np.column_stack([z.real, z.imag])
+
+    problem = fs.Problem(equation="v' = w; w' = -v", conditions="v(0) = 1, w(0) = 0")
+    assert fs.verify(problem, euler, order=1).verdict == "pass"
+
+
+@pytest.mark.parametrize(("memory", "passes"), [(1, True), (0.99, False)])
+def test_a_memory_that_is_cut_just_short_of_the_span_does_not_pass(memory, passes):
+    def l1(problem, n):
+        t, u = np.linspace(0, 1, n + 1), np.ones(n + 1)
+        w = np.diff(np.sqrt(t)) * n / scipy.special.gamma(1.5) * (t[1:] <= memory)
+        for k in range(1, n + 1):
+            u[k] = (w[0] * u[k - 1] - w[1:k] @ np.diff(u[:k])[::-1]) / (w[0] + 1)
+        return t, u
+
+    problem = fs.Problem(equation="D^0.5 u = -u", conditions="u(0) = 1")
+    assert (fs.verify(problem, l1, levels=range(5, 11), diagnose=False).verdict == "pass") == passes

@@ -217,6 +217,8 @@ class _Reader:
             self.take("^")
             power = self.argument()
             return self.spelt(word, "(#^(#))", self.indexed_function(word), power)
+        if text == r"\zeta" and "zeta" in self.names:  # a damping ratio, not Riemann's function
+            return self.letter(word, "zeta", is_script)
         if text in LETTERS or (text.replace("_", "").isalnum() and not self.is_function(text)):
             return self.letter(word, LETTERS.get(text, text), is_script)
         if text.removeprefix("\\").lower() in FUNCTIONS:

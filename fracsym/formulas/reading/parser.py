@@ -312,13 +312,15 @@ class _Parser:
         if is_function and not (self.parameters and word.lower() in ("gamma", "chi", "zeta")):
             raise self.error(f"{word} needs brackets, as in {word}(x)", token)
         if word.lower() in ("oo", "inf", "infinity", "nan"):
-            raise self.error("only finite numbers are allowed", token)
+            raise self.error("only finite numbers are allowed; cut an endless domain off at a large number", token)
         if self.parameters and not called:
             return named(word)
         known = [*self.calls, *FUNCTIONS] if called else [*self.names, *FUNCTIONS.keys() - BORROWED]
         hint = suggestion(word, known)
-        if word == "H" and called:
+        if word in ("H", "u") and called:
             hint = "; write a step as in Heaviside(t - 1)"
+        elif word.lower() in ("delta", "dirac", "diracdelta") and called:
+            hint = "; an impulse is not available, so write a narrow pulse such as 1000*(t < 1/1000)"
         elif self.parameters and (len(word) < 3 or word in GREEK.values()):
             hint = f"; for a product write {word}*(…)"
             if "f" in self.calls:

@@ -40,7 +40,7 @@ _EXAMPLES = (
 )
 ASKED = sp.Symbol("g", real=True)  # the value of a condition whose data are to be derived from a chosen u
 _ASKS = re.compile(r"=\s*(?P<name>g_?\w?)\s*(?:\([xyzt,\s]*\))?\s*$")
-_ONE_SIDED_LIMIT = re.compile(r"(?<=\d)(?:\^?[+-]|\^\{[+-]\})(?=\s*[,)])")  # as in u(0+)
+_ONE_SIDED_LIMIT = re.compile(r"(?<=\d)(?:\^?[+-]|[⁺⁻]|\^\{[+-]\})(?=\s*[,)])")  # as in u(0+)
 _ON_THE_BOUNDARY = re.compile(r"\s+on the boundary\s*$")
 _AT_A_PLACE = re.compile(r"\s+at\s+([xyzt])\s*=([^=]+)$")
 _LESS = r"<=|≤|<"

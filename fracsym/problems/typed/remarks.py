@@ -13,12 +13,22 @@ _GAMMA_CALL = re.compile(r"(?<![\w\\])gamma\s*\(")
 _EULER = re.compile(r"(?<![\w.\\])([eE])(?![\w.]|\s*(?:\^|\*\*|[(\[{]))")
 
 
-def remarks_on_names(text: str, let: Collection[str], unknowns: Collection[str], elsewhere: str) -> tuple[str, ...]:
-    """The notes on the ``text`` of the equations. A name of ``let`` may also stand in the text ``elsewhere``."""
-    notes = [
-        f"{name} has no value of its own, so it is read as Euler's number; if it is a parameter, give it one with let"
-        for name in sorted(set(_EULER.findall(text)) - {*let, *unknowns})
-    ]
+def remarks_on_names(text: str, let: Collection[str], others: Collection[str], elsewhere: str) -> tuple[str, ...]:
+    """The notes on the ``text`` of the equations. A name of ``let`` may also stand in the text ``elsewhere``.
+
+    ``others`` are the unknowns and the free parameters. An E without a value is refused, as it is seldom Euler's.
+    """
+    eulers = set(_EULER.findall(text)) - {*let, *others}
+    if "E" in eulers:
+        raise FracsymError(
+            "E has no value. If it is an unknown, add its equation; if it is a constant, give it a value with let; "
+            "for Euler's number, write exp(1)"
+        )
+    notes = []
+    if eulers:
+        notes.append(
+            "e has no value of its own, so it is read as Euler's number; if it is a parameter, give it one with let"
+        )
     if unused := [name for name in let if name.lower() not in f"{text} {elsewhere}".lower()]:
         notes.append(f"let gives a value to {', '.join(unused)}, which the problem does not use")
     return tuple(notes)

@@ -35,6 +35,8 @@ def refusal_of(name: str, text: str, what: str, unknowns: Sequence[Unknown], kno
 
 
 def _other_reading(name: str, text: str, unknowns: Sequence[str], known: Collection[str]) -> str | None:
+    if name in ("r", "s", "tau", "xi") and re.search(rf"(?:{'|'.join(unknowns)})_\{{?{name}", text):
+        return f"the variables are x, y, z and t, so write one of those in the place of {name}"
     if name.endswith("_"):
         return f"a subscript holds only letters and digits, as in {name}plus"
     for unknown in unknowns:
@@ -76,11 +78,17 @@ def refusal_of_complex(
     """
     units = {symbol: sp.I for symbol in sp.Tuple(*sides).free_symbols if symbol.name in IMAGINARY_UNITS}
     rows = _real_rows(sp.Tuple(*sides).xreplace(units), unknowns[0]) if len(unknowns) == 1 else []
-    if not rows:
-        return FracsymError(f"{what} is complex, but {ON_COMPLEX_VALUES}")
+    advice = ON_COMPLEX_VALUES
+    if rows:
+        advice = (
+            "values have to be real, so write a system for its two parts: "
+            f"with {unknowns[0]} = v + i*w, it is {keyword}={rows}"
+        )
+    if not units:
+        return FracsymError(f"{what} is complex, but {advice}")
     return FracsymError(
-        f"{what} is complex, but values have to be real, so write a system for its two parts: "
-        f"with {unknowns[0]} = v + i*w, it is {keyword}={rows}"
+        f"{what}: {min(map(str, units))} has no value. If it is an unknown, add its equation. "
+        f"If it is the imaginary unit, {advice}"
     )
 
 

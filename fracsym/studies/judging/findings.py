@@ -132,7 +132,10 @@ def next_step(code: Code, advice: str, *about: str, **numbers: float | Iterable[
 
 def unconfirmed(found: Finding) -> Finding:
     """The finding as one that does not accuse the solver."""
-    return replace(found, code=Code.UNCONFIRMED_FAULT.value) if found.code in FAULTS else found
+    if found.code not in FAULTS:
+        return found
+    text = found.text.replace("the values converge to", "the values seem to converge to")
+    return replace(found, code=Code.UNCONFIRMED_FAULT.value, text=text)
 
 
 class Judgement(NamedTuple):

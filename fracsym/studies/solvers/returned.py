@@ -126,6 +126,8 @@ def _from_pair(problem: Problem, given: object, given_values: object) -> Field:
     values = real_array(given_values, "the values")
     if not 0 < values.size <= limits.STUDY_VALUES:
         raise FracsymError(f"there are {values.size} values: it takes from 1 to {limits.STUDY_VALUES}")
+    if count > 1 and len(names) == 1 and values.ndim == 2 and values.shape[1] == count != len(values):
+        values = values.T  # a column for each unknown, as steppers store them
     layout = _layout(points, values.shape, count)
     if layout is None:
         raise FracsymError(_misfit(points, values.shape, count))

@@ -35,7 +35,7 @@ def missed_time_scale(time_scales: float, steps: int, span: float) -> Judgement 
     if needed < _STIFF:
         return obstacles.too_coarse(needed)
     text = f"the problem is stiff: these meshes miss its shortest time scale, of about {span / time_scales:.0e}"
-    advice = "use an implicit scheme with steps that are graded towards the start, or judge one run by a tolerance"
+    advice = "grade the steps of an implicit scheme towards the start, or judge one run by a tolerance"
     return undecided(finding(Code.TOO_COARSE, text, needed=float(needed)), next_step(Code.NEXT_OTHER_MESHES, advice))
 
 

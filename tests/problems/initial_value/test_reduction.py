@@ -95,7 +95,7 @@ def test_a_history_as_papers_write_it(history, folder):
         ("caputo(caputo(y,t,1/2),t,1/2) = y", "y(0) = 1", "one operator to another"),
         ("caputo(y^2,t,1/2) = y", "y(0) = 1", "not on an unknown"),
         ("caputo(y,t,1/2)^2 = y", "y(0) = 1", "not linear"),
-        (["x_t = -x*N", "N = x + 1"], "x(0) = 1", "algebraic equation"),
+        (["x_t = -x*N", "N^3 + N = x + 1"], "x(0) = 1", "algebraic equation"),
         ("caputo(y,x,1/2) + y^2 = 1", "y(0) = 1", "write t in the place of x"),
         (["x_t + y_t = x", "x_t + y_t = y"], "x(0) = 1, y(0) = 1", "differential-algebraic"),
     ],

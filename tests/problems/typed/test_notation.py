@@ -12,6 +12,7 @@ import fracsym as fs
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 LET = {"alpha": "2/5", "a": "3/5", "beta": "3/2", "s": "3/4", "k": 2, "lambda": 3, "gamma": "1/3"}
+LET |= {"zeta": "1/10", "k_n": 5}
 IN_TIME = {
     "caputo(u,t,alpha) + u": [
         "D_t^alpha u + u",
@@ -51,9 +52,13 @@ IN_TIME = {
         r"\ddot{u} + D^\beta u + \dot u",
         r"u^{(2)} + D^\beta u + u^{\prime}",
         "u″ + D^β u + u′",
+        "u^(2)(t) + u^(1.5)(t) + u'(t)",
+        r"u'' + u^{(\beta)}(t) + u'",
         "u''[t] + CaputoD[u[t],{t,3/2}] + D[u[t],t] == f",
         "Derivative(u, t, 2) + D^1.5 u + Derivative[1][u][t]",
     ],
+    "caputo(y,t,2*a) = -zeta*lambda*k_n*y + f": [r"D^2a y = -\zeta\lambda k_n y + f"],
+    "caputo(theta,t,a) = -lambda*theta + f": [r"D^a\theta = -\lambda\theta + f"],
     "rl(u,t,alpha)": [r"{}_0^{RL}D_t^{\alpha} u", r"{}_{RL}D_{0,t}^\alpha u", r"FractionalD[u[t], {t, \[Alpha]}] == f"],
     "caputo_right(u,t,a)": ["{}_t^C D_1^a u", "{}^C D_{1-}^a u"],
     "caputo_fabrizio(u,t,a)": ["{}^{CF}D_t^a u"],
@@ -296,6 +301,19 @@ def test_let_may_use_the_unknowns():
     assert problem.ode.rhs(1.0, [3.0, 4.0]) == pytest.approx([-6, 6 - 4 / 8])
     with pytest.raises(fs.FracsymError, match="product"):
         fs.Problem(equation="D^0.5 u = g(2*u)", let={"g(u)": "u^3"})
+
+
+def test_a_row_that_defines_a_name_is_put_into_the_others():
+    rows = ["D^0.5 x1 = x2", "D^0.5 x2 = -x1 + u", "u(t) = 4*(1 - x1(t)) + sin(t)"]
+    problem = fs.Problem(equation=rows, conditions="x1(0) = 0, x2(0⁺) = 0")
+    assert problem.ode.rhs(1.0, [2.0, 3.0]) == pytest.approx([3, -2 - 4 + math.sin(1)])
+    assert fs.Problem(**problem.arguments()) == problem
+
+
+@pytest.mark.parametrize("name", ["E", "I"])
+def test_an_unknown_that_lacks_its_equation_is_not_taken_for_a_constant(name):
+    with pytest.raises(fs.FracsymError, match="add its equation"):
+        fs.Problem(equation=[f"D^0.5 S = -S*{name}", f"D^0.5 R = {name}"], conditions="S(0) = 1, R(0) = 0")
 
 
 def test_an_order_may_be_called_z():

@@ -113,6 +113,7 @@ AS_THEY_ARE = {
     "a list of tensors": (DECAY, lambda p, n: (decay(n)[0], list(map(Tensor, decay(n)[1])))),
     "mpmath's numbers": (DECAY, lambda p, n: ([Fraction(k, n) for k in range(n + 1)], list(map(mpf, decay(n)[1])))),
     "complex round-off": (DECAY, lambda p, n: (decay(n)[0], decay(n)[1] + 1e-15j)),
+    "a row for each time": (PAIR, pair),
     "a count that is called h": (DECAY, lambda p, h: decay(h)),
 }
 TO_BE_WRAPPED = {
@@ -141,7 +142,6 @@ TO_BE_WRAPPED = {
     "a table": (DECAY, lambda p, n: np.column_stack(decay(n))),
     "a third item": (DECAY, lambda p, n: (*decay(n), {"steps": n})),
     "(t, p, r)": (PAIR, lambda p, n: (pair(p, n)[0], *pair(p, n)[1].T)),
-    "a row for each time": (PAIR, pair),
     "complex values": (DECAY, lambda p, n: (decay(n)[0], decay(n)[1] + 1e-7j)),
     "other names": (DECAY, lambda p, n: SimpleNamespace(ts=decay(n)[0], ys=decay(n)[1])),
     "an interpolant": (DECAY, lambda p, n: partial(np.interp, xp=decay(n)[0], fp=decay(n)[1])),

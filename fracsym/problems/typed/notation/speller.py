@@ -100,6 +100,8 @@ class Speller:
         order.append(cursor.take())
         if order[-1].text == r"\frac" or (cursor.next.text == "/" and cursor.at(1).is_number):
             order += [cursor.take(), cursor.take()]
+        elif order[-1].is_number and not cursor.next.gap and cursor.next.name in {*self.valued, "alpha"}:
+            order += [Lexeme("*"), cursor.take()]  # as in D^2a y
         elif cursor.next.text == "(" and self.are_variables(cursor.next.inner) and cursor.at(1).name:
             order.append(cursor.take())  # an order that varies, as in D^alpha(t) u
         return order

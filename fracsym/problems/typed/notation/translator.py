@@ -24,7 +24,7 @@ from fracsym.problems.typed.notation.lexemes import (
     text_of,
 )
 from fracsym.problems.typed.notation.scripted import dotted_operator, scripted_operator
-from fracsym.problems.typed.notation.speller import Head, Speller
+from fracsym.problems.typed.notation.speller import Fractional, Head, Speller
 from fracsym.problems.typed.notation.vector_operators import length_of_gradient, vector_operator
 
 _LATEX = re.compile(r"\\(?!\[[A-Z])|\$|(?<!E)_\{")
@@ -52,8 +52,9 @@ class _Translator:
             part = self.operation(cursor, is_flux)
             # In LaTeX, u^2v is u^2 v. The d in 1d-3 is left to the reader of formulas.
             is_apart = part is not None or (self.is_latex and before.is_number and word.name not in (None, "d", "D"))
-            result += word.gap or (" " if is_apart and result[-1:].isalnum() else "")
-            result += self.factor(cursor) if part is None else part
+            part = self.factor(cursor) if part is None else part
+            is_apart |= result[-1:].isalpha() and part[:1].isalpha()  # as after a Greek letter that is spelt out
+            result += (word.gap or (" " if is_apart and result[-1:].isalnum() else "")) + part
         return result.strip()
 
     def operation(self, cursor: Cursor, is_in_flux: bool = False) -> str | None:
@@ -239,6 +240,8 @@ class _Translator:
             name += f"_{index}"
             cursor.index += 2
         text = word.text if name == word.name and name in FUNCTIONS else name
+        if operator := self.fractional_in_brackets(cursor, name):
+            return speller.fractional(operator, text)
         while letters := self.derivative_letters(cursor, name, text) or self.order_in_brackets(cursor, name):
             text = speller.whole(text, letters)
         bracket = cursor.next
@@ -256,6 +259,19 @@ class _Translator:
             return f"{text}*"
         self.has_rewritten |= is_unknown and bracket.text == "["
         return f"{text}({self.text(cursor.take().inner)})" if is_unknown or name in FUNCTIONS else text
+
+    def fractional_in_brackets(self, cursor: Cursor, name: str) -> Fractional | None:
+        """Reads the superscript and the arguments of y^(α)(t), which the arguments show to be a derivative."""
+        script, bracket = cursor.at(1), cursor.at(2)
+        is_unknown = name in self.speller.unknowns or not self.speller.unknowns
+        if not (is_unknown and cursor.next.text == "^" and re.fullmatch(r"\(.+\)", squeezed([script]))):
+            return None
+        if bracket.text != "(" or not self.speller.are_variables(bracket.inner) or name in squeezed([bracket]):
+            return None
+        cursor.take()
+        order = self.speller.formula(self.speller.order(cursor))
+        self.has_rewritten = True
+        return Fractional(f"{name}^{script}{cursor.take()}", order)
 
     def order_in_brackets(self, cursor: Cursor, name: str) -> str:
         """Reads the superscript of y^{(4)}, and returns a letter for each derivative."""
