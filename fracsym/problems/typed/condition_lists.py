@@ -68,6 +68,8 @@ def _in_words(text: str) -> str:
 
 def _is_place(text: str) -> bool:
     """Whether the text only says where the condition before it holds."""
+    if PERIODIC.fullmatch(text):
+        return False
     return bool(_WHERE.fullmatch(text)) and (text.startswith("at ") or not EQUALS.search(text))
 
 

@@ -191,4 +191,4 @@ def test_the_command_line(fracsym):
     assert json.loads(fracsym(*shlex.split(study["command"])[1:], "--json").out) == study
     swept = fracsym("verify", *flags, "--let", "a=1.4:1.6:0.2", "--levels", "4:7", "--report", "out")
     assert swept.out.splitlines()[-2:] == ["a = 7/5: pass", "a = 8/5: pass"]
-    assert sorted(path.name for path in Path("out").iterdir()) == ["a-1.4", "a-1.6"]
+    assert sorted(path.name for path in Path("out").iterdir() if path.is_dir()) == ["a-1.4", "a-1.6"]

@@ -213,6 +213,7 @@ def test_systems(written, own):
         ),
         ("y' = -y(t-1)", r"y(t) = 1+t, \quad -1 \le t \le 0", "y(t) = 1+t for -1 <= t <= 0"),
         ("y' = -y(t-1)", r"y(t) = 1+t, \quad t \in [-1, 0]", "y(t) = 1+t for -1 <= t <= 0"),
+        ("u_t = u_xx", "u(x,0) = 1; periodic in x", "u(x,0) = 1, u(0,t) = u(1,t)"),
         (["v' = w", "w' = v"], "(v(0), w(0)) = (1, 2)", "v(0) = 1, w(0) = 2"),
         ("(-Delta)^0.75 u = 1", "u(x) = 0 for |x| >= 2", "u(-2) = 0, u(2) = 0"),
         ("u_t = u_xx + u_yy", r"\frac{\partial u}{\partial n} = 0 on \partial\Omega", "u_n = 0 on the boundary"),
