@@ -5,7 +5,7 @@ import functools
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from fracsym.errors import FracsymError
@@ -146,14 +146,22 @@ class AskedPoints:
 
     def each(self, value: Callable[["sp.Expr"], str]) -> list[str | None]:
         """The text that ``value`` gives for each point, or None. If no point has one, the errors are raised."""
+        return self.each_of([value])[0]
+
+    def each_of(self, functions: Sequence[Callable[["sp.Expr"], str]]) -> list[list[str | None]]:
+        """The same for several functions. One that has no value does not keep the others from being printed."""
+        rows = list(map(self._texts_of, functions))
+        if self.texts and not any(map(any, rows)):
+            self.refuse_the_rest()
+        return rows
+
+    def _texts_of(self, value: Callable[["sp.Expr"], str]) -> list[str | None]:
         found: list[str | None] = [None] * len(self.texts)
         for k, text in enumerate(self.texts):
             try:
                 found[k] = value(self.read(text))
             except FracsymError as error:
                 self.errors.setdefault(k, str(error))
-        if self.texts and not any(found):
-            self.refuse_the_rest()
         return found
 
     @property

@@ -59,7 +59,8 @@ def reference(
     with printing.progress("computing the reference"):
         result = fs.reference(problem, count)
         points = _asked_points(result, at)
-        values = {name: points.each(partial(_text_at, result, name)) for name in result.function_names}
+        rows = points.each_of([partial(_text_at, result, name) for name in result.function_names])
+        values = dict(zip(result.function_names, rows, strict=True))
         known = result.constants() if points.texts or csv or plot else result.summary()
         constants = {name: str(value) for name, value in known.items()}
         files: dict[str, str | bytes] = {} if plot is None else {plot: _plot(problem, plot)}

@@ -92,3 +92,10 @@ def test_the_times_of_a_table_have_the_digits_of_its_values(fracsym, folder):
     time, value = (folder / "y.csv").read_text().splitlines()[2].split(",")
     assert value == "0." + "3" * 20
     assert time.startswith(value)
+
+
+def test_an_unknown_without_a_digit_does_not_hide_the_others(fracsym):
+    words = ["--equation", "v' = -w; w' = v", "--condition", "v(0) = 1, w(0) = 0", "--domain", "t=0:2", "--at", "pi/2"]
+    done = fracsym("reference", *words)
+    assert done.status == 2
+    assert float(done.out.split("w(pi/2) = ")[1].split()[0]) == pytest.approx(1)

@@ -301,3 +301,18 @@ def test_a_memory_that_is_cut_just_short_of_the_span_does_not_pass(memory, passe
 
     problem = fs.Problem(equation="D^0.5 u = -u", conditions="u(0) = 1")
     assert (fs.verify(problem, l1, levels=range(5, 11), diagnose=False).verdict == "pass") == passes
+
+
+@pytest.mark.parametrize("style", ["%g", "%f"])
+def test_a_sound_solver_that_prints_six_digits_is_asked_for_more_and_accused_of_nothing(style, folder):
+    problem = fs.manufacture("t^2", equation="D^0.3 y + y = f")
+    for n in 2 ** np.arange(5, 11):
+        t, y = np.linspace(0, 1, n + 1), np.zeros(n + 1)
+        w, f = np.diff(t**0.7) * n / scipy.special.gamma(1.7), problem.source(t)
+        for k in range(1, n + 1):
+            y[k] = (f[k] + w[0] * y[k - 1] - w[1:k] @ np.diff(y[:k])[::-1]) / (w[0] + 1)
+        np.savetxt(f"run{n}.txt", np.column_stack([t, y]), fmt=style)
+    study = fs.verify_files(problem, "run*.txt", order=1.7)
+    codes = [found.code for found in study.findings]
+    assert (study.verdict, codes[-1]) == ("inconclusive", "next-other-output")
+    assert "first-step" not in codes

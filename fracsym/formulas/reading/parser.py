@@ -320,7 +320,7 @@ class _Parser:
         if word in ("H", "u") and called:
             hint = "; write a step as in Heaviside(t - 1)"
         elif word.lower() in ("delta", "dirac", "diracdelta") and called:
-            hint = "; an impulse is not available, so write a narrow pulse such as 1000*(t < 1/1000)"
+            hint = "; write an impulse as a narrow pulse: 1000*(t < 1/1000) in time, 1000*(|x - 1/2| < 1/2000) in space"
         elif self.parameters and (len(word) < 3 or word in GREEK.values()):
             hint = f"; for a product write {word}*(…)"
             if "f" in self.calls:

@@ -75,7 +75,9 @@ class Inquiry:
         is_failed_program = solver.takes_levels and self._study.verdict == FAIL
         if not solver.takes_other_problems and (is_failed_program or has_wrong_limit(self._study)):
             self.notes.append(solver.advice_for_diagnosis)
-        if len(self._given.ladder) < LEAST_LEVELS or any(one.code == Code.TRANSPOSED for one in self._study.findings):
+        # Values that are right to their last printed digits show no fault, and their rounding can mimic one.
+        is_explained = any(one.code in (Code.TRANSPOSED, Code.FEW_DIGITS) for one in self._study.findings)
+        if len(self._given.ladder) < LEAST_LEVELS or is_explained:
             return None
         with contextlib.suppress(FracsymError):
             return next(filter(None, map(_attempted, self._steps())), None)

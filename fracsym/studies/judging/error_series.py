@@ -16,6 +16,7 @@ from fracsym.studies.judging.findings import (
     finding,
     next_step,
     passed,
+    together,
     undecided,
 )
 from fracsym.studies.judging.rates import (
@@ -145,22 +146,28 @@ class ErrorSeries:
         found, clear = self.clear(strictly=False).against(demand), self.clear()
         if found.verdict == PASS or len(clear.errors) == len(self.errors):
             return found
+        lacks_digits = self.printed[-1] > noise[-1]
         if len(clear.errors) >= LEAST_LEVELS:
-            return clear.against(demand)
+            found = clear.against(demand)
+            is_open = found.verdict == INCONCLUSIVE and lacks_digits and not is_leaky  # and finer meshes would not help
+            return together([found, self._at_floor_of_digits()]) if is_open else found
         if is_leaky:
             advice = next_step(Code.NEXT_OTHER_MESHES, "refine the other direction further")
             return undecided(
                 finding(Code.OTHER_DIRECTION, "is hidden by that of the other direction", **numbers), advice
             )
-        if self.printed[-1] > noise[-1]:
-            text = f"reaches the floor of {self.lacking.subject} too soon to show a rate"
-            found_floor = finding(Code.FEW_DIGITS, text, error=self.errors[-1], floor=self.printed[-1])
-            return undecided(found_floor, self.lacking.advice)
+        if lacks_digits:
+            return self._at_floor_of_digits()
         due = self.errors[0] * (self.spacings / self.spacings[0]) ** (demand.wanted - tolerance(demand.wanted))
         if len(self.errors) >= LEAST_LEVELS and self.errors[-1] <= noise[-1] and (self.errors <= due + noise).all():
             return passed(finding(Code.ROUND_OFF_LEVEL, "falls to round-off level", **numbers))
         advice = next_step(Code.NEXT_OTHER_MESHES, "use coarser meshes")
         return undecided(finding(Code.NEAR_ROUND_OFF, "is too near round-off to show a rate", **numbers), advice)
+
+    def _at_floor_of_digits(self) -> Judgement:
+        text = f"reaches the floor of {self.lacking.subject} too soon to show a rate"
+        found = finding(Code.FEW_DIGITS, text, error=self.errors[-1], floor=self.printed[-1])
+        return undecided(found, self.lacking.advice)
 
     def against(self, demand: Demand) -> Judgement:
         """Judges all levels. A rate between the least and the wanted one does not decide."""

@@ -94,7 +94,7 @@ class Evidence:
             norms = [
                 norm
                 for norm, own in by_norm.items()
-                if own.verdict == worst.verdict and own.findings[0].text == found.text
+                if own.verdict == worst.verdict and found.text in map(str, own.findings)
             ]
             text = f"{self.subject} in {', '.join(norms)} {found.text}"
             findings.append(replace(found, text=text, about=(*self.subject.about, *norms)))
