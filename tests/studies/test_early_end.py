@@ -73,7 +73,7 @@ def test_the_line_is_given_where_the_problem_refuses_the_solver_s_question():
 def test_in_space_and_time_the_finest_level_is_run_last():
     study = stopped(fs.FracsymError, HEAT, until(128, singular, l1()), range(3, 8), {"space": 2, "time": 1}).study
     assert study.n == study.nt == (8, 16, 32, 64)
-    assert first(study, "next-other-meshes").text.endswith("space=3:6,time=3:6")
+    assert "--levels space=3:6,time=3:6" in first(study, "next-other-meshes").text
 
 
 def test_a_fault_in_the_finished_levels_is_shown_but_not_judged():
