@@ -8,6 +8,7 @@ from fracsym.errors import FracsymError
 from fracsym.problems.problem import Problem
 from fracsym.studies.claims import read_claim
 from fracsym.studies.error_table import study_of_error_table
+from fracsym.studies.solvers.saved import SavedFiles
 from fracsym.studies.study import Study
 
 _NAMES_ALONE = ("alpha", "let")
@@ -15,7 +16,7 @@ _NAMES_ALONE = ("alpha", "let")
 
 def study_of_bare_table(stated: Stated, settings: Settings) -> Study | None:
     """The study of the solver's table of errors. It is None if a problem is stated, or there is no file."""
-    if any(name not in _NAMES_ALONE for name in stated) or not settings["solver"].gives_files:
+    if any(name not in _NAMES_ALONE for name in stated) or not isinstance(settings["solver"], SavedFiles):
         return None
     let = let_of(stated) | {name: value for name, value in stated.items() if name == "alpha"}
     # The table may be from a problem in space and time, so this stands in for it. It is never shown.

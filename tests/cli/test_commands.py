@@ -135,3 +135,9 @@ def test_a_table_of_errors_needs_no_problem(order, status, fracsym, folder):
     assert done.status == status
     assert "1.60" in done.out
     assert "u_xx" not in done.out + done.err
+
+
+def test_a_program_without_a_source_is_not_taken_for_a_table_of_errors(fracsym):
+    done = fracsym("verify", "--alpha", "3/2", "--command", "./solver {n}")
+    assert done.status == 2
+    assert "f is missing" in done.err
